@@ -1,0 +1,1 @@
+"""Review, issue and proof of calibration certificates."""

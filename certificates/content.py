@@ -1,0 +1,111 @@
+"""All that a certificate says, frozen when it is issued. The PDF and XML are made from this alone."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from labsite.calibrations.calculation import StageCalculation
+from uncertainty.calibration.types import Capability, ReferenceData
+from uncertainty.messages import Message
+from uncertainty.results.base import Record
+
+Language = Literal["en", "tr", "both"]
+
+
+class LabContent(Record):
+    name: str
+    address: str
+    city: str
+    country: str
+    """ISO 3166-1 alpha-2."""
+    email: str = ""
+    phone: str = ""
+    accreditation_body: str = ""
+    accreditation_number: str = ""
+    wording: dict[str, str] = {}
+    """The lab's own statement, by language."""
+    logo: str = ""
+    accreditation_mark: str = ""
+    """PNG images as `data:` addresses."""
+
+
+class CustomerContent(Record):
+    name: str
+    address: str = ""
+    city: str = ""
+    country: str = ""
+    email: str = ""
+
+
+class InstrumentContent(Record):
+    name: str
+    maker: str
+    model: str
+    serial_number: str
+    asset_number: str = ""
+    unit: str = ""
+    capacity: float | None = None
+    resolution: float | None = None
+    interval_months: int | None = None
+    """Only where the customer agreed to one."""
+
+
+class ReferenceContent(Record):
+    role: str
+    name: str
+    maker: str = ""
+    model: str = ""
+    serial_number: str
+    certificate_number: str
+    issuer: str
+    calibrated_on: date
+    valid_until: date
+    data: ReferenceData
+
+
+class Conditions(Record):
+    temperature_start: float | None = None
+    temperature_end: float | None = None
+    """°C."""
+    humidity: float | None = None
+    """%."""
+    pressure: float | None = None
+    """hPa."""
+
+
+class Replacement(Record):
+    number: str
+    issued_on: date
+    reason: str
+    changes: list[Message]
+
+
+class CertificateContent(Record):
+    format: Literal[1] = 1
+    software: str
+    language: Language
+    number: str = ""
+    """Empty on a draft."""
+    issued_at: datetime | None = None
+    verification_url: str = ""
+    audit_anchor: str = ""
+    """The hash at the head of the audit trail when it was issued."""
+    lab: LabContent
+    customer: CustomerContent
+    instrument: InstrumentContent
+    references: list[ReferenceContent]
+    capabilities: list[Capability]
+    place: str
+    received_on: date
+    calibrated_on: date
+    method: Message
+    procedure_version: int | None = None
+    deviations: list[Message]
+    conditions: Conditions
+    remarks: str = ""
+    measured_by: str
+    approved_by: str = ""
+    self_approved: bool = False
+    keep_gum_reason: str = ""
+    replaces: Replacement | None = None
+    stages: list[StageCalculation]
+    """As found, then as left where the item was adjusted."""

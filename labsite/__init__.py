@@ -1,0 +1,3 @@
+"""The Labsite web application."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""Budgets, runs, readings and Monte Carlo jobs."""

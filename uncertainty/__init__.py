@@ -1,0 +1,1 @@
+"""Measurement uncertainty by the GUM and by Monte Carlo."""

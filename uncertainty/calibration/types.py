@@ -1,0 +1,96 @@
+"""What a lab brings to a calibration, and what a certificate then states."""
+
+from typing import Literal
+
+from uncertainty.messages import Message
+from uncertainty.results.base import Record, Rounded
+from uncertainty.results.budget import Conformity
+
+
+class ReferenceData(Record):
+    """The figures on a reference standard's certificate. Absolute ones are in `unit`."""
+
+    name: str
+    unit: str
+    range_low: float | None = None
+    range_high: float | None = None
+    value: float | None = None
+    """A material measure's value, or a transducer's mean signal. Drift is its change."""
+    previous_value: float | None = None
+    """The same on the certificate before."""
+    stated_drift: float | None = None
+    stated_drift_percent: float | None = None
+    """The change expected between two calibrations, used while there is no previous value."""
+    expanded: float = 0.0
+    expanded_percent: float = 0.0
+    """U is `expanded` plus this share of the reading."""
+    k: float = 2.0
+    iso376_class: str = ""
+    coefficients: list[float] = []
+    """The true value from the signal or reading, by power from 0."""
+    temperature: float | None = None
+    temperature_coefficient: float | None = None
+    interpolation_measured: float | None = None
+    interpolation_fitted: float | None = None
+
+
+class ReferenceRole(Record):
+    """A place in a procedure that a reference standard fills."""
+
+    key: str
+    label: Message
+    unit: str
+
+
+class Capability(Record):
+    """One line of a lab's accredited scope, with its CMC. Absolute figures are in `unit`."""
+
+    quantity: str
+    unit: str
+    range_low: float
+    range_high: float
+    absolute: float = 0.0
+    percent: float = 0.0
+    combine: Literal["sum", "larger"] = "sum"
+
+
+class CertifiedLine(Record):
+    """One figure as a certificate states it."""
+
+    point: str
+    level: float | None
+    """Where in the range it was measured, in the `level_unit`."""
+    level_text: str
+    value: float
+    expanded_uncertainty: float
+    """After any raising to the CMC. For an interval, its longer arm."""
+    coverage_factor: float | None
+    coverage_probability: float
+    rounded: Rounded
+    method: Literal["gum", "gum_validated", "gum_kept", "monte_carlo"]
+    """`gum` where the standard prescribes it; `gum_kept` where a reviewer kept it though not validated."""
+    interval: tuple[float, float] | None = None
+    rounded_interval: tuple[str, str] | None = None
+    """With the method `monte_carlo`: the coverage interval, which is stated in place of ± U."""
+    statement: str
+    raised_to_cmc: bool = False
+    accredited: bool
+    conformity: Conformity | None = None
+
+
+class CertifiedResults(Record):
+    """All that a certificate states of one result."""
+
+    quantity: str
+    symbol: str
+    description: Message
+    unit: str
+    level_symbol: str
+    level_unit: str
+    lines: list[CertifiedLine]
+    """One for each step or point, in the result's order."""
+    decreasing: list[CertifiedLine | None] = []
+    """For a testing machine: E′ at each step."""
+    declared: CertifiedLine | None = None
+    """For a testing machine: the declared range."""
+    notices: list[Message] = []

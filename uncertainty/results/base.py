@@ -1,0 +1,59 @@
+"""What every result shares."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, computed_field
+
+from uncertainty.messages import Message
+
+
+class Record(BaseModel):
+    """An immutable part of a result. Strict JSON has no NaN or infinity, so neither does this."""
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, validate_by_name=True, serialize_by_alias=True
+    )
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+class BaseResult(Record):
+    title: str = ""
+    notices: list[Message] = []
+    """The warnings, in a form that can be translated."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warnings(self) -> list[str]:
+        return [str(notice) for notice in self.notices]
+
+
+class Rounded(Record):
+    value: str
+    expanded_uncertainty: str
+
+
+class BudgetRow(Record):
+    """One line of a budget, as in EA-4/02."""
+
+    input: str
+    label: Message
+    type: str
+    """A or B."""
+    distribution: str
+    """normal, t, rectangular, triangular, trapezoidal or arcsine."""
+    estimate: float | None
+    """The input's value."""
+    unit: str
+    """Of the estimate, the amount and the standard uncertainty."""
+    amount: float
+    """What was stated: U, a half-width, s and so on."""
+    divisor: float
+    standard_uncertainty: float
+    dof: float | None
+    sensitivity: float
+    contribution: float
+    """Sensitivity times standard uncertainty, in the output's unit."""
+    share: float
+    """Of the variance, as a fraction."""

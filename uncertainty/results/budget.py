@@ -1,0 +1,110 @@
+"""The result of the `budget` procedure."""
+
+from typing import Literal
+
+from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
+
+Verdict = Literal["pass", "conditional pass", "conditional fail", "fail"]
+
+
+class BiasPrecision(Record):
+    bias: float
+    precision_index: float
+    additive: float
+    root_sum_square: float
+
+
+class Conformity(Record):
+    verdict: Verdict
+    probability: float
+    lower: float | None
+    upper: float | None
+    rule: Literal["simple", "binary", "non_binary"]
+    guard_band: float
+    """As a multiple of U."""
+
+
+class Histogram(Record):
+    edges: list[float]
+    counts: list[int]
+    """Trials outside the edges are not counted: divide by the valid trials for a density."""
+
+
+class MonteCarlo(Record):
+    trials: int
+    invalid_trials: int
+    seed: int
+    sampler: Literal["random", "sobol"]
+    coverage_probability: float
+    mean: float
+    standard_uncertainty: float
+    symmetric_interval: tuple[float, float]
+    shortest_interval: tuple[float, float]
+    histogram: Histogram
+    converged: bool | None = None
+    """Whether an adaptive simulation met its tolerance."""
+
+
+class Validation(Record):
+    tolerance: float
+    d_low: float
+    d_high: float
+    validated: bool
+
+
+class OutputResult(Record):
+    description: str = ""
+    value: float
+    unit: str
+    standard_uncertainty: float
+    dof: float | None
+    coverage_factor: float
+    coverage_probability: float
+    expanded_uncertainty: float
+    rounded: Rounded
+    statement: str
+    sensitivities: dict[str, float]
+    budget: list[BudgetRow]
+    second_order_uncertainty: float | None
+    bias_precision: BiasPrecision | None = None
+    conformity: Conformity | None = None
+    monte_carlo: MonteCarlo | None = None
+    validation: Validation | None = None
+
+
+class InputResult(Record):
+    value: float
+    unit: str
+    standard_uncertainty: float
+
+
+class PointResult(Record):
+    point: str
+    inputs: dict[str, InputResult]
+    outputs: dict[str, OutputResult]
+    correlations: dict[str, dict[str, float | None]]
+
+
+class Fit(Record):
+    """Lists of coefficients are indexed by power, from 0; the others by point."""
+
+    x: str
+    y: str
+    x_unit: str
+    y_unit: str
+    intercept: bool
+    x_values: list[float]
+    y_values: list[float]
+    coefficients: list[float]
+    standard_uncertainties: list[float]
+    correlations: list[list[float]]
+    residual_standard_deviation: float
+    residuals: list[float]
+    r: float | None
+
+
+class BudgetResult(BaseResult):
+    procedure: Literal["budget"] = "budget"
+    equations: list[str]
+    points: list[PointResult]
+    fit: Fit | None = None

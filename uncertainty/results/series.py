@@ -1,0 +1,60 @@
+"""The results of the `repeatability` and `frequency` procedures."""
+
+from typing import Literal
+
+from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
+
+
+class HalfWidths(Record):
+    t: float | None = None
+    range: float | None = None
+    z: float | None = None
+
+
+class RepeatabilityResult(BaseResult):
+    procedure: Literal["repeatability"] = "repeatability"
+    unit: str
+    probability: float
+    n: int
+    mean: float
+    s: float | None
+    dof: int | None
+    half_widths: HalfWidths
+    statements: dict[str, str]
+    """By the keys of `half_widths`."""
+
+
+class Stability(Record):
+    tau: float
+    adev: float
+    oadev: float
+    mdev: float | None
+
+
+class PhaseTrace(Record):
+    """The phase in s against time in s, thinned for plotting with its extremes kept."""
+
+    times: list[float]
+    phases: list[float]
+
+
+class OffsetUncertainty(Record):
+    standard_uncertainty: float
+    coverage_factor: float
+    expanded_uncertainty: float
+    rounded: Rounded
+    budget: list[BudgetRow]
+
+
+class FrequencyResult(BaseResult):
+    procedure: Literal["frequency"] = "frequency"
+    kind: Literal["phase", "frequency", "fractional"]
+    nominal: float | None
+    n: int
+    duration: float
+    offset: float
+    offset_bound: float
+    uncertainty: OffsetUncertainty | None
+    """Where the document states its reference's uncertainty."""
+    stability: list[Stability]
+    phase: PhaseTrace
