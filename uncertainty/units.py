@@ -1,0 +1,251 @@
+"""Units as people write them. Pint knows the names; the grammar is ours, so no text is evaluated."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from uncertainty.errors import DocumentError
+from uncertainty.limits import MAX_UNIT_LENGTH, MAX_UNIT_POWER
+from uncertainty.messages import say
+
+if TYPE_CHECKING:
+    import pint
+    from numpy.typing import NDArray
+
+Values = TypeVar("Values", float, "NDArray[Any]")
+Dimension = frozenset[tuple[str, Fraction]]
+_Factors = list[tuple[str, Fraction]]
+
+DIMENSIONLESS: Dimension = frozenset()
+TEMPERATURE: Dimension = frozenset({("[temperature]", Fraction(1))})
+
+_SCALE_ZEROS = {
+    "degree_Celsius": Fraction("273.15"),
+    "degree_Fahrenheit": Fraction("459.67") * Fraction(5, 9),
+}
+_TURNS = {"turn", "revolutions_per_minute", "revolutions_per_second"}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SPELLINGS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        (r"%\s*(?i:r\.?h\.?)|%", " percent"),
+        ("‰", " permille"),
+        (r"[Δ∆]°\s*([CF])\b", r"delta_deg\1"),
+        (r"°\s*([CFKR])\b", r"deg\1"),
+        ("°", "degree"),
+        ("′′|''|\"", "arcsecond"),
+        ("[′']", "arcminute"),
+        ("Ohm", "ohm"),
+        (r"\b([μmcdkM]?N)m\b", r"(\1*m)"),  # Pint's Nm is a yarn count.
+        (r"\*\*", "^"),
+        ("−", "-"),
+        (r"[·⋅×]|(?<!\d)\.|\.(?!\d)", "*"),
+    ]
+]
+_TOKEN = re.compile(r"\^\s*(?:\(\s*[-+]?[\d.]+(?:\s*/\s*\d+)?\s*\)|[-+]?[\d.]+)|\w+|\S", re.UNICODE)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A value v in this unit is `scale` × v + `offset` in coherent SI units."""
+
+    scale: Fraction
+    dimension: Dimension
+    offset: Fraction = Fraction(0)
+    is_difference: bool = False
+    counts_turns: bool = False
+
+
+def unit_of(text: str, *, field: str = "") -> Unit:
+    try:
+        return _unit(text)
+    except (ValueError, ArithmeticError):
+        raise DocumentError(
+            say(
+                'The unit "{unit}" is not known. Write it like mm, kg/m^3, W/(m^2*K), °C or %.',
+                unit=text[:MAX_UNIT_LENGTH],
+            ),
+            field=field,
+            code="unknown_unit",
+        ) from None
+
+
+def check_unit(unit: str, *, field: str = "") -> None:
+    unit_of(unit, field=field)
+
+
+def compatible(a: str, b: str) -> bool:
+    first, second = unit_of(a), unit_of(b)
+    # A turn is 2π rad, so 60 rpm would come out as 6.28 Hz.
+    if first.counts_turns != second.counts_turns and not re.search("rad|deg|°", a + b):
+        return False
+    return first.dimension == second.dimension
+
+
+def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = False) -> Values:
+    """With `difference`, as for an uncertainty, °C and °F convert without their offsets."""
+    if not compatible(from_unit, to_unit):
+        raise DocumentError(
+            say(
+                'The unit "{source}" cannot be converted to "{target}".',
+                source=from_unit or "1",
+                target=to_unit or "1",
+            ),
+            code="incompatible_units",
+        )
+    source, target = unit_of(from_unit), unit_of(to_unit)
+    ratio = source.scale / target.scale
+    # Dividing by 1000 is correctly rounded; multiplying by 0.001 is not.
+    scaled = value / float(1 / ratio) if ratio.numerator == 1 else value * float(ratio)
+    if difference or source.is_difference or target.is_difference or source.offset == target.offset:
+        return scaled
+    return scaled + float((source.offset - target.offset) / target.scale)
+
+
+def parse_unit(unit: str) -> pint.Unit:
+    """The same unit in Pint's terms. °C or °F inside a compound unit is a difference."""
+    check_unit(unit)
+    powers: dict[str, float] = {}
+    for name, power in _factors(unit):
+        powers[name] = powers.get(name, 0) + (int(power) if power.denominator == 1 else float(power))
+    registry = _registry()
+    parsed: pint.Unit = registry.Unit(registry.UnitsContainer({n: p for n, p in powers.items() if p}))
+    return parsed
+
+
+def is_temperature_point(unit: str) -> bool:
+    return unit_of(unit).offset != 0
+
+
+def difference_unit(unit: str) -> str:
+    """The unit of a difference of two values, which has the same size as the unit itself."""
+    if not is_temperature_point(unit):
+        return unit
+    return "K" if unit_of(unit).scale == 1 else "Δ°F"
+
+
+def combine(first: Dimension, second: Dimension, power: Fraction = Fraction(1)) -> Dimension:
+    """The dimension of first × second^power."""
+    if not second:
+        return first
+    powers = dict(first)
+    for name, exponent in second:
+        powers[name] = powers.get(name, Fraction(0)) + exponent * power
+    return frozenset(item for item in powers.items() if item[1])
+
+
+@lru_cache(maxsize=4096)
+def _unit(text: str) -> Unit:
+    factors = _factors(text)
+    scale, dimension = Fraction(1), DIMENSIONLESS
+    for name, power in factors:
+        size, named_dimension = _named(name)
+        scale *= Fraction(size**power)
+        dimension = combine(dimension, named_dimension, power)
+    if not 1e-100 < scale < 1e100:
+        raise ValueError(text)
+    alone = factors[0][0] if len(factors) == 1 else ""
+    return Unit(
+        scale,
+        dimension,
+        offset=_SCALE_ZEROS.get(alone, Fraction(0)),
+        is_difference=alone.startswith("delta_"),
+        counts_turns=any(name in _TURNS for name, _ in factors),
+    )
+
+
+def _factors(text: str) -> _Factors:
+    if len(text) > MAX_UNIT_LENGTH:
+        raise ValueError(text)
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
+    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).strip()
+    for pattern, replacement in _SPELLINGS:
+        text = pattern.sub(replacement, text)
+    if text in ("", "-"):
+        return []
+    tokens = _TOKEN.findall(text)[::-1]
+    factors = _product(tokens)
+    if tokens:
+        raise ValueError(text)
+    if len(factors) == 1 and factors[0][1] == 1:
+        return factors
+    return [(f"delta_{name}" if name in _SCALE_ZEROS else name, power) for name, power in factors]
+
+
+def _product(tokens: list[str]) -> _Factors:
+    factors = _power(tokens)
+    while tokens and tokens[-1] != ")":
+        sign = -1 if tokens[-1] == "/" else 1
+        if tokens[-1] in ("*", "/"):
+            tokens.pop()
+        factors += [(name, sign * power) for name, power in _power(tokens)]
+    return factors
+
+
+def _power(tokens: list[str]) -> _Factors:
+    token = tokens.pop() if tokens else ""
+    if token == "(":
+        factors = _product(tokens)
+        if not tokens:
+            raise ValueError(token)
+        tokens.pop()
+    else:
+        factors = [] if token == "1" else [_lookup(token)]
+    if tokens and tokens[-1].startswith("^"):
+        exponent = Fraction(re.sub(r"[\^()\s]", "", tokens.pop()))
+        factors = [(name, power * exponent) for name, power in factors]
+    if any(abs(power) > MAX_UNIT_POWER for _, power in factors):
+        raise ValueError(token)
+    return factors
+
+
+def _lookup(token: str) -> tuple[str, Fraction]:
+    """Pint's name for a symbol, and the power that m3 carries."""
+    import pint
+
+    for symbol, power in [(token, "1"), (token[:-1], token[-1:])]:
+        if symbol.isidentifier() and power.isdecimal():
+            try:
+                name = _registry().get_name(symbol)
+            except pint.PintError:
+                continue
+            if name:
+                return name, Fraction(power)
+    raise ValueError(token)
+
+
+@lru_cache(maxsize=1024)
+def _named(name: str) -> tuple[Fraction, Dimension]:
+    if name == "decibel":  # Levels add, and convert to nothing else.
+        return Fraction(1), frozenset({("[level]", Fraction(1))})
+    registry = _registry()
+    name = f"delta_{name}" if name in _SCALE_ZEROS else name
+    if registry.Quantity(0.0, name).to_base_units().magnitude != 0:  # dBm and other non-linear scales
+        raise ValueError(name)
+    one = registry.Quantity(1.0, name).to_base_units()
+    powers = {base: Fraction(power).limit_denominator(12) for base, power in one.dimensionality.items()}
+    return _exact(float(one.magnitude)), frozenset(powers.items())
+
+
+def _exact(size: float) -> Fraction:
+    """Take the float noise out of a factor that is defined as a short decimal or a simple ratio."""
+    for candidate in (Fraction(f"{size:.12g}"), Fraction(size).limit_denominator(100_000)):
+        if math.isclose(candidate, size, rel_tol=1e-15):
+            return candidate
+    return Fraction(size)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("ppb = 1e-9")
+    registry.define("@alias turn = rev")
+    return registry
