@@ -1,7 +1,8 @@
 """What a procedure asks of a table, and what the reader found in one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from uncertainty.messages import Message
 
@@ -19,6 +20,8 @@ class Column:
     is_text: bool = False
     is_difference: bool = False
     """An uncertainty: its unit converts without an offset."""
+    is_signal: bool = False
+    """A transducer's raw output: a unit in its header, such as mV/V, is a label and converts nothing."""
 
     @property
     def header(self) -> str:
@@ -35,3 +38,11 @@ class Table:
     notices: list[Message] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     """Where each row stood in its file, from 1."""
+
+
+class ReadList(list[Any]):
+    """Readings that came from a file, with what its reader left out or assumed."""
+
+    def __init__(self, items: Iterable[Any] = (), notices: Iterable[Message] = ()) -> None:
+        super().__init__(items)
+        self.notices = list(notices)

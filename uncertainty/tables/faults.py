@@ -1,0 +1,49 @@
+"""Refusals that files and a document's own rows share."""
+
+from collections.abc import Iterable
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+_LONGEST_QUOTE = 40
+_LONGEST_LIST = 12
+
+
+def refusal(
+    message: Message, *, code: str = "invalid", row: int | None = None, column: str | None = None
+) -> DocumentError:
+    return DocumentError(message, field="readings", code=code, row=row, column=column)
+
+
+def empty_cell(row: int, column: str) -> DocumentError:
+    message = say("Row {row}, column {column} is empty. Enter the reading.", row=row, column=column)
+    return refusal(message, code="missing_cell", row=row, column=column)
+
+
+def shorten(text: str) -> str:
+    """A user's text, made fit to quote in a message."""
+    shown = "".join(char if char.isprintable() else " " for char in text[:_LONGEST_QUOTE])
+    return shown + "…" * (len(text) > _LONGEST_QUOTE)
+
+
+def listed(names: Iterable[str]) -> str:
+    names = list(names)
+    return ", ".join(map(shorten, names[:_LONGEST_LIST])) + ", …" * (len(names) > _LONGEST_LIST)
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        message = say("The table has more than {limit} rows. Split it into smaller ones.", limit=MAX_ROWS)
+    elif columns > MAX_COLUMNS:
+        message = say(
+            "The table has more than {limit} columns. Remove those that are not needed.", limit=MAX_COLUMNS
+        )
+    elif rows * columns > MAX_CELLS:
+        message = say(
+            "The table has more than {limit} cells. Remove the columns that are not needed, or split it.",
+            limit=MAX_CELLS,
+        )
+    else:
+        return
+    raise refusal(message, code="too_large")

@@ -1,0 +1,93 @@
+"""Which column a header means, and the unit that it carries."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from uncertainty.tables.types import Column
+
+_LONGEST_HEADER = 200
+_UNCERTAINTY = re.compile(r"([uU])\s*\(\s*([^()]+?)\s*\)")
+_WITH_UNIT = re.compile(r"([uU]\s*\([^()]+\)|[^\[(/]+?)\s*(?:/?\s*\[(.*)\]|/?\s*\((.*)\)|/(.+)|\sin\s(.+))")
+_SPACING = re.compile(r"[\s_\-\u200b\ufeff]+")
+_TURKISH_I = str.maketrans({"İ": "i", "ı": "i"})
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """`F [N]`, `F (N)`, `F/N` and `F in N` all give ("F", "N"). `u(F)` is a name without a unit."""
+    header = header.strip()
+    return (header, "") if header.startswith(("u(", "U(")) and is_uncertainty(header) else _split(header)
+
+
+def is_uncertainty(name: str) -> bool:
+    return len(name) <= _LONGEST_HEADER and _UNCERTAINTY.fullmatch(name) is not None
+
+
+def bare_unit(text: str) -> str:
+    """A unit as a header or a units row writes it, without its brackets. A dash or 1 is no unit."""
+    unit = text.strip()
+    if unit[:1] + unit[-1:] in ("[]", "()") and unit.count(unit[0]) == 1:
+        unit = unit[1:-1].strip()
+    return "" if unit in ("-", "–", "—", "1") else unit
+
+
+def fold(name: str) -> str:
+    """A name without its case and spacing. The case of u(x) and U(x) has a meaning, so it stays."""
+    plain = _unspaced(name)
+    if is_uncertainty(plain):
+        return plain[0] + plain[1:].translate(_TURKISH_I).casefold()
+    return plain.translate(_TURKISH_I).casefold()
+
+
+def nearest(name: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The choice of which `name` looks like a misspelling."""
+    by_fold = {fold(choice).casefold(): choice for choice in choices}
+    close = get_close_matches(fold(name[:_LONGEST_HEADER]).casefold(), by_fold, n=1, cutoff=cutoff)
+    return by_fold[close[0]] if close else None
+
+
+@dataclass(frozen=True)
+class Match:
+    column: Column
+    unit: str
+    """As the header gives it; empty where it gives none."""
+    looseness: int
+    """0: the very name. 1: but for its spacing. 2: but for its case."""
+
+
+class HeaderMatcher:
+    """Matches in any case and spacing, as long as that leaves only one column."""
+
+    def __init__(self, expected: Sequence[Column]) -> None:
+        self._spellings = (str.strip, _unspaced, fold)
+        self._indexes: list[dict[str, list[Column]]] = [defaultdict(list) for _ in self._spellings]
+        for spell, index in zip(self._spellings, self._indexes, strict=True):
+            for column in expected:
+                index[spell(column.name)].append(column)
+
+    def match(self, header: str) -> Match | None:
+        if len(header) > _LONGEST_HEADER:
+            return None
+        # `U (V)` may be a voltage or the expanded uncertainty of V: the columns on offer decide.
+        readings = (split_header(header), (header, ""), _split(header.strip()))
+        for looseness, (spell, index) in enumerate(zip(self._spellings, self._indexes, strict=True)):
+            for name, unit in readings:
+                columns = index.get(spell(name), [])
+                if len(columns) == 1:
+                    return Match(columns[0], unit, looseness)
+        return None
+
+
+def _split(header: str) -> tuple[str, str]:
+    parts = _WITH_UNIT.fullmatch(header) if len(header) <= _LONGEST_HEADER else None
+    if parts is None:
+        return header, ""
+    unit = next(group for group in parts.groups()[1:] if group is not None)
+    return parts[1].strip(), bare_unit(unit)
+
+
+def _unspaced(name: str) -> str:
+    return _SPACING.sub("", unicodedata.normalize("NFKC", name))
