@@ -1,0 +1,203 @@
+"""The `calibration` key of a budget, which makes it a procedure that gives certificates."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import Field
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.schema import Section, parse
+from uncertainty.units import compatible
+
+
+class ReferenceUse(Section):
+    """How a reference standard's certificate feeds one input."""
+
+    label: str = ""
+    use: Literal["value", "reading"] = "value"
+    """`value`: the certificate gives the input's value. `reading`: it is read on the reference."""
+    replaces: list[str] | None = None
+    """Labels of the input's components that stand in for the certificate and the drift."""
+
+
+class Plan(Section):
+    method: str = ""
+    quantity: str = ""
+    certified: str
+    level: str = ""
+    read: list[str] = []
+    read_once: list[str] = []
+    points: list[str] = []
+    repeats: int = Field(default=1, ge=1, le=10_000)
+    references: dict[str, ReferenceUse] = {}
+    tolerance: str = ""
+    nominal: str = ""
+    """Inputs in `read_once` that give each item its own limits: nominal (or 0) ± tolerance."""
+    layout: Literal["", "cup_anemometer"] = ""
+
+    @property
+    def level_name(self) -> str:
+        return self.level or self.certified
+
+
+def plan_of(budget: Mapping[str, Any]) -> Plan:
+    if not isinstance(budget.get("calibration"), Mapping):
+        message = say("This budget is not a calibration procedure. Say what is read and what is certified.")
+        raise DocumentError(message, field="calibration")
+    try:
+        return parse(Plan, budget["calibration"])
+    except DocumentError as error:
+        raise _fault(error.field, error.message) from None
+
+
+def check_plan(budget: Mapping[str, Any]) -> Plan:
+    """The plan of a well-formed budget document, or a DocumentError where the two do not agree."""
+    plan = plan_of(budget)
+    _check_names(plan, budget)
+    _check_sources(plan, budget)
+    _check_limits(plan, budget)
+    for name in plan.references:
+        _check_stand_ins(name, plan, budget["inputs"][name].get("components", []))
+    if plan.layout == "cup_anemometer":
+        _check_cup_anemometer(budget)
+    return plan
+
+
+def declared_unit(name: str, budget: Mapping[str, Any]) -> str:
+    """The unit of an input or output."""
+    quantities = {**budget.get("inputs", {}), **budget.get("outputs", {})}
+    return quantities[name].get("unit") or ""
+
+
+def is_example(name: str, component: Mapping[str, Any], plan: Plan) -> bool:
+    """Whether a run leaves out this component of the input `name`, and brings its own in its place."""
+    if name in plan.read or name in plan.read_once:
+        # With its own degrees of freedom, s comes from an earlier study and belongs to the method.
+        summary = "s" in component and "dof" not in component
+        if summary or "readings" in component or "series" in component:
+            return True
+    if name not in plan.references:
+        return False
+    replaces = plan.references[name].replaces
+    return "expanded" in component if replaces is None else component.get("label", "") in replaces
+
+
+def _fault(key: str, message: Message) -> DocumentError:
+    return DocumentError(message, field=f"calibration.{key}")
+
+
+def _check_names(plan: Plan, budget: Mapping[str, Any]) -> None:
+    inputs, outputs = budget.get("inputs", {}), budget.get("outputs", {})
+    if plan.certified not in outputs:
+        message = say(
+            "The certified quantity {name} is not an output. Choose one of: {outputs}.",
+            name=plan.certified,
+            outputs=", ".join(outputs),
+        )
+        raise _fault("certified", message)
+    if plan.level_name not in {*inputs, *outputs}:
+        message = say(
+            "The level {name} is neither an input nor an output. Choose one of: {names}.",
+            name=plan.level,
+            names=", ".join([*inputs, *outputs]),
+        )
+        raise _fault("level", message)
+    lists = {"read": plan.read, "read_once": plan.read_once, "references": list(plan.references)}
+    for key, names in lists.items():
+        for name in names:
+            if name not in inputs:
+                message = say(
+                    "The procedure names {name}, which is not an input. Choose from: {inputs}.",
+                    name=name,
+                    inputs=", ".join(inputs),
+                )
+                raise _fault(key, message)
+
+
+def _check_sources(plan: Plan, budget: Mapping[str, Any]) -> None:
+    """Each input gets its value from exactly one place."""
+    read = plan.read + plan.read_once
+    if not read:
+        raise _fault("read", say("The technician reads nothing. Mark at least one input as read."))
+    for name, given in budget["inputs"].items():
+        use = plan.references[name].use if name in plan.references else None
+        has_readings = any("readings" in part or "series" in part for part in given.get("components", []))
+        if read.count(name) > 1:
+            message = say("{name} is listed twice. Read it either at every point or once.", name=name)
+            raise _fault("read_once", message)
+        if use == "value" and name in read:
+            message = say(
+                "{name} is read, yet takes its value from a certificate. "
+                "Either do not read it, or say that it is read on the reference.",
+                name=name,
+            )
+            raise _fault(f"references.{name}.use", message)
+        if use == "reading" and name not in read:
+            message = say(
+                "{name} is read on a reference, but the technician is not asked for it. Mark it as read.",
+                name=name,
+            )
+            raise _fault(f"references.{name}.use", message)
+        if name not in read and use is None and given.get("value") is None and not has_readings:
+            message = say(
+                "A run would have no value for {name}. Give it one, mark it as read, "
+                "or take it from a reference.",
+                name=name,
+            )
+            raise _fault("read", message)
+
+
+def _check_limits(plan: Plan, budget: Mapping[str, Any]) -> None:
+    if plan.nominal and not plan.tolerance:
+        message = say("A nominal value is the middle of the limits. Name the tolerance too, or neither.")
+        raise _fault("nominal", message)
+    for key, name in {"tolerance": plan.tolerance, "nominal": plan.nominal}.items():
+        if name and name not in plan.read_once:
+            raise _fault(key, say("{name} sets each item's limits, so mark it as read once.", name=name))
+        if name and not compatible(declared_unit(name, budget), declared_unit(plan.certified, budget)):
+            message = say(
+                "{name} sets the limits of {certified}, so give the two units of the same kind.",
+                name=name,
+                certified=plan.certified,
+            )
+            raise _fault(key, message)
+
+
+def _check_stand_ins(name: str, plan: Plan, components: list[Mapping[str, Any]]) -> None:
+    """To guess wrongly would count a term twice or lose it, so any doubt goes back to the author."""
+    replaces = plan.references[name].replaces
+    for label in replaces or []:
+        if label not in [component.get("label", "") for component in components]:
+            message = say(
+                "{name} has no component “{label}” for its reference to replace. Correct the label.",
+                name=name,
+                label=label,
+            )
+            raise _fault(f"references.{name}.replaces", message)
+    certificates = sum("expanded" in component for component in components)
+    doubtful = any(component.keys() & {"half_width", "standard", "bias_limit"} for component in components)
+    if replaces is None and (certificates > 1 or doubtful):
+        message = say(
+            "A run adds the reference's own uncertainty and drift to {name}. Say which of its "
+            "components they replace, or remove those and move the rest to an input of their own.",
+            name=name,
+        )
+        raise _fault(f"references.{name}.replaces", message)
+
+
+def _check_cup_anemometer(budget: Mapping[str, Any]) -> None:
+    fit = budget.get("fit") or {}
+    names = {*budget["inputs"], *budget["outputs"]}
+    if not (
+        {fit.get("x"), fit.get("y")} <= names
+        and fit.get("degree", 1) == 1
+        and fit.get("intercept", True)
+        and compatible(declared_unit(fit["x"], budget), "Hz")
+        and compatible(declared_unit(fit["y"], budget), "m/s")
+    ):
+        message = say(
+            "A cup anemometer's certificate needs a straight line with an offset, of speed on frequency. "
+            "Add that fit, or choose the plain layout."
+        )
+        raise _fault("layout", message)
