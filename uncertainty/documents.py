@@ -18,9 +18,8 @@ _TOML_PLACE = re.compile(r"at line (\d+), column (\d+)")
 _DECIMAL_COMMA = re.compile(r"=\s*[+-]?\d+,\d")
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
 # tomllib takes time in the square of a dotted key's length.
-_LONG_DOTTED_KEY = re.compile(
-    rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:(?:[\w-]++|"[^"\n]{{0,200}}+"|'[^'\n]{{0,200}}+')[ \t]*+\.[ \t]*+){{{MAX_DEPTH}}}"""
-)
+_KEY_AND_DOT = r"""(?:[\w-]++|"[^"\n]{0,200}+"|'[^'\n]{0,200}+')[ \t]*+\.[ \t]*+"""
+_LONG_DOTTED_KEY = re.compile(rf"(?m)(?:^|[{{,])[ \t\[]*+(?:{_KEY_AND_DOT}){{{MAX_DEPTH}}}")
 
 
 def parse_document(data: bytes, filename: str = "") -> dict[str, Any]:

@@ -1,4 +1,7 @@
-"""The result of the `iso7500` procedure. Forces are in its `unit`, all other figures in %."""
+"""The result of the `iso7500` procedure. Forces are in its `unit`, all other figures in %.
+
+Forces are magnitudes, also where compression was recorded with negative signs.
+"""
 
 from typing import Literal
 
@@ -6,6 +9,8 @@ from pydantic import Field
 
 from uncertainty.messages import Message
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
+
+Criterion = Literal["q", "b", "v", "f0", "a", "reference"]
 
 
 class Decreasing(Record):
@@ -35,7 +40,7 @@ class ForceStep(Record):
     u_c: float
     U: float
     class_: str | None = Field(alias="class")
-    decided_by: list[Literal["q", "b", "v", "f0", "a", "reference"]]
+    decided_by: list[Criterion]
     """What keeps the step out of the next better class. Empty in the best class."""
     in_declared_range: bool
     rounded: Rounded

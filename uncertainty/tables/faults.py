@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
@@ -19,6 +22,17 @@ def refusal(
 def empty_cell(row: int, column: str) -> DocumentError:
     message = say("Row {row}, column {column} is empty. Enter the reading.", row=row, column=column)
     return refusal(message, code="missing_cell", row=row, column=column)
+
+
+def check_filled(values: NDArray[np.float64], column: str) -> None:
+    if (empty := np.isnan(values)).any():
+        raise empty_cell(int(empty.argmax()) + 1, column)
+
+
+def check_finite(*figures: ArrayLike) -> None:
+    if not all(np.isfinite(figure).all() for figure in figures):
+        message = say("The numbers are too large or too small to compute with. Check them and their units.")
+        raise DocumentError(message, code="overflow")
 
 
 def shorten(text: str) -> str:

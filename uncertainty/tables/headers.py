@@ -49,6 +49,10 @@ def nearest(name: str, choices: Iterable[str], cutoff: float = 0.7) -> str | Non
     return by_fold[close[0]] if close else None
 
 
+def sole_column(expected: Sequence[Column]) -> Column | None:
+    return next((column for column in expected if column.any_header), None)
+
+
 @dataclass(frozen=True)
 class Match:
     column: Column

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 from uncertainty.tables.faults import check_size, listed, refusal, shorten
-from uncertainty.tables.headers import HeaderMatcher, Match, nearest, split_header
+from uncertainty.tables.headers import HeaderMatcher, Match, nearest, sole_column, split_header
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.types import Column, Table
 
@@ -99,6 +99,8 @@ def _match_keys(rows: Sequence[Mapping[str, Any]], expected: Sequence[Column]) -
     matches = {}
     for key in keys:
         match = matcher.match(str(key))
+        if match is None and len(keys) == 1 and (sole := sole_column(expected)):
+            match = Match(sole, split_header(str(key))[1], looseness=0)
         if match is None:
             row = next(number for number, row in enumerate(rows, 1) if key in row)
             raise _unknown_column(str(key), row, [column.name for column in expected])

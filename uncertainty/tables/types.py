@@ -22,6 +22,8 @@ class Column:
     """An uncertainty: its unit converts without an offset."""
     is_signal: bool = False
     """A transducer's raw output: a unit in its header, such as mV/V, is a label and converts nothing."""
+    any_header: bool = False
+    """The only numbers that the procedure reads, so a table's one column of readings is it by any name."""
 
     @property
     def header(self) -> str:

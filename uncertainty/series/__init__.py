@@ -1,0 +1,1 @@
+"""The statistics of the `repeatability` and `frequency` procedures."""
