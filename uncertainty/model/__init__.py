@@ -1,0 +1,1 @@
+"""Measurement equations: their syntax, units, values and derivatives."""

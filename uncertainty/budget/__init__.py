@@ -1,0 +1,1 @@
+"""The parts of the `budget` procedure: its document, points, propagation and report."""

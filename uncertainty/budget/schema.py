@@ -1,0 +1,121 @@
+"""The keys of a `budget` document. Rules that span several keys are checked where the keys are used."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from uncertainty import limits
+from uncertainty.calibration.plan import Plan
+from uncertainty.schema import Document, Section
+
+DEFAULT_PROBABILITY = 0.9545
+
+
+def _whole(value: Any) -> Any:
+    """People write a million as 1e6, which is a float."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+Readings = Annotated[list[float], Field(max_length=limits.MAX_READINGS)]
+Distribution = Literal["normal", "rectangular", "triangular", "trapezoidal", "arcsine"]
+
+
+class Component(Section):
+    label: str = ""
+    dof: Positive | None = None
+    unit: str | None = None
+    relative: bool = False
+    type: Literal["A", "B"] | None = None
+    distribution: Distribution | None = None
+    beta: Annotated[float, Field(ge=0, le=1)] | None = None
+    readings: Readings | None = None
+    series: Annotated[list[Readings], Field(max_length=limits.MAX_READINGS)] | None = None
+    s: Amount | None = None
+    n: Annotated[Whole, Field(ge=1, le=10**15)] | None = None
+    standard: Amount | None = None
+    expanded: Amount | None = None
+    k: Positive | None = None
+    probability: Probability | None = None
+    half_width: Amount | None = None
+    resolution: Amount | None = None
+    bias_limit: Amount | None = None
+
+
+class Input(Section):
+    value: float | None = None
+    unit: str = ""
+    description: str = ""
+    components: list[Component] = Field(default=[], max_length=limits.MAX_COMPONENTS)
+
+
+class Unknown(Section):
+    guess: float
+    unit: str = ""
+
+
+class Limits(Section):
+    lower: float | None = None
+    upper: float | None = None
+
+
+class Output(Section):
+    unit: str = ""
+    description: str = ""
+    limits: Limits | None = None
+
+
+class Correlation(Section):
+    between: list[str] = Field(min_length=2, max_length=2)
+    r: float = Field(ge=-1, le=1)
+
+
+class Coverage(Section):
+    probability: Probability | None = None
+    k: Positive | None = None
+
+
+class Rounding(Section):
+    digits: Whole = Field(default=2, ge=1, le=6)
+    mode: Literal["nearest", "up"] = "nearest"
+
+
+class DecisionRule(Section):
+    kind: Literal["simple", "binary", "non_binary"] = "simple"
+    guard_band: float = Field(default=1.0, ge=-100, le=100)
+
+
+class MonteCarloSettings(Section):
+    trials: int | Literal["adaptive"] = 1_000_000
+    seed: Annotated[Whole, Field(ge=0, lt=2**64)] | None = None
+    digits: Whole = Field(default=2, ge=1, le=6)
+    sampler: Literal["random", "sobol"] = "random"
+
+    _whole_trials = field_validator("trials", mode="before")(_whole)
+
+
+class FitSettings(Section):
+    x: str
+    y: str
+    degree: Whole = Field(default=1, ge=1, le=limits.MAX_FIT_DEGREE)
+    intercept: bool = True
+
+
+class BudgetDocument(Document):
+    procedure: Literal["budget"] = "budget"
+    equations: list[str] = Field(default=[], max_length=limits.MAX_EQUATIONS)
+    unknowns: dict[str, Unknown] = Field(default={}, max_length=limits.MAX_UNKNOWNS)
+    inputs: dict[str, Input] = Field(default={}, max_length=limits.MAX_INPUTS)
+    outputs: dict[str, Output] = Field(default={}, max_length=limits.MAX_OUTPUTS)
+    correlations: list[Correlation] = Field(default=[], max_length=limits.MAX_INPUTS**2 // 2)
+    simultaneous: list[list[str]] = Field(default=[], max_length=limits.MAX_INPUTS)
+    coverage: Coverage = Coverage()
+    rounding: Rounding = Rounding()
+    decision_rule: DecisionRule = DecisionRule()
+    monte_carlo: MonteCarloSettings | None = None
+    fit: FitSettings | None = None
+    check_units: bool = True
+    calibration: Plan | None = None
