@@ -5,10 +5,13 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from uncertainty.calibration.measures import same_kind
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.schema import Section, parse
-from uncertainty.units import compatible
+
+MOUNTING_DIAMETER = "d_mount"
+"""The input in which a cup anemometer's run records its mounting tube, as IEA Task 43 requires."""
 
 
 class ReferenceUse(Section):
@@ -60,7 +63,7 @@ def check_plan(budget: Mapping[str, Any]) -> Plan:
     for name in plan.references:
         _check_stand_ins(name, plan, budget["inputs"][name].get("components", []))
     if plan.layout == "cup_anemometer":
-        _check_cup_anemometer(budget)
+        _check_cup_anemometer(plan, budget)
     return plan
 
 
@@ -155,7 +158,7 @@ def _check_limits(plan: Plan, budget: Mapping[str, Any]) -> None:
     for key, name in {"tolerance": plan.tolerance, "nominal": plan.nominal}.items():
         if name and name not in plan.read_once:
             raise _fault(key, say("{name} sets each item's limits, so mark it as read once.", name=name))
-        if name and not compatible(declared_unit(name, budget), declared_unit(plan.certified, budget)):
+        if name and not same_kind(declared_unit(name, budget), declared_unit(plan.certified, budget)):
             message = say(
                 "{name} sets the limits of {certified}, so give the two units of the same kind.",
                 name=name,
@@ -186,18 +189,27 @@ def _check_stand_ins(name: str, plan: Plan, components: list[Mapping[str, Any]])
         raise _fault(f"references.{name}.replaces", message)
 
 
-def _check_cup_anemometer(budget: Mapping[str, Any]) -> None:
+def _check_cup_anemometer(plan: Plan, budget: Mapping[str, Any]) -> None:
     fit = budget.get("fit") or {}
     names = {*budget["inputs"], *budget["outputs"]}
     if not (
         {fit.get("x"), fit.get("y")} <= names
         and fit.get("degree", 1) == 1
         and fit.get("intercept", True)
-        and compatible(declared_unit(fit["x"], budget), "Hz")
-        and compatible(declared_unit(fit["y"], budget), "m/s")
+        and same_kind(declared_unit(fit["x"], budget), "Hz")
+        and same_kind(declared_unit(fit["y"], budget), "m/s")
     ):
         message = say(
             "A cup anemometer's certificate needs a straight line with an offset, of speed on frequency. "
             "Add that fit, or choose the plain layout."
+        )
+        raise _fault("layout", message)
+    if MOUNTING_DIAMETER not in plan.read_once or not same_kind(
+        declared_unit(MOUNTING_DIAMETER, budget), "mm"
+    ):
+        message = say(
+            "A cup anemometer's certificate states the diameter of the mounting tube. "
+            "Add an input {name} in mm that is read once, or choose the plain layout.",
+            name=MOUNTING_DIAMETER,
         )
         raise _fault("layout", message)

@@ -1,0 +1,33 @@
+"""Units as a lab's records have them. A budget that does not check units may use any label."""
+
+import math
+
+from uncertainty import units
+from uncertainty.errors import DocumentError
+
+
+def same_kind(first: str, second: str) -> bool:
+    try:
+        return first == second or units.compatible(first, second)
+    except DocumentError:
+        return False
+
+
+def has_offset(unit: str) -> bool:
+    return same_kind(unit, "K") and units.is_temperature_point(unit)
+
+
+def rescale(value: units.Values, source: str, target: str, *, difference: bool = False) -> units.Values:
+    return value if source == target else units.convert(value, source, target, difference=difference)
+
+
+def denoised(value: float) -> float:
+    """Without the last digits of binary arithmetic: 0.1 + 0.2 gives 0.3."""
+    return float(f"{value:.15g}")
+
+
+def within(value: float, low: float | None, high: float | None, *, slack: float = 1e-12) -> bool:
+    """`slack` is a fraction of each end. An end that is None is open."""
+    lowest = -math.inf if low is None else low - slack * abs(low)
+    highest = math.inf if high is None else high + slack * abs(high)
+    return lowest <= value <= highest

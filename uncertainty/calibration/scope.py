@@ -1,0 +1,51 @@
+"""A lab's accredited scope: whether a result lies in it, and the least U that it may then state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from uncertainty.calibration.measures import denoised, rescale, same_kind, within
+from uncertainty.calibration.types import Capability
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a result lies in its quantity's range, and how an uncertainty there reaches the result."""
+
+    quantity: str
+    level: float | None
+    level_unit: str
+    unit: str
+    """Of the result."""
+    sensitivity: float | None = None
+    """Of the result to the level, for a result of another kind, like a thermocouple's emf."""
+    is_magnitude: bool = False
+    """The level's sign means nothing, as in compression."""
+
+
+def cmc_at(place: Place, capabilities: Sequence[Capability]) -> float | None:
+    """The CMC in the result's unit, or None outside the scope. Where lines meet, the larger holds."""
+    found = [_cmc(place, line) for line in capabilities if _key(line.quantity) == _key(place.quantity)]
+    return max((denoised(cmc) for cmc in found if cmc is not None), default=None)
+
+
+def _key(quantity: str) -> str:
+    # Turkish has İ and ı, which casefold keeps apart from i.
+    return " ".join(quantity.replace("İ", "i").casefold().replace("ı", "i").split())
+
+
+def _cmc(place: Place, line: Capability) -> float | None:
+    if place.level is None or not same_kind(place.level_unit, line.unit):
+        return None
+    level = rescale(place.level, place.level_unit, line.unit)
+    levels = (level, -level) if place.is_magnitude else (level,)
+    if not any(within(candidate, line.range_low, line.range_high) for candidate in levels):
+        return None
+    parts = (line.absolute, line.percent / 100 * abs(level))
+    cmc = sum(parts) if line.combine == "sum" else max(parts)
+    if same_kind(line.unit, place.unit):
+        return rescale(cmc, line.unit, place.unit, difference=True)
+    if same_kind(place.unit, "") and level:
+        return rescale(cmc / abs(level), "", place.unit)
+    if place.sensitivity:
+        return abs(place.sensitivity) * rescale(cmc, line.unit, place.level_unit, difference=True)
+    return None
