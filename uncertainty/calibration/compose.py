@@ -13,6 +13,7 @@ from uncertainty.calibration.types import ReferenceData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, verbatim
 from uncertainty.procedures import columns
+from uncertainty.tables.faults import check_filled
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
 from uncertainty.units import check_unit
@@ -27,6 +28,7 @@ _FORCE_SETTINGS = [
     "resolution_at_zero",
     "range_from",
     "preloads",
+    "series",
     "temperature",
 ]
 _FREQUENCY_SETTINGS = ["kind", "interval", "nominal"]
@@ -90,11 +92,7 @@ def _force_columns(settings: Mapping[str, Any]) -> list[Column]:
     # X is whatever the reference shows, so the grid does not change with the choice of reference.
     outline = {"procedure": "iso7500", "reference": {"coefficients": [0, 1]}}
     every = columns({**outline, **_given(settings, ["unit", "series"])})
-    series = range(1, (settings.get("series") or 3) + 1)
-    wanted = {"nominal", *(f"{letter}{number}" for number in series for letter in "FX")}
-    if settings.get("decreasing"):
-        wanted.update(_DECREASING)
-    return [column for column in every if column.name in wanted]
+    return [column for column in every if settings.get("decreasing") or column.name not in _DECREASING]
 
 
 def _force_document(
@@ -119,10 +117,7 @@ def _frequency_document(
     document = _given(settings, _FREQUENCY_SETTINGS)
     document["reference"] = frequency_reference(reference, document.get("nominal"))
     (values,) = read_rows(rows, grid_columns("frequency", settings, None)).values()
-    if np.isnan(values).any():
-        row = int(np.isnan(values).argmax()) + 1
-        message = say("Row {row} is empty. The readings must follow each other without a gap.", row=row)
-        raise DocumentError(message, field="readings", row=row)
+    check_filled(values, document["kind"])
     # A million readings are far smaller as a list than as rows.
     document["values"] = values.tolist()
     return document
