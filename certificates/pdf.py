@@ -1,0 +1,78 @@
+"""The certificate and the instrument's label on paper, made from the frozen content alone."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import segno
+from django.utils.safestring import SafeString, mark_safe
+
+from certificates.content import CertificateContent
+from labsite.calibrations.presentation.certified import CertifiedView
+from labsite.calibrations.presentation.registry import view_of
+from labsite.calibrations.presentation.wording import printed_in
+from labsite.common.pdf import render_pdf
+
+# Turkish leads a bilingual certificate, so its figures have decimal commas.
+_LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
+
+
+def certificate_pdf(
+    content: CertificateContent, *, attachments: Mapping[str, bytes] = MappingProxyType({})
+) -> bytes:
+    """An unsealed PDF/A-3 in the content's language. Without a number it is marked as a draft."""
+    stated = [CertifiedView(stage.certified) for stage in content.stages]
+    wording = content.lab.wording
+    context = {
+        "stages": [(s.stage, view_of(s.result, s.certified, s.document)) for s in content.stages],
+        "accredited": any(view.any_accredited for view in stated),
+        "all_accredited": all(view.all_accredited for view in stated),
+        "methods": set().union(*(view.methods for view in stated)),
+        "coverage": _common_coverage(stated),
+        "notices": _distinct_notices(content),
+        "wording": [(code, wording[code]) for code in _LANGUAGES[content.language] if wording.get(code)],
+        "attachments": sorted(attachments),
+        "on_paper": True,
+        "on_certificate": True,
+        "most_rows": None,
+    }
+    return _render("certificates/pdf/certificate.html", content, context, attachments)
+
+
+def label_pdf(content: CertificateContent) -> bytes:
+    """A 62 mm × 29 mm label for the instrument, whose QR code leads to the certificate's status."""
+    return _render("certificates/pdf/label.html", content, {}, {})
+
+
+def qr_svg(url: str) -> SafeString:
+    """An <svg> element with its quiet zone, for a page or a file."""
+    code = segno.make_qr(url, error="m")
+    svg = code.svg_inline(scale=4, light="#fff", svgclass="qr", lineclass=None)
+    side = code.symbol_size(scale=4)[0]
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {side} {side}"'
+    return mark_safe(opening + svg.removeprefix("<svg"))
+
+
+def _render(
+    template: str, content: CertificateContent, context: dict[str, Any], attachments: Mapping[str, bytes]
+) -> bytes:
+    qr = qr_svg(content.verification_url) if content.verification_url else ""
+    shared = {"content": content, "lab": content.lab, "item": content.instrument, "qr": qr}
+    with printed_in(*_LANGUAGES[content.language]):
+        return render_pdf(template, shared | context, attachments=attachments)
+
+
+def _common_coverage(stated: list[CertifiedView]) -> dict[str, float] | None:
+    """The coverage factor and probability, where every result that is stated as ± U has the same."""
+    found = {
+        (round(line.coverage_factor, 2), round(line.coverage_probability, 4))
+        for view in stated
+        for line in view.all_lines
+        if line.coverage_factor
+    }
+    return dict(zip(("k", "probability"), found.pop(), strict=True)) if len(found) == 1 else None
+
+
+def _distinct_notices(content: CertificateContent) -> list[Any]:
+    notices = {str(notice): notice for stage in content.stages for notice in stage.certified.notices}
+    return [notice for notice in notices.values() if notice not in content.deviations]

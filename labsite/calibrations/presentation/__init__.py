@@ -1,0 +1,1 @@
+"""How results look on pages and on paper. Everything here works from plain data."""

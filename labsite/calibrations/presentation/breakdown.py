@@ -1,0 +1,134 @@
+"""One uncertainty budget, as the table of EA-4/02 and as bars."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from labsite.calibrations.presentation import figures
+from labsite.calibrations.presentation.fishbone import Fishbone, fishbone
+from labsite.calibrations.presentation.grid import Column, Fact, Table, text_column
+from labsite.calibrations.presentation.wording import Words, symbol
+from uncertainty.results.base import BudgetRow
+
+_MOST_BARS = 12
+DISTRIBUTIONS = {
+    "normal": _("normal"),
+    "t": _("Student’s t"),
+    "rectangular": _("rectangular"),
+    "triangular": _("triangular"),
+    "trapezoidal": _("trapezoidal"),
+    "arcsine": _("U-shaped"),
+}
+
+
+@dataclass(frozen=True)
+class Bar:
+    row: BudgetRow
+    length: str
+    """Out of 100, as SVG writes it."""
+    contribution: str
+    share: str
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    name: str
+    unit: str
+    rows: Sequence[BudgetRow]
+    standard_uncertainty: float
+    coverage_factor: float
+    expanded_uncertainty: float
+    dof: float | None = None
+
+    @property
+    def table(self) -> Table[BudgetRow]:
+        return Table(_("Uncertainty budget"), _columns(self.rows, self.unit), self.rows, self.name)
+
+    @property
+    def totals(self) -> list[Fact]:
+        dof = [Fact(_("Effective degrees of freedom"), "nu_eff", self.dof, style=figures.degrees_of_freedom)]
+        return [
+            Fact(_("Combined standard uncertainty"), "u_c", self.standard_uncertainty, self.unit),
+            *(dof if self.dof else []),
+            Fact(_("Coverage factor"), "k", self.coverage_factor, style=figures.factor),
+            Fact(_("Expanded uncertainty"), "U", self.expanded_uncertainty, self.unit),
+        ]
+
+    @cached_property
+    def bars(self) -> list[Bar]:
+        largest = sorted(self.rows, key=lambda row: -abs(row.contribution))[:_MOST_BARS]
+        return [
+            Bar(
+                row,
+                f"{100 * abs(row.contribution / largest[0].contribution):.1f}",
+                figures.with_unit(figures.significant(abs(row.contribution)), self.unit),
+                figures.with_unit(_share(100 * row.share), "%"),
+            )
+            for row in largest
+            if row.contribution
+        ]
+
+    @property
+    def bars_left_out(self) -> int:
+        return sum(bool(row.contribution) for row in self.rows) - len(self.bars)
+
+    @property
+    def fishbone(self) -> Fishbone:
+        return fishbone(self.name, self.rows)
+
+
+def all_budgets(place: Words, unit: str, budgets: Sequence[tuple[float | str, Breakdown]]) -> Table[Any]:
+    """The budgets of all points as one long sheet, whose first column says where each row belongs."""
+    first = budgets[0][1]
+    columns = [replace(column, value=partial(_of_row, column)) for column in first.table.columns]
+    rows = [(where, row) for where, budget in budgets for row in budget.rows]
+    where: Column[Any] = Column(place, lambda pair: pair[0], unit=unit)
+    return Table(_("Uncertainty budget"), [where, *columns], rows, first.name)
+
+
+def _of_row(column: Column[BudgetRow], pair: Any) -> Any:
+    return column.value(pair[1])
+
+
+def _columns(rows: Sequence[BudgetRow], unit: str) -> list[Column[BudgetRow]]:
+    spread = {row.input: 0.0 for row in rows}
+    for row in rows:
+        spread[row.input] = max(spread[row.input], row.standard_uncertainty)
+
+    def estimate(row: BudgetRow) -> str:
+        if row.estimate is None:
+            return "–"
+        return figures.beside(row.estimate, spread[row.input]) if row.estimate else "0"
+
+    estimates: list[Column[BudgetRow]] = [Column(_("Estimate"), lambda r: r.estimate, "x_i", shown=estimate)]
+    return [
+        text_column(_("Quantity"), lambda row: row.input, lambda row: symbol(row.input)),
+        text_column(_("Source"), lambda row: row.label),
+        *(estimates if any(row.estimate is not None for row in rows) else []),
+        Column(_("Stated value"), lambda row: row.amount, style=lambda x: figures.trimmed(x, 3)),
+        text_column(_("Unit"), lambda row: row.unit),
+        text_column(_("Type"), lambda row: row.type),
+        text_column(_("Distribution"), _distribution),
+        Column(_("Divisor"), lambda row: row.divisor, style=lambda x: figures.trimmed(x, 4)),
+        Column(_("Standard uncertainty"), lambda row: row.standard_uncertainty, "u(x_i)"),
+        Column(
+            _("Degrees of freedom"),
+            lambda row: row.dof,
+            "nu_i",
+            shown=lambda row: figures.degrees_of_freedom(row.dof),
+        ),
+        Column(_("Sensitivity"), lambda row: row.sensitivity, "c_i", style=lambda x: figures.trimmed(x, 4)),
+        Column(_("Contribution"), lambda row: row.contribution, "u_i(y)", unit),
+        Column(_("Share"), lambda row: 100 * row.share, unit="%", style=_share),
+    ]
+
+
+def _distribution(row: BudgetRow) -> Words:
+    return DISTRIBUTIONS.get(row.distribution, row.distribution)
+
+
+def _share(percent: float) -> str:
+    return figures.fixed(percent, 1)

@@ -1,0 +1,106 @@
+"""A budget's result, at one point or over a table of them."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from labsite.calibrations.presentation import figures
+from labsite.calibrations.presentation.breakdown import all_budgets
+from labsite.calibrations.presentation.fit import FitView
+from labsite.calibrations.presentation.grid import Column, Table, text_column
+from labsite.calibrations.presentation.output import Output
+from labsite.calibrations.presentation.plots import Chart, axis
+from labsite.calibrations.presentation.points import Levels, OutputOverPoints
+from labsite.calibrations.presentation.view import ResultView
+from labsite.calibrations.presentation.wording import symbol
+from uncertainty.results import BudgetResult
+from uncertainty.results.budget import PointResult
+
+# What a page can hold and still answer at once.
+_MOST_POINTS, _MOST_BUDGET_ROWS = 12, 400
+_MOST_IN_A_MATRIX = 12
+
+
+class PointView:
+    def __init__(self, point: PointResult, place: int) -> None:
+        self.label = point.point
+        self.outputs = [Output(name, point, f"{place}-{i}") for i, name in enumerate(point.outputs, 1)]
+        self._correlations = point.correlations
+
+    @property
+    def correlations_table(self) -> Table[str] | None:
+        names = [output.name for output in self.outputs[:_MOST_IN_A_MATRIX]]
+        if len(names) < 2:
+            return None
+        columns: list[Column[str]] = [
+            text_column(_("Quantity"), str, symbol),
+            *(Column("", partial(self._correlation, name), name, style=figures.fixed) for name in names),
+        ]
+        return Table(_("Correlations between the results"), columns, names)
+
+    def _correlation(self, one: str, other: str) -> float | None:
+        return self._correlations.get(one, {}).get(other, 1.0 if one == other else None)
+
+
+class BudgetView(ResultView[BudgetResult]):
+    template = "results/budget.html"
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.result.points) == 1
+
+    @cached_property
+    def points(self) -> list[PointView]:
+        """The first points, whose budgets are shown in full."""
+        rows = sum(len(output.budget) for output in self.result.points[0].outputs.values())
+        count = max(1, min(_MOST_POINTS, _MOST_BUDGET_ROWS // max(1, rows)))
+        return list(islice(self._all_points(), count))
+
+    @cached_property
+    def outputs(self) -> list[OutputOverPoints]:
+        """The certified output comes first."""
+        outputs = [
+            OutputOverPoints(name, place, self.result.points, self._levels, self.stated)
+            for place, name in enumerate(self.result.points[0].outputs, 1)
+        ]
+        return sorted(outputs, key=lambda output: not output.is_certified)
+
+    @cached_property
+    def fit(self) -> FitView | None:
+        labels = [point.point for point in self.result.points]
+        leads = (self.document.get("calibration") or {}).get("layout") == "cup_anemometer"
+        return FitView(self.result.fit, labels, leads) if self.result.fit else None
+
+    def list_charts(self) -> list[Chart]:
+        charts = [output.histogram for point in self.points for output in point.outputs]
+        if not self.is_single:
+            charts += [c for output in self.outputs for c in (output.values_chart, output.uncertainty_chart)]
+        return [*filter(None, charts), *(self.fit.charts if self.fit else [])]
+
+    def sheets(self) -> list[Table[Any]]:
+        tables: list[Table[Any] | None] = [self.stated.sheet if self.stated else None]
+        for output in self.outputs:
+            budgets = [(at.point.point, at.breakdown) for at in output.at_points]
+            tables += [output.sheet, all_budgets(_("Point"), "", budgets), output.validation_table]
+        if self.is_single:
+            tables.append(self.points[0].correlations_table)
+        if self.fit:
+            tables += self.fit.sheets
+        return [table for table in tables if table]
+
+    def _all_points(self) -> Iterator[PointView]:
+        return (PointView(point, place) for place, point in enumerate(self.result.points, 1))
+
+    @cached_property
+    def _levels(self) -> Levels:
+        """What the points are plotted against: the certified level, the fit's x, or their order."""
+        certified, fit = self.certified, self.result.fit
+        if certified and None not in (levels := [line.level for line in certified.lines]):
+            along = axis("", certified.level_symbol, certified.level_unit)
+            return Levels(along, [level or 0.0 for level in levels])
+        if fit:
+            return Levels(axis("", fit.x, fit.x_unit), fit.x_values)
+        return Levels.in_order(len(self.result.points))

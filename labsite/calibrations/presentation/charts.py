@@ -1,0 +1,68 @@
+"""Charts as SVG, in the active language."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+from django.utils.translation import gettext_lazy as _
+
+from labsite.calibrations.presentation.certified import line_mark
+from labsite.calibrations.presentation.plots import Mark, Plot, Series, axis, thinned
+from labsite.calibrations.presentation.registry import view_of
+from labsite.calibrations.presentation.wording import language, one_line
+from uncertainty.calibration.types import CertifiedResults
+from uncertainty.results import Result
+from uncertainty.units import compatible, convert
+
+_EPOCH = date(1970, 1, 1)
+
+
+def chart_svg(name: str, result: Result, certified: CertifiedResults | None = None) -> str | None:
+    """One of the charts that `result_view` asks for, or None where the result has no such chart."""
+    chart = view_of(result, certified).charts.get(name)
+    return plot_svg(chart.plot()) if chart else None
+
+
+def history_chart(series: Sequence[tuple[date, CertifiedResults]]) -> str:
+    """An instrument's error over the years, as markup for a page; empty where there is no result.
+
+    Results of another quantity than the latest certificate's are left out.
+    """
+    if not series:
+        return ""
+    ordered = sorted(series, key=lambda entry: entry[0])
+    latest = ordered[-1][1]
+    largest, others = [], []
+    for day, certified in ordered:
+        if certified.symbol == latest.symbol and compatible(certified.unit, latest.unit):
+            marks = [line_mark((day - _EPOCH).days, line) for line in certified.lines]
+            marks = [_converted(mark, certified.unit, latest.unit) for mark in marks]
+            marks.sort(key=lambda mark: abs(mark.y))
+            largest.append(marks.pop())
+            others += [Mark(mark.x, mark.y) for mark in marks]
+    label = (
+        _("Largest result, with its coverage interval") if others else _("Result, with its coverage interval")
+    )
+    plotted = [Series(tuple(largest), one_line(label), "joined")]
+    if others:
+        plotted.append(Series(thinned(others), one_line(_("Other points")), "faint", colour=4))
+    along = axis(_("Date of calibration"), scale="date")
+    svg = plot_svg(Plot(along, axis(latest.description, latest.symbol, latest.unit), tuple(plotted)))
+    opening = format_html(
+        '<svg class="history-chart" role="img" aria-label="{}"', _("Results over the years")
+    )
+    return mark_safe(opening + svg.removeprefix("<svg"))
+
+
+def plot_svg(plot: Plot) -> str:
+    from labsite.calibrations.presentation.drawing import draw
+
+    return draw(plot, language())
+
+
+def _converted(mark: Mark, unit: str, to_unit: str) -> Mark:
+    if unit == to_unit:
+        return mark
+    y, low, high = (float(convert(value or 0.0, unit, to_unit)) for value in mark[1:])
+    return Mark(mark.x, y, low, high)

@@ -1,0 +1,86 @@
+"""What a chart shows, as plain values that can be compared, so that each is drawn only once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from labsite.calibrations.presentation.wording import Words, one_line
+
+MOST_MARKS = 600
+Scale = Literal["linear", "log", "date", "count"]
+
+
+class Mark(NamedTuple):
+    """A point, with the ends of its bar if it has one."""
+
+    x: float
+    y: float
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    marks: tuple[Mark, ...]
+    label: str = ""
+    look: Literal["points", "joined", "line", "faint", "steps"] = "points"
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Lines across the whole chart: limits, or the ends of an interval."""
+
+    positions: tuple[float, ...]
+    label: str = ""
+    vertical: bool = False
+    colour: int = 3
+    dashes: Literal["solid", "dashed", "dotted", "dashdot"] = "dashed"
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    symbol: str = ""
+    unit: str = ""
+    scale: Scale = "linear"
+    """Dates are days since 1970."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    rules: tuple[Rules, ...] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart that a result offers. Its plot is worked out only when it is drawn."""
+
+    name: str
+    caption: Words
+    plot: Callable[[], Plot]
+    subject: str = ""
+    thinned: bool = False
+
+
+ZERO_LINE = Rules((0.0,), colour=4, dashes="solid")
+
+
+def axis(name: Words, symbol: str = "", unit: str = "", scale: Scale = "linear") -> Axis:
+    return Axis(one_line(name), symbol, unit, scale)
+
+
+def thinned(marks: Sequence[Mark]) -> tuple[Mark, ...]:
+    """In order of x. Of very many, the lowest and highest of each stretch, so that no outlier hides."""
+    ordered = sorted(marks, key=lambda mark: mark.x)
+    if len(ordered) <= MOST_MARKS:
+        return tuple(ordered)
+    size = -(-2 * len(ordered) // MOST_MARKS)
+    kept: list[Mark] = []
+    for start in range(0, len(ordered), size):
+        stretch = sorted(ordered[start : start + size], key=lambda mark: mark.y)
+        kept += sorted([stretch[0], stretch[-1]], key=lambda mark: mark.x)
+    return tuple(kept)

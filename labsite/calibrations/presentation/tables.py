@@ -1,0 +1,30 @@
+"""Results and budgets as spreadsheets."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from labsite.calibrations.presentation.grid import Table, text_column
+from labsite.calibrations.presentation.registry import view_of
+from labsite.calibrations.presentation.wording import plain
+from labsite.common.spreadsheets import Sheet
+from uncertainty.calibration.types import CertifiedResults
+from uncertainty.messages import Message
+from uncertainty.results import Result
+
+
+def result_tables(result: Result, certified: CertifiedResults | None = None) -> list[Sheet]:
+    """Every point, in the active language. Only the certified figures are rounded."""
+    view = view_of(result, certified)
+    warnings: Table[Message] = Table(_("Warnings"), [text_column(_("Warning"), lambda n: n)], view.notices)
+    return [_sheet(table) for table in (*view.sheets(), warnings) if table.items]
+
+
+def _sheet(table: Table[Any]) -> Sheet:
+    rows = [[_cell(column.value(item)) for column in table.columns] for item in table.items]
+    title = " ".join(filter(None, [table.subject, plain(table.title)]))
+    return Sheet(title, [column.heading for column in table.columns], rows)
+
+
+def _cell(value: Any) -> float | str | None:
+    return value if value is None or isinstance(value, int | float) else plain(value)

@@ -1,0 +1,89 @@
+"""Words in the active language, or in two at once on a bilingual certificate."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeAlias
+
+from django.utils import translation
+from django.utils.functional import lazy
+from django.utils.html import conditional_escape, escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from uncertainty.messages import Message
+from uncertainty.model.typeset import symbol_html
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+Words: TypeAlias = "StrOrPromise | Message"
+"""Text that is not yet in any language: a lazy translation, a message, or a user's own words."""
+
+_second_language: ContextVar[str | None] = ContextVar("second_language", default=None)
+
+
+@contextmanager
+def printed_in(first: str, second: str | None = None) -> Iterator[None]:
+    """Inside, words appear in both languages, and figures take the decimal mark of the first."""
+    token = _second_language.set(second)
+    try:
+        with translation.override(first):
+            yield
+    finally:
+        _second_language.reset(token)
+
+
+def language() -> str:
+    return (translation.get_language() or "en").partition("-")[0]
+
+
+def is_bilingual() -> bool:
+    return _second_language.get() is not None
+
+
+def in_each_language(write: Callable[[], str]) -> SafeString:
+    """The markup that `write` gives, then the same in the second language where that differs."""
+    first, second = _both(write)
+    if second is None:
+        return conditional_escape(first)
+    return format_html('{} <span class="second" lang="{}">{}</span>', first, _second_language.get(), second)
+
+
+def words(text: Words) -> SafeString:
+    return in_each_language(lambda: plain(text))
+
+
+def one_line(text: Words) -> str:
+    """Plain text in each language, for places that take no markup."""
+    return " / ".join(filter(None, _both(lambda: plain(text))))
+
+
+def translated(template: "StrOrPromise", **values: object) -> "StrOrPromise":
+    """A lazy translation with its placeholders filled, still in no language."""
+    return lazy(lambda: str(template) % values, str)()
+
+
+def plain(text: Words) -> str:
+    return text.render(language()) if isinstance(text, Message) else str(text)
+
+
+@lru_cache(maxsize=4096)
+def symbol(text: str) -> SafeString:
+    """Typeset each name in a symbol such as `rho_a` or `u(x_i)`."""
+    parts = re.split(r"([^\W\d]\w*)", text)
+    return mark_safe(
+        "".join(f"<var>{symbol_html(part)}</var>" if i % 2 else escape(part) for i, part in enumerate(parts))
+    )
+
+
+def _both(write: Callable[[], str]) -> tuple[str, str | None]:
+    other = _second_language.get()
+    if other is None:
+        return write(), None
+    with printed_in(language()):
+        first = write()
+    with printed_in(other):
+        second = write()
+    return first, None if second == first else second

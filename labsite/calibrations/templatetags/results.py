@@ -1,0 +1,107 @@
+"""`{% result_view %}`, and the pieces from which results are set on pages and on paper."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+from django.template.base import Parser, Token
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString, mark_safe
+
+from labsite.calibrations.presentation import figures, wording
+from labsite.calibrations.presentation.charts import plot_svg
+from labsite.calibrations.presentation.grid import Table
+from labsite.calibrations.presentation.plots import Chart
+from labsite.calibrations.presentation.registry import view_of
+from uncertainty.calibration.types import CertifiedResults
+from uncertainty.model.typeset import equation_html, equation_mathml
+from uncertainty.results import Result
+
+register = template.Library()
+
+_MOST_ROWS_ON_A_PAGE = 100
+
+for _filter in (
+    wording.words,
+    wording.one_line,
+    wording.symbol,
+    figures.written,
+    figures.fixed,
+    figures.significant,
+    figures.trimmed,
+    figures.exact,
+    figures.factor,
+    figures.percent,
+    figures.chance,
+    figures.count,
+    figures.statement,
+    figures.with_unit,
+):
+    register.filter(_filter)
+
+
+@register.simple_tag
+def result_view(
+    result: Result,
+    document: Mapping[str, Any] | None = None,
+    certified: CertifiedResults | None = None,
+    charts_url: str = "",
+) -> SafeString:
+    """A result and its derivation, under headings from <h3> down.
+
+    With `charts_url`, the browser asks for each chart at that address followed by `NAME.svg`.
+    """
+    view = view_of(result, certified or None, document)
+    return render_to_string("results/result.html", {"view": view, "charts_url": charts_url})
+
+
+@register.inclusion_tag("results/parts/table.html", takes_context=True)
+def table(context: template.Context, shown: Table[Any] | None) -> dict[str, Any]:
+    if not shown or not shown.items:
+        return {}
+    limit = context.get("most_rows", _MOST_ROWS_ON_A_PAGE)
+    cut = limit is not None and len(shown.items) > limit
+    return {
+        "table": shown,
+        "body": shown.body(limit),
+        "limit": limit if cut else None,
+        "on_paper": context.get("on_paper"),
+    }
+
+
+@register.inclusion_tag("results/parts/chart.html", takes_context=True)
+def chart(context: template.Context, shown: Chart | None) -> dict[str, Any]:
+    if not shown:
+        return {}
+    if address := context.get("charts_url"):
+        folder, mark, query = address.partition("?")
+        return {"chart": shown, "source": f"{folder}{shown.name}.svg{mark}{query}"}
+    return {"chart": shown, "source": svg_address(plot_svg(shown.plot()))}
+
+
+@register.filter
+def svg_address(svg: str) -> str:
+    return "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
+
+
+@register.simple_tag(takes_context=True)
+def equation(context: template.Context, text: str) -> SafeString:
+    """WeasyPrint has no MathML."""
+    return mark_safe(equation_html(text) if context.get("on_paper") else equation_mathml(text))
+
+
+@register.tag
+def both(parser: Parser, token: Token) -> template.Node:
+    """`{% both %}…{% endboth %}` sets its words in each language of a bilingual certificate."""
+    body = parser.parse(("endboth",))
+    parser.delete_first_token()
+    return _InEachLanguage(body)
+
+
+class _InEachLanguage(template.Node):
+    def __init__(self, nodelist: template.NodeList) -> None:
+        self.nodelist = nodelist
+
+    def render(self, context: template.Context) -> SafeString:
+        return wording.in_each_language(lambda: self.nodelist.render(context))
