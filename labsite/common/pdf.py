@@ -4,8 +4,10 @@ A print template names a static file as `static:labsite/print.css` and a font as
 WeasyPrint fails at import where Pango is missing, so it is imported late.
 """
 
+import gc
 import mimetypes
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
@@ -14,6 +16,8 @@ from urllib.request import DataHandler, Request
 
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
+
+_SHORT_DOCUMENT = 300_000  # characters of markup, whose garbage can wait until the end
 
 
 def render_pdf(
@@ -33,8 +37,10 @@ def render_pdf(
         Attachment(file_obj=BytesIO(data), name=name, description=name, relationship=_relationship(name))
         for name, data in sorted((attachments or {}).items())
     ]
-    page = HTML(string=render_to_string(template, dict(context)), url_fetcher=OwnAssets())
-    pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_list_files_once)
+    markup = render_to_string(template, dict(context))
+    with _collector_paused() if len(markup) < _SHORT_DOCUMENT else nullcontext():
+        page = HTML(string=markup, url_fetcher=OwnAssets())
+        pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_list_files_once)
     return pdf
 
 
@@ -53,6 +59,18 @@ def read_asset(url: str) -> tuple[bytes, str]:
     if path is None or not Path(path).is_file():
         raise ValueError(f"{url[:80]} is not one of the site's own assets.")
     return Path(path).read_bytes(), mimetypes.guess_type(name)[0] or "application/octet-stream"
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Layout makes so many lasting objects that Python would search its whole heap for cycles, in vain."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _font_folder() -> Path:

@@ -1,0 +1,40 @@
+"""Who may do what. Services call `require`; pages add `needs`, so as not to show a form in vain."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import Role, User
+
+View = Callable[..., HttpResponse]
+
+
+def require(actor: User, role: Role) -> None:
+    if not actor.has_role(role):
+        raise PermissionDenied(
+            _(
+                "This needs the role “{needed}”, and yours is “{held}”. An administrator can change it."
+            ).format(needed=role.label, held=actor.get_role_display())
+        )
+
+
+def actor_of(request: HttpRequest) -> User:
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user
+
+
+def needs(role: Role) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+            require(actor_of(request), role)
+            return view(request, *args, **kwargs)
+
+        return guarded
+
+    return decorate

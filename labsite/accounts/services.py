@@ -1,0 +1,116 @@
+"""Changes to people and tokens."""
+
+import secrets
+from datetime import date
+
+from axes.utils import reset as reset_lockout
+from django.contrib.auth import authenticate
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import Role, Token, User
+from labsite.accounts.permissions import actor_of, require
+from labsite.audit import trail
+from labsite.audit.models import Action
+from labsite.common.digests import digest_of_bytes
+from labsite.common.errors import Conflict, Refusal
+
+
+@trail.service
+def create_administrator(
+    *, username: str, full_name: str, password: str | None, language: str = "en"
+) -> User:
+    """For the first start and the command line, where nobody is signed in."""
+    user = User(username=username, full_name=full_name, role=Role.ADMINISTRATOR, language=language)
+    _give_password(user, password)
+    return trail.save(None, user)
+
+
+@trail.service
+def save_user(*, actor: User, user: User, password: str = "") -> User:
+    require(actor, Role.ADMINISTRATOR)
+    is_new = user.pk is None
+    if is_new:
+        _give_password(user, password)
+    administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exclude(pk=user.pk)
+    if not user.can_administer and not administrators.exists():
+        raise Conflict(
+            _("The lab would have no administrator. Make someone else one first."), code="last_administrator"
+        )
+    trail.save(actor, user)
+    if password and not is_new:
+        set_password(actor=actor, user=user, password=password)
+    return user
+
+
+@trail.service
+def set_password(*, actor: User | None, user: User, password: str) -> None:
+    _require_self_or_administrator(actor, user)
+    _give_password(user, password)
+    user.save(update_fields=["password"])
+    trail.note(actor, user, Action.PASSWORD_SET)
+    reset_lockout(username=user.username)
+
+
+def set_language(*, user: User, language: str) -> None:
+    user.language = User._meta.get_field("language").clean(language, user)
+    user.save(update_fields=["language"])
+
+
+@trail.service
+def unlock(*, actor: User, user: User) -> None:
+    require(actor, Role.ADMINISTRATOR)
+    reset_lockout(username=user.username)
+    trail.note(actor, user, Action.UNLOCKED)
+
+
+def confirm_password(request: HttpRequest, password: str) -> None:
+    """Ask a signed-in person again. A failure counts towards the lockout, so call this outside a transaction."""
+    if authenticate(request, username=actor_of(request).username, password=password) is None:
+        raise Refusal(_("That is not your password."), code="wrong_password", field="password")
+
+
+@trail.service
+def create_token(*, actor: User | None, user: User, name: str, expires_on: date | None = None) -> str:
+    """Return the token itself, which cannot be had again."""
+    _require_self_or_administrator(actor, user)
+    if not user.is_active:
+        raise Conflict(_("{name} is deactivated, and can have no token.").format(name=user), code="inactive")
+    secret = f"labsite_{secrets.token_urlsafe(32)}"
+    token = Token(user=user, name=name, digest=digest_of_bytes(secret.encode()), expires_on=expires_on)
+    if token.is_expired:
+        raise Refusal(_("That day has passed. Choose today or a later one."), field="expires_on")
+    trail.save(actor, token)
+    return secret
+
+
+@trail.service
+def revoke_token(*, actor: User, token: Token) -> None:
+    _require_self_or_administrator(actor, token.user)
+    token.refresh_from_db()
+    if token.revoked_at is None:
+        token.revoked_at = timezone.now()
+        trail.save(actor, token, Action.REVOKED)
+
+
+def valid_token(secret: str) -> Token | None:
+    tokens = Token.objects.select_related("user").filter(revoked_at=None, user__is_active=True)
+    token = tokens.filter(digest=digest_of_bytes(secret.encode())).first()
+    return None if token is None or token.is_expired else token
+
+
+def _require_self_or_administrator(actor: User | None, user: User) -> None:
+    if actor is not None and actor != user:
+        require(actor, Role.ADMINISTRATOR)
+
+
+def _give_password(user: User, password: str | None) -> None:
+    if password is not None:
+        try:
+            validate_password(password, user)
+        except ValidationError as error:
+            raise ValidationError({"password": error.messages}) from None
+    user.set_password(password)

@@ -1,0 +1,133 @@
+"""The one way in which records are written."""
+
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone, translation
+
+from labsite.audit.models import Action, Audited, Entry, Head, StoredFile
+from labsite.common.digests import digest_of, digest_of_bytes
+
+Parameters = ParamSpec("Parameters")
+Returned = TypeVar("Returned")
+RecordType = TypeVar("RecordType", bound=Audited)
+
+Actor = Audited | None
+"""A user, or None for what the software or its command line does."""
+
+
+def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
+    """Run in one transaction, holding the trail's lock from the start.
+
+    A chain has one end, so writers must queue for it anyway. Queueing first means that what a
+    service reads cannot change before it writes, and that two services cannot deadlock.
+    """
+
+    @wraps(function)
+    def locked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
+        with transaction.atomic():
+            head()
+            return function(*args, **kwargs)
+
+    return locked
+
+
+def head() -> Head:
+    """Lock and return the end of the trail. Only inside a transaction."""
+    return Head.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+def save(actor: Actor, record: RecordType, action: Action | None = None, *, reason: str = "") -> RecordType:
+    """Validate and save a record, and add its change to the trail."""
+    record.full_clean()
+    before = snapshot(type(record)._default_manager.get(pk=record.pk)) if not record._state.adding else {}
+    record.save()
+    after = snapshot(record)
+    if action or after != before:
+        action = action or (Action.CHANGED if before else Action.CREATED)
+        _append(actor, record, action, before, after, reason, is_snapshot=True)
+    return record
+
+
+def note(
+    actor: Actor,
+    record: Audited,
+    action: Action,
+    *,
+    before: dict[str, Any] | None = None,
+    after: dict[str, Any] | None = None,
+    reason: str = "",
+) -> None:
+    """Add to a record's history something that its own fields do not show."""
+    _append(actor, record, action, before or {}, after or {}, reason, is_snapshot=False)
+
+
+def store_file(actor: Actor, name: str, media_type: str, content: bytes) -> StoredFile:
+    name = "".join(filter(str.isprintable, name))[-255:] or "file"
+    digest = digest_of_bytes(content)
+    return save(
+        actor, StoredFile(name=name, media_type=media_type, size=len(content), sha256=digest, content=content)
+    )
+
+
+def history(record: Audited) -> QuerySet[Entry]:
+    return Entry.objects.filter(subject_type=record._meta.label_lower, subject_id=record.pk)
+
+
+def snapshot(record: Audited) -> dict[str, Any]:
+    values = {}
+    for field in record._meta.concrete_fields:
+        if field.name not in ("id", "search_text", *record.unaudited):
+            value = _plain(field.value_from_object(record))
+            values[field.name] = digest_of(value) if field.name in record.digested else value
+    return values
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, bytes | memoryview):
+        return digest_of_bytes(bytes(value))
+    return value
+
+
+def _append(
+    actor: Actor,
+    record: Audited,
+    action: Action,
+    before: dict[str, Any],
+    after: dict[str, Any],
+    reason: str,
+    *,
+    is_snapshot: bool,
+) -> None:
+    end = head()
+    subject = record.audit_subject
+    with translation.override("en"):
+        label = str(record)
+    entry = Entry(
+        sequence=end.sequence + 1,
+        at=timezone.now(),
+        actor_id=actor.pk if actor else None,
+        actor_name=str(actor or ""),
+        action=action.value,
+        record_type=record._meta.label_lower,
+        record_id=record.pk,
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+        label=label,
+        is_snapshot=is_snapshot,
+        before=before,
+        after=after,
+        reason=reason,
+        previous_hash=end.hash,
+    )
+    entry.hash = entry.expected_hash()
+    entry.save()
+    Head.objects.update(sequence=entry.sequence, hash=entry.hash)

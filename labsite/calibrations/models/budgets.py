@@ -1,0 +1,66 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from labsite.accounts.models import User
+from labsite.audit.models import Audited
+from labsite.common.fields import ExactJSONField
+from labsite.common.search import Searchable
+
+
+class Budget(Audited, Searchable):
+    searched = ("title",)
+
+    title = models.CharField(_("title"), max_length=200)
+    """Of its latest version."""
+    library_key = models.CharField(_("library entry"), max_length=60, blank=True)
+    is_archived = models.BooleanField(_("archived"), default=False)
+
+    class Meta:
+        ordering = ["title", "pk"]
+        verbose_name = _("budget")
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("budget-detail", args=[self.pk])
+
+
+class BudgetVersion(Audited):
+    """Its document never changes. An edit makes the next version."""
+
+    budget = models.ForeignKey(Budget, models.PROTECT, related_name="versions", verbose_name=_("budget"))
+    number = models.PositiveIntegerField(_("version"))
+    document = ExactJSONField(_("document"))
+    is_procedure = models.BooleanField(_("calibration procedure"), default=False)
+    """Whether the document has a `calibration` plan."""
+    created_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("created by")
+    )
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    approved_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("approved by")
+    )
+    approved_at = models.DateTimeField(_("approved"), null=True, blank=True)
+
+    class Meta:
+        ordering = ["budget_id", "-number"]
+        constraints = [models.UniqueConstraint(fields=["budget", "number"], name="one_version_a_number")]
+        verbose_name = _("budget version")
+
+    def __str__(self) -> str:
+        return gettext("{title}, version {number}").format(title=self.title, number=self.number)
+
+    def get_absolute_url(self) -> str:
+        return reverse("budget-version", args=[self.budget_id, self.number])
+
+    @property
+    def audit_subject(self) -> Budget:
+        return self.budget
+
+    @property
+    def title(self) -> str:
+        return str(self.document.get("title", ""))

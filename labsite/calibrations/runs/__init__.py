@@ -1,0 +1,1 @@
+"""A calibration from its first reading to its approval."""

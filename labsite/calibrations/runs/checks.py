@@ -1,0 +1,82 @@
+"""What keeps a run from being approved."""
+
+from collections.abc import Iterator, Sequence
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import User
+from labsite.audit import trail
+from labsite.audit.models import Action
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs.evaluation import used_references
+from labsite.common.errors import Conflict, in_words
+from labsite.lab.models import Lab
+from uncertainty.calibration.compose import range_faults
+from uncertainty.results import BudgetResult
+
+_EDITS = (Action.CREATED, Action.CHANGED, Action.ENTERED, Action.CORRECTED)
+
+
+def obstacles(run: Run, stages: Sequence[StageCalculation]) -> list[Conflict]:
+    """Whoever would approve it. Their codes are part of the REST API."""
+    return [*_record_obstacles(run), *_reference_obstacles(run, stages), *_budget_obstacles(run, stages)]
+
+
+def has_hand_in(run: Run, user: User) -> bool:
+    """Whether they measured or edited it, or a run that it replaces."""
+    if (
+        run.measured_by_id == user.pk
+        or trail.history(run).filter(actor_id=user.pk, action__in=_EDITS).exists()
+    ):
+        return True
+    return run.supersedes is not None and has_hand_in(run.supersedes, user)
+
+
+def is_simulated(stage: StageCalculation) -> bool:
+    """True also of a procedure that needs no simulation."""
+    if not isinstance(stage.result, BudgetResult):
+        return True
+    return all(point.outputs[stage.certified.symbol].monte_carlo for point in stage.result.points)
+
+
+def _record_obstacles(run: Run) -> Iterator[Conflict]:
+    if not Lab.current().is_complete:
+        message = _("The lab's name and address are missing. An administrator enters them under Lab.")
+        yield Conflict(message, code="lab_incomplete")
+    if run.calibrated_on > timezone.localdate():
+        yield Conflict(_("The date of calibration is in the future. Correct it."), code="future_date")
+
+
+def _reference_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
+    references = used_references(run)
+    for used in references:
+        if used.certificate.valid_until < run.calibrated_on:
+            message = _(
+                "{reference} was out of calibration on {day}: its certificate {number} was valid until {until}. "
+                "Enter its newer certificate, or measure with another reference."
+            ).format(
+                reference=used.reference,
+                day=run.calibrated_on,
+                number=used.certificate.number,
+                until=used.certificate.valid_until,
+            )
+            yield Conflict(message, code="reference_out_of_calibration")
+    data = {used.role.key: used.data for used in references}
+    for stage in stages:
+        for fault in range_faults(run.procedure, run.budget_document, data, stage.result):
+            yield Conflict(in_words(fault), code="reference_out_of_range")
+
+
+def _budget_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
+    if run.budget_version and not run.budget_version.approved_at:
+        message = _(
+            "The procedure “{version}” is not approved yet. A quality manager approves it on its own page."
+        )
+        yield Conflict(message.format(version=run.budget_version), code="budget_not_approved")
+    if not all(map(is_simulated, stages)):
+        message = _(
+            "The Monte Carlo check of these readings is missing or out of date. Run it, and let it finish."
+        )
+        yield Conflict(message, code="not_simulated")

@@ -1,0 +1,138 @@
+"""From a run's records to its document, its result and what its certificate would state."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.cache import caches
+from django.db.models import Count, Max
+from django.utils.translation import gettext as _
+from pydantic import TypeAdapter
+
+import uncertainty
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.jobs.selectors import simulated_result
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs.procedures import grid_columns, reference_roles, settings_with_columns
+from labsite.calibrations.runs.readings import current_table, document_rows, stages_of
+from labsite.common.digests import digest_of
+from labsite.common.errors import Refusal
+from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.equipment.selectors import capabilities, reference_data
+from labsite.lab.models import Lab
+from uncertainty.calibration.certify import certify, needs_simulation
+from uncertainty.calibration.compose import compose
+from uncertainty.calibration.types import ReferenceData, ReferenceRole
+from uncertainty.results import Result
+
+FROZEN_FORM = TypeAdapter(list[StageCalculation])
+
+
+@dataclass(frozen=True)
+class UsedReference:
+    role: ReferenceRole
+    reference: Reference
+    certificate: ReferenceCertificate
+    """Its latest on the day of the calibration."""
+    data: ReferenceData
+
+
+def used_references(run: Run) -> list[UsedReference]:
+    links = run.references.select_related("reference").prefetch_related("reference__certificates")
+    chosen = {link.role: link.reference for link in links}
+    used = []
+    for role in reference_roles(run):
+        reference = chosen[role.key]
+        certificates = reference.certificates_by(run.calibrated_on)
+        if not certificates:
+            message = _(
+                "{reference} has no certificate from {day} or earlier. Enter one, or choose another reference."
+            )
+            raise Refusal(
+                message.format(reference=reference, day=run.calibrated_on),
+                code="no_certificate",
+                field="references",
+            )
+        previous = certificates[1] if len(certificates) > 1 else None
+        used.append(
+            UsedReference(role, reference, certificates[0], reference_data(certificates[0], previous))
+        )
+    return used
+
+
+def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:
+    """The stage's document as the records stand now, and its result without a simulation."""
+    references = {used.role.key: used.data for used in used_references(run)}
+    temperatures = [value for value in (run.temperature_start, run.temperature_end) if value is not None]
+    minimum_r = Lab.current().minimum_r
+    # Batches are only ever added, so their count and the last one's time stand for the readings.
+    batches = run.batches.filter(stage=stage).aggregate(count=Count("pk"), last=Max("entered_at"))
+    key = digest_of(
+        [
+            [
+                run.pk,
+                stage,
+                batches["count"],
+                str(batches["last"]),
+                run.settings,
+                run.seed,
+                run.budget_document,
+            ],
+            [temperatures, minimum_r, {role: data.to_dict() for role, data in references.items()}],
+        ]
+    )
+    found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
+    if found is None:
+        document = _document(run, stage, references, temperatures, minimum_r)
+        found = document, uncertainty.evaluate(document, simulate=False)
+        caches["results"].set(key, found)
+    return found
+
+
+def _document(
+    run: Run, stage: str, references: dict[str, ReferenceData], temperatures: list[float], minimum_r: float
+) -> dict[str, Any]:
+    table = current_table(run, stage)
+    if not table.rows and grid_columns(run):
+        raise Refusal(_("There are no readings yet. Enter them first."), code="no_readings", field="readings")
+    settings = settings_with_columns(run, [column.name for column in table.columns])
+    if run.procedure == Run.Procedure.ISO7500:
+        if not temperatures:
+            message = _("The result depends on the temperature. Enter it in the run's details.")
+            raise Refusal(message, code="required", field="temperature_start")
+        settings["temperature"] = temperatures if len(temperatures) == 2 else temperatures[0]
+    return compose(
+        run.procedure,
+        settings=settings,
+        budget=run.budget_document,
+        references=references,
+        rows=document_rows(table),
+        seed=run.seed,
+        minimum_r=minimum_r,
+    )
+
+
+def calculate(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculation:
+    """Of a run that is not yet approved. A simulation counts only if it was of this very document."""
+    document, result = first_order(run, stage)
+    if needs_simulation(document):
+        result = simulated_result(document) or result
+    certified = certify(document, result, capabilities=capabilities(), keep_gum=keep_gum)
+    return StageCalculation.model_construct(
+        stage=str(stage), document=document, result=result, certified=certified
+    )
+
+
+def calculations(run: Run, *, keep_gum: bool = False) -> list[StageCalculation]:
+    """Each stage: as it was approved, or else as the records stand now."""
+    if run.frozen:
+        return FROZEN_FORM.validate_json(run.frozen.read())
+    return [calculate(run, stage, keep_gum=keep_gum) for stage in stages_of(run)]
+
+
+def calculation_of(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculation:
+    if not run.frozen_id:
+        return calculate(run, stage, keep_gum=keep_gum)
+    for calculation in calculations(run):
+        if calculation.stage == stage:
+            return calculation
+    raise Refusal(_("This run has no as-left readings."), code="no_readings", field="stage")

@@ -1,0 +1,29 @@
+"""What the run services check before they write. Call these inside a service."""
+
+from django.db.models import F
+from django.utils.translation import gettext as _
+
+from labsite.audit import trail
+from labsite.calibrations.models import Run
+from labsite.common.errors import Conflict
+
+EDITABLE = (Run.State.DRAFT, Run.State.RETURNED)
+
+
+def stored_run(run: Run, *states: Run.State, revision: int | None = None) -> Run:
+    """The run as the database has it now, if it is in one of these states and at that revision."""
+    stored = Run.objects.get(pk=run.pk)
+    if stored.state not in states:
+        message = _("{run} is in the state “{state}”, in which that cannot be done.")
+        raise Conflict(message.format(run=stored, state=stored.get_state_display()), code="wrong_state")
+    if revision is not None and revision != stored.revision:
+        message = _(
+            "{person} has changed this run since you opened it. Nothing of yours is saved. Look at it again."
+        )
+        raise Conflict(message.format(person=trail.history(stored)[0].actor_name), code="stale_revision")
+    return stored
+
+
+def advance_revision(run: Run) -> None:
+    Run.objects.filter(pk=run.pk).update(revision=F("revision") + 1)
+    run.refresh_from_db(fields=["revision", "state"])

@@ -1,0 +1,135 @@
+"""A run's batches of readings, put together as one table."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from labsite.calibrations.models import ReadingBatch, Run, Stage
+from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
+from labsite.common.errors import Refusal
+from uncertainty.tables.numbers import parse_typed
+from uncertainty.tables.rows import in_unit
+from uncertainty.tables.types import Column, Table
+
+_LABEL_COLUMNS = ("point", "nominal")
+
+
+class CellRefusal(Refusal):
+    def __init__(self, message: str, *, code: str, row: int, column: str) -> None:
+        super().__init__(message, code=code, field="readings")
+        self.row = row
+        self.column = column
+
+
+@dataclass(frozen=True)
+class Correction:
+    row: int
+    column: str
+    before: str
+    after: str
+
+
+def live_batches(run: Run, stage: str) -> QuerySet[ReadingBatch]:
+    """Those that make up the table now."""
+    batches = ReadingBatch.objects.filter(run=run, stage=stage)
+    start = batches.filter(replaces_all=True).values_list("pk", flat=True).last()
+    return batches.filter(pk__gte=start or 0)
+
+
+def row_count(run: Run, stage: str) -> int:
+    return ReadingBatch.objects.filter(run=run, stage=stage).values_list("total_rows", flat=True).last() or 0
+
+
+def stages_of(run: Run) -> list[Stage]:
+    """As found, and as left where there are such readings."""
+    return [Stage.AS_FOUND, *([Stage.AS_LEFT] if row_count(run, Stage.AS_LEFT) else [])]
+
+
+def current_table(run: Run, stage: str) -> Table:
+    return assemble(run, list(live_batches(run, stage)))
+
+
+def assemble(run: Run, batches: list[ReadingBatch]) -> Table:
+    """Cells stand as they were entered, unless they came in another unit than their column's."""
+    accepted = {column.name: column for column in accepted_columns(run)}
+    total = batches[-1].total_rows if batches else 0
+    cells: dict[str, list[str]] = {}
+    for batch in batches:
+        for position, (name, unit) in enumerate(batch.columns):
+            entered = _in_column_unit([row[position] for row in batch.rows], unit, accepted[name])
+            if name not in cells and any(entered):
+                cells[name] = [""] * total
+            for index, text in enumerate(entered, batch.first_row - 1):
+                if text:
+                    cells[name][index] = text
+    columns = grid_columns(run, cells)
+    by_column = [cells.get(column.name) or [""] * total for column in columns]
+    return Table(columns, [list(row) for row in zip(*by_column, strict=True)])
+
+
+def _in_column_unit(texts: list[str], unit: str, column: Column) -> list[str]:
+    if unit in ("", column.unit) or column.is_signal or column.is_text:
+        return texts
+    values = in_unit(np.array([float(parse_typed(text)) if text else np.nan for text in texts]), unit, column)
+    # Fifteen digits leave out the noise of the conversion.
+    return [f"{value:.15g}" if text else "" for text, value in zip(texts, values.tolist(), strict=True)]
+
+
+def as_number(text: str) -> Decimal | None:
+    try:
+        return parse_typed(text)
+    except ValueError:
+        return None
+
+
+def document_rows(table: Table) -> list[dict[str, Any]]:
+    """The table as a document's `readings`. Refuses the first cell that is not a number."""
+    columns = [(column.header, column) for column in table.columns]
+    return [
+        {header: _value(text, number, column) for (header, column), text in zip(columns, row, strict=True)}
+        for number, row in enumerate(table.rows, 1)
+    ]
+
+
+def _value(text: str, row: int, column: Column) -> str | float | None:
+    if column.is_text or not text:
+        return text or None
+    number = as_number(text)
+    if number is None:
+        message = _("Row {row}, column {column}: “{text}” is not a number. Correct it.")
+        raise CellRefusal(
+            message.format(row=row, column=column.name, text=text[:40]),
+            code="not_a_number",
+            row=row,
+            column=column.name,
+        )
+    return float(number)
+
+
+def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> list[Correction]:
+    """The readings that changed or went. Filling an empty cell, or mending a slip that is no number, is none."""
+    old, new = _named_rows(before), _named_rows(after)
+    # Rows that only moved, because others were put in or taken out above them, are left out.
+    while rows_may_move and len(old) != len(new) and old and new and old[-1] == new[-1]:
+        old.pop()
+        new.pop()
+    labels = {column.name for column in before.columns if column.is_text}
+    found = []
+    for number, (old_row, new_row) in enumerate(zip_longest(old, new, fillvalue={}), 1):
+        if old_row == new_row or all(name in _LABEL_COLUMNS for name in old_row):
+            continue
+        for name, text in old_row.items():
+            now = new_row.get(name, "")
+            if text != now and (name in labels or as_number(text) not in (None, as_number(now))):
+                found.append(Correction(number, name, text, now))
+    return found
+
+
+def _named_rows(table: Table) -> list[dict[str, str]]:
+    names = [column.name for column in table.columns]
+    return [{name: text for name, text in zip(names, row, strict=True) if text} for row in table.rows]

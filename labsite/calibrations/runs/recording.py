@@ -1,0 +1,138 @@
+"""The services that store a run's readings."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import require
+from labsite.audit import trail
+from labsite.audit.models import Action
+from labsite.calibrations.models import ReadingBatch, Run
+from labsite.calibrations.runs import readings
+from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.calibrations.runs.procedures import accepted_columns
+from labsite.common.errors import Refusal
+from labsite.common.uploads import Upload
+from uncertainty.tables.faults import check_size
+from uncertainty.tables.types import Table
+
+_LISTED_CORRECTIONS = 500
+
+
+@trail.service
+def add_readings(
+    *,
+    actor: User,
+    run: Run,
+    stage: str,
+    table: Table,
+    first_row: int | None = None,
+    source: Upload | None = None,
+    reason: str = "",
+) -> ReadingBatch:
+    """Append rows, or with `first_row` fill the cells of rows that are there. Empty cells change nothing.
+
+    The table's columns are among `accepted_columns`, in any unit of their kind. It is stored whole or not at all.
+    """
+    require(actor, Role.TECHNICIAN)
+    stored = stored_run(run, *EDITABLE)
+    count = readings.row_count(stored, stage)
+    first_row = count + 1 if first_row is None else first_row
+    if not 1 <= first_row <= count + 1:
+        message = _("The table has {count} rows, so the row must be from 1 to {next}.")
+        raise Refusal(message.format(count=count, next=count + 1), code="no_such_row", field="first_row")
+    if not table.rows:
+        raise Refusal(_("There are no rows to add."), code="no_readings", field="readings")
+    readings.document_rows(table)
+    batch = _batch(actor, stored, stage, table)
+    readings.assemble(stored, [batch])  # Refuses a unit that does not convert.
+    batch.first_row, batch.total_rows = first_row, max(count, first_row - 1 + len(table.rows))
+    check_size(batch.total_rows, len(table.columns))
+    corrected = []
+    if first_row <= count:
+        earlier = list(readings.live_batches(stored, stage))
+        corrected = readings.corrections(
+            readings.assemble(stored, earlier),
+            readings.assemble(stored, [*earlier, batch]),
+            rows_may_move=False,
+        )
+    return _store(actor, run, batch, corrected, source, reason)
+
+
+@trail.service
+def replace_readings(
+    *,
+    actor: User,
+    run: Run,
+    stage: str,
+    table: Table,
+    revision: int,
+    source: Upload | None = None,
+    reason: str = "",
+) -> ReadingBatch | None:
+    """Make this the stage's whole table. None where it already is.
+
+    Cells in the columns' own units may hold any text, so that nothing typed is lost. Earlier batches stay.
+    """
+    require(actor, Role.TECHNICIAN)
+    stored = stored_run(run, *EDITABLE, revision=revision)
+    batch = _batch(actor, stored, stage, table)
+    batch.replaces_all = True
+    before, after = readings.current_table(stored, stage), readings.assemble(stored, [batch])
+    if before == after and source is None:
+        return None
+    return _store(actor, run, batch, readings.corrections(before, after), source, reason)
+
+
+def _batch(actor: User, run: Run, stage: str, table: Table) -> ReadingBatch:
+    accepted = [column.name for column in accepted_columns(run)]
+    for column in table.columns:
+        if column.name not in accepted:
+            message = _("This run has no column “{column}”. Its columns are: {columns}.")
+            raise Refusal(
+                message.format(column=column.name, columns=", ".join(accepted)),
+                code="unknown_column",
+                field="readings",
+            )
+    check_size(len(table.rows), len(table.columns))
+    columns = [[column.name, column.unit] for column in table.columns]
+    return ReadingBatch(
+        run=run,
+        stage=str(stage),
+        columns=columns,
+        rows=table.rows,
+        total_rows=len(table.rows),
+        entered_by=actor,
+    )
+
+
+def _store(
+    actor: User,
+    run: Run,
+    batch: ReadingBatch,
+    corrected: Sequence[readings.Correction],
+    source: Upload | None,
+    reason: str,
+) -> ReadingBatch:
+    if corrected and not reason.strip():
+        message = ngettext(
+            "This changes {count} saved reading: row {row}, column {column}, was {before}. Say why.",
+            "This changes {count} saved readings. The first is in row {row}, column {column}, and was {before}. Say why.",
+            len(corrected),
+        )
+        raise Refusal(
+            message.format(count=len(corrected), **vars(corrected[0])), code="reason_required", field="reason"
+        )
+    if source:
+        batch.source = trail.store_file(actor, source.name, "application/octet-stream", source.content)
+    trail.save(actor, batch, Action.ENTERED, reason="" if corrected else reason)
+    if corrected:
+        # The batches hold every reading. The trail lists as many as a person would read.
+        listed = {f"{cell.column} #{cell.row}": cell for cell in corrected[:_LISTED_CORRECTIONS]}
+        before = {place: cell.before for place, cell in listed.items()}
+        after = {place: cell.after for place, cell in listed.items()}
+        trail.note(actor, batch, Action.CORRECTED, before=before, after=after, reason=reason.strip())
+    advance_revision(run)
+    return batch

@@ -1,0 +1,38 @@
+"""Why a service would not do what it was asked."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import get_language
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message
+
+
+class Refusal(Exception):
+    """The request is wrong. The message names the cause and the mend, in the active language."""
+
+    status = 400
+
+    def __init__(self, message: str, *, code: str = "invalid", field: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.code = code
+        self.field = field
+
+
+class Conflict(Refusal):
+    """The request is sound, but the record is not in the state for it, or someone has changed it."""
+
+    status = 409
+
+
+BAD_INPUT = (Refusal, DocumentError, ValidationError)
+
+
+def in_words(message: Message) -> str:
+    return message.render(get_language() or "en")
+
+
+def explain(error: Refusal | DocumentError | ValidationError) -> str:
+    if isinstance(error, ValidationError):
+        return " ".join(error.messages)
+    return in_words(error.message) if isinstance(error, DocumentError) else error.message

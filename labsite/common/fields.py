@@ -1,0 +1,54 @@
+"""Model fields and validators."""
+
+import json
+import math
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from labsite.common import forms
+from labsite.common.errors import explain
+from uncertainty.errors import DocumentError
+
+
+class ExactJSONField(models.JSONField):
+    """JSON kept as text. PostgreSQL's jsonb would reorder keys and respell numbers."""
+
+    def get_internal_type(self) -> str:
+        return "TextField"
+
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
+        return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+class NumberField(models.FloatField):
+    """A finite float, typed with either decimal mark."""
+
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        super().validate(value, model_instance)
+        if value is not None and not math.isfinite(value):
+            raise ValidationError(_("Enter a finite number."), code="invalid")
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": forms.NumberField, **kwargs})
+
+
+def validate_positive(value: float) -> None:
+    if value <= 0:
+        raise ValidationError(_("Enter a number above zero."), code="min_value")
+
+
+def validate_unit(unit: str) -> None:
+    from uncertainty.units import check_unit  # NumPy would slow every command that loads the models.
+
+    try:
+        check_unit(unit)
+    except DocumentError as error:
+        raise ValidationError(explain(error), code="unknown_unit") from None
+
+
+def validate_country(code: str) -> None:
+    if not (len(code) == 2 and code.isascii() and code.isalpha() and code.isupper()):
+        raise ValidationError(_("Enter the country's two capital letters, such as TR or DE."), code="invalid")

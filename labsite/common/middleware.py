@@ -1,0 +1,38 @@
+"""What holds for every response."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+
+from labsite.common.errors import BAD_INPUT, Refusal, explain
+from labsite.common.views import refusal_page
+
+View = Callable[[HttpRequest], HttpResponse]
+
+_POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def content_security_policy(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        # Under a policy, browsers' own PDF viewers show a blank page.
+        if response.get("Content-Type") != "application/pdf":
+            response.setdefault("Content-Security-Policy", _POLICY)
+        return response
+
+    return middleware
+
+
+class RefusalMiddleware(MiddlewareMixin):
+    """Explains a refusal that no form was there to show."""
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if not isinstance(exception, BAD_INPUT):
+            return None
+        return refusal_page(
+            request, explain(exception), exception.status if isinstance(exception, Refusal) else 400
+        )

@@ -1,0 +1,27 @@
+// Small behaviours that any page may ask for with a data- attribute.
+
+document.addEventListener("click", (event) => {
+  if (event.target.closest("[data-back]")) history.back();
+});
+
+// A second click on a slow button must not send its form again.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || event.defaultPrevented) return;
+  if (Date.now() - (Number(form.dataset.sentAt) || 0) < 2000) event.preventDefault();
+  else form.dataset.sentAt = Date.now();
+});
+
+// Typed work is not lost to a stray click: a form marked data-guard warns before it is left.
+let hasUnsavedWork = Boolean(document.querySelector("form[data-guard='unsaved']"));
+document.addEventListener("input", (event) => {
+  if (event.target.closest("form[data-guard]")) hasUnsavedWork = true;
+});
+document.addEventListener("submit", (event) => {
+  if (event.target.matches("[data-guard]")) hasUnsavedWork = false;
+});
+window.addEventListener("beforeunload", (event) => {
+  if (hasUnsavedWork) event.preventDefault();
+});
+
+document.querySelector("[aria-invalid='true']")?.focus();

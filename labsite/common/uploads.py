@@ -1,0 +1,23 @@
+"""A file that someone sent."""
+
+from dataclasses import dataclass
+
+from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import gettext as _
+
+from labsite.common.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: bytes
+
+
+def read_upload(file: UploadedFile, *, field: str = "file") -> Upload:
+    limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    if (file.size or 0) > limit:
+        message = _("The file is larger than {size} MiB. Split it, or make it smaller.")
+        raise Refusal(message.format(size=limit // 2**20), code="too_large", field=field)
+    return Upload(file.name or "", file.read())

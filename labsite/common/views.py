@@ -1,0 +1,58 @@
+"""The few shapes that most views take."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from labsite.common.errors import BAD_INPUT
+from labsite.common.forms import show_error
+
+FormType = TypeVar("FormType", bound=forms.BaseForm)
+
+
+def posted(request: HttpRequest) -> dict[str, Any]:
+    """The arguments that bind a form to a POST, and leave it unbound otherwise."""
+    return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+
+
+def form_page(
+    request: HttpRequest,
+    form: FormType,
+    save: Callable[[FormType], Any],
+    *,
+    template: str = "form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form, or save it and go to the record, address or response that `save` returns.
+
+    What a service refuses is shown on the form, with all that was typed. form.html takes `title`,
+    and optionally `intro`, `action` (the button's words) and `back` (an address).
+    """
+    if form.is_valid():
+        try:
+            outcome = save(form)
+        except BAD_INPUT as error:
+            show_error(form, error)
+        else:
+            return outcome if isinstance(outcome, HttpResponse) else redirect(outcome)
+    return render(request, template, {"form": form, **context})
+
+
+def download(content: bytes, name: str, media_type: str, *, inline: bool = False) -> HttpResponse:
+    name = "".join(letter if letter.isprintable() and letter not in "/\\" else "-" for letter in name)
+    disposition = content_disposition_header(not inline, name) or "attachment"
+    return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def refusal_page(request: HttpRequest, message: str, status: int) -> HttpResponse:
+    return render(request, "refused.html", {"message": message}, status=status)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = _("This form has expired. Go back, copy what you typed, reload the page and send it again.")
+    return refusal_page(request, message, 403)

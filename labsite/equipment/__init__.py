@@ -1,0 +1,1 @@
+"""Customers, instruments, reference standards and the accredited scope."""

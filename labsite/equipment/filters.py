@@ -1,0 +1,29 @@
+import django_filters
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from labsite.common.filters import IdFilter, SearchFilterSet
+from labsite.common.forms import DateInput
+from labsite.equipment.models import Customer
+
+
+class CustomerFilter(SearchFilterSet):
+    pass
+
+
+class InstrumentFilter(SearchFilterSet):
+    customer = IdFilter("customer")
+    due_by = django_filters.DateFilter("due_on", lookup_expr="lte", label=_("Due by"), widget=DateInput)
+
+    def matches(self, word: str) -> Q:
+        return Q(search_text__contains=word) | Q(
+            customer__in=Customer.objects.filter(search_text__contains=word)
+        )
+
+
+class ReferenceFilter(SearchFilterSet):
+    in_service = django_filters.TypedChoiceFilter(
+        label=_("State"),
+        choices=[("", _("All")), ("true", _("In service")), ("false", _("Out of service"))],
+        coerce=lambda choice: choice == "true",
+    )

@@ -1,0 +1,285 @@
+import math
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from labsite.audit.models import Audited, StoredFile
+from labsite.common.fields import (
+    ExactJSONField,
+    NumberField,
+    validate_country,
+    validate_positive,
+    validate_unit,
+)
+from labsite.common.search import Searchable
+from uncertainty.calibration.types import Capability
+
+_NOT_NEGATIVE = [MinValueValidator(0)]
+
+
+def _optional_number(label: Any, **options: Any) -> Any:
+    return NumberField(label, null=True, blank=True, **options)
+
+
+def _check_range(low: float | None, high: float | None) -> None:
+    if low is not None and high is not None and low > high:
+        raise ValidationError({"range_high": gettext("The range ends below its start. Swap the two.")})
+
+
+class Customer(Audited, Searchable):
+    searched = ("name", "city", "email")
+
+    name = models.CharField(_("name"), max_length=200, db_index=True)
+    address = models.TextField(_("street address"), max_length=400, blank=True)
+    city = models.CharField(_("city"), max_length=100, blank=True)
+    country = models.CharField(
+        _("country"),
+        max_length=2,
+        blank=True,
+        validators=[validate_country],
+        help_text=_("Two letters, such as TR."),
+    )
+    email = models.EmailField(_("email"), blank=True)
+    phone = models.CharField(_("phone"), max_length=50, blank=True)
+    notes = models.TextField(_("notes"), max_length=4000, blank=True)
+
+    class Meta:
+        ordering = ["name", "pk"]
+        verbose_name = _("customer")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("customer-detail", args=[self.pk])
+
+
+class Item(Audited, Searchable):
+    """What identifies a piece of equipment."""
+
+    searched: Any = ("name", "maker", "model", "serial_number")
+
+    name = models.CharField(_("name"), max_length=200, db_index=True)
+    maker = models.CharField(_("maker"), max_length=100, blank=True)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial_number = models.CharField(_("serial number"), max_length=100, db_index=True)
+    notes = models.TextField(_("notes"), max_length=4000, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.serial_number})"
+
+
+class Instrument(Item):
+    searched = (*Item.searched, "asset_number")
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="instruments", verbose_name=_("customer")
+    )
+    asset_number = models.CharField(_("customer's asset number"), max_length=100, blank=True)
+    unit = models.CharField(
+        _("unit"),
+        max_length=40,
+        blank=True,
+        validators=[validate_unit],
+        help_text=_("Such as kN, bar or m/s."),
+    )
+    capacity = _optional_number(
+        _("capacity"), validators=[validate_positive], help_text=_("The top of its range.")
+    )
+    resolution = _optional_number(_("resolution"), validators=[validate_positive])
+    interval_months = models.PositiveSmallIntegerField(
+        _("agreed interval in months"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(240)],
+        help_text=_("Only if the customer agreed to one: certificates then print it."),
+    )
+    due_on = models.DateField(
+        _("next calibration due"),
+        null=True,
+        blank=True,
+        db_index=True,
+        help_text=_("With an agreed interval, each certificate sets this anew."),
+    )
+
+    class Meta:
+        ordering = ["name", "pk"]
+        verbose_name = _("instrument")
+
+    def get_absolute_url(self) -> str:
+        return reverse("instrument-detail", args=[self.pk])
+
+
+class Reference(Item):
+    unit = models.CharField(
+        _("unit"),
+        max_length=40,
+        blank=True,
+        validators=[validate_unit],
+        help_text=_(
+            "Of what it measures or embodies, such as kN, g or Hz. Its certificates' figures are in this."
+        ),
+    )
+    in_service = models.BooleanField(
+        _("in service"), default=True, help_text=_("Untick to stop offering it for new runs.")
+    )
+
+    class Meta:
+        ordering = ["name", "pk"]
+        verbose_name = _("reference standard")
+
+    def get_absolute_url(self) -> str:
+        return reverse("reference-detail", args=[self.pk])
+
+    def certificates_by(self, day: date) -> list["ReferenceCertificate"]:
+        """Those from calibrations up to that day, the latest first."""
+        return [
+            found for found in self.certificates.all() if found.calibrated_on <= day and not found.is_void
+        ]
+
+
+def validate_coefficients(coefficients: Any) -> None:
+    is_numbers = isinstance(coefficients, list) and all(
+        type(value) in (int, float) and abs(value) < math.inf for value in coefficients
+    )
+    if not is_numbers or not 2 <= len(coefficients) <= 10:
+        raise ValidationError(
+            gettext("Give 2 to 10 numbers, beginning with the constant term, which may be 0.")
+        )
+
+
+class ReferenceCertificate(Audited):
+    reference = models.ForeignKey(
+        Reference, models.PROTECT, related_name="certificates", verbose_name=_("reference standard")
+    )
+    number = models.CharField(_("certificate number"), max_length=100)
+    issuer = models.CharField(_("issued by"), max_length=200)
+    calibrated_on = models.DateField(_("date of calibration"))
+    valid_until = models.DateField(_("valid until"))
+    scan = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("scan")
+    )
+    is_void = models.BooleanField(
+        _("void"),
+        default=False,
+        help_text=_("Tick if it was entered by mistake or withdrawn. Runs then ignore it."),
+    )
+    range_low = _optional_number(_("calibrated from"))
+    range_high = _optional_number(_("calibrated to"))
+    expanded = _optional_number(_("U, absolute part"), validators=_NOT_NEGATIVE)
+    expanded_percent = _optional_number(
+        _("U, relative part [%]"),
+        validators=_NOT_NEGATIVE,
+        help_text=_("Of the reading. For a force transducer, the largest on its certificate."),
+    )
+    k = NumberField(_("coverage factor k"), default=2.0, validators=[validate_positive])
+    value = _optional_number(
+        _("certified value or mean signal"),
+        help_text=_(
+            "A weight's mass, say, or a transducer's mean signal. Its change between certificates is the drift."
+        ),
+    )
+    stated_drift = _optional_number(
+        _("stated drift, absolute"),
+        validators=_NOT_NEGATIVE,
+        help_text=_("The change expected between calibrations. Used until two certificates give a value."),
+    )
+    stated_drift_percent = _optional_number(_("stated drift, relative [%]"), validators=_NOT_NEGATIVE)
+    coefficients = ExactJSONField(
+        _("polynomial"),
+        default=list,
+        blank=True,
+        validators=[validate_coefficients],
+        help_text=_("The true value from the signal or reading X: a₀; a₁; a₂ … for a₀ + a₁X + a₂X² …"),
+    )
+    iso376_class = models.CharField(
+        _("ISO 376 class"),
+        max_length=3,
+        blank=True,
+        choices=[(name, name) for name in ("00", "0.5", "1", "2")],
+    )
+    temperature = _optional_number(_("temperature at calibration [°C]"))
+    temperature_coefficient = _optional_number(_("temperature coefficient [%/K]"))
+    interpolation_measured = _optional_number(
+        _("measured signal"),
+        help_text=_("At the force where it differs most, relatively, from the polynomial."),
+    )
+    interpolation_fitted = _optional_number(_("fitted signal"), help_text=_("At the same force."))
+
+    class Meta:
+        ordering = ["-calibrated_on", "-pk"]
+        verbose_name = _("reference certificate")
+
+    def __str__(self) -> str:
+        return f"{self.number} ({self.issuer})"
+
+    def get_absolute_url(self) -> str:
+        return self.reference.get_absolute_url()
+
+    @property
+    def audit_subject(self) -> Reference:
+        return self.reference
+
+    def clean(self) -> None:
+        if self.calibrated_on and self.valid_until and self.valid_until < self.calibrated_on:
+            raise ValidationError({"valid_until": gettext("This is before the date of calibration.")})
+        _check_range(self.range_low, self.range_high)
+        if not (self.expanded or self.expanded_percent):
+            message = gettext(
+                "Give the certificate's uncertainty: an absolute part, a relative part or both."
+            )
+            raise ValidationError({"expanded": message})
+        if (self.interpolation_measured is None) != (self.interpolation_fitted is None):
+            raise ValidationError({"interpolation_fitted": gettext("Give both signals, or neither.")})
+
+
+class ScopeLine(Audited):
+    """One line of the lab's accredited scope, with its calibration and measurement capability."""
+
+    class Combine(models.TextChoices):
+        SUM = "sum", _("Their sum")
+        LARGER = "larger", _("The larger of the two")
+
+    quantity = models.CharField(
+        _("quantity"),
+        max_length=100,
+        help_text=_("As the procedure names it, such as force, mass or frequency."),
+    )
+    unit = models.CharField(_("unit"), max_length=40, blank=True, validators=[validate_unit])
+    range_low = NumberField(_("from"))
+    range_high = NumberField(_("to"))
+    absolute = NumberField(_("CMC, absolute part"), default=0.0, validators=_NOT_NEGATIVE)
+    percent = NumberField(_("CMC, relative part [%]"), default=0.0, validators=_NOT_NEGATIVE)
+    combine = models.CharField(_("the CMC is"), max_length=10, choices=Combine, default=Combine.SUM)
+    in_force = models.BooleanField(
+        _("in force"), default=True, help_text=_("Untick when it leaves the scope.")
+    )
+
+    class Meta:
+        ordering = ["-in_force", "quantity", "range_low", "pk"]
+        verbose_name = _("line of the scope")
+
+    def __str__(self) -> str:
+        return f"{self.quantity}, {self.range_low:g} … {self.range_high:g} {self.unit}".strip()
+
+    def get_absolute_url(self) -> str:
+        return reverse("scope-list")
+
+    def clean(self) -> None:
+        _check_range(self.range_low, self.range_high)
+        if not (self.absolute or self.percent):
+            raise ValidationError(
+                {"absolute": gettext("Give the CMC: an absolute part, a relative part or both.")}
+            )
+
+    def capability(self) -> Capability:
+        return Capability.model_validate(self, from_attributes=True)

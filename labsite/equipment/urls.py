@@ -1,0 +1,26 @@
+from django.urls import path
+
+from labsite.equipment.views import customers, instruments, references, scope
+
+_CERTIFICATES = "references/<int:reference_pk>/certificates"
+
+urlpatterns = [
+    path("customers/", customers.customer_list, name="customer-list"),
+    path("customers/new/", customers.customer_edit, name="customer-create"),
+    path("customers/<int:pk>/", customers.customer_detail, name="customer-detail"),
+    path("customers/<int:pk>/edit/", customers.customer_edit, name="customer-edit"),
+    path("instruments/", instruments.instrument_list, name="instrument-list"),
+    path("instruments/new/", instruments.instrument_edit, name="instrument-create"),
+    path("instruments/<int:pk>/", instruments.instrument_detail, name="instrument-detail"),
+    path("instruments/<int:pk>/edit/", instruments.instrument_edit, name="instrument-edit"),
+    path("references/", references.reference_list, name="reference-list"),
+    path("references/new/", references.reference_edit, name="reference-create"),
+    path("references/<int:pk>/", references.reference_detail, name="reference-detail"),
+    path("references/<int:pk>/edit/", references.reference_edit, name="reference-edit"),
+    path(f"{_CERTIFICATES}/new/", references.certificate_edit, name="reference-certificate-create"),
+    path(f"{_CERTIFICATES}/<int:pk>/edit/", references.certificate_edit, name="reference-certificate-edit"),
+    path(f"{_CERTIFICATES}/<int:pk>/scan/", references.certificate_scan, name="reference-certificate-scan"),
+    path("lab/scope/", scope.scope_list, name="scope-list"),
+    path("lab/scope/new/", scope.scope_edit, name="scope-create"),
+    path("lab/scope/<int:pk>/edit/", scope.scope_edit, name="scope-edit"),
+]

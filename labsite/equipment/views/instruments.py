@@ -1,0 +1,63 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.common.lists import ListColumn, list_page, own_page
+from labsite.common.views import form_page, posted
+from labsite.equipment import services
+from labsite.equipment.filters import InstrumentFilter
+from labsite.equipment.forms import InstrumentForm
+from labsite.equipment.models import Customer, Instrument
+
+INSTRUMENT_COLUMNS = [
+    ListColumn(_("Name"), lambda instrument: instrument.name, link=own_page),
+    ListColumn(_("Maker"), lambda instrument: instrument.maker),
+    ListColumn(_("Model"), lambda instrument: instrument.model),
+    ListColumn(_("Serial number"), lambda instrument: instrument.serial_number),
+    ListColumn(_("Customer's asset number"), lambda instrument: instrument.asset_number, export_only=True),
+    ListColumn(_("Unit"), lambda instrument: instrument.unit, export_only=True),
+    ListColumn(_("Capacity"), lambda instrument: instrument.capacity, export_only=True),
+    ListColumn(_("Resolution"), lambda instrument: instrument.resolution, export_only=True),
+    ListColumn(
+        _("Agreed interval in months"), lambda instrument: instrument.interval_months, export_only=True
+    ),
+    ListColumn(_("Next calibration due"), lambda instrument: instrument.due_on),
+    ListColumn(_("Notes"), lambda instrument: instrument.notes, export_only=True),
+    ListColumn(
+        _("Customer"),
+        lambda instrument: instrument.customer.name,
+        link=lambda instrument: own_page(instrument.customer),
+    ),
+]
+
+
+def instrument_list(request: HttpRequest) -> HttpResponse:
+    filters = InstrumentFilter(request.GET, Instrument.objects.select_related("customer"))
+    return list_page(
+        request, "equipment/instrument_list.html", filters, INSTRUMENT_COLUMNS, name="instruments"
+    )
+
+
+def instrument_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument.objects.select_related("customer"), pk=pk)
+    return render(request, "equipment/instrument_detail.html", {"instrument": instrument})
+
+
+@needs(Role.TECHNICIAN)
+def instrument_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    if not Customer.objects.exists():
+        messages.info(request, _("An instrument belongs to a customer. Add the customer first."))
+        return redirect("customer-create")
+    instrument = get_object_or_404(Instrument, pk=pk) if pk else Instrument()
+    initial = {} if pk else {"customer": request.GET.get("customer")}
+    return form_page(
+        request,
+        InstrumentForm(**posted(request), instance=instrument, initial=initial),
+        lambda form: services.save_instrument(actor=actor_of(request), instrument=instrument),
+        title=_("Edit instrument") if pk else _("Add an instrument"),
+        back=instrument.get_absolute_url() if pk else reverse("instrument-list"),
+    )

@@ -1,0 +1,107 @@
+"""The library's example runs as a lab's records, made through the services as a person would."""
+
+from datetime import timedelta
+from typing import Any
+
+from certificates.models import Certificate
+from certificates.review import draft_review
+from certificates.services import issue_certificate
+from django.utils import timezone
+
+from labsite.accounts.models import User
+from labsite.calibrations.budgets.services import approve_version, install_library
+from labsite.calibrations.jobs.execution import run_job_now
+from labsite.calibrations.models import BudgetVersion, Run, Stage
+from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.recording import add_readings
+from labsite.calibrations.runs.services import create_run, simulate_run, submit_run
+from labsite.equipment import services as equipment
+from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate
+from uncertainty.calibration.types import ReferenceData
+from uncertainty.library.examples import example_run
+from uncertainty.tables.types import Table
+
+_YEAR = timedelta(days=365)
+
+
+def add_customer(name: str, *, technician: User) -> Customer:
+    customer = Customer(name=name, address="2 Example Road", city="Bursa", country="TR")
+    return Customer.objects.filter(name=name).first() or equipment.save_customer(
+        actor=technician, customer=customer
+    )
+
+
+def add_reference(data: ReferenceData, *, manager: User) -> Reference:
+    """With a certificate of 300 days ago, and one before it where the data has a previous value."""
+    serial = f"REF-{Reference.objects.count() + 1:03}"
+    reference = Reference(name=data.name, maker="Example Standards", serial_number=serial, unit=data.unit)
+    equipment.save_reference(actor=manager, reference=reference)
+    figures = data.model_dump(exclude={"name", "unit", "previous_value", "value"})
+    latest = timezone.localdate() - timedelta(days=300)
+    history = [(latest - _YEAR, data.previous_value)] if data.previous_value is not None else []
+    for day, value in [*history, (latest, data.value)]:
+        certificate = ReferenceCertificate(
+            reference=reference,
+            number=f"NMI-{day.year}-{serial[-3:]}",
+            issuer="Example Metrology Institute",
+            calibrated_on=day,
+            valid_until=day + _YEAR,
+            value=value,
+            **figures,
+        )
+        equipment.save_reference_certificate(actor=manager, certificate=certificate)
+    return reference
+
+
+def add_run(
+    key: str,
+    *,
+    technician: User,
+    manager: User,
+    with_readings: bool = True,
+    instrument: Instrument | None = None,
+    references: dict[str, Reference] | None = None,
+    **details: Any,
+) -> Run:
+    """A draft of the example run with that key. `details` are fields of the run."""
+    example = example_run(key)
+    settings = {name: value for name, value in example.settings.items() if name != "temperature"}
+    if instrument is None:
+        instrument = Instrument(
+            customer=add_customer("Example Materials Testing", technician=technician),
+            name=example.instrument,
+            maker="Example Instruments",
+            model=f"{key[:2].upper()}-10",
+            serial_number=f"SN-{Instrument.objects.count() + 1001}",
+            **{name: settings[name] for name in ("unit", "capacity", "resolution") if name in settings},
+        )
+        equipment.save_instrument(actor=technician, instrument=instrument)
+    if references is None:
+        references = {role: add_reference(data, manager=manager) for role, data in example.references.items()}
+    if example.library_key:
+        install_library([key])
+        details.setdefault("budget_version", BudgetVersion.objects.filter(budget__library_key=key).first())
+    start, end = example.settings.get("temperature", [22.8, 23.1])
+    details = {"temperature_start": start, "temperature_end": end, "humidity": 45, "seed": 1, **details}
+    details.setdefault("received_on", details.get("calibrated_on", timezone.localdate()))
+    run = Run(instrument=instrument, procedure=example.procedure, **{"settings": settings, **details})
+    create_run(actor=technician, run=run, references=references)
+    if with_readings:
+        table = Table(grid_columns(run), [list(row.values()) for row in example.rows])
+        add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
+    return run
+
+
+def submit(run: Run, *, manager: User) -> Run:
+    """Make it ready for approval: submitted, simulated, and its budget version approved."""
+    if run.budget_version and not run.budget_version.approved_at:
+        approve_version(actor=manager, version=run.budget_version)
+    submitted = submit_run(actor=run.measured_by, run=run)
+    for job in simulate_run(actor=run.measured_by, run=run):
+        run_job_now(job)
+    return submitted
+
+
+def issue(run: Run, *, manager: User, site_url: str = "http://127.0.0.1:8000") -> Certificate:
+    fingerprint = draft_review(run).fingerprint
+    return issue_certificate(actor=manager, run=run, fingerprint=fingerprint, site_url=site_url)

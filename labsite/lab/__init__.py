@@ -1,0 +1,1 @@
+"""The lab itself: its details, its seal and its first start."""

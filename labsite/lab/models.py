@@ -1,0 +1,123 @@
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from labsite.audit.models import Audited, StoredFile
+from labsite.common.fields import NumberField, validate_country
+from labsite.lab.numbering import validate_pattern
+
+
+class CertificateLanguage(models.TextChoices):
+    ENGLISH = "en", _("English")
+    TURKISH = "tr", _("Turkish")
+    BOTH = "both", _("Turkish and English")
+
+
+class Lab(Audited):
+    """There is one."""
+
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    address = models.TextField(_("street address"), max_length=400, blank=True)
+    city = models.CharField(_("city"), max_length=100, blank=True)
+    country = models.CharField(
+        _("country"),
+        max_length=2,
+        blank=True,
+        validators=[validate_country],
+        help_text=_("Two letters, such as TR."),
+    )
+    email = models.EmailField(_("email"), blank=True)
+    phone = models.CharField(_("phone"), max_length=50, blank=True)
+    accreditation_body = models.CharField(_("accreditation body"), max_length=200, blank=True)
+    accreditation_number = models.CharField(_("accreditation number"), max_length=50, blank=True)
+    wording_en = models.TextField(
+        _("wording in English"),
+        max_length=1500,
+        blank=True,
+        help_text=_("Printed on each certificate's first page."),
+    )
+    wording_tr = models.TextField(_("wording in Turkish"), max_length=1500, blank=True)
+    logo = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("logo")
+    )
+    accreditation_mark = models.ForeignKey(
+        StoredFile,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("accreditation mark"),
+    )
+    numbering = models.CharField(
+        _("numbering pattern"),
+        max_length=40,
+        default="{YYYY}-{NNNN}",
+        validators=[validate_pattern],
+        help_text=_(
+            "{NNNN} is the counter. With {YYYY} or {YY} it starts again each year, and with {MM} each month."
+        ),
+    )
+    certificate_language = models.CharField(
+        _("usual language of certificates"), max_length=4, choices=CertificateLanguage, default="en"
+    )
+    public_url = models.URLField(
+        _("public address of this site"),
+        blank=True,
+        help_text=_(
+            "QR codes lead there. Leave empty to use the address at which a certificate is approved."
+        ),
+    )
+    allows_self_approval = models.BooleanField(
+        _("one-person lab: people may approve their own runs"),
+        default=False,
+        help_text=_("The audit trail and the certificate record each such approval."),
+    )
+    minimum_r = NumberField(
+        _("lowest acceptable r of a cup anemometer's fit"),
+        default=0.99995,
+        validators=[MinValueValidator(0), MaxValueValidator(1)],
+    )
+    is_example = models.BooleanField(_("example lab"), default=False)
+
+    class Meta:
+        verbose_name = _("lab")
+
+    def __str__(self) -> str:
+        return self.name or "Labsite"
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab-detail")
+
+    @classmethod
+    def current(cls) -> "Lab":
+        return cls.objects.first() or cls()
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has what a certificate must say of it."""
+        return all([self.name, self.address, self.city, self.country])
+
+    @property
+    def site_url(self) -> str:
+        return self.public_url.rstrip("/") or settings.SITE_URL
+
+
+class SealKey(Audited):
+    """The newest one seals certificates. Older ones stay, to tell the lab's seals from others'."""
+
+    pkcs12 = models.BinaryField(_("key"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+
+    class Meta:
+        get_latest_by = "pk"
+        verbose_name = _("seal key")
+
+    def __str__(self) -> str:
+        return f"{self.created_at:%Y-%m-%d}"
+
+    @property
+    def audit_subject(self) -> Lab:
+        return Lab.current()

@@ -1,0 +1,85 @@
+"""Changes to the lab's details and its seal."""
+
+import io
+from collections.abc import Mapping
+
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import require
+from labsite.accounts.services import create_administrator
+from labsite.audit import trail
+from labsite.common.errors import Conflict, Refusal
+from labsite.lab.models import Lab, SealKey
+
+_IMAGE_PIXELS = 900
+
+
+@trail.service
+def create_lab(*, is_example: bool = False) -> Lab:
+    """The lab's record and its first key, where it has none yet."""
+    lab = Lab.objects.first() or trail.save(None, Lab(is_example=is_example))
+    if not SealKey.objects.exists():
+        _generate_key(None, lab)
+    return lab
+
+
+@trail.service
+def create_first_administrator(*, username: str, full_name: str, password: str, language: str) -> User:
+    if User.objects.exists():
+        raise Conflict(_("This lab already has an administrator. Sign in instead."), code="already_set_up")
+    create_lab()
+    return create_administrator(username=username, full_name=full_name, password=password, language=language)
+
+
+@trail.service
+def save_lab(*, actor: User, lab: Lab, images: Mapping[str, bytes | None] | None = None) -> Lab:
+    """`images` has new pictures for `logo` or `accreditation_mark`; None takes one away."""
+    require(actor, Role.ADMINISTRATOR)
+    for field, image in (images or {}).items():
+        file = image and trail.store_file(actor, f"{field}.png", "image/png", _as_png(image, field))
+        setattr(lab, field, file or None)
+    was_named = bool(Lab.current().name)
+    trail.save(actor, lab)
+    # The key of the first start could not know the lab's name, and has sealed nothing.
+    if lab.name and not was_named and SealKey.objects.count() <= 1:
+        _generate_key(actor, lab)
+    return lab
+
+
+@trail.service
+def replace_key(*, actor: User, pkcs12: bytes, password: str) -> None:
+    from labsite.lab import seal  # pyHanko is slow to import.
+
+    require(actor, Role.ADMINISTRATOR)
+    try:
+        key = seal.import_key(pkcs12, password)
+    except ValueError as error:
+        raise Refusal(str(error), field="file") from None
+    trail.save(actor, SealKey(pkcs12=key), reason=seal.describe_key(key).subject)
+
+
+def current_key() -> bytes:
+    return bytes(SealKey.objects.latest().pkcs12)
+
+
+def _generate_key(actor: User | None, lab: Lab) -> None:
+    from labsite.lab import seal
+
+    trail.save(actor, SealKey(pkcs12=seal.generate_key(str(lab))))
+
+
+def _as_png(content: bytes, field: str) -> bytes:
+    """Redrawn, so that nothing but pixels reaches a page or a PDF."""
+    from PIL import Image
+
+    png = io.BytesIO()
+    try:
+        with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as image:
+            image.thumbnail((_IMAGE_PIXELS, _IMAGE_PIXELS))
+            image.convert("RGBA").save(png, "PNG", icc_profile=None)
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise Refusal(
+            _("This picture cannot be read. Save it as PNG or JPEG."), field=f"{field}_file"
+        ) from None
+    return png.getvalue()

@@ -1,0 +1,29 @@
+"""The site's main menu."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from labsite.lab.models import Lab
+
+# Label, route, and the first parts of the paths that belong under it.
+_SECTIONS = [
+    (_("Home"), "home", {""}),
+    (_("Runs"), "run-list", {"runs"}),
+    (_("Review"), "review-list", {"review"}),
+    (_("Certificates"), "certificate-list", {"certificates"}),
+    (_("Budgets"), "budget-list", {"budgets", "repeatability"}),
+    (_("Instruments"), "instrument-list", {"instruments"}),
+    (_("Customers"), "customer-list", {"customers"}),
+    (_("References"), "reference-list", {"references"}),
+    (_("Lab"), "lab-detail", {"lab", "people", "audit"}),
+]
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    section = request.path.split("/")[1]
+    menu = [
+        {"label": label, "route": route, "current": section in paths} for label, route, paths in _SECTIONS
+    ]
+    return {"menu": menu, "lab": Lab.current}

@@ -1,0 +1,18 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("labsite.home.urls")),
+    path("", include("labsite.accounts.urls")),
+    path("", include("labsite.audit.urls")),
+    path("", include("labsite.lab.urls")),
+    path("", include("labsite.equipment.urls")),
+    path("", include("labsite.equipment.importing.urls")),
+    path("", include("labsite.calibrations.runs.urls")),
+    path("", include("labsite.calibrations.importing.urls")),
+    path("", include("labsite.calibrations.budgets.urls")),
+    path("", include("labsite.calibrations.repeatability.urls")),
+    path("", include("labsite.calibrations.jobs.urls")),
+    path("", include("certificates.urls")),
+    path("", include("labsite.operations.urls")),
+    path("api/v1/", include("labsite.api.urls")),
+]

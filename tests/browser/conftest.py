@@ -1,0 +1,55 @@
+"""Drives the system's Chromium against a live server."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests import factories
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+_MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(filter(None, map(shutil.which, _NAMES)), _MAC_CHROME)
+    if not Path(path).exists():
+        pytest.skip("Chromium is not installed")
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        # Playwright keeps an event loop in this thread, which Django takes for async code.
+        patch.setitem(os.environ, "DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        chromium = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser, live_server):
+    """Fails its test on a console error, or on a request that leaves the site."""
+    context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 900})
+    faults = []
+    context.on("weberror", lambda error: faults.append(str(error.error)))
+    context.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    own = (live_server.url, "data:", "blob:")
+    context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+    yield context.new_page()
+    context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def sign_in(page):
+    def as_user(username):
+        page.context.clear_cookies()
+        page.goto("/sign-in/")
+        page.locator("[name=username]").fill(username)
+        page.locator("[name=password]").fill(factories.PASSWORD)
+        page.keyboard.press("Enter")
+        page.wait_for_url("/")
+
+    return as_user

@@ -1,0 +1,52 @@
+import pytest
+
+from labsite.accounts.models import Role
+from tests import factories
+
+
+@pytest.fixture
+def lab(db):
+    """A lab with its details, its seal and `admin`."""
+    return factories.make_lab()
+
+
+@pytest.fixture
+def admin(lab):
+    return factories.person(Role.ADMINISTRATOR)
+
+
+@pytest.fixture
+def manager(lab):
+    return factories.person(Role.MANAGER)
+
+
+@pytest.fixture
+def technician(lab):
+    return factories.person(Role.TECHNICIAN)
+
+
+@pytest.fixture
+def reader(lab):
+    return factories.person(Role.READER)
+
+
+@pytest.fixture
+def signed_in(client):
+    """`signed_in(user)` is the test client with that user's session."""
+
+    def sign_in(user):
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return sign_in
+
+
+@pytest.fixture(autouse=True)
+def _english_and_empty_caches():
+    from django.core.cache import caches
+    from django.utils import translation
+
+    yield
+    translation.deactivate()
+    for cache in caches.all(initialized_only=True):
+        cache.clear()

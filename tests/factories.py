@@ -1,0 +1,61 @@
+"""Records for tests, all made through the services. The data is made up."""
+
+from functools import cache
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.services import create_administrator, save_user
+from labsite.audit import trail
+from labsite.lab.models import Lab, SealKey
+
+PASSWORD = "a long test password"
+USERNAMES = {
+    Role.READER: "reader",
+    Role.TECHNICIAN: "technician",
+    Role.MANAGER: "manager",
+    Role.ADMINISTRATOR: "admin",
+}
+
+
+@cache
+def _seal_key():
+    from labsite.lab.seal import generate_key
+
+    return generate_key("Test Laboratory")
+
+
+@trail.service
+def make_lab():
+    lab = Lab(name="Test Laboratory", address="1 Example Street", city="Ankara", country="TR")
+    trail.save(None, lab)
+    trail.save(None, SealKey(pkcs12=_seal_key()))
+    create_administrator(username="admin", full_name="Administrator", password=PASSWORD)
+    return lab
+
+
+def person(role, username=None):
+    """The lab's user of that role, or another one if a username is given."""
+    name = username or USERNAMES[role]
+    found = User.objects.filter(username=name).first()
+    user = User(username=name, full_name=username or str(role.label), role=role.value)
+    return found or save_user(actor=User.objects.get(username="admin"), user=user, password=PASSWORD)
+
+
+def example_run(key="iso7500", *, with_readings=True, **details):
+    """A draft of one of the library's example runs, by `technician`, with a new instrument and references."""
+    from labsite.example.records import add_run
+
+    people = {"technician": person(Role.TECHNICIAN), "manager": person(Role.MANAGER)}
+    return add_run(key, **people, with_readings=with_readings, **details)
+
+
+def submitted_run(key="iso7500", **details):
+    """Waiting for review, with its simulation done and its budget version approved."""
+    from labsite.example.records import submit
+
+    return submit(example_run(key, **details), manager=person(Role.MANAGER))
+
+
+def issued_certificate(key="iso7500", **details):
+    from labsite.example.records import issue
+
+    return issue(submitted_run(key, **details), manager=person(Role.MANAGER))
