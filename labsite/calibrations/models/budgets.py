@@ -9,11 +9,13 @@ from labsite.audit.models import Audited
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
 
+MAX_TITLE_LENGTH = 200
+
 
 class Budget(Audited, Searchable):
     searched = ("title",)
 
-    title = models.CharField(_("title"), max_length=200)
+    title = models.CharField(_("title"), max_length=MAX_TITLE_LENGTH)
     """Of its latest version."""
     library_key = models.CharField(_("library entry"), max_length=60, blank=True)
     is_archived = models.BooleanField(_("archived"), default=False)
@@ -28,9 +30,14 @@ class Budget(Audited, Searchable):
     def get_absolute_url(self) -> str:
         return reverse("budget-detail", args=[self.pk])
 
+    def latest_version(self) -> "BudgetVersion":
+        return self.versions.latest("number")
+
 
 class BudgetVersion(Audited):
     """Its document never changes. An edit makes the next version."""
+
+    digested = ("document",)
 
     budget = models.ForeignKey(Budget, models.PROTECT, related_name="versions", verbose_name=_("budget"))
     number = models.PositiveIntegerField(_("version"))

@@ -1,0 +1,1 @@
+"""Budgets and their versions: the records, the editor and the pages."""

@@ -1,0 +1,35 @@
+"""Questions about budgets."""
+
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from labsite.calibrations.models import BudgetVersion
+from labsite.common.digests import digest_of
+
+
+def latest_versions() -> QuerySet[BudgetVersion]:
+    later = BudgetVersion.objects.filter(budget=OuterRef("budget"), number__gt=OuterRef("number"))
+    return BudgetVersion.objects.filter(~Exists(later))
+
+
+def available_procedures() -> list[BudgetVersion]:
+    """For each procedure that is not archived: its latest approved version, or else its latest."""
+    current = latest_versions().filter(is_procedure=True, budget__is_archived=False)
+    versions = BudgetVersion.objects.filter(is_procedure=True, budget__in=current.values("budget"))
+    in_order = versions.order_by("number").values_list("budget", "pk")
+    chosen = dict(in_order) | dict(in_order.filter(approved_at__isnull=False))
+    found = BudgetVersion.objects.filter(pk__in=chosen.values())
+    return list(found.select_related("budget").order_by("budget__title", "budget_id"))
+
+
+def approved_before(version: BudgetVersion) -> BudgetVersion | None:
+    return version.budget.versions.filter(number__lt=version.number, approved_at__isnull=False).first()
+
+
+def simulation_document(version: BudgetVersion) -> dict[str, Any]:
+    """Where the version names no seed, its own digest gives one, so that its simulation is found again."""
+    settings = dict(version.document.get("monte_carlo") or {})
+    if settings.get("seed") is None:
+        settings["seed"] = int(digest_of(version.document)[:8], 16)
+    return {**version.document, "monte_carlo": settings}
