@@ -11,6 +11,7 @@ MAX_OUTPUTS = 100
 MAX_UNKNOWNS = 20
 MAX_COMPONENTS = 50
 """Of one input."""
+MAX_TOTAL_COMPONENTS = 5000
 MAX_READINGS = 1_000_000
 """Of one component."""
 MAX_UNIT_LENGTH = 80
@@ -18,12 +19,12 @@ MAX_UNIT_POWER = 12
 MAX_FIT_DEGREE = 10
 
 MAX_POINTS = 100_000
-MAX_RESULT_LINES = 2_000_000
+MAX_RESULT_LINES = 5_000_000
 """Points × outputs × (inputs + components + outputs): what a result has to hold."""
-MAX_POINT_OPERATIONS = 200_000_000
-"""Points × operations × outputs: the work of a first-order evaluation."""
+MAX_POINT_OPERATIONS = 1_000_000_000
+"""Points × operations × (inputs + 20): the work of a first-order evaluation."""
 MAX_SECOND_ORDER_WORK = 2_000_000_000
-"""Points × operations × uncertain inputs². Beyond it second-order terms are left out, with a warning."""
+"""Points × operations × uncertain inputs². Beyond it, second-order terms are left out, with a warning."""
 
 MIN_TRIALS = 100
 MAX_TRIALS = 100_000_000

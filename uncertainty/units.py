@@ -29,6 +29,17 @@ _SCALE_ZEROS = {
     "degree_Celsius": Fraction("273.15"),
     "degree_Fahrenheit": Fraction("459.67") * Fraction(5, 9),
 }
+_SI_BASE = {
+    "[mass]": "kg",
+    "[length]": "m",
+    "[time]": "s",
+    "[current]": "A",
+    "[temperature]": "K",
+    "[substance]": "mol",
+    "[luminosity]": "cd",
+    "[level]": "dB",
+}
+_SI_DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "F", "H")
 _TURNS = {"turn", "revolutions_per_minute", "revolutions_per_second"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SPELLINGS = [
@@ -140,6 +151,26 @@ def combine(first: Dimension, second: Dimension, power: Fraction = Fraction(1)) 
     return frozenset(item for item in powers.items() if item[1])
 
 
+def si_unit(dimension: Dimension) -> str:
+    """The coherent SI unit of a dimension."""
+    for symbol in _SI_DERIVED:
+        if _unit(symbol).dimension == dimension:
+            return symbol
+    powers = dict(dimension)
+    present = [(symbol, powers[base]) for base, symbol in _SI_BASE.items() if base in powers]
+    above = [_raised(symbol, power) for symbol, power in present if power > 0]
+    below = [_raised(symbol, -power) for symbol, power in present if power < 0]
+    if not below:
+        return "*".join(above)
+    return ("*".join(above) or "1") + "/" + (f"({'*'.join(below)})" if below[1:] else below[0])
+
+
+def _raised(symbol: str, power: Fraction) -> str:
+    if power == 1:
+        return symbol
+    return f"{symbol}^{power}" if power.denominator == 1 else f"{symbol}^({power})"
+
+
 @lru_cache(maxsize=4096)
 def _unit(text: str) -> Unit:
     factors = _factors(text)
@@ -167,7 +198,7 @@ def _factors(text: str) -> _Factors:
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).strip()
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
-    if text in ("", "-"):
+    if text in ("", "-", "dimensionless"):
         return []
     tokens = _TOKEN.findall(text)[::-1]
     factors = _product(tokens)
@@ -226,9 +257,10 @@ def _named(name: str) -> tuple[Fraction, Dimension]:
         return Fraction(1), frozenset({("[level]", Fraction(1))})
     registry = _registry()
     name = f"delta_{name}" if name in _SCALE_ZEROS else name
-    if registry.Quantity(0.0, name).to_base_units().magnitude != 0:  # dBm and other non-linear scales
+    zero, one = (registry.Quantity(number, name).to_base_units() for number in (0.0, 1.0))
+    # dBm and other non-linear scales, and Pint's units from outside physics
+    if zero.magnitude != 0 or one.magnitude <= 0 or not set(one.dimensionality) <= set(_SI_BASE):
         raise ValueError(name)
-    one = registry.Quantity(1.0, name).to_base_units()
     powers = {base: Fraction(power).limit_denominator(12) for base, power in one.dimensionality.items()}
     return _exact(float(one.magnitude)), frozenset(powers.items())
 

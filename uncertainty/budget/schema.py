@@ -26,6 +26,10 @@ Distribution = Literal["normal", "rectangular", "triangular", "trapezoidal", "ar
 
 class Component(Section):
     label: str = ""
+    reference: str = ""
+    """The reference standard that it comes from. It words the label where there is none."""
+    per_point: Annotated[list[Amount], Field(max_length=limits.MAX_POINTS)] | None = None
+    """A factor on the amount for each point."""
     dof: Positive | None = None
     unit: str | None = None
     relative: bool = False
@@ -102,6 +106,7 @@ class FitSettings(Section):
     y: str
     degree: Whole = Field(default=1, ge=1, le=limits.MAX_FIT_DEGREE)
     intercept: bool = True
+    minimum_r: Annotated[float, Field(ge=0, le=1)] | None = None
 
 
 class BudgetDocument(Document):

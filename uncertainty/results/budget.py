@@ -56,6 +56,8 @@ class OutputResult(Record):
     description: str = ""
     value: float
     unit: str
+    is_difference: bool = False
+    """A difference of temperatures, which converts without an offset even if its unit is °C."""
     standard_uncertainty: float
     dof: float | None
     coverage_factor: float
@@ -65,6 +67,8 @@ class OutputResult(Record):
     statement: str
     sensitivities: dict[str, float]
     budget: list[BudgetRow]
+    covariance_share: float = 0.0
+    """The part of the variance that correlations add or take away. With the rows' shares it makes 1."""
     second_order_uncertainty: float | None
     bias_precision: BiasPrecision | None = None
     conformity: Conformity | None = None

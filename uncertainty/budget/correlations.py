@@ -1,0 +1,180 @@
+"""Correlations between inputs: those that a document states, and those of simultaneous readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uncertainty.budget.document import check_input, refusal
+from uncertainty.budget.points import Points
+from uncertainty.budget.schema import BudgetDocument
+from uncertainty.messages import say
+from uncertainty.model.functions import Numbers
+
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Group:
+    """Inputs that were read together."""
+
+    names: list[str]
+    terms: list[int]
+    """Where their readings' components are among the points' terms."""
+    patterns: list[Numbers]
+    """For each point, or one for all: a matrix P with a column for each input, and PᵀP their correlations."""
+
+    def pattern(self, point: int) -> Numbers:
+        return self.patterns[point if len(self.patterns) > 1 else 0]
+
+
+@dataclass(frozen=True)
+class Correlations:
+    names: list[str]
+    """The inputs in stated correlations, and all that were read together with one of them."""
+    stated: Numbers
+    """Their stated coefficients, with zeros on the diagonal."""
+    groups: list[Group]
+
+    def __bool__(self) -> bool:
+        return bool(self.names or self.groups)
+
+    def matrix(self, points: Points, point: int) -> Numbers:
+        """The whole correlation matrix of `names` at one point."""
+        u = np.array([term.u[point % len(term.u)] for term in points.terms])
+        whole = np.sqrt([sum(u[[term.input == name for term in points.terms]] ** 2) for name in self.names])
+        matrix = self.stated.copy()
+        for group in self.groups:
+            if group.names[0] in self.names:
+                places = [self.names.index(name) for name in group.names]
+                scaled = group.pattern(point) * u[group.terms] / np.where(whole > 0, whole, 1)[places]
+                matrix[np.ix_(places, places)] = scaled.T @ scaled
+        np.fill_diagonal(matrix, 1)
+        return matrix
+
+
+def read_correlations(document: BudgetDocument, points: Points) -> Correlations:
+    groups = _groups(document, points)
+    pairs = _pairs(document, points)
+    stated_names = {name for pair in pairs for name in pair}
+    linked = [name for group in groups if stated_names.intersection(group.names) for name in group.names]
+    places = {name: place for place, name in enumerate(sorted({*stated_names, *linked}))}
+    stated = np.zeros((len(places), len(places)))
+    for (a, b), r in pairs.items():
+        stated[places[a], places[b]] = stated[places[b], places[a]] = r
+    correlations = Correlations(list(places), stated, groups)
+    for point in range(len(points) if linked else int(bool(places))):
+        _check_possible(correlations.matrix(points, point), correlations.names)
+    return correlations
+
+
+def _pairs(document: BudgetDocument, points: Points) -> dict[tuple[str, str], float]:
+    group_of = {name: index for index, names in enumerate(document.simultaneous) for name in names}
+    uncertain = {term.input for term in points.terms}
+    pairs: dict[tuple[str, str], float] = {}
+    for index, correlation in enumerate(document.correlations):
+        field = f"correlations.{index}.between"
+        a, b = sorted(correlation.between)
+        check_input(a, document, field)
+        check_input(b, document, field)
+        if a == b:
+            raise refusal(field, say("A correlation needs two different inputs, not {name} twice.", name=a))
+        if (a, b) in pairs or (a in group_of and group_of[a] == group_of.get(b)):
+            fault = say(
+                "The correlation of {a} and {b} is already stated, or comes from their simultaneous "
+                "readings. Remove one.",
+                a=a,
+                b=b,
+            )
+            raise refusal(field, fault)
+        pairs[a, b] = correlation.r
+    return {pair: r for pair, r in pairs.items() if r and uncertain.issuperset(pair)}
+
+
+def _check_possible(matrix: Numbers, names: list[str]) -> None:
+    if not np.isfinite(matrix).all():
+        return
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    if eigenvalues[0] < -_ROUNDING:
+        involved = [
+            name for name, weight in zip(names, eigenvectors[:, 0], strict=True) if abs(weight) > 1e-6
+        ]
+        fault = say(
+            "The correlations between {names} cannot all hold: their matrix is not positive semi-definite. "
+            "Check their signs and sizes, and that no pair is missing.",
+            names=", ".join(involved),
+        )
+        raise refusal("correlations", fault)
+
+
+def _groups(document: BudgetDocument, points: Points) -> list[Group]:
+    groups = []
+    seen: set[str] = set()
+    for index, names in enumerate(document.simultaneous):
+        field = f"simultaneous.{index}"
+        if len(names) < 2:
+            raise refusal(field, say("A group of simultaneous inputs needs at least two."))
+        for name in names:
+            check_input(name, document, field)
+            if name in seen:
+                raise refusal(field, say("{name} is listed twice. Put it in one group, once.", name=name))
+            seen.add(name)
+        tabled = [name in points.tabled for name in names]
+        if all(tabled) and not any(points.tabled[name] for name in names):
+            continue  # Read once at each point, so there is no scatter to correlate.
+        terms = [_readings_term(name, points, field) for name in sorted(names)]
+        deviations = [points.terms[term].deviations for term in terms]
+        if any(tabled) != all(tabled) or len({len(readings) for readings in deviations}) > 1:
+            fault = say(
+                "{names} were read together, so they need the same number of readings, "
+                "all in the table or all in their components.",
+                names=", ".join(names),
+            )
+            raise refusal(field, fault)
+        matrix = np.array(deviations).T
+        if all(tabled):
+            patterns = [_pattern(_whole_rows(matrix, rows, sorted(names))) for rows in points.rows]
+        else:
+            patterns = [_pattern(matrix)]
+        groups.append(Group(sorted(names), terms, patterns))
+    return sorted(groups, key=lambda group: group.names)
+
+
+def _readings_term(name: str, points: Points, field: str) -> int:
+    found = [
+        index
+        for index, term in enumerate(points.terms)
+        if term.input == name and term.deviations is not None and points.tabled.get(name, term) is term
+    ]
+    if len(found) != 1:
+        fault = say(
+            "{name} is simultaneous, so it needs one component with readings, or repeated rows in the table.",
+            name=name,
+        )
+        raise refusal(field, fault)
+    return found[0]
+
+
+def _whole_rows(matrix: Numbers, rows: list[int], names: list[str]) -> Numbers:
+    deviations = matrix[rows]
+    empty = np.isnan(deviations)
+    if not empty.any():
+        return deviations
+    for row, gaps in zip(rows, empty, strict=True):
+        if gaps.any() and not gaps.all():
+            column = names[int(gaps.argmax())]
+            fault = say(
+                "Row {row}, column {column} is empty, but {names} are read together. Fill it in.",
+                row=row + 1,
+                column=column,
+                names=", ".join(names),
+            )
+            error = refusal("readings", fault)
+            error.row, error.column = row + 1, column
+            raise error
+    return deviations[~empty[:, 0]]
+
+
+def _pattern(deviations: Numbers) -> Numbers:
+    lengths = np.sqrt(np.square(deviations).sum(axis=0))
+    pattern = deviations / np.where(lengths > 0, lengths, 1)
+    return np.linalg.qr(pattern, mode="r") if len(pattern) > 4 * len(lengths) else pattern

@@ -1,0 +1,96 @@
+"""Reading a budget document: the rules that span several keys, and the order of its names."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from uncertainty import limits
+from uncertainty.budget.schema import BudgetDocument
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.model.names import names_in, with_suggestion
+from uncertainty.model.syntax import NAME, Equation, parse_equations, quoted
+from uncertainty.schema import parse
+from uncertainty.units import check_unit
+
+
+def read_document(data: Mapping[str, Any]) -> tuple[BudgetDocument, list[Equation]]:
+    """Names are put in the order in which the equations have them, since a mapping's order may be lost."""
+    document = parse(BudgetDocument, data)
+    equations = parse_equations(document.equations)
+    places = {name: place for place, name in enumerate(names_in(equations))}
+    ordered = {}
+    for section in ("inputs", "unknowns", "outputs"):
+        entries = getattr(document, section)
+        names = sorted(entries, key=lambda name: (places.get(name, len(places)), name))
+        ordered[section] = {name: entries[name] for name in names}
+        for name in names:
+            _check_entry(section, name, entries[name].unit if document.check_units else "")
+    document = document.model_copy(update=ordered)
+    _check_settings(document)
+    _check_names(document)
+    return document, equations
+
+
+def refusal(field: str, fault: Message, code: str = "invalid") -> DocumentError:
+    return DocumentError(say("{field}: {fault}", field=quoted(field), fault=fault), field=field, code=code)
+
+
+def check_input(name: str, document: BudgetDocument, field: str) -> None:
+    if name not in document.inputs:
+        fault = say("{name} is not an input.", name=quoted(name))
+        raise refusal(field, with_suggestion(fault, name, document.inputs))
+
+
+def _check_entry(section: str, name: str, unit: str) -> None:
+    field = f"{section}.{quoted(name)}"
+    if name == "pi":
+        raise refusal(field, say("pi is the constant 3.14159… Choose another name."))
+    if len(name) > limits.MAX_NAME_LENGTH or not NAME.fullmatch(name):
+        fault = say(
+            "A name starts with a letter, and has at most {limit} letters, digits and underscores.",
+            limit=limits.MAX_NAME_LENGTH,
+        )
+        raise refusal(field, fault)
+    try:
+        check_unit(unit)
+    except DocumentError as error:
+        raise refusal(f"{field}.unit", error.message, error.code) from None
+
+
+def _check_names(document: BudgetDocument) -> None:
+    for name in document.unknowns:
+        if name in document.inputs:
+            raise refusal(f"unknowns.{name}", say("{name} is also an input. Remove one.", name=name))
+    if not document.outputs:
+        raise refusal("outputs", say("Nothing is reported. Name at least one output."))
+    known = [*document.outputs, *document.inputs]
+    for axis, name in {"x": document.fit.x, "y": document.fit.y}.items() if document.fit else ():
+        if name not in known:
+            fault = say("{name} is neither an input nor an output.", name=quoted(name))
+            raise refusal(f"fit.{axis}", with_suggestion(fault, name, known))
+
+
+def _check_settings(document: BudgetDocument) -> None:
+    if document.coverage.k is not None and document.coverage.probability is not None:
+        raise refusal("coverage", say("Give either probability or k, not both."))
+    for name, output in document.outputs.items():
+        if output.limits is None:
+            continue
+        lower, upper = output.limits.lower, output.limits.upper
+        if lower is None and upper is None:
+            raise refusal(f"outputs.{name}.limits", say("Give a lower limit, an upper limit or both."))
+        if lower is not None and upper is not None and lower > upper:
+            raise refusal(f"outputs.{name}.limits", say("The lower limit is above the upper. Swap them."))
+    if document.decision_rule.kind == "non_binary" and document.decision_rule.guard_band < 0:
+        raise refusal("decision_rule.guard_band", say("A non-binary rule needs a guard band of 0 or more."))
+    if sum(len(given.components) for given in document.inputs.values()) > limits.MAX_TOTAL_COMPONENTS:
+        fault = say("The limit is {limit} components in all.", limit=limits.MAX_TOTAL_COMPONENTS)
+        raise refusal("inputs", fault, "limit")
+    trials = document.monte_carlo.trials if document.monte_carlo else None
+    if isinstance(trials, int) and not limits.MIN_TRIALS <= trials <= limits.MAX_TRIALS:
+        fault = say(
+            "The number of trials must be from {least} up to the limit of {most}.",
+            least=limits.MIN_TRIALS,
+            most=limits.MAX_TRIALS,
+        )
+        raise refusal("monte_carlo.trials", fault, "limit")

@@ -1,0 +1,208 @@
+"""The inputs at each point: their estimates and components, from the document and its table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from uncertainty import limits
+from uncertainty.budget.components import LABELS, Term, decimal_means, mean_of_readings, term_of
+from uncertainty.budget.document import refusal
+from uncertainty.budget.schema import BudgetDocument, Input
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say, verbatim
+from uncertainty.model.functions import Numbers
+from uncertainty.model.syntax import quoted
+from uncertainty.tables.rows import read_rows
+from uncertainty.tables.types import Column
+
+_LABEL_COLUMN = "point"
+_UNCERTAINTY_COLUMNS = {"u": (LABELS["standard"], 1.0), "U": (LABELS["expanded"], 2.0)}
+
+
+@dataclass
+class Points:
+    """An array has one value for each point, or one for all."""
+
+    labels: list[str]
+    rows: list[Numbers]
+    """Each point's rows in the table, from 0. Empty without a table."""
+    estimates: dict[str, Numbers] = field(default_factory=dict)
+    terms: list[Term] = field(default_factory=list)
+    tabled: dict[str, Term | None] = field(default_factory=dict)
+    """The inputs that have a column, each with the scatter of its repeated readings."""
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def spread(self, arrays: Sequence[Numbers]) -> Numbers:
+        """A matrix with a row for each array and a column for each point."""
+        matrix = np.empty((len(arrays), len(self)))
+        for row, array in zip(matrix, arrays, strict=True):
+            row[:] = array
+        return matrix
+
+    def notice(self, where: Numbers, word: Callable[[int], Message]) -> list[Message]:
+        """One warning for all the points where it holds, with the figures of the first."""
+        indexes = np.flatnonzero(np.broadcast_to(where, len(self)))
+        return [self.placed(word(int(indexes[0])), int(indexes[0]), len(indexes))] if len(indexes) else []
+
+    def placed(self, message: Message, index: int, count: int = 1) -> Message:
+        if not self.rows:
+            return message
+        point = quoted(self.labels[index])
+        if count == 1:
+            return say("At point {point}: {fault}", point=point, fault=message)
+        return say("At {count} points, first at {point}: {fault}", count=count, point=point, fault=message)
+
+    def error(self, message: Message, index: int, field: str, column: str | None = None) -> DocumentError:
+        if not self.rows:
+            return DocumentError(message, field=field)
+        row = int(self.rows[index][0]) + 1
+        placed = say(
+            "At point {point} (row {row}): {fault}", point=quoted(self.labels[index]), row=row, fault=message
+        )
+        return DocumentError(placed, field="readings", row=row, column=column)
+
+
+def columns_of(document: BudgetDocument) -> list[Column]:
+    if _LABEL_COLUMN in document.inputs:
+        fault = say("In a table, point is the column of labels. Give this input another name.")
+        raise refusal(f"inputs.{_LABEL_COLUMN}", fault)
+    label = say("Rows with the same label are repeated readings")
+    columns = [Column(_LABEL_COLUMN, description=label, required=False, is_text=True)]
+    for name, given in document.inputs.items():
+        description = verbatim(given.description) if given.description else None
+        columns.append(Column(name, given.unit, description, required=not _has_own_value(given)))
+    for name, given in document.inputs.items():
+        for prefix, (label, _) in _UNCERTAINTY_COLUMNS.items():
+            columns.append(Column(f"{prefix}({name})", given.unit, label, required=False, is_difference=True))
+    return columns
+
+
+def read_points(document: BudgetDocument) -> Points:
+    table: dict[str, Any] = {}
+    points = Points([""], [])
+    if document.readings is not None:
+        table = read_rows(document.readings, columns_of(document), convert_units=document.check_units)
+        points = _grouped(table.pop(_LABEL_COLUMN, []), len(document.readings))
+    _check_size(document, len(points), len(table))
+    cells = _Cells(points, table)
+    for name, given in document.inputs.items():
+        if cells.has(name) or (name in table and not _has_own_value(given)):
+            points.estimates[name], points.tabled[name] = cells.readings(name)
+        else:
+            points.estimates[name] = np.array([_own_value(name, given)])
+        if scatter := points.tabled.get(name):
+            points.terms.append(scatter)
+        for index, component in enumerate(given.components):
+            place = f"inputs.{name}.components.{index}"
+            points.terms.append(
+                term_of(component, name, given.unit, points.estimates[name], len(points), place)
+            )
+        points.terms += cells.uncertainties(name)
+    return points
+
+
+def _has_own_value(given: Input) -> bool:
+    read = (not part.relative and (part.readings, part.series) != (None, None) for part in given.components)
+    return given.value is not None or any(read)
+
+
+def _own_value(name: str, given: Input) -> float:
+    value = given.value
+    if value is None:
+        value = mean_of_readings(given.components, given.unit, f"inputs.{name}")
+    if value is None:
+        fault = say("{name} has no value. Give it a value, readings, or a column in a table.", name=name)
+        raise refusal(f"inputs.{name}.value", fault, "missing_key")
+    return value + 0.0
+
+
+def _grouped(labels: list[str], count: int) -> Points:
+    if not any(labels):
+        _check_count(count)
+        return Points([str(row + 1) for row in range(count)], [[row] for row in range(count)])
+    rows: dict[str, list[int]] = {}
+    for row, label in enumerate(labels):
+        if not label:
+            message = say("Row {row}, column point is empty. Give each row its point's label.", row=row + 1)
+            raise DocumentError(message, field="readings", row=row + 1, column=_LABEL_COLUMN)
+        rows.setdefault(label, []).append(row)
+    _check_count(len(rows))
+    return Points(list(rows), list(rows.values()))
+
+
+def _check_count(count: int) -> None:
+    if count > limits.MAX_POINTS:
+        fault = say(
+            "The table has {count} points; the limit is {limit}.", count=count, limit=limits.MAX_POINTS
+        )
+        raise refusal("readings", fault, "limit")
+
+
+def _check_size(document: BudgetDocument, points: int, columns: int) -> None:
+    components = columns + sum(len(given.components) for given in document.inputs.values())
+    outputs = len(document.outputs)
+    lines = points * outputs * (len(document.inputs) + components + outputs)
+    if lines > limits.MAX_RESULT_LINES:
+        fault = say(
+            "The result would have {lines} lines; the limit is {limit}. Use fewer points or outputs.",
+            lines=lines,
+            limit=limits.MAX_RESULT_LINES,
+        )
+        raise refusal("readings", fault, "limit")
+
+
+class _Cells:
+    """A table's columns by point. An empty cell is a reading that was not taken."""
+
+    def __init__(self, points: Points, table: dict[str, Any]) -> None:
+        self.points = points
+        self.table = table
+        self.order = np.array([row for rows in points.rows for row in rows], dtype=int)
+        self.owners = np.repeat(np.arange(len(points.rows)), [len(rows) for rows in points.rows])
+
+    def has(self, column: str) -> bool:
+        return column in self.table and not np.isnan(self.table[column]).all()
+
+    def readings(self, name: str) -> tuple[Numbers, Term | None]:
+        means, counts = self._means(name)
+        if counts.max() == 1:
+            return means, None
+        deviations = np.empty(len(self.order))
+        deviations[self.order] = self.table[name][self.order] - means[self.owners]
+        squares = np.bincount(self.owners, np.nan_to_num(deviations[self.order]) ** 2)
+        dof = np.maximum(counts - 1.0, 1.0)
+        s = np.sqrt(squares / dof)
+        scatter = Term(
+            name, LABELS["readings"], "A", s, np.sqrt(counts), dof, deviations=deviations, present=counts > 1
+        )
+        return means, scatter
+
+    def uncertainties(self, name: str) -> list[Term]:
+        terms = []
+        for prefix, (label, divisor) in _UNCERTAINTY_COLUMNS.items():
+            column = f"{prefix}({name})"
+            if not self.has(column):
+                continue
+            if (negative := self.table[column] < 0).any():
+                row = int(negative.argmax()) + 1
+                message = say(
+                    "Row {row}, column {column}: an uncertainty cannot be negative.", row=row, column=column
+                )
+                raise DocumentError(message, field="readings", row=row, column=column)
+            terms.append(
+                Term(name, label, "B", self._means(column)[0], np.array([divisor]), np.array([np.inf]))
+            )
+        return terms
+
+    def _means(self, column: str) -> tuple[Numbers, Numbers]:
+        cells = self.table[column][self.order]
+        filled = ~np.isnan(cells)
+        counts = np.bincount(self.owners[filled], minlength=len(self.points))
+        if not counts.all():
+            fault = say("Column {column} is empty. Fill it in, or remove the point.", column=column)
+            raise self.points.error(fault, int(counts.argmin()), "readings", column)
+        return decimal_means(cells[filled], counts) + 0.0, counts

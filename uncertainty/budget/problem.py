@@ -1,0 +1,118 @@
+"""A budget document, checked and ready to be propagated by either method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uncertainty import limits
+from uncertainty.budget.correlations import Correlations, read_correlations
+from uncertainty.budget.document import read_document, refusal
+from uncertainty.budget.points import Points, read_points
+from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument
+from uncertainty.coverage import coverage_probability
+from uncertainty.messages import Message, say
+from uncertainty.model.build import build_model
+from uncertainty.model.evaluation import Evaluator
+from uncertainty.model.functions import Numbers
+from uncertainty.model.graph import Model
+from uncertainty.model.names import names_in
+from uncertainty.units import unit_of
+
+
+@dataclass(frozen=True)
+class Problem:
+    document: BudgetDocument
+    points: Points
+    correlations: Correlations
+    model: Model
+    evaluator: Evaluator
+    input_u: Numbers
+    """The standard uncertainty of each input (a row) at each point (a column)."""
+    notices: list[Message]
+
+    @property
+    def probability(self) -> float:
+        """With a fixed k, that of a normal distribution."""
+        coverage = self.document.coverage
+        if coverage.k is not None:
+            return float(coverage_probability(coverage.k, np.inf))
+        return coverage.probability or DEFAULT_PROBABILITY
+
+    def inputs_of(self, output: str) -> set[str]:
+        sources = self.model.sources([self.model.outputs[output].node])
+        return {name for name, node in self.model.inputs.items() if node in sources}
+
+
+@np.errstate(all="ignore")
+def prepare(data: Mapping[str, Any]) -> Problem:
+    document, equations = read_document(data)
+    points = read_points(document)
+    varying = {*points.tabled, *(term.input for term in points.terms)}
+    model = build_model(
+        equations,
+        inputs={name: given.unit for name, given in document.inputs.items()},
+        exact={name: float(values[0]) for name, values in points.estimates.items() if name not in varying},
+        unknowns={name: (unknown.unit, unknown.guess) for name, unknown in document.unknowns.items()},
+        outputs={name: output.unit for name, output in document.outputs.items()},
+        check_units=document.check_units,
+    )
+    evaluator = Evaluator(model)
+    # Decimal arithmetic costs about as much as twenty more inputs.
+    if len(points) * evaluator.operations * (len(document.inputs) + 20) > limits.MAX_POINT_OPERATIONS:
+        fault = say("The equations are too long for this many points, and over the limit. Split the table.")
+        raise refusal("readings", fault, "limit")
+    variances = {name: np.zeros(1) for name in document.inputs}
+    for term in points.terms:
+        variances[term.input] = variances[term.input] + term.u**2
+    for name, variance in variances.items():
+        if not np.isfinite(variance).all():
+            raise refusal(f"inputs.{name}", say("Its numbers are too large to compute with. Check them."))
+    input_u = np.sqrt(points.spread(list(variances.values())))
+    notices = [*model.notices, *_unused(document, names_in(equations)), *_doubtful(document, points)]
+    return Problem(document, points, read_correlations(document, points), model, evaluator, input_u, notices)
+
+
+def _unused(document: BudgetDocument, in_equations: list[str]) -> list[Message]:
+    used = {*in_equations, *document.outputs}
+    if document.fit:
+        used |= {document.fit.x, document.fit.y}
+    if document.calibration:
+        used |= {document.calibration.level, *document.calibration.read_once}
+    unused = [name for name in document.inputs if name not in used]
+    return [say("No equation uses these inputs: {names}.", names=", ".join(unused))] if unused else []
+
+
+def _doubtful(document: BudgetDocument, points: Points) -> list[Message]:
+    """What is allowed, but often not what was meant."""
+    notices = []
+    for name, given in document.inputs.items():
+        unit = unit_of(given.unit if document.check_units else "")
+        if unit.offset and any(component.relative for component in given.components):
+            notices.append(
+                say(
+                    "A relative component of {name} is taken as a fraction of its value in {unit}, "
+                    "not of the absolute temperature.",
+                    name=name,
+                    unit=given.unit,
+                )
+            )
+        if unit.counts_turns:
+            notices.append(
+                say(
+                    "{name} is in {unit}, so each turn counts as 2π radians. "
+                    "For a rotational frequency, write 1/min or Hz.",
+                    name=name,
+                    unit=given.unit,
+                )
+            )
+        if points.tabled.get(name) and any(part.readings or part.series for part in given.components):
+            notices.append(
+                say(
+                    "{name} has repeated readings both in the table and in a component, and both scatters "
+                    "count. Remove the component if they are the same effect.",
+                    name=name,
+                )
+            )
+    return notices

@@ -1,0 +1,34 @@
+"""The density of moist air in kg/m³, from p in hPa, t in °C and h in %."""
+
+from dataclasses import dataclass
+
+ARGUMENT_UNITS = {"p": "hPa", "t": "°C", "h": "%"}
+
+
+@dataclass(frozen=True)
+class AirFormula:
+    equations: tuple[str, ...]
+    """In the order of evaluation. The last gives the density."""
+    valid: dict[str, tuple[float, float]]
+
+
+AIR_FORMULAS = {
+    # OIML R 111-1, E.3-1
+    "air_density": AirFormula(
+        ("rho = (0.34848 * p - 0.009 * h * exp(0.061 * t)) / (273.15 + t)",),
+        {"p": (900, 1100), "t": (10, 30), "h": (0, 80)},
+    ),
+    # CIPM-2007, with a mole fraction of carbon dioxide of 0.0004
+    "air_density_cipm": AirFormula(
+        (
+            "P = 100 * p",
+            "T = t + 273.15",
+            "p_sv = exp(1.2378847e-5 * T^2 - 1.9121316e-2 * T + 33.93711047 - 6343.1645 / T)",
+            "x = h / 100 * (1.00062 + 3.14e-8 * P + 5.6e-7 * t^2) * p_sv / P",
+            "Z = 1 - P / T * (1.58123e-6 - 2.9331e-8 * t + 1.1043e-10 * t^2 + (5.707e-6 - 2.051e-8 * t) * x"
+            " + (1.9898e-4 - 2.376e-6 * t) * x^2) + (P / T)^2 * (1.83e-11 - 0.765e-8 * x^2)",
+            "rho = P * 28.96546e-3 / (Z * 8.314472 * T) * (1 - x * (1 - 18.01528e-3 / 28.96546e-3))",
+        ),
+        {"p": (600, 1100), "t": (15, 27), "h": (0, 100)},
+    ),
+}

@@ -1,0 +1,114 @@
+"""Implicit equations: solved by a damped Newton method for many points or trials at once."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from uncertainty.model import jets
+from uncertainty.model.functions import Numbers
+from uncertainty.model.graph import Model
+from uncertainty.model.jets import Jet
+
+_SMALLEST_DAMPING = 1e-12
+_NOISY_DAMPING = 1e-3
+_NOISE = 1e-9
+"""A step that no damping makes useful is rounding noise, if it is this small against the unknown."""
+
+
+class System:
+    """Arrays of unknowns have a row for each unknown, and a column for each point or trial."""
+
+    def __init__(self, model: Model) -> None:
+        graph = model.graph
+        self.unknowns = [unknown.node for unknown in model.unknowns.values()]
+        self.residuals = list(model.residuals)
+        self.dependent = graph.descendants(self.unknowns)
+        self.steps = graph.schedule(self.dependent & graph.ancestors(self.residuals), self.residuals)
+        self.feeds = {argument for step in self.steps for argument in step.arguments} - self.dependent
+        """The nodes that the equations need, and that do not change while they are solved."""
+
+    def solve(
+        self, values: Mapping[int, Numbers], start: Numbers, precision: float, iterations: int
+    ) -> Numbers:
+        """NaN where no solution is found. The last step is `precision` times the way from the start, or less."""
+        solution = np.full(start.shape, np.nan)
+        feeds = {node: values[node] for node in self.feeds}
+        active = np.arange(start.shape[1])
+        typical = np.where(start == 0, 1.0, np.abs(start))
+        here, damping = start, np.ones(len(active))
+        residuals, inverse = self.linearise(feeds, here)
+        step = _times(inverse, residuals)
+        noisy = np.zeros(len(active), dtype=bool)
+        for _ in range(iterations):
+            size, tolerance = np.abs(step), precision * np.abs(here - start)
+            # Steps also shrink towards the edge of a function's domain, but there they are damped.
+            done = (damping == 1) & (size <= tolerance + 1e-15 * np.abs(here)).all(axis=0)
+            if noisy.any():
+                done |= noisy & (size <= tolerance + _NOISE * np.maximum(typical, np.abs(here))).all(axis=0)
+            going = ~done & (damping > _SMALLEST_DAMPING) & np.isfinite(size).all(axis=0)
+            if not going.all():
+                solution[:, active[done]] = (here - step)[:, done]
+                if not going.any():
+                    break
+                kept = np.flatnonzero(going)
+                active, start, here, step, inverse, damping, typical = (
+                    array[..., kept] for array in (active, start, here, step, inverse, damping, typical)
+                )
+                feeds = {node: value[kept] if np.size(value) > 1 else value for node, value in feeds.items()}
+            there = here - damping * step
+            residuals, next_inverse = self.linearise(feeds, there)
+            next_step = _times(next_inverse, residuals)
+            # Progress is measured with the old Jacobian, so that the equations' own scales do not matter.
+            scale = np.maximum(typical, np.abs(here))
+            closer = _length(_times(inverse, residuals) / scale) < (1 - damping / 8) * _length(step / scale)
+            defined = np.isfinite(next_step).all(axis=0)
+            stalled = ~(closer & defined)
+            noisy = defined & ~closer & (damping < _NOISY_DAMPING)
+            here, step = np.where(stalled, here, there), np.where(stalled, step, next_step)
+            inverse = np.where(stalled, inverse, next_inverse)
+            damping = np.where(stalled, damping / 2, np.minimum(1.0, 4 * damping))
+        return solution
+
+    def linearise(self, values: Mapping[int, Numbers], unknowns: Numbers) -> tuple[Numbers, Numbers]:
+        """The residuals, and the inverse of their Jacobian: not finite where it is singular."""
+        count, columns = unknowns.shape
+        known = {node: Jet(values[node]) for node in self.feeds}
+        for node, value, direction in zip(self.unknowns, unknowns, np.eye(count), strict=True):
+            known[node] = Jet(value, direction[:, None])
+        jets.run(self.steps, known, higher=False)
+        residuals = np.array([known[node].value for node in self.residuals])
+        jacobian = np.array([np.broadcast_to(known[node].first, (count, columns)) for node in self.residuals])
+        return residuals, _inverted(jacobian)
+
+    def differentiate(self, known: dict[int, Jet], solution: Numbers, *, higher: bool) -> None:
+        """Add the unknowns' jets to `known`, by the implicit function theorem.
+
+        Each Newton step at the solution makes one more order of derivatives exact.
+        """
+        _, inverse = self.linearise({node: known[node].value for node in self.feeds}, solution)
+        known.update({node: Jet(value) for node, value in zip(self.unknowns, solution, strict=True)})
+        for order in ("first", "second", "third") if higher else ("first",):
+            working = {node: known[node] for node in (*self.feeds, *self.unknowns)}
+            jets.run(self.steps, working, higher=higher)
+            errors = [getattr(working[node], order) for node in self.residuals]
+            for node, weights in zip(self.unknowns, inverse, strict=True):
+                terms = [w * error for w, error in zip(weights, errors, strict=True) if error is not None]
+                known[node] = known[node]._replace(**{order: -sum(terms) if terms else None})
+
+
+def _inverted(jacobian: Numbers) -> Numbers:
+    if len(jacobian) == 1:
+        return np.where(np.isfinite(jacobian), 1 / jacobian, np.nan)
+    matrices = np.moveaxis(jacobian, -1, 0)
+    usable = np.isfinite(np.linalg.slogdet(matrices).logabsdet)
+    inverse = np.full(matrices.shape, np.nan)
+    inverse[usable] = np.linalg.inv(matrices[usable])
+    return np.moveaxis(inverse, 0, -1)
+
+
+def _times(matrices: Numbers, vectors: Numbers) -> Numbers:
+    return (matrices * vectors).sum(axis=1)
+
+
+def _length(vectors: Numbers) -> Numbers:
+    return np.abs(vectors).max(axis=0)
