@@ -44,7 +44,7 @@ class Evaluator:
         self.before = graph.schedule(self.needed - self.system.dependent, outputs | passed_on)
         self.operations = len(self.before) + 4 * len(self.system.steps) + len(self.after) + 1
         self.width = width(self.before) + width(self.system.steps) + width(self.after) + 1
-        self.numbers = {node: _to_float(number) for node, number in self._decimal_numbers().items()}
+        self.numbers = {node: np.float64(float(number)) for node, number in self._decimal_numbers().items()}
 
     def values(self, inputs: Mapping[str, Numbers], count: int) -> Values:
         """An input that is the same at all `count` points may have just one value."""
@@ -52,12 +52,12 @@ class Evaluator:
         for name, node in self.model.inputs.items():
             if node in self.needed:
                 values[node] = np.array([shortest_decimal(value) for value in inputs[name].tolist()])
-        self._run(self.before, values)
+        self.run(self.before, values)
         if self.model.unknowns:
             feeds = {node: values[node].astype(float) for node in self.system.feeds}
             solution = self.system.solve(feeds, self._guesses(count), 0.0, _ITERATIONS)
             values.update(zip(self.system.unknowns, solution, strict=True))
-            self._run([*self.system.steps, *self.after], values)
+            self.run([*self.system.steps, *self.after], values)
         return values
 
     def derivatives(self, seeds: Mapping[str, Jet], values: Values, *, higher: bool) -> dict[int, Jet]:
@@ -97,13 +97,8 @@ class Evaluator:
         fault = say("{fault} in {equation}", fault=_failure(operation, numbers), equation=origin.title)
         return fault, f"equations.{origin.index}"
 
-    def values_of_trials(self, inputs: Mapping[int, Numbers], solution: Numbers) -> Values:
-        """Every node's values in floats, with the unknowns given."""
-        values = Values(self.numbers | dict(inputs) | dict(zip(self.system.unknowns, solution, strict=True)))
-        self._run([*self.before, *self.after], values)
-        return values
-
-    def _run(self, steps: Iterable[Step], values: Values) -> None:
+    def run(self, steps: Iterable[Step], values: Values) -> None:
+        """Add the steps' results to `values`, and keep them all."""
         with localcontext(_DECIMAL):
             for node, operation, arguments, _ in steps:
                 operands = [values[argument] for argument in arguments]
@@ -122,10 +117,6 @@ class Evaluator:
 def value_at(values: Numbers, column: int) -> float:
     """A single value stands for all columns."""
     return float(values.flat[column if values.size > 1 else 0])
-
-
-def _to_float(number: Decimal) -> np.float64:
-    return np.float64(float(number))
 
 
 def _failure(operation: str, numbers: list[float]) -> Message:

@@ -1,0 +1,202 @@
+"""Sources of random and quasi-random numbers, and the distributions of JCGM 101, 6.4.
+
+A shape's variate has a centre of 0 and a scale of 1: times u, it is a component's error.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy import special
+
+from uncertainty.model.functions import Numbers
+
+_SOBOL_BITS = 30
+_LARGEST_SCORE = 8.0
+_TABLE_STEPS = 8192
+
+
+class Shape(NamedTuple):
+    distribution: str
+    dof: float = math.inf
+    """Finite only for a normal component, which it makes a t distribution (6.4.9)."""
+    beta: float = 0.0
+
+    @property
+    def is_gaussian(self) -> bool:
+        return self.distribution == "normal" and self.dof == math.inf
+
+
+class Buffers:
+    """Arrays of one length for one thread to reuse. Fresh memory costs more than the arithmetic on it."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._all: list[Numbers] = []
+        self._free: list[Numbers] = []
+
+    def take(self) -> Numbers:
+        if self._free:
+            return self._free.pop()
+        self._all.append(np.empty(self.size))
+        return self._all[-1]
+
+    def give(self, *arrays: Numbers) -> None:
+        self._free += arrays
+
+    def reset(self) -> None:
+        self._free = list(self._all)
+
+
+class Source(Protocol):
+    """Each call gives an independent variable, in an array from `buffers` that the caller may change."""
+
+    buffers: Buffers
+    generator: np.random.Generator
+
+    def uniform(self) -> Numbers: ...
+
+    def normal(self) -> Numbers: ...
+
+    def student(self, dof: float) -> Numbers: ...
+
+    def chi_square(self, dof: float) -> Numbers: ...
+
+
+class RandomSource:
+    """Normal and t variates are made from uniform ones by whole-array arithmetic.
+
+    With vector instructions that is two to three times as fast as NumPy's own, one at a time.
+    """
+
+    def __init__(self, seed: np.random.SeedSequence | int, buffers: Buffers) -> None:
+        self.buffers = buffers
+        self.generator = np.random.Generator(np.random.SFC64(seed))
+        self._spare: Numbers = None
+
+    def uniform(self) -> Numbers:
+        return self.generator.random(out=self.buffers.take())
+
+    def normal(self) -> Numbers:
+        """Box and Muller's pair. With t = tan(θ/2), sin θ = 2t/(1 + t²) and cos θ = 2/(1 + t²) − 1."""
+        if self._spare is not None:
+            spare, self._spare = self._spare, None
+            return spare
+        radius = self._log_uniform()
+        radius *= -8
+        np.sqrt(radius, out=radius)  # Twice the radius.
+        sine, cosine = self.uniform(), self.buffers.take()
+        sine *= math.pi
+        np.tan(sine, out=sine)
+        np.multiply(sine, sine, out=cosine)
+        cosine += 1
+        np.divide(radius, cosine, out=cosine)
+        sine *= cosine
+        radius *= 0.5
+        cosine -= radius
+        self.buffers.give(radius)
+        self._spare = cosine
+        return sine
+
+    def student(self, dof: float) -> Numbers:
+        """One coordinate of a two-dimensional t variate, whose radius is √(ν (U^(−2/ν) − 1))."""
+        radius = self._log_uniform()
+        radius *= -2 / dof
+        np.expm1(radius, out=radius)
+        radius *= 4 * dof
+        np.sqrt(radius, out=radius)
+        half_sine = _half_sine(self.uniform(), self.buffers)
+        radius *= half_sine
+        self.buffers.give(half_sine)
+        return radius
+
+    def chi_square(self, dof: float) -> Numbers:
+        halves = self.generator.standard_gamma(dof / 2, out=self.buffers.take())
+        return np.multiply(halves, 2, out=halves)
+
+    def _log_uniform(self) -> Numbers:
+        uniform = self.uniform()
+        np.subtract(1, uniform, out=uniform)  # Never 0.
+        return np.log(uniform, out=uniform)
+
+
+class SobolSource:
+    """An independently scrambled Sobol sequence. Each variable takes one dimension, through its quantiles."""
+
+    def __init__(self, seed: np.random.SeedSequence, buffers: Buffers, dimensions: int) -> None:
+        from scipy.stats import qmc  # It takes a second to import.
+
+        self.buffers = buffers
+        self.generator = np.random.Generator(np.random.SFC64(seed))
+        engine = qmc.Sobol(max(dimensions, 1), bits=_SOBOL_BITS, rng=self.generator)
+        self._columns = iter(engine.random_base2(math.ceil(math.log2(buffers.size)))[: buffers.size].T)
+
+    def uniform(self) -> Numbers:
+        # The middle of its cell, so never 0.
+        return np.add(next(self._columns), 0.5 ** (_SOBOL_BITS + 1), out=self.buffers.take())
+
+    def normal(self) -> Numbers:
+        uniform = self.uniform()
+        return special.ndtri(uniform, out=uniform)
+
+    def student(self, dof: float) -> Numbers:
+        return from_score(Shape("normal", dof), self.normal(), self.buffers)
+
+    def chi_square(self, dof: float) -> Numbers:
+        uniform = self.uniform()
+        return special.chdtri(dof, uniform, out=uniform)
+
+
+def draw(shape: Shape, source: Source) -> Numbers:
+    if shape.distribution != "normal":
+        return _from_uniform(shape, source.uniform(), source.buffers)
+    return source.normal() if shape.is_gaussian else source.student(shape.dof)
+
+
+def from_score(shape: Shape, scores: Numbers, buffers: Buffers) -> Numbers:
+    """The shape's quantiles at the probabilities of standard normal scores, in place."""
+    if shape.distribution != "normal":
+        return _from_uniform(shape, special.ndtr(scores, out=scores), buffers)
+    if shape.is_gaussian:
+        return scores
+    table, slopes = _student_table(shape.dof)
+    places = np.minimum(np.abs(scores), _LARGEST_SCORE) * (_TABLE_STEPS / _LARGEST_SCORE)
+    cells = places.astype(np.intp)
+    return np.copysign(np.sinh(table[cells] + (places - cells) * slopes[cells]), scores, out=scores)
+
+
+@lru_cache(maxsize=64)
+def _student_table(dof: float) -> tuple[Numbers, Numbers]:
+    """asinh of t's quantiles, which is so smooth in the score that interpolation is good to 10⁻⁶."""
+    scores = np.linspace(0, _LARGEST_SCORE, _TABLE_STEPS + 1)
+    table = np.arcsinh(np.abs(special.stdtrit(dof, special.ndtr(-scores))))
+    return table, np.append(np.diff(table), 0.0)
+
+
+def _from_uniform(shape: Shape, uniform: Numbers, buffers: Buffers) -> Numbers:
+    """The quantiles of a bounded shape, in place."""
+    uniform -= 0.5
+    if shape.distribution == "rectangular":
+        uniform *= math.sqrt(12)
+    elif shape.distribution == "arcsine":
+        uniform *= 0.5
+        _half_sine(uniform, buffers)
+        uniform *= math.sqrt(8)
+    else:
+        beta, within = shape.beta, 2 * np.abs(uniform)
+        on_top = within * (1 + beta) / 2
+        size = np.where(on_top <= beta, on_top, 1 - np.sqrt((1 - within) * (1 - beta**2)))
+        np.copysign(size * math.sqrt(6 / (1 + beta**2)), uniform, out=uniform)
+    return uniform
+
+
+def _half_sine(turns: Numbers, buffers: Buffers) -> Numbers:
+    """sin(2π turns)/2, in place, through the tangent, which NumPy computes several times as fast."""
+    turns *= math.pi
+    np.tan(turns, out=turns)
+    squares = np.multiply(turns, turns, out=buffers.take())
+    squares += 1
+    turns /= squares
+    buffers.give(squares)
+    return turns
