@@ -4,12 +4,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from uncertainty.documents import parse_document
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
+from uncertainty.messages import Message, say
 from uncertainty.procedures import columns
+from uncertainty.tables import find_outliers, read_table
+from uncertainty.tables.faults import check_filled
 from uncertainty.tables.limits import MAX_FILE_BYTES
-from uncertainty.tables.types import DecimalMark, ReadList
+from uncertainty.tables.rows import in_unit, table_rows
+from uncertainty.tables.types import Column, DecimalMark, ReadList, Table
+
+_OUTLIERS_LISTED = 10
 
 
 def load_document(
@@ -35,24 +42,44 @@ def load_document(
     else:
         return document
 
-    from uncertainty.tables import read_table
-    from uncertainty.tables.rows import table_rows
-
     # The columns on offer may depend on there being a table.
     document["readings"] = str(table_path)
     expected = columns(document)
     data = _read(table_path, field="readings")
     table = read_table(data, expected, filename=table_path.name, sheet=sheet, decimal_mark=decimal_mark)
-    document["readings"] = ReadList(table_rows(table), table.notices)
+    notices = [*table.notices, *_outlier_notices(table)]
+    if document.get("procedure") == "frequency" and "values" not in document:
+        # A million numbers take a tenth of the memory of a million row objects.
+        del document["readings"]
+        document["values"] = ReadList(_values(table, expected[0]), notices)
+    else:
+        document["readings"] = ReadList(table_rows(table), notices)
     return document
 
 
+def _outlier_notices(table: Table) -> list[Message]:
+    messages = [outlier.message for outlier in find_outliers(table)]
+    if len(messages) > _OUTLIERS_LISTED:
+        messages[_OUTLIERS_LISTED:] = [
+            say("More readings are far from their neighbours than are listed here.")
+        ]
+    return messages
+
+
+def _values(table: Table, column: Column) -> list[float]:
+    values = np.array([float(cell or "nan") for (cell,) in table.rows])
+    check_filled(values, column.name)
+    converted: list[float] = in_unit(values, table.columns[0].unit, column).tolist()
+    return converted
+
+
 def _read(path: Path, field: str) -> bytes:
+    name = str(path).encode(errors="replace").decode()
     try:
         with path.open("rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
     except (FileNotFoundError, ValueError):
-        message = say("There is no file {path}. Check its name and folder.", path=str(path))
+        message = say("There is no file {path}. Check its name and folder.", path=name)
     except OSError:
-        message = say("{path} cannot be read. Check that it is a file that you may open.", path=str(path))
+        message = say("{path} cannot be read. Check that it is a file that you may open.", path=name)
     raise DocumentError(message, field=field, code="unreadable")

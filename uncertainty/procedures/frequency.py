@@ -24,9 +24,12 @@ Floats = NDArray[np.float64]
 MAX_FACTORS = 200
 
 _COLUMNS = {
-    "phase": Column("phase", "s", say("Phase (time difference)"), any_header=True),
-    "frequency": Column("frequency", "Hz", say("Frequency"), any_header=True),
-    "fractional": Column("fractional", "", say("Fractional frequency"), any_header=True),
+    kind: Column(kind, unit, description, any_header=True, is_evenly_spaced=True)
+    for kind, unit, description in [
+        ("phase", "s", say("Phase (time difference)")),
+        ("frequency", "Hz", say("Frequency")),
+        ("fractional", "", say("Fractional frequency")),
+    ]
 }
 _COVERAGE_FACTOR = 2.0
 _PLOTTED_POINTS = 1000

@@ -77,8 +77,8 @@ def evaluate(
     if not widths:
         raise DocumentError(
             say(
-                "The scatter cannot be estimated. Give a series of at least two readings, s for every series, "
-                "the range of equally long series, or sigma."
+                "The scatter cannot be estimated. Give a series of two or more readings, "
+                "s for every series, the range of equally long series, or sigma."
             ),
             field="series" if study.summaries is None else "summaries",
         )
@@ -93,9 +93,7 @@ def evaluate(
         s=pooled.s if pooled else None,
         dof=pooled.dof if pooled else None,
         half_widths=HalfWidths(**widths),
-        statements={
-            key: statement("x", round_result(mean, width), study.unit) for key, width in widths.items()
-        },
+        statements={key: statement("x", round_result(mean, U), study.unit) for key, U in widths.items()},
     )
 
 

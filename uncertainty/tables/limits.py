@@ -11,3 +11,4 @@ MAX_DEPTH = 32
 MAX_NUMBER_LENGTH = 100
 MAX_TITLE_LINES = 200
 """Lines with text in them that may stand above a table's header."""
+MAX_LINE_LENGTH = 100_000

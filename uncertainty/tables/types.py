@@ -24,6 +24,8 @@ class Column:
     """A transducer's raw output: a unit in its header, such as mV/V, is a label and converts nothing."""
     any_header: bool = False
     """The only numbers that the procedure reads, so a table's one column of readings is it by any name."""
+    is_evenly_spaced: bool = False
+    """Its rows are taken as equally far apart in time, so a gap is worth a warning."""
 
     @property
     def header(self) -> str:
@@ -40,6 +42,41 @@ class Table:
     notices: list[Message] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     """Where each row stood in its file, from 1."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the reader understands of a file, to show before anything is saved."""
+
+    sheets: list[str]
+    sheet: str
+    """The one that was read. Both are empty for a text."""
+    headers: list[str]
+    """All different, and the keys of an assignment. A third column without a header is `#3`."""
+    matches: list[str]
+    """For each header the name of the procedure's column, or "" where it is left out."""
+    units: list[str]
+    """For each header the unit that the file states, or ""."""
+    missing: list[str]
+    """Required columns that nothing matches."""
+    rows: list[list[str]]
+    """The first rows as they are written, a cell for each header."""
+    row_count: int
+    encoding: str
+    separator: str
+    """Empty for a workbook or a single column."""
+    decimal_mark: DecimalMark | None
+    """None where no cell has one, or where it cannot be told."""
+    is_ambiguous: bool
+    """The user must be asked for the decimal mark."""
+
+
+@dataclass(frozen=True)
+class Outlier:
+    row: int
+    """From 1."""
+    column: str
+    message: Message
 
 
 class ReadList(list[Any]):

@@ -1,0 +1,177 @@
+"""The rows of readings under a header, parted from comments and footers and checked for shifted cells."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.tables.faults import refusal, shorten
+from uncertainty.tables.grid import NUMBER, STAMP, TEXT, Grid, is_comment, is_ruler, kind, shape
+from uncertainty.tables.headers import fold
+from uncertainty.tables.layout import SAMPLE_ROWS, Layout
+from uncertainty.tables.spaces import SpacedColumns
+
+_SUMMARY = re.compile(
+    r"(?:mean(?:value)?|average|avg|total|sum|count|median|st(?:andar)?d\.?(?:dev(?:iation)?)?|stdev"
+    r"|mittel(?:wert)?|summe|gesamt|standardabweichung|ortalama|toplam|standartsapma)[.:]?"
+)
+_EXTREME = re.compile(r"(?:min(?:imum)?|ma(?:x|ks)(?:imum)?)[.:]?")
+_PROSE = re.compile(r"(?i)[^\W\d]{2}\W+(?:\d+\W+)?[^\W\d]{2}|[^\W\d]:|^\W*(?:end|eof|ende|son)\W*$|^\W{3}")
+_WHOLE = re.compile(r"[+\-−]?\d+")
+_DECIMALS = re.compile(r"\d+(?:\.\d+)?(?:[eE][+-]?\d+)?")
+_DIGITS = frozenset("0123456789-+")
+
+
+@dataclass
+class Body:
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
+
+
+class RowFitter:
+    """Gives each row of a text one cell for each header."""
+
+    def __init__(self, grid: Grid, layout: Layout) -> None:
+        self._grid, self._width = grid, len(layout.headers)
+        self._spaced = None
+        if grid.source and grid.separator and layout.header_at is not None:
+            below = range(layout.start, min(len(grid.rows), SAMPLE_ROWS))
+            full = [self._line(at) for at in below if _is_full(grid.rows[at], self._width)]
+            self._spaced = SpacedColumns(self._line(layout.header_at), grid.separator, full)
+
+    def fitted(self, at: int) -> list[str]:
+        """A row whose cells cannot be placed keeps its own width."""
+        row = self._grid.rows[at]
+        if self._spaced is None or len(row) == self._width:
+            return row
+        return self._spaced.place(self._line(at)) or row
+
+    def _line(self, at: int) -> str:
+        return self._grid.source[self._grid.lines[at] - 1]
+
+
+def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequence[int]) -> Body:
+    """`numeric` and `labels` are the positions of the columns that the procedure reads."""
+    fitter, body, skipped = RowFitter(grid, layout), Body(), []
+    end = _footer_start(grid, layout, numeric, labels)
+    heading = [grid.rows[at] for at in (layout.header_at, layout.units_at) if at is not None]
+    for at in range(layout.start, end):
+        row = fitter.fitted(at)
+        if row[0][:1] not in _DIGITS or row[0].startswith("--"):
+            if is_ruler(row):
+                continue
+            if row in heading or _is_aside(row, numeric, labels):
+                skipped.append(at)
+                continue
+        body.rows.append(row)
+        body.lines.append(grid.lines[at])
+    top = layout.start if layout.header_at is None else layout.header_at
+    for left_out in (range(top), skipped, range(end, len(grid.rows))):
+        if left_out:
+            body.notices.append(_left_out(grid, left_out))
+    return body
+
+
+def check_widths(body: Body, grid: Grid, layout: Layout) -> None:
+    """Refuse a row whose cells may stand under the wrong headers."""
+    if grid.separator is None:
+        return
+    width = len(layout.headers)
+    named = max((at + 1 for at, header in enumerate(layout.headers) if header), default=width)
+    short = None
+    for number, (row, line) in enumerate(zip(body.rows, body.lines, strict=True), 1):
+        if len(row) == width == named:
+            continue
+        if grid.source and len(row) != width:
+            raise spaced_row_fault(line, number)
+        if grid.separator == "," and (len(row) > width or any(row[named:])) and _has_split_number(row):
+            message = say(
+                "Line {line} has more cells than the header. If its numbers have commas in them, "
+                "separate the cells with semicolons, or put the numbers in quotation marks.",
+                line=line,
+            )
+            raise refusal(message, code="ragged_row", row=number)
+        if NUMBER in shape(row[width:]):
+            message = say(
+                "Line {line} has more cells than the header. Name or remove the extra ones.", line=line
+            )
+            raise refusal(message, code="ragged_row", row=number)
+        if len(row) < named and short is None:
+            short = line
+    if short is not None:
+        body.notices.append(
+            say(
+                "Line {line} has fewer cells than the header. Its last cells were taken as empty.", line=short
+            )
+        )
+
+
+def spaced_row_fault(line: int, row: int | None = None) -> DocumentError:
+    message = say(
+        "Line {line} does not have one cell for each column, and spaces do not show which is which. "
+        "Write - in an empty cell, or separate the cells with semicolons or tabs.",
+        line=line,
+    )
+    return refusal(message, code="ragged_row", row=row)
+
+
+def _is_full(row: list[str], width: int) -> bool:
+    return len(row) == width and NUMBER in shape(row) and not is_comment(row)
+
+
+def _has_split_number(row: list[str]) -> bool:
+    return any(_WHOLE.fullmatch(left) and _DECIMALS.fullmatch(right) for left, right in pairwise(row))
+
+
+def _cells_at(row: list[str], positions: Sequence[int]) -> list[str]:
+    return [row[at] for at in positions if at < len(row)]
+
+
+def _is_aside(row: list[str], numeric: Sequence[int], labels: Sequence[int]) -> bool:
+    """A comment, or a remark on a row of its own. `#3` before readings is a label."""
+    if is_comment(row):
+        return 0 in numeric or not re.fullmatch(r"#\w+", row[0]) or NUMBER not in shape(row)
+    return not any(_cells_at(row, [*numeric, *labels])) and not {NUMBER, STAMP} & set(shape(row))
+
+
+def _footer_start(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequence[int]) -> int:
+    """A footer is a sentence, a summary such as a mean, or text that an empty line sets apart."""
+    start = len(grid.rows)
+    for at in range(len(grid.rows) - 1, layout.start, -1):
+        row = grid.rows[at]
+        position, first = next(cell for cell in enumerate(row) if cell[1])
+        if kind(first) != TEXT and not is_ruler(row):
+            break
+        is_label, word = position in labels, fold(first)
+        has_readings = NUMBER in shape(_cells_at(row, numeric))
+        is_apart = grid.lines[at] > grid.lines[at - 1] + 1 and not _is_double_spaced(grid, layout)
+        is_prose = _PROSE.search(" ".join(row) if grid.source else first) is not None
+        if _SUMMARY.fullmatch(word) or (_EXTREME.fullmatch(word) and not is_label):
+            start = at
+        elif has_readings and position not in numeric:
+            # A last point may well be labelled Max: it is a summary only below another one.
+            if not _EXTREME.fullmatch(word) and not is_comment(row):
+                break
+        elif is_apart or (is_prose and (grid.source or not has_readings or ":" in first)):
+            start = at
+    return start
+
+
+def _is_double_spaced(grid: Grid, layout: Layout) -> bool:
+    lines = grid.lines[layout.start : layout.start + 3]
+    return len(lines) == 3 and all(after > before + 1 for before, after in pairwise(lines))
+
+
+def _left_out(grid: Grid, rows: Sequence[int]) -> Message:
+    line, text = grid.lines[rows[0]], shorten(" ".join(filter(None, grid.rows[rows[0]])))
+    if len(rows) == 1:
+        return say("Line {line} is not a row of readings and was left out: “{text}”.", line=line, text=text)
+    return say(
+        "{count} lines are not rows of readings and were left out. The first is line {line}: “{text}”.",
+        count=len(rows),
+        line=line,
+        text=text,
+    )

@@ -1,0 +1,215 @@
+"""Which of a file's columns is which of a procedure's."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.tables.faults import listed, refusal, shorten
+from uncertainty.tables.grid import NUMBER, TEXT, counts_up, kind, names_time
+from uncertainty.tables.headers import (
+    HeaderMatcher,
+    Match,
+    bare_unit,
+    fold,
+    is_uncertainty,
+    nearest,
+    sole_column,
+    split_header,
+)
+from uncertainty.tables.layout import is_unit
+from uncertainty.tables.types import Column
+from uncertainty.units import compatible
+
+_ASSIGNED, _OTHER_CASE, _GUESSED = -1, 2, 3
+_NEAR_MISS = 0.8
+
+
+@dataclass
+class FileColumn:
+    key: str
+    """What an assignment calls it: its header, or `#3` for a third column with none of its own."""
+    header: str
+    unit: str
+    """From the units row."""
+    sample: list[str]
+    match: Match | None = None
+    is_dismissed: bool = False
+    """The user chose to leave it out."""
+
+    def mostly(self, cell_kind: str) -> bool:
+        return 2 * sum(kind(cell) == cell_kind for cell in self.sample) > sum(map(bool, self.sample))
+
+
+class ColumnChooser:
+    """The user's assignment comes first, and then the names."""
+
+    def __init__(self, expected: Sequence[Column], assignment: Mapping[str, str] | None) -> None:
+        self.expected = expected
+        self.sole = sole_column(expected)
+        self._matcher = HeaderMatcher(expected)
+        self._by_name = {column.name: column for column in expected}
+        self._assignment = assignment or {}
+
+    def recognise(self, header: str) -> Match | None:
+        return self._assigned(header, header) or self._matcher.match(header)
+
+    def choose(self, headers: list[str], units: list[str], sample: list[list[str]]) -> list[FileColumn]:
+        columns = []
+        for at, header in enumerate(headers):
+            key = header if header and header not in headers[:at] else f"{header} #{at + 1}".strip()
+            cells = [row[at] if at < len(row) else "" for row in sample]
+            column = FileColumn(key, header, bare_unit(units[at]) if at < len(units) else "", cells)
+            column.is_dismissed = self._assignment.get(key) == ""
+            if not column.is_dismissed:
+                column.match = self._assigned(key, header) or self._matcher.match(header)
+            columns.append(column)
+        _keep_closest(columns)
+        if self.sole and self.sole.name in self.missing(columns) and (found := _only_readings(columns)):
+            found.match = Match(self.sole, _unit_in_free_header(found.header, self.sole), _GUESSED)
+        return columns
+
+    def missing(self, columns: Sequence[FileColumn]) -> list[str]:
+        return [column.name for column in self._absent(columns) if column.required]
+
+    def check(self, columns: Sequence[FileColumn], *, partial: bool) -> None:
+        _check_duplicates(columns)
+        unmatched = [column for column in columns if not column.match and not column.is_dismissed]
+        missing = self.missing(columns)
+        if not any(column.match and not column.match.column.is_text for column in columns):
+            missing = missing or [column.name for column in self.expected if not column.is_text]
+            partial = False
+        if missing and not partial:
+            raise _missing(
+                missing, [column.key for column in unmatched if column.header or any(column.sample)]
+            )
+        absent = self._absent(columns)
+        for column in unmatched:
+            _check_not_a_slip(column, absent)
+
+    def _assigned(self, key: str, header: str) -> Match | None:
+        column = self._by_name.get(self._assignment.get(key, ""))
+        return Match(column, split_header(header)[1], _ASSIGNED) if column else None
+
+    def _absent(self, columns: Sequence[FileColumn]) -> list[Column]:
+        found = {column.match.column.name for column in columns if column.match}
+        return [column for column in self.expected if column.name not in found]
+
+
+def unit_of(column: FileColumn, match: Match, *, has_percent_cells: bool) -> str:
+    """The unit that a column's cells are in, from its header, the units row or the cells themselves."""
+    if match.column.is_text:
+        return ""
+    stated = list(dict.fromkeys(filter(None, (match.unit, column.unit, "%" * has_percent_cells))))
+    if match.column.is_signal and has_percent_cells:
+        stated = ["%", "1"]
+    if len(stated) > 1 and not (has_percent_cells and stated[0].startswith("%") and stated[1] == "%"):
+        message = say(
+            "Column {column} is given in both {first} and {second}. Keep one unit.",
+            column=shorten(column.key),
+            first=shorten(stated[0]),
+            second=shorten(stated[1]),
+        )
+        raise refusal(message, code="unit", column=match.column.name)
+    return stated[0] if stated else match.column.unit
+
+
+def guess_notices(columns: Sequence[FileColumn]) -> Iterator[Message]:
+    for column in columns:
+        if column.match and _is_guess(column.match):
+            unit = column.match.unit or column.unit or column.match.column.unit
+            taken = Column(column.match.column.name, unit).header
+            yield say("Column “{header}” was read as {column}.", header=shorten(column.key), column=taken)
+
+
+def _is_guess(match: Match) -> bool:
+    # A logger's t may have nothing to do with a constant T, whose value it would replace.
+    is_optional_letter = len(match.column.name) == 1 and not match.column.required
+    return match.looseness == _GUESSED or (match.looseness == _OTHER_CASE and is_optional_letter)
+
+
+def _keep_closest(columns: list[FileColumn]) -> None:
+    """With both t and T in a file, the input t takes the one that is spelt like it."""
+    closest: dict[str, int] = {}
+    for match in (column.match for column in columns if column.match):
+        closest[match.column.name] = min(match.looseness, closest.get(match.column.name, _GUESSED))
+    for column in columns:
+        if column.match and column.match.looseness > closest[column.match.column.name]:
+            column.match = None
+
+
+def _only_readings(columns: list[FileColumn]) -> FileColumn | None:
+    free = [column for column in columns if any(column.sample) and not (column.match or column.is_dismissed)]
+    # Text beside unnamed numbers may be their unit.
+    if any(column.mostly(TEXT) and not column.header for column in free):
+        return None
+    if len(free) > 1:
+        is_index = not free[0].header and counts_up(free[0].sample)
+        free = [column for column in free[is_index:] if not names_time(column.header)]
+    numeric = [column for column in free if column.mostly(NUMBER)] or free
+    return numeric[0] if len(numeric) == 1 else None
+
+
+def _unit_in_free_header(header: str, column: Column) -> str:
+    """Such a header may be a title, end in a unit as `phase_ns` does, or be a formula such as `df/f`."""
+    name, unit = split_header(header)
+    if unit and (is_unit(unit) or (" " not in name and header.endswith(("]", ")")))):
+        return unit
+    word = re.split(r"[\s_,\[(]", header.rstrip("])"))[-1]
+    return word if not unit and len(header) > 1 and is_unit(word) and compatible(word, column.unit) else ""
+
+
+def _check_duplicates(columns: Sequence[FileColumn]) -> None:
+    seen: dict[str, str] = {}
+    for column in columns:
+        if column.match and seen.setdefault(column.match.column.name, column.key) != column.key:
+            name = column.match.column.name
+            message = say(
+                "The columns “{first}” and “{second}” both give {column}. Remove or rename one.",
+                first=shorten(seen[name]),
+                second=shorten(column.key),
+                column=name,
+            )
+            raise refusal(message, code="duplicate_column", column=name)
+
+
+def _missing(missing: list[str], unmatched: list[str]) -> DocumentError:
+    if unmatched:
+        message = say(
+            "The table lacks these columns: {columns}. These in it match nothing: {unmatched}. "
+            "Correct the header, or add what is missing.",
+            columns=listed(missing),
+            unmatched=listed(unmatched),
+        )
+    else:
+        message = say("The readings lack these columns: {columns}. Add them.", columns=listed(missing))
+    return refusal(message, code="missing_column", column=missing[0])
+
+
+def _check_not_a_slip(column: FileColumn, absent: Sequence[Column]) -> None:
+    """Leaving out a misspelt column would drop its readings, or an uncertainty, from the result."""
+    if not any(column.sample):
+        return
+    name = split_header(column.header)[0]
+    plain = [other.name for other in absent if not is_uncertainty(other.name)]
+    bare = {
+        re.sub("[()]", "", fold(other.name)): other.name for other in absent if is_uncertainty(other.name)
+    }
+    meant = bare.get(name[:1] + fold(name[1:])) or nearest(name, plain, _NEAR_MISS)
+    if is_uncertainty(name) or (
+        is_uncertainty(column.header) and not is_unit(split_header(column.header)[1])
+    ):
+        message = say(
+            "Column “{column}” is the uncertainty of something that is not read here. Correct or remove it.",
+            column=shorten(column.key),
+        )
+    elif meant:
+        message = say(
+            "Column “{column}” matches nothing. Did you mean {meant}? Correct its name, or remove it.",
+            column=shorten(column.key),
+            meant=meant,
+        )
+    else:
+        return
+    raise refusal(message, code="unknown_column", column=shorten(column.key))

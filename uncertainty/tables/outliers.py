@@ -1,0 +1,186 @@
+"""Readings far from their neighbours. They are pointed out, and never dropped."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from statistics import median_low
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say
+from uncertainty.tables.rows import in_unit
+from uncertainty.tables.types import Column, Outlier, Table
+
+Floats = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+
+MAX_OUTLIERS = 100
+
+_FORCE_COLUMN = re.compile(r"[FX](?:\d+|_down)")
+# In units of the usual scatter. A million normal readings stay within 6.
+_FAR = 10
+# Of the force. The worst class allows an error of 3 %.
+_OFF_THE_LINE = 0.1
+_ENOUGH_READINGS = 8
+_SLIPS = (10.0, 100.0, 1000.0, 0.1, 0.01, 0.001)
+
+
+def find_outliers(table: Table) -> list[Outlier]:
+    """The first `MAX_OUTLIERS` suspect cells, by row."""
+    texts = {column.name: [row[at] for row in table.rows] for at, column in enumerate(table.columns)}
+    numbers = {
+        column.name: np.array([float(text or "nan") for text in texts[column.name]])
+        for column in table.columns
+        if not column.is_text
+    }
+    labels = next((texts[column.name] for column in table.columns if column.is_text), [])
+    found: list[Outlier] = []
+    with np.errstate(all="ignore"):
+        if "nominal" in numbers and "F1" in numbers and "X1" in numbers:
+            far = _in_force_table(numbers)
+            found += _swapped_force_columns(numbers, table.columns)
+        else:
+            groups = np.unique(labels, return_inverse=True)[1] if len(set(labels)) < len(labels) else None
+            far = {name: _in_column(values, texts[name], groups) for name, values in numbers.items()}
+    for name, rows in far.items():
+        found += (_far(int(at), name, texts[name][at]) for at in rows[:MAX_OUTLIERS])
+    return sorted(found, key=lambda outlier: outlier.row)[:MAX_OUTLIERS]
+
+
+def _far(at: int, column: str, text: str) -> Outlier:
+    message = say(
+        "Row {row}, column {column}: {value} is far from its neighbours. "
+        "Check for a slipped decimal or swapped columns.",
+        row=at + 1,
+        column=column,
+        value=text,
+    )
+    return Outlier(at + 1, column, message)
+
+
+def _in_column(values: Floats, texts: list[str], groups: Indexes | None) -> Indexes:
+    filled = np.flatnonzero(np.isfinite(values))
+    if len(filled) < 3:
+        return filled[:0]
+    exponents = (Decimal(texts[at]).as_tuple().exponent for at in filled[:: len(filled) // 1000 + 1])
+    resolution = float(f"1e{median_low(map(int, exponents))}")
+    if groups is None:
+        return filled[_spikes(values[filled], resolution) | _out_of_order(values[filled])]
+    return filled[_within_points(values[filled], groups[filled], resolution)]
+
+
+def _within_points(values: Floats, groups: Indexes, resolution: float) -> NDArray[np.bool_]:
+    """Against the other readings at the same point. A few may agree by chance, so ask more of them."""
+    groups = np.unique(groups, return_inverse=True)[1]
+    counts = np.bincount(groups)[groups]
+    centres = _medians(values, groups)
+    distances = np.abs(values - centres)
+    scatter = 1.4826 * _medians(distances, groups)
+    ratios = values / centres
+    is_slipped = (ratios > 5) | ((ratios > 0) & (ratios < 0.2))
+    is_steady = np.abs(centres) > np.maximum(_FAR * scatter, 1.5 * resolution)
+    is_far = distances > _FAR * np.maximum(scatter, resolution)
+    is_gross = is_steady & (distances > np.abs(centres) / 4)
+    # Of two readings a factor of ten apart, either may be the wrong one.
+    is_odd_pair = (counts == 2) & (np.abs(ratios - 9 / 11 - 1) < 0.02) & (distances > _FAR * resolution)
+    return np.asarray(
+        (is_far & ((counts >= _ENOUGH_READINGS) | is_gross)) | (is_slipped & is_steady) | is_odd_pair
+    )
+
+
+def _medians(values: Floats, groups: Indexes) -> Floats:
+    """For each value, the median of its group."""
+    ordered = values[np.lexsort((values, groups))]
+    counts = np.bincount(groups)
+    starts = np.cumsum(counts) - counts
+    return np.asarray((ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2)[groups]
+
+
+def _spikes(values: Floats, resolution: float) -> NDArray[np.bool_]:
+    """Against the running median of five, which follows a trend or a step but not a spike."""
+    if len(values) < 5:
+        return np.zeros(len(values), dtype=bool)
+    steps = np.abs(np.diff(values))
+    usual = max(float(np.median(steps)), resolution)
+    running = np.median(sliding_window_view(np.pad(values, 2, mode="reflect"), 5), axis=1)
+    spikes = np.abs(values - running) > _FAR * usual
+    # An end has neighbours on one side only, and may just carry on their trend.
+    for end, near in ((0, steps[:3]), (-1, steps[:-4:-1])):
+        spikes[end] = near[0] > 1.5 * _FAR * max(usual, near[1:].min())
+    spikes[1:-1] &= np.minimum(steps[:-1], steps[1:]) > 0
+    spikes[[1, -2]] &= np.array([np.diff(values[:3]).prod(), np.diff(values[-3:]).prod()]) < 0
+    return np.asarray(spikes)
+
+
+def _out_of_order(values: Floats) -> NDArray[np.bool_]:
+    """In a column that otherwise only rises or falls: a value that a moved decimal would put in order."""
+    found = np.zeros(len(values), dtype=bool)
+    signs = np.sign(np.diff(values))
+    if len(values) < 5 or min((signs <= 0).sum(), (signs >= 0).sum()) > max(1, len(values) // 20):
+        return found
+    before, middle, after = values[:-2], values[1:-1], values[2:]
+    direction = np.sign(signs.sum())
+
+    def fits(value: Floats) -> NDArray[np.bool_]:
+        return np.asarray((direction * (value - before) > 0) & (direction * (after - value) > 0))
+
+    found[1:-1] = ~fits(middle) & np.any([fits(middle * slip) for slip in _SLIPS], axis=0)
+    return found
+
+
+def _in_force_table(numbers: dict[str, Floats]) -> dict[str, Indexes]:
+    """Every column is close to proportional to the nominal force."""
+    nominal = numbers["nominal"]
+    far = {
+        name: _off_the_line(values, nominal)
+        for name, values in numbers.items()
+        if _FORCE_COLUMN.fullmatch(name)
+    }
+    read = np.sum([np.isfinite(numbers[name]) for name in far], axis=0)
+    is_nominal_wrong = (np.sum(list(far.values()), axis=0) == read) & (read > 2)
+    rows = {name: np.flatnonzero(is_far & ~is_nominal_wrong) for name, is_far in far.items()}
+    return {"nominal": np.flatnonzero(is_nominal_wrong), **rows}
+
+
+def _off_the_line(values: Floats, nominal: Floats) -> NDArray[np.bool_]:
+    loaded = np.isfinite(values / nominal)
+    if loaded.sum() < 3:
+        return np.zeros(len(values), dtype=bool)
+    # Medians throughout, so that a wrong zero reading does not make every step look wrong.
+    forces, readings = np.abs(nominal[loaded]), values[loaded]
+    slope = _slope(forces, readings)
+    expected = np.median(readings - slope * forces) + slope * np.abs(nominal)
+    allowed = _OFF_THE_LINE * abs(slope) * np.maximum(np.abs(nominal), np.median(forces) / 5)
+    return np.asarray(np.abs(values - expected) > allowed)
+
+
+def _slope(forces: Floats, readings: Floats) -> float:
+    """Theil and Sen's median of the slopes between pairs, on at most a hundred steps."""
+    forces, readings = (values[:: len(values) // 100 + 1] for values in (forces, readings))
+    slopes = np.subtract.outer(readings, readings) / np.subtract.outer(forces, forces)
+    return float(np.median(slopes[np.isfinite(slopes)])) if np.isfinite(slopes).any() else np.nan
+
+
+def _swapped_force_columns(numbers: dict[str, Floats], columns: list[Column]) -> Iterator[Outlier]:
+    """The machine indicates about the nominal force, so a column that does not is misplaced."""
+    nominal = next(column for column in columns if column.name == "nominal")
+    for column in columns:
+        if not (column.name.startswith("F") and _FORCE_COLUMN.fullmatch(column.name)):
+            continue
+        try:
+            values = in_unit(numbers[column.name], column.unit, nominal)
+        except DocumentError:
+            continue
+        loaded = np.isfinite(values / numbers["nominal"])
+        if (
+            loaded.sum() >= 3
+            and abs(abs(_slope(np.abs(numbers["nominal"][loaded]), values[loaded])) - 1) > 0.25
+        ):
+            message = say(
+                "Column {column} does not follow the nominal force. Check for swapped columns or its unit.",
+                column=column.name,
+            )
+            yield Outlier(int(loaded.argmax()) + 1, column.name, message)
