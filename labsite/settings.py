@@ -17,12 +17,14 @@ DATA_FOLDER = data_folder()
 SECRET_KEY = os.environ.get("LABSITE_SECRET_KEY") or secret_key(DATA_FOLDER)
 DEBUG = False
 REDIS_URL = os.environ.get("REDIS_URL", "")
+JOB_LEASE_SECONDS = float(os.environ.get("LABSITE_JOB_LEASE") or 30)
 
 # The address at which people reach the site. Certificates' QR codes lead there.
 SITE_URL = os.environ.get("LABSITE_URL", "").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [urlsplit(SITE_URL).hostname])]
 ALLOWED_HOSTS += os.environ.get("LABSITE_HOSTS", "").replace(",", " ").split()
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+PROXY_COUNT = int(os.environ.get("LABSITE_PROXIES") or SITE_URL.startswith("https://"))
 
 if SITE_URL.startswith("https://"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
@@ -130,6 +132,7 @@ CSRF_FAILURE_VIEW = "labsite.common.views.csrf_failure"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "labsite.operations.proxy.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_VERBOSE = False

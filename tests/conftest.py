@@ -41,6 +41,15 @@ def signed_in(client):
     return sign_in
 
 
+@pytest.fixture
+def worker(transactional_db):
+    """The embedded Celery worker, as under `labsite serve`."""
+    from labsite.calibrations.jobs.workers import embedded_worker
+
+    with embedded_worker():
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _english_and_empty_caches():
     from django.core.cache import caches

@@ -1,0 +1,61 @@
+"""What Labsite asks of the broker. Celery is slow to import, so it is imported late."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db.models import QuerySet
+from django.db.models.functions import Now
+
+from labsite.calibrations.models import JobPoint
+
+logger = logging.getLogger(__name__)
+_AT_ONCE = 5000
+
+
+class BrokerDown(Exception):
+    pass
+
+
+@contextmanager
+def connect() -> Iterator[Any]:
+    """A fresh connection, because a pooled one may have outlived its broker."""
+    from kombu.exceptions import KombuError
+
+    from labsite.celery import app
+
+    with app.connection_for_write() as connection:
+        try:
+            connection.ensure_connection(max_retries=0)
+            yield connection
+        except (KombuError, OSError, *connection.connection_errors, *connection.channel_errors) as error:
+            raise BrokerDown(str(error)) from error
+
+
+def publish(points: QuerySet[JobPoint]) -> None:
+    """Send a task for each point. What cannot be sent now is left to the sweeper."""
+    keys = list(points.order_by("pk").values_list("pk", flat=True)[:_AT_ONCE])
+    if not keys:
+        return
+    from labsite.celery import SIMULATE_POINT, app
+
+    try:
+        with connect() as connection:
+            for key in keys:
+                app.send_task(SIMULATE_POINT, [key], connection=connection, ignore_result=True)
+    except BrokerDown as error:
+        logger.warning("Simulations wait for the broker: %s", error)
+    else:
+        JobPoint.objects.filter(pk__in=keys).update(published_at=Now())
+
+
+def backlog() -> int:
+    """How many tasks wait: in the broker, or in this process's own worker."""
+    from celery.worker import state
+
+    from labsite.celery import QUEUE
+
+    with connect() as connection:
+        queued = connection.default_channel.queue_declare(QUEUE).message_count
+    return int(queued) + max(len(state.reserved_requests) - len(state.active_requests), 0)

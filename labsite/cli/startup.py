@@ -1,0 +1,71 @@
+"""What every command that needs a lab does first."""
+
+import argparse
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.conf import settings
+from django.db import OperationalError, connection
+
+from labsite.cli import CommandError
+
+_MIGRATION_LOCK = 17025
+
+
+def positive_number(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("give a whole number, 1 or more")
+    return int(text)
+
+
+def open_lab(*, migrate: bool = True) -> None:
+    """Set Django up on LABSITE_DATA or DATABASE_URL, and bring the database up to this release."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
+    try:
+        django.setup()
+    except OSError as error:
+        raise CommandError(f"The data folder cannot be used: {error}. Set LABSITE_DATA to another.") from None
+    except ValueError as error:
+        raise CommandError(f"A setting is wrong: {error}") from None
+    try:
+        with _one_at_a_time():
+            connection.ensure_connection()
+            if migrate:
+                _migrate()
+    except OperationalError as error:
+        raise CommandError(f"The database cannot be reached: {error}") from None
+
+
+def _migrate() -> None:
+    from django.core.management import call_command
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    graph, own_apps = executor.loader.graph, executor.loader.migrated_apps
+    if any(
+        app in own_apps and (app, name) not in graph.nodes for app, name in executor.loader.applied_migrations
+    ):
+        raise CommandError(
+            "A later release of Labsite has used this lab. Run that release, or restore a backup."
+        )
+    if executor.migration_plan(graph.leaf_nodes()):
+        call_command("migrate", verbosity=0, skip_checks=True)
+
+
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    """A web server and its workers may start together, and only one may migrate."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+            try:
+                yield
+            finally:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+    else:
+        with (settings.DATA_FOLDER / "start.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield

@@ -1,0 +1,1 @@
+"""Keeping a lab running: its health, its proxy, and its backups."""

@@ -1,0 +1,57 @@
+"""The health route, for a monitor or a container's health check."""
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.core.cache import cache
+from django.db import Error
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from labsite.audit.models import Head
+from labsite.calibrations.jobs import broker
+
+_PING_SECONDS = 1
+_REMEMBERED_SECONDS = 2
+
+
+@login_not_required
+@require_safe
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    """Only the database is vital. Without a broker or workers the site works on, and simulations wait."""
+    has_database = _has_database()
+    # Remembered, because anyone may ask and a ping takes a while.
+    found = cache.get("health")
+    if found is None:
+        found = _broker_and_workers()
+        cache.set("health", found, _REMEMBERED_SECONDS)
+    broker_state, workers = found
+    report = {
+        "status": "down" if not has_database else "ok" if workers else "degraded",
+        "database": "ok" if has_database else "down",
+        "broker": broker_state,
+        "workers": workers,
+    }
+    return JsonResponse(report, status=200 if has_database else 503)
+
+
+def _has_database() -> bool:
+    try:
+        Head.objects.exists()
+    except Error:
+        return False
+    return True
+
+
+def _broker_and_workers() -> tuple[str, int]:
+    from labsite.calibrations.jobs.workers import has_embedded_worker
+    from labsite.celery import app
+
+    if not settings.REDIS_URL:
+        return "ok", int(has_embedded_worker())
+    try:
+        with broker.connect() as connection:
+            return "ok", len(app.control.ping(timeout=_PING_SECONDS, connection=connection))
+    except broker.BrokerDown:
+        return "down", 0
