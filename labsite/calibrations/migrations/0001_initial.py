@@ -100,8 +100,9 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("document", labsite.common.fields.ExactJSONField()),
-                ("digest", models.CharField(db_index=True, max_length=64)),
+                ("document", labsite.common.fields.ExactJSONField(verbose_name="document")),
+                ("digest", models.CharField(db_index=True, max_length=64, verbose_name="SHA-256")),
+                ("point_count", models.PositiveIntegerField(verbose_name="points")),
                 (
                     "state",
                     models.CharField(
@@ -115,18 +116,32 @@ class Migration(migrations.Migration):
                         db_index=True,
                         default="queued",
                         max_length=10,
+                        verbose_name="state",
                     ),
                 ),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "parts",
+                    labsite.common.fields.ExactJSONField(blank=True, default=list, verbose_name="result"),
+                ),
+                ("cause", labsite.common.fields.ExactJSONField(blank=True, default=dict)),
+                (
+                    "created_at",
+                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="started"),
+                ),
+                ("finished_at", models.DateTimeField(blank=True, null=True, verbose_name="finished")),
                 (
                     "created_by",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to=settings.AUTH_USER_MODEL,
+                        verbose_name="started by",
                     ),
                 ),
             ],
+            options={
+                "verbose_name": "simulation",
+            },
         ),
         migrations.CreateModel(
             name="JobPoint",
@@ -138,6 +153,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("index", models.PositiveIntegerField()),
+                ("published_at", models.DateTimeField(null=True)),
+                ("lease", models.UUIDField(null=True)),
+                ("heard_at", models.DateTimeField(null=True)),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("progress", models.FloatField(default=0)),
+                ("part", labsite.common.fields.ExactJSONField(default=dict)),
+                ("part_digest", models.CharField(blank=True, max_length=64)),
                 (
                     "job",
                     models.ForeignKey(
@@ -442,6 +464,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="budgetversion",
             constraint=models.UniqueConstraint(fields=("budget", "number"), name="one_version_a_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="jobpoint",
+            constraint=models.UniqueConstraint(fields=("job", "index"), name="one_row_for_each_job_point"),
         ),
         migrations.AddIndex(
             model_name="run",
