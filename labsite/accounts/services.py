@@ -9,6 +9,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role, Token, User
@@ -30,7 +31,7 @@ def create_administrator(
 
 
 @trail.service
-def save_user(*, actor: User, user: User, password: str = "") -> User:
+def save_user(*, actor: User, user: User, password: str | None = None) -> User:
     require(actor, Role.ADMINISTRATOR)
     is_new = user.pk is None
     if is_new:
@@ -53,6 +54,13 @@ def set_password(*, actor: User | None, user: User, password: str) -> None:
     user.save(update_fields=["password"])
     trail.note(actor, user, Action.PASSWORD_SET)
     reset_lockout(username=user.username)
+
+
+def renew_password(*, user: User) -> str:
+    """For the command line. The letters and digits are those that cannot be mistaken for one another."""
+    password = get_random_string(16, "abcdefghjkmnpqrstuvwxyz23456789")
+    set_password(actor=None, user=user, password=password)
+    return password
 
 
 def set_language(*, user: User, language: str) -> None:

@@ -101,7 +101,8 @@ def show_error(form: forms.BaseForm, error: Refusal | DocumentError | Validation
     if isinstance(error, ValidationError):
         faults = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
     else:
-        faults = {error.field.rpartition(".")[2]: [explain(error)]}
+        name = error.field if error.field in form.fields else error.field.rpartition(".")[2]
+        faults = {name: [explain(error)]}
     for name, messages in faults.items():
         visible = name in form.fields and not form[name].is_hidden
         form.add_error(name if visible else None, ValidationError(messages))

@@ -20,6 +20,11 @@ def posted(request: HttpRequest) -> dict[str, Any]:
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
 
 
+def whole_number(text: str | None) -> int | None:
+    """A number from an address or a hidden field, if it is one that a database can hold."""
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) <= 15 else None
+
+
 def form_page(
     request: HttpRequest,
     form: FormType,

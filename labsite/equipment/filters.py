@@ -15,7 +15,8 @@ class InstrumentFilter(SearchFilterSet):
     customer = IdFilter("customer")
     due_by = django_filters.DateFilter("due_on", lookup_expr="lte", label=_("Due by"), widget=DateInput)
 
-    def matches(self, word: str) -> Q:
+    @staticmethod
+    def matches(word: str) -> Q:
         return Q(search_text__contains=word) | Q(
             customer__in=Customer.objects.filter(search_text__contains=word)
         )

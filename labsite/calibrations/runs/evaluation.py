@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.cache import caches
-from django.db.models import Count, Max
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
@@ -13,7 +12,7 @@ from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.procedures import grid_columns, reference_roles, settings_with_columns
-from labsite.calibrations.runs.readings import current_table, document_rows, stages_of
+from labsite.calibrations.runs.readings import current_table, document_rows, stages_of, version_of
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
 from labsite.equipment.models import Reference, ReferenceCertificate
@@ -64,22 +63,8 @@ def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:
     references = {used.role.key: used.data for used in used_references(run)}
     temperatures = [value for value in (run.temperature_start, run.temperature_end) if value is not None]
     minimum_r = Lab.current().minimum_r
-    # Batches are only ever added, so their count and the last one's time stand for the readings.
-    batches = run.batches.filter(stage=stage).aggregate(count=Count("pk"), last=Max("entered_at"))
-    key = digest_of(
-        [
-            [
-                run.pk,
-                stage,
-                batches["count"],
-                str(batches["last"]),
-                run.settings,
-                run.seed,
-                run.budget_document,
-            ],
-            [temperatures, minimum_r, {role: data.to_dict() for role, data in references.items()}],
-        ]
-    )
+    figures = {role: data.to_dict() for role, data in references.items()}
+    key = digest_of([version_of(run, stage), run.seed, run.budget_document, temperatures, minimum_r, figures])
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
         document = _document(run, stage, references, temperatures, minimum_r)

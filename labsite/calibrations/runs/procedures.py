@@ -13,11 +13,10 @@ from uncertainty.calibration import compose
 from uncertainty.calibration.plan import plan_of
 from uncertainty.calibration.types import ReferenceRole
 from uncertainty.errors import DocumentError
+from uncertainty.force.schema import MAX_SERIES
 from uncertainty.schema import Section, parse
 from uncertainty.tables.types import Column
 from uncertainty.units import check_unit, compatible
-
-MAX_SERIES = 10
 
 
 class ForceSettings(Section):

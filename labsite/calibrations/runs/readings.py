@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from labsite.calibrations.models import ReadingBatch, Run, Stage
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
+from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.rows import in_unit
@@ -43,6 +44,12 @@ def live_batches(run: Run, stage: str) -> QuerySet[ReadingBatch]:
 
 def row_count(run: Run, stage: str) -> int:
     return ReadingBatch.objects.filter(run=run, stage=stage).values_list("total_rows", flat=True).last() or 0
+
+
+def version_of(run: Run, stage: str) -> str:
+    """Changes whenever the stage's table may have. Batches are only ever added, so the last one tells."""
+    last = ReadingBatch.objects.filter(run=run, stage=stage).values_list("pk", "entered_at").last()
+    return digest_of([run.pk, stage, str(last), run.settings])
 
 
 def stages_of(run: Run) -> list[Stage]:
@@ -101,14 +108,14 @@ def _value(text: str, row: int, column: Column) -> str | float | None:
         return text or None
     number = as_number(text)
     if number is None:
-        message = _("Row {row}, column {column}: “{text}” is not a number. Correct it.")
-        raise CellRefusal(
-            message.format(row=row, column=column.name, text=text[:40]),
-            code="not_a_number",
-            row=row,
-            column=column.name,
-        )
+        raise not_a_number(text, row, column)
     return float(number)
+
+
+def not_a_number(text: str, row: int, column: Column) -> CellRefusal:
+    message = _("Row {row}, column {column}: “{text}” is not a number. Correct it.")
+    words = message.format(row=row, column=column.name, text=text[:40])
+    return CellRefusal(words, code="not_a_number", row=row, column=column.name)
 
 
 def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> list[Correction]:

@@ -1,1 +1,18 @@
-urlpatterns = []
+from django.urls import path
+
+from labsite.calibrations.runs.views import actions, entry, pages
+
+urlpatterns = [
+    path("runs/", pages.run_list, name="run-list"),
+    path("runs/new/", actions.run_start, name="run-start"),
+    path("runs/<int:pk>/", pages.run_detail, name="run-detail"),
+    path("runs/<int:pk>/edit/", actions.run_edit, name="run-edit"),
+    path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),
+    path("runs/<int:pk>/submit/", actions.run_submit, name="run-submit"),
+    path("runs/<int:pk>/recall/", actions.run_recall, name="run-recall"),
+    path("runs/<int:pk>/simulate/", actions.run_simulate, name="run-simulate"),
+    path("runs/<int:pk>/cancel/", actions.run_cancel, name="run-cancel"),
+    path("runs/<int:pk>/files/<int:file_pk>/", pages.run_file, name="run-file"),
+    path("runs/<int:pk>/export/<slug:stage>.<slug:extension>", pages.run_export, name="run-export"),
+    path("runs/<int:pk>/charts/<slug:stage>/<str:name>.svg", pages.run_chart, name="run-chart"),
+]

@@ -1,0 +1,29 @@
+import django_filters
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from labsite.calibrations.models import Run
+from labsite.common.filters import IdFilter, SearchFilterSet
+from labsite.common.forms import DateInput
+from labsite.common.views import whole_number
+from labsite.equipment.filters import InstrumentFilter
+from labsite.equipment.models import Instrument
+
+
+class RunFilter(SearchFilterSet):
+    state = django_filters.ChoiceFilter(label=_("State"), choices=Run.State.choices, empty_label=_("All"))
+    procedure = django_filters.ChoiceFilter(
+        label=_("Procedure"), choices=Run.Procedure.choices, empty_label=_("All")
+    )
+    calibrated_from = django_filters.DateFilter(
+        "calibrated_on", "gte", label=_("Calibrated from"), widget=DateInput
+    )
+    calibrated_to = django_filters.DateFilter(
+        "calibrated_on", "lte", label=_("Calibrated to"), widget=DateInput
+    )
+    instrument = IdFilter("instrument")
+
+    def matches(self, word: str) -> Q:
+        """By its instrument, its customer or its own number."""
+        found = Q(instrument__in=Instrument.objects.filter(InstrumentFilter.matches(word)).values("pk"))
+        return found | Q(pk=number) if (number := whole_number(word)) else found

@@ -1,0 +1,119 @@
+"""Pages and buttons that change a run's details or its state."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs import procedures, services
+from labsite.calibrations.runs.forms import ReasonForm, RunForm, StartForm
+from labsite.calibrations.runs.guards import EDITABLE, stored_run
+from labsite.common.views import form_page, posted, whole_number
+from labsite.equipment.models import Instrument
+from labsite.lab.models import Lab
+
+
+@needs(Role.TECHNICIAN)
+def run_start(request: HttpRequest) -> HttpResponse:
+    """First the instrument and the procedure, and once the address names both, the details."""
+    if not Instrument.objects.exists():
+        messages.info(request, _("A run calibrates an instrument. Add the instrument first."))
+        return redirect("instrument-create")
+    asked = request.GET.dict()
+    if "instrument" in asked and "procedure" in asked:
+        choice = StartForm(asked, initial={})
+        if choice.is_valid():
+            return _create(request, choice.new_run())
+    else:
+        choice = StartForm(initial=asked)
+    return render(request, "runs/run_start.html", {"form": choice})
+
+
+def _create(request: HttpRequest, run: Run) -> HttpResponse:
+    """Offers what the instrument's record says, and the references of its last such run."""
+    earlier = Run.objects.filter(instrument=run.instrument, procedure=run.procedure).first()
+    # A budget's settings are readings, which are never carried over.
+    run.settings = {
+        **(earlier.settings if earlier and not run.budget_version else {}),
+        **procedures.default_settings(run),
+    }
+    run.place, run.language = services.usual_place(run), Lab.current().certificate_language
+
+    def save(form: RunForm) -> str:
+        run.settings = form.settings()
+        services.create_run(actor=actor_of(request), run=run, references=form.references())
+        return reverse("run-readings" if procedures.grid_columns(run) else "run-detail", args=[run.pk])
+
+    return form_page(
+        request,
+        RunForm(**posted(request), instance=run, references=_reference_ids(earlier)),
+        save,
+        title=_("New run: {instrument}").format(instrument=run.instrument),
+        action=_("Continue to the readings"),
+        back=run.instrument.get_absolute_url(),
+    )
+
+
+def _reference_ids(run: Run | None) -> dict[str, int]:
+    return dict(run.references.values_list("role", "reference")) if run else {}
+
+
+@needs(Role.TECHNICIAN)
+def run_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
+
+    def save(form: RunForm) -> Run:
+        run.settings = form.settings()
+        return services.update_run(
+            actor=actor_of(request),
+            run=run,
+            revision=form.cleaned_data["revision"],
+            references=form.references(),
+            reason=form.cleaned_data.get("reason", ""),
+        )
+
+    form = RunForm(**posted(request), instance=run, references=_reference_ids(run))
+    return form_page(request, form, save, title=f"{run}: {run.instrument}", back=run.get_absolute_url())
+
+
+@require_POST
+def run_submit(request: HttpRequest, pk: int) -> HttpResponse:
+    revision = whole_number(request.POST.get("revision"))
+    run = services.submit_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk), revision=revision)
+    messages.success(request, _("The run now waits for a quality manager's review."))
+    return redirect(run)
+
+
+@require_POST
+def run_recall(request: HttpRequest, pk: int) -> HttpResponse:
+    return redirect(services.recall_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk)))
+
+
+@require_POST
+def run_simulate(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    services.simulate_run(actor=actor_of(request), run=run)
+    return redirect(run)
+
+
+@needs(Role.TECHNICIAN)
+def run_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
+    return form_page(
+        request,
+        ReasonForm(**posted(request)),
+        lambda form: services.cancel_run(
+            actor=actor_of(request), run=run, reason=form.cleaned_data["reason"]
+        ),
+        title=f"{run}: {run.instrument}",
+        intro=_(
+            "A cancelled run gives no certificate and cannot be resumed. It stays in the records with its readings."
+        ),
+        action=_("Cancel the run"),
+        back=run.get_absolute_url(),
+    )

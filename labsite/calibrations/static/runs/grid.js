@@ -1,0 +1,136 @@
+// The readings grid: moving in the order in which readings are taken, and adding and removing rows.
+
+import { enablePaste } from "./paste.js";
+
+const form = document.getElementById("grid");
+const body = form.querySelector("tbody");
+const headings = [...form.querySelectorAll("th[data-name]")];
+const bySeries = Boolean(form.dataset.bySeries);
+const firstNumber = Number(body.rows[0].cells[0].textContent);
+
+const cellsOf = (row) => [...row.querySelectorAll("input")];
+const isLabel = (index) => "label" in headings[index].dataset || headings[index].dataset.name === "nominal";
+
+/** The cells that hold readings, in the order in which they are taken. */
+function takingOrder() {
+  const rows = [...body.rows].map(cellsOf);
+  if (!bySeries) return rows.flatMap((cells) => cells.filter((cell, index) => !isLabel(index) || !cell.value));
+  const series = new Set(headings.map((heading) => heading.dataset.series).filter(Boolean));
+  return [...series].flatMap((name) => {
+    // Decreasing force starts one step below the top, and ends at the last zero.
+    const steps = name === "_down" ? [...rows.slice(1, -2).reverse(), rows.at(-1)] : rows;
+    return steps.flatMap((cells) => cells.filter((cell, index) => headings[index].dataset.series === name));
+  });
+}
+
+function goTo(cell) {
+  cell?.focus();
+  cell?.select();
+}
+
+function changed() {
+  [...body.rows].forEach((row, index) => {
+    const number = firstNumber + index;
+    row.cells[0].textContent = number;
+    cellsOf(row).forEach((cell, column) => {
+      cell.setAttribute("aria-label", `${headings[column].dataset.name}, ${body.dataset.rowWord} ${number}`);
+    });
+  });
+  form.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+/** An empty row under `above`, at the same point. */
+function addRow(above) {
+  const row = above.cloneNode(true);
+  cellsOf(row).forEach((cell, index) => {
+    if (!("label" in headings[index].dataset)) cell.value = "";
+    cell.removeAttribute("aria-invalid");
+    cell.parentElement.className = "";
+  });
+  above.after(row);
+  return row;
+}
+
+function addRowAndGo(above) {
+  const row = addRow(above);
+  changed();
+  goTo(cellsOf(row).find((cell) => !cell.value));
+}
+
+function removeRow(row, column = 0) {
+  const neighbour = row.nextElementSibling ?? row.previousElementSibling ?? addRow(row);
+  row.remove();
+  changed();
+  goTo(cellsOf(neighbour)[column]);
+}
+
+function advance(cell, step, mayGrow) {
+  const order = takingOrder();
+  const row = cell.closest("tr");
+  const all = [...body.querySelectorAll("input")];
+  if (!order.includes(cell)) {
+    // Force steps are typed down their column; a point's label leads into its row.
+    const below = step > 0 ? row.nextElementSibling : row.previousElementSibling;
+    goTo((bySeries ? below && cellsOf(below)[cellsOf(row).indexOf(cell)] : all[all.indexOf(cell) + step]) ?? order[0]);
+    return true;
+  }
+  const next = order[order.indexOf(cell) + step];
+  if (next) goTo(next);
+  else if (step < 0) return false;
+  else if (mayGrow && !bySeries && cell.value) addRowAndGo(row);
+  else form.elements.finish.focus();
+  return true;
+}
+
+/** Acts on a key, and says whether it did. */
+function handleKey(event, cell) {
+  const row = cell.closest("tr");
+  const column = cellsOf(row).indexOf(cell);
+  const isWhole = cell.selectionStart === 0 && cell.selectionEnd === cell.value.length;
+  const vertical = { ArrowUp: row.previousElementSibling, ArrowDown: row.nextElementSibling };
+  if (event.ctrlKey || event.metaKey) {
+    if (event.key === "Enter") addRowAndGo(row);
+    else if (event.key === "Delete") removeRow(row, column);
+    else return false;
+  } else if (event.key === "Enter" || event.key === "Tab") {
+    return advance(cell, event.shiftKey ? -1 : 1, event.key === "Enter") || event.key === "Enter";
+  } else if (event.key === "Escape") form.elements.finish.focus();
+  else if (event.shiftKey) return false;
+  else if (event.key in vertical) goTo(vertical[event.key] && cellsOf(vertical[event.key])[column]);
+  else if (event.key === "ArrowLeft" && (isWhole || cell.selectionEnd === 0)) goTo(cellsOf(row)[column - 1]);
+  else if (event.key === "ArrowRight" && (isWhole || cell.selectionStart === cell.value.length)) {
+    goTo(cellsOf(row)[column + 1]);
+  } else return false;
+  return true;
+}
+
+body.addEventListener("keydown", (event) => {
+  if (event.target.matches("input") && handleKey(event, event.target)) event.preventDefault();
+});
+
+document.addEventListener("keydown", (event) => {
+  if ((event.ctrlKey || event.metaKey) && event.key === "s") {
+    event.preventDefault();
+    form.requestSubmit(form.elements.stay);
+  }
+});
+
+form.addEventListener("click", (event) => {
+  if (event.target.matches("[data-remove-row]")) removeRow(event.target.closest("tr"));
+  // A new force step goes above the last zero.
+  if (event.target.matches("[data-add-row]")) addRowAndGo(body.rows[Math.max(0, body.rows.length - (bySeries ? 2 : 1))]);
+});
+
+/** Writes rows of cells, whose columns have these names, from the row with that index down. */
+function fill(firstRow, names, rows) {
+  const columns = names.map((name) => headings.findIndex((heading) => heading.dataset.name === name));
+  rows.forEach((texts, offset) => {
+    const cells = cellsOf(body.rows[firstRow + offset] ?? addRow(body.rows[body.rows.length - 1]));
+    texts.forEach((text, index) => (cells[columns[index]].value = text));
+  });
+  changed();
+}
+
+enablePaste(form, fill);
+
+if (!form.querySelector("[aria-invalid='true']")) goTo(takingOrder().find((cell) => !cell.value));

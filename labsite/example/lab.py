@@ -1,0 +1,114 @@
+"""Fills an empty database with the example lab."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.services import create_administrator, renew_password, save_user
+from labsite.audit import trail
+from labsite.calibrations.budgets.services import install_library
+from labsite.calibrations.models import Run, Stage
+from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.recording import add_readings
+from labsite.equipment.models import Instrument, ScopeLine
+from labsite.equipment.services import save_instrument, save_scope_line
+from labsite.example import records
+from labsite.lab.models import Lab
+from labsite.lab.services import create_lab, save_lab
+from uncertainty.library.examples import SCOPE, example_run
+from uncertainty.tables.types import Table
+
+USERNAMES = ("technician", "manager", "admin")
+
+# Made up: the reference's signal on the way down, from 1 kN to 9 kN.
+_DECREASING_SIGNALS = "0.10447 0.20914 0.31394 0.41907 0.52436 0.62981 0.73544 0.84145 0.94755"
+
+
+@trail.service
+def load_example_lab(site_url: str) -> None:
+    """Whole or not at all."""
+    lab = create_lab(is_example=True)
+    admin = create_administrator(username="admin", full_name="Administrator", password=None)
+    technician = _add_person(admin, "technician", "Technician", Role.TECHNICIAN)
+    manager = _add_person(admin, "manager", "Quality Manager", Role.MANAGER)
+    _describe(lab, admin)
+    install_library()
+    for line in SCOPE:
+        save_scope_line(actor=manager, line=ScopeLine(**line.model_dump()))
+
+    for key, days_ago in (("weight", 9), ("drag-disk-anemometer", 6), ("iso7500", 3)):
+        day = timezone.localdate() - timedelta(days=days_ago)
+        run = records.add_run(key, technician=technician, manager=manager, calibrated_on=day)
+        records.issue(records.submit(run, manager=manager), manager=manager, site_url=site_url)
+    records.submit(_run_with_decreasing_series(run, manager), manager=manager)
+    _half_finished_run(run, manager)
+
+
+def renew_passwords() -> dict[str, str]:
+    passwords = {}
+    for user in User.objects.filter(username__in=USERNAMES):
+        passwords[user.username] = renew_password(user=user)
+    return {name: passwords[name] for name in USERNAMES if name in passwords}
+
+
+def _add_person(admin: User, username: str, full_name: str, role: Role) -> User:
+    return save_user(actor=admin, user=User(username=username, full_name=full_name, role=role.value))
+
+
+def _describe(lab: Lab, admin: User) -> None:
+    lab.name = "Example Calibration Laboratory"
+    lab.address, lab.city, lab.country = "1 Example Street", "Ankara", "TR"
+    lab.email = "lab@example.org"
+    lab.accreditation_body, lab.accreditation_number = "Example Accreditation Body", "EX-0001-K"
+    lab.wording_en = "An example: the laboratory, its accreditation and its customers are made up."
+    lab.wording_tr = "Örnektir: laboratuvar, akreditasyonu ve müşterileri kurgusaldır."
+    save_lab(actor=admin, lab=lab)
+
+
+def _another_machine(
+    like: Run, manager: User, name: str, serial_number: str, rows: list[dict[str, str]]
+) -> Run:
+    """A run with these readings, by column name, against the same reference."""
+    technician = like.measured_by
+    instrument = Instrument(
+        customer=records.add_customer("Example Fastener Works", technician=technician),
+        name=name,
+        maker="Example Instruments",
+        model="TM-10",
+        serial_number=serial_number,
+        unit="kN",
+        capacity=10.0,
+        resolution=0.001,
+        interval_months=12,
+        due_on=timezone.localdate() + timedelta(days=14),
+    )
+    run = records.add_run(
+        "iso7500",
+        technician=technician,
+        manager=manager,
+        with_readings=False,
+        instrument=save_instrument(actor=technician, instrument=instrument),
+        references={link.role: link.reference for link in like.references.all()},
+    )
+    columns = grid_columns(run, {name for row in rows for name in row})
+    table = Table(columns, [[row.get(column.name, "") for column in columns] for row in rows])
+    add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
+    return run
+
+
+def _force_rows(like: Run) -> list[dict[str, str]]:
+    names = [column.name for column in grid_columns(like)]
+    return [dict(zip(names, row.values(), strict=True)) for row in example_run("iso7500").rows]
+
+
+def _run_with_decreasing_series(like: Run, manager: User) -> Run:
+    rows = _force_rows(like)
+    for row, signal in zip(rows[1:], _DECREASING_SIGNALS.split(), strict=False):
+        row |= {"F_down": f"{row['nominal']}.000", "X_down": signal}
+    return _another_machine(like, manager, "Tensile testing machine 10 kN", "SN-2001", rows)
+
+
+def _half_finished_run(like: Run, manager: User) -> Run:
+    rows = [{name: row[name] for name in ("nominal", "F1", "X1")} for row in _force_rows(like)]
+    return _another_machine(like, manager, "Spring testing machine 10 kN", "SN-2002", rows)

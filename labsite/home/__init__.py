@@ -1,0 +1,1 @@
+"""The home page: each person's work, and what falls due."""
