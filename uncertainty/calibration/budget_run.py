@@ -17,7 +17,8 @@ from uncertainty.calibration.types import ReferenceData
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, verbatim
 from uncertainty.schema import Section, parse
-from uncertainty.tables.rows import read_rows
+from uncertainty.tables.faults import check_filled
+from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
 
 Floats = NDArray[np.float64]
@@ -39,7 +40,23 @@ def plan_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
         columns.append(
             Column(name, declared_unit(name, budget), verbatim(description) if description else None)
         )
-    return columns
+    return columns + _uncertainty_columns(plan, budget)
+
+
+def _uncertainty_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
+    """Where the example's table gives an input's uncertainty and no reference does, a run must give it too."""
+    rows = budget.get("readings")
+    keys = {key for row in rows for key in row} if isinstance(rows, list) else set()
+    names = {split_header(key)[0] for key in keys} | keys
+    return [
+        Column(f"{prefix}({name})", declared_unit(name, budget), description, is_difference=True)
+        for name in budget["inputs"]
+        for prefix, description in [
+            ("u", say("Standard uncertainty")),
+            ("U", say("Expanded uncertainty, k = 2")),
+        ]
+        if f"{prefix}({name})" in names and name not in plan.references
+    ]
 
 
 def compose_budget(
@@ -50,11 +67,15 @@ def compose_budget(
     rows: list[dict[str, Any]],
 ) -> dict[str, Any]:
     document = _without_example(plan, budget)
-    for name, reference in references.items():
-        check_kind(reference, declared_unit(name, budget))
+    for name, data in references.items():
+        check_kind(data, declared_unit(name, budget))
     once = _read_once(plan, parse(_Settings, {"inputs": settings.get("inputs") or {}}))
-    table = read_rows(rows, plan_columns(plan, budget)) if plan.read else {}
+    columns = plan_columns(plan, budget)
+    table = read_rows(rows, columns) if columns else {}
     labels = table.pop("point", [])
+    for name, cells in table.items():
+        if np.isnan(cells).all():
+            check_filled(cells, name)
     points = _rows_of_points(labels, len(rows))
 
     for name, given in document["inputs"].items():
@@ -77,7 +98,7 @@ def compose_budget(
 
     _set_limits(plan, document, once)
     if table:
-        document["readings"] = _rows(table, labels, budget)
+        document["readings"] = _rows(table, labels, columns)
     return document
 
 
@@ -143,7 +164,7 @@ def _take_once(given: dict[str, Any], numbers: Floats) -> list[float]:
 
 def _use_study(given: dict[str, Any], readings: Sequence[list[float]]) -> bool:
     """Give an earlier study's s the run's number of readings, and say whether it covers their scatter."""
-    studies = [component for component in given["components"] if "s" in component]
+    studies = [component for component in given["components"] if component.get("s") is not None]
     if not studies:
         return False
     study, counts = studies[0], [len(some) for some in readings]
@@ -188,9 +209,8 @@ def _correction_note(name: str, reference: ReferenceData) -> str:
     return f"{reference.name}: {name} ← {' + '.join(terms)} [{reference.unit or 1}]"
 
 
-def _rows(table: Mapping[str, Floats], labels: list[str], budget: Mapping[str, Any]) -> list[dict[str, Any]]:
-    columns: dict[str, list[Any]] = {"point": labels} if any(labels) else {}
-    for name, values in table.items():
-        header = Column(name, declared_unit(name, budget)).header
-        columns[header] = [None if math.isnan(value) else value for value in values.tolist()]
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+def _rows(table: Mapping[str, Floats], labels: list[str], columns: list[Column]) -> list[dict[str, Any]]:
+    cells: dict[str, list[Any]] = {"point": labels} if any(labels) else {}
+    for column in columns[1:]:
+        cells[column.header] = [None if math.isnan(value) else value for value in table[column.name].tolist()]
+    return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]

@@ -1,5 +1,6 @@
 """From a result to what a certificate states: the method, the CMC, the scope and the verdicts."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -16,6 +17,7 @@ from uncertainty.results import BudgetResult, ForceResult, FrequencyResult, Resu
 from uncertainty.results.base import Rounded
 from uncertainty.results.budget import OutputResult, PointResult
 from uncertainty.rounding import round_result, shortest_decimal, statement
+from uncertainty.tables.faults import listed
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -94,6 +96,7 @@ def _declared_line(result: ForceResult, steps: list[CertifiedLine]) -> Certified
         "level_text": text,
         "value": declared.q,
         "expanded_uncertainty": U,
+        "standard_uncertainty": max(line.standard_uncertainty for line in steps),
         "rounded": rounded,
         "statement": statement("E", rounded, "%"),
         "raised_to_cmc": U > declared.U or rounded != declared.rounded,
@@ -146,7 +149,7 @@ def _certify_budget(
     plan = plan_of(document)
     rounding = document.get("rounding") or {}
     lines: list[CertifiedLine] = []
-    notices: list[Message] = []
+    notices = _single_readings(plan, document, result)
     for point in result.points:
         output = point.outputs[plan.certified]
         figure = replace(_figure(plan, point, capabilities), **rounding)
@@ -170,6 +173,20 @@ def _certify_budget(
         lines=lines,
         notices=notices,
     )
+
+
+def _single_readings(plan: Plan, document: Mapping[str, Any], result: BudgetResult) -> list[Message]:
+    if plan.repeats == 1 or not plan.read:
+        return []
+    counts = Counter(row.get("point") for row in document.get("readings") or [])
+    single = [point.point for point in result.points if counts[point.point] < 2]
+    message = say(
+        "The procedure asks for {repeats} readings at each point, but these have only one, "
+        "so their own scatter is unknown: {points}.",
+        repeats=plan.repeats,
+        points=listed(single),
+    )
+    return [message] if single else []
 
 
 def _figure(plan: Plan, point: PointResult, capabilities: Sequence[Capability]) -> Figure:
@@ -227,7 +244,11 @@ def _check_invalid_trials(output: OutputResult, point: str, notices: list[Messag
     simulation = output.monte_carlo
     if simulation is None or not simulation.invalid_trials:
         return
-    counts = {"point": point, "invalid": simulation.invalid_trials, "trials": simulation.trials}
+    counts: dict[str, int | str] = {
+        "point": point,
+        "invalid": simulation.invalid_trials,
+        "trials": simulation.trials,
+    }
     # Lost trials usually come from one tail. With a whole tail gone, that end of the interval is unknown.
     if simulation.invalid_trials / simulation.trials > (1 - simulation.coverage_probability) / 2:
         message = say(

@@ -61,6 +61,7 @@ def symmetric_line(
     return CertifiedLine(
         **_identity(figure),
         expanded_uncertainty=max(U, cmc),
+        standard_uncertainty=max(U, cmc) / k,
         coverage_factor=k,
         coverage_probability=probability,
         rounded=rounded,
@@ -90,6 +91,7 @@ def interval_line(figure: Figure, simulation: MonteCarlo) -> CertifiedLine:
     return CertifiedLine(
         **_identity(figure),
         expanded_uncertainty=longer,
+        standard_uncertainty=simulation.standard_uncertainty * (interval[1] - interval[0]) / (high - low),
         coverage_factor=None,
         coverage_probability=simulation.coverage_probability,
         rounded=Rounded(value=f"{value:f}", expanded_uncertainty=f"{arm:f}"),

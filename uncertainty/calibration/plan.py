@@ -60,6 +60,8 @@ def check_plan(budget: Mapping[str, Any]) -> Plan:
     _check_names(plan, budget)
     _check_sources(plan, budget)
     _check_limits(plan, budget)
+    for name in plan.read + plan.read_once:
+        _check_studies(name, budget["inputs"][name].get("components", []))
     for name in plan.references:
         _check_stand_ins(name, plan, budget["inputs"][name].get("components", []))
     if plan.layout == "cup_anemometer":
@@ -69,21 +71,22 @@ def check_plan(budget: Mapping[str, Any]) -> Plan:
 
 def declared_unit(name: str, budget: Mapping[str, Any]) -> str:
     """The unit of an input or output."""
-    quantities = {**budget.get("inputs", {}), **budget.get("outputs", {})}
-    return quantities[name].get("unit") or ""
+    units = (budget.get(section, {}).get(name, {}).get("unit") for section in ("inputs", "outputs"))
+    return next((unit for unit in units if unit), "")
 
 
 def is_example(name: str, component: Mapping[str, Any], plan: Plan) -> bool:
     """Whether a run leaves out this component of the input `name`, and brings its own in its place."""
-    if name in plan.read or name in plan.read_once:
-        # With its own degrees of freedom, s comes from an earlier study and belongs to the method.
-        summary = "s" in component and "dof" not in component
-        if summary or "readings" in component or "series" in component:
-            return True
+    if name in plan.read + plan.read_once and _gives(component, "readings", "series"):
+        return True
     if name not in plan.references:
         return False
     replaces = plan.references[name].replaces
-    return "expanded" in component if replaces is None else component.get("label", "") in replaces
+    return _gives(component, "expanded") if replaces is None else component.get("label", "") in replaces
+
+
+def _gives(component: Mapping[str, Any], *keys: str) -> bool:
+    return any(component.get(key) is not None for key in keys)
 
 
 def _fault(key: str, message: Message) -> DocumentError:
@@ -125,7 +128,7 @@ def _check_sources(plan: Plan, budget: Mapping[str, Any]) -> None:
         raise _fault("read", say("The technician reads nothing. Mark at least one input as read."))
     for name, given in budget["inputs"].items():
         use = plan.references[name].use if name in plan.references else None
-        has_readings = any("readings" in part or "series" in part for part in given.get("components", []))
+        has_readings = any(_gives(part, "readings", "series") for part in given.get("components", []))
         if read.count(name) > 1:
             message = say("{name} is listed twice. Read it either at every point or once.", name=name)
             raise _fault("read_once", message)
@@ -167,6 +170,18 @@ def _check_limits(plan: Plan, budget: Mapping[str, Any]) -> None:
             raise _fault(key, message)
 
 
+def _check_studies(name: str, components: list[Mapping[str, Any]]) -> None:
+    """A run keeps an earlier study's s and replaces its n, so the study needs its own dof."""
+    for index, component in enumerate(components):
+        if _gives(component, "s") and not _gives(component, "dof"):
+            message = say(
+                "A run brings its own readings of {name}. If its standard deviation s comes from an earlier "
+                "study, give that study's degrees of freedom. If it only sums up the example, remove it.",
+                name=name,
+            )
+            raise DocumentError(message, field=f"inputs.{name}.components.{index}.dof")
+
+
 def _check_stand_ins(name: str, plan: Plan, components: list[Mapping[str, Any]]) -> None:
     """To guess wrongly would count a term twice or lose it, so any doubt goes back to the author."""
     replaces = plan.references[name].replaces
@@ -178,8 +193,8 @@ def _check_stand_ins(name: str, plan: Plan, components: list[Mapping[str, Any]])
                 label=label,
             )
             raise _fault(f"references.{name}.replaces", message)
-    certificates = sum("expanded" in component for component in components)
-    doubtful = any(component.keys() & {"half_width", "standard", "bias_limit"} for component in components)
+    certificates = sum(_gives(component, "expanded") for component in components)
+    doubtful = any(_gives(component, "half_width", "standard", "bias_limit") for component in components)
     if replaces is None and (certificates > 1 or doubtful):
         message = say(
             "A run adds the reference's own uncertainty and drift to {name}. Say which of its "

@@ -64,6 +64,8 @@ class CertifiedLine(Record):
     value: float
     expanded_uncertainty: float
     """After any raising to the CMC. For an interval, its longer arm."""
+    standard_uncertainty: float
+    """Raised in the same proportion."""
     coverage_factor: float | None
     coverage_probability: float
     rounded: Rounded

@@ -1,0 +1,18 @@
+import re
+import tomllib
+from pathlib import Path
+
+from tests.uncertainty.calibration.gauge import gauge_run
+from uncertainty import evaluate
+
+MANUAL = Path(__file__).parents[3] / "docs/procedures.md"
+
+
+def test_the_manuals_procedure_evaluates_and_gives_a_run():
+    budget = tomllib.loads(re.search(r"```toml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.S)[1])
+    assert evaluate(budget).warnings == []
+    result = evaluate(gauge_run(budget, inputs={"E_max": [0.15]}), simulate=False)
+    errors = [point.outputs["E"] for point in result.points]
+    assert [error.conformity.verdict for error in errors] == ["pass", "fail"]
+    labels = {str(row.label) for row in errors[0].budget}
+    assert labels == {"Certificate of Piston", "Height difference", "Resolution"}
