@@ -1,0 +1,100 @@
+"""Units in the notation of D-SI. One that D-SI lacks, such as lbf or °F, is converted to SI."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from typing import Any
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say
+from uncertainty.units import convert, is_temperature_point, parse_unit
+
+# By Pint's names.
+_PREFIXES = "atto femto pico nano micro milli centi deci deca hecto kilo mega giga tera peta exa"
+_SAME_NAME = (
+    "ampere bar becquerel candela coulomb farad gram gray henry hertz joule katal kelvin lumen lux mole "
+    "newton ohm pascal radian second siemens sievert steradian tesla volt watt weber"
+)
+_PREFIXED = {name: name for name in _SAME_NAME.split()} | {"meter": "metre", "liter": "litre"}
+_NAMES = {
+    **{
+        prefix + name: f"\\{prefix}\\{dsi}" for prefix in _PREFIXES.split() for name, dsi in _PREFIXED.items()
+    },
+    **{name: f"\\{dsi}" for name, dsi in _PREFIXED.items()},
+    **{
+        name: f"\\{name}" for name in ("arcminute", "arcsecond", "day", "decibel", "degree", "hour", "minute")
+    },
+    "kilogram": r"\kilogram",
+    "metric_ton": r"\tonne",
+    "micron": r"\micro\metre",
+    "degree_Celsius": r"\degreecelsius",
+    "delta_degree_Celsius": r"\kelvin",
+}
+_WITHOUT_POWERS = {"percent": r"\percent", "ppm": r"\ppm"}
+_PREFERRED = ("newton", "pascal", "joule", "watt")
+_CONVERTED = Context(prec=15)
+
+
+@dataclass(frozen=True)
+class DsiUnit:
+    """A figure in the user's unit is `scale` × figure + `offset` in the unit `name`."""
+
+    name: str
+    scale: Decimal = Decimal(1)
+    offset: Decimal = Decimal(0)
+
+    @property
+    def converts(self) -> bool:
+        return self.scale != 1 or self.offset != 0
+
+    def value(self, figure: str) -> str:
+        """The very same digits, unless the unit has to be converted."""
+        if not self.converts:
+            return figure
+        return f"{_CONVERTED.fma(Decimal(figure), self.scale, self.offset).normalize():f}"
+
+    def difference(self, figure: str) -> str:
+        return DsiUnit(self.name, self.scale).value(figure)
+
+
+def dsi_unit(unit: str) -> DsiUnit:
+    try:
+        factors = _factors(parse_unit(unit))
+    except DocumentError:
+        raise _refusal(unit) from None
+    if is_temperature_point(unit) and "degree_Celsius" not in factors:
+        return DsiUnit(r"\kelvin", Decimal(5) / 9, Decimal(repr(convert(0.0, unit, "K"))))
+    scale, powers = 1.0, defaultdict[str, float](float)
+    for name, power in factors.items():
+        if name in _WITHOUT_POWERS and power == 1:
+            powers[_WITHOUT_POWERS[name]] += 1
+            continue
+        size, known = (1.0, {name: 1.0}) if name in _NAMES else _in_si(name, unit)
+        scale *= size**power
+        for part, exponent in known.items():
+            powers[_NAMES[part]] += exponent * power
+    terms = (name if power == 1 else f"{name}\\tothe{{{power:g}}}" for name, power in powers.items() if power)
+    return DsiUnit("".join(terms) or r"\one", Decimal(f"{scale:.15g}"))
+
+
+def _factors(unit: Any) -> dict[str, float]:
+    return dict((1 * unit).unit_items())
+
+
+def _in_si(name: str, unit: str) -> tuple[float, dict[str, float]]:
+    one: Any = 1.0 * parse_unit(name)
+    named = next((preferred for preferred in _PREFERRED if one.check(preferred)), None)
+    converted = one.to(named) if named else one.to_base_units()
+    factors = {part: power for part, power in converted.unit_items() if part != "count"}
+    if not factors.keys() <= _NAMES.keys():
+        raise _refusal(unit)
+    return float(converted.magnitude), factors
+
+
+def _refusal(unit: str) -> DocumentError:
+    message = say(
+        "The digital certificate needs units that convert to SI, and “{unit}” does not. "
+        "Change it in the procedure, or leave the unit empty and name the scale in the description.",
+        unit=unit,
+    )
+    return DocumentError(message, code="dsi_unit")
