@@ -34,7 +34,7 @@ if settings.REDIS_URL:
     )
 else:
     app.conf.update(
-        broker_url="memory://",
+        broker_url="memory://localhost/",
         broker_transport_options={"polling_interval": 0.05},
         # With a limit, the polling loop would pause for seconds between tasks.
         worker_prefetch_multiplier=0,

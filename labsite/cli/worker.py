@@ -1,6 +1,7 @@
 """`labsite worker`: simulates what the site sends through Redis."""
 
 import argparse
+import socket
 
 from django.conf import settings
 
@@ -19,14 +20,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threads", type=positive_number, metavar="N", help="threads for each point (default: one a core)"
     )
+    parser.add_argument(
+        "--check", action="store_true", help="only ask whether a worker on this machine answers"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    open_lab()
+    open_lab(migrate=not arguments.check)
     if not settings.REDIS_URL:
         raise CommandError(
             "A worker needs REDIS_URL. Without it, `labsite serve` runs the simulations itself."
         )
+    if arguments.check:
+        return _check()
     from labsite.calibrations.jobs.workers import run_worker
 
     return run_worker(processes=arguments.processes, threads=arguments.threads)
+
+
+def _check() -> int:
+    from labsite.calibrations.jobs import broker
+
+    try:
+        own = [name for name in broker.answering_workers() if name.endswith(f"@{socket.gethostname()}")]
+    except broker.BrokerDown as error:
+        print(f"The broker cannot be reached: {error}")
+        return 1
+    print(f"Workers that answer on this machine: {len(own)}")
+    return 0 if own else 1

@@ -11,7 +11,6 @@ from django.views.decorators.http import require_safe
 from labsite.audit.models import Head
 from labsite.calibrations.jobs import broker
 
-_PING_SECONDS = 1
 _REMEMBERED_SECONDS = 2
 
 
@@ -46,12 +45,10 @@ def _has_database() -> bool:
 
 def _broker_and_workers() -> tuple[str, int]:
     from labsite.calibrations.jobs.workers import has_embedded_worker
-    from labsite.celery import app
 
     if not settings.REDIS_URL:
         return "ok", int(has_embedded_worker())
     try:
-        with broker.connect() as connection:
-            return "ok", len(app.control.ping(timeout=_PING_SECONDS, connection=connection))
+        return "ok", len(broker.answering_workers())
     except broker.BrokerDown:
         return "down", 0

@@ -50,6 +50,14 @@ def publish(points: QuerySet[JobPoint]) -> None:
         JobPoint.objects.filter(pk__in=keys).update(published_at=Now())
 
 
+def answering_workers() -> list[str]:
+    """The name, as NAME@HOST, of each worker on Redis that answers within a second."""
+    from labsite.celery import app
+
+    with connect() as connection:
+        return [name for reply in app.control.ping(timeout=1, connection=connection) for name in reply]
+
+
 def backlog() -> int:
     """How many tasks wait: in the broker, or in this process's own worker."""
     from celery.worker import state

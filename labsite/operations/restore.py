@@ -1,0 +1,124 @@
+"""Brings a backup into an empty lab: all of it, or nothing."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from typing import IO
+from zipfile import BadZipFile, ZipFile
+
+from django.core.management.color import no_style
+from django.db import DatabaseError, connection, models, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+
+from labsite.accounts.models import User
+from labsite.operations import archive
+from labsite.operations.archive import ArchiveError, Manifest
+
+_BYTES_AT_ONCE = 2**20
+_DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
+
+
+def restore_backup(source: IO[bytes]) -> Manifest:
+    """Build the database as it was at the backup, fill it, and migrate it to this release."""
+    package, manifest = _open(source)
+    loader = MigrationLoader(connection)
+    if manifest.format > archive.FORMAT or archive.unknown_migrations(loader, manifest.migrations):
+        raise ArchiveError(
+            f"Labsite {manifest.release} made this archive. Restore it with that release or a later one."
+        )
+    own = archive.own_apps()
+    stored = {
+        label: model
+        for label, model in archive.models_at(loader, manifest.migrations).items()
+        if model._meta.app_label in own
+    }
+    if {label: sorted(table.columns) for label, table in manifest.tables.items()} != {
+        label: sorted(field.attname for field in model._meta.concrete_fields)
+        for label, model in stored.items()
+    }:
+        raise _damaged("its tables are not those of its release")
+    try:
+        # SQLite changes tables inside a transaction only if its checks were put off beforehand.
+        with connection.constraint_checks_disabled(), transaction.atomic():
+            _require_empty()
+            _drop_tables(loader)
+            _migrate_to(manifest.migrations)
+            for label, model in stored.items():
+                with package.open(archive.member_name(label)) as member:
+                    _load_table(model, manifest.tables[label].columns, member)
+            connection.check_constraints()
+            _execute(connection.ops.sequence_reset_sql(no_style(), list(stored.values())))
+    except DatabaseError as error:
+        raise ArchiveError(f"The database refused the archive, and nothing was changed: {error}") from None
+    _migrate_to(loader.graph.leaf_nodes())
+    return manifest
+
+
+def _open(source: IO[bytes]) -> tuple[ZipFile, Manifest]:
+    """Reads it right through, so that damage is found before the database is touched."""
+    try:
+        package = ZipFile(source)
+        manifest = Manifest.model_validate_json(package.read(archive.MANIFEST))
+        for label, table in manifest.tables.items():
+            with package.open(archive.member_name(label)) as member:
+                if hashlib.file_digest(member, "sha256").hexdigest() != table.sha256:  # type: ignore[arg-type]
+                    raise _damaged(f"the table {label} is not as it was written")
+    except _DAMAGE as error:
+        raise _damaged(str(error).partition("\n")[0]) from None
+    return package, manifest
+
+
+def _damaged(detail: str) -> ArchiveError:
+    return ArchiveError(f"This is not a Labsite backup, or it is damaged ({detail}). Nothing was changed.")
+
+
+def _require_empty() -> None:
+    """A lab without people has only what its first start made."""
+    if User._meta.db_table in connection.introspection.table_names() and User.objects.exists():
+        raise ArchiveError(
+            "This lab is not empty, and nothing was changed. "
+            "Set LABSITE_DATA to a new folder, or DATABASE_URL to a new database."
+        )
+
+
+def _drop_tables(loader: MigrationLoader) -> None:
+    applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
+    known = [*archive.models_at(loader, applied).values(), MigrationRecorder.Migration]
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    quote = connection.ops.quote_name
+    _execute([f"DROP TABLE IF EXISTS {quote(model._meta.db_table)}{cascade}" for model in known])
+
+
+def _migrate_to(migrations: list[archive.Migration]) -> None:
+    executor = MigrationExecutor(connection)
+    graph = executor.loader.graph
+    needed = dict.fromkeys(key for target in migrations for key in graph.forwards_plan(target))
+    plan = [(graph.nodes[key], False) for key in needed if key not in executor.loader.applied_migrations]
+    executor.migrate(migrations, plan)
+
+
+def _load_table(model: type[models.Model], columns: list[str], member: IO[bytes]) -> None:
+    by_name = {field.attname: field for field in model._meta.concrete_fields}
+    fields = [by_name[name] for name in columns]
+    quote = connection.ops.quote_name
+    table, names = quote(model._meta.db_table), ", ".join(quote(str(field.column)) for field in fields)
+    insert = f"INSERT INTO {table} ({names}) VALUES ({', '.join(['%s'] * len(fields))})"
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {table}")  # A migration may have put rows there.
+        for lines in _batches(member):
+            rows = [list(map(archive.to_database, fields, json.loads(line))) for line in lines]
+            cursor.executemany(insert, rows)
+
+
+def _batches(member: IO[bytes]) -> Iterator[list[bytes]]:
+    while lines := member.readlines(_BYTES_AT_ONCE):
+        yield lines
+
+
+def _execute(statements: list[str]) -> None:
+    with connection.cursor() as cursor:
+        for statement in statements:
+            cursor.execute(statement)
