@@ -1,0 +1,36 @@
+"""The files that travel inside a certificate's PDF, under its seal."""
+
+import json
+
+from certificates.content import CertificateContent
+from labsite.common.digests import digest_of_bytes
+
+DCC_NAME = "certificate.xml"
+ANCHOR_NAME = "audit-anchor.txt"
+
+
+def enclosures(
+    content: CertificateContent, *, dcc: bytes, particulars: bytes, frozen: bytes
+) -> dict[str, bytes]:
+    """`particulars` and `frozen` are the stored files, which the anchor ties to the seal."""
+    anchor = (
+        f"certificate: {content.number}\n"
+        f"audit trail: {content.audit_anchor}\n"
+        f"particulars: {digest_of_bytes(particulars)}\n"
+        f"calculation: {digest_of_bytes(frozen)}\n"
+    )
+    return {**calculation_documents(content), DCC_NAME: dcc, ANCHOR_NAME: anchor.encode()}
+
+
+def calculation_documents(content: CertificateContent) -> dict[str, bytes]:
+    """By file name. `labsite evaluate` takes each as it is."""
+    return {
+        document_name(content, stage.stage): json.dumps(
+            stage.document, ensure_ascii=False, separators=(",", ":"), allow_nan=False
+        ).encode()
+        for stage in content.stages
+    }
+
+
+def document_name(content: CertificateContent, stage: str) -> str:
+    return f"calculation-{stage.replace('_', '-')}.json" if len(content.stages) > 1 else "calculation.json"

@@ -1,0 +1,144 @@
+import secrets
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labsite.accounts.models import User
+from labsite.audit.models import Audited, StoredFile
+from labsite.calibrations.models import Run
+from labsite.common.search import Searchable
+from labsite.equipment.models import Customer, Reference, ReferenceCertificate
+from labsite.lab.models import CertificateLanguage
+
+
+def new_public_key() -> str:
+    return secrets.token_urlsafe(16)
+
+
+class Certificate(Audited, Searchable):
+    """Once issued, only its status changes. Names are copied here as they were, for lists and search."""
+
+    class Status(models.TextChoices):
+        VALID = "valid", _("Valid")
+        REPLACED = "replaced", _("Replaced")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    _TONES = {"valid": "good", "replaced": "warn", "withdrawn": "bad"}
+    searched = ("number", "customer_name", "instrument_name", "serial_number")
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="certificate", verbose_name=_("run"))
+    number = models.CharField(_("number"), max_length=100, unique=True)
+    series = models.CharField(_("series of numbers"), max_length=100)
+    sequence = models.PositiveIntegerField(_("place in the series"))
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.VALID)
+    issued_at = models.DateTimeField(_("issued"), db_index=True)
+    approved_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("approved by"))
+    language = models.CharField(_("language"), max_length=4, choices=CertificateLanguage)
+    public_key = models.CharField(_("public address"), max_length=40, unique=True, default=new_public_key)
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="certificates", verbose_name=_("customer")
+    )
+    customer_name = models.CharField(_("customer's name"), max_length=200)
+    instrument_name = models.CharField(_("instrument"), max_length=200)
+    serial_number = models.CharField(_("serial number"), max_length=100)
+    calibrated_on = models.DateField(_("date of calibration"))
+
+    pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("PDF"))
+    dcc = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("XML"))
+    particulars = models.ForeignKey(
+        StoredFile, models.PROTECT, related_name="+", verbose_name=_("frozen particulars")
+    )
+    """Its content, less the stages, which the run holds, and the two pictures, which are stored once."""
+    logo = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("logo")
+    )
+    accreditation_mark = models.ForeignKey(
+        StoredFile,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("accreditation mark"),
+    )
+
+    replaced_by = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="replaces", verbose_name=_("replaced by")
+    )
+    withdrawn_at = models.DateTimeField(_("withdrawn"), null=True, blank=True)
+    withdrawal_reason = models.TextField(_("reason for the withdrawal"), max_length=1000, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.UniqueConstraint(fields=["series", "sequence"], name="one_place_in_a_series")]
+        indexes = [models.Index(fields=["status", "-id"])]
+        verbose_name = _("certificate")
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificate-detail", args=[self.pk])
+
+    @property
+    def public_path(self) -> str:
+        return reverse("certificate-public", args=[self.public_key])
+
+    @property
+    def is_valid(self) -> bool:
+        return self.status == self.Status.VALID
+
+    @property
+    def tone(self) -> str:
+        return self._TONES[self.status]
+
+
+class Link(Audited):
+    """A step in the chain of traceability: a certificate rests on this certificate of a reference."""
+
+    certificate = models.ForeignKey(
+        Certificate, models.PROTECT, related_name="links", verbose_name=_("certificate")
+    )
+    role = models.CharField(_("role"), max_length=200)
+    reference = models.ForeignKey(
+        Reference, models.PROTECT, related_name="+", verbose_name=_("reference standard")
+    )
+    reference_certificate = models.ForeignKey(
+        ReferenceCertificate, models.PROTECT, related_name="+", verbose_name=_("reference certificate")
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = _("reference standard")
+
+    def __str__(self) -> str:
+        return f"{self.reference}: {self.reference_certificate}"
+
+    @property
+    def audit_subject(self) -> Certificate:
+        return self.certificate
+
+
+class Adoption(Audited):
+    """A certificate issued here, taken as one of a reference standard's own."""
+
+    certificate = models.ForeignKey(
+        Certificate, models.PROTECT, related_name="adoptions", verbose_name=_("certificate")
+    )
+    reference_certificate = models.OneToOneField(
+        ReferenceCertificate,
+        models.PROTECT,
+        related_name="adoption",
+        verbose_name=_("reference certificate"),
+    )
+
+    class Meta:
+        verbose_name = _("use as a reference's certificate")
+
+    def __str__(self) -> str:
+        return f"{self.certificate}: {self.reference_certificate.reference}"
+
+    @property
+    def audit_subject(self) -> Certificate:
+        return self.certificate

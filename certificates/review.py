@@ -1,0 +1,178 @@
+"""A run as its certificate would state it, and what stands in the way of issuing that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from certificates.changes import changes_between
+from certificates.content import (
+    CertificateContent,
+    Conditions,
+    CustomerContent,
+    InstrumentContent,
+    LabContent,
+    ReferenceContent,
+    Replacement,
+)
+from certificates.models import Certificate
+from certificates.selectors import content_of, picture_address
+from certificates.traceability import lapsed_sources, source_of
+from labsite import __version__
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs import checks
+from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
+from labsite.common.digests import digest_of_bytes
+from labsite.common.errors import Conflict, Refusal
+from labsite.equipment.selectors import capabilities
+from labsite.lab.models import CertificateLanguage, Lab
+from labsite.lab.services import current_key
+from uncertainty.calibration.certify import method_of
+from uncertainty.messages import Message, verbatim
+from uncertainty.results import ForceResult
+
+MAX_REASON_LENGTH = 1000
+
+
+@dataclass(frozen=True)
+class Review:
+    run: Run
+    content: CertificateContent
+    """Without what only the issue adds: the number, the date, the approver and the public address."""
+    fingerprint: str
+    """Changes with anything that the certificate would say, and with every edit of the run."""
+    obstacles: list[Conflict]
+    references: list[UsedReference]
+
+    @property
+    def methods(self) -> set[str]:
+        return _methods(self.content.stages)
+
+
+def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = None) -> Review:
+    """As the records stand now. A run that cannot be computed raises Refusal or DocumentError."""
+    run = Run.objects.select_related("instrument__customer", "measured_by", "budget_version").get(pk=run.pk)
+    reason = " ".join(keep_gum_reason.split())
+    if len(reason) > MAX_REASON_LENGTH:
+        message = _("Say it in {limit} characters or fewer.").format(limit=MAX_REASON_LENGTH)
+        raise Refusal(message, field="keep_gum_reason")
+    if language and language not in CertificateLanguage.values:
+        raise Refusal(_("Choose English, Turkish or both."), field="language")
+    references = used_references(run)
+    content = _content(run, references, reason, language or run.language)
+    if original := original_of(run):
+        replacement = Replacement(
+            number=original.number,
+            issued_on=timezone.localdate(original.issued_at),
+            reason=run.replacement_reason,
+            changes=changes_between(content_of(original), content),
+        )
+        content = content.model_copy(update={"replaces": replacement})
+    records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
+    fingerprint = digest_of_bytes(f"{records}{content.model_dump_json()}".encode())
+    obstacles = [*checks.obstacles(run, content.stages), *chain_obstacles(run), *_seal_obstacles()]
+    return Review(run, content, fingerprint, obstacles, references)
+
+
+def original_of(run: Run) -> Certificate | None:
+    """The certificate that this run's would replace."""
+    return Certificate.objects.get(run=run.supersedes_id) if run.supersedes_id else None
+
+
+def chain_obstacles(run: Run) -> Iterator[Conflict]:
+    """A reference's certificate that this lab issued holds only while it, and all above it, stand."""
+    for link in run.references.select_related("reference"):
+        # The certificate before the latest gives the drift.
+        for own in link.reference.certificates_by(run.calibrated_on)[:2]:
+            source = source_of(own)
+            if source is None:
+                continue
+            names = {"reference": link.reference, "number": source.number}
+            if not source.is_valid:
+                message = _(
+                    "Certificate {number} of {reference} has been replaced or withdrawn. "
+                    "Give the reference the certificate that replaces it, or mark this one as void."
+                )
+                yield Conflict(message.format(**names), code="reference_certificate_lapsed")
+                continue
+            for above in lapsed_sources(source):
+                if above.status == Certificate.Status.WITHDRAWN:
+                    message = _(
+                        "Certificate {number} of {reference} rests on certificate {withdrawn}, which has "
+                        "been withdrawn. Replace certificate {number}, or mark it as void for this reference."
+                    )
+                    yield Conflict(message.format(**names, withdrawn=above), code="reference_chain_broken")
+
+
+def _seal_obstacles() -> Iterator[Conflict]:
+    from labsite.lab.seal import describe_key  # The cryptography is slow to import.
+
+    valid_until = describe_key(current_key()).valid_until
+    if valid_until < timezone.now().date():
+        message = _(
+            "The key that seals certificates expired on {day}. An administrator replaces it under Lab."
+        )
+        yield Conflict(message.format(day=valid_until), code="seal_key_expired")
+
+
+def _content(run: Run, references: list[UsedReference], reason: str, language: str) -> CertificateContent:
+    stages = calculations(run, keep_gum=bool(reason))
+    return CertificateContent(
+        software=f"Labsite {__version__}",
+        language=language,
+        lab=_lab(Lab.current()),
+        customer=CustomerContent.model_validate(run.instrument.customer, from_attributes=True),
+        instrument=InstrumentContent.model_validate(run.instrument, from_attributes=True),
+        references=[_reference(used) for used in references],
+        capabilities=capabilities(),
+        place=run.place,
+        received_on=run.received_on,
+        calibrated_on=run.calibrated_on,
+        method=method_of(stages[0].document),
+        procedure_version=run.budget_version.number if run.budget_version else None,
+        deviations=_deviations(run, stages),
+        conditions=Conditions.model_validate(run, from_attributes=True),
+        remarks=run.remarks,
+        measured_by=str(run.measured_by),
+        keep_gum_reason=reason if "gum_kept" in _methods(stages) else "",
+        stages=stages,
+    )
+
+
+def _methods(stages: list[StageCalculation]) -> set[str]:
+    return {line.method for stage in stages for line in stage.certified.lines}
+
+
+def _lab(lab: Lab) -> LabContent:
+    wording = {"en": lab.wording_en, "tr": lab.wording_tr}
+    worked_out = {
+        "wording": {language: text for language, text in wording.items() if text},
+        "logo": picture_address(lab.logo),
+        "accreditation_mark": picture_address(lab.accreditation_mark),
+    }
+    copied = {name: getattr(lab, name) for name in LabContent.model_fields if name not in worked_out}
+    return LabContent.model_validate(copied | worked_out)
+
+
+def _reference(used: UsedReference) -> ReferenceContent:
+    reference, certificate = used.reference, used.certificate
+    return ReferenceContent(
+        role=used.role.key,
+        name=reference.name,
+        maker=reference.maker,
+        model=reference.model,
+        serial_number=reference.serial_number,
+        certificate_number=certificate.number,
+        issuer=certificate.issuer,
+        calibrated_on=certificate.calibrated_on,
+        valid_until=certificate.valid_until,
+        data=used.data,
+    )
+
+
+def _deviations(run: Run, stages: list[StageCalculation]) -> list[Message]:
+    found = [d for stage in stages if isinstance(stage.result, ForceResult) for d in stage.result.deviations]
+    stated = [verbatim(line.strip()) for line in run.deviations.splitlines() if line.strip()]
+    return list({str(deviation): deviation for deviation in found + stated}.values())

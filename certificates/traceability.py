@@ -1,0 +1,95 @@
+"""The chain of references: up from a certificate, and down from a reference standard."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from certificates.content import ReferenceContent
+from certificates.models import Certificate, Link
+from certificates.selectors import particulars_of
+from labsite.equipment.models import Reference, ReferenceCertificate
+
+_KEYS_A_QUERY = 500
+
+
+@dataclass(frozen=True)
+class ChainStep:
+    depth: int
+    """0 for a reference that the calibration itself used."""
+    stated: ReferenceContent
+    used_on: date
+    link: Link
+    source: Certificate | None
+    """The reference's own certificate, where it was issued here."""
+
+    @property
+    def was_in_calibration(self) -> bool:
+        return self.stated.calibrated_on <= self.used_on <= self.stated.valid_until
+
+
+@dataclass(frozen=True)
+class Affected:
+    certificate: Certificate
+    depth: int
+    """0 where the calibration used the reference itself."""
+    through: Certificate | None
+    """Otherwise the affected certificate of the reference that it used."""
+
+
+def source_of(reference_certificate: ReferenceCertificate) -> Certificate | None:
+    return Certificate.objects.filter(adoptions__reference_certificate=reference_certificate).first()
+
+
+def chain_of(certificate: Certificate) -> list[ChainStep]:
+    """Each reference as its user's certificate states it, followed by those that it rests on in turn."""
+    return list(_steps(certificate, 0, set()))
+
+
+def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[ChainStep]:
+    seen.add(certificate.pk)
+    content = particulars_of(certificate)
+    links = {link.role: link for link in certificate.links.select_related("reference_certificate")}
+    for stated in content.references:
+        link = links[stated.role]
+        source = source_of(link.reference_certificate)
+        yield ChainStep(depth, stated, content.calibrated_on, link, source)
+        if source and source.pk not in seen:
+            yield from _steps(source, depth + 1, seen)
+
+
+def lapsed_sources(certificate: Certificate) -> list[Certificate]:
+    """The certificates of this lab, anywhere up its chain, that are no longer valid."""
+    sources = dict.fromkeys(step.source for step in chain_of(certificate))
+    return [source for source in sources if source and not source.is_valid]
+
+
+def affected_by(reference: Reference, start: date, end: date) -> list[Affected]:
+    """Calibrations made with it between two days, and all that rest on those, whatever their own dates."""
+    links = Link.objects.filter(reference=reference, certificate__calibrated_on__range=(start, end))
+    direct = links.select_related("certificate__customer")
+    return _down_the_chain({link.certificate.pk: Affected(link.certificate, 0, None) for link in direct})
+
+
+def resting_on(certificate: Certificate) -> list[Affected]:
+    """The certificates that were made with its instrument as a reference, directly or down the chain."""
+    return _down_the_chain({certificate.pk: Affected(certificate, 0, None)})[1:]
+
+
+def _down_the_chain(found: dict[int, Affected]) -> list[Affected]:
+    level = list(found)
+    while level:
+        below = []
+        for link in _links_to(level):
+            if link.certificate.pk not in found:
+                above = found[link.reference_certificate.adoption.certificate_id]
+                found[link.certificate.pk] = Affected(link.certificate, above.depth + 1, above.certificate)
+                below.append(link.certificate.pk)
+        level = below
+    return list(found.values())
+
+
+def _links_to(sources: list[int]) -> Iterable[Link]:
+    links = Link.objects.select_related("certificate__customer", "reference_certificate__adoption")
+    for start in range(0, len(sources), _KEYS_A_QUERY):
+        keys = sources[start : start + _KEYS_A_QUERY]
+        yield from links.filter(reference_certificate__adoption__certificate__in=keys)

@@ -1,0 +1,1 @@
+"""The pages of review, of certificates and of their traceability."""

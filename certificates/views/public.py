@@ -1,0 +1,41 @@
+"""The page to which a certificate's QR code leads. It shows no results and nothing of the customer."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+
+from certificates.forms import PdfCheckForm
+from certificates.models import Certificate
+from certificates.selectors import particulars_of
+from labsite.common.digests import digest_of_bytes
+from labsite.common.errors import Refusal
+from labsite.common.forms import show_error
+from labsite.common.uploads import read_upload
+from labsite.common.views import posted
+
+
+@login_not_required
+@never_cache
+def public_page(request: HttpRequest, key: str) -> HttpResponse:
+    certificate = Certificate.objects.filter(public_key=key).first()
+    if certificate is None:
+        return render(request, "certificates/public_unknown.html", status=404)
+    form, verdict = PdfCheckForm(**posted(request)), ""
+    if form.is_valid():
+        try:
+            verdict = _verdict(certificate, read_upload(form.cleaned_data["file"]).content)
+        except Refusal as error:
+            show_error(form, error)
+    issuer = particulars_of(certificate).lab
+    context = {"certificate": certificate, "issuer": issuer, "form": form, "verdict": verdict}
+    response = render(request, "certificates/public.html", context)
+    response["X-Robots-Tag"] = "noindex"
+    return response
+
+
+def _verdict(certificate: Certificate, pdf: bytes) -> str:
+    """A stranger's file is only hashed, never parsed or kept."""
+    digest = digest_of_bytes(pdf)
+    issued = Certificate.objects.filter(pk=certificate.pk, pdf__sha256=digest)
+    return "issued" if issued.exists() else "different"
