@@ -74,6 +74,7 @@ INSTALLED_APPS = [
     "labsite.equipment",
     "labsite.calibrations",
     "certificates",
+    "labsite.api",
 ]
 
 MIDDLEWARE = [
