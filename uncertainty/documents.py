@@ -26,7 +26,7 @@ def parse_document(data: bytes, filename: str = "") -> dict[str, Any]:
     """A document from a TOML or JSON file's bytes, in any encoding that Notepad writes."""
     check_file_size(len(data))
     text, _ = decode(data)
-    is_json = text.lstrip().startswith("{") or filename.lower().endswith(".json")
+    is_json = text.lstrip().startswith("{") or (filename.lower().endswith(".json") and text.strip())
     try:
         document = _parse_json(text) if is_json else _parse_toml(text)
     except RecursionError:
@@ -109,6 +109,8 @@ def _toml_fault(text: str, fault: str) -> Message:
         mend = say("A key or a table is given twice. Remove one.")
     elif _DECIMAL_COMMA.search(line):
         mend = say("Numbers in a document take a decimal point, not a comma.")
+    elif "\u00a0" in line:
+        mend = say("It has no-break spaces, as text from a web page may. Type the spaces again.")
     elif "\\" in line:
         mend = say("Write a path with / in place of each backslash.")
     elif any(mark in line for mark in "“”„‘’"):

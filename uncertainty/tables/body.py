@@ -75,19 +75,24 @@ def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequen
     return body
 
 
-def check_widths(body: Body, grid: Grid, layout: Layout) -> None:
+def check_widths(body: Body, grid: Grid, layout: Layout, numeric: Sequence[int]) -> None:
     """Refuse a row whose cells may stand under the wrong headers."""
     if grid.separator is None:
         return
     width = len(layout.headers)
     named = max((at + 1 for at, header in enumerate(layout.headers) if header), default=width)
+    # A logger may end every row with a comma. Split numbers would not come out so evenly.
+    has_end_commas = len(set(map(len, body.rows))) == 1 and (
+        named - 1 in numeric or "." in "".join(body.rows[0])
+    )
     short = None
     for number, (row, line) in enumerate(zip(body.rows, body.lines, strict=True), 1):
         if len(row) == width == named:
             continue
         if grid.source and len(row) != width:
             raise spaced_row_fault(line, number)
-        if grid.separator == "," and (len(row) > width or any(row[named:])) and _has_split_number(row):
+        is_long = any(row[named:]) or (len(row) > width and not has_end_commas)
+        if grid.separator == "," and is_long and _has_split_number(row):
             message = say(
                 "Line {line} has more cells than the header. If its numbers have commas in them, "
                 "separate the cells with semicolons, or put the numbers in quotation marks.",

@@ -35,7 +35,9 @@ def decode(data: bytes, field: str = "") -> tuple[str, str]:
     for encoding in _candidates(data):
         try:
             text = data.decode(encoding).rstrip("\x00\x1a")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8":
+                _check_not_mixed(data, error.start, field)
             continue
         if not _CONTROL_CHARACTERS.search(text):
             return with_plain_lines(text), encoding
@@ -47,6 +49,18 @@ def with_plain_lines(text: str) -> str:
     # A mark may also stand in the middle, where two files were joined.
     text = text.replace("\ufeff", "")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _check_not_mixed(data: bytes, fault_at: int, field: str) -> None:
+    """A code page would garble every accented letter of a file that is UTF-8 but for a stray byte."""
+    text = data.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    if beyond_ascii >= 2 * text.count("\ufffd"):
+        message = say(
+            "Line {line} has a character that is not UTF-8 like the rest of the file. Type it again.",
+            line=data.count(b"\n", 0, fault_at) + 1,
+        )
+        raise DocumentError(message, field=field, code="unreadable")
 
 
 def _candidates(data: bytes) -> list[str]:

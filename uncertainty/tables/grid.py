@@ -13,7 +13,7 @@ NUMBER, STAMP, TEXT, EMPTY = "n", "s", "t", " "
 DASHES = frozenset("-–—")
 """A dash alone stands for an empty cell."""
 
-_FAILED_READING = re.compile(r"(?i)[+-]?(?:nan|inf(?:inity)?|∞)|n/a|null|#[A-Z/0]+[!?]|#N/A|#+#|=[^=].*")
+FAILED_READING = re.compile(r"(?i)[+-]?(?:nan|inf(?:inity)?|∞)|n/a|null|#[A-Z/0]+[!?]|#N/A|#+#|=[^=].*")
 _STARTS_WITH_DIGIT = re.compile(r"[+\-−.,]?\d")
 _RULER = re.compile(r"[-=_+:*─ ]{3,}")
 _TIME_WORDS = re.compile(
@@ -43,7 +43,7 @@ def kind(cell: str) -> str:
     """NUMBER is also what stands in a reading's place, such as NaN. STAMP is a date, a time or the like."""
     if not cell:
         return EMPTY
-    if is_number(cell.strip("% \u00a0\u202f")) or _FAILED_READING.fullmatch(cell):
+    if is_number(cell.strip("% \u00a0\u202f")) or FAILED_READING.fullmatch(cell):
         return NUMBER
     return STAMP if _STARTS_WITH_DIGIT.match(cell) else TEXT
 

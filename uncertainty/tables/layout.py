@@ -30,6 +30,8 @@ class Layout:
 
 
 def find_layout(rows: Rows, recognise: Recogniser) -> Layout:
+    if not rows:
+        return Layout([], start=0)
     head = [row[: MAX_COLUMNS + 1] for row in rows[:SAMPLE_ROWS]]
     shapes = [shape(row) for row in head]
     named, is_certain = _by_names(head, shapes, recognise)
@@ -37,7 +39,7 @@ def find_layout(rows: Rows, recognise: Recogniser) -> Layout:
         return named
     shaped = _by_shape(head, shapes)
     if shaped is None or (named and shaped.header_at == named.header_at):
-        return named or Layout(_uncommented(head[0]) if head else [], start=1, header_at=0 if head else None)
+        return named or Layout(_uncommented(head[0]), start=1, header_at=0)
     return shaped
 
 
@@ -75,7 +77,10 @@ def _by_names(head: Rows, shapes: list[str], recognise: Recogniser) -> tuple[Lay
 
 def _may_be_units(row: list[str], found: list[Match | None]) -> bool:
     cells = [cell for cell in row if cell and cell != "1"]
-    if any(kind(cell) == NUMBER or len(cell) > _LONGEST_UNIT or "[" in cell[1:] for cell in cells):
+    if any(
+        kind(cell.removeprefix("1/")) != TEXT or len(cell) > _LONGEST_UNIT or "[" in cell[1:]
+        for cell in cells
+    ):
         return False
     is_label = [bool(match and match.column.is_text) for match in found] + [False] * len(row)
     return any(cell in cells and not label for cell, label in zip(row, is_label, strict=False))

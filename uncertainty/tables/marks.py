@@ -115,19 +115,12 @@ def decide_mark(
 def plain_numbers(cells: Cells, mark: DecimalMark | None) -> list[str]:
     """The same digits with a decimal point, a plain minus and no grouping."""
     changes = _PLAIN[mark or "."]
+    if "%" in "".join(cells.texts):
+        raise _not_a_number(next(cells.at(at) for at, text in enumerate(cells.texts) if "%" in text))
     plain = [str(text) if isinstance(text, Exact) else text.translate(changes) for text in cells.texts]
     if not all(map(math.isfinite, map(float, filter(None, plain)))):
         raise _not_a_number(next(cells.at(i) for i, text in enumerate(plain) if math.isinf(float(text or 0))))
     return plain
-
-
-def plain_label(text: str, mark: DecimalMark | None) -> str:
-    """A label such as 0,915 is spelt 0.915, so that a table gives one result in every dialect."""
-    is_numeric = _NUMBER["." if mark == "." else ","].fullmatch(text)
-    if not is_numeric:
-        return str(text)
-    text = str(text).translate(MINUS_SIGNS)
-    return text if mark == "." or "." in text else text.replace(",", ".")
 
 
 def ambiguous(cell: Cell) -> DocumentError:

@@ -78,14 +78,18 @@ def _within_points(values: Floats, groups: Indexes, resolution: float) -> NDArra
     counts = np.bincount(groups)[groups]
     centres = _medians(values, groups)
     distances = np.abs(values - centres)
-    scatter = 1.4826 * _medians(distances, groups)
+    own_scatter = 1.4826 * _medians(distances, groups)
+    typical = np.quantile(own_scatter[counts > 1], 0.5, method="lower") if counts.max() > 1 else 0.0
+    scatter = np.where(counts < _ENOUGH_READINGS, np.maximum(own_scatter, typical), own_scatter)
     ratios = values / centres
     is_slipped = (ratios > 5) | ((ratios > 0) & (ratios < 0.2))
     is_steady = np.abs(centres) > np.maximum(_FAR * scatter, 1.5 * resolution)
     is_far = distances > _FAR * np.maximum(scatter, resolution)
     is_gross = is_steady & (distances > np.abs(centres) / 4)
-    # Of two readings a factor of ten apart, either may be the wrong one.
-    is_odd_pair = (counts == 2) & (np.abs(ratios - 9 / 11 - 1) < 0.02) & (distances > _FAR * resolution)
+    # Of two readings a factor of ten apart, either may be wrong: the larger is named.
+    is_odd_pair = (
+        (counts == 2) & (np.abs(ratios - 10 / 5.5) < 0.02) & (distances > _FAR * max(resolution, typical))
+    )
     return np.asarray(
         (is_far & ((counts >= _ENOUGH_READINGS) | is_gross)) | (is_slipped & is_steady) | is_odd_pair
     )
@@ -108,8 +112,8 @@ def _spikes(values: Floats, resolution: float) -> NDArray[np.bool_]:
     running = np.median(sliding_window_view(np.pad(values, 2, mode="reflect"), 5), axis=1)
     spikes = np.abs(values - running) > _FAR * usual
     # An end has neighbours on one side only, and may just carry on their trend.
-    for end, near in ((0, steps[:3]), (-1, steps[:-4:-1])):
-        spikes[end] = near[0] > 1.5 * _FAR * max(usual, near[1:].min())
+    for end, near in ((0, steps[:2]), (-1, steps[:-3:-1])):
+        spikes[end] = near[0] > 1.5 * _FAR * max(usual, near[1])
     spikes[1:-1] &= np.minimum(steps[:-1], steps[1:]) > 0
     spikes[[1, -2]] &= np.array([np.diff(values[:3]).prod(), np.diff(values[-3:]).prod()]) < 0
     return np.asarray(spikes)

@@ -10,13 +10,13 @@ from uncertainty.tables.decoding import check_file_size, decode, with_plain_line
 from uncertainty.tables.faults import check_size, listed, refusal, shorten
 from uncertainty.tables.gaps import gap_notices
 from uncertainty.tables.grid import DASHES, STAMP, Grid, counts_up, is_comment, is_ruler, names_time
+from uncertainty.tables.labels import label_notices, plain_labels
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout
 from uncertainty.tables.marks import (
     Cells,
     Decision,
     ambiguous,
     decide_mark,
-    plain_label,
     plain_numbers,
     without_percent,
 )
@@ -50,7 +50,7 @@ def read_table(
         raise refusal(say("There are no readings. Give a table with at least one row."), code="no_readings")
     if grid.source and layout.units_at is not None and len(found.units) != len(layout.headers):
         raise spaced_row_fault(grid.lines[layout.units_at])
-    check_widths(body, grid, layout)
+    check_widths(body, grid, layout, found.positions(is_text=False))
     chooser.check(found.columns, partial=partial)
     cells = found.cells(body)
     decision = found.decide(cells, decimal_mark)
@@ -59,8 +59,7 @@ def read_table(
     read: list[tuple[Column, list[str]]] = []
     for column, its_cells in zip(found.columns, cells, strict=True):
         if (match := column.match) and match.column.is_text:
-            labels = {text: plain_label(text, decision.mark) for text in set(its_cells.texts)}
-            read.append((match.column, [labels[text] for text in its_cells.texts]))
+            read.append((match.column, plain_labels(its_cells, decision.mark)))
         elif match:
             numbers, is_percent = without_percent(its_cells)
             unit = unit_of(column, match, has_percent_cells=is_percent)
@@ -138,9 +137,12 @@ class _Found:
     columns: list[FileColumn]
 
     def body(self) -> Body:
-        matches = [(at, column.match.column) for at, column in enumerate(self.columns) if column.match]
-        numeric = [at for at, column in matches if not column.is_text] or range(len(self.columns))
-        return find_body(self.grid, self.layout, numeric, [at for at, column in matches if column.is_text])
+        numeric = self.positions(is_text=False) or range(len(self.columns))
+        return find_body(self.grid, self.layout, numeric, self.positions(is_text=True))
+
+    def positions(self, *, is_text: bool) -> list[int]:
+        matches = (column.match for column in self.columns)
+        return [at for at, match in enumerate(matches) if match and match.column.is_text == is_text]
 
     def cells(self, body: Body) -> list[Cells]:
         found = []
@@ -228,15 +230,8 @@ def _notices(found: _Found, cells: list[Cells], body: Body, *, is_sheet_named: b
         )
     if any(column.match and column.match.column.is_evenly_spaced for column in found.columns):
         yield from gap_notices([its for column, its in unused if _is_time(column)], body.lines)
-    labels = (
-        text for column, its in paired if column.match and column.match.column.is_text for text in its.texts
-    )
-    if grid.encoding.startswith("windows") and (label := next((t for t in labels if not t.isascii()), None)):
-        yield say(
-            "The file was taken to be in {encoding}. If “{text}” looks wrong, save it as UTF-8.",
-            encoding=grid.encoding.title(),
-            text=shorten(label),
-        )
+    for at in found.positions(is_text=True):
+        yield from label_notices(cells[at], grid.encoding)
 
 
 def _is_time(column: FileColumn) -> bool:

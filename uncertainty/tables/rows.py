@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, product
 from numbers import Real
 from typing import Any
 
@@ -17,11 +17,13 @@ from uncertainty.tables.faults import check_size, listed, refusal, shorten
 from uncertainty.tables.headers import HeaderMatcher, Match, nearest, sole_column, split_header
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.types import Column, Table
+from uncertainty.units import compatible, convert
 
 __all__ = ["in_unit", "read_rows", "split_header", "table_rows"]
 
 Floats = NDArray[np.float64]
 
+_LONGEST_RECASED = 5
 _MAYBE_GROUPED = re.compile(r"\W?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -58,9 +60,8 @@ def in_unit(values: Floats, unit: str, column: Column) -> Floats:
     """Values that a header gave in `unit`, in the unit that the column expects."""
     if not unit or unit == column.unit or column.is_signal:
         return values
-    from uncertainty.units import convert
-
     try:
+        unit = _in_proper_case(unit, column.unit)
         with np.errstate(over="ignore"):
             converted = np.asarray(convert(values, unit, column.unit, difference=column.is_difference))
     except DocumentError as error:
@@ -70,6 +71,35 @@ def in_unit(values: Floats, unit: str, column: Column) -> Floats:
         row = int(np.isinf(converted).argmax()) + 1
         raise _not_a_number(values[row - 1], row, column.name)
     return converted
+
+
+def _in_proper_case(unit: str, expected: str) -> str:
+    """A header in capitals has KN for kN. Case is restored only where one spelling alone can be meant."""
+    is_expected = unit.casefold() == expected.casefold()
+    if _converts(unit, expected):
+        if is_expected and convert(1.0, unit, expected) != 1:
+            message = say(
+                "The unit {unit} differs from the expected {expected} only in case, and by a large factor. "
+                "Write {expected}, or convert the values.",
+                unit=unit,
+                expected=expected,
+            )
+            raise DocumentError(message)
+        return unit
+    if is_expected:
+        return expected
+    if not 1 < len(unit) <= _LONGEST_RECASED:
+        return unit
+    spellings = map("".join, product(*(sorted({char.lower(), char.upper()}) for char in unit)))
+    sizes = {convert(1.0, text, expected): text for text in spellings if _converts(text, expected)}
+    return next(iter(sizes.values())) if len(sizes) == 1 else unit
+
+
+def _converts(unit: str, expected: str) -> bool:
+    try:
+        return compatible(unit, expected)
+    except DocumentError:
+        return False
 
 
 def _checked(readings: Any) -> Sequence[Mapping[str, Any]]:

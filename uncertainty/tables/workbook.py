@@ -19,7 +19,10 @@ from uncertainty.tables.marks import Exact
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
+_ROW_OR_STRING = re.compile(rb"<(?:\w+:)?(?:row|si)[ >]")
+_NEVER_PARSED = re.compile(r"^xl/(?:calcChain\.xml|(?:media|embeddings|pivotCache|charts|externalLinks)/)")
 _CHUNK_BYTES = 2**20
+_LONGEST_STRETCH = 16 * _CHUNK_BYTES
 
 
 def is_workbook(data: bytes) -> bool:
@@ -68,15 +71,21 @@ def _inspect(data: bytes) -> bool:
                 limit=MAX_UNPACKED_BYTES // 2**20,
             )
             raise refusal(message, code="too_large")
-        has_formulas = False
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                end = b""
-                while part.filename.endswith(".xml") and (chunk := file.read(_CHUNK_BYTES)):
-                    if b"<!ENTITY" in end + chunk:
-                        raise ValueError("no spreadsheet declares XML entities")
-                    has_formulas = has_formulas or _FORMULA.search(end + chunk) is not None
-                    end = chunk[-20:]
+        parts = (part for part in archive.infolist() if not _NEVER_PARSED.search(part.filename))
+        found = [_inspect_part(archive, part) for part in parts]
+    return any(found)
+
+
+def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
+    has_formulas, end, unbroken = False, b"", 0
+    with archive.open(part) as file:
+        while chunk := file.read(_CHUNK_BYTES):
+            text, end = end + chunk, chunk[-20:]
+            # Only rows and strings are parsed one by one. All else is held in memory at many times its size.
+            unbroken = 0 if _ROW_OR_STRING.search(text) else unbroken + len(chunk)
+            if unbroken > _LONGEST_STRETCH or b"<!ENTITY" in text:
+                raise ValueError("no spreadsheet writes such XML")
+            has_formulas = has_formulas or _FORMULA.search(text) is not None
     return has_formulas
 
 
