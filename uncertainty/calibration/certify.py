@@ -129,12 +129,13 @@ def _certify_frequency(result: FrequencyResult, capabilities: Sequence[Capabilit
         unit="",
         level_symbol="f",
         level_unit="Hz",
-        lines=[line.model_copy(update={"statement": _with_power_of_ten("y", line.rounded)})],
+        lines=[line.model_copy(update={"statement": scaled_statement("y", line.rounded)})],
         notices=notices,
     )
 
 
-def _with_power_of_ten(symbol: str, rounded: Rounded) -> str:
+def scaled_statement(symbol: str, rounded: Rounded) -> str:
+    """`y = (1.23 ± 0.45) × 10⁻¹²`: the same digits, for figures that begin with many zeros."""
     value, U = Decimal(rounded.value), Decimal(rounded.expanded_uncertainty)
     power = max(abs(value), U).adjusted()
     if power > -3:
@@ -176,9 +177,9 @@ def _certify_budget(
 
 
 def _single_readings(plan: Plan, document: Mapping[str, Any], result: BudgetResult) -> list[Message]:
-    if plan.repeats == 1 or not plan.read:
+    if plan.repeats == 1 or not document.get("readings"):
         return []
-    counts = Counter(row.get("point") for row in document.get("readings") or [])
+    counts = Counter(row.get("point") for row in document["readings"])
     single = [point.point for point in result.points if counts[point.point] < 2]
     message = say(
         "The procedure asks for {repeats} readings at each point, but these have only one, "
