@@ -12,6 +12,7 @@ from labsite.calibrations.presentation.certified import CertifiedView
 from labsite.calibrations.presentation.registry import view_of
 from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
+from uncertainty.messages import Message
 
 # Turkish leads a bilingual certificate, so its figures have decimal commas.
 _LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
@@ -63,16 +64,15 @@ def _render(
 
 
 def _common_coverage(stated: list[CertifiedView]) -> dict[str, float] | None:
-    """The coverage factor and probability, where every result that is stated as ± U has the same."""
+    """The coverage factor and probability, where every result has the same."""
     found = {
-        (round(line.coverage_factor, 2), round(line.coverage_probability, 4))
+        (round(line.coverage_factor or 0, 2), round(line.coverage_probability, 8))
         for view in stated
         for line in view.all_lines
-        if line.coverage_factor
     }
     return dict(zip(("k", "probability"), found.pop(), strict=True)) if len(found) == 1 else None
 
 
-def _distinct_notices(content: CertificateContent) -> list[Any]:
+def _distinct_notices(content: CertificateContent) -> list[Message]:
     notices = {str(notice): notice for stage in content.stages for notice in stage.certified.notices}
     return [notice for notice in notices.values() if notice not in content.deviations]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from operator import attrgetter
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +15,7 @@ from labsite.calibrations.presentation.wording import Words, symbol
 from uncertainty.results.base import BudgetRow
 
 _MOST_BARS = 12
+_SMALLEST_SHARE = 0.0005  # that is not shown as 0.0 %
 DISTRIBUTIONS = {
     "normal": _("normal"),
     "t": _("Student’s t"),
@@ -42,6 +44,7 @@ class Breakdown:
     coverage_factor: float
     expanded_uncertainty: float
     dof: float | None = None
+    covariance_share: float = 0.0
 
     @property
     def table(self) -> Table[BudgetRow]:
@@ -50,7 +53,9 @@ class Breakdown:
     @property
     def totals(self) -> list[Fact]:
         dof = [Fact(_("Effective degrees of freedom"), "nu_eff", self.dof, style=figures.degrees_of_freedom)]
+        correlated = Fact(_("Share of the correlations"), "", 100 * self.covariance_share, "%", _share)
         return [
+            *([correlated] if abs(self.covariance_share) >= _SMALLEST_SHARE else []),
             Fact(_("Combined standard uncertainty"), "u_c", self.standard_uncertainty, self.unit),
             *(dof if self.dof else []),
             Fact(_("Coverage factor"), "k", self.coverage_factor, style=figures.factor),
@@ -103,13 +108,17 @@ def _columns(rows: Sequence[BudgetRow], unit: str) -> list[Column[BudgetRow]]:
             return "–"
         return figures.beside(row.estimate, spread[row.input]) if row.estimate else "0"
 
-    estimates: list[Column[BudgetRow]] = [Column(_("Estimate"), lambda r: r.estimate, "x_i", shown=estimate)]
-    return [
+    source: Column[BudgetRow] = text_column(_("Source"), lambda row: row.label)
+    of_a_model: list[Column[BudgetRow]] = [
         text_column(_("Quantity"), lambda row: row.input, lambda row: symbol(row.input)),
-        text_column(_("Source"), lambda row: row.label),
-        *(estimates if any(row.estimate is not None for row in rows) else []),
+        source,
+        Column(_("Estimate"), lambda row: row.estimate, "x_i", shown=estimate),
+    ]
+    return [
+        # A standard's fixed budget has terms, and no input quantities.
+        *(of_a_model if any(row.estimate is not None for row in rows) else [source]),
         Column(_("Stated value"), lambda row: row.amount, style=lambda x: figures.trimmed(x, 3)),
-        text_column(_("Unit"), lambda row: row.unit),
+        *([text_column(_("Unit"), attrgetter("unit"))] if any(row.unit for row in rows) else []),
         text_column(_("Type"), lambda row: row.type),
         text_column(_("Distribution"), _distribution),
         Column(_("Divisor"), lambda row: row.divisor, style=lambda x: figures.trimmed(x, 4)),

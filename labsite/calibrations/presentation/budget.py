@@ -1,8 +1,8 @@
 """A budget's result, at one point or over a table of them."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from functools import cached_property, partial
-from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.breakdown import all_budgets
 from labsite.calibrations.presentation.fit import FitView
-from labsite.calibrations.presentation.grid import Column, Table, text_column
+from labsite.calibrations.presentation.grid import Column, Fact, Table, text_column
 from labsite.calibrations.presentation.output import Output
 from labsite.calibrations.presentation.plots import Chart, axis
 from labsite.calibrations.presentation.points import Levels, OutputOverPoints
@@ -20,14 +20,15 @@ from uncertainty.results import BudgetResult
 from uncertainty.results.budget import PointResult
 
 # What a page can hold and still answer at once.
-_MOST_POINTS, _MOST_BUDGET_ROWS = 12, 400
+_MOST_POINTS, _MOST_BUDGET_ROWS = 16, 250
 _MOST_IN_A_MATRIX = 12
 
 
 class PointView:
-    def __init__(self, point: PointResult, place: int) -> None:
+    def __init__(self, point: PointResult, place: int, only: str = "") -> None:
         self.label = point.point
-        self.outputs = [Output(name, point, f"{place}-{i}") for i, name in enumerate(point.outputs, 1)]
+        outputs = [Output(name, point, f"{place}-{i}") for i, name in enumerate(point.outputs, 1)]
+        self.outputs = [output for output in outputs if only in ("", output.name)]
         self._correlations = point.correlations
 
     @property
@@ -54,10 +55,11 @@ class BudgetView(ResultView[BudgetResult]):
 
     @cached_property
     def points(self) -> list[PointView]:
-        """The first points, whose budgets are shown in full."""
-        rows = sum(len(output.budget) for output in self.result.points[0].outputs.values())
+        """The first points, whose budgets are shown in full: in a run of many, the certified output's."""
+        only = self.certified.symbol if self.certified and not self.is_single else ""
+        rows = sum(len(output.result.budget) for output in PointView(self.result.points[0], 1, only).outputs)
         count = max(1, min(_MOST_POINTS, _MOST_BUDGET_ROWS // max(1, rows)))
-        return list(islice(self._all_points(), count))
+        return [PointView(point, place, only) for place, point in enumerate(self.result.points[:count], 1)]
 
     @cached_property
     def outputs(self) -> list[OutputOverPoints]:
@@ -71,8 +73,38 @@ class BudgetView(ResultView[BudgetResult]):
     @cached_property
     def fit(self) -> FitView | None:
         labels = [point.point for point in self.result.points]
-        leads = (self.document.get("calibration") or {}).get("layout") == "cup_anemometer"
+        leads = self._plan.get("layout") == "cup_anemometer"
         return FitView(self.result.fit, labels, leads) if self.result.fit else None
+
+    @cached_property
+    def histograms(self) -> list[Chart]:
+        """Of the leading output."""
+        leading = self.outputs[0].at_points[: len(self.points)]
+        return [output.histogram for output in leading if output.histogram]
+
+    @property
+    def input_correlations_table(self) -> Table[Mapping[str, Any]]:
+        columns: list[Column[Mapping[str, Any]]] = [
+            text_column(_("Quantities"), _pair, lambda given: symbol(_pair(given))),
+            Column(_("Correlation coefficient"), itemgetter("r"), "r", style=figures.trimmed),
+        ]
+        return Table(_("Correlations between inputs"), columns, self.document.get("correlations", []))
+
+    @property
+    def item_facts(self) -> list[Fact]:
+        """What was noted once for the whole run, such as a nominal value or a mounting."""
+        inputs = self.result.points[0].inputs
+        return [
+            Fact(
+                self.descriptions.get(name, ""),
+                name,
+                inputs[name].value,
+                inputs[name].unit,
+                partial(figures.beside, uncertainty=inputs[name].standard_uncertainty),
+            )
+            for name in self._plan.get("read_once", [])
+            if name in inputs
+        ]
 
     def list_charts(self) -> list[Chart]:
         charts = [output.histogram for point in self.points for output in point.outputs]
@@ -91,8 +123,9 @@ class BudgetView(ResultView[BudgetResult]):
             tables += self.fit.sheets
         return [table for table in tables if table]
 
-    def _all_points(self) -> Iterator[PointView]:
-        return (PointView(point, place) for place, point in enumerate(self.result.points, 1))
+    @property
+    def _plan(self) -> Mapping[str, Any]:
+        return self.document.get("calibration") or {}
 
     @cached_property
     def _levels(self) -> Levels:
@@ -104,3 +137,7 @@ class BudgetView(ResultView[BudgetResult]):
         if fit:
             return Levels(axis("", fit.x, fit.x_unit), fit.x_values)
         return Levels.in_order(len(self.result.points))
+
+
+def _pair(correlation: Mapping[str, Any]) -> str:
+    return ", ".join(correlation["between"])

@@ -34,6 +34,7 @@ _VERDICTS = {
 @dataclass(frozen=True)
 class CertifiedView:
     certified: CertifiedResults
+    level_name: str = ""
 
     @cached_property
     def all_lines(self) -> list[CertifiedLine]:
@@ -76,12 +77,13 @@ class CertifiedView:
     def table(self) -> Table[CertifiedLine]:
         """For reading: each result as its statement."""
         stated: Column[CertifiedLine] = text_column(_("Result"), lambda line: line.statement, marked)
-        return self._table([stated])
+        return self._table(self.certified.description, [stated])
 
     @property
     def sheet(self) -> Table[CertifiedLine]:
         """For calculating with: each result as the numbers that are stated."""
         return self._table(
+            _("Certified results"),
             [
                 Column(_("Value"), lambda x: float(x.rounded.value), self.certified.symbol, self._unit),
                 Column(_("Expanded uncertainty"), _stated_expanded, "U", self._unit),
@@ -90,17 +92,17 @@ class CertifiedView:
                 text_column(_("Result"), lambda line: line.statement),
                 text_column(_("Raised to the CMC"), lambda line: yes_or_no(line.raised_to_cmc)),
                 text_column(_("Accredited"), lambda line: yes_or_no(line.accredited)),
-            ]
+            ],
         )
 
     @property
     def _unit(self) -> str:
         return self.certified.unit
 
-    def _table(self, results: Sequence[Column[CertifiedLine]]) -> Table[CertifiedLine]:
+    def _table(self, title: Words, results: Sequence[Column[CertifiedLine]]) -> Table[CertifiedLine]:
         certified = self.certified
         level: Column[CertifiedLine] = Column(
-            _("Level"),
+            self.level_name or _("Level"),
             lambda line: line.level,
             certified.level_symbol,
             certified.level_unit,
@@ -121,7 +123,7 @@ class CertifiedView:
             text_column(_("Method"), lambda line: _METHODS[line.method]),
             *(conformity_columns(_conformity) if self.rule else []),
         ]
-        return Table(certified.description, columns, certified.lines, certified.symbol, terse=True)
+        return Table(title, columns, certified.lines, certified.symbol, terse=True)
 
 
 def marked(line: CertifiedLine) -> str:
@@ -146,7 +148,7 @@ def verdict_badge(conformity: Conformity | None) -> str:
 
 
 def badge(name: Words, tone: str) -> str:
-    return format_html('<span class="verdict {}">{}</span>', tone, words(name))
+    return format_html('<span class="verdict badge {}">{}</span>', tone, words(name))
 
 
 def conformity_columns(of: Callable[[Item], Conformity | None]) -> list[Column[Item]]:

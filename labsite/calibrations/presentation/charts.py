@@ -13,7 +13,7 @@ from labsite.calibrations.presentation.registry import view_of
 from labsite.calibrations.presentation.wording import language, one_line
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.results import Result
-from uncertainty.units import compatible, convert
+from uncertainty.units import compatible, convert, is_temperature_point
 
 _EPOCH = date(1970, 1, 1)
 
@@ -35,7 +35,7 @@ def history_chart(series: Sequence[tuple[date, CertifiedResults]]) -> str:
     latest = ordered[-1][1]
     largest, others = [], []
     for day, certified in ordered:
-        if certified.symbol == latest.symbol and compatible(certified.unit, latest.unit):
+        if _is_comparable(certified, latest):
             marks = [line_mark((day - _EPOCH).days, line) for line in certified.lines]
             marks = [_converted(mark, certified.unit, latest.unit) for mark in marks]
             marks.sort(key=lambda mark: abs(mark.y))
@@ -59,6 +59,15 @@ def plot_svg(plot: Plot) -> str:
     from labsite.calibrations.presentation.drawing import draw
 
     return draw(plot, language())
+
+
+def _is_comparable(one: CertifiedResults, other: CertifiedResults) -> bool:
+    if one.symbol != other.symbol:
+        return False
+    if one.unit == other.unit:
+        return True
+    # A figure in °C may be a temperature or an error, and the two convert differently.
+    return compatible(one.unit, other.unit) and not any(map(is_temperature_point, (one.unit, other.unit)))
 
 
 def _converted(mark: Mark, unit: str, to_unit: str) -> Mark:

@@ -55,11 +55,12 @@ def draw(plot: Plot, language: str) -> str:
             _draw_rules(axes, rules)
         _scale(axes, plot)
         _label(axes.xaxis, plot.x, language, width=100)
-        _label(axes.yaxis, plot.y, language, width=36)
+        _label(axes.yaxis, plot.y, language, width=30)
         axes.grid(color=_GRID, linewidth=0.5)
         handles, labels = axes.get_legend_handles_labels()
         if labels:
-            columns = max(1, min(len(labels), 105 // (max(map(len, labels)) + 8)))
+            fit_in_a_row = sum(len(label) + 8 for label in labels) <= 110
+            columns = len(labels) if fit_in_a_row else max(1, 110 // (max(map(len, labels)) + 8))
             figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
         svg = BytesIO()
         figure.savefig(svg, format="svg")

@@ -25,6 +25,7 @@ _PARTS = {
     "half_width": _("half-width"),
     "resolution": _("resolution"),
     "bias_limit": _("bias limit"),
+    "per_point": _("factor at each point"),
     "unit": _("unit"),
     "k": _("coverage factor"),
     "probability": _("coverage probability"),
@@ -45,7 +46,7 @@ def entered_tables(document: Mapping[str, Any]) -> list[Table[Any]]:
     ]
     components: list[Column[Any]] = [
         name,
-        text_column(_("Source"), lambda row: row[1].label),
+        text_column(_("Source"), lambda row: row[1].label or row[1].reference),
         text_column(_("What is known"), lambda row: _described(row[1])),
     ]
     sources = [(key, part) for key, given in budget.inputs.items() for part in given.components]

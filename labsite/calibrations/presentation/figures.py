@@ -12,7 +12,7 @@ from uncertainty.results.base import Rounded
 from uncertainty.rounding import round_significant, round_to_place
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_PLAIN_POWERS = range(-4, 7)
+_PLAIN_POWERS = range(-4, 9)
 _MOST_DIGITS = 15
 
 
@@ -46,13 +46,6 @@ def beside(value: float, uncertainty: float, digits: int = 2) -> str:
     place = round_significant(uncertainty, digits).adjusted() - digits + 1
     place = max(place, Decimal(value).adjusted() - _MOST_DIGITS + 1) if value else place
     return _decimal(Decimal(round_to_place(value, place)).quantize(Decimal(1).scaleb(place)))
-
-
-def outward_interval(low: float, high: float) -> str:
-    """Two digits of the half-width, with each end rounded away from the middle."""
-    place = round_significant((high - low) / 2, 2).adjusted() - 1
-    ends = round_to_place(low, place, "floor"), round_to_place(high, place, "ceiling")
-    return f"[{written('; '.join(ends))}]"
 
 
 def factor(k: float) -> str:

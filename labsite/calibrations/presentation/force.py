@@ -1,5 +1,6 @@
 """A testing machine's result (ISO 7500-1)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -10,11 +11,11 @@ from django.utils.translation import pgettext_lazy
 
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.breakdown import Breakdown, all_budgets
-from labsite.calibrations.presentation.certified import line_mark, marked
+from labsite.calibrations.presentation.certified import line_mark, marked, yes_or_no
 from labsite.calibrations.presentation.grid import Column, Fact, Table, text_column
 from labsite.calibrations.presentation.plots import ZERO_LINE, Chart, Mark, Plot, Rules, Series, axis, thinned
 from labsite.calibrations.presentation.view import ResultView
-from labsite.calibrations.presentation.wording import Words, one_line, symbol, translated, words
+from labsite.calibrations.presentation.wording import Words, one_line, plain, symbol, translated, words
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.force.classes import CLASS_LIMITS
 from uncertainty.results import ForceResult
@@ -23,6 +24,7 @@ from uncertainty.results.force import ForceStep
 _SERIES_IN_A_TABLE = 3
 _MOST_BUDGETS = 40
 _NO_CLASS = pgettext_lazy("class of a testing machine", "none")
+_REFERENCES_CLASS = _("the reference’s class")
 _DIRECTIONS = {"tension": _("Tension"), "compression": _("Compression")}
 _UNCERTAINTIES = {
     "u_cal": _("Calibration of the reference"),
@@ -109,7 +111,8 @@ class ForceView(ResultView[ForceResult]):
             text_column(_("Increasing force"), lambda s: (s.line or s.computed).statement, _increasing),
             *([down] if self.has_decreasing else []),
             text_column(_("Class"), lambda s: s.computed.class_ or _NO_CLASS, _class),
-            text_column(_("Class decided by"), lambda s: ", ".join(s.computed.decided_by), _deciders),
+            text_column(_("Class decided by"), _deciders_in_text, _deciders),
+            text_column(_("In the declared range"), lambda s: yes_or_no(s.computed.in_declared_range)),
         ]
         return Table(_("Relative indication error"), columns, self.steps)
 
@@ -186,7 +189,7 @@ class ForceView(ResultView[ForceResult]):
         # One more place than the errors need, at the smallest force.
         finest = min(abs(step.reference_forces[0]) for step in self.result.steps) * 1e-5
         forces = partial(figures.beside, uncertainty=finest, digits=1)
-        kinds = [
+        kinds: list[tuple[Words, str, str, str, Callable[[float], str]]] = [
             (_("Indicated force"), "indications", "F_i", self.result.unit, forces),
             (_("Reference force"), "reference_forces", "F_", self.result.unit, forces),
             (_("Error of the series"), "errors", "q_", "%", figures.fixed),
@@ -239,9 +242,16 @@ def _class(step: Step) -> str:
 
 
 def _deciders(step: Step) -> str:
-    names = {"f0": symbol("f_0"), "reference": words(_("the reference’s class"))}
+    if not step.computed.decided_by:
+        return words(_("meets every limit"))
+    names = {"f0": symbol("f_0"), "reference": words(_REFERENCES_CLASS)}
     found = [(names.get(key) or symbol(key),) for key in step.computed.decided_by]
-    return format_html_join(", ", "{}", found) or "–"
+    return format_html_join(", ", "{}", found)
+
+
+def _deciders_in_text(step: Step) -> str:
+    keys = step.computed.decided_by
+    return ", ".join(plain(_REFERENCES_CLASS) if key == "reference" else key for key in keys)
 
 
 def _in_percent(name: Words, key: str, places: int) -> Column[Step]:

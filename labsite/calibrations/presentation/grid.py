@@ -1,7 +1,9 @@
 """A table described once, from which its markup and its spreadsheet are both made."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from html import unescape
 from typing import Generic, TypeVar
 
 from django.utils.html import conditional_escape, format_html
@@ -9,10 +11,16 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.presentation import figures
-from labsite.calibrations.presentation.wording import Words, is_bilingual, plain, symbol, words
+from labsite.calibrations.presentation.wording import Words, plain, symbol, words
 
 Item = TypeVar("Item")
 _EMPTY = "–"
+_TAG = re.compile("<[^>]*>?")
+_STATEMENT = 'class="statement"'
+_LONG_WORD = 18
+_TEXT_WIDTH = 487  # points
+_LETTER_WIDTH = 0.47  # of the type size, on average
+_LETTERS_BETWEEN = 1.6
 
 
 @dataclass(frozen=True)
@@ -59,32 +67,47 @@ class Table(Generic[Item]):
     """Whether symbols stand alone in the header, with a key beneath the table."""
 
     @property
-    def has_key(self) -> bool:
-        return self.terse or (is_bilingual() and len(self.columns) > 7)
+    def is_wide(self) -> bool:
+        return len(self.columns) > 8
 
     @property
     def key(self) -> list[tuple[SafeString, SafeString]]:
         """Symbols with their meaning."""
         meanings: dict[SafeString, list[str]] = {}
         for column in self.columns:
-            if self.has_key and column.symbol and column.name:
+            if self.terse and column.symbol and column.name:
                 meanings.setdefault(words(column.name), []).append(column.symbol)
         return [(symbol(", ".join(symbols)), name) for name, symbols in meanings.items()]
 
-    def body(self, limit: int | None) -> SafeString:
+    def cells(self, limit: int | None) -> list[list[SafeString]]:
+        return [[column.cell(item) for column in self.columns] for item in self.items[:limit]]
+
+    def body(self, cells: list[list[SafeString]]) -> SafeString:
         """Written here, since a template takes several times as long over thousands of cells."""
-        first, *others = self.columns
         rows = []
-        for item in self.items[:limit]:
-            cells = "".join(f'<td class="{_kind(column)}">{column.cell(item)}</td>' for column in others)
-            rows.append(f'<tr><th scope="row" class="{_kind(first)}">{first.cell(item)}</th>{cells}</tr>')
+        for row in cells:
+            first, *others = (
+                f'class="{_kind(column, cell)}">{cell}'
+                for column, cell in zip(self.columns, row, strict=True)
+            )
+            rows.append(f'<tr><th scope="row" {first}</th><td {"</td><td ".join(others)}</td></tr>')
         return mark_safe("\n".join(rows))
+
+    def size_on_paper(self, cells: list[list[SafeString]]) -> float:
+        """The type size, in points, at which the table fits across A4. Paper cannot scroll."""
+        columns = zip(self.columns, *cells, strict=True)
+        letters = sum(
+            max(_unbroken(self._header(column), False), *(_unbroken(cell, column.numeric) for cell in below))
+            + _LETTERS_BETWEEN
+            for column, *below in columns
+        )
+        return min(8.0 if self.is_wide else 9.0, _TEXT_WIDTH / (_LETTER_WIDTH * letters))
 
     def head(self) -> SafeString:
         return mark_safe("".join(self._header(column) for column in self.columns))
 
     def _header(self, column: Column[Item]) -> SafeString:
-        named = not (self.has_key and column.symbol)
+        named = not (self.terse and column.symbol)
         return format_html(
             '<th scope="col" class="{}">{} {} {}</th>',
             _kind(column),
@@ -118,5 +141,20 @@ def facts_table(title: Words, facts: Sequence[Fact]) -> Table[Fact]:
     return Table(title, columns, facts)
 
 
-def _kind(column: Column[Item]) -> str:
-    return "num" if column.numeric else "text"
+def _kind(column: Column[Item], cell: str = "") -> str:
+    if column.numeric:
+        return "num"
+    if len(cell) <= _LONG_WORD or _STATEMENT in cell:
+        return "text"
+    text = _TAG.sub("", cell.partition(' class="second"')[0])
+    if max(map(len, text.split()), default=0) > _LONG_WORD:
+        return "text prose unbroken"
+    return "text prose" if len(text) > _LONG_WORD else "text"
+
+
+def _unbroken(markup: str, is_number: bool) -> int:
+    """How many letters of a cell must stay on one line."""
+    text = unescape(_TAG.sub("", markup))
+    if is_number or _STATEMENT in markup:
+        return len(text)
+    return min(_LONG_WORD, max(map(len, text.split()), default=0))

@@ -60,6 +60,7 @@ class Output:
             result.coverage_factor,
             result.expanded_uncertainty,
             result.dof,
+            result.covariance_share,
         )
 
     @property
@@ -130,7 +131,7 @@ class Output:
     def interval_to_report(self) -> str:
         assert self.result.monte_carlo
         low, high = self.result.monte_carlo.symmetric_interval
-        return figures.with_unit(figures.outward_interval(low, high), self.result.unit)
+        return figures.with_unit(f"[{self.figure(low)}; {self.figure(high)}]", self.result.unit)
 
     @property
     def histogram(self) -> Chart | None:
@@ -138,15 +139,18 @@ class Output:
         if not run or not any(run.histogram.counts) or run.histogram.edges[0] >= run.histogram.edges[-1]:
             return None
         caption = _("Histogram of the trials, with the GUM’s curve and the coverage intervals")
-        return Chart(
-            f"histogram-{self.key}", caption, partial(histogram_plot, self.name, self.result), self.name
-        )
+        plot = partial(histogram_plot, self.name, self.result)
+        return Chart(f"histogram-{self.key}", caption, plot, self.name, point=self.point.point)
 
     def figure(self, value: float) -> str:
         """A value of this output, to one more place than its statement has."""
         run = self.result.monte_carlo
-        spread = self.result.expanded_uncertainty or (run.standard_uncertainty if run else 0.0)
-        return figures.beside(value, spread, 3)
+        simulated = (run.symmetric_interval[1] - run.symmetric_interval[0]) / 2 if run else 0.0
+        # Where the two differ widely, the GUM's U is the one at fault.
+        expanded = self.result.expanded_uncertainty
+        return figures.beside(
+            value, expanded if simulated / 2 <= expanded <= 2 * simulated else simulated or expanded, 3
+        )
 
 
 def _percent(percent: float) -> str:

@@ -64,6 +64,7 @@ class Chart:
     plot: Callable[[], Plot]
     subject: str = ""
     thinned: bool = False
+    point: str = ""
 
 
 ZERO_LINE = Rules((0.0,), colour=4, dashes="solid")

@@ -27,7 +27,15 @@ class ResultView(ABC, Generic[Shown]):
         self.result = result
         self.certified = certified
         self.document = document or {}
-        self.stated = CertifiedView(certified) if certified else None
+        self.stated = None
+        if certified:
+            self.stated = CertifiedView(certified, self.descriptions.get(certified.level_symbol, ""))
+
+    @cached_property
+    def descriptions(self) -> dict[str, str]:
+        """What the document's author says that each name means."""
+        named = {**self.document.get("inputs", {}), **self.document.get("outputs", {})}
+        return {name: given["description"] for name, given in named.items() if given.get("description")}
 
     @property
     def notices(self) -> list[Message]:

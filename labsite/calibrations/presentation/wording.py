@@ -39,16 +39,12 @@ def language() -> str:
     return (translation.get_language() or "en").partition("-")[0]
 
 
-def is_bilingual() -> bool:
-    return _second_language.get() is not None
-
-
 def in_each_language(write: Callable[[], str]) -> SafeString:
     """The markup that `write` gives, then the same in the second language where that differs."""
     first, second = _both(write)
     if second is None:
         return conditional_escape(first)
-    return format_html('{} <span class="second" lang="{}">{}</span>', first, _second_language.get(), second)
+    return format_html('{}<span class="second" lang="{}"> {}</span>', first, _second_language.get(), second)
 
 
 def words(text: Words) -> SafeString:

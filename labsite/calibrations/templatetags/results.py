@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django import template
@@ -60,24 +61,28 @@ def result_view(
 def table(context: template.Context, shown: Table[Any] | None) -> dict[str, Any]:
     if not shown or not shown.items:
         return {}
-    limit = context.get("most_rows", _MOST_ROWS_ON_A_PAGE)
-    cut = limit is not None and len(shown.items) > limit
+    on_paper = context.get("on_paper")
+    if on_paper and shown.is_wide:
+        shown = replace(shown, terse=True)
+    cells = shown.cells(context.get("most_rows", _MOST_ROWS_ON_A_PAGE))
     return {
         "table": shown,
-        "body": shown.body(limit),
-        "limit": limit if cut else None,
-        "on_paper": context.get("on_paper"),
+        "body": shown.body(cells),
+        "limit": len(cells) if len(cells) < len(shown.items) else None,
+        "size_on_paper": f"{shown.size_on_paper(cells):.1f}" if on_paper else "",
     }
 
 
 @register.inclusion_tag("results/parts/chart.html", takes_context=True)
-def chart(context: template.Context, shown: Chart | None) -> dict[str, Any]:
+def chart(context: template.Context, shown: Chart | None, name_point: bool = False) -> dict[str, Any]:
     if not shown:
         return {}
     if address := context.get("charts_url"):
         folder, mark, query = address.partition("?")
-        return {"chart": shown, "source": f"{folder}{shown.name}.svg{mark}{query}"}
-    return {"chart": shown, "source": svg_address(plot_svg(shown.plot()))}
+        source = f"{folder}{shown.name}.svg{mark}{query}"
+    else:
+        source = svg_address(plot_svg(shown.plot()))
+    return {"chart": shown, "source": source, "point": shown.point if name_point else ""}
 
 
 @register.filter

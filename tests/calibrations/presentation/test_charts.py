@@ -1,0 +1,76 @@
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+
+import numpy as np
+import pytest
+from django.utils import translation
+from lxml import etree
+from scipy.special import stdtr
+
+from labsite.calibrations.presentation.charts import chart_svg, history_chart, plot_svg
+from labsite.calibrations.presentation.plots import MOST_MARKS, Axis, Mark, Plot, Series, thinned
+from labsite.calibrations.presentation.registry import view_of
+from tests.calibrations.presentation.shown import case, page
+from tests.certificates.contents import content_of
+
+
+def texts(svg):
+    return ["".join(text.itertext()) for text in etree.fromstring(svg).iter("{*}text")]
+
+
+@pytest.mark.parametrize("name", ["frequency-phase", "mc-zero-slope", "edge-through-origin"])
+def test_every_chart_that_a_page_asks_for_is_drawn_without_styles(name):
+    sources = page(case(name), charts_url="/").xpath("//img/@src")
+    assert sources
+    for source in sources:
+        svg = chart_svg(source[1:].removesuffix(".svg"), case(name), None)
+        assert not etree.fromstring(svg).xpath("//*[@style or local-name() = 'style']")
+
+
+def test_an_unknown_chart_is_none():
+    assert chart_svg("phase", case("force-10kN"), None) is None
+
+
+def test_axes_have_units_and_the_decimal_mark_of_the_language():
+    result = case("force-10kN")
+    assert {"Force F (kN)", "Limits of class 0.5", "0.2"} <= set(texts(chart_svg("errors", result, None)))
+    with translation.override("tr"):
+        assert "0,2" in texts(chart_svg("errors", result, None))
+
+
+def test_bars_span_the_expanded_uncertainty_between_the_class_limits():
+    plot = view_of(case("force-10kN")).charts["errors"].plot()
+    assert plot.series[0].marks[2] == pytest.approx((3, 0.114, 0.114 - 0.065, 0.114 + 0.065), abs=1e-3)
+    assert plot.rules[-1].positions == (-0.5, 0.5)
+
+
+def test_the_histogram_and_the_gums_curve_are_densities():
+    result = case("mc-readings-and-type-b")
+    (output,) = result.points[0].outputs.values()
+    bars, curve = (
+        np.array([m[:2] for m in s.marks]) for s in view_of(result).charts["histogram-1-1"].plot().series
+    )
+    ends = stdtr(output.dof, (curve[[0, -1], 0] - output.value) / output.standard_uncertainty)
+    assert np.diff(bars[:, 0]) @ bars[:-1, 1] == pytest.approx(1, abs=0.01)
+    assert np.trapezoid(curve[:, 1], curve[:, 0]) == pytest.approx(ends[1] - ends[0], abs=1e-3)
+
+
+def test_threads_draw_their_own_charts_and_dollars_are_not_mathtext():
+    names = [rf"$\cost{number}$ <b>" for number in range(3)]
+    plots = [Plot(Axis(name), Axis("", "rho_a"), (Series((Mark(0, 1), Mark(1, 2))),)) for name in names]
+    with ThreadPoolExecutor(3) as pool:
+        drawn = [texts(svg) for svg in pool.map(plot_svg, plots)]
+    assert all({name, "ρa"} <= set(found) for name, found in zip(names, drawn, strict=True))
+
+
+def test_thinning_keeps_an_outlier():
+    marks = [Mark(x, 99 if x == 4321 else 0) for x in range(10_000)]
+    assert len(thinned(marks)) <= MOST_MARKS
+    assert Mark(4321, 99) in thinned(marks)
+
+
+def test_history_runs_over_the_years():
+    certified = content_of("iso7500").stages[0].certified
+    labels = texts(history_chart([(date(2025, 3, 1), certified), (date(2020, 3, 1), certified)]))
+    assert {"2021-01", "2025-01", "Date of calibration"} <= set(labels)
+    assert history_chart([]) == ""
