@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import IO
 from zipfile import BadZipFile, ZipFile
 
+from django.core.exceptions import ValidationError
 from django.core.management.color import no_style
 from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -51,7 +52,7 @@ def restore_backup(source: IO[bytes]) -> Manifest:
                     _load_table(model, manifest.tables[label].columns, member)
             connection.check_constraints()
             _execute(connection.ops.sequence_reset_sql(no_style(), list(stored.values())))
-    except DatabaseError as error:
+    except (DatabaseError, ValidationError, TypeError, ValueError) as error:
         raise ArchiveError(f"The database refused the archive, and nothing was changed: {error}") from None
     _migrate_to(loader.graph.leaf_nodes())
     return manifest

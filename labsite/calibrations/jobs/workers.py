@@ -44,9 +44,13 @@ def embedded_worker() -> Iterator[None]:
             yield
     finally:
         shutting_down.value = True
-        state.should_terminate = 0
-        thread.join()
-        state.should_terminate = None
+        state.should_stop = 0
+        while thread.is_alive():
+            # Celery notices only between tasks, so it gets one, of a point that does not exist.
+            app.send_task(SIMULATE_POINT, [0], ignore_result=True)
+            thread.join(0.05)
+        state.reset_state()
+        state.should_stop = None
         shutting_down.value = False
 
 

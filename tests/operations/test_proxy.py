@@ -1,0 +1,48 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from labsite.operations.proxy import client_address
+from tests import factories
+
+
+@pytest.mark.parametrize(
+    ("proxies", "forwarded", "expected"),
+    [
+        (0, "192.0.2.7", "127.0.0.1"),
+        (1, "192.0.2.7", "192.0.2.7"),
+        (1, "192.0.2.99, 192.0.2.7", "192.0.2.7"),
+        (2, "192.0.2.99, 2001:db8::7, 192.0.2.1", "2001:db8::7"),
+        (2, "192.0.2.7", "127.0.0.1"),
+        (1, "unknown", "127.0.0.1"),
+    ],
+)
+def test_only_what_the_proxies_wrote_is_believed(rf, settings, proxies, forwarded, expected):
+    settings.PROXY_COUNT = proxies
+    assert client_address(rf.get("/", headers={"X-Forwarded-For": forwarded})) == expected
+
+
+def test_a_lockout_behind_a_proxy_shuts_out_only_the_client_that_failed(client, technician, settings):
+    settings.PROXY_COUNT = 1
+
+    def sign_in(password, address):
+        form = {"username": "technician", "password": password}
+        return client.post("/sign-in/", form, headers={"X-Forwarded-For": address}).status_code
+
+    for _ in range(settings.AXES_FAILURE_LIMIT):
+        sign_in("wrong", "192.0.2.7")
+    assert sign_in(factories.PASSWORD, "192.0.2.7") == 429
+    assert sign_in(factories.PASSWORD, "192.0.2.8") == 302
+
+
+def test_the_deployment_check_is_clean_behind_a_tls_proxy(tmp_path, pytestconfig):
+    lab = {"LABSITE_DATA": str(tmp_path), "LABSITE_URL": "https://lab.example.org"}
+    check = subprocess.run(
+        [sys.executable, pytestconfig.rootpath / "manage.py", "check", "--deploy"],
+        env={**os.environ, **lab, "DJANGO_SETTINGS_MODULE": "labsite.settings"},
+        capture_output=True,
+        text=True,
+    )
+    assert "no issues (0 silenced)" in check.stdout, check.stderr
