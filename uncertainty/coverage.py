@@ -29,4 +29,4 @@ def coverage_probability(k: float, dof: ArrayLike) -> NDArray[np.float64]:
 
 
 def probability_below(t: ArrayLike, dof: ArrayLike) -> NDArray[Any]:
-    return np.where(np.isinf(dof), special.ndtr(t), special.stdtr(dof, t))
+    return np.asarray(np.where(np.isinf(dof), special.ndtr(t), special.stdtr(dof, t)))

@@ -113,7 +113,7 @@ def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = F
     source, target = unit_of(from_unit), unit_of(to_unit)
     ratio = source.scale / target.scale
     # Dividing by 1000 is correctly rounded; multiplying by 0.001 is not.
-    scaled = value / float(1 / ratio) if ratio.numerator == 1 else value * float(ratio)
+    scaled: Values = value / float(1 / ratio) if ratio.numerator == 1 else value * float(ratio)
     if difference or source.is_difference or target.is_difference or source.offset == target.offset:
         return scaled
     return scaled + float((source.offset - target.offset) / target.scale)

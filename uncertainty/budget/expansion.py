@@ -15,6 +15,7 @@ from uncertainty.model.jets import Jet
 _NUMBERS_HELD = 4_000_000
 """How many derivatives are held at once, unless a single point needs more."""
 _MOST_NUMBERS_HELD = 40_000_000
+_IMPOSSIBLE_HUMIDITY = 150
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,13 @@ class _Watch:
         notices = self.problem.points.notice(self.corner_at >= 0, self._corner)
         for valid, values in self.ranges.items():
             outside = (values < valid.low) | (values > valid.high)
+            if valid.unit == "%" and (impossible := values > _IMPOSSIBLE_HUMIDITY).any():
+                fault = say(
+                    "The relative humidity {argument} comes to {value} %. Check its value, and give its unit as %.",
+                    argument=valid.argument,
+                    value=float(values[impossible][0]),
+                )
+                raise self.problem.points.error(fault, int(impossible.argmax()), "inputs")
             if outside.any():
                 first = int(outside.argmax())
                 message = say(

@@ -18,7 +18,10 @@ from uncertainty.model.evaluation import Evaluator
 from uncertainty.model.functions import Numbers
 from uncertainty.model.graph import Model
 from uncertainty.model.names import names_in
-from uncertainty.units import unit_of
+from uncertainty.units import TEMPERATURE, unit_of
+
+_LARGEST_DIFFERENCE = 200
+"""In K. A larger input is more likely an absolute temperature."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ def prepare(data: Mapping[str, Any]) -> Problem:
             raise refusal(f"inputs.{name}", say("Its numbers are too large to compute with. Check them."))
     input_u = np.sqrt(points.spread(list(variances.values())))
     notices = [*model.notices, *_unused(document, names_in(equations)), *_doubtful(document, points)]
+    notices += _absolute_kelvins(document, points, model)
     return Problem(document, points, read_correlations(document, points), model, evaluator, input_u, notices)
 
 
@@ -115,4 +119,23 @@ def _doubtful(document: BudgetDocument, points: Points) -> list[Message]:
                     name=name,
                 )
             )
+    return notices
+
+
+def _absolute_kelvins(document: BudgetDocument, points: Points, model: Model) -> list[Message]:
+    notices = []
+    for output, reported in model.outputs.items():
+        sources = model.sources([reported.node]) if reported.adds_kelvins else set()
+        for name in (name for name, node in model.inputs.items() if node in sources):
+            unit = unit_of(document.inputs[name].unit)
+            large = points.estimates[name].max() * unit.scale > _LARGEST_DIFFERENCE
+            if unit.dimension == TEMPERATURE and not (unit.offset or unit.is_difference) and large:
+                notices.append(
+                    say(
+                        "In {output}, {name} is taken for a difference of temperatures. "
+                        "If it is an absolute temperature, state it in °C.",
+                        output=output,
+                        name=name,
+                    )
+                )
     return notices

@@ -173,7 +173,10 @@ class _Builder:
                 )
             )
         with self._within(equation):
-            return Reported(self.algebra.expressed(quantity, target, difference=difference), unit, difference)
+            node = self.algebra.expressed(quantity, target, difference=difference)
+        return Reported(
+            node, unit, difference, bool(target.offset and quantity.point_names and quantity.kelvins)
+        )
 
     def _unit_for(self, quantity: Quantity) -> str:
         if not quantity.dimension:

@@ -108,6 +108,8 @@ class Reported:
     unit: str
     is_difference: bool
     """A difference of temperatures, even if its unit is written °C or °F."""
+    adds_kelvins: bool
+    """It is in °C or °F, and inputs in K were added to such temperatures as differences."""
 
 
 @dataclass(frozen=True)

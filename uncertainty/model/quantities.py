@@ -37,7 +37,7 @@ class Quantity:
     points: float = 0
     """How many temperatures in °C or °F it adds up: 1 for a point on the scale, 0 for a difference."""
     point_names: tuple[str, ...] = ()
-    """The inputs in °C or °F that it comes from."""
+    """The inputs in °C or °F that it adds up, also through kelvin()."""
     kelvins: float | None = None
     """The same count for inputs in K, which may be points or differences. None without any."""
     absolutes: float = 0
@@ -98,7 +98,6 @@ class Algebra:
             a.scale * b.scale if sign == "*" else a.scale / b.scale,
             combine(a.dimension, b.dimension, _ONE if sign == "*" else -_ONE),
             _folded(sign, a, b),
-            point_names=tuple(dict.fromkeys(a.point_names + b.point_names)),
         )
         # An exact factor may be a weight in a mean of temperatures, so it is judged where the sum is used.
         if a.dimension == TEMPERATURE and b.number:
@@ -107,6 +106,8 @@ class Algebra:
             product = _weighted(product, b, a.number)
         else:
             self._check_no_point(a, b)
+            if product.dimension == TEMPERATURE and (is_difference(a) or is_difference(b)):
+                product = replace(product, kelvins=0)
         return self._bounded(product)
 
     def power(self, base: Quantity, exponent: Quantity) -> Quantity:
@@ -121,9 +122,7 @@ class Algebra:
         else:
             node = self.graph.apply("^", self._rescaled(base, _ONE), self._rescaled(exponent, _ONE))
         number = _folded("^", base, exponent)
-        return self._bounded(
-            Quantity(node, base.text, scale, dimension, number, point_names=base.point_names)
-        )
+        return self._bounded(Quantity(node, base.text, scale, dimension, number))
 
     def function(self, name: str, argument: Quantity) -> Quantity:
         self._check_no_point(argument)
@@ -144,8 +143,7 @@ class Algebra:
             scale,
             combine(DIMENSIONLESS, argument.dimension, power or _ONE),
             _folded(name, argument),
-            point_names=argument.point_names,
-            kelvins=argument.kelvins if power == 1 else None,
+            kelvins=0 if power == 1 and is_difference(argument) else None,
         )
         return self._bounded(result)
 
@@ -160,7 +158,7 @@ class Algebra:
         if not t.points:
             return t
         node = self.expressed(t, Unit(_ONE, TEMPERATURE))
-        return Quantity(node, t.text, dimension=TEMPERATURE, absolutes=1)
+        return Quantity(node, t.text, dimension=TEMPERATURE, point_names=t.point_names, absolutes=1)
 
     def residual(self, left: Quantity, right: Quantity) -> int:
         difference = self.add(left, right, "-")
@@ -265,6 +263,7 @@ def _weighted(result: Quantity, source: Quantity, weight: float) -> Quantity:
     return replace(
         result,
         points=_count(source.points * weight),
+        point_names=source.point_names,
         kelvins=None if source.kelvins is None else _count(source.kelvins * weight),
         absolutes=_count(source.absolutes * weight),
     )

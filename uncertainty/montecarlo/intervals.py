@@ -64,7 +64,9 @@ class Band:
 class Window:
     """The candidate intervals of one output whose ranks r lie in one of `parts` equal parts of their range."""
 
-    def __init__(self, output: int, part: int, parts: int, pilot: Numbers, probability: float, sigmas: float):
+    def __init__(
+        self, output: int, part: int, parts: int, pilot: Numbers, probability: float, sigmas: float
+    ) -> None:
         self.output, self.part, self.parts = output, part, parts
         self.probability, self.sigmas = probability, sigmas
         start, stop = ((1 - probability) * place / parts for place in (part, part + 1))

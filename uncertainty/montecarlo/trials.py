@@ -39,8 +39,8 @@ class Trials:
         """By their place among the terms."""
         for index, term in enumerate(problem.points.terms):
             dof = value_at(term.dof, point) if term.distribution == "normal" else math.inf
-            if u := value_at(term.u, point):
-                self.parts[index] = Part(Shape(term.distribution, dof, term.beta), u)
+            if size := value_at(term.u, point):
+                self.parts[index] = Part(Shape(term.distribution, dof, term.beta), size)
 
         correlations = problem.correlations
         self.groups: list[_Simultaneous] = []

@@ -112,8 +112,7 @@ class RandomSource:
         return radius
 
     def chi_square(self, dof: float) -> Numbers:
-        halves = self.generator.standard_gamma(dof / 2, out=self.buffers.take())
-        return np.multiply(halves, 2, out=halves)
+        return 2 * self.generator.standard_gamma(dof / 2, self.buffers.size)
 
     def _log_uniform(self) -> Numbers:
         uniform = self.uniform()
