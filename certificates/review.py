@@ -25,15 +25,17 @@ from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
 from labsite.common.digests import digest_of_bytes
-from labsite.common.errors import Conflict, Refusal
+from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.selectors import capabilities
 from labsite.lab.models import CertificateLanguage, Lab
 from labsite.lab.services import current_key
 from uncertainty.calibration.certify import method_of
+from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, verbatim
 from uncertainty.results import ForceResult
 
-MAX_REASON_LENGTH = 1000
+MAX_REASON_LENGTH = 400
+"""It travels in the address of the preview."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = 
         content = content.model_copy(update={"replaces": replacement})
     records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
     fingerprint = digest_of_bytes(f"{records}{content.model_dump_json()}".encode())
-    obstacles = [*checks.obstacles(run, content.stages), *chain_obstacles(run), *_seal_obstacles()]
+    obstacles = [*checks.obstacles(run, content.stages), *chain_obstacles(run), *_file_obstacles(content)]
     return Review(run, content, fingerprint, obstacles, references)
 
 
@@ -106,9 +108,16 @@ def chain_obstacles(run: Run) -> Iterator[Conflict]:
                     yield Conflict(message.format(**names, withdrawn=above), code="reference_chain_broken")
 
 
-def _seal_obstacles() -> Iterator[Conflict]:
-    from labsite.lab.seal import describe_key  # The cryptography is slow to import.
+def _file_obstacles(content: CertificateContent) -> Iterator[Conflict]:
+    # lxml and the cryptography are slow to import.
+    from certificates.digital.dcc import dcc_xml
+    from labsite.lab.seal import describe_key
 
+    try:
+        if Lab.current().is_complete:
+            dcc_xml(content)
+    except DocumentError as error:
+        yield Conflict(explain(error), code="no_digital_certificate")
     valid_until = describe_key(current_key()).valid_until
     if valid_until < timezone.now().date():
         message = _(

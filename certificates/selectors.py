@@ -3,10 +3,17 @@
 import json
 from base64 import b64encode
 
+from django.utils.translation import gettext as _
+
 from certificates.content import CertificateContent
 from certificates.models import Certificate
-from labsite.audit.models import StoredFile
-from labsite.calibrations.runs.evaluation import calculations
+from labsite.audit import trail
+from labsite.audit.models import Action, Entry, StoredFile
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs.evaluation import FROZEN_FORM
+from labsite.common.digests import digest_of_bytes
+from labsite.common.errors import Conflict
 
 
 def content_of(certificate: Certificate) -> CertificateContent:
@@ -16,13 +23,27 @@ def content_of(certificate: Certificate) -> CertificateContent:
         "accreditation_mark": picture_address(certificate.accreditation_mark),
     }
     return content.model_copy(
-        update={"stages": calculations(certificate.run), "lab": content.lab.model_copy(update=pictures)}
+        update={"stages": frozen_stages(certificate), "lab": content.lab.model_copy(update=pictures)}
     )
 
 
 def particulars_of(certificate: Certificate) -> CertificateContent:
     """Without the stages and the pictures, and so quick to read however large the run."""
-    return CertificateContent.model_validate({**json.loads(certificate.particulars.read()), "stages": []})
+    return CertificateContent.model_validate({**json.loads(intact(certificate.particulars)), "stages": []})
+
+
+def frozen_stages(certificate: Certificate) -> list[StageCalculation]:
+    return FROZEN_FORM.validate_json(intact(certificate.run.frozen))
+
+
+def intact(file: StoredFile | None) -> bytes:
+    """Nothing is shown or served from a file that is not the one that was stored."""
+    if file is None or digest_of_bytes(content := file.read()) != file.sha256:
+        message = _(
+            "A file of this certificate was changed outside Labsite. Run “labsite verify”, and restore a backup."
+        )
+        raise Conflict(message, code="altered")
+    return content
 
 
 def frozen_particulars(content: CertificateContent) -> bytes:
@@ -31,3 +52,9 @@ def frozen_particulars(content: CertificateContent) -> bytes:
 
 def picture_address(picture: StoredFile | None) -> str:
     return f"data:{picture.media_type};base64,{b64encode(picture.read()).decode()}" if picture else ""
+
+
+def corrections_of(run: Run) -> list[Entry]:
+    """The trail's entries for each corrected reading, also in the runs that it replaces."""
+    entries = trail.history(run).filter(action__in=[Action.CORRECTED, Action.CHANGED]).exclude(reason="")
+    return [*(corrections_of(run.supersedes) if run.supersedes else []), *entries.order_by("sequence")]

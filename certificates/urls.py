@@ -1,7 +1,25 @@
 from django.urls import path
 
-from certificates.views import public
+from certificates.views import issued, public, references, review
 
 urlpatterns = [
+    path("review/", review.review_list, name="review-list"),
+    path("review/<int:pk>/", review.review_run, name="review-run"),
+    path("review/<int:pk>/draft/", review.review_draft, name="review-draft"),
+    path("certificates/", issued.certificate_list, name="certificate-list"),
+    path("certificates/<int:pk>/", issued.certificate_detail, name="certificate-detail"),
+    path("certificates/<int:pk>/pdf/", issued.certificate_pdf, name="certificate-pdf"),
+    path("certificates/<int:pk>/dcc/", issued.certificate_dcc, name="certificate-dcc"),
+    path("certificates/<int:pk>/iea43/", issued.certificate_iea43, name="certificate-iea43"),
+    path("certificates/<int:pk>/label/", issued.certificate_label, name="certificate-label"),
+    path(
+        "certificates/<int:pk>/documents/<str:name>", issued.certificate_document, name="certificate-document"
+    ),
+    path("certificates/<int:pk>/check/", issued.certificate_check, name="certificate-check"),
+    path("certificates/<int:pk>/replace/", issued.certificate_replace, name="certificate-replace"),
+    path("certificates/<int:pk>/withdraw/", issued.certificate_withdraw, name="certificate-withdraw"),
+    path("certificates/<int:pk>/adopt/", references.certificate_adopt, name="certificate-adopt"),
+    path("references/<int:pk>/impact/", references.reference_impact, name="reference-impact"),
+    path("references/<int:pk>/adopt/", references.reference_adopt, name="reference-adopt"),
     path("verify/<slug:key>/", public.public_page, name="certificate-public"),
 ]

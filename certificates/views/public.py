@@ -4,6 +4,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
 
 from certificates.forms import PdfCheckForm
 from certificates.models import Certificate
@@ -16,26 +17,25 @@ from labsite.common.views import posted
 
 
 @login_not_required
+@csrf_exempt  # It changes nothing, and a visitor needs no cookie.
 @never_cache
 def public_page(request: HttpRequest, key: str) -> HttpResponse:
     certificate = Certificate.objects.filter(public_key=key).first()
     if certificate is None:
         return render(request, "certificates/public_unknown.html", status=404)
-    form, verdict = PdfCheckForm(**posted(request)), ""
+    form, is_issued_file = PdfCheckForm(**posted(request)), None
     if form.is_valid():
         try:
-            verdict = _verdict(certificate, read_upload(form.cleaned_data["file"]).content)
+            is_issued_file = _is_issued_file(certificate, read_upload(form.cleaned_data["file"]).content)
         except Refusal as error:
             show_error(form, error)
     issuer = particulars_of(certificate).lab
-    context = {"certificate": certificate, "issuer": issuer, "form": form, "verdict": verdict}
+    context = {"certificate": certificate, "issuer": issuer, "form": form, "is_issued_file": is_issued_file}
     response = render(request, "certificates/public.html", context)
     response["X-Robots-Tag"] = "noindex"
     return response
 
 
-def _verdict(certificate: Certificate, pdf: bytes) -> str:
+def _is_issued_file(certificate: Certificate, pdf: bytes) -> bool:
     """A stranger's file is only hashed, never parsed or kept."""
-    digest = digest_of_bytes(pdf)
-    issued = Certificate.objects.filter(pk=certificate.pk, pdf__sha256=digest)
-    return "issued" if issued.exists() else "different"
+    return Certificate.objects.filter(pk=certificate.pk, pdf__sha256=digest_of_bytes(pdf)).exists()

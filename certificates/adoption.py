@@ -1,0 +1,114 @@
+"""Taking a certificate that was issued here as a reference standard's own."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from django.utils.translation import gettext as _
+
+from certificates.derivation import Derived, derive, natural_unit
+from certificates.models import Adoption, Certificate
+from certificates.selectors import content_of
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import require
+from labsite.audit import trail
+from labsite.common.errors import Conflict, Refusal
+from labsite.common.search import fold
+from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.equipment.services import save_reference, save_reference_certificate
+
+_CARRIED_OVER = ("stated_drift", "stated_drift_percent", "iso376_class", "temperature_coefficient")
+
+
+def candidates_for(reference: Reference) -> list[Certificate]:
+    """The valid certificates for its serial number that it does not have yet."""
+    found = Certificate.objects.filter(
+        status=Certificate.Status.VALID, search_text__contains=fold(reference.serial_number).strip()
+    )
+    return [
+        certificate
+        for certificate in found
+        if _same(certificate.serial_number, reference.serial_number) and not _has(reference, certificate)
+    ]
+
+
+def reference_for(certificate: Certificate) -> Reference:
+    """The reference standard that is the certificate's instrument, or a new and unsaved one."""
+    content = content_of(certificate)
+    item = content.instrument
+    for known in Reference.objects.filter(search_text__contains=fold(item.serial_number).strip()):
+        others = [(known.maker, item.maker), (known.model, item.model)]
+        if _same(known.serial_number, item.serial_number) and all(
+            _same(*pair) for pair in others if all(pair)
+        ):
+            return known
+    identity = item.model_dump(include={"name", "maker", "model", "serial_number"})
+    return Reference(**identity, unit=natural_unit(content.stages[-1].certified))
+
+
+def derived_entry(reference: Reference, certificate: Certificate) -> Derived:
+    """All that the certificate says of the reference, as it was left."""
+    if not certificate.is_valid:
+        message = _("Certificate {number} has been replaced or withdrawn, so no reference can rest on it.")
+        raise Conflict(message.format(number=certificate), code="certificate_not_valid")
+    if not _same(certificate.serial_number, reference.serial_number):
+        message = _("Certificate {number} is for the serial number {serial}, and so not for {reference}.")
+        raise Refusal(
+            message.format(number=certificate, serial=certificate.serial_number, reference=reference),
+            code="other_instrument",
+        )
+    content = content_of(certificate)
+    derived = derive(content.stages[-1], reference.unit)
+    figures = {"number": content.number, "issuer": content.lab.name, "calibrated_on": content.calibrated_on}
+    ambient = [content.conditions.temperature_start, content.conditions.temperature_end]
+    if content.stages[-1].certified.quantity == "force" and (known := [t for t in ambient if t is not None]):
+        figures["temperature"] = round(sum(known) / len(known), 2)
+    return Derived(figures | derived.figures, derived.basis)
+
+
+def suggestions_for(reference: Reference, certificate: Certificate) -> dict[str, Any]:
+    """For what no certificate states: the agreed interval or a year, and the reference's last entry."""
+    months = certificate.run.instrument.interval_months or 12
+    last = reference.certificates.first() if reference.pk else None
+    carried = {name: getattr(last, name) for name in _CARRIED_OVER} if last else {}
+    return {"valid_until": certificate.calibrated_on + relativedelta(months=months), **carried}
+
+
+@trail.service
+def adopt_certificate(
+    *, actor: User, reference: Reference, certificate: Certificate, stated: Mapping[str, Any]
+) -> ReferenceCertificate:
+    """`stated` has the fields that cannot be derived, such as `valid_until`. A new reference is saved."""
+    require(actor, Role.MANAGER)
+    certificate = Certificate.objects.get(pk=certificate.pk)
+    if reference.pk:
+        reference = Reference.objects.get(pk=reference.pk)
+    else:
+        save_reference(actor=actor, reference=reference)
+    figures = derived_entry(reference, certificate).figures
+    if _has(reference, certificate):
+        message = _("{reference} already has certificate {number}.")
+        raise Conflict(message.format(reference=reference, number=certificate), code="duplicate")
+    _void_replaced(actor, reference, certificate)
+    entry = ReferenceCertificate(**{**stated, **figures}, reference=reference, scan_id=certificate.pdf_id)
+    save_reference_certificate(actor=actor, certificate=entry)
+    trail.save(actor, Adoption(certificate=certificate, reference_certificate=entry))
+    return entry
+
+
+def _void_replaced(actor: User, reference: Reference, replacement: Certificate) -> None:
+    earlier = Certificate.objects.filter(replaced_by=replacement).first()
+    while earlier:
+        for entry in reference.certificates.filter(is_void=False, adoption__certificate=earlier):
+            entry.is_void = True
+            reason = _("Replaced by certificate {number}.").format(number=replacement)
+            save_reference_certificate(actor=actor, certificate=entry, reason=reason)
+        earlier = Certificate.objects.filter(replaced_by=earlier).first()
+
+
+def _has(reference: Reference, certificate: Certificate) -> bool:
+    return reference.certificates.filter(is_void=False, adoption__certificate=certificate).exists()
+
+
+def _same(first: str, second: str) -> bool:
+    return fold(first).strip() == fold(second).strip()

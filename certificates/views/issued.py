@@ -1,0 +1,169 @@
+"""Issued certificates: their list, their page, their files, and what can still be done with them."""
+
+import json
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from certificates import services
+from certificates.enclosures import calculation_documents, document_name
+from certificates.filters import CertificateFilter
+from certificates.forms import ReplacementForm, WithdrawalForm
+from certificates.models import Certificate
+from certificates.selectors import content_of, corrections_of, intact
+from certificates.traceability import chain_of, resting_on
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.accounts.services import confirm_password
+from labsite.calibrations.models import Run
+from labsite.common.lists import ListColumn, list_page, own_page
+from labsite.common.views import download, form_page, posted
+
+CERTIFICATE_COLUMNS = [
+    ListColumn(_("Number"), lambda certificate: certificate.number, link=own_page),
+    ListColumn(_("Customer"), lambda certificate: certificate.customer_name),
+    ListColumn(_("Instrument"), lambda certificate: certificate.instrument_name),
+    ListColumn(_("Serial number"), lambda certificate: certificate.serial_number),
+    ListColumn(_("Date of calibration"), lambda certificate: certificate.calibrated_on),
+    ListColumn(_("Date of issue"), lambda certificate: timezone.localdate(certificate.issued_at)),
+    ListColumn(
+        _("Status"),
+        lambda certificate: certificate.get_status_display(),
+        badge=lambda certificate: certificate.tone,
+    ),
+]
+
+
+def certificate_list(request: HttpRequest) -> HttpResponse:
+    filters = CertificateFilter(request.GET, Certificate.objects.all())
+    return list_page(
+        request, "certificates/certificate_list.html", filters, CERTIFICATE_COLUMNS, name="certificates"
+    )
+
+
+def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    run, content, chain = certificate.run, content_of(certificate), chain_of(certificate)
+    plan = content.stages[-1].document.get("calibration") or {}
+    context = {
+        "certificate": certificate,
+        "content": content,
+        "run": run,
+        "chain": chain,
+        "lapsed": {step.source: step for step in chain if step.source and not step.source.is_valid},
+        "in_calibration": all(step.was_in_calibration for step in chain),
+        "corrections": corrections_of(run),
+        "original": Certificate.objects.filter(replaced_by=certificate).first(),
+        "replacing_run": run.successors.exclude(state__in=[Run.State.CANCELLED, Run.State.APPROVED]).first(),
+        "dependants": resting_on(certificate),
+        "has_iea43": plan.get("layout") == "cup_anemometer",
+        "documents": [document_name(content, stage.stage) for stage in content.stages],
+    }
+    return render(request, "certificates/certificate_detail.html", context)
+
+
+def certificate_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    pdf = get_object_or_404(Certificate, pk=pk).pdf
+    return download(intact(pdf), pdf.name, pdf.media_type, inline=True)
+
+
+def certificate_dcc(request: HttpRequest, pk: int) -> HttpResponse:
+    dcc = get_object_or_404(Certificate, pk=pk).dcc
+    return download(intact(dcc), dcc.name, dcc.media_type)
+
+
+def certificate_iea43(request: HttpRequest, pk: int) -> HttpResponse:
+    from certificates.digital.iea43 import iea43_json
+
+    certificate = get_object_or_404(Certificate, pk=pk)
+    data = iea43_json(content_of(certificate))
+    if data is None:
+        raise Http404
+    text = json.dumps(data, ensure_ascii=False, indent=2)
+    return download(text.encode(), f"{certificate}-iea43.json", "application/json")
+
+
+def certificate_document(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    document = calculation_documents(content_of(certificate)).get(name)
+    if document is None:
+        raise Http404
+    return download(document, f"{certificate}-{name}", "application/json")
+
+
+def certificate_label(request: HttpRequest, pk: int) -> HttpResponse:
+    from certificates.pdf import label_pdf
+
+    certificate = get_object_or_404(Certificate, pk=pk)
+    return download(
+        label_pdf(content_of(certificate)), f"{certificate}-label.pdf", "application/pdf", inline=True
+    )
+
+
+def certificate_check(request: HttpRequest, pk: int) -> HttpResponse:
+    from certificates.verification import certificate_findings
+
+    certificate = get_object_or_404(Certificate, pk=pk)
+    findings = certificate_findings(certificate)
+    context = {
+        "certificate": certificate,
+        "findings": findings,
+        "is_sound": not any(faults for _title, faults in findings),
+        "checked_at": timezone.now(),
+    }
+    return render(request, "certificates/certificate_check.html", context)
+
+
+@needs(Role.TECHNICIAN)
+def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+
+    def save(form: ReplacementForm) -> Run:
+        run = services.start_replacement(
+            actor=actor_of(request), certificate=certificate, reason=form.cleaned_data["reason"]
+        )
+        messages.success(
+            request, gettext("This is a copy of the run. Correct what was wrong, then submit it.")
+        )
+        return run
+
+    return form_page(
+        request,
+        ReplacementForm(**posted(request)),
+        save,
+        title=_("Replace certificate {number}").format(number=certificate),
+        intro=_(
+            "This starts a copy of its run, with the customer, instrument and references as they are recorded now. "
+            "When the copy is approved, it gets a number of its own and lists what changed."
+        ),
+        action=_("Start the replacement"),
+        back=certificate.get_absolute_url(),
+    )
+
+
+@needs(Role.MANAGER)
+def certificate_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+
+    def save(form: WithdrawalForm) -> Certificate:
+        confirm_password(request, form.cleaned_data["password"])
+        return services.withdraw_certificate(
+            actor=actor_of(request), certificate=certificate, reason=form.cleaned_data["reason"]
+        )
+
+    return form_page(
+        request,
+        WithdrawalForm(**posted(request)),
+        save,
+        title=_("Withdraw certificate {number}").format(number=certificate),
+        intro=_(
+            "This cannot be undone. Its public page will say that it is withdrawn. Tell the customer yourself."
+        ),
+        action=_("Withdraw it"),
+        back=reverse("certificate-detail", args=[pk]),
+    )

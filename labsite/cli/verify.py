@@ -1,0 +1,66 @@
+"""`labsite verify`: whether the records are as they were made, and every certificate computes as issued."""
+
+import argparse
+import logging
+from itertools import chain
+from pathlib import Path
+
+from labsite.cli import CommandError
+from labsite.cli.startup import open_lab
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--against",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="PDF",
+        help="also check that the lab's records still lead to this copy of a certificate; may be repeated",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        copies = {path: path.read_bytes() for path in arguments.against}
+    except OSError as error:
+        raise CommandError(f"Cannot read {error.filename}: {error.strerror}.") from None
+    open_lab(migrate=False)
+    _require_current_lab()
+    from certificates.models import Certificate
+    from certificates.verification import copy_faults, lab_faults
+    from labsite.audit.models import Head, StoredFile
+    from labsite.operations.backup import _snapshot
+
+    # A broken seal is reported below, and needs no traceback from the library as well.
+    logging.getLogger("pyhanko").setLevel(logging.CRITICAL)
+    count = 0
+    with _snapshot():
+        of_copies = (f"{path}: {fault}" for path, pdf in copies.items() for fault in copy_faults(pdf))
+        for fault in chain(lab_faults(), of_copies):
+            print(fault, flush=True)
+            count += 1
+        end = Head.objects.first() or Head()
+        print(
+            f"Checked: audit entries {end.sequence}, files {StoredFile.objects.count()}, "
+            f"certificates {Certificate.objects.count()}."
+        )
+    print(f"The audit trail ends at {end.hash}")
+    print(f"FAILED. Differences found: {count}." if count else "No difference was found.")
+    return 1 if count else 0
+
+
+def _require_current_lab() -> None:
+    """To pass an empty folder would hide a wrong LABSITE_DATA, and to migrate would change the lab."""
+    from django.conf import settings
+    from django.db import connection
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    if not executor.loader.applied_migrations:
+        where = settings.DATA_FOLDER if connection.vendor == "sqlite" else "this database"
+        raise CommandError(f"There is no lab in {where}. Set LABSITE_DATA or DATABASE_URL to the lab's.")
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise CommandError(
+            "An earlier release made this lab. Start it once with this release, then verify it."
+        )
