@@ -147,6 +147,32 @@ TIME_ZONE = os.environ.get("LABSITE_TIME_ZONE") or get_localzone_name() or "UTC"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 100 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
+# Requests a minute from one user to one web process. 0 lifts the limit.
+API_RATE = int(os.environ.get("LABSITE_API_RATE") or 30_000)
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "labsite.api.authentication.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["labsite.api.parsers.JsonParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "labsite.api.paging.Paging",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "labsite.api.errors.error_response",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Labsite",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SORT_OPERATIONS": False,
+    "AUTHENTICATION_WHITELIST": ["labsite.api.authentication.BearerAuthentication"],
+    "POSTPROCESSING_HOOKS": ["labsite.api.openapi.complete"],
+}
+
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

@@ -1,0 +1,74 @@
+"""The parts of the OpenAPI schema that come from the engine's own types, so that the two cannot differ."""
+
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from labsite.api.resources.reading_shapes import ROW
+from labsite.api.serializers import component
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.runs.procedures import SETTINGS
+from uncertainty.budget.schema import BudgetDocument
+from uncertainty.force.schema import ForceDocument
+from uncertainty.procedures.frequency import FrequencyDocument
+from uncertainty.procedures.repeatability import RepeatabilityDocument
+from uncertainty.schema import Document
+
+Schemas = dict[str, dict[str, Any]]
+
+_DOCUMENTS: list[type[Document]] = [BudgetDocument, ForceDocument, RepeatabilityDocument, FrequencyDocument]
+_FOLDER = "#/components/schemas/"
+
+
+def engine_schemas() -> Schemas:
+    schemas = {"Row": ROW, **_results(), **_settings()}
+    for document in _DOCUMENTS:
+        schemas |= _document(document)
+    schemas["Document"] = {"anyOf": [component(document.__name__) for document in _DOCUMENTS]}
+    return schemas
+
+
+def _results() -> Schemas:
+    _keys, found = models_json_schema([(StageCalculation, "serialization")], ref_template=_FOLDER + "{model}")
+    schemas: Schemas = found["$defs"]
+    stage = schemas["StageCalculation"]["properties"]
+    schemas["Result"], stage["result"], stage["document"] = (
+        stage["result"],
+        component("Result"),
+        component("Document"),
+    )
+    outlier = {"row": {"type": "integer"}, "column": {"type": "string"}, "message": {"type": "string"}}
+    beside = {
+        "stage": stage["stage"],
+        "certified": component("CertifiedResults"),
+        "obstacles": {
+            "description": "What would keep it from approval.",
+            "type": "array",
+            "items": component("Fault"),
+        },
+        "outliers": {
+            "description": "Readings far from their neighbours, until it is approved. They are never dropped.",
+            "type": "array",
+            "items": {"type": "object", "properties": outlier, "required": list(outlier)},
+        },
+    }
+    schemas["RunResult"] = {
+        "allOf": [component("Result"), {"type": "object", "properties": beside, "required": list(beside)}]
+    }
+    return schemas
+
+
+def _document(document: type[Document]) -> Schemas:
+    """Its parts take its name before theirs, as two procedures each have a `Reference`."""
+    name = document.__name__
+    schema = document.model_json_schema(ref_template=f"{_FOLDER}{name}.{{model}}")
+    parts = {f"{name}.{part}": found for part, found in schema.pop("$defs", {}).items()}
+    schema["properties"]["readings"] = {"type": ["array", "null"], "items": component("Row")}
+    return {name: schema, **parts}
+
+
+def _settings() -> Schemas:
+    schemas = {settings.__name__: settings.model_json_schema() for settings in SETTINGS.values()}
+    # The instrument may give them.
+    del schemas["ForceSettings"]["required"]
+    return {**schemas, "RunSettings": {"anyOf": [component(name) for name in schemas]}}

@@ -1,0 +1,1 @@
+"""One module for each kind of record: its serializers and its views."""

@@ -1,0 +1,95 @@
+"""What can be run, and what each procedure asks for."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from labsite.api.base import Resource
+from labsite.api.results import WordsField
+from labsite.calibrations.budgets.selectors import available_procedures
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs import procedures
+from uncertainty.calibration.compose import grid_columns
+from uncertainty.calibration.plan import declared_unit
+from uncertainty.tables.types import Column
+
+
+class ColumnSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    unit = serializers.CharField(
+        help_text="Of cells that name no other. Empty for a pure number or a raw signal."
+    )
+    description = WordsField(allow_null=True)
+    required = serializers.BooleanField()  # type: ignore[assignment]
+    is_text = serializers.BooleanField()
+
+
+class RoleSerializer(serializers.Serializer):
+    role = serializers.CharField(source="key", help_text="Its key in a run's `references`.")
+    description = WordsField(source="label")
+    unit = serializers.CharField(help_text="The reference's own unit must be of this kind.")
+
+
+class ProcedureSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    procedure = serializers.ChoiceField(Run.Procedure.choices)
+    budget_version = serializers.IntegerField(
+        allow_null=True, help_text="Name it in a new run, where there is one."
+    )
+    is_approved = serializers.BooleanField(help_text="No certificate is issued from it until it is.")
+    references = RoleSerializer(many=True)
+    settings = serializers.DictField(help_text="A JSON Schema of the run's `settings`.")
+    columns = ColumnSerializer(
+        many=True, allow_null=True, help_text="Null where they follow from the settings: see the run's own."
+    )
+
+
+class Procedures(Resource):
+    filter_backends = ()
+
+    @extend_schema(summary="List what can be run", responses=ProcedureSerializer(many=True))
+    def list(self, request: Request) -> Response:
+        return self.page_of([_described(run) for run in _blank_runs()], ProcedureSerializer)
+
+
+def _blank_runs() -> Iterator[Run]:
+    yield Run(procedure=Run.Procedure.ISO7500)
+    yield Run(procedure=Run.Procedure.FREQUENCY)
+    for version in available_procedures():
+        yield Run(procedure=Run.Procedure.BUDGET, budget_version=version)
+
+
+def _described(run: Run) -> dict[str, Any]:
+    version = run.budget_version
+    columns: list[Column] | None = grid_columns(run.procedure, {}, version.document) if version else None
+    return {
+        "title": run.procedure_title,
+        "procedure": run.procedure,
+        "budget_version": run.budget_version_id,
+        "is_approved": version is None or version.approved_at is not None,
+        "references": procedures.reference_roles(run),
+        "settings": _settings_schema(run),
+        "columns": columns,
+    }
+
+
+def _settings_schema(run: Run) -> dict[str, Any]:
+    schema = procedures.SETTINGS[run.procedure].model_json_schema()
+    if document := run.budget_document:
+        inputs = schema["properties"]["inputs"]
+        readings = inputs["additionalProperties"]
+        inputs["properties"] = {
+            name: {**readings, "description": _input_label(name, document)}
+            for name in procedures.read_once(run)
+        }
+        inputs["additionalProperties"] = False
+    return schema
+
+
+def _input_label(name: str, document: dict[str, Any]) -> str:
+    description = document["inputs"][name].get("description", "")
+    return Column(description or name, declared_unit(name, document)).header

@@ -1,0 +1,241 @@
+"""A run's readings, and the files that they came in."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiExample, extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import BaseParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from labsite.api import rows
+from labsite.api.base import Resource, gives_file, refuse_repeats
+from labsite.api.errors import refuse_unknown
+from labsite.api.idempotency import once
+from labsite.api.paging import RowPaging
+from labsite.api.parsers import ReadingsJsonParser, table_file_parsers
+from labsite.api.resources import reading_shapes as shapes
+from labsite.calibrations.models import ReadingBatch, Run, Stage
+from labsite.calibrations.runs import procedures, readings, recording
+from labsite.common.errors import Refusal, in_words
+from labsite.common.uploads import Upload, read_upload
+from labsite.common.views import download
+from uncertainty.tables import Table, find_outliers, read_table
+
+_FILE_OPTIONS = ("decimal_mark", "sheet")
+
+
+@dataclass(frozen=True)
+class _Delivery:
+    table: Table
+    source: Upload | None
+    options: dict[str, Any]
+    warnings: list[str]
+
+    @property
+    def stage(self) -> str:
+        return str(self.options.get("stage", Stage.AS_FOUND))
+
+
+class Readings(Resource):
+    pagination_class = RowPaging
+    filter_backends = ()
+    queries = {"list": shapes.StageQuery, "create": shapes.AddOptions, "replace": shapes.ReplaceOptions}
+
+    def get_parsers(self) -> list[BaseParser]:
+        return [ReadingsJsonParser(), MultiPartParser(), *table_file_parsers()]
+
+    @extend_schema(
+        summary="Read a run's readings", parameters=[shapes.StageQuery], responses={200: shapes.SHOWN_ROW}
+    )
+    def list(self, request: Request, pk: int) -> Response:
+        """Cells are text, with the digits that were entered, in the units that the run's `columns` give."""
+        table = readings.current_table(_run(pk), self.query["stage"])
+        page = self.paginate_queryset(table.rows) or []  # type: ignore[arg-type]
+        return self.get_paginated_response([_shown(table, row) for row in page])
+
+    @extend_schema(
+        summary="Add readings",
+        parameters=[shapes.AddOptions],
+        request=shapes.bodies(shapes.AddOptions),
+        responses={201: shapes.ReceiptSerializer},
+        examples=[
+            OpenApiExample(name, body, request_only=True, media_type="application/json")
+            for name, body in shapes.EXAMPLES.items()
+        ],
+    )
+    def create(self, request: Request, pk: int) -> Response:
+        """Send one row, a batch or a file. It is stored whole or not at all.
+
+        Rows are appended. With `first_row` they fill the cells of rows that are there, as when a testing
+        machine's series come one after another. To change a stored cell takes a `reason`.
+        Options go in the query, or beside `readings`, `values` or `file` in the body.
+        """
+        run = _run(pk)
+        delivery = self._delivery(run)
+
+        def add() -> Response:
+            batch = recording.add_readings(
+                actor=self.actor,
+                run=run,
+                stage=delivery.stage,
+                table=delivery.table,
+                first_row=delivery.options.get("first_row"),
+                source=delivery.source,
+                reason=delivery.options.get("reason", ""),
+            )
+            return Response(_receipt(run, delivery, batch.first_row, batch.total_rows), status=201)
+
+        return once(request, add)
+
+    @extend_schema(
+        summary="Replace all readings",
+        parameters=[shapes.ReplaceOptions],
+        request=shapes.bodies(shapes.ReplaceOptions),
+        responses=shapes.ReceiptSerializer,
+    )
+    def replace(self, request: Request, pk: int) -> Response:
+        """Takes the run's `revision`, and a `reason` if a stored cell changes or goes. The trail keeps the old ones."""
+        run = _run(pk)
+        delivery = self._delivery(run)
+        if "revision" not in delivery.options:
+            raise Refusal(_("Name the revision of the run that you saw."), code="required", field="revision")
+        recording.replace_readings(
+            actor=self.actor,
+            run=run,
+            stage=delivery.stage,
+            table=delivery.table,
+            revision=delivery.options["revision"],
+            source=delivery.source,
+            reason=delivery.options.get("reason", ""),
+        )
+        return Response(_receipt(run, delivery, 1, len(delivery.table.rows)))
+
+    def _delivery(self, run: Run) -> _Delivery:
+        key, content, in_body = _unwrap(self.request.data, self.queries[self.action]().fields)
+        in_query = self.request.query_params.dict()
+        refuse_repeats((name, [in_query[name], in_body[name]]) for name in in_body if name in in_query)
+        options = self.queries[self.action].read(in_query | in_body)
+        accepted = procedures.accepted_columns(run)
+        if not accepted:
+            message = _(
+                "This procedure has no table. Put its readings in the run's settings, under `inputs`."
+            )
+            raise Refusal(message, code="no_table", field="readings")
+        is_partial = "first_row" in options
+        if isinstance(content, Upload):
+            asked = {name: options.get(name) for name in _FILE_OPTIONS}
+            table = read_table(content.content, accepted, filename=content.name, partial=is_partial, **asked)
+        else:
+            for name in options.keys() & _FILE_OPTIONS:
+                raise Refusal(_("{field} is only for a file. Remove it.").format(field=name), field=name)
+            table = rows.table_of_rows(
+                rows.rows_of_values(content, accepted) if key == "values" else content, accepted
+            )
+            rows.refuse_empty_rows(table, accepted)
+        warnings = [in_words(notice) for notice in table.notices]
+        warnings += (
+            []
+            if is_partial
+            else _gap_warnings(table, [column.name for column in accepted if column.required])
+        )
+        warnings += [in_words(outlier.message) for outlier in find_outliers(table)]
+        return _Delivery(table, content if isinstance(content, Upload) else None, options, warnings)
+
+
+def _run(pk: int) -> Run:
+    return get_object_or_404(Run.objects.select_related("budget_version"), pk=pk)
+
+
+def _unwrap(data: Any, options: Mapping[str, Any]) -> tuple[str, Any, dict[str, Any]]:
+    """Which of `file`, `readings` and `values` the body holds, that content, and the options beside it."""
+    if isinstance(data, Upload):
+        return "file", data, {}
+    if isinstance(data, QueryDict) and data:
+        refuse_unknown(data, ["file", *options])
+        refuse_repeats(data.lists())
+        form = data.dict()
+        file = shapes.FileSerializer.read({"file": form.pop("file", None)})["file"]
+        return "file", read_upload(file), form
+    if isinstance(data, list):
+        return "readings", data, {}
+    if not data or not isinstance(data, dict):
+        raise Refusal(_("Send a row, a list of rows or a file."), code="no_readings", field="readings")
+    # A cell is never a list, so a column may share its name with an option.
+    if not (isinstance(data.get("values"), list) or "readings" in data or any(map(_is_rows, data.values()))):
+        return "readings", [data], {}
+    refuse_unknown(data, ["readings", "values", *(name for name in options if name not in _FILE_OPTIONS)])
+    key = "values" if "values" in data else "readings"
+    if not isinstance(data.get(key), list) or data.keys() >= {"readings", "values"}:
+        raise Refusal(_("Give either `readings`, a list of rows, or `values`, a list of numbers."), field=key)
+    return key, data[key], {name: value for name, value in data.items() if name != key}
+
+
+def _is_rows(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(item, dict) for item in value[:1])
+
+
+def _gap_warnings(table: Table, required: list[str]) -> Iterator[str]:
+    positions = {column.name: at for at, column in enumerate(table.columns)}
+    for number, row in enumerate(table.rows, 1):
+        if empty := [name for name in required if name not in positions or not row[positions[name]]]:
+            message = _("Row {row} has no reading yet in these columns: {columns}. The result needs them.")
+            yield message.format(row=number, columns=", ".join(empty))
+            return
+
+
+def _shown(table: Table, row: list[str]) -> dict[str, str | None]:
+    cells = zip(table.columns, row, strict=True)
+    return {
+        column.name: (text if column.is_text or readings.as_number(text) is None else rows.plain_number(text))
+        or None
+        for column, text in cells
+    }
+
+
+def _receipt(run: Run, delivery: _Delivery, first_row: int, total_rows: int) -> dict[str, Any]:
+    return {
+        "stage": delivery.stage,
+        "first_row": first_row,
+        "rows": len(delivery.table.rows),
+        "total_rows": total_rows,
+        "revision": run.revision,
+        "warnings": delivery.warnings,
+    }
+
+
+class OriginalFileSerializer(serializers.ModelSerializer):
+    name = serializers.CharField(source="source.name")
+    size = serializers.IntegerField(source="source.size")
+    sha256 = serializers.CharField(source="source.sha256")
+    entered_by = serializers.CharField()
+
+    class Meta:
+        model = ReadingBatch
+        fields = ["id", "name", "size", "sha256", "stage", "first_row", "entered_by", "entered_at"]
+
+
+class OriginalFiles(Resource):
+    queryset = ReadingBatch.objects.exclude(source=None).defer("rows")
+
+    @extend_schema(
+        summary="List the files that readings came in", responses=OriginalFileSerializer(many=True)
+    )
+    def list(self, request: Request, pk: int) -> Response:
+        batches = self.get_queryset().filter(run=_run(pk)).select_related("source", "entered_by")
+        return self.page_of(batches.defer("source__content"), OriginalFileSerializer)
+
+    @extend_schema(
+        summary="Download a file as it was sent",
+        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+    )
+    @gives_file
+    def retrieve(self, request: Request, pk: int, file_id: int) -> HttpResponse:
+        source = get_object_or_404(self.get_queryset(), run=_run(pk), pk=file_id).source
+        return download(source.read(), source.name, "application/octet-stream")

@@ -1,0 +1,174 @@
+"""Reference standards and their certificates."""
+
+from typing import Any
+
+import django_filters
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from labsite.accounts.models import Role
+from labsite.api.base import Resource, changed, gives_file
+from labsite.api.idempotency import once
+from labsite.api.serializers import Parameters, RecordBody
+from labsite.audit import trail
+from labsite.common.errors import Refusal
+from labsite.common.uploads import read_upload
+from labsite.common.views import download
+from labsite.equipment import filters, services
+from labsite.equipment.models import Reference, ReferenceCertificate
+
+
+class ReferenceCertificateSerializer(RecordBody):
+    coefficients = serializers.ListField(
+        child=serializers.FloatField(),
+        required=False,
+        max_length=10,
+        help_text="The true value from the signal or reading, by power from 0.",
+    )
+    has_scan = serializers.SerializerMethodField()
+    reason = serializers.CharField(
+        write_only=True, required=False, max_length=1000, help_text="Needed to change an entry."
+    )
+
+    class Meta:
+        model = ReferenceCertificate
+        exclude = ["scan"]
+        read_only_fields = ["reference"]
+
+    def get_has_scan(self, certificate: ReferenceCertificate) -> bool:
+        return certificate.scan_id is not None
+
+
+class ScanSerializer(Parameters):
+    file = serializers.FileField(help_text="PDF, PNG or JPEG.")
+    reason = serializers.CharField(max_length=1000)
+
+
+class ReferenceSerializer(RecordBody):
+    certificates = ReferenceCertificateSerializer(many=True, read_only=True, help_text="The latest first.")
+
+    class Meta:
+        model = Reference
+        fields = [
+            "id",
+            "name",
+            "maker",
+            "model",
+            "serial_number",
+            "unit",
+            "in_service",
+            "notes",
+            "certificates",
+        ]
+
+
+class ReferenceFilter(filters.ReferenceFilter):
+    serial_number = django_filters.CharFilter(help_text="The whole serial number, exactly.")
+
+
+@extend_schema_view(
+    list=extend_schema(summary="Find reference standards"),
+    retrieve=extend_schema(summary="Read a reference standard"),
+)
+class References(ListModelMixin, RetrieveModelMixin, Resource):
+    queryset = Reference.objects.prefetch_related("certificates")
+    serializer_class = ReferenceSerializer
+    filterset_class = ReferenceFilter
+    role_to_change = Role.MANAGER
+
+    @extend_schema(summary="Add a reference standard")
+    def create(self, request: Request) -> Response:
+        """For a quality manager."""
+
+        def add() -> Response:
+            reference = Reference(**ReferenceSerializer.read(request.data))
+            services.save_reference(actor=self.actor, reference=reference)
+            return self.created(ReferenceSerializer(reference), "reference-detail", reference.pk)
+
+        return once(request, add)
+
+    @extend_schema(summary="Change a reference standard")
+    @trail.service
+    def partial_update(self, request: Request, pk: int) -> Response:
+        """For a quality manager."""
+        reference = changed(self.get_object(), ReferenceSerializer.read(request.data, partial=True))
+        services.save_reference(actor=self.actor, reference=reference)
+        return Response(ReferenceSerializer(reference).data)
+
+
+@extend_schema_view(
+    list=extend_schema(summary="List a reference standard's certificates"),
+    retrieve=extend_schema(summary="Read a reference standard's certificate"),
+)
+class ReferenceCertificates(ListModelMixin, RetrieveModelMixin, Resource):
+    queryset = ReferenceCertificate.objects.all()
+    serializer_class = ReferenceCertificateSerializer
+    role_to_change = Role.MANAGER
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        return queryset.filter(reference=get_object_or_404(Reference, pk=self.kwargs["reference_id"]))
+
+    @extend_schema(summary="Enter a reference standard's certificate")
+    def create(self, request: Request, reference_id: int) -> Response:
+        """For a quality manager. Figures are in the reference's unit."""
+
+        def add() -> Response:
+            certificate = ReferenceCertificate(reference=get_object_or_404(Reference, pk=reference_id))
+            shown = self._save(certificate, ReferenceCertificateSerializer.read(request.data))
+            return self.created(shown, "reference-certificate-detail", reference_id, certificate.pk)
+
+        return once(request, add)
+
+    @extend_schema(summary="Correct or void a reference standard's certificate")
+    @trail.service
+    def partial_update(self, request: Request, reference_id: int, pk: int) -> Response:
+        """For a quality manager, with a `reason`."""
+        certificate = self.get_object()
+        return Response(
+            self._save(certificate, ReferenceCertificateSerializer.read(request.data, partial=True)).data
+        )
+
+    @extend_schema(
+        summary="Download the certificate's scan",
+        responses={
+            (200, kind): OpenApiTypes.BINARY for kind in ("application/pdf", "image/png", "image/jpeg")
+        },
+    )
+    @gives_file
+    def scan(self, request: Request, reference_id: int, pk: int) -> HttpResponse:
+        scan = self.get_object().scan
+        if scan is None:
+            raise Http404
+        return download(scan.read(), scan.name, scan.media_type)
+
+    @extend_schema(summary="Upload the certificate's scan", request=ScanSerializer)
+    @trail.service
+    def upload_scan(self, request: Request, reference_id: int, pk: int) -> Response:
+        """For a quality manager."""
+        certificate, form = self.get_object(), ScanSerializer.read(request.data)
+        try:
+            services.save_reference_certificate(
+                actor=self.actor,
+                certificate=certificate,
+                scan=read_upload(form["file"]),
+                reason=form["reason"],
+            )
+        except Refusal as error:
+            error.field = error.field.removeprefix("scan_")
+            raise
+        return Response(ReferenceCertificateSerializer(certificate).data)
+
+    def _save(
+        self, certificate: ReferenceCertificate, values: dict[str, Any]
+    ) -> ReferenceCertificateSerializer:
+        reason = values.pop("reason", "")
+        services.save_reference_certificate(
+            actor=self.actor, certificate=changed(certificate, values), reason=reason
+        )
+        return ReferenceCertificateSerializer(certificate)

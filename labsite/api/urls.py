@@ -1,0 +1,88 @@
+"""These addresses are promised for ever. None approves anything: that takes a person and their password."""
+
+from typing import Any
+
+from django.urls import URLPattern, path, re_path
+from rest_framework.parsers import MultiPartParser
+
+from labsite.api.base import Resource
+from labsite.api.resources.about import About, Nowhere
+from labsite.api.resources.budgets import Budgets, BudgetVersions
+from labsite.api.resources.calculations import Calculations
+from labsite.api.resources.certificates import Certificates
+from labsite.api.resources.equipment import Customers, Instruments
+from labsite.api.resources.jobs import Jobs
+from labsite.api.resources.procedures import Procedures
+from labsite.api.resources.readings import OriginalFiles, Readings
+from labsite.api.resources.references import ReferenceCertificates, References
+from labsite.api.resources.runs import Runs
+
+app_name = "api"
+
+_LIST = {"get": "list", "post": "create"}
+_DETAIL = {"get": "retrieve", "patch": "partial_update"}
+_VERSION = "budgets/<int:pk>/versions/<int:number>/"
+_REFERENCE_CERTIFICATE = "references/<int:reference_id>/certificates/<int:pk>/"
+
+
+def _route(address: str, name: str, view: type[Resource], **actions: Any) -> URLPattern:
+    return path(address, view.as_view(actions), name=name)
+
+
+urlpatterns = [
+    _route("", "index", About, get="index"),
+    _route("schema/", "schema", About, get="openapi"),
+    _route("docs/", "docs", About, get="docs"),
+    _route("customers/", "customer-list", Customers, **_LIST),
+    _route("customers/<int:pk>/", "customer-detail", Customers, **_DETAIL),
+    _route("instruments/", "instrument-list", Instruments, **_LIST),
+    _route("instruments/<int:pk>/", "instrument-detail", Instruments, **_DETAIL),
+    _route("references/", "reference-list", References, **_LIST),
+    _route("references/<int:pk>/", "reference-detail", References, **_DETAIL),
+    _route(
+        "references/<int:reference_id>/certificates/",
+        "reference-certificate-list",
+        ReferenceCertificates,
+        **_LIST,
+    ),
+    _route(_REFERENCE_CERTIFICATE, "reference-certificate-detail", ReferenceCertificates, **_DETAIL),
+    path(
+        f"{_REFERENCE_CERTIFICATE}scan/",
+        ReferenceCertificates.as_view(
+            {"get": "scan", "put": "upload_scan"}, parser_classes=[MultiPartParser]
+        ),
+        name="reference-certificate-scan",
+    ),
+    _route("procedures/", "procedure-list", Procedures, get="list"),
+    _route("runs/", "run-list", Runs, **_LIST),
+    _route("runs/<int:pk>/", "run-detail", Runs, **_DETAIL),
+    _route("runs/<int:pk>/columns/", "run-columns", Runs, get="columns"),
+    _route("runs/<int:pk>/readings/", "run-readings", Readings, **_LIST, put="replace"),
+    _route("runs/<int:pk>/files/", "run-file-list", OriginalFiles, get="list"),
+    _route("runs/<int:pk>/files/<int:file_id>/", "run-file", OriginalFiles, get="retrieve"),
+    _route("runs/<int:pk>/result/", "run-result", Runs, get="result"),
+    _route("runs/<int:pk>/document/", "run-document", Runs, get="document"),
+    _route("runs/<int:pk>/simulate/", "run-simulate", Runs, post="simulate"),
+    _route("runs/<int:pk>/submit/", "run-submit", Runs, post="submit"),
+    _route("runs/<int:pk>/recall/", "run-recall", Runs, post="recall"),
+    _route("runs/<int:pk>/cancel/", "run-cancel", Runs, post="cancel"),
+    _route("certificates/", "certificate-list", Certificates, get="list"),
+    _route("certificates/<int:pk>/", "certificate-detail", Certificates, get="retrieve"),
+    _route("certificates/<int:pk>/pdf/", "certificate-pdf", Certificates, get="pdf"),
+    _route("certificates/<int:pk>/dcc/", "certificate-dcc", Certificates, get="dcc"),
+    _route("certificates/<int:pk>/iea43/", "certificate-iea43", Certificates, get="iea43"),
+    _route("certificates/<int:pk>/calculation/", "certificate-calculation", Certificates, get="calculation"),
+    _route("budgets/", "budget-list", Budgets, **_LIST),
+    _route("budgets/<int:pk>/", "budget-detail", Budgets, **_DETAIL),
+    _route("budgets/<int:pk>/versions/", "budget-version-list", BudgetVersions, **_LIST),
+    _route(_VERSION, "budget-version-detail", BudgetVersions, get="retrieve"),
+    _route(f"{_VERSION}result/", "budget-version-result", BudgetVersions, get="result"),
+    _route(f"{_VERSION}simulate/", "budget-version-simulate", BudgetVersions, post="simulate"),
+    _route(f"{_VERSION}copy/", "budget-version-copy", BudgetVersions, post="copy"),
+    _route("evaluate/", "evaluate", Calculations, post="evaluate"),
+    _route("repeatability/", "repeatability", Calculations, post="repeatability"),
+    _route("jobs/", "job-list", Jobs, get="list"),
+    _route("jobs/<int:pk>/", "job-detail", Jobs, get="retrieve"),
+    _route("jobs/<int:pk>/cancel/", "job-cancel", Jobs, post="cancel"),
+    re_path("", Nowhere.as_view({"get": "initial"}), name="nowhere"),
+]
