@@ -164,7 +164,7 @@ def _series(machine: Floats, signal: Floats, suffix: str, reference: Reference) 
     forces = _magnitudes(signal, column)
     if reference.coefficients is not None:
         on_certificate = forces * _certificate_sign(reference, _sign(signal))
-        forces = np.polynomial.polynomial.polyval(on_certificate, reference.coefficients)
+        forces = np.asarray(np.polyval(reference.coefficients[::-1], on_certificate), dtype=np.float64)
         check_finite(forces[~np.isnan(signal)])
         _check_forces(forces, column)
         forces = _magnitudes(forces, column)

@@ -70,7 +70,7 @@ def evaluate(
     values = _values(study)
     # An overflow is refused by `check_finite`.
     with np.errstate(all="ignore"):
-        times = np.arange(len(values) + (study.kind != "phase")) * study.interval
+        times = np.arange(len(values) + (study.kind != "phase"), dtype=np.float64) * study.interval
         measured, residuals = _offset_and_residuals(study, values)
         phase = values if study.kind == "phase" else residuals + measured * times
         offset = measured + (study.reference.offset if study.reference else 0.0)

@@ -77,14 +77,12 @@ def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequen
 
 def check_widths(body: Body, grid: Grid, layout: Layout, numeric: Sequence[int]) -> None:
     """Refuse a row whose cells may stand under the wrong headers."""
-    if grid.separator is None:
-        return
-    width = len(layout.headers)
+    width, widths = len(layout.headers), set(map(len, body.rows))
     named = max((at + 1 for at, header in enumerate(layout.headers) if header), default=width)
+    if grid.separator is None or widths == {width} == {named}:
+        return
     # A logger may end every row with a comma. Split numbers would not come out so evenly.
-    has_end_commas = len(set(map(len, body.rows))) == 1 and (
-        named - 1 in numeric or "." in "".join(body.rows[0])
-    )
+    has_end_commas = len(widths) == 1 and (named - 1 in numeric or "." in "".join(body.rows[0]))
     short = None
     for number, (row, line) in enumerate(zip(body.rows, body.lines, strict=True), 1):
         if len(row) == width == named:
@@ -136,7 +134,9 @@ def _cells_at(row: list[str], positions: Sequence[int]) -> list[str]:
 
 
 def _is_aside(row: list[str], numeric: Sequence[int], labels: Sequence[int]) -> bool:
-    """A comment, or a remark on a row of its own. `#3` before readings is a label."""
+    """A comment, a mean, or a remark on a row of its own. `#3` before readings is a label."""
+    if _SUMMARY.fullmatch(fold(next(filter(None, row)))):
+        return True
     if is_comment(row):
         return 0 in numeric or not re.fullmatch(r"#\w+", row[0]) or NUMBER not in shape(row)
     return not any(_cells_at(row, [*numeric, *labels])) and not {NUMBER, STAMP} & set(shape(row))

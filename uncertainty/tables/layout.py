@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from uncertainty.errors import DocumentError
-from uncertainty.tables.grid import EMPTY, NUMBER, STAMP, TEXT, is_comment, is_ruler, kind, shape
+from uncertainty.tables.grid import DASHES, EMPTY, NUMBER, STAMP, TEXT, is_comment, is_ruler, kind, shape
 from uncertainty.tables.headers import Match, bare_unit
 from uncertainty.tables.limits import MAX_COLUMNS, MAX_TITLE_LINES
 from uncertainty.units import check_unit
@@ -82,8 +82,10 @@ def _may_be_units(row: list[str], found: list[Match | None]) -> bool:
         for cell in cells
     ):
         return False
-    is_label = [bool(match and match.column.is_text) for match in found] + [False] * len(row)
-    return any(cell in cells and not label for cell, label in zip(row, is_label, strict=False))
+    # A row that holds only a label or a remark is a point whose readings are missing.
+    units = [cell for cell, match in zip(row, found, strict=False) if match and not match.column.is_text]
+    is_marked = all(cell.startswith(("[", "(")) or cell in DASHES for cell in cells)
+    return bool(cells) and (is_marked or any(cell in cells and cell not in DASHES for cell in units))
 
 
 def _by_shape(head: Rows, shapes: list[str]) -> Layout | None:

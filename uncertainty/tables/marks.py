@@ -33,6 +33,13 @@ _PLAIN = {
     mark: {**MINUS_SIGNS, **str.maketrans(mark + "dD", ".ee", other + _GROUPERS)}
     for mark, other in (".,", ",.")
 }
+# Most columns are all like -1.5e3, and one search through such a column is far quicker than one a cell.
+_ALL_SIMPLE = {
+    mark: re.compile(
+        rf"(?:(?:[+-]?[0-9]{{1,40}}+(?:[{mark}][0-9]{{1,40}}+)?(?:[eE][+-]?[0-9]{{1,2}}+)?)?\0)*+"
+    )
+    for mark in ".,"
+}
 _EITHER_WAY = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}[.,]\d{{3}}")
 _BELOW_A_THOUSAND = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}")
 
@@ -63,6 +70,9 @@ class Cells:
         text = next(filter(test, typed) if passing else filterfalse(test, typed), None)
         return None if text is None else self.at(self.texts.index(text))
 
+    def is_simple(self, mark: str) -> bool:
+        return _ALL_SIMPLE[mark].fullmatch("\0".join(self.texts) + "\0") is not None
+
     def at(self, index: int) -> Cell:
         return Cell(self.texts[index], self.name, index + 1, self.lines[index])
 
@@ -85,8 +95,8 @@ def rough_value(text: str) -> float:
 
 def without_percent(cells: Cells) -> tuple[Cells, bool]:
     """A column that has % in every cell, as 50 % or the Turkish %50, is in that unit."""
-    filled = (text for text in cells.texts if text)
-    if {"%" in (text[0], text[-1]) and len(text) > 1 for text in filled} != {True}:
+    filled = filter(None, cells.texts)
+    if not any(cells.texts) or not all("%" in (text[0], text[-1]) and len(text) > 1 for text in filled):
         return cells, False
     return replace(cells, texts=[type(text)(text.strip("% \u00a0\u202f")) for text in cells.texts]), True
 
@@ -95,7 +105,12 @@ def decide_mark(
     numbers: Sequence[Cells], others: Sequence[Cells], separator: str | None, stated: DecimalMark | None
 ) -> Decision:
     """Judge by the cells that can be read in one way only. `others` are labels and left-out columns."""
-    not_point, not_comma = (_first(numbers, _NUMBER[mark].fullmatch, passing=False) for mark in ".,")
+    not_point, not_comma = (
+        _first(
+            [cells for cells in numbers if not cells.is_simple(mark)], _NUMBER[mark].fullmatch, passing=False
+        )
+        for mark in ".,"
+    )
     for cell in (not_point, not_comma):
         if cell and not is_number(cell.text):
             raise _not_a_number(cell)
@@ -114,6 +129,8 @@ def decide_mark(
 
 def plain_numbers(cells: Cells, mark: DecimalMark | None) -> list[str]:
     """The same digits with a decimal point, a plain minus and no grouping."""
+    if cells.is_simple(mark or "."):
+        return [text.replace(",", ".") for text in cells.texts]
     changes = _PLAIN[mark or "."]
     if "%" in "".join(cells.texts):
         raise _not_a_number(next(cells.at(at) for at, text in enumerate(cells.texts) if "%" in text))

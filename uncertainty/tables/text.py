@@ -2,21 +2,23 @@
 
 import csv
 import re
+from bisect import bisect
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 from uncertainty.messages import say
 from uncertainty.tables.faults import check_size, refusal
 from uncertainty.tables.grid import NUMBER, Grid, counts_up, is_comment, names_time, shape
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, find_layout, is_unit
-from uncertainty.tables.limits import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, MAX_TITLE_LINES
+from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, MAX_TITLE_LINES
 from uncertainty.tables.spaces import NARROW, WIDE, split_spaced
 from uncertainty.tables.types import DecimalMark
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SEPARATOR_LINE = re.compile(r'"?sep ?=(.)"?[;,\t ]*', re.IGNORECASE)
 _ROWS_JUDGED = 50
+_SAMPLE_CHARACTERS = 2 * MAX_LINE_LENGTH
 
 
 class _Trial(NamedTuple):
@@ -87,7 +89,8 @@ def _lines(text: str) -> tuple[list[str], str | None]:
 
 
 def _sample(lines: list[str]) -> list[str]:
-    return list(islice((line for line in lines if line.strip(" \t;,")), SAMPLE_ROWS))
+    sample = list(islice((line for line in lines if line.strip(" \t;,")), SAMPLE_ROWS))
+    return sample[: bisect(list(accumulate(map(len, sample))), _SAMPLE_CHARACTERS)]
 
 
 def _try(sample: list[str], separator: str, recognise: Recogniser) -> _Trial:
@@ -130,12 +133,12 @@ def _split(lines: list[str], separator: str) -> Grid:
     grid = Grid([], [], separator, source=lines if separator in (NARROW, WIDE) else ())
     cells = 0
     for number, row in _rows(lines, separator):
+        cells += len(row)
+        if len(row) > MAX_COLUMNS or cells > MAX_CELLS:
+            check_size(number, len(row) if len(row) > MAX_COLUMNS else cells // number + 1)
         if any(row):
             grid.rows.append(row)
             grid.lines.append(number)
-            cells += len(row)
-            if len(row) > MAX_COLUMNS or len(grid.rows) % 1000 == 0:
-                check_size(len(grid.rows), len(row) if len(row) > MAX_COLUMNS else cells // len(grid.rows))
     return grid
 
 
@@ -143,15 +146,21 @@ def _rows(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]
     if separator in (NARROW, WIDE):
         yield from enumerate((split_spaced(line, separator) for line in lines), 1)
         return
+    if not any('"' in line for line in lines):
+        # Quicker than the csv module, and the same where nothing is quoted.
+        cells = (
+            list(map(str.strip, line.split(separator))) if separator else [line.strip()] for line in lines
+        )
+        yield from enumerate(cells, 1)
+        return
     # No text holds a NUL, so that keeps a line whole and still takes its quotation marks off.
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator or "\0", skipinitialspace=True)
     number = 1
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
             if reader.line_num > number + (reader.line_num == len(lines) and not lines[-1]):
                 _check_quotes(row, separator, number)
-            yield number, cells
+            yield number, list(map(str.strip, row))
             number = reader.line_num + 1
     except csv.Error:
         raise _open_quote(number) from None

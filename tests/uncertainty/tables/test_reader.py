@@ -54,6 +54,8 @@ def refused(data, expected, **options):
         ("point;F\n0,915;1,000", POINTS, [["0.915", "1.000"]], ""),
         ("point;F\n1;1\n1.0;2", POINTS, [["1", "1"], ["1.0", "2"]], "“1” and “1.0” were kept apart"),
         ("point;F\n-5 °C;1\n5 °C;2", POINTS, [["-5 °C", "1"], ["5 °C", "2"]], ""),
+        ("point;F;note\nA;-;not read\nB;2;", POINTS, [["A", ""], ["B", "2"]], "left out: note"),
+        ("time;F\n10:00;1\nMean;1\n10:05;2", POINTS, [["1"], ["2"]], "Line 3 is not a row"),
         ("point;F\nMin;1\nMax;2", POINTS, [["Min", "1"], ["Max", "2"]], ""),
         ("point;F\n#1;1\n#2;2\nOrtalama;1,5\nMax;2", POINTS, [["#1", "1"], ["#2", "2"]], "2 lines are not"),
         ("point;F\nA;\nB;2\nC;", POINTS, [["A", ""], ["B", "2"], ["C", ""]], ""),
