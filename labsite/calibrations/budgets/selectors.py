@@ -2,10 +2,14 @@
 
 from typing import Any
 
+from django.core.cache import caches
 from django.db.models import Exists, OuterRef, QuerySet
 
+import uncertainty
+from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import BudgetVersion
 from labsite.common.digests import digest_of
+from uncertainty.results import Result
 
 
 def latest_versions() -> QuerySet[BudgetVersion]:
@@ -33,3 +37,15 @@ def simulation_document(version: BudgetVersion) -> dict[str, Any]:
     if settings.get("seed") is None:
         settings["seed"] = int(digest_of(version.document)[:8], 16)
     return {**version.document, "monte_carlo": settings}
+
+
+def version_result(version: BudgetVersion) -> Result:
+    """With its simulation, where that is done."""
+    if simulated := simulated_result(simulation_document(version)):
+        return simulated
+    key = f"budget-{digest_of(version.document)}"
+    result: Result | None = caches["results"].get(key)
+    if result is None:
+        result = uncertainty.evaluate(version.document, simulate=False)
+        caches["results"].set(key, result)
+    return result

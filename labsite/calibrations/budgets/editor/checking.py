@@ -1,0 +1,71 @@
+"""From a draft to its document and its result, with each fault put beside its field."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+import uncertainty
+from labsite.calibrations.budgets.editor.draft import Draft
+from labsite.calibrations.budgets.editor.names import follow_equations
+from labsite.calibrations.budgets.editor.places import Places
+from labsite.calibrations.budgets.editor.plan import read_plan
+from labsite.calibrations.budgets.editor.quantities import QuantityReader
+from labsite.calibrations.budgets.editor.rows import given
+from labsite.calibrations.budgets.editor.settings import read_settings
+from labsite.calibrations.budgets.editor.table import PastedTable, read_pasted
+from labsite.calibrations.budgets.services import check_title
+from labsite.common.errors import Refusal
+from uncertainty.calibration.plan import check_plan
+from uncertainty.errors import DocumentError
+from uncertainty.results import Result
+
+
+@dataclass(frozen=True)
+class Outcome:
+    document: dict[str, Any]
+    """Fit to be stored only where the draft has no faults."""
+    result: Result | None
+    table: PastedTable
+
+
+def check_draft(draft: Draft) -> Outcome:
+    """A missing title or an unfinished plan keeps a draft from being saved, but not from being worked out."""
+    settings, places = draft.settings, Places(draft.settings)
+    places.add("readings", settings, "table")
+    follow_equations(draft)
+    table = read_pasted(draft)
+    tabled = None if settings.text("table") and not table.rows else table.names
+    document = {
+        **{key: draft.original[key] for key in ("format", "procedure") if key in draft.original},
+        **given(title=settings.text("title"), notes=settings.text("notes")),
+        **given(equations=settings.lines("equations")),
+        **QuantityReader(draft, places, tabled).sections(),
+        **read_settings(draft, places),
+        **given(readings=table.rows),
+    }
+    can_be_evaluated = not draft.faults
+    plan = read_plan(draft, places) if settings.text("is_procedure") else None
+    if plan and not draft.faults:
+        document["calibration"] = plan
+
+    result = None
+    try:
+        if can_be_evaluated:
+            result = uncertainty.evaluate(document, simulate=False)
+        if "calibration" in document:
+            check_plan(document)
+    except DocumentError as error:
+        places.refuse(error)
+    _check_title(draft)
+    return Outcome(document, result, table)
+
+
+def _check_title(draft: Draft) -> None:
+    title = draft.settings.text("title")
+    if not title:
+        draft.settings.ask("title", _("Give the budget a title."))
+    try:
+        check_title(title)
+    except Refusal as refusal:
+        draft.settings.refuse("title", refusal.message)

@@ -1,0 +1,139 @@
+import json
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.accounts.services import confirm_password
+from labsite.calibrations.budgets import selectors, services
+from labsite.calibrations.budgets.changes import changes_between
+from labsite.calibrations.budgets.editor.opening import draft_of
+from labsite.calibrations.budgets.forms import ApprovalForm
+from labsite.calibrations.jobs.selectors import job_for
+from labsite.calibrations.jobs.services import start_job
+from labsite.calibrations.models import Budget, BudgetVersion, Job
+from labsite.calibrations.presentation.charts import chart_svg
+from labsite.calibrations.presentation.report import budget_report_pdf
+from labsite.calibrations.presentation.tables import result_tables
+from labsite.common.spreadsheets import spreadsheet_response
+from labsite.common.views import download, form_page, posted
+from uncertainty.documents import to_toml
+
+
+def find_version(pk: int, number: int) -> BudgetVersion:
+    versions = BudgetVersion.objects.select_related("budget", "created_by", "approved_by")
+    return get_object_or_404(versions, budget_id=pk, number=number)
+
+
+def budget_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    return version_detail(request, pk, get_object_or_404(Budget, pk=pk).latest_version().number)
+
+
+def version_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    version = find_version(pk, number)
+    versions = list(version.budget.versions.defer("document").select_related("created_by", "approved_by"))
+    job = job_for(selectors.simulation_document(version))
+    context = {
+        "version": version,
+        "budget": version.budget,
+        "versions": versions,
+        "result": selectors.version_result(version),
+        "draft": draft_of(version.document) if version.is_procedure else None,
+        "job": job,
+        "can_simulate": job is None or job.state in (Job.State.FAILED, Job.State.CANCELLED),
+        "charts_url": _charts_url(version),
+    }
+    return render(request, "budgets/version.html", context)
+
+
+def version_chart(request: HttpRequest, pk: int, number: int, name: str) -> HttpResponse:
+    svg = chart_svg(name, selectors.version_result(find_version(pk, number)))
+    if svg is None:
+        raise Http404
+    return HttpResponse(svg, content_type="image/svg+xml")
+
+
+def version_export(request: HttpRequest, pk: int, number: int, extension: str) -> HttpResponse:
+    version = find_version(pk, number)
+    name = f"{slugify(version.title, allow_unicode=True)[:80] or 'budget'}-v{number}"
+    match extension:
+        case "toml":
+            return download(to_toml(version.document).encode(), f"{name}.toml", "application/toml")
+        case "json":
+            text = json.dumps(version.document, ensure_ascii=False, indent=2) + "\n"
+            return download(text.encode(), f"{name}.json", "application/json")
+        case "pdf":
+            return download(_report(version), f"{name}.pdf", "application/pdf", inline=True)
+    return spreadsheet_response(result_tables(selectors.version_result(version)), name, extension)
+
+
+def version_changes(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    version, earlier = find_version(pk, number), find_version(pk, number - 1)
+    changes = changes_between(earlier.document, version.document)
+    return render(
+        request, "budgets/changes.html", {"version": version, "earlier": earlier, "changes": changes}
+    )
+
+
+@needs(Role.MANAGER)
+def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    version = find_version(pk, number)
+    if version.approved_at:
+        messages.info(request, _("This version is already approved."))
+        return redirect(version)
+
+    def save(form: ApprovalForm) -> BudgetVersion:
+        confirm_password(request, form.cleaned_data["password"])
+        return services.approve_version(actor=actor_of(request), version=version)
+
+    earlier = selectors.approved_before(version)
+    return form_page(
+        request,
+        ApprovalForm(**posted(request)),
+        save,
+        template="budgets/approve.html",
+        version=version,
+        earlier=earlier,
+        changes=changes_between(earlier.document, version.document) if earlier else [],
+        result=selectors.version_result(version),
+        draft=draft_of(version.document) if version.is_procedure else None,
+        charts_url=_charts_url(version),
+    )
+
+
+@require_POST
+@needs(Role.TECHNICIAN)
+def version_simulate(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    version = find_version(pk, number)
+    start_job(actor=actor_of(request), document=selectors.simulation_document(version))
+    return redirect(version)
+
+
+@require_POST
+@needs(Role.TECHNICIAN)
+def version_copy(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    copy = services.copy_budget(actor=actor_of(request), version=find_version(pk, number))
+    return redirect("budget-edit", copy.budget_id, copy.number)
+
+
+def _charts_url(version: BudgetVersion) -> str:
+    return reverse("budget-chart", args=[version.budget_id, version.number, "name"]).removesuffix("name.svg")
+
+
+def _report(version: BudgetVersion) -> bytes:
+    simulation = selectors.simulation_document(version)
+    job = job_for(simulation)
+    return budget_report_pdf(
+        simulation if job and job.state == Job.State.DONE else version.document,
+        selectors.version_result(version),
+        version=version.number,
+        author=str(version.created_by or _("Labsite's library")),
+        printed_on=timezone.localdate(),
+    )

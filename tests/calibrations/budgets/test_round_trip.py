@@ -1,0 +1,155 @@
+"""Opening a budget and saving it loses nothing."""
+
+import tomllib
+from pathlib import Path
+
+import uncertainty
+from labsite.accounts.services import set_language
+from labsite.calibrations.budgets.services import create_budget
+from labsite.calibrations.models import BudgetVersion
+from tests.calibrations.budgets.editing import Editor
+from uncertainty import library
+from uncertainty.budget import schema
+from uncertainty.calibration import plan
+from uncertainty.schema import Section, parse
+
+CASES = [
+    path
+    for path in sorted((Path(__file__).parents[2] / "cases").glob("*.toml"))
+    if "equations" in tomllib.loads(path.read_text("utf-8")) and not path.name.startswith("refuse")
+]
+
+EVERY_KEY = {
+    "format": 1,
+    "procedure": "budget",
+    "title": "Made up, with <b>every</b> key",
+    "notes": "One line.\nAnother.",
+    "equations": ["z^3 = a + b + c", "w = z * x", "y = w + d + g + v1 + v2"],
+    "unknowns": {"z": {"guess": 1.5, "unit": "m"}},
+    "check_units": False,
+    "inputs": {
+        "a": {
+            "value": 1e-9,
+            "unit": "m",
+            "description": "First",
+            "components": [
+                {"label": "Certificate", "expanded": 0.1, "probability": 0.9973, "dof": 7.5},
+                {"half_width": 0.1, "distribution": "trapezoidal", "beta": 0.5, "type": "A"},
+                {"standard": 2, "unit": "%", "relative": True, "distribution": "arcsine"},
+            ],
+        },
+        "b": {"components": [{"series": [[1, 1.1], [1.2, 1.25, 0.9]]}, {"bias_limit": 0.01}]},
+        "c": {"value": 3, "components": [{"expanded": 1, "k": 2, "reference": "R", "per_point": [1, 2, 3]}]},
+        "d": {"value": 0, "components": [{"s": 0.2, "n": 4, "dof": 9}, {"resolution": 0.01}]},
+        "g": {"value": -2.5e21},
+        "v1": {"components": [{"readings": [1, 2, 4]}]},
+        "v2": {"components": [{"readings": [2, 3, 3.5]}]},
+        "x": {},
+        "T": {"value": 5},
+        "N": {"value": 0},
+    },
+    "outputs": {
+        "y": {"description": "Last", "limits": {"lower": 0, "upper": 9}},
+        "z": {"unit": "m"},
+        "x": {"description": "An input, reported"},
+    },
+    "correlations": [{"between": ["c", "a"], "r": -0.25}],
+    "simultaneous": [["v1", "v2"]],
+    "coverage": {"probability": 0.99},
+    "rounding": {"digits": 1, "mode": "up"},
+    "decision_rule": {"kind": "non_binary", "guard_band": 0.5},
+    "monte_carlo": {"trials": "adaptive", "seed": 2**64 - 1, "digits": 1, "sampler": "sobol"},
+    "fit": {"x": "x", "y": "z", "degree": 1, "intercept": False, "minimum_r": 0.99},
+    "readings": [{"point": "# 1.0", "x": 1.125}, {"point": "b\tc", "x": 2.125}, {"point": "3", "x": 3.125}],
+    "calibration": {
+        "method": "Comparison",
+        "quantity": "length",
+        "certified": "y",
+        "level": "x",
+        "read": ["x", "d"],
+        "read_once": ["T", "N"],
+        "points": ["low; cold", "high"],
+        "repeats": 3,
+        "references": {
+            "a": {"label": "Standard", "use": "value", "replaces": ["Certificate"]},
+            "x": {"use": "reading", "replaces": []},
+        },
+        "tolerance": "T",
+        "nominal": "N",
+        "layout": "",
+    },
+}
+
+
+def _keys(data):
+    values = data.values() if isinstance(data, dict) else data if isinstance(data, list) else []
+    return {*(data if isinstance(data, dict) else []), *(key for value in values for key in _keys(value))}
+
+
+def _meaning(document):
+    """With the defaults filled in. The order within a simultaneous group means nothing."""
+    meaning = parse(schema.BudgetDocument, document).model_dump()
+    meaning["simultaneous"] = [sorted(group) for group in meaning["simultaneous"]]
+    return meaning
+
+
+def _assert_nothing_lost(client, actor, document):
+    editor = Editor(client, create_budget(actor=actor, document=document))
+    assert editor.faults == {}
+    assert _meaning(editor.document) == _meaning(document)
+    assert uncertainty.evaluate(editor.document, simulate=False) == uncertainty.evaluate(
+        document, simulate=False
+    )
+    assert editor.save().status_code == 302
+    assert BudgetVersion.objects.filter(number=2).count() == 0
+
+
+def test_every_key_of_the_schema_can_be_reached(signed_in, technician):
+    sections = [each for module in (schema, plan) for each in vars(module).values() if isinstance(each, type)]
+    keys = {key for section in sections if issubclass(section, Section) for key in section.model_fields}
+    assert keys <= _keys(EVERY_KEY)
+    _assert_nothing_lost(signed_in(technician), technician, EVERY_KEY)
+
+
+def test_the_library(signed_in, technician, subtests):
+    for entry in library.entries():
+        with subtests.test(entry.key):
+            _assert_nothing_lost(signed_in(technician), technician, entry.document)
+
+
+def test_the_worked_cases(signed_in, technician, subtests):
+    assert len(CASES) > 20
+    for path in CASES:
+        with subtests.test(path.stem):
+            document = {"title": path.stem, **uncertainty.load_document(path)}
+            _assert_nothing_lost(signed_in(technician), technician, document)
+
+
+def test_in_a_language_with_decimal_commas(signed_in, technician):
+    set_language(user=technician, language="tr")
+    _assert_nothing_lost(signed_in(technician), technician, EVERY_KEY)
+
+
+def test_an_input_on_the_left_of_an_equation_stays_an_input(signed_in, technician):
+    document = {
+        "title": "Root",
+        "equations": ["a = x^2"],
+        "unknowns": {"x": {"guess": 1}},
+        "inputs": {"a": {"value": 4, "components": [{"standard": 0.1}]}},
+        "outputs": {"x": {}},
+    }
+    _assert_nothing_lost(signed_in(technician), technician, document)
+
+
+def test_200_inputs(signed_in, technician):
+    names = [f"x_{index}" for index in range(200)]
+    inputs = {name: {"value": 1, "components": [{"standard": 0.5}]} for name in names}
+    document = {
+        "title": "Many",
+        "equations": ["y = " + " + ".join(names)],
+        "inputs": inputs,
+        "outputs": {"y": {}},
+    }
+    editor = Editor(signed_in(technician), create_budget(actor=technician, document=document))
+    editor.change({f"{editor.id_of('x_199')}-value": "11"})
+    assert "210 ± 14" in editor.text("status")  # 2 × 0.5 × √200
