@@ -25,6 +25,8 @@ from labsite.common.errors import Refusal
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 Record = TypeVar("Record", bound=Model)
 
+_MAY_BE_EMPTY = ("search", "reason")
+
 
 def gives_file(handler: Handler) -> Handler:
     """Its answer has one form, which the client gets whatever its Accept header says."""
@@ -39,6 +41,7 @@ def changed(record: Record, values: dict[str, Any]) -> Record:
 
 
 class Resource(GenericViewSet):
+    http_method_names = ["get", "head", "post", "put", "patch"]
     filterset_class: ClassVar[Any] = None
     role_to_change: ClassVar[Role] = Role.TECHNICIAN
     """The services decide. This only refuses before a body is read in vain."""
@@ -103,6 +106,11 @@ class Resource(GenericViewSet):
             known += ["page", "page_size", *getattr(self.filterset_class, "base_filters", ())]
         refuse_unknown(request.query_params, known)
         refuse_repeats(request.query_params.lists())
+        # An empty filter would match every record, and a rig would take the first for its own.
+        for name, value in request.query_params.items():
+            if not value.strip() and name not in _MAY_BE_EMPTY:
+                message = _("{field} is empty. Give it a value, or leave it out.").format(field=name)
+                raise Refusal(message, code="required", field=name)
 
 
 def refuse_repeats(parameters: Iterable[tuple[str, Sequence[Any]]]) -> None:

@@ -1,6 +1,6 @@
 """How large a request may be, and how often one may come."""
 
-import time
+from time import time
 
 from django.conf import settings
 from django.core.cache import cache
@@ -21,7 +21,7 @@ class TooManyRequests(ProtocolRefusal):
 
 def check_rate(request: Request) -> None:
     """Counts by the clock's minute. The REST framework's throttle would copy every request's time at each one."""
-    window, elapsed = divmod(int(time.time()), _WINDOW_SECONDS)
+    window, elapsed = divmod(int(time()), _WINDOW_SECONDS)
     key = f"api-rate:{request.user.pk}:{window}"
     cache.add(key, 0, 2 * _WINDOW_SECONDS)
     if 0 < settings.API_RATE < cache.incr(key):

@@ -18,3 +18,10 @@ def run(technician):
 @pytest.fixture
 def readings(run):
     return f"runs/{run.pk}/readings/"
+
+
+@pytest.fixture
+def without_printing(monkeypatch):
+    """For tests that need certificates but not their pages, which take seconds."""
+    monkeypatch.setattr("certificates.pdf.certificate_pdf", lambda *_, **__: b"%PDF")
+    monkeypatch.setattr("labsite.lab.seal.seal", lambda pdf, key: pdf)

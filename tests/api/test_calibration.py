@@ -67,7 +67,7 @@ def test_a_client_goes_from_nothing_to_the_pdf(api, manager):
     assert api.patch(run, {"revision": revision, "remarks": "Late"}, 409)["code"] == "wrong_state"
 
 
-def test_a_cup_anemometers_certificate_exports_as_iea_task_43(api):
+def test_a_cup_anemometers_certificate_exports_as_iea_task_43(api, without_printing):
     certificate = factories.issued_certificate("cup-anemometer")
     exported = api.get(f"certificates/{certificate.pk}/iea43/")
     assert exported["calibration_id"] == certificate.number

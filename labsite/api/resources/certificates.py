@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from certificates.filters import CertificateFilter
 from certificates.models import Certificate
-from certificates.selectors import content_of
+from certificates.selectors import content_of, intact
 from labsite.api.base import Resource, gives_file
 from labsite.api.errors import ProtocolRefusal
 from labsite.api.serializers import component
@@ -84,4 +84,4 @@ class Certificates(ListModelMixin, RetrieveModelMixin, Resource):
 
 
 def _as_stored(file: StoredFile) -> HttpResponse:
-    return download(file.read(), file.name, file.media_type)
+    return download(intact(file), file.name, file.media_type)
