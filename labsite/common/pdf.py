@@ -6,6 +6,7 @@ WeasyPrint fails at import where Pango is missing, so it is imported late.
 
 import gc
 import mimetypes
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from importlib.util import find_spec
@@ -17,6 +18,8 @@ from urllib.request import DataHandler, Request
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
+# They come with pasted text. No font has them, and PDF/A forbids a missing glyph.
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _SHORT_DOCUMENT = 300_000  # characters of markup, whose garbage can wait until the end
 
 
@@ -37,7 +40,7 @@ def render_pdf(
         Attachment(file_obj=BytesIO(data), name=name, description=name, relationship=_relationship(name))
         for name, data in sorted((attachments or {}).items())
     ]
-    markup = render_to_string(template, dict(context))
+    markup = _CONTROL_CHARACTERS.sub(" ", render_to_string(template, dict(context)))
     with _collector_paused() if len(markup) < _SHORT_DOCUMENT else nullcontext():
         page = HTML(string=markup, url_fetcher=OwnAssets())
         pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_list_files_once)

@@ -18,7 +18,7 @@ _MOST_BARS = 12
 _SMALLEST_SHARE = 0.0005  # that is not shown as 0.0 %
 DISTRIBUTIONS = {
     "normal": _("normal"),
-    "t": _("Student’s t"),
+    "t": _("Student"),
     "rectangular": _("rectangular"),
     "triangular": _("triangular"),
     "trapezoidal": _("trapezoidal"),

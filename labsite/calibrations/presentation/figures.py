@@ -8,11 +8,11 @@ from django.utils.safestring import SafeString
 
 from labsite.calibrations.presentation.wording import language, symbol
 from uncertainty.messages import with_decimal_mark
-from uncertainty.results.base import Rounded
 from uncertainty.rounding import round_significant, round_to_place
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_POWERS = range(-4, 9)
+_PLAIN_PLACES = range(-8, 7)
 _MOST_DIGITS = 15
 
 
@@ -42,10 +42,14 @@ def exact(value: float) -> str:
 def beside(value: float, uncertainty: float, digits: int = 2) -> str:
     """A value, to the place of its uncertainty's last significant digit."""
     if not uncertainty:
-        return trimmed(value)
+        return trimmed(value, _MOST_DIGITS - 3)
     place = round_significant(uncertainty, digits).adjusted() - digits + 1
     place = max(place, Decimal(value).adjusted() - _MOST_DIGITS + 1) if value else place
-    return _decimal(Decimal(round_to_place(value, place)).quantize(Decimal(1).scaleb(place)))
+    rounded = round_to_place(value, place)
+    # The place decides the notation, so that a column does not switch to powers of ten halfway.
+    if place in _PLAIN_PLACES:
+        return written(rounded)
+    return _decimal(Decimal(rounded).quantize(Decimal(1).scaleb(place)))
 
 
 def factor(k: float) -> str:
@@ -100,14 +104,6 @@ def statement(text: str) -> SafeString:
     name, gap, rest = text.partition(" ")
     rest = re.sub(r"(?<=\d)\.(?=\d)", with_decimal_mark(".", language()), rest)
     return format_html('<span class="statement">{}{}{}</span>', symbol(name), gap, rest)
-
-
-def scaled_statement(name: str, rounded: Rounded) -> SafeString:
-    """`y = (1.23 ± 0.45) × 10⁻¹²`: the same digits, for figures that begin with many zeros."""
-    value, expanded = Decimal(rounded.value), Decimal(rounded.expanded_uncertainty)
-    power = max(abs(value), expanded).adjusted()
-    pair = f"({value.scaleb(-power):f} ± {expanded.scaleb(-power):f})"
-    return statement(f"{name} = {pair} × {power_of_ten(power)}" if power else f"{name} = {pair}")
 
 
 def _decimal(number: Decimal) -> str:

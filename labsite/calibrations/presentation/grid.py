@@ -72,10 +72,10 @@ class Table(Generic[Item]):
 
     @property
     def key(self) -> list[tuple[SafeString, SafeString]]:
-        """Symbols with their meaning."""
+        """Symbols with their meaning. A wide table falls back on them where the window is narrow."""
         meanings: dict[SafeString, list[str]] = {}
         for column in self.columns:
-            if self.terse and column.symbol and column.name:
+            if (self.terse or self.is_wide) and column.symbol and column.name:
                 meanings.setdefault(words(column.name), []).append(column.symbol)
         return [(symbol(", ".join(symbols)), name) for name, symbols in meanings.items()]
 

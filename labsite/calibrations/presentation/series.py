@@ -12,6 +12,7 @@ from labsite.calibrations.presentation.grid import Column, Fact, Table, facts_ta
 from labsite.calibrations.presentation.plots import Chart, Mark, Plot, Series, axis
 from labsite.calibrations.presentation.view import ResultView
 from labsite.calibrations.presentation.wording import one_line
+from uncertainty.calibration.certify import scaled_statement
 from uncertainty.results import FrequencyResult, RepeatabilityResult
 from uncertainty.results.series import Stability
 
@@ -36,7 +37,7 @@ class FrequencyView(ResultView[FrequencyResult]):
         if self.stated:
             return self.stated.first_statement
         if self.result.uncertainty:
-            return figures.scaled_statement("y", self.result.uncertainty.rounded)
+            return figures.statement(scaled_statement("y", self.result.uncertainty.rounded))
         return format_html("<var>y</var> = {}", figures.beside(self.result.offset, self.result.offset_bound))
 
     @property

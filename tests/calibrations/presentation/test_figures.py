@@ -3,7 +3,6 @@ from django.utils import translation
 from django.utils.html import strip_tags
 
 from labsite.calibrations.presentation import figures
-from uncertainty.results.base import Rounded
 
 
 @pytest.mark.parametrize(
@@ -38,11 +37,6 @@ def test_a_statement_changes_only_its_decimal_mark():
     assert strip_tags(figures.statement(stated)) == stated
     with translation.override("tr"):
         assert strip_tags(figures.statement(stated)) == "E = (-0,140 ± 0,082) N.m"
-
-
-def test_scaling_keeps_the_digits():
-    rounded = Rounded(value="0.00000000000240", expanded_uncertainty="0.00000000000023")
-    assert strip_tags(figures.scaled_statement("y", rounded)) == "y = (2.40 ± 0.23) × 10⁻¹²"
 
 
 def test_a_figure_reads_back_in_either_language():
