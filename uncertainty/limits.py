@@ -19,7 +19,7 @@ MAX_UNIT_POWER = 12
 MAX_FIT_DEGREE = 10
 
 MAX_POINTS = 100_000
-MAX_RESULT_LINES = 5_000_000
+MAX_RESULT_LINES = 6_000_000
 """Points × outputs × (inputs + components + outputs): what a result has to hold."""
 MAX_POINT_OPERATIONS = 1_000_000_000
 """Points × operations × (inputs + 20): the work of a first-order evaluation."""

@@ -82,6 +82,8 @@ def _merged(parts: Sequence[Part]) -> list[Part]:
 
 def _hermite_series(parts: Sequence[Part]) -> Numbers:
     """An input as a function of its normal score, in orthonormal Hermite polynomials, with variance 1."""
+    if any(shape.dof <= 2 for shape, _ in parts):
+        return np.eye(_HERMITE_TERMS)[1]  # With no variance it has no correlation, so r is its score's.
     nodes, weights = hermite_e.hermegauss(_HERMITE_TERMS)
     if len(parts) == 1:
         values = from_score(parts[0].shape, nodes.copy(), Buffers(len(nodes)))
@@ -91,8 +93,8 @@ def _hermite_series(parts: Sequence[Part]) -> Numbers:
     # Every shape is symmetric, so only odd terms are real.
     series = (weights * (values - values[::-1])) @ hermite_e.hermevander(nodes, _HERMITE_TERMS - 1)
     series /= np.sqrt(special.factorial(np.arange(_HERMITE_TERMS)))
-    # Tails too heavy for floats leave nothing to adjust by.
-    return series / np.linalg.norm(series) if np.isfinite(series @ series) else np.eye(_HERMITE_TERMS)[1]
+    series /= np.abs(series).max()  # Its squares must not underflow.
+    return series / np.linalg.norm(series)
 
 
 def _solved(curves: Numbers, wanted: Numbers) -> Numbers:

@@ -1,6 +1,5 @@
 """The GUM result checked against the simulation (JCGM 101, 8), and the two joined in one result."""
 
-import math
 from collections.abc import Sequence
 
 from uncertainty.budget.points import Points
@@ -50,7 +49,7 @@ def _validation(
             abs(c) * (abs(point.inputs[name].value) + point.inputs[name].standard_uncertainty)
             for name, c in output.sensitivities.items()
         )
-        allowed = _ROUNDING * math.fsum([abs(output.value), *terms])
+        allowed = _ROUNDING * (abs(output.value) + sum(terms))
     validated = max(d_low, d_high) <= allowed and not monte_carlo.invalid_trials
     return Validation(tolerance=delta, d_low=d_low, d_high=d_high, validated=validated)
 

@@ -1,10 +1,16 @@
 """What every result shares."""
 
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, computed_field
 
 from uncertainty.messages import Message
+
+
+@cache
+def _field_names(model: type[BaseModel]) -> set[str]:
+    return set(model.model_fields)
 
 
 class Record(BaseModel):
@@ -13,6 +19,10 @@ class Record(BaseModel):
     model_config = ConfigDict(
         frozen=True, allow_inf_nan=False, validate_by_name=True, serialize_by_alias=True
     )
+
+    def model_post_init(self, context: Any, /) -> None:
+        # Pydantic gives each instance its own set of field names, which is half of a large result's memory.
+        object.__setattr__(self, "__pydantic_fields_set__", _field_names(type(self)))
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
