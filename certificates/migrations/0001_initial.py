@@ -227,6 +227,17 @@ class Migration(migrations.Migration):
                         verbose_name="reference certificate",
                     ),
                 ),
+                (
+                    "scan",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="audit.storedfile",
+                        verbose_name="scan",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "reference standard",
