@@ -66,7 +66,7 @@ class HeaderMatcher:
     """Matches in any case and spacing, as long as that leaves only one column."""
 
     def __init__(self, expected: Sequence[Column]) -> None:
-        self._spellings: tuple[Callable[[str], str], ...] = (str.strip, _unspaced, fold)
+        self._spellings: list[Callable[[str], str]] = [str.strip, _unspaced, fold]
         self._indexes: list[dict[str, list[Column]]] = [defaultdict(list) for _ in self._spellings]
         for spell, index in zip(self._spellings, self._indexes, strict=True):
             for column in expected:

@@ -34,11 +34,12 @@ def negated(document, letters):
 
 
 def test_the_publications_own_errors_give_its_printed_statement():
-    # UME Force Laboratory 2019, 3 kN: its printed q1 = 0.141 % with the other two series as read.
+    # UME Force Laboratory 2019, 3 kN: indications that give its three printed errors.
     document = case("force-10kN")
-    force = evaluate(document).steps[2].reference_forces[0]
-    document["readings"][3]["F1 [kN]"] = force * 1.00141
-    assert evaluate(document).steps[2].statement.startswith("E = (0.118 ± 0.06")
+    forces = evaluate(document).steps[2].reference_forces
+    for n, (force, error) in enumerate(zip(forces, (0.141, 0.092, 0.121), strict=True), 1):
+        document["readings"][3][f"F{n} [kN]"] = force * (1 + error / 100)
+    assert evaluate(document).steps[2].statement == "E = (0.118 ± 0.067) %"
 
 
 def test_budget_by_hand():
