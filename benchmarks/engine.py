@@ -168,7 +168,8 @@ def main() -> None:
     parser.add_argument("--peak", nargs=3, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.peak:
-        print_peak(*options.peak[:2], int(options.peak[2]))
+        who, model, trials = options.peak
+        print_peak(who, model, int(trials))
         return
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| What | Measured | Target | |\n|---|---|---|---|")

@@ -116,7 +116,8 @@ def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = F
     scaled: Values = value / float(1 / ratio) if ratio.numerator == 1 else value * float(ratio)
     if difference or source.is_difference or target.is_difference or source.offset == target.offset:
         return scaled
-    return scaled + float((source.offset - target.offset) / target.scale)
+    shifted: Values = scaled + float((source.offset - target.offset) / target.scale)
+    return shifted
 
 
 def parse_unit(unit: str) -> pint.Unit:

@@ -1,0 +1,42 @@
+"""The manual's page on documents: its examples give what it says, and it names every key."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from pydantic import TypeAdapter
+
+from uncertainty import Result, evaluate
+from uncertainty.budget.schema import BudgetDocument
+from uncertainty.force.schema import ForceDocument
+from uncertainty.procedures.frequency import FrequencyDocument
+from uncertainty.procedures.repeatability import RepeatabilityDocument
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "document-format.md").read_text(encoding="utf-8")
+DESCRIBED_ELSEWHERE = {"Plan", "ReferenceUse"}
+
+
+@pytest.mark.parametrize("example", PAGE.split("```toml\n")[1:], ids=lambda text: text[:20])
+def test_examples_give_their_statements(example):
+    text, statement = re.match(r"(.*?)```\s+This gives `(.*?)`", example, re.DOTALL).groups()
+    assert statement in evaluate(tomllib.loads(text)).model_dump_json()
+
+
+def test_the_python_example_runs(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
+    assert capsys.readouterr().out == "W_x = (10000.025 ± 0.048) g\n"
+
+
+def test_every_key_is_named():
+    documents = BudgetDocument | ForceDocument | FrequencyDocument | RepeatabilityDocument
+    sections = TypeAdapter(documents | Result).json_schema()["$defs"]
+    keys = {
+        key
+        for name, section in sections.items()
+        if name not in DESCRIBED_ELSEWHERE
+        for key in section.get("properties", ())
+    }
+    assert keys - set(re.findall(r"\w+", PAGE)) == set()
