@@ -6,6 +6,8 @@ from itertools import chain
 from pathlib import Path
 
 from labsite.cli import CommandError
+from labsite.cli.demo import use_demo_settings
+from labsite.cli.people import _has_only_the_demo
 from labsite.cli.startup import open_lab
 
 
@@ -18,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PDF",
         help="also check that the lab's records still lead to this copy of a certificate; may be repeated",
     )
+    parser.add_argument("--demo", action="store_true", help="the example lab")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -25,17 +28,19 @@ def run(arguments: argparse.Namespace) -> int:
         copies = {path: path.read_bytes() for path in arguments.against}
     except OSError as error:
         raise CommandError(f"Cannot read {error.filename}: {error.strerror}.") from None
+    if arguments.demo or _has_only_the_demo():
+        use_demo_settings()
     open_lab(migrate=False)
     _require_current_lab()
     from certificates.models import Certificate
     from certificates.verification import copy_faults, lab_faults
     from labsite.audit.models import Head, StoredFile
-    from labsite.operations.backup import _snapshot
+    from labsite.operations.backup import unchanging_view
 
     # A broken seal is reported below, and needs no traceback from the library as well.
     logging.getLogger("pyhanko").setLevel(logging.CRITICAL)
     count = 0
-    with _snapshot():
+    with unchanging_view():
         of_copies = (f"{path}: {fault}" for path, pdf in copies.items() for fault in copy_faults(pdf))
         for fault in chain(lab_faults(), of_copies):
             print(fault, flush=True)

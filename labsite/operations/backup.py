@@ -22,7 +22,7 @@ _ROWS_AT_ONCE = 50
 def write_backup(target: IO[bytes]) -> Manifest:
     """The database need not be migrated: a new release can back up the lab that it is about to upgrade."""
     own = archive.own_apps()
-    with _snapshot():
+    with unchanging_view():
         loader = MigrationLoader(connection)
         migrations = sorted(key for key in loader.applied_migrations if key[0] in own)
         if not migrations:
@@ -47,7 +47,7 @@ def write_backup(target: IO[bytes]) -> Manifest:
 
 
 @contextmanager
-def _snapshot() -> Iterator[None]:
+def unchanging_view() -> Iterator[None]:
     """A reading transaction that sees no later write, and holds up no writer."""
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
