@@ -38,6 +38,19 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ColumnAssignment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("procedure", models.CharField(max_length=40, unique=True)),
+                ("columns", labsite.common.fields.ExactJSONField(default=dict)),
+            ],
+        ),
+        migrations.CreateModel(
             name="BudgetVersion",
             fields=[
                 (
