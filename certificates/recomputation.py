@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 import uncertainty
 from certificates.content import CertificateContent
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.evaluation import _document
+from labsite.calibrations.runs.evaluation import compose_document
 from labsite.calibrations.runs.readings import stages_of
 from uncertainty.calibration.certify import certify
 
@@ -21,7 +21,7 @@ _DOCUMENT_TOLERANCE = 1e-14
 _NOISE_ABOUT_ZERO = 1e-12
 # Wording may improve between releases. A last digit can move a trial to the next bin, and d_low and
 # d_high are small differences of figures that are compared themselves.
-_NOT_COMPARED = frozenset({"template", "notices", "warnings", "histogram", "d_low", "d_high"})
+_NOT_COMPARED = frozenset({"label", "description", "notices", "warnings", "histogram", "d_low", "d_high"})
 _MOST_NAMED = 3
 
 
@@ -33,7 +33,7 @@ def reading_faults(run: Run, content: CertificateContent) -> Iterator[str]:
     temperatures = [value for value in (run.temperature_start, run.temperature_end) if value is not None]
     for stage in content.stages:
         minimum_r = (stage.document.get("fit") or {}).get("minimum_r", 0.0)
-        document = _document(run, stage.stage, references, temperatures, minimum_r)
+        document = compose_document(run, stage.stage, references, temperatures, minimum_r)
         found = differences(stage.document, document, stage.stage, relative=_DOCUMENT_TOLERANCE)
         for place, frozen, now in islice(found, _MOST_NAMED):
             message = _("The stored readings give {now} at {place}, where the frozen document has {frozen}.")

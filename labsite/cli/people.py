@@ -19,7 +19,7 @@ def add_person_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def open_person(arguments: argparse.Namespace) -> "User":
-    if arguments.demo or _has_only_the_demo():
+    if arguments.demo or has_only_the_demo():
         use_demo_settings()
     open_lab()
     from django.conf import settings
@@ -33,6 +33,6 @@ def open_person(arguments: argparse.Namespace) -> "User":
     raise CommandError(f"The lab in {settings.DATA_FOLDER} has no user “{arguments.user}”. {known}")
 
 
-def _has_only_the_demo() -> bool:
+def has_only_the_demo() -> bool:
     is_chosen = os.environ.get("LABSITE_DATA") or os.environ.get("DATABASE_URL")
     return not is_chosen and default_folder("demo").exists() and not default_folder("lab").exists()

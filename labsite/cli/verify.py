@@ -7,7 +7,7 @@ from pathlib import Path
 
 from labsite.cli import CommandError
 from labsite.cli.demo import use_demo_settings
-from labsite.cli.people import _has_only_the_demo
+from labsite.cli.people import has_only_the_demo
 from labsite.cli.startup import open_lab
 
 
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
         copies = {path: path.read_bytes() for path in arguments.against}
     except OSError as error:
         raise CommandError(f"Cannot read {error.filename}: {error.strerror}.") from None
-    if arguments.demo or _has_only_the_demo():
+    if arguments.demo or has_only_the_demo():
         use_demo_settings()
     open_lab(migrate=False)
     _require_current_lab()

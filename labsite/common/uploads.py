@@ -4,9 +4,13 @@ from dataclasses import dataclass
 
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from labsite.common.errors import Refusal
+from uncertainty.tables.types import DecimalMark
+
+_DECIMAL_MARKS: dict[str | None, DecimalMark] = {"point": ".", "comma": ","}
 
 
 @dataclass(frozen=True)
@@ -21,3 +25,14 @@ def read_upload(file: UploadedFile, *, field: str = "file") -> Upload:
         message = _("The file is larger than {size} MiB. Split it, or make it smaller.")
         raise Refusal(message.format(size=limit // 2**20), code="too_large", field=field)
     return Upload(file.name or "", file.read())
+
+
+def posted_upload(request: HttpRequest) -> Upload:
+    file = request.FILES.get("file")
+    if not isinstance(file, UploadedFile):
+        raise Refusal(_("Choose a file."), code="required", field="file")
+    return read_upload(file)
+
+
+def chosen_decimal_mark(choice: str | None) -> DecimalMark | None:
+    return _DECIMAL_MARKS.get(choice)

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -88,6 +89,7 @@ class LabForm(Sections, forms.ModelForm):
             ),
             "public_url",
         ]
+        field_classes = {"public_url": partial(forms.URLField, assume_scheme="https")}
         widgets = {"address": ShortText, "wording_en": ShortText, "wording_tr": ShortText}
 
     def __init__(self, **kwargs: Any) -> None:

@@ -194,3 +194,14 @@ class ReadingBatch(Audited):
     @property
     def audit_subject(self) -> Run:
         return self.run
+
+
+class ColumnAssignment(models.Model):
+    """Which headers of a logger's files the lab last took for which columns of a procedure."""
+
+    procedure = models.CharField(max_length=40, unique=True)
+    columns = ExactJSONField(default=dict)
+    """By header: a column's name, or "" to leave it out."""
+
+    def __str__(self) -> str:
+        return self.procedure

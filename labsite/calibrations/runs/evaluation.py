@@ -67,13 +67,13 @@ def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:
     key = digest_of([version_of(run, stage), run.seed, run.budget_document, temperatures, minimum_r, figures])
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
-        document = _document(run, stage, references, temperatures, minimum_r)
+        document = compose_document(run, stage, references, temperatures, minimum_r)
         found = document, uncertainty.evaluate(document, simulate=False)
         caches["results"].set(key, found)
     return found
 
 
-def _document(
+def compose_document(
     run: Run, stage: str, references: dict[str, ReferenceData], temperatures: list[float], minimum_r: float
 ) -> dict[str, Any]:
     table = current_table(run, stage)

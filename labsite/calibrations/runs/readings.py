@@ -68,7 +68,7 @@ def assemble(run: Run, batches: list[ReadingBatch]) -> Table:
     cells: dict[str, list[str]] = {}
     for batch in batches:
         for position, (name, unit) in enumerate(batch.columns):
-            entered = _in_column_unit([row[position] for row in batch.rows], unit, accepted[name])
+            entered = in_column_unit([row[position] for row in batch.rows], unit, accepted[name])
             if name not in cells and any(entered):
                 cells[name] = [""] * total
             for index, text in enumerate(entered, batch.first_row - 1):
@@ -79,7 +79,7 @@ def assemble(run: Run, batches: list[ReadingBatch]) -> Table:
     return Table(columns, [list(row) for row in zip(*by_column, strict=True)])
 
 
-def _in_column_unit(texts: list[str], unit: str, column: Column) -> list[str]:
+def in_column_unit(texts: list[str], unit: str, column: Column) -> list[str]:
     if unit in ("", column.unit) or column.is_signal or column.is_text:
         return texts
     values = in_unit(np.array([float(parse_typed(text)) if text else np.nan for text in texts]), unit, column)

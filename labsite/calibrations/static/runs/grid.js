@@ -121,11 +121,12 @@ form.addEventListener("click", (event) => {
   if (event.target.matches("[data-add-row]")) addRowAndGo(body.rows[Math.max(0, body.rows.length - (bySeries ? 2 : 1))]);
 });
 
-/** Writes rows of cells, whose columns have these names, from the row with that index down. */
+/** Writes pairs of an offset below `firstRow` and cells, whose columns have these names. */
 function fill(firstRow, names, rows) {
   const columns = names.map((name) => headings.findIndex((heading) => heading.dataset.name === name));
-  rows.forEach((texts, offset) => {
-    const cells = cellsOf(body.rows[firstRow + offset] ?? addRow(body.rows[body.rows.length - 1]));
+  rows.forEach(([offset, texts]) => {
+    while (body.rows.length <= firstRow + offset) addRow(body.rows[body.rows.length - 1]);
+    const cells = cellsOf(body.rows[firstRow + offset]);
     texts.forEach((text, index) => (cells[columns[index]].value = text));
   });
   changed();

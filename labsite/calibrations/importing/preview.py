@@ -1,0 +1,72 @@
+"""What was understood of a file, before anything is saved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs.procedures import accepted_columns
+from labsite.calibrations.runs.readings import in_column_unit
+from labsite.common.errors import explain, in_words
+from labsite.common.uploads import Upload
+from uncertainty.errors import DocumentError
+from uncertainty.tables import Column, Survey, Table, find_outliers, read_table, survey
+from uncertainty.tables.types import DecimalMark
+
+_SHOWN_ROWS = 12
+_SHOWN_OUTLIERS = 10
+
+
+@dataclass(frozen=True)
+class Preview:
+    survey: Survey
+    table: Table | None = None
+    """All of it, as it would be stored."""
+    first_rows: Table | None = None
+    """In the procedure's units."""
+    warnings: tuple[str, ...] = ()
+    fault: str = ""
+
+
+def preview_file(
+    run: Run,
+    upload: Upload,
+    *,
+    sheet: str | None,
+    decimal_mark: DecimalMark | None,
+    assignment: Mapping[str, str],
+) -> Preview:
+    """Raises DocumentError only for a file that cannot be opened."""
+    accepted = accepted_columns(run)
+    found = survey(
+        upload.content,
+        accepted,
+        filename=upload.name,
+        sheet=sheet,
+        decimal_mark=decimal_mark,
+        assignment=assignment,
+    )
+    try:
+        table = read_table(
+            upload.content,
+            accepted,
+            filename=upload.name,
+            sheet=sheet,
+            decimal_mark=decimal_mark,
+            assignment=assignment,
+        )
+        first_rows = converted(replace(table, rows=table.rows[:_SHOWN_ROWS]), accepted)
+    except DocumentError as error:
+        return Preview(found, fault=explain(error))
+    outliers = [outlier.message for outlier in find_outliers(table)[:_SHOWN_OUTLIERS]]
+    return Preview(found, table, first_rows, tuple(map(in_words, [*table.notices, *outliers])))
+
+
+def converted(table: Table, wanted: list[Column]) -> Table:
+    """In the units of the wanted columns of the same names."""
+    by_name = {column.name: column for column in wanted}
+    cells = [
+        in_column_unit([row[at] for row in table.rows], column.unit, by_name[column.name])
+        for at, column in enumerate(table.columns)
+    ]
+    columns = [by_name[column.name] for column in table.columns]
+    return replace(table, columns=columns, rows=[list(row) for row in zip(*cells, strict=True)])

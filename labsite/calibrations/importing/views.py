@@ -1,0 +1,148 @@
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.calibrations.importing import assignments
+from labsite.calibrations.importing.pasting import read_pasted
+from labsite.calibrations.importing.preview import Preview, preview_file
+from labsite.calibrations.models import Run, Stage
+from labsite.calibrations.runs import grid, readings, recording
+from labsite.calibrations.runs.guards import EDITABLE, stored_run
+from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
+from labsite.calibrations.runs.views.pages import RUNS, stage_named
+from labsite.common.digests import digest_of_bytes
+from labsite.common.errors import BAD_INPUT, explain, in_words
+from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
+from labsite.common.uploads import Upload, chosen_decimal_mark, posted_upload
+from labsite.common.views import whole_number
+from uncertainty.messages import with_decimal_mark
+
+
+@needs(Role.TECHNICIAN)
+def run_import(request: HttpRequest, pk: int) -> HttpResponse:
+    """The file stays in the browser's form, which sends it again with each choice. Nothing is kept until the last."""
+    run, stage = get_object_or_404(RUNS, pk=pk), stage_named(request.GET.get("stage"))
+    context: dict[str, Any] = {"run": run, "stage": stage}
+    if request.method != "POST":
+        stored_run(run, *EDITABLE)
+        return render(request, "runs/run_import.html", {**context, "columns": grid_columns(run)})
+    try:
+        upload = posted_upload(request)
+        digest = digest_of_bytes(upload.content)
+        # Choices made for another file say nothing of this one.
+        choices = request.POST if request.POST.get("digest") == digest else QueryDict()
+        assignment = {**assignments.remembered(run), **_assigned(choices)}
+        mark = chosen_decimal_mark(choices.get("decimal_mark"))
+        preview = preview_file(
+            run, upload, sheet=choices.get("sheet"), decimal_mark=mark, assignment=assignment
+        )
+        context |= {
+            "digest": digest,
+            "mark": mark,
+            "choices": choices,
+            **_shown(run, stage, preview, assignment),
+        }
+        if "save" in choices and preview.table:
+            return _save(request, run, stage, upload, preview, assignment)
+    except BAD_INPUT as error:
+        context["fault"] = explain(error)
+    return render(request, "runs/_import_preview.html", context)
+
+
+def _assigned(choices: QueryDict) -> dict[str, str]:
+    """What the user chose on this page. `found` is the reader's own match, or a dash where they had chosen before."""
+    columns = zip(
+        choices.getlist("header"), choices.getlist("found"), choices.getlist("column"), strict=False
+    )
+    return {header: column for header, found, column in columns if column != found}
+
+
+def _shown(run: Run, stage: Stage, preview: Preview, assignment: dict[str, str]) -> dict[str, Any]:
+    survey = preview.survey
+    return {
+        "preview": preview,
+        "columns": accepted_columns(run),
+        "stored_rows": readings.row_count(run, stage),
+        "file_columns": [
+            {
+                "header": header,
+                "match": match,
+                "unit": unit,
+                "found": "-" if header in assignment else match,
+                "cells": [row[at] for row in survey.rows[:3]],
+            }
+            for at, (header, match, unit) in enumerate(
+                zip(survey.headers, survey.matches, survey.units, strict=True)
+            )
+        ],
+        "grid": preview.first_rows and grid.layout(run, preview.first_rows),
+    }
+
+
+def _save(
+    request: HttpRequest, run: Run, stage: Stage, upload: Upload, preview: Preview, assignment: dict[str, str]
+) -> HttpResponse:
+    assert preview.table
+    reason = request.POST.get("reason", "").replace("\0", "")
+    delivery: dict[str, Any] = {
+        "run": run,
+        "stage": stage,
+        "table": preview.table,
+        "source": upload,
+        "reason": reason,
+    }
+    with transaction.atomic():
+        if request.POST.get("mode") == "append":
+            recording.add_readings(actor=actor_of(request), **delivery)
+        else:
+            revision = whole_number(request.POST.get("revision")) or 0
+            recording.replace_readings(actor=actor_of(request), revision=revision, **delivery)
+        assignments.remember(run, assignment)
+    messages.success(request, _("The readings are imported, and the file is kept with the run."))
+    return HttpResponseClientRedirect(run.get_absolute_url())
+
+
+def run_template(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
+    """An empty table with this run's columns, and its steps or points."""
+    table = grid.starting_table(get_object_or_404(RUNS, pk=pk))
+    rows: list[list[Cell]] = [list(row.values()) for row in readings.document_rows(table)]
+    sheet = Sheet(_("Readings"), [column.header for column in table.columns], rows)
+    return spreadsheet_response([sheet], f"run-{pk}-readings", extension)
+
+
+@require_POST
+@needs(Role.TECHNICIAN)
+def run_paste(request: HttpRequest, pk: int) -> HttpResponse:
+    """Reads pasted text for the grid. It stores nothing."""
+    columns = grid_columns(get_object_or_404(RUNS, pk=pk), request.POST.getlist("column"))
+    start = whole_number(request.POST.get("start")) or 0
+    mark = chosen_decimal_mark(request.POST.get("decimal_mark"))
+    try:
+        table = read_pasted(request.POST.get("text", ""), columns, start, mark)
+    except BAD_INPUT as error:
+        is_ambiguous = getattr(error, "code", "") == "ambiguous_decimal_mark"
+        return JsonResponse({"ask": True} if is_ambiguous else {"fault": explain(error)})
+    language = get_language() or "en"
+    rows = [
+        [
+            cell if column.is_text else with_decimal_mark(cell, language)
+            for column, cell in zip(table.columns, row, strict=True)
+        ]
+        for row in table.rows
+    ]
+    return JsonResponse(
+        {
+            "names": [column.name for column in table.columns],
+            "rows": list(zip(table.lines, rows, strict=True)),
+            "notices": [in_words(notice) for notice in table.notices],
+        }
+    )

@@ -1,0 +1,1 @@
+"""Customers and instruments from a spreadsheet."""

@@ -1,0 +1,73 @@
+"""The main job, from sign-in to the PDF, as a technician and a quality manager do it."""
+
+import csv
+import io
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from labsite.accounts.models import Role
+from tests import factories
+
+pytestmark = pytest.mark.browser
+
+READINGS = list(csv.DictReader((Path(__file__).parents[1] / "cases" / "force-10kN.csv").open()))
+
+
+def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sign_in):
+    instrument = factories.example_run(with_readings=False).instrument
+    factories.person(Role.MANAGER)
+
+    sign_in("technician")
+    page.get_by_role("link", name="Start a run").first.click()
+    page.get_by_label("Instrument", exact=True).select_option(str(instrument.pk))
+    page.get_by_label("Testing machine, ISO 7500-1").check()
+    page.get_by_role("button", name="Continue").click()
+    page.get_by_label("Temperature at the start").fill("25")
+    page.get_by_role("button", name="Continue to the readings").click()
+
+    # From here the keyboard alone, in the order in which the readings are taken.
+    expect(page.get_by_label("F1, Row 1", exact=True)).to_be_focused()
+    for series in "123":
+        for row in READINGS:
+            for column in "FX":
+                text = row[column + series]
+                page.keyboard.insert_text(text.replace(".", ",") if series == "2" else text)
+                page.keyboard.press("Enter")
+        if series == "1":
+            page.keyboard.press("Control+s")
+            expect(page.get_by_text("Saved. You can leave")).to_be_visible()
+            expect(page.get_by_label("F2, Row 1", exact=True)).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("E = (0.140 ± 0.082) %").first).to_be_visible()
+    page.get_by_role("button", name="Submit for review").click()
+
+    sign_in("manager")
+    page.get_by_role("link", name=instrument.name).first.click()
+    page.get_by_label("Your password").fill(factories.PASSWORD)
+    page.get_by_role("button", name="Approve").click()
+    page.goto("/certificates/")
+    page.get_by_role("link", name="-0001").click()
+    pdf = page.request.get(page.get_by_role("link", name="PDF").first.get_attribute("href")).body()
+
+    text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages).split())
+    assert "E = (0.140 ± 0.082) %" in text
+    assert "class 0.5" in text.lower()
+
+
+def test_rows_are_added_and_removed_from_the_keyboard(transactional_db, lab, page, sign_in):
+    run = factories.example_run("weight", with_readings=False)
+    sign_in("technician")
+    page.goto(f"/runs/{run.pk}/readings/")
+    expect(page.locator("input[name=cell]:focus")).to_have_count(1)
+    for reading in ("15", "25", "20", "99"):
+        page.keyboard.insert_text(reading)
+        page.keyboard.press("Enter")
+    page.keyboard.press("Control+Delete")
+    page.keyboard.press("Control+Delete")
+    page.keyboard.press("Escape")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("(10000.025 ± 0.048) g").first).to_be_visible()
+    assert run.batches.get().rows == [["1", "15"], ["1", "25"], ["1", "20"]]
