@@ -77,7 +77,7 @@ class ImportForm(forms.Form):
     def _rows(self, document: dict[str, Any]) -> list[dict[str, Any]]:
         expected = columns(document)
         if not self.cleaned_data["table"]:
-            message = _("The document takes its table from “{name}”. Choose that file here.")
+            message = gettext("The document takes its table from “{name}”. Choose that file here.")
             raise Refusal(message.format(name=shorten(document["readings"])), field="table")
         upload = read_upload(self.cleaned_data["table"], field="table")
         mark = self.cleaned_data["decimal_mark"] or None
@@ -86,7 +86,7 @@ class ImportForm(forms.Form):
         except DocumentError as error:
             if error.code != "ambiguous_decimal_mark":
                 raise Refusal(explain(error), field="table") from None
-            message = _("The table does not show its decimal mark. Choose it, and the table again.")
+            message = gettext("The table does not show its decimal mark. Choose it, and the table again.")
             raise Refusal(message, field="decimal_mark") from None
         self.notices = remarks_on(table)
         return table_rows(table)

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import forms
@@ -26,14 +27,27 @@ def _lines(text: str) -> dict[int, list[float]]:
     return {number: readings for number, readings in lines.items() if readings}
 
 
+def _columns(text: str) -> list[list[float]]:
+    """Of a text that holds only numbers. Tabs and semicolons keep the place of an empty cell."""
+    columns: dict[int, list[float]] = {}
+    for line in text.splitlines():
+        for place, cell in enumerate(re.split("[\t;]", line) if re.search("[\t;]", line) else line.split()):
+            columns.setdefault(place, []).extend(map(float, parse_typed_list(cell)))
+    return [readings for readings in columns.values() if readings]
+
+
 class StudyForm(forms.Form):
     form = forms.ChoiceField(
         choices=[("series", _("I have the readings")), ("summaries", _("I have a summary of each series"))],
         initial="series",
         widget=forms.RadioSelect,
     )
+    in_columns = forms.BooleanField(
+        label=_("Each series is a column, as pasted from a spreadsheet"), required=False
+    )
     series = forms.CharField(
         label=_("Readings"),
+        strip=False,
         required=False,
         widget=forms.Textarea({"rows": 7, "spellcheck": "false"}),
         help_text=_(
@@ -71,6 +85,8 @@ class StudyForm(forms.Form):
         if self.cleaned_data.get("form") != "series":
             return []
         series = list(_lines(self.cleaned_data["series"]).values())
+        if self.cleaned_data["in_columns"]:
+            return _columns(self.cleaned_data["series"])
         is_column = all(len(readings) == 1 for readings in series)
         return [[readings[0] for readings in series]] if is_column else series
 

@@ -16,7 +16,7 @@ from labsite.calibrations.presentation.tables import result_tables
 from labsite.calibrations.repeatability.forms import StudyForm
 from labsite.common.forms import show_error, show_number
 from labsite.common.spreadsheets import spreadsheet_response
-from labsite.common.views import posted
+from labsite.common.views import posted, whole_number
 from uncertainty.units import compatible
 
 
@@ -47,7 +47,7 @@ def study(request: HttpRequest) -> HttpResponse:
 def carry(request: HttpRequest) -> HttpResponse:
     """Open the chosen budget in the editor, with the study as a new component that is not yet saved."""
     budget, _colon, name = request.GET.get("target", "").partition(":")
-    if not (budget.isascii() and budget.isdecimal() and len(budget) < 19):
+    if not whole_number(budget):
         return redirect("repeatability")
     version = get_object_or_404(latest_versions(), budget=int(budget))
     carried = {key: request.GET.get(key, "") for key in ("s", "dof", "unit", "label")}

@@ -56,8 +56,8 @@ def field(
     caption = f'<label for="{field_id}">{escape(label or FIELDS[name].label)}</label>'
     parts = control + caption if widget == "check" else caption + control
     wanted = " wanted" if found and found.is_missing else ""
-    classes = f"entry {widget} {escape(size)}{wanted}"
-    return mark_safe(f'<div id="{field_id}-entry" class="{classes}">{parts}{fault(row, name)}</div>')
+    classes = f"entry {'check' if widget == 'check' else ''} {escape(size)}{wanted}"
+    return mark_safe(f'<div id="{field_id}-entry" class="{classes}">{parts}</div>{fault(row, name)}')
 
 
 @register.simple_tag

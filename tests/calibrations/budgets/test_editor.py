@@ -38,6 +38,7 @@ def test_final_results_are_reported_until_the_user_says_otherwise(signed_in, tec
     ("name", "component", "field", "text", "words"),
     [
         ("a", None, "value", "1.2.3", "Enter a number"),
+        ("a", None, "value", "30 mg", "the number alone"),
         ("a", None, "unit", "blorp", "blorp"),
         ("a", 0, "amount", "-1", "“Standard u” must be at least 0"),
         ("a", 0, "dof", "0", "“Degrees of freedom” must be greater than 0"),
@@ -136,8 +137,8 @@ def test_a_pasted_table_gives_points_and_a_fit(editor):
 
 
 def test_an_answer_about_one_mark_is_not_applied_to_the_other(editor):
-    assert list(editor.change(table="a\n1.000\n2.000").faults) == ["s0-mark"]
-    assert editor.change(mark=".decimal").document["readings"] == [{"a [g]": 1.0}, {"a [g]": 2.0}]
+    assert list(editor.change(table="a;b\n1.000;3\n2.000;4").faults) == ["s0-mark"]
+    assert editor.change(mark=".decimal").document["readings"][0] == {"a [g]": 1.0, "b [g]": 3.0}
     assert list(editor.change(table="a\tb\n1,000\t3\n2,000\t4").faults) == ["s0-mark"]
     assert editor.change(mark=",group").document["readings"][0] == {"a [g]": 1000.0, "b [g]": 3.0}
 
@@ -187,6 +188,11 @@ def test_a_version_saved_meanwhile_is_not_overwritten_unseen(editor, version, ma
     assert editor.fields["s0-notes"] == "Mine"
     assert editor.save().status_code == 302
     assert [each.document.get("notes") for each in version.budget.versions.all()] == ["Mine", "Theirs", None]
+
+
+def test_a_refresh_never_saves(editor):
+    editor.change({"save": "only"}, notes="Not yet")
+    assert BudgetVersion.objects.count() == 1
 
 
 def test_save_and_simulate(editor):

@@ -20,6 +20,12 @@ def test_series_and_their_summaries_give_the_pooled_s(signed_in, reader, typed):
     assert result.half_widths.range
 
 
+def test_columns_of_unequal_length_are_kept_apart(signed_in, reader):
+    typed = {**SERIES, "series": "\t10\n1\t11\n3\t12", "in_columns": "on"}
+    result = signed_in(reader).post("/repeatability/", typed).context["result"]
+    assert (result.s, result.dof) == pytest.approx((math.sqrt((2 + 2) / 3), 3))
+
+
 def test_a_pasted_column_is_one_series(signed_in, reader):
     result = signed_in(reader).post("/repeatability/", {**SERIES, "series": "1\n2\n3\n"}).context["result"]
     assert (result.s, result.dof) == (1, 2)

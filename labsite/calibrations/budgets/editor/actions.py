@@ -99,7 +99,7 @@ def _add_tolerance(draft: Draft) -> str:
     unit = (certified.text("result_unit") or certified.text("unit")) if certified else ""
     with suppress(DocumentError):
         unit = difference_unit(unit)
-    description = _("Maximum permissible error; leave empty for no verdict")
+    description = _("Maximum permissible error")
     tolerance = draft.add_quantity(name, added="yes", source="once", unit=unit, description=description)
     draft.settings.typed["tolerance"] = tolerance.id
     return tolerance.id_of("value")

@@ -33,7 +33,9 @@ def follow_equations(draft: Draft) -> None:
     _follow_renamings(draft, _model(draft, equations).roles)
     model = _model(draft, equations)
     known = {quantity.name: quantity for quantity in draft.quantities}
-    used = [known.pop(name, None) or draft.add_quantity(name, proposed="no") for name in model.roles]
+    used = [
+        known.pop(name) if name in known else draft.add_quantity(name, proposed="no") for name in model.roles
+    ]
     for quantity in used:
         quantity.typed |= {"role": model.roles[quantity.name], "used": "yes"}
         _propose_reporting(quantity, quantity.name in model.final)

@@ -7,7 +7,7 @@ from typing import Any
 from labsite.calibrations.budgets.editor.draft import Correlation, Draft, Group, Quantity
 from labsite.calibrations.budgets.editor.fields import AMOUNTS, KINDS
 from labsite.calibrations.budgets.editor.rows import TICKED
-from labsite.calibrations.budgets.editor.table import POINT_IS_DECIMAL, table_text
+from labsite.calibrations.budgets.editor.table import table_text
 from labsite.calibrations.presentation.figures import written
 from labsite.common.forms import show_number
 from uncertainty.budget import schema
@@ -115,7 +115,7 @@ def _settings(budget: schema.BudgetDocument) -> dict[str, Any]:
         "equations": "\n".join(" ".join(equation.splitlines()) for equation in budget.equations),
         "labels_only": not budget.check_units,
         "table": table_text(budget.readings or []),
-        "mark": POINT_IS_DECIMAL if budget.readings else None,
+        "mark": written(".") + "decimal" if budget.readings else None,
         "coverage_probability": _percentage(budget.coverage.probability),
         "coverage_k": budget.coverage.k,
         "digits": _unless(budget.rounding.digits, 2),

@@ -1,6 +1,6 @@
 """What the editor's templates show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,11 @@ from django.utils.safestring import mark_safe
 
 from labsite.calibrations.budgets.editor.checking import Outcome
 from labsite.calibrations.budgets.editor.draft import Draft, Quantity
+from labsite.calibrations.budgets.editor.fields import FIELDS
 from labsite.calibrations.budgets.editor.rows import Fault
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.budget import BudgetView
+from labsite.calibrations.presentation.points import OutputOverPoints
 from labsite.equipment.selectors import capabilities
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_EQUATIONS
@@ -31,10 +33,14 @@ class EditorPage:
 
     @cached_property
     def faults(self) -> list[Fault]:
-        """What is wrong comes before what is missing, and each sentence comes once."""
+        """What is wrong comes before what is missing, and says where it is. Each sentence comes once."""
+        owners = {row.id: each.name for each in self.draft.quantities for row in (each, *each.components)}
         by_text: dict[str, Fault] = {}
         for fault in sorted(self.draft.faults, key=lambda fault: fault.is_missing):
-            by_text.setdefault(fault.text, fault)
+            row_id, _dash, name = fault.field_id.partition("-")
+            place = owners.get(row_id) or (FIELDS[name].label if name != "equations" else "")
+            text = f"{place}: {fault.text}" if place and not fault.is_missing else fault.text
+            by_text.setdefault(text, replace(fault, text=text))
         return list(by_text.values())
 
     @property
@@ -49,6 +55,12 @@ class EditorPage:
     def view(self) -> BudgetView | None:
         result = self.outcome.result
         return BudgetView(result, None, self.outcome.document) if isinstance(result, BudgetResult) else None
+
+    @property
+    def outputs(self) -> list[OutputOverPoints]:
+        """A procedure's certified result comes first."""
+        certified = self.outcome.document.get("calibration", {}).get("certified")
+        return sorted(self.view.outputs if self.view else [], key=lambda output: output.name != certified)
 
     @property
     def has_components(self) -> bool:

@@ -1,5 +1,6 @@
 """A group of fields as they were typed, and the ways to read them."""
 
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -11,6 +12,7 @@ from uncertainty.tables.faults import shorten
 from uncertainty.tables.numbers import parse_typed, parse_typed_list
 
 TICKED = "on"
+_WITH_A_UNIT = re.compile(r"[-+]?[0-9.,]++(\s++[^\s0-9].*|%)")
 _LARGEST_EXACT_INTEGER = 2**53
 
 
@@ -89,6 +91,8 @@ class Row:
         try:
             return parse_typed(self.text(name)) if self.text(name) else None
         except ValueError:
+            if _WITH_A_UNIT.fullmatch(self.text(name)):
+                self.refuse(name, _("Enter the number alone, without a unit."))
             self.refuse(name, _("Enter a number, with a decimal point or comma and no thousands separator."))
             return None
 

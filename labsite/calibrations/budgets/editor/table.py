@@ -10,18 +10,17 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.budgets.editor.draft import Draft
+from labsite.calibrations.presentation.wording import language
 from labsite.common.errors import explain
-from uncertainty.budget.points import columns_of
 from uncertainty.budget.schema import BudgetDocument, Input
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message
+from uncertainty.messages import Message, with_decimal_mark
 from uncertainty.tables import Table, find_outliers, read_table
 from uncertainty.tables.headers import split_header
 from uncertainty.tables.rows import table_rows
 from uncertainty.tables.types import DecimalMark
 
 # An answer names the mark that it was about, so that it is never applied to a table with the other.
-POINT_IS_DECIMAL = ".decimal"
 _DECIMAL_MARKS: dict[str, DecimalMark] = {".decimal": ".", ".group": ",", ",decimal": ",", ",group": "."}
 _OUTLIERS_SHOWN = 5
 
@@ -47,7 +46,7 @@ def table_text(rows: Sequence[Mapping[str, Any]]) -> str:
     writer = csv.DictWriter(text, _headers(rows), delimiter="\t", lineterminator="\n")
     if rows:
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows({header: _cell_text(cell) for header, cell in row.items()} for row in rows)
     return text.getvalue()
 
 
@@ -82,11 +81,18 @@ def rename_column(draft: Draft, old: str, new: str) -> None:
         draft.settings.typed["table"] = name.sub(lambda found: new, header) + newline + body
 
 
+def _cell_text(cell: Any) -> Any:
+    """920.0 keeps its mark, which tells the reader what 1.125 beside it means."""
+    return with_decimal_mark(repr(cell), language()) if isinstance(cell, float) else cell
+
+
 def _headers(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return list(dict.fromkeys(header for row in rows for header in row))
 
 
 def _read(draft: Draft, text: str, pasted: PastedTable) -> Table | None:
+    from uncertainty.budget.points import columns_of  # SciPy would slow the site's start.
+
     inputs = {quantity.name: Input(unit=quantity.text("unit")) for quantity in draft.inputs}
     expected = columns_of(BudgetDocument.model_construct(inputs=inputs))
     try:

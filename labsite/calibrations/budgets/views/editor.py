@@ -17,6 +17,7 @@ from labsite.calibrations.budgets.views.versions import find_version
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import BudgetVersion
 from labsite.common.errors import BAD_INPUT, Conflict, explain, in_words
+from labsite.common.views import whole_number
 
 
 @needs(Role.TECHNICIAN)
@@ -31,10 +32,13 @@ def budget_edit(request: HttpRequest, pk: int | None = None, number: int = 0) ->
         focus = carry_study(draft, request.GET.dict()) or ("" if version else draft.settings.id_of("title"))
         if version:
             draft.settings.typed["based_on"] = str(version.budget.latest_version().number)
-    based_on = draft.settings.whole("based_on") or 0
+    based_on = whole_number(draft.settings.text("based_on")) or 0
     outcome = check_draft(draft)
 
-    is_saving, refusal, newer = "save" in request.POST, "", None
+    is_refresh = "HX-Request" in request.headers
+    # htmx sends along the button that has the focus, pressed or not.
+    is_saving = "save" in request.POST and not is_refresh
+    refusal, newer = "", None
     if is_saving and not draft.faults:
         try:
             return _save(request, version, outcome, based_on)
@@ -54,7 +58,6 @@ def budget_edit(request: HttpRequest, pk: int | None = None, number: int = 0) ->
         "refusal": refusal,
         "newer": newer,
     }
-    is_refresh = "HX-Request" in request.headers
     return render(request, "budgets/editor/form.html" if is_refresh else "budgets/editor.html", context)
 
 

@@ -1,4 +1,5 @@
 import json
+from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -20,6 +21,7 @@ from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Budget, BudgetVersion, Job
 from labsite.calibrations.presentation.charts import chart_svg
+from labsite.calibrations.presentation.entered import entered_tables
 from labsite.calibrations.presentation.report import budget_report_pdf
 from labsite.calibrations.presentation.tables import result_tables
 from labsite.common.spreadsheets import spreadsheet_response
@@ -41,14 +43,11 @@ def version_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     versions = list(version.budget.versions.defer("document").select_related("created_by", "approved_by"))
     job = job_for(selectors.simulation_document(version))
     context = {
-        "version": version,
+        **_contents(version),
         "budget": version.budget,
         "versions": versions,
-        "result": selectors.version_result(version),
-        "draft": draft_of(version.document) if version.is_procedure else None,
         "job": job,
         "can_simulate": job is None or job.state in (Job.State.FAILED, Job.State.CANCELLED),
-        "charts_url": _charts_url(version),
     }
     return render(request, "budgets/version.html", context)
 
@@ -99,12 +98,9 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         ApprovalForm(**posted(request)),
         save,
         template="budgets/approve.html",
-        version=version,
         earlier=earlier,
         changes=changes_between(earlier.document, version.document) if earlier else [],
-        result=selectors.version_result(version),
-        draft=draft_of(version.document) if version.is_procedure else None,
-        charts_url=_charts_url(version),
+        **_contents(version),
     )
 
 
@@ -123,8 +119,16 @@ def version_copy(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     return redirect("budget-edit", copy.budget_id, copy.number)
 
 
-def _charts_url(version: BudgetVersion) -> str:
-    return reverse("budget-chart", args=[version.budget_id, version.number, "name"]).removesuffix("name.svg")
+def _contents(version: BudgetVersion) -> dict[str, Any]:
+    """What budgets/contents.html shows."""
+    chart = reverse("budget-chart", args=[version.budget_id, version.number, "name"])
+    return {
+        "version": version,
+        "result": selectors.version_result(version),
+        "charts_url": chart.removesuffix("name.svg"),
+        "draft": draft_of(version.document) if version.is_procedure else None,
+        "entered": entered_tables(version.document),
+    }
 
 
 def _report(version: BudgetVersion) -> bytes:

@@ -7,6 +7,7 @@ const form = document.getElementById("editor");
 const unanswered = document.getElementById("unanswered");
 let edits = 0;
 let editsSent = 0;
+let lastButton = null;
 
 function reveal(element) {
   for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
@@ -20,9 +21,11 @@ function goTo(id) {
 }
 
 // An action waits in the form until an answer is used, so that typing cannot make it get lost.
-function act(action) {
+function act(button) {
   const actions = document.getElementById("actions");
-  actions.value += ` ${action}`;
+  actions.value += ` ${button.dataset.action}`;
+  lastButton = button;
+  button.focus();
   actions.dispatchEvent(new CustomEvent("input", { bubbles: true }));
 }
 
@@ -32,10 +35,21 @@ function show(fresh) {
   patch(document.getElementById("workbench"), fresh);
   for (const field of form.querySelectorAll("[aria-invalid]")) if (!wrongBefore.has(field)) reveal(field);
   form.classList.remove("stale");
-  goTo(fresh.dataset.focus || (focused.isConnected ? "" : focused.id));
+  // An action leads on to its new field, unless the user has gone elsewhere meanwhile.
+  if (focused === lastButton) goTo(fresh.dataset.focus);
+  else if (!focused.isConnected) goTo(focused.id);
 }
 
+// Signing in again in another tab changes the token.
+function renewToken() {
+  const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+  if (token) form.elements.csrfmiddlewaretoken.value = token;
+}
+
+form.addEventListener("submit", renewToken);
+
 form.addEventListener("input", () => {
+  renewToken();
   edits += 1;
   form.classList.add("stale");
 });
@@ -54,7 +68,7 @@ form.addEventListener("htmx:afterRequest", ({ detail }) => {
 form.addEventListener("click", (event) => {
   const button = event.target.closest("[data-action]");
   const link = event.target.closest("[data-go]");
-  if (button) act(button.dataset.action);
+  if (button) act(button);
   if (link) {
     event.preventDefault();
     goTo(link.hash.slice(1));
