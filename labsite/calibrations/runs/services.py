@@ -45,6 +45,9 @@ def create_run(*, actor: User, run: Run, references: Mapping[str, Reference]) ->
             "This budget is not a calibration procedure. Say in its editor what is read and certified."
         )
         raise Refusal(message, field="budget_version")
+    if version and version.budget.is_archived:
+        message = _("This budget is archived, and starts no new runs. Restore it, or choose another.")
+        raise Conflict(message, code="archived", field="budget_version")
     run.measured_by = actor
     run.place = run.place or usual_place(run)
     run.language = run.language or Lab.current().certificate_language
