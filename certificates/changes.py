@@ -164,6 +164,7 @@ def _stage_results(stage: StageCalculation) -> Iterator[tuple[Message, Any]]:
             return verbatim(symbol)
         return say("{symbol} at point {point}", symbol=symbol, point=line.point)
 
+    yield say("Number of results not accredited"), sum(not line.accredited for line in certified.lines)
     for line in certified.lines:
         yield at(certified.symbol, line), _stated(line, certified.unit)
     for down in filter(None, certified.decreasing):
@@ -189,8 +190,6 @@ def _stated(line: CertifiedLine, unit: str) -> Message:
         "conditional fail": say("conditional fail"),
         "fail": say("fail"),
     }
-    if line.conformity:
-        stated = say("{result} ({remark})", result=stated, remark=verdicts[line.conformity.verdict])
-    return (
-        stated if line.accredited else say("{result} ({remark})", result=stated, remark=say("not accredited"))
-    )
+    if line.conformity is None:
+        return stated
+    return say("{result} ({verdict})", result=stated, verdict=verdicts[line.conformity.verdict])

@@ -107,6 +107,10 @@ class Link(Audited):
     reference_certificate = models.ForeignKey(
         ReferenceCertificate, models.PROTECT, related_name="+", verbose_name=_("reference certificate")
     )
+    scan = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("scan")
+    )
+    """The one on file at issue. The reference's record may be given another."""
 
     class Meta:
         ordering = ["pk"]

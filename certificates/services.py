@@ -165,6 +165,7 @@ def _link_references(actor: User, certificate: Certificate, review: Review) -> N
             role=used.role.key,
             reference=used.reference,
             reference_certificate=used.certificate,
+            scan_id=used.certificate.scan_id,
         )
         trail.save(actor, link)
 

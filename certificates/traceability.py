@@ -23,8 +23,9 @@ class ChainStep:
     """The reference's own certificate, where it was issued here."""
 
     @property
-    def was_in_calibration(self) -> bool:
-        return self.stated.calibrated_on <= self.used_on <= self.stated.valid_until
+    def is_in_doubt(self) -> bool:
+        """It was in calibration by the records of the day, or nothing would have been issued."""
+        return self.link.reference_certificate.is_void or bool(self.source and not self.source.is_valid)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ urlpatterns = [
     path(
         "certificates/<int:pk>/documents/<str:name>", issued.certificate_document, name="certificate-document"
     ),
+    path("certificates/<int:pk>/scans/<int:link_pk>/", issued.certificate_scan, name="certificate-scan"),
     path("certificates/<int:pk>/check/", issued.certificate_check, name="certificate-check"),
     path("certificates/<int:pk>/replace/", issued.certificate_replace, name="certificate-replace"),
     path("certificates/<int:pk>/withdraw/", issued.certificate_withdraw, name="certificate-withdraw"),

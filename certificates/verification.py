@@ -35,7 +35,10 @@ def lab_faults() -> Iterator[str]:
 
 def certificate_findings(certificate: Certificate) -> list[tuple[str, list[str]]]:
     """What is checked of one certificate, each with its faults."""
-    records = (_("Its records and files match the audit trail"), partial(_trail_faults, certificate))
+    records: tuple[str, Check] = (
+        _("Its records and files match the audit trail"),
+        partial(_trail_faults, certificate),
+    )
     return [(title, list(_guarded(check))) for title, check in [records, *_checks(certificate)]]
 
 

@@ -14,7 +14,7 @@ from certificates import services
 from certificates.enclosures import calculation_documents, document_name
 from certificates.filters import CertificateFilter
 from certificates.forms import ReplacementForm, WithdrawalForm
-from certificates.models import Certificate
+from certificates.models import Certificate, Link
 from certificates.selectors import content_of, corrections_of, intact
 from certificates.traceability import chain_of, resting_on
 from labsite.accounts.models import Role
@@ -56,7 +56,7 @@ def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "run": run,
         "chain": chain,
         "lapsed": {step.source: step for step in chain if step.source and not step.source.is_valid},
-        "in_calibration": all(step.was_in_calibration for step in chain),
+        "is_in_doubt": any(step.is_in_doubt for step in chain),
         "corrections": corrections_of(run),
         "original": Certificate.objects.filter(replaced_by=certificate).first(),
         "replacing_run": run.successors.exclude(state__in=[Run.State.CANCELLED, Run.State.APPROVED]).first(),
@@ -94,6 +94,13 @@ def certificate_document(request: HttpRequest, pk: int, name: str) -> HttpRespon
     if document is None:
         raise Http404
     return download(document, f"{certificate}-{name}", "application/json")
+
+
+def certificate_scan(request: HttpRequest, pk: int, link_pk: int) -> HttpResponse:
+    scan = get_object_or_404(Link, certificate=pk, pk=link_pk).scan
+    if scan is None:
+        raise Http404
+    return download(intact(scan), scan.name, scan.media_type)
 
 
 def certificate_label(request: HttpRequest, pk: int) -> HttpResponse:

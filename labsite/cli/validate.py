@@ -1,11 +1,12 @@
 """`labsite validate`: the published examples on this installation, and the report that records them."""
 
 import argparse
+import os
+import tempfile
 from pathlib import Path
 
 from labsite import __version__
 from labsite.cli import CommandError
-from labsite.cli.startup import open_lab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    open_lab(migrate=False)
+    _set_up_without_a_lab()
     from django.utils import timezone, translation
 
     from certificates.validation import examples_of, validation_pdf, versions
@@ -50,3 +51,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise CommandError(f"Cannot write {path}: {error.strerror}.") from None
     print(f"The report is {path}")
     return 0 if passed == len(checks) else 1
+
+
+def _set_up_without_a_lab() -> None:
+    """The report needs Django's templates, but no database, and must not leave an empty lab behind."""
+    import django
+    from django.conf import settings
+
+    if not settings.configured:
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ |= {"LABSITE_DATA": folder, "DJANGO_SETTINGS_MODULE": "labsite.settings"}
+            django.setup()

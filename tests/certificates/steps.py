@@ -1,0 +1,67 @@
+"""What people do to runs and records, in one line each."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from certificates.adoption import adopt_certificate, reference_for
+from certificates.review import draft_review
+from certificates.services import issue_certificate, start_replacement
+from labsite.accounts.models import Role
+from labsite.audit import trail
+from labsite.calibrations.models import Stage
+from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.recording import add_readings
+from labsite.example.records import submit
+from tests import factories
+from uncertainty.tables.types import Table
+
+
+def days_ago(days):
+    return timezone.localdate() - timedelta(days=days)
+
+
+@trail.service
+def edit(record, **changes):
+    record = type(record).objects.get(pk=record.pk)
+    for name, value in changes.items():
+        setattr(record, name, value)
+    return trail.save(None, record)
+
+
+def approve(run, actor=None, **choices):
+    return issue_certificate(
+        actor=actor or factories.person(Role.MANAGER),
+        run=run,
+        fingerprint=draft_review(run, **choices).fingerprint,
+        site_url="https://lab.example.org/",
+        **choices,
+    )
+
+
+def correct(run, row, column, text, reason="Misread"):
+    table = Table([found for found in grid_columns(run) if found.name == column], [[text]])
+    add_readings(
+        actor=run.measured_by, run=run, stage=Stage.AS_FOUND, table=table, first_row=row, reason=reason
+    )
+
+
+def replace(certificate, change=lambda run: None):
+    manager = factories.person(Role.MANAGER)
+    run = start_replacement(actor=manager, certificate=certificate, reason="A slip")
+    change(run)
+    return approve(submit(run, manager=manager))
+
+
+def adopt(certificate, reference=None):
+    """Returns the reference."""
+    return adopt_certificate(
+        actor=factories.person(Role.MANAGER),
+        reference=reference or reference_for(certificate),
+        certificate=certificate,
+        stated={"valid_until": days_ago(-365), "stated_drift": 0.01},
+    ).reference
+
+
+def reference_of(run):
+    return run.references.first().reference

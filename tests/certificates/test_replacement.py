@@ -1,0 +1,84 @@
+import pytest
+from django.core.exceptions import PermissionDenied
+
+from certificates.changes import changes_between
+from certificates.selectors import content_of
+from certificates.services import start_replacement, withdraw_certificate
+from certificates.verification import lab_faults
+from labsite.common.errors import Conflict, Refusal
+from tests import factories
+from tests.certificates import contents
+from tests.certificates.steps import approve, correct, edit, replace
+
+
+def changes(old, **fields):
+    return [str(change) for change in changes_between(old, old.model_copy(update=fields))]
+
+
+def test_a_replacement_has_its_own_number_and_lists_what_changed(certificate):
+    edit(certificate.run.instrument, serial_number="SN-7")
+    replacement = replace(certificate, lambda run: correct(run, 4, "F1", "3.003"))
+
+    stated = content_of(replacement).replaces
+    assert (stated.number, stated.reason) == (certificate.number, "A slip")
+    listed = [str(change) for change in stated.changes]
+    assert listed[:2] == ["Serial number: was “SN-1001”, is now “SN-7”.", "The readings have changed."]
+    # One of three errors grows by 0.1 %, so their mean grows by 0.033 %.
+    assert listed[2].startswith("E at 3 kN: was (0.114 ± 0.065) %, is now (0.15 ± ")
+    assert not any("4 kN" in change for change in listed)
+    certificate.refresh_from_db()
+    assert (certificate.status, certificate.replaced_by) == ("replaced", replacement)
+    assert replacement.sequence == certificate.sequence + 1
+    assert list(lab_faults()) == []
+
+
+def test_the_original_stands_until_its_one_replacement_is_approved(manager, blank_pages):
+    certificate = approve(factories.submitted_run(), language="tr")
+    run = start_replacement(actor=manager, certificate=certificate, reason="A slip")
+    certificate.refresh_from_db()
+    assert (certificate.status, run.language) == ("valid", "tr")
+    with pytest.raises(Conflict, match="already replaces"):
+        start_replacement(actor=manager, certificate=certificate, reason="Again")
+
+
+def test_a_withdrawal_needs_a_manager_and_a_reason_and_is_final(certificate, manager, technician):
+    with pytest.raises(PermissionDenied):
+        withdraw_certificate(actor=technician, certificate=certificate, reason="Wrong")
+    with pytest.raises(Refusal, match="Say why"):
+        withdraw_certificate(actor=manager, certificate=certificate, reason=" ")
+    withdraw_certificate(actor=manager, certificate=certificate, reason="Wrong")
+    with pytest.raises(Conflict, match="already been"):
+        withdraw_certificate(actor=manager, certificate=certificate, reason="Wrong")
+
+    replacement = replace(certificate)
+    certificate.refresh_from_db()
+    assert (certificate.status, certificate.replaced_by) == ("withdrawn", replacement)
+
+
+def test_changes_keep_every_digit_and_name_what_came_or_went():
+    old = contents.content_of("iso7500")
+    conditions = old.conditions.model_copy(update={"pressure": 1002.5125, "humidity": None})
+    assert changes(old, conditions=conditions, remarks="Cleaned") == [
+        "Relative humidity [%]: 45 was removed.",
+        "Air pressure [hPa]: was 1002.5, is now 1002.5125.",
+        "Remarks: “Cleaned” was added.",
+        "The stated results are unchanged.",
+    ]
+
+
+def test_a_stage_that_comes_or_goes_is_one_change():
+    old = contents.content_of("iso7500")
+    both = [*old.stages, old.stages[0].model_copy(update={"stage": "as_left"})]
+    assert changes(old, stages=both) == ["Results as left were added."]
+    assert changes(old.model_copy(update={"stages": both}), stages=old.stages) == [
+        "Results as left were removed."
+    ]
+
+
+def test_a_corrected_reference_is_named():
+    old = contents.content_of("iso7500")
+    (reference,) = old.references
+    corrected = reference.model_copy(update={"data": reference.data.model_copy(update={"k": 3.0})})
+    assert f"The figures taken from the certificate of {reference.name} have changed." in changes(
+        old, references=[corrected]
+    )

@@ -1,0 +1,155 @@
+import json
+import math
+
+import pytest
+from django.apps import apps
+from django.db import connection
+
+from certificates import recomputation
+from certificates.models import Certificate, Link
+from certificates.verification import certificate_findings, copy_faults, lab_faults
+from labsite.audit import trail
+from labsite.audit.models import Entry, Head, StoredFile
+from labsite.calibrations.models import ReadingBatch
+from labsite.calibrations.runs.evaluation import FROZEN_FORM
+from labsite.common.digests import digest_of_bytes
+from labsite.lab import seal
+from labsite.lab.models import SealKey
+from tests import factories
+from tests.certificates import contents
+
+
+def sql(statement, *values):
+    with connection.cursor() as cursor:
+        cursor.execute(statement, values)
+
+
+def change_a_reading(certificate):
+    batch = certificate.run.batches.get()
+    batch.rows[3][1] = "3.001"
+    ReadingBatch.objects.filter(pk=batch.pk).update(rows=batch.rows)
+
+
+def change_file(file, content, *, and_digest=False):
+    digest = {"sha256": digest_of_bytes(content), "size": len(content)} if and_digest else {}
+    StoredFile.objects.filter(pk=file.pk).update(content=content, **digest)
+
+
+def rewrite_the_trail():
+    """As someone would who knows the format: every snapshot and hash is made to agree with the records."""
+    entries = list(Entry.objects.order_by("sequence"))
+    sql("DELETE FROM audit_entry")
+    last = Head().hash
+    latest = {(entry.record_type, entry.record_id): entry for entry in entries if entry.is_snapshot}
+    for (kind, pk), entry in latest.items():
+        entry.after = trail.snapshot(apps.get_model(kind).objects.get(pk=pk))
+    for entry in entries:
+        entry.previous_hash = last
+        entry.hash = last = entry.expected_hash()
+    Entry.objects.bulk_create(entries)
+    Head.objects.update(hash=last)
+
+
+def faults():
+    return "\n".join(lab_faults())
+
+
+@pytest.mark.parametrize(
+    ("alter", "named"),
+    [
+        (change_a_reading, "give 3.001 at as_found.readings[3].F1 [kN], where the frozen document has 3.0."),
+        (lambda c: Certificate.objects.update(status="withdrawn"), "differs from the audit trail in: status"),
+        (lambda c: Certificate.objects.update(sequence=2), "The numbering has a gap"),
+        (lambda c: change_file(c.pdf, c.pdf.read().replace(b"595", b"596")), "The PDF's seal is broken."),
+        (lambda c: change_file(c.run.frozen, b"[", and_digest=True), "The stored data cannot be read"),
+        (
+            lambda c: sql("UPDATE audit_entry SET actor_name = 'Nobody' WHERE action = 'issued'"),
+            "was changed",
+        ),
+    ],
+)
+def test_a_change_made_in_the_database_is_named(alter, named, certificate):
+    alter(certificate)
+    assert named in faults()
+    assert any(found for _title, found in certificate_findings(Certificate.objects.get()))
+
+
+def test_a_deleted_certificate_is_missed(certificate):
+    sql(f"DELETE FROM {Link._meta.db_table}")
+    sql(f"DELETE FROM {Certificate._meta.db_table}")
+    assert "is approved, but has no certificate" in faults()
+    assert list(copy_faults(certificate.pdf.read())) == ["The lab has no certificate with this file."]
+
+
+def test_a_rewritten_trail_is_found_by_the_anchor_under_the_seal(certificate):
+    pdf = certificate.pdf.read()
+    rewrite_the_trail()
+    assert (faults(), list(copy_faults(pdf))) == ("", [])
+
+    sql("UPDATE equipment_customer SET name = 'Another'")
+    rewrite_the_trail()
+    assert (
+        faults()
+        == f"Certificate {certificate}: The audit trail no longer has the approval that the PDF names."
+    )
+    assert "is not this lab's" in next(copy_faults(pdf))
+
+
+def test_particulars_changed_with_the_trail_differ_from_the_sealed_digest(certificate):
+    change_file(
+        certificate.particulars, certificate.particulars.read().replace(b"Bursa", b"Konya"), and_digest=True
+    )
+    rewrite_the_trail()
+    assert (
+        faults()
+        == f"Certificate {certificate}: The stored data differ from audit-anchor.txt, which is sealed in the PDF."
+    )
+
+
+def test_an_older_key_of_the_lab_passes_and_a_strangers_does_not(certificate):
+    trail.save(None, SealKey(pkcs12=seal.generate_key("Next")))
+    assert faults() == ""
+    unsealed = b"".join(certificate.pdf.read().partition(b"%%EOF\n")[:2])
+    change_file(certificate.pdf, seal.seal(unsealed, seal.generate_key("Stranger")), and_digest=True)
+    rewrite_the_trail()
+    assert "sealed with a key that is not the lab's" in faults()
+
+
+def test_a_simulated_certificate_is_computed_again(lab, blank_pages):
+    factories.issued_certificate("cup-anemometer")
+    assert faults() == ""
+
+
+def recomputed(kind, change):
+    content = contents.content_of(kind)
+    stored = json.loads(FROZEN_FORM.dump_json(content.stages))
+    change(stored[0])
+    return list(recomputation.result_faults(content, json.dumps(stored).encode()))
+
+
+def nudge(node):
+    for key, value in list(node.items() if isinstance(node, dict) else enumerate(node)):
+        if isinstance(value, float):
+            node[key] = math.nextafter(math.nextafter(value, math.inf), math.inf)
+        elif isinstance(value, dict | list):
+            nudge(value)
+
+
+@pytest.mark.parametrize("kind", ["iso7500", "frequency", "weight"])
+def test_last_digits_may_differ_but_no_stated_figure(kind):
+    assert recomputed(kind, nudge) == []
+    (fault,) = recomputed(kind, lambda stage: stage["certified"]["lines"][0]["rounded"].update(value="0.5"))
+    assert "as_found.certified.lines[0].rounded.value" in fault
+
+
+def test_tiny_figures_and_simulations_are_compared_too():
+    def scale(figures, name):
+        figures[name] *= 1.001
+
+    assert recomputed("frequency", lambda stage: scale(stage["result"]["stability"][0], "adev"))
+    assert recomputed(
+        "weight",
+        lambda stage: scale(
+            stage["result"]["points"][0]["outputs"]["W_x"]["monte_carlo"], "standard_uncertainty"
+        ),
+    )
