@@ -12,6 +12,8 @@ x-labsite: &labsite
     LABSITE_HOSTS: ${LABSITE_HOSTS:-}
     LABSITE_PROXIES: ${LABSITE_PROXIES:-}
     LABSITE_TIME_ZONE: ${LABSITE_TIME_ZONE:-UTC}
+    LABSITE_API_RATE: ${LABSITE_API_RATE:-}
+    LABSITE_JOB_LEASE: ${LABSITE_JOB_LEASE:-}
   volumes:
     - data:/data
   depends_on:

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import IO
 
 from labsite.cli import CommandError
+from labsite.cli.demo import use_demo_settings
+from labsite.cli.people import has_only_the_demo
 from labsite.cli.startup import open_lab
 
 
@@ -22,9 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a new file, a folder in which to name one by the time (default: this one), or - for standard output",
     )
+    parser.add_argument("--demo", action="store_true", help="the example lab")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.demo or has_only_the_demo():
+        use_demo_settings()
+        print("This is a backup of the example lab.", file=sys.stderr)
     open_lab(migrate=False)
     from labsite.operations.archive import ArchiveError
     from labsite.operations.backup import write_backup

@@ -1,11 +1,10 @@
-import os
-import subprocess
 import sys
 
 import pytest
 
 from labsite.operations.proxy import client_address
 from tests import factories
+from tests.services.processes import ROOT, Installation
 
 
 @pytest.mark.parametrize(
@@ -37,12 +36,6 @@ def test_a_lockout_behind_a_proxy_shuts_out_only_the_client_that_failed(client, 
     assert sign_in(factories.PASSWORD, "192.0.2.8") == 302
 
 
-def test_the_deployment_check_is_clean_behind_a_tls_proxy(tmp_path, pytestconfig):
-    lab = {"LABSITE_DATA": str(tmp_path), "LABSITE_URL": "https://lab.example.org"}
-    check = subprocess.run(
-        [sys.executable, pytestconfig.rootpath / "manage.py", "check", "--deploy"],
-        env={**os.environ, **lab, "DJANGO_SETTINGS_MODULE": "labsite.settings"},
-        capture_output=True,
-        text=True,
-    )
-    assert "no issues (0 silenced)" in check.stdout, check.stderr
+def test_the_deployment_check_is_clean_behind_a_tls_proxy(tmp_path):
+    with Installation(tmp_path, LABSITE_URL="https://lab.example.org") as lab:
+        assert b"no issues (0 silenced)" in lab.run(sys.executable, ROOT / "manage.py", "check", "--deploy")

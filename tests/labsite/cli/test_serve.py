@@ -1,0 +1,61 @@
+import re
+import signal
+import socket
+from types import SimpleNamespace
+
+import pytest
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+
+from labsite.cli import main
+from labsite.cli.serve import _admit
+from tests.services.clients import health, session
+from tests.services.processes import Installation
+
+
+def test_a_first_start_leads_to_the_set_up_and_stops_cleanly(tmp_path):
+    with Installation(tmp_path) as lab:
+        server, address = lab.serve()
+        server.wait_for("Stop it with")
+        assert f"Data folder: {tmp_path / 'data'}\n" in server.output
+        setup = re.search(r"Set up the lab at (\S+\?code=\w+)", server.output)[1]
+        assert session().get(address).url == setup.partition("?")[0]
+        assert health(address)["status"] == "ok"
+        assert (tmp_path / "data" / "secret-key").stat().st_mode & 0o077 == 0
+        assert server.stop(signal.SIGINT) == 0
+        assert "Traceback" not in server.output
+
+
+def test_a_busy_port_is_named(transactional_db, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        assert main(["serve", "--port", str(port)]) == 2
+    assert f"port {port}: Address already in use. Choose another" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", [["worker"], ["serve", "--processes", "2"]])
+def test_separate_processes_need_redis(db, capsys, command):
+    assert main(command) == 2
+    assert "REDIS_URL" in capsys.readouterr().err
+
+
+def test_a_lab_that_a_later_release_has_used_is_left_alone(db, capsys):
+    MigrationRecorder(connection).record_applied("calibrations", "9999_later")
+    assert main(["serve"]) == 2
+    assert "later release" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("bound", "site_url", "asked_for", "status"),
+    [
+        ("127.0.0.1", "", "192.0.2.7:8000", 400),
+        ("0.0.0.0", "", "192.0.2.7:8000", 200),
+        ("0.0.0.0", "", "bench.local:8000", 200),
+        ("192.0.2.7", "http://lab.example.org", "192.0.2.7:8000", 200),
+        ("0.0.0.0", "http://lab.example.org", "bench.local:8000", 400),
+    ],
+)
+def test_the_names_that_it_answers_to(lab, client, settings, bound, site_url, asked_for, status):
+    settings.SITE_URL, settings.ALLOWED_HOSTS = site_url, ["localhost"]
+    _admit(bound, SimpleNamespace(getsockname=lambda: (bound, 8000)))
+    assert client.get("/sign-in/", headers={"Host": asked_for}).status_code == status

@@ -1,0 +1,60 @@
+"""Labsite installed as a package, far from the checkout, through to a certificate."""
+
+import io
+import re
+import sys
+
+import pytest
+from pypdf import PdfReader
+
+from tests.services.clients import Person, Rig, session
+from tests.services.needs import require, require_program
+from tests.services.processes import ROOT, Installation
+
+pytestmark = pytest.mark.services
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    """The bin folder of a new virtual environment. It gets only the dependencies that the package declares."""
+    with Installation(tmp_path_factory.mktemp("installed")) as place:
+        place.run(sys.executable, "-m", "venv", "venv")
+    return place.folder / "venv" / "bin"
+
+
+def install(lab, programs, source):
+    lab.run(programs / "pip", "uninstall", "--yes", "labsite")
+    lab.run(programs / "pip", "install", "--no-compile", "--constraint", ROOT / "requirements.txt", source)
+    found = lab.run(programs / "python", "-c", "import labsite; print(labsite.__file__)").decode()
+    assert found.startswith(str(programs.parent))
+
+
+def assert_the_demo_issues_a_certificate(lab, programs):
+    demo = lab.start(programs / "labsite", "demo", "--port", "0")
+    demo.wait_for("Stop it with")
+    address = re.search(r"Labsite is at (\S+)/", demo.output)[1]
+    rig = Rig(address, lab.run(programs / "labsite", "token", "technician").decode().strip())
+    (waiting,) = rig.everything("runs/?state=submitted")
+    Person(address, "manager", re.search(r"manager +(\S+)", demo.output)[1]).approve(waiting["id"])
+
+    certificate = rig.get(f"runs/{waiting['id']}/")["certificate"]
+    pdf = rig.send("GET", f"certificates/{certificate}/pdf/").content
+    text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
+    assert "E=(0.140±0.082)%" in "".join(text.split())
+    assert session().get(f"{address}/static/labsite/site.css").status_code == 200
+    assert demo.stop() == 0
+    lab.run(programs / "labsite", "verify")
+
+
+def test_the_wheel(empty_lab, programs):
+    empty_lab.run(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", ROOT)
+    (wheel,) = (empty_lab.folder / "dist").iterdir()
+    install(empty_lab, programs, wheel)
+    assert_the_demo_issues_a_certificate(empty_lab, programs)
+
+
+def test_a_git_url(empty_lab, programs):
+    require_program("git")
+    require((ROOT / ".git").exists(), "this is not a git checkout")
+    install(empty_lab, programs, f"git+{ROOT.as_uri()}")
+    assert_the_demo_issues_a_certificate(empty_lab, programs)
