@@ -1,6 +1,7 @@
 """Django's settings. docs/operations.md lists the environment variables."""
 
 import os
+import warnings
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -172,6 +173,9 @@ SPECTACULAR_SETTINGS = {
     "AUTHENTICATION_WHITELIST": ["labsite.api.authentication.BearerAuthentication"],
     "POSTPROCESSING_HOOKS": ["labsite.api.openapi.complete"],
 }
+
+# pyHanko imports the DSA classes, which no seal here uses.
+warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
 
 LOGGING = {
     "version": 1,

@@ -1,0 +1,275 @@
+"""Every role against every route, and against every state of a run and of a certificate."""
+
+import json
+import re
+from contextlib import contextmanager
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.test import Client
+from django.urls import get_resolver, reverse
+
+from certificates.review import draft_review
+from certificates.services import start_replacement, withdraw_certificate
+from labsite.accounts.models import Role, Token
+from labsite.accounts.services import create_token, save_user
+from labsite.audit.models import Entry
+from labsite.calibrations.models import Job
+from labsite.calibrations.runs import services
+from labsite.common.digests import digest_of_bytes
+from labsite.equipment.models import ScopeLine
+from labsite.equipment.services import save_scope_line
+from labsite.example.records import issue, submit
+from tests import factories
+
+ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]
+READER, TECHNICIAN, MANAGER, ADMINISTRATOR = ROLES
+
+PUBLIC = {"sign-in", "sign-out", "setup", "health", "certificate-public"}
+# The lowest role that may send anything but a GET. A new route fails the test until it is entered here.
+WRITES = {
+    READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
+    TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
+        run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste
+        budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
+        repeatability-carry job-cancel certificate-replace
+        api:customer-list api:customer-detail api:instrument-list api:instrument-detail api:run-list api:run-detail
+        api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list
+        api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
+    MANAGER: """reference-create reference-edit reference-certificate-create reference-certificate-edit reference-adopt
+        scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
+        api:reference-detail api:reference-certificate-list api:reference-certificate-detail
+        api:reference-certificate-scan""",
+    ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace""",
+}
+LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
+READS = """home person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
+    instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
+    scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
+    budget-changes budget-export budget-chart job-progress review-list review-draft certificate-list certificate-detail
+    certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
+    certificate-check api:index api:schema api:docs api:procedure-list api:run-columns api:run-file-list api:run-file
+    api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
+    api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
+    api:job-detail api:nowhere"""
+READ_ONLY = set(READS.split())
+
+
+def routes(patterns=None, prefix=""):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if hasattr(pattern, "url_patterns"):
+            yield from routes(pattern.url_patterns, f"{pattern.namespace}:" if pattern.namespace else prefix)
+        else:
+            yield prefix + pattern.name, pattern
+
+
+def reaches(role, lowest):
+    return ROLES.index(role) >= ROLES.index(lowest)
+
+
+class Visitor:
+    """Sends each request in a transaction that is rolled back, and says whether it changed a record."""
+
+    def __init__(self, user=None):
+        self.pages, self.api = Client(), Client()
+        if user:
+            self.pages.force_login(user, "django.contrib.auth.backends.ModelBackend")
+            self.api = Client(
+                headers={"Authorization": f"Bearer {create_token(actor=user, user=user, name='Test')}"}
+            )
+
+    def send(self, method, address, data=None):
+        with undone():
+            entries = Entry.objects.count()
+            if address.startswith("/api/"):
+                body = "" if method == "get" else json.dumps(data or {})
+                response = self.api.generic(method.upper(), address, body, "application/json")
+            else:
+                response = getattr(self.pages, method)(address, data or {})
+            return response, Entry.objects.count() != entries
+
+
+@contextmanager
+def undone():
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+@pytest.fixture(autouse=True)
+def _without_printing(monkeypatch):
+    """Who may have a PDF does not depend on its pages, which take seconds."""
+    monkeypatch.setattr("certificates.pdf.render_pdf", lambda *_, **__: b"%PDF")
+    monkeypatch.setattr("labsite.lab.seal.seal", lambda pdf, key: pdf)
+
+
+@pytest.fixture
+def visitors(lab):
+    return {role: Visitor(factories.person(role, f"visiting-{role.value}")) for role in ROLES}
+
+
+@pytest.fixture
+def addresses(lab, manager, technician):
+    """For each route, its address with records that exist."""
+    certificate, run = factories.issued_certificate("weight"), factories.example_run()
+    reference = run.references.get().reference
+    create_token(actor=technician, user=technician, name="Another's")
+    line = ScopeLine(quantity="force", unit="kN", range_low=1.0, range_high=10.0, percent=0.01)
+    records = {
+        "token": Token.objects.first(),
+        "person": technician,
+        "audit": Entry.objects.first(),
+        "customer": run.instrument.customer,
+        "instrument": run.instrument,
+        "reference-certificate": reference.certificates.first(),
+        "reference": reference,
+        "scope": save_scope_line(actor=manager, line=line),
+        "run": run,
+        "review": run,
+        "budget": certificate.run.budget_version.budget,
+        "job": Job.objects.first(),
+        "certificate": certificate,
+    }
+    others = {"reference_pk": reference.pk, "reference_id": reference.pk, "key": certificate.public_key}
+    others |= {"stage": "as_found", "extension": "csv", "name": "none"}
+
+    def address(name, pattern):
+        record = next(
+            (record for kind, record in records.items() if name.removeprefix("api:").startswith(kind)), None
+        )
+        known = {**others, "pk": record and record.pk}
+        keys = re.findall(r"<\w+:(\w+)>", str(pattern.pattern))
+        return reverse(name, kwargs={key: known.get(key, 1) for key in keys})
+
+    return {name: address(name, pattern) for name, pattern in routes()}
+
+
+def test_every_route_has_its_rule():
+    assert {name for name, _ in routes()} == PUBLIC | READ_ONLY | set(LOWEST_WRITER)
+
+
+def test_strangers_and_those_who_left_reach_only_the_public_pages(addresses, admin):
+    left = factories.person(ADMINISTRATOR, "left")
+    outsiders = [Visitor(), Visitor(left)]
+    left.is_active = False
+    save_user(actor=admin, user=left)
+    wrong = []
+    for name, address in addresses.items():
+        for visitor in outsiders:
+            for method in ("get", "post"):
+                response, changed = visitor.send(method, address)
+                is_turned_away = response.status_code == 401 or response.get("Location", "").startswith(
+                    "/sign-in/"
+                )
+                if changed or not (is_turned_away or name in PUBLIC):
+                    wrong.append((name, method, response.status_code))
+    assert wrong == []
+
+
+def test_each_role_reads_everything_and_writes_only_what_is_its_own(addresses, visitors):
+    wrong = []
+    for name, pattern in routes():
+        if name in PUBLIC:
+            continue
+        lowest = LOWEST_WRITER.get(name)
+        methods = set(getattr(pattern.callback, "actions", ["post"])) - {"get", "head"} or {"post"}
+        for role, visitor in visitors.items():
+            response, changed = visitor.send("get", addresses[name])
+            is_open = lowest is None or reaches(role, lowest) or name.startswith("api:")
+            if changed or (is_open and response.status_code in (401, 403)):
+                wrong.append((name, role.value, "get", response.status_code))
+            for method in methods if lowest or role == ADMINISTRATOR else ():
+                response, changed = visitor.send(method, addresses[name])
+                may_write = lowest is not None and reaches(role, lowest)
+                if (changed and not may_write) or (lowest and (response.status_code == 403) == may_write):
+                    wrong.append((name, role.value, method, response.status_code))
+    assert wrong == []
+
+
+def run_in(state, technician, manager):
+    if state == "approved":
+        return factories.issued_certificate().run
+    if state in ("draft", "cancelled"):
+        run = factories.example_run()
+        return run if state == "draft" else services.cancel_run(actor=technician, run=run, reason="Test")
+    run = factories.submitted_run()
+    return run if state == "submitted" else services.return_run(actor=manager, run=run, comment="Test")
+
+
+def run_actions(run):
+    """Requests that are sound in themselves, each with its lowest role and the states in which it works."""
+    page, api, editable = f"/runs/{run.pk}", f"/api/v1/runs/{run.pk}", {"draft", "returned"}
+    seen = {"revision": run.revision, "reason": "Test"}
+    details = {name: getattr(run, name) for name in services.DETAILS if getattr(run, name) is not None}
+    details |= {f"settings.{name}": value for name, value in run.settings.items()}
+    details |= {"remarks": "Changed", "references.reference": run.references.get().reference_id}
+    table = b"nominal,F1,X1,F2,X2,F3,X3\n0,0,0,0,0,0,0\n"
+    file = {"file": SimpleUploadedFile("log.csv", table), "digest": digest_of_bytes(table), "save": ""}
+    approval = {"password": factories.PASSWORD, "language": "en", "fingerprint": "none"}
+    if run.state == "submitted":
+        approval["fingerprint"] = draft_review(run).fingerprint
+    return [
+        ("post", f"{page}/edit/", {**details, **seen}, TECHNICIAN, editable),
+        ("post", f"{page}/readings/", {"column": "nominal", "cell": "0", **seen}, TECHNICIAN, editable),
+        ("post", f"{page}/import/", {**file, **seen}, TECHNICIAN, editable),
+        ("post", f"{page}/submit/", {}, TECHNICIAN, editable),
+        ("post", f"{page}/cancel/", seen, TECHNICIAN, editable),
+        ("post", f"{page}/recall/", {}, TECHNICIAN, {"submitted"}),
+        ("patch", f"{api}/", {"remarks": "Changed", **seen}, TECHNICIAN, editable),
+        ("post", f"{api}/readings/", {"readings": [{"nominal": 0, "F1": 0}]}, TECHNICIAN, editable),
+        ("put", f"{api}/readings/", {"readings": [{"nominal": 0, "F1": 0}], **seen}, TECHNICIAN, editable),
+        ("post", f"{api}/submit/", {}, TECHNICIAN, editable),
+        ("post", f"{api}/cancel/", {"reason": "Test"}, TECHNICIAN, editable),
+        ("post", f"{api}/recall/", {}, TECHNICIAN, {"submitted"}),
+        ("post", f"/review/{run.pk}/", {"action": "return", "comment": "Test"}, MANAGER, {"submitted"}),
+        ("post", f"/review/{run.pk}/", {"action": "approve", **approval}, MANAGER, {"submitted"}),
+    ]
+
+
+@pytest.mark.parametrize("state", ["draft", "returned", "submitted", "approved", "cancelled"])
+def test_a_run_changes_only_for_the_right_role_in_the_right_state(state, visitors, technician, manager):
+    run, wrong = run_in(state, technician, manager), []
+    for role, visitor in visitors.items():
+        assert visitor.send("get", run.get_absolute_url())[0].status_code == 200
+        for method, address, data, lowest, states in run_actions(run):
+            response, changed = visitor.send(method, address, data)
+            if changed != (reaches(role, lowest) and state in states):
+                wrong.append((role.value, method, address, response.status_code))
+    assert wrong == []
+
+
+@pytest.mark.parametrize("status", ["valid", "withdrawn", "replaced"])
+def test_a_certificate_changes_only_for_the_right_role_in_the_right_state(
+    status, visitors, technician, manager
+):
+    certificate = factories.issued_certificate()
+    if status == "withdrawn":
+        withdraw_certificate(actor=manager, certificate=certificate, reason="Test")
+    if status == "replaced":
+        issue(
+            submit(
+                start_replacement(actor=technician, certificate=certificate, reason="Test"), manager=manager
+            ),
+            manager=manager,
+        )
+    data = {"reason": "Test", "password": factories.PASSWORD}
+    for role, visitor in visitors.items():
+        page = certificate.get_absolute_url()
+        assert visitor.send("get", page)[0].status_code == 200
+        assert visitor.send("post", f"{page}withdraw/", data)[1] == (
+            reaches(role, MANAGER) and status == "valid"
+        )
+        assert visitor.send("post", f"{page}replace/", data)[1] == (
+            reaches(role, TECHNICIAN) and status != "replaced"
+        )
+
+
+def test_a_token_opens_no_page_and_so_cannot_approve(visitors):
+    run = factories.submitted_run()
+    approval = {
+        "password": factories.PASSWORD,
+        "fingerprint": draft_review(run).fingerprint,
+        "language": "en",
+    }
+    assert visitors[ADMINISTRATOR].api.post(f"/review/{run.pk}/", approval).url.startswith("/sign-in/")
