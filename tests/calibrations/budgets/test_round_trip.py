@@ -96,10 +96,9 @@ def _meaning(document):
 def _assert_nothing_lost(client, actor, document):
     editor = Editor(client, create_budget(actor=actor, document=document))
     assert editor.faults == {}
-    assert _meaning(editor.document) == _meaning(document)
-    assert uncertainty.evaluate(editor.document, simulate=False) == uncertainty.evaluate(
-        document, simulate=False
-    )
+    edited = editor.document
+    assert _meaning(edited) == _meaning(document)
+    assert uncertainty.evaluate(edited, simulate=False) == uncertainty.evaluate(document, simulate=False)
     assert editor.save().status_code == 302
     assert BudgetVersion.objects.filter(number=2).count() == 0
 

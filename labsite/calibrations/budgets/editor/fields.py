@@ -66,7 +66,11 @@ FIELDS = {
     "treated_as": Field(
         _("Treat it as"),
         "select",
-        {"": _("The equations say"), "unknown": _("An unknown to solve for"), "input": _("An input")},
+        {
+            "": _("Whatever the equations make it"),
+            "unknown": _("An unknown to solve for"),
+            "input": _("An input"),
+        },
     ),
     "reported": Field(_("Report it"), "check"),
     "result_unit": Field(_("Unit of the result"), "text"),

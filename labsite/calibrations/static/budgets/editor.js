@@ -35,6 +35,7 @@ function show(fresh) {
   patch(document.getElementById("workbench"), fresh);
   for (const field of form.querySelectorAll("[aria-invalid]")) if (!wrongBefore.has(field)) reveal(field);
   form.classList.remove("stale");
+  if (!form.querySelector(".fault")) document.getElementById("unfinished")?.remove();
   // An action leads on to its new field, unless the user has gone elsewhere meanwhile.
   if (focused === lastButton) goTo(fresh.dataset.focus);
   else if (!focused.isConnected) goTo(focused.id);
