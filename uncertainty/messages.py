@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 
 _LOCALE_FOLDER = Path(__file__).parent / "locale"
 _DECIMAL_COMMA_LANGUAGES = {"tr"}
+_VERBATIM = "{text}"
 
 
 class Message(BaseModel):
@@ -21,8 +22,10 @@ class Message(BaseModel):
     values: dict[str, int | float | str | Message] = {}
 
     def render(self, language: str = "en") -> str:
+        if self.template == _VERBATIM:
+            return library_text(_show(self.values["text"], language), language)
         values = {name: _show(value, language) for name, value in self.values.items()}
-        return _catalogue(language).gettext(self.template).format(**values)
+        return _catalogue("uncertainty", language).gettext(self.template).format(**values)
 
     def __str__(self) -> str:
         return self.render()
@@ -34,8 +37,14 @@ def say(template: str, /, **values: int | float | str | Message) -> Message:
 
 
 def verbatim(text: str) -> Message:
-    """A user's own words, which are never translated."""
-    return Message(template="{text}", values={"text": text})
+    """A user's or a document's own words. They stay as they are, unless they are the library's."""
+    return Message(template=_VERBATIM, values={"text": text})
+
+
+def library_text(text: str, language: str) -> str:
+    """The translation of a text that is, letter for letter, one that Labsite ships. Any other is unchanged."""
+    # For an empty text, gettext would give the catalogue's header.
+    return text and _catalogue("library", language).gettext(text)
 
 
 def with_decimal_mark(number: str, language: str) -> str:
@@ -51,5 +60,5 @@ def _show(value: int | float | str | Message, language: str) -> str:
 
 
 @cache
-def _catalogue(language: str) -> gettext.NullTranslations:
-    return gettext.translation("uncertainty", _LOCALE_FOLDER, [language], fallback=True)
+def _catalogue(domain: str, language: str) -> gettext.NullTranslations:
+    return gettext.translation(domain, _LOCALE_FOLDER, [language], fallback=True)

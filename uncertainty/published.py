@@ -50,7 +50,7 @@ class _Example(NamedTuple):
 
 def run_published_examples() -> list[Check]:
     checks = []
-    for source, document, figures in (*_gum(), *_handbook(), *_series(), _force(), _anemometer(), _allan()):
+    for source, document, figures in _examples():
         result = evaluate(document).to_dict()
         for figure, path, digits, tolerance in figures:
             half_unit = 0.5 * 10.0 ** int(Decimal(digits).as_tuple().exponent)
@@ -59,6 +59,16 @@ def run_published_examples() -> list[Check]:
                 Check(document["title"], source, figure, float(digits), tolerance or half_unit, obtained)
             )
     return checks
+
+
+def published_texts() -> Iterator[str]:
+    """All that the checks say in words, for translation."""
+    for source, document, figures in _examples():
+        yield from (document["title"], source, *(printed.figure for printed in figures))
+
+
+def _examples() -> list[_Example]:
+    return [*_gum(), *_handbook(), *_series(), _force(), _anemometer(), _allan()]
 
 
 def _figure_at(node: Any, path: str) -> float:

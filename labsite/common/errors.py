@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import get_language
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message
+from uncertainty.messages import Message, verbatim
 
 
 class Refusal(Exception):
@@ -30,6 +30,11 @@ BAD_INPUT = (Refusal, DocumentError, ValidationError)
 
 def in_words(message: Message) -> str:
     return message.render(get_language() or "en")
+
+
+def authored(text: str) -> str:
+    """A document's own text, in the active language if it is one of the library's."""
+    return in_words(verbatim(text))
 
 
 def explain(error: Refusal | DocumentError | ValidationError) -> str:

@@ -6,6 +6,18 @@ from dataclasses import dataclass
 from uncertainty.calibration.measures import denoised, rescale, same_kind, within
 from uncertainty.calibration.types import Capability
 
+# A Turkish lab enters its scope in Turkish, and the built-in procedures name their quantities in English.
+# This is not in a catalogue, because mending a translation must not change a result.
+_ENGLISH_NAMES = {
+    "kuvvet": "force",
+    "frekans": "frequency",
+    "kütle": "mass",
+    "uzunluk": "length",
+    "direnç": "resistance",
+    "sicaklik": "temperature",
+    "hava hizi": "air speed",
+}
+
 
 @dataclass(frozen=True)
 class Place:
@@ -30,7 +42,8 @@ def cmc_at(place: Place, capabilities: Sequence[Capability]) -> float | None:
 
 def _key(quantity: str) -> str:
     # Turkish has İ and ı, which casefold keeps apart from i.
-    return " ".join(quantity.replace("İ", "i").casefold().replace("ı", "i").split())
+    name = " ".join(quantity.replace("İ", "i").casefold().replace("ı", "i").split())
+    return _ENGLISH_NAMES.get(name, name)
 
 
 def _cmc(place: Place, line: Capability) -> float | None:

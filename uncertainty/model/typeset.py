@@ -10,6 +10,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from html import escape
 
+from uncertainty.messages import with_decimal_mark
 from uncertainty.model.syntax import Expression, parse_equation
 
 _GREEK_NAMES = (
@@ -24,12 +25,12 @@ _GREEK = {
 _OPERATORS = {"+": "+", "-": "−", "*": "·"}
 
 
-def equation_mathml(text: str) -> str:
-    return f'<math display="block">{_MathML().equation(text)}</math>'
+def equation_mathml(text: str, language: str = "en") -> str:
+    return f'<math display="block">{_MathML(language).equation(text)}</math>'
 
 
-def equation_html(text: str) -> str:
-    return f'<span class="equation">{_Html().equation(text)}</span>'
+def equation_html(text: str, language: str = "en") -> str:
+    return f'<span class="equation">{_Html(language).equation(text)}</span>'
 
 
 def symbol_html(name: str) -> str:
@@ -50,6 +51,9 @@ def _bare(expression: Expression) -> Expression:
 
 
 class _Typesetter(ABC):
+    def __init__(self, language: str) -> None:
+        self.language = language
+
     def equation(self, text: str) -> str:
         equation = parse_equation(text)
         return self.row(self.show(equation.left), self.operator("="), self.show(equation.right))
@@ -58,7 +62,7 @@ class _Typesetter(ABC):
         parts = expression.parts
         match expression.kind:
             case "number":
-                return self._number(expression.text)
+                return self._number(with_decimal_mark(expression.text, self.language))
             case "name":
                 return self.symbol(expression.text)
             case "brackets":
@@ -102,7 +106,8 @@ class _Typesetter(ABC):
         return self.fraction(*sides)
 
     def _call(self, function: str, arguments: list[str]) -> str:
-        inner = self.row(self.mark(", ").join(arguments))
+        separator = "; " if with_decimal_mark(".", self.language) == "," else ", "
+        inner = self.row(self.mark(separator).join(arguments))
         if function == "sqrt":
             return self.root(inner)
         if function == "abs":

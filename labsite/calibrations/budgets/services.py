@@ -14,7 +14,7 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
-from labsite.common.errors import Conflict, Refusal
+from labsite.common.errors import Conflict, Refusal, authored
 from uncertainty import library
 from uncertainty.calibration.plan import check_plan
 
@@ -34,7 +34,7 @@ def add_version(
 
 def copy_budget(*, actor: User, version: BudgetVersion) -> BudgetVersion:
     require(actor, Role.TECHNICIAN)
-    title = _("Copy of {title}").format(title=version.title)[:MAX_TITLE_LENGTH]
+    title = _("Copy of {title}").format(title=authored(version.title))[:MAX_TITLE_LENGTH]
     return _create(actor, {**version.document, "title": title})
 
 

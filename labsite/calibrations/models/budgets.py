@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -6,14 +7,16 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
 from labsite.audit.models import Audited
+from labsite.common.errors import authored
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
+from uncertainty.messages import library_text
 
 MAX_TITLE_LENGTH = 200
 
 
 class Budget(Audited, Searchable):
-    searched = ("title",)
+    searched = ("titles",)
 
     title = models.CharField(_("title"), max_length=MAX_TITLE_LENGTH)
     """Of its latest version."""
@@ -25,10 +28,15 @@ class Budget(Audited, Searchable):
         verbose_name = _("budget")
 
     def __str__(self) -> str:
-        return self.title
+        return authored(self.title)
 
     def get_absolute_url(self) -> str:
         return reverse("budget-detail", args=[self.pk])
+
+    @property
+    def titles(self) -> str:
+        """In every language, so that a search finds what the list shows."""
+        return " ".join(dict.fromkeys(library_text(self.title, code) for code, _name in settings.LANGUAGES))
 
     def latest_version(self) -> "BudgetVersion":
         return self.versions.latest("number")
@@ -59,7 +67,7 @@ class BudgetVersion(Audited):
         verbose_name = _("budget version")
 
     def __str__(self) -> str:
-        return gettext("{title}, version {number}").format(title=self.title, number=self.number)
+        return gettext("{title}, version {number}").format(title=authored(self.title), number=self.number)
 
     def get_absolute_url(self) -> str:
         return reverse("budget-version", args=[self.budget_id, self.number])

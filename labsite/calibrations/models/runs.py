@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
 from labsite.calibrations.models.budgets import BudgetVersion
+from labsite.common.errors import authored
 from labsite.common.fields import ExactJSONField, NumberField, validate_positive
 from labsite.equipment.models import Instrument, Reference
 from labsite.lab.models import CertificateLanguage
@@ -134,7 +135,7 @@ class Run(Audited):
 
     @property
     def procedure_title(self) -> str:
-        return self.budget_version.title if self.budget_version else self.get_procedure_display()
+        return authored(self.budget_version.title) if self.budget_version else self.get_procedure_display()
 
     @property
     def budget_document(self) -> dict[str, Any] | None:

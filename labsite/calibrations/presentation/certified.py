@@ -34,7 +34,7 @@ _VERDICTS = {
 @dataclass(frozen=True)
 class CertifiedView:
     certified: CertifiedResults
-    level_name: str = ""
+    level_name: Words = ""
 
     @cached_property
     def all_lines(self) -> list[CertifiedLine]:

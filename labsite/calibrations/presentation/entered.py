@@ -11,6 +11,7 @@ from labsite.calibrations.presentation.breakdown import DISTRIBUTIONS
 from labsite.calibrations.presentation.grid import Column, Table, text_column
 from labsite.calibrations.presentation.wording import Words, plain, symbol
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument, Component
+from uncertainty.messages import verbatim
 from uncertainty.schema import parse
 
 _COLUMNS_IN_A_TABLE = 8
@@ -40,13 +41,13 @@ def entered_tables(document: Mapping[str, Any]) -> list[Table[Any]]:
     name: Column[Any] = text_column(_("Quantity"), itemgetter(0), lambda row: symbol(row[0]))
     inputs: list[Column[Any]] = [
         name,
-        text_column(_("Description"), lambda row: row[1].description),
+        text_column(_("Description"), lambda row: verbatim(row[1].description)),
         Column(_("Value"), lambda row: row[1].value, style=figures.exact),
         text_column(_("Unit"), lambda row: row[1].unit),
     ]
     components: list[Column[Any]] = [
         name,
-        text_column(_("Source"), lambda row: row[1].label or row[1].reference),
+        text_column(_("Source"), lambda row: verbatim(row[1].label or row[1].reference)),
         text_column(_("What is known"), lambda row: _described(row[1])),
     ]
     sources = [(key, part) for key, given in budget.inputs.items() for part in given.components]

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from labsite import __version__
 from labsite.calibrations.presentation.entered import entered_tables
 from labsite.calibrations.presentation.registry import view_of
+from labsite.common.errors import authored
 from labsite.common.pdf import render_pdf
 from uncertainty.documents import to_toml
 from uncertainty.results import BudgetResult, Result
@@ -23,7 +24,7 @@ def budget_report_pdf(
     """In the active language, with the document embedded."""
     document = _with_seed_used(document, result)
     context = {
-        "title": document.get("title") or _("Uncertainty budget"),
+        "title": authored(document.get("title", "")) or _("Uncertainty budget"),
         "document": document,
         "view": view_of(result, document=document),
         "tables": entered_tables(document) if isinstance(result, BudgetResult) else [],

@@ -9,7 +9,7 @@ from labsite.calibrations.presentation.certified import CertifiedView
 from labsite.calibrations.presentation.grid import Table
 from labsite.calibrations.presentation.plots import Chart
 from uncertainty.calibration.types import CertifiedResults
-from uncertainty.messages import Message
+from uncertainty.messages import Message, verbatim
 from uncertainty.results.base import BaseResult
 
 Shown = TypeVar("Shown", bound=BaseResult)
@@ -32,10 +32,12 @@ class ResultView(ABC, Generic[Shown]):
             self.stated = CertifiedView(certified, self.descriptions.get(certified.level_symbol, ""))
 
     @cached_property
-    def descriptions(self) -> dict[str, str]:
+    def descriptions(self) -> dict[str, Message]:
         """What the document's author says that each name means."""
         named = {**self.document.get("inputs", {}), **self.document.get("outputs", {})}
-        return {name: given["description"] for name, given in named.items() if given.get("description")}
+        return {
+            name: verbatim(given["description"]) for name, given in named.items() if given.get("description")
+        }
 
     @property
     def notices(self) -> list[Message]:

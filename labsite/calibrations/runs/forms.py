@@ -12,7 +12,7 @@ from labsite.calibrations.budgets.selectors import available_procedures
 from labsite.calibrations.models import BudgetVersion, Run
 from labsite.calibrations.runs import procedures
 from labsite.calibrations.runs.services import DETAILS
-from labsite.common.errors import in_words
+from labsite.common.errors import authored, in_words
 from labsite.common.forms import DateInput, NumberField, NumberListField, Sections, ShortText
 from labsite.common.views import whole_number
 from labsite.equipment.models import Instrument, Reference
@@ -106,7 +106,7 @@ def _budget_fields(run: Run) -> dict[str, forms.Field]:
     for name in plan.read_once:
         given = budget["inputs"][name]
         unit = f" [{given['unit']}]" if given.get("unit") else ""
-        description = f"{given['description']}, " if given.get("description") else ""
+        description = f"{authored(given['description'])}, " if given.get("description") else ""
         is_tolerance = name == plan.tolerance
         fields[f"inputs.{name}"] = NumberListField(
             label=format_html("{}{}{}", description, mark_safe(symbol_html(name)), unit),

@@ -93,7 +93,8 @@ def svg_address(svg: str) -> str:
 @register.simple_tag(takes_context=True)
 def equation(context: template.Context, text: str) -> SafeString:
     """WeasyPrint has no MathML."""
-    return mark_safe(equation_html(text) if context.get("on_paper") else equation_mathml(text))
+    typeset = equation_html if context.get("on_paper") else equation_mathml
+    return mark_safe(typeset(text, wording.language()))
 
 
 @register.tag

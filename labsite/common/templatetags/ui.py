@@ -6,11 +6,12 @@ from typing import Any
 from django import forms, template
 from django.utils import timezone
 
-from labsite.common.errors import in_words
+from labsite.common.errors import authored, in_words
 from labsite.common.forms import Sections, show_number
 
 register = template.Library()
 register.filter("say", in_words)
+register.filter(authored)
 
 
 @register.filter

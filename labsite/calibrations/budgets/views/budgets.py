@@ -17,7 +17,7 @@ from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import form_page, posted
 
 _COLUMNS = [
-    ListColumn(_("Title"), lambda budget: budget.title, link=own_page),
+    ListColumn(_("Title"), str, link=own_page),
     ListColumn(
         _("Kind"), lambda row: str(_("Calibration procedure") if row.is_procedure else _("Budget only"))
     ),
