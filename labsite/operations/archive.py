@@ -56,7 +56,7 @@ def unknown_migrations(loader: MigrationLoader, migrations: Iterable[Migration])
 
 def models_at(loader: MigrationLoader, migrations: Iterable[Migration]) -> dict[str, type[models.Model]]:
     """The models as they were after those migrations, by label."""
-    state = loader.project_state(sorted(migrations))  # type: ignore[arg-type]
+    state = loader.project_state(sorted(migrations))
     return {model._meta.label_lower: model for model in state.apps.get_models(include_auto_created=True)}
 
 

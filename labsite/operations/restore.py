@@ -64,9 +64,12 @@ def _open(source: IO[bytes]) -> tuple[ZipFile, Manifest]:
         package = ZipFile(source)
         manifest = Manifest.model_validate_json(package.read(archive.MANIFEST))
         for label, table in manifest.tables.items():
+            digest = hashlib.sha256()
             with package.open(archive.member_name(label)) as member:
-                if hashlib.file_digest(member, "sha256").hexdigest() != table.sha256:  # type: ignore[arg-type]
-                    raise _damaged(f"the table {label} is not as it was written")
+                while block := member.read(_BYTES_AT_ONCE):
+                    digest.update(block)
+            if digest.hexdigest() != table.sha256:
+                raise _damaged(f"the table {label} is not as it was written")
     except _DAMAGE as error:
         raise _damaged(str(error).partition("\n")[0]) from None
     return package, manifest
@@ -87,7 +90,10 @@ def _require_empty() -> None:
 
 def _drop_tables(loader: MigrationLoader) -> None:
     applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
-    known = [*archive.models_at(loader, applied).values(), MigrationRecorder.Migration]
+    known: list[type[models.Model]] = [
+        *archive.models_at(loader, applied).values(),
+        MigrationRecorder.Migration,
+    ]
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     quote = connection.ops.quote_name
     _execute([f"DROP TABLE IF EXISTS {quote(model._meta.db_table)}{cascade}" for model in known])

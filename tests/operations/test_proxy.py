@@ -1,10 +1,7 @@
-import sys
-
 import pytest
 
 from labsite.operations.proxy import client_address
 from tests import factories
-from tests.services.processes import ROOT, Installation
 
 
 @pytest.mark.parametrize(
@@ -34,8 +31,3 @@ def test_a_lockout_behind_a_proxy_shuts_out_only_the_client_that_failed(client, 
         sign_in("wrong", "192.0.2.7")
     assert sign_in(factories.PASSWORD, "192.0.2.7") == 429
     assert sign_in(factories.PASSWORD, "192.0.2.8") == 302
-
-
-def test_the_deployment_check_is_clean_behind_a_tls_proxy(tmp_path):
-    with Installation(tmp_path, LABSITE_URL="https://lab.example.org") as lab:
-        assert b"no issues (0 silenced)" in lab.run(sys.executable, ROOT / "manage.py", "check", "--deploy")

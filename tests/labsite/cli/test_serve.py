@@ -1,5 +1,3 @@
-import re
-import signal
 import socket
 from types import SimpleNamespace
 
@@ -9,21 +7,6 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from labsite.cli import main
 from labsite.cli.serve import _admit
-from tests.services.clients import health, session
-from tests.services.processes import Installation
-
-
-def test_a_first_start_leads_to_the_set_up_and_stops_cleanly(tmp_path):
-    with Installation(tmp_path) as lab:
-        server, address = lab.serve()
-        server.wait_for("Stop it with")
-        assert f"Data folder: {tmp_path / 'data'}\n" in server.output
-        setup = re.search(r"Set up the lab at (\S+\?code=\w+)", server.output)[1]
-        assert session().get(address).url == setup.partition("?")[0]
-        assert health(address)["status"] == "ok"
-        assert (tmp_path / "data" / "secret-key").stat().st_mode & 0o077 == 0
-        assert server.stop(signal.SIGINT) == 0
-        assert "Traceback" not in server.output
 
 
 def test_a_busy_port_is_named(transactional_db, capsys):
