@@ -137,7 +137,10 @@ def is_temperature_point(unit: str) -> bool:
 
 def difference_unit(unit: str) -> str:
     """The unit of a difference of two values, which has the same size as the unit itself."""
-    if not is_temperature_point(unit):
+    try:
+        if not is_temperature_point(unit):
+            return unit
+    except DocumentError:  # A mere label, from a budget whose units are not checked.
         return unit
     return "K" if unit_of(unit).scale == 1 else "Δ°F"
 

@@ -42,6 +42,7 @@ def test_temperatures_convert_as_points_or_as_differences():
     assert convert(9.0, "°F", "°C", difference=True) == 5
     assert convert(9.0, difference_unit("°F"), "°C") == 5
     assert difference_unit("°C") == "K"
+    assert difference_unit("counts_x") == "counts_x"
 
 
 def test_turns_are_not_silently_radians():

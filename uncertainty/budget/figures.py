@@ -36,14 +36,6 @@ class Figures:
         else:
             self.k = np.full(len(self.u), fixed)
             self.probability = coverage_probability(fixed, truncated(self.dof))
-        finite = np.isfinite(self.k * self.u + self.probability) & (self.k > 0)
-        if not finite.all():
-            fault = say(
-                "The uncertainty of {name} is too large to compute. Check the inputs' amounts and degrees "
-                "of freedom.",
-                name=self.name,
-            )
-            raise problem.points.error(fault, int(finite.argmin()), f"outputs.{self.name}")
 
         self.inputs = problem.inputs_of(self.name)
         self.bias_precision = None
@@ -53,6 +45,17 @@ class Figures:
             self.bias_precision = bias_and_precision(
                 bias, combination.type_a_u[index], combination.type_a_dof[index]
             )
+
+        finite = np.isfinite(self.k * self.u + self.probability) & (self.k > 0)
+        if self.bias_precision is not None:
+            finite &= np.isfinite(self.bias_precision).all(axis=-1)
+        if not finite.all():
+            fault = say(
+                "The uncertainty of {name} is too large to compute. Check the inputs' amounts and degrees "
+                "of freedom.",
+                name=self.name,
+            )
+            raise problem.points.error(fault, int(finite.argmin()), f"outputs.{self.name}")
 
     def notices(self) -> list[Message]:
         name, u, notice = self.name, self.u, self.problem.points.notice
@@ -93,7 +96,7 @@ class Figures:
                 ),
             ),
             *notice(
-                self.dof_is_assumed,
+                self.dof_is_assumed & np.isfinite(self.dof),
                 lambda i: say(
                     "Welch–Satterthwaite does not hold for {name}, because correlated inputs have finite "
                     "degrees of freedom. They were counted as one term with the fewest degrees of freedom "

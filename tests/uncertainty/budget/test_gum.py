@@ -153,6 +153,7 @@ def test_correlated_inputs_with_finite_dof_say_what_was_used():
     assert y_of(pair(0.9, dof=6)).dof == pytest.approx(6)
     assert "Welch–Satterthwaite does not hold" in warnings_of(pair(0.9, dof=6))
     assert warnings_of(pair(0.9)) == ""
+    assert "Infinity" not in json.dumps(evaluate(pair(1, dof=6)).to_dict())
 
 
 @pytest.mark.parametrize(
