@@ -34,21 +34,24 @@ from tests.certificates.steps import approve, correct, days_ago, edit, reference
 YEAR = timezone.localdate().year
 
 
-def test_the_issued_pdf_states_the_result_under_a_seal_and_its_documents_evaluate(manager, tmp_path, capsys):
-    run = factories.example_run()
-    add_readings(
-        actor=run.measured_by, run=run, stage=Stage.AS_LEFT, table=current_table(run, Stage.AS_FOUND)
-    )
-    certificate = approve(submit(run, manager=manager))
-
+def test_the_issued_pdf_states_the_result_under_a_seal(lab):
+    certificate = factories.issued_certificate()
     pdf = certificate.pdf.read()
     assert seal.seal_is_intact(pdf)
     text = text_of_pdf(pdf)
     assert "(0.140 ± 0.082) %" in text
     assert f"{YEAR}-0001" in text
     assert "DRAFT" not in text
-    enclosed = seal.embedded_files(pdf)
-    assert enclosed["certificate.xml"] == certificate.dcc.read()
+    assert seal.embedded_files(pdf)["certificate.xml"] == certificate.dcc.read()
+    assert list(lab_faults()) == []
+
+
+def test_the_enclosed_document_of_each_stage_evaluates_as_it_is(manager, blank_pages, tmp_path, capsys):
+    run = factories.example_run()
+    add_readings(
+        actor=run.measured_by, run=run, stage=Stage.AS_LEFT, table=current_table(run, Stage.AS_FOUND)
+    )
+    enclosed = seal.embedded_files(approve(submit(run, manager=manager)).pdf.read())
     for name in ("calculation-as-found.json", "calculation-as-left.json"):
         (tmp_path / name).write_bytes(enclosed[name])
         assert main(["evaluate", str(tmp_path / name), "--json"]) == 0

@@ -15,7 +15,6 @@ from labsite.calibrations.runs.evaluation import FROZEN_FORM
 from labsite.common.digests import digest_of_bytes
 from labsite.lab import seal
 from labsite.lab.models import SealKey
-from tests import factories
 from tests.certificates import contents
 
 
@@ -113,11 +112,6 @@ def test_an_older_key_of_the_lab_passes_and_a_strangers_does_not(certificate):
     change_file(certificate.pdf, seal.seal(unsealed, seal.generate_key("Stranger")), and_digest=True)
     rewrite_the_trail()
     assert "sealed with a key that is not the lab's" in faults()
-
-
-def test_a_simulated_certificate_is_computed_again(lab, blank_pages):
-    factories.issued_certificate("cup-anemometer")
-    assert faults() == ""
 
 
 def recomputed(kind, change):
