@@ -9,7 +9,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.presentation import figures
-from labsite.calibrations.presentation.grid import Column, Table, text_column
+from labsite.calibrations.presentation.grid import Column, Table, point_column, text_column
 from labsite.calibrations.presentation.plots import Mark
 from labsite.calibrations.presentation.wording import Words, words
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
@@ -109,7 +109,7 @@ class CertifiedView:
             shown=lambda line: figures.written(line.level_text),
         )
         columns: list[Column[CertifiedLine]] = [
-            *([text_column(_("Point"), _point)] if len(certified.lines) > 1 else []),
+            *([point_column(_point)] if len(certified.lines) > 1 else []),
             *([level] if self.has_levels else []),
             *results,
             Column(_("Coverage factor"), lambda line: line.coverage_factor, "k", style=figures.factor),

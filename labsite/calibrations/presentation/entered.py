@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.breakdown import DISTRIBUTIONS
-from labsite.calibrations.presentation.grid import Column, Table, text_column
+from labsite.calibrations.presentation.grid import Column, Table, point_column, text_column
 from labsite.calibrations.presentation.wording import Words, plain, symbol
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument, Component
 from uncertainty.messages import verbatim
@@ -117,5 +117,6 @@ def _readings_tables(rows: list[Mapping[str, Any]]) -> Iterator[Table[Any]]:
 
 
 def _readings_column(header: str) -> Column[Any]:
-    name = _("Point") if header == "point" else header
-    return Column(name, lambda row: row[1].get(header), style=figures.exact)
+    if header == "point":
+        return point_column(lambda row: str(row[1].get(header, "")))
+    return Column(header, lambda row: row[1].get(header), style=figures.exact)

@@ -21,6 +21,12 @@ def written(number: str) -> str:
     return with_decimal_mark(number, language()).replace("-", "−")
 
 
+def point_label(label: str) -> str:
+    """A label that is a number takes the decimal mark, unless it may be thousands, like 1.000."""
+    is_number = re.fullmatch(r"[-+−]?\d+\.\d+", label) and not re.fullmatch(r"\D?[1-9]\d{0,2}\.\d{3}", label)
+    return with_decimal_mark(label, language()) if is_number else label
+
+
 def fixed(value: float, places: int = 3) -> str:
     return written(round_to_place(value, -places))
 

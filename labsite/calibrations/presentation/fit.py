@@ -11,7 +11,7 @@ from numpy import linspace
 from numpy.polynomial.polynomial import polyval
 
 from labsite.calibrations.presentation import figures
-from labsite.calibrations.presentation.grid import Column, Fact, Table, facts_table, text_column
+from labsite.calibrations.presentation.grid import Column, Fact, Table, facts_table, point_column, text_column
 from labsite.calibrations.presentation.plots import (
     MOST_MARKS,
     ZERO_LINE,
@@ -78,7 +78,7 @@ class FitView:
         like_y = partial(figures.beside, uncertainty=scatter)
         like_x = partial(figures.beside, uncertainty=(max(fit.x_values) - min(fit.x_values)) or 1.0, digits=5)
         columns: list[Column[int]] = [
-            text_column(_("Point"), self.labels.__getitem__),
+            point_column(self.labels.__getitem__),
             Column("", fit.x_values.__getitem__, fit.x, fit.x_unit, like_x),
             Column("", fit.y_values.__getitem__, fit.y, fit.y_unit, like_y),
             Column(_("Residual"), fit.residuals.__getitem__, "", difference_unit(fit.y_unit), like_y),

@@ -54,6 +54,10 @@ def text_column(
     return Column(name, value, shown=shown, numeric=False)
 
 
+def point_column(label: Callable[[Item], str]) -> Column[Item]:
+    return text_column(_("Point"), label, lambda item: figures.point_label(label(item)))
+
+
 @dataclass(frozen=True)
 class Table(Generic[Item]):
     """The first column names each row."""

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.certified import CertifiedView, conformity_columns, line_mark
-from labsite.calibrations.presentation.grid import Column, Table, text_column
+from labsite.calibrations.presentation.grid import Column, Table, point_column, text_column
 from labsite.calibrations.presentation.output import Output
 from labsite.calibrations.presentation.plots import (
     MOST_MARKS,
@@ -26,7 +26,7 @@ from labsite.calibrations.presentation.plots import (
 from labsite.calibrations.presentation.wording import Words, one_line
 from uncertainty.results.budget import Conformity, PointResult, Validation
 
-_POINT: Column[Output] = text_column(_("Point"), lambda output: output.point.point)
+_POINT: Column[Output] = point_column(lambda output: output.point.point)
 
 
 @dataclass(frozen=True)

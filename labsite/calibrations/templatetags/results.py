@@ -28,6 +28,7 @@ for _filter in (
     wording.one_line,
     wording.symbol,
     figures.written,
+    figures.point_label,
     figures.fixed,
     figures.significant,
     figures.trimmed,

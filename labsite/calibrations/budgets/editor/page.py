@@ -13,6 +13,7 @@ from labsite.calibrations.budgets.editor.rows import Fault
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.budget import BudgetView
 from labsite.calibrations.presentation.points import OutputOverPoints
+from labsite.calibrations.presentation.wording import language
 from labsite.equipment.selectors import capabilities
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_EQUATIONS
@@ -119,6 +120,6 @@ class EditorPage:
 
 def _typeset(text: str) -> str:
     try:
-        return mark_safe(equation_mathml(text))
+        return mark_safe(equation_mathml(text, language()))
     except DocumentError:
         return text
