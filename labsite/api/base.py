@@ -84,11 +84,10 @@ class Resource(GenericViewSet):
         limits.check_length(request)
         super().initial(request, *args, **kwargs)
         limits.check_rate(request)
-        handler = getattr(self, (request.method or "").lower(), None)
-        if handler is None or request.method not in self.allowed_methods:
+        if request.method not in self.allowed_methods:
             message = _("This address takes only {methods}.").format(methods=", ".join(self.allowed_methods))
             raise MethodNotAllowed(request.method or "", message)
-        if not (hasattr(handler, "gives_file") or _accepts_json(request)):
+        if not (hasattr(getattr(self, self.action), "gives_file") or _accepts_json(request)):
             message = _("This address answers in JSON. Send “Accept: application/json”, or no such header.")
             raise ProtocolRefusal(406, message, code="not_acceptable", field="Accept")
         is_reading = request.method in ("GET", "HEAD")
@@ -97,6 +96,8 @@ class Resource(GenericViewSet):
         self._check_query(request, is_list=is_reading and self.action == "list")
         if not is_reading:
             _check_media_type(request, request.parsers or [])
+            if request.method == "PATCH" and request.stream is None:
+                raise Refusal(_("Send the fields to change, as a JSON object."), code="required")
             # Parsed now, so that it is never done while the lock is held.
             request.data  # noqa: B018
 
@@ -107,7 +108,7 @@ class Resource(GenericViewSet):
         refuse_unknown(request.query_params, known)
         refuse_repeats(request.query_params.lists())
         # An empty filter would match every record, and a rig would take the first for its own.
-        for name, value in request.query_params.items():
+        for name, (value,) in request.query_params.lists():
             if not value.strip() and name not in _MAY_BE_EMPTY:
                 message = _("{field} is empty. Give it a value, or leave it out.").format(field=name)
                 raise Refusal(message, code="required", field=name)

@@ -35,7 +35,7 @@ _ERRORS = {
     422: "The Idempotency-Key was used for another request.",
     429: "Too many requests. Retry-After gives the seconds to wait.",
 }
-_NOT_FOR = {"get": (403, 411, 413, 415, 422), "put": (422,), "patch": (422,), "post": ()}
+_NOT_FOR = {"get": (403, 411, 413, 415, 422), "post": (), "put": (422,), "patch": (422,)}
 _FAULT = {
     "code": {"type": "string", "description": "For programs, such as `not_a_number` or `stale_revision`."},
     "message": {"type": "string", "description": "For people, in the user's language."},
@@ -111,7 +111,8 @@ def complete(result: Json, **_hook_arguments: Any) -> Json:
         }
         for status, words in _ERRORS.items()
     }
-    for operations in result["paths"].values():
+    for path, operations in result["paths"].items():
+        result["paths"][path] = {method: operations[method] for method in _NOT_FOR if method in operations}
         for method, operation in operations.items():
             _complete_operation(method, operation)
     return result
@@ -128,5 +129,6 @@ def _complete_operation(method: str, operation: Json) -> None:
             operation["responses"][str(status)] = {"$ref": f"#/components/responses/Error{status}"}
     if method == "post":
         operation.setdefault("parameters", []).append(_KEY)
+    operation.get("parameters", []).sort(key=lambda parameter: parameter["in"] != "path")
     if "requestBody" in operation and operation["operationId"] != "runs_submit":
         operation["requestBody"]["required"] = True

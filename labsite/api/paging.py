@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
@@ -12,7 +12,10 @@ class Paging(PageNumberPagination):
     page_size = 50
     max_page_size = 1000
     page_size_query_param = "page_size"
-    invalid_page_message = _("The list ends before that page. Follow `next` until it is null.")
+
+    @property
+    def invalid_page_message(self) -> str:  # type: ignore[override]
+        return _("The list ends before that page. Follow `next` until it is null.")
 
     def get_page_size(self, request: Request) -> int:
         return self._number(request, "page_size", self.page_size, self.max_page_size)

@@ -12,9 +12,11 @@ from labsite.common.errors import Refusal
 from labsite.common.uploads import Upload
 from uncertainty.documents import check_structure, parse_document
 from uncertainty.tables.faults import shorten
-from uncertainty.tables.limits import MAX_DEPTH, MAX_NUMBER_LENGTH
+from uncertainty.tables.limits import MAX_CELLS, MAX_DEPTH, MAX_NUMBER_LENGTH, MAX_ROWS
 
 Context = Mapping[str, Any] | None
+
+MAX_JSON_VALUES = MAX_CELLS + MAX_ROWS
 
 _TABLE_FILES = {
     "text/csv": "readings.csv",
@@ -53,6 +55,13 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+def _check_count(text: str) -> None:
+    """Parsed, a value takes up to fifty times the memory of its text. Each follows a comma or a bracket."""
+    if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
+        message = _("The JSON has more than {limit} values. Send it in parts.")
+        raise Refusal(message.format(limit=MAX_JSON_VALUES), code="too_large")
+
+
 def _refuse_nul(node: Any, path: tuple[str, ...] = ()) -> None:
     """PostgreSQL cannot store the character."""
     if isinstance(node, str) and "\0" in node:
@@ -74,6 +83,7 @@ class JsonParser(BaseParser):
     def parse(self, stream: IO[bytes], media_type: str | None = None, parser_context: Context = None) -> Any:
         try:
             text = stream.read().decode("utf-8-sig")
+            _check_count(text)
             data = json.loads(text, object_pairs_hook=_unique_keys, **self.number_hooks)
         except UnicodeDecodeError:
             raise Refusal(_("The body is not in UTF-8. Send it in that encoding."), code="syntax") from None

@@ -1,5 +1,6 @@
 """Rows sent as JSON, made into a table whose cells keep their digits."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -17,16 +18,20 @@ from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column, Table
 
 MAX_LABEL_LENGTH = 200
+# JSON numbers that are surely finite. Others get the full check.
+_SOUND = re.compile(r"-?[0-9.]{1,50}(?:[eE][+-]?[0-9]{1,2})?")
 
 
-def rows_of_values(values: list[Any], columns: Sequence[Column]) -> list[dict[str, Any]]:
-    numeric = [column.name for column in columns if not column.is_text]
+def table_of_values(values: list[Any], accepted: Sequence[Column]) -> Table:
+    numeric = [column for column in accepted if not column.is_text]
     if len(numeric) != 1:
         message = _(
             "Plain values suit a run with one column. Send `readings`, with these columns: {columns}."
         )
-        raise Refusal(message.format(columns=listed(column.name for column in columns)), field="values")
-    return [{numeric[0]: value} for value in values]
+        raise Refusal(message.format(columns=listed(column.name for column in accepted)), field="values")
+    if all(map(_is_sound_number, values)):
+        return Table(numeric, [[str(value)] for value in values])
+    return table_of_rows([{numeric[0].name: value} for value in values], accepted)
 
 
 def table_of_rows(rows: list[Any], accepted: Sequence[Column]) -> Table:
@@ -34,7 +39,8 @@ def table_of_rows(rows: list[Any], accepted: Sequence[Column]) -> Table:
     if not rows:
         return Table([], [])
     columns = [replace(column, required=False, any_header=False) for column in accepted]
-    read_rows(rows, columns)  # For its refusals, which are then those of a document.
+    # For its refusals, which are then those of a document. It checks floats far quicker than text.
+    read_rows([_with_floats(row) if isinstance(row, dict) else row for row in rows], columns)
     matcher = HeaderMatcher(columns)
     units: dict[str, str] = {}
     cells: dict[str, list[str]] = {}
@@ -63,6 +69,14 @@ def refuse_empty_rows(table: Table, accepted: Sequence[Column]) -> None:
 
 def plain_number(text: str) -> str:
     return text.strip().translate(MINUS_SIGNS).replace(",", ".")
+
+
+def _is_sound_number(cell: Any) -> bool:
+    return isinstance(cell, Digits) and _SOUND.fullmatch(cell) is not None
+
+
+def _with_floats(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: float(cell) if _is_sound_number(cell) else cell for key, cell in row.items()}
 
 
 def _texts(cells: list[Any], column: Column) -> list[str]:

@@ -9,6 +9,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labsite.api.errors import refuse_unknown
+from labsite.api.parsers import Digits
 from labsite.common.errors import Refusal
 
 _JSON_TYPES: list[tuple[Any, tuple[type, ...], Any]] = [
@@ -71,15 +72,17 @@ class Body(Parameters):
     """Of JSON, where `true` is not 1 and 1.5 is not an id."""
 
     def check_types(self, data: Mapping[str, Any]) -> None:
-        faults = {
-            name: mend for name, value in data.items() if (mend := _type_fault(self.fields[name], value))
-        }
-        if faults:
-            raise serializers.ValidationError(faults, code="wrong_type")
+        check_json_types(self.fields, data)
 
 
 class RecordBody(Body, serializers.ModelSerializer):
     """It never saves: services do."""
+
+
+def check_json_types(fields: Mapping[str, serializers.Field], data: Mapping[str, Any]) -> None:
+    faults = {name: mend for name, value in data.items() if (mend := _type_fault(fields[name], value))}
+    if faults:
+        raise serializers.ValidationError(faults, code="wrong_type")
 
 
 def _type_fault(field: serializers.Field, value: Any) -> str | None:
@@ -87,6 +90,12 @@ def _type_fault(field: serializers.Field, value: Any) -> str | None:
         items = value.values() if isinstance(value, dict) else value
         return next(filter(None, (_type_fault(field.child, item) for item in items)), None)
     for field_class, types, mend in _JSON_TYPES:
-        if isinstance(field, field_class) and value is not None and type(value) not in types:
+        if isinstance(field, field_class) and value is not None and _json_type(value) not in types:
             return str(mend)
     return None
+
+
+def _json_type(value: Any) -> type:
+    if isinstance(value, Digits):
+        return int if value.lstrip("-").isdecimal() else float
+    return type(value)

@@ -84,5 +84,5 @@ urlpatterns = [
     _route("jobs/", "job-list", Jobs, get="list"),
     _route("jobs/<int:pk>/", "job-detail", Jobs, get="retrieve"),
     _route("jobs/<int:pk>/cancel/", "job-cancel", Jobs, post="cancel"),
-    re_path("", Nowhere.as_view({"get": "initial"}), name="nowhere"),
+    re_path("", Nowhere.as_view({"get": "refuse"}), name="nowhere"),
 ]

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from labsite.accounts.models import Role, Token
 from labsite.accounts.services import revoke_token, save_user
+from labsite.api.parsers import MAX_JSON_VALUES
 from labsite.equipment.models import Customer
 from tests import factories
 from tests.api.client import Api, operations, place_of, token_of
@@ -80,7 +81,9 @@ def test_a_session_serves_too_and_needs_its_csrf_token_to_write(technician):
         ("get", "runs/?page=2", {}, 404, "not_found"),
         ("delete", "runs/1/", {}, 405, "method_not_allowed"),
         ("options", "runs/", {}, 405, "method_not_allowed"),
-        ("initial", "runs/", {}, 405, "method_not_allowed"),
+        ("patch", "customers/1/", {}, 400, "required"),
+        ("get", "references/?in_service=maybe", {}, 400, "invalid_choice"),
+        ("query", "runs/", {}, 405, "method_not_allowed"),
         ("get", "runs/", {"headers": {"Accept": "text/csv"}}, 406, "not_acceptable"),
         ("post", "runs/", {"headers": {"Transfer-Encoding": "chunked"}}, 411, "length_required"),
         ("post", "runs/", {"body": "a=1", "media_type": "text/html"}, 415, "unsupported_media_type"),
@@ -114,6 +117,7 @@ def test_a_body_that_no_record_could_hold_is_refused(api, path):
         ('{"name": 1' + "0" * 5000 + "}", "not_a_number"),
         ("[" * 40 + "]" * 40, "too_deep"),
         ("[" * 100_000, "too_deep"),
+        ("[" + "0," * MAX_JSON_VALUES + "0]", "too_large"),
         ("null", "invalid"),
         ("[1]", "invalid"),
         ('"text"', "invalid"),

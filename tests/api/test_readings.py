@@ -70,6 +70,10 @@ def test_replacing_needs_the_revision_and_a_reason(api, readings):
 
 def test_as_left_readings_are_kept_apart(api, run, readings):
     api.post(readings, ROWS[:2])
+    assert (
+        api.post(f"{readings}?stage=as_found", {"stage": "as_left", "readings": ROWS}, 400)["field"]
+        == "stage"
+    )
     api.post(readings, {"stage": "as_left", "readings": ROWS})
     assert [api.get(f"{readings}?stage={stage}")["count"] for stage in ("as_found", "as_left")] == [2, 12]
     assert api.get(f"runs/{run.pk}/result/?stage=as_left")["declared"]["class"] == "0.5"
@@ -106,6 +110,7 @@ def test_a_unit_in_a_key_is_converted(api, readings):
         ({"readings": "force.csv"}, ("invalid", "readings", None, None)),
         ({"values": [1, 2]}, ("invalid", "values", None, None)),
         ({"readings": ROWS, "first_row": 3}, ("no_such_row", "first_row", None, None)),
+        ({"readings": ROWS, "first_row": "1"}, ("wrong_type", "first_row", None, None)),
         ({"readings": ROWS, "stage": "later"}, ("invalid_choice", "stage", None, None)),
         ({"readings": ROWS, "sheet": "One"}, ("unknown_key", "sheet", None, None)),
     ],

@@ -94,3 +94,11 @@ def test_every_ready_procedure_is_described(api):
     assert [role["unit"] for role in force["references"] + frequency["references"]] == ["N", "Hz"]
     assert frequency["settings"]["required"] == ["kind", "interval", "nominal"]
     assert anemometer["columns"][0]["name"] == "point"
+
+
+def test_an_archived_procedure_starts_no_run(api):
+    run = api.get(f"runs/{factories.example_run('weight', with_readings=False).pk}/")
+    (budget,) = api.get("budgets/")["results"]
+    api.patch(f"budgets/{budget['id']}/", {"is_archived": True})
+    again = {name: run[name] for name in ("instrument", "budget_version", "references")}
+    assert place_of(api.post("runs/", again, 409))[:2] == ("archived", "budget_version")

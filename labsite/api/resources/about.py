@@ -1,6 +1,6 @@
 """The API's own description, and the answer to an address that it does not have."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpResponse
@@ -60,7 +60,11 @@ class About(Resource):
 @extend_schema(exclude=True)
 class Nowhere(Resource):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """Every method ends here."""
         self.check_permissions(request)
+        self.refuse(request)
+
+    def refuse(self, request: Request) -> NoReturn:
         if resolve(f"{request.path_info}/").url_name != "nowhere":
             raise NotFound(_("Addresses here end with a slash. Add it."))
         raise NotFound(_("The API has no such address. /api/v1/docs/ lists those that it has."))

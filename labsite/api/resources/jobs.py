@@ -51,7 +51,7 @@ class JobWithResultSerializer(JobSerializer):
         return result_json(result) if result else None
 
 
-class JobFilter(django_filters.FilterSet):
+class JobFilter(django_filters.FilterSet):  # type: ignore[misc]
     state = django_filters.ChoiceFilter(choices=Job.State.choices)
 
 

@@ -42,7 +42,7 @@ class _Options(StageQuery):
         required=False, allow_blank=True, max_length=1000, help_text="Why a stored reading changes."
     )
     decimal_mark = serializers.ChoiceField(
-        [".", ","], required=False, help_text="Of a file in which it cannot be told."
+        [(".", "Point"), (",", "Comma")], required=False, help_text="Of a file in which it cannot be told."
     )
     sheet = serializers.CharField(required=False, max_length=200, help_text="Of a workbook with several.")
 

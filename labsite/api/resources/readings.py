@@ -21,6 +21,7 @@ from labsite.api.idempotency import once
 from labsite.api.paging import RowPaging
 from labsite.api.parsers import ReadingsJsonParser, table_file_parsers
 from labsite.api.resources import reading_shapes as shapes
+from labsite.api.serializers import check_json_types
 from labsite.calibrations.models import ReadingBatch, Run, Stage
 from labsite.calibrations.runs import procedures, readings, recording
 from labsite.common.errors import Refusal, in_words
@@ -57,7 +58,7 @@ class Readings(Resource):
     def list(self, request: Request, pk: int) -> Response:
         """Cells are text, with the digits that were entered, in the units that the run's `columns` give."""
         table = readings.current_table(_run(pk), self.query["stage"])
-        page = self.paginate_queryset(table.rows) or []  # type: ignore[arg-type]
+        page = self.paginate_queryset(table.rows) or []
         return self.get_paginated_response([_shown(table, row) for row in page])
 
     @extend_schema(
@@ -120,7 +121,10 @@ class Readings(Resource):
     def _delivery(self, run: Run) -> _Delivery:
         key, content, in_body = _unwrap(self.request.data, self.queries[self.action]().fields)
         in_query = self.request.query_params.dict()
-        refuse_repeats((name, [in_query[name], in_body[name]]) for name in in_body if name in in_query)
+        for name in in_query.keys() & in_body.keys():
+            if in_query[name] != in_body[name]:
+                message = _("{field} differs between the query and the body. Give it once.")
+                raise Refusal(message.format(field=name), field=name)
         options = self.queries[self.action].read(in_query | in_body)
         accepted = procedures.accepted_columns(run)
         if not accepted:
@@ -135,9 +139,7 @@ class Readings(Resource):
         else:
             for name in options.keys() & _FILE_OPTIONS:
                 raise Refusal(_("{field} is only for a file. Remove it.").format(field=name), field=name)
-            table = rows.table_of_rows(
-                rows.rows_of_values(content, accepted) if key == "values" else content, accepted
-            )
+            table = (rows.table_of_values if key == "values" else rows.table_of_rows)(content, accepted)
             rows.refuse_empty_rows(table, accepted)
         warnings = [in_words(notice) for notice in table.notices]
         warnings += (
@@ -174,7 +176,9 @@ def _unwrap(data: Any, options: Mapping[str, Any]) -> tuple[str, Any, dict[str, 
     key = "values" if "values" in data else "readings"
     if not isinstance(data.get(key), list) or data.keys() >= {"readings", "values"}:
         raise Refusal(_("Give either `readings`, a list of rows, or `values`, a list of numbers."), field=key)
-    return key, data[key], {name: value for name, value in data.items() if name != key}
+    beside = {name: value for name, value in data.items() if name != key}
+    check_json_types(options, beside)
+    return key, data[key], beside
 
 
 def _is_rows(value: Any) -> bool:

@@ -6,7 +6,7 @@ import django_filters
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
@@ -69,6 +69,13 @@ class ReferenceSerializer(RecordBody):
 
 
 class ReferenceFilter(filters.ReferenceFilter):
+    # A BooleanFilter would ignore a value that is neither.
+    in_service = extend_schema_field({"type": "string", "enum": ["true", "false"]})(
+        django_filters.ChoiceFilter(
+            choices=[("true", "true"), ("false", "false")],
+            method=lambda found, name, value: found.filter(in_service=value == "true"),
+        )
+    )
     serial_number = django_filters.CharFilter(help_text="The whole serial number, exactly.")
 
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from django.core.cache import cache
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
@@ -22,6 +23,7 @@ from labsite.calibrations.runs import checks, evaluation, grid, procedures, read
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.common.errors import BAD_INPUT, Refusal, in_words
 from labsite.equipment.models import Reference
+from uncertainty.tables.types import Outlier
 
 _EXAMPLES = {
     "A testing machine": {"instrument": 1, "reference": 1, "temperature_start": 25},
@@ -101,7 +103,7 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
         run, stage = self.get_object(), self.query["stage"]
         calculation = evaluation.calculation_of(run, stage)
         is_open = not run.frozen_id
-        outliers = grid.outliers(readings.current_table(run, stage)) if is_open else []
+        outliers = _outliers(run, stage) if is_open else []
         obstacles = checks.obstacles(run, [calculation]) if is_open else []
         return Response(
             {
@@ -168,6 +170,14 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
 
 def _shown(run: Run) -> Response:
     return Response(shapes.RunSerializer(run).data)
+
+
+def _outliers(run: Run, stage: str) -> list[Outlier]:
+    found = cache.get_or_set(
+        f"api-outliers:{readings.version_of(run, stage)}",
+        lambda: grid.outliers(readings.current_table(run, stage)),
+    )
+    return list(found or [])
 
 
 def _by_role(run: Run, single: Reference | None, by_role: dict[str, Any]) -> dict[str, Reference]:
