@@ -37,7 +37,7 @@ def fill(count: int) -> None:
     """Copies of the example lab's issued 10 kN run. They bypass the services, which would take an hour."""
     from certificates.models import Certificate
     from labsite.audit.models import Entry
-    from labsite.calibrations.models import ReadingBatch, Run, RunReference
+    from labsite.calibrations.models import ReadingBatch, RunReference
     from labsite.common.search import fold
     from labsite.equipment.models import Customer, Instrument
 
@@ -129,15 +129,14 @@ def pages(client: Any, count: int) -> None:
         rows, start = Run.objects.select_related("instrument__customer"), draw.randrange(count - 50)
         rows.count(), list(rows[start : start + 50])
 
-    print(
-        f"| Peer: the ORM alone, counting and fetching any 50 runs | {p95([seconds(plain_page) for _ in range(REQUESTS)])} | 2 |"
-    )
+    times = [seconds(plain_page) for _ in range(REQUESTS)]
+    print(f"| Peer: the ORM alone, counting and fetching any 50 runs | {p95(times)} | 2 |")
 
 
 def issuing(people: dict[str, Any]) -> None:
     from weasyprint import HTML
 
-    from labsite.calibrations.presentation.charts import plot_svg
+    from labsite.calibrations.presentation.drawing import draw
     from labsite.example import records
 
     whole, printing = [], []
@@ -151,7 +150,7 @@ def issuing(people: dict[str, Any]) -> None:
 
     for _ in range(7):
         run = records.submit(records.add_run("iso7500", **people), manager=people["manager"])
-        plot_svg.cache_clear()
+        draw.cache_clear()
         with mock.patch.object(HTML, "write_pdf", timed_write):
             whole.append(seconds(lambda run=run: records.issue(run, manager=people["manager"])))
     print(
