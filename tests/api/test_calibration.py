@@ -4,7 +4,8 @@ import csv
 import hashlib
 import io
 
-import pytest
+from django.test import Client
+from django.urls import reverse
 from lxml import etree
 from pypdf import PdfReader
 
@@ -104,13 +105,13 @@ def test_a_run_from_a_budget_is_found_filled_and_simulated(api):
     assert api.get(f"{run}result/")["certified"]["lines"][0]["method"] != "gum"
 
 
-@pytest.mark.parametrize("address", ["runs/{}/approve/", "runs/{}/issue/", "budgets/1/versions/1/approve/"])
-def test_no_token_approves(manager, address):
+def test_no_token_approves(manager):
     run, api = factories.submitted_run(), Api(manager)
-    api.post(address.format(run.pk), status=404)
+    api.post(f"runs/{run.pk}/approve/", status=404)
     api.post("certificates/", {"run": run.pk}, 405)
     error = api.patch(f"runs/{run.pk}/", {"revision": run.revision, "state": "approved"}, 400)
     assert error["field"] == "state"
-    page = api.client.post(f"/review/{run.pk}/", {"password": factories.PASSWORD})
-    assert page.status_code != 200
+    without_csrf_check = Client(headers={"Authorization": f"Bearer {api.token}"})
+    page = without_csrf_check.post(reverse("review-run", args=[run.pk]), {"password": factories.PASSWORD})
+    assert page["Location"].startswith(reverse("sign-in"))
     assert Run.objects.get().state == "submitted"

@@ -69,38 +69,37 @@ def test_a_session_serves_too_and_needs_its_csrf_token_to_write(technician):
     )
 
 
-@pytest.mark.parametrize(
-    ("method", "path", "options", "status", "code"),
-    [
-        ("get", "nothing/", {}, 404, "not_found"),
-        ("post", "runs", {}, 404, "not_found"),
-        ("get", "runs/abc/", {}, 404, "not_found"),
-        ("get", "runs/%00/%0A", {}, 404, "not_found"),
-        ("get", f"runs/{10**30}/readings/", {}, 404, "not_found"),
-        ("get", f"runs/{'9' * 5000}/", {}, 404, "not_found"),
-        ("get", "runs/?page=2", {}, 404, "not_found"),
-        ("delete", "runs/1/", {}, 405, "method_not_allowed"),
-        ("options", "runs/", {}, 405, "method_not_allowed"),
-        ("patch", "customers/1/", {}, 400, "required"),
-        ("get", "references/?in_service=maybe", {}, 400, "invalid_choice"),
-        ("query", "runs/", {}, 405, "method_not_allowed"),
-        ("get", "runs/", {"headers": {"Accept": "text/csv"}}, 406, "not_acceptable"),
-        ("post", "runs/", {"headers": {"Transfer-Encoding": "chunked"}}, 411, "length_required"),
-        ("post", "runs/", {"body": "a=1", "media_type": "text/html"}, 415, "unsupported_media_type"),
-        ("post", "runs/", {"body": "{}", "media_type": "*/*"}, 415, "unsupported_media_type"),
-        ("post", "runs/1/readings/", {"body": "x", "media_type": "multipart/form-data"}, 400, "syntax"),
-        ("get", "instruments/?serial=1", {}, 400, "unknown_key"),
-        ("get", "instruments/?search=a&search=b", {}, 400, "invalid"),
-        ("get", "instruments/?search=%00", {}, 400, "null_characters_not_allowed"),
-        ("get", "instruments/?serial_number=", {}, 400, "required"),
-        ("get", f"instruments/?customer={10**30}", {}, 400, "max_value"),
-        ("get", "runs/?page_size=0", {}, 400, "min_value"),
-        ("get", "runs/?state=lost", {}, 400, "invalid_choice"),
-    ],
-    ids=lambda value: str(value)[:30],
-)
-def test_an_error_has_the_one_shape(api, method, path, options, status, code):
-    assert api.send(method, path, status=status, **options).json()["code"] == code
+BAD_REQUESTS = [
+    ("get", "nothing/", {}, 404, "not_found"),
+    ("post", "runs", {}, 404, "not_found"),
+    ("get", "runs/abc/", {}, 404, "not_found"),
+    ("get", "runs/%00/%0A", {}, 404, "not_found"),
+    ("get", f"runs/{10**30}/readings/", {}, 404, "not_found"),
+    ("get", f"runs/{'9' * 5000}/", {}, 404, "not_found"),
+    ("get", "runs/?page=2", {}, 404, "not_found"),
+    ("delete", "runs/1/", {}, 405, "method_not_allowed"),
+    ("options", "runs/", {}, 405, "method_not_allowed"),
+    ("patch", "customers/1/", {}, 400, "required"),
+    ("get", "references/?in_service=maybe", {}, 400, "invalid_choice"),
+    ("query", "runs/", {}, 405, "method_not_allowed"),
+    ("get", "runs/", {"headers": {"Accept": "text/csv"}}, 406, "not_acceptable"),
+    ("post", "runs/", {"headers": {"Transfer-Encoding": "chunked"}}, 411, "length_required"),
+    ("post", "runs/", {"body": "a=1", "media_type": "text/html"}, 415, "unsupported_media_type"),
+    ("post", "runs/", {"body": "{}", "media_type": "*/*"}, 415, "unsupported_media_type"),
+    ("post", "runs/1/readings/", {"body": "x", "media_type": "multipart/form-data"}, 400, "syntax"),
+    ("get", "instruments/?serial=1", {}, 400, "unknown_key"),
+    ("get", "instruments/?search=a&search=b", {}, 400, "invalid"),
+    ("get", "instruments/?search=%00", {}, 400, "null_characters_not_allowed"),
+    ("get", "instruments/?serial_number=", {}, 400, "required"),
+    ("get", f"instruments/?customer={10**30}", {}, 400, "max_value"),
+    ("get", "runs/?page_size=0", {}, 400, "min_value"),
+    ("get", "runs/?state=lost", {}, 400, "invalid_choice"),
+]
+
+
+def test_an_error_has_the_one_shape(api):
+    for method, path, options, status, code in BAD_REQUESTS:
+        assert api.send(method, path, status=status, **options).json()["code"] == code, path
 
 
 @pytest.mark.parametrize("path", ["customers/", "evaluate/", "budgets/"])

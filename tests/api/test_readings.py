@@ -87,37 +87,36 @@ def test_a_unit_in_a_key_is_converted(api, readings):
     ]
 
 
-@pytest.mark.parametrize(
-    ("body", "place"),
-    [
-        ([ROWS[0], {"F1": "two"}], ("not_a_number", "readings", 2, "F1")),
-        ([ROWS[0], {"F1": "1,000"}], ("ambiguous_decimal_mark", "readings", 2, "F1")),
-        ([ROWS[0], {"F1": True}], ("not_a_number", "readings", 2, "F1")),
-        ([ROWS[0], {"F1": [1]}], ("not_a_number", "readings", 2, "F1")),
-        ('[{"F1": 1}, {"F1": NaN}]', ("not_a_number", "readings", 2, "F1")),
-        ('{"F1": 1e999}', ("not_a_number", "readings", 1, "F1")),
-        ('{"F1": 1' + "0" * 5000 + "}", ("not_a_number", "readings", 1, "F1")),
-        ([ROWS[0], {"force": 1}], ("unknown_column", "readings", 2, "force")),
-        ([ROWS[0], {}], ("missing_cell", "readings", 2, "nominal")),
-        ([{}], ("missing_cell", "readings", 1, "nominal")),
-        ([ROWS[0], 5], ("invalid", "readings", 2, None)),
-        ([{"F1 [m]": 1}], ("unit", "readings", None, "F1")),
-        ([{"F1 [N]": 1}, {"F1": 1}], ("unit", "readings", 2, "F1")),
-        ([{"F1": 1, "f1": 1}], ("duplicate_column", "readings", 1, "F1")),
-        ([], ("no_readings", "readings", None, None)),
-        (None, ("no_readings", "readings", None, None)),
-        ({"rows": ROWS}, ("unknown_key", "rows", None, None)),
-        ({"readings": "force.csv"}, ("invalid", "readings", None, None)),
-        ({"values": [1, 2]}, ("invalid", "values", None, None)),
-        ({"readings": ROWS, "first_row": 3}, ("no_such_row", "first_row", None, None)),
-        ({"readings": ROWS, "first_row": "1"}, ("wrong_type", "first_row", None, None)),
-        ({"readings": ROWS, "stage": "later"}, ("invalid_choice", "stage", None, None)),
-        ({"readings": ROWS, "sheet": "One"}, ("unknown_key", "sheet", None, None)),
-    ],
-    ids=lambda value: str(value)[-40:],
-)
-def test_a_bad_batch_is_refused_whole_at_its_cell(api, readings, body, place):
-    assert place_of(api.post(readings, body, 400)) == place
+BAD_BATCHES = [
+    ([ROWS[0], {"F1": "two"}], ("not_a_number", "readings", 2, "F1")),
+    ([ROWS[0], {"F1": "1,000"}], ("ambiguous_decimal_mark", "readings", 2, "F1")),
+    ([ROWS[0], {"F1": True}], ("not_a_number", "readings", 2, "F1")),
+    ([ROWS[0], {"F1": [1]}], ("not_a_number", "readings", 2, "F1")),
+    ('[{"F1": 1}, {"F1": NaN}]', ("not_a_number", "readings", 2, "F1")),
+    ('{"F1": 1e999}', ("not_a_number", "readings", 1, "F1")),
+    ('{"F1": 1' + "0" * 5000 + "}", ("not_a_number", "readings", 1, "F1")),
+    ([ROWS[0], {"force": 1}], ("unknown_column", "readings", 2, "force")),
+    ([ROWS[0], {}], ("missing_cell", "readings", 2, "nominal")),
+    ([{}], ("missing_cell", "readings", 1, "nominal")),
+    ([ROWS[0], 5], ("invalid", "readings", 2, None)),
+    ([{"F1 [m]": 1}], ("unit", "readings", None, "F1")),
+    ([{"F1 [N]": 1}, {"F1": 1}], ("unit", "readings", 2, "F1")),
+    ([{"F1": 1, "f1": 1}], ("duplicate_column", "readings", 1, "F1")),
+    ([], ("no_readings", "readings", None, None)),
+    (None, ("no_readings", "readings", None, None)),
+    ({"rows": ROWS}, ("unknown_key", "rows", None, None)),
+    ({"readings": "force.csv"}, ("invalid", "readings", None, None)),
+    ({"values": [1, 2]}, ("invalid", "values", None, None)),
+    ({"readings": ROWS, "first_row": 3}, ("no_such_row", "first_row", None, None)),
+    ({"readings": ROWS, "first_row": "1"}, ("wrong_type", "first_row", None, None)),
+    ({"readings": ROWS, "stage": "later"}, ("invalid_choice", "stage", None, None)),
+    ({"readings": ROWS, "sheet": "One"}, ("unknown_key", "sheet", None, None)),
+]
+
+
+def test_a_bad_batch_is_refused_whole_at_its_cell(api, readings):
+    for body, place in BAD_BATCHES:
+        assert place_of(api.post(readings, body, 400)) == place, body
     assert not ReadingBatch.objects.exists()
 
 

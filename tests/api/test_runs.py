@@ -20,30 +20,30 @@ def test_a_run_takes_its_defaults_from_the_instrument(api, start):
     assert api.get(f"runs/{run['id']}/columns/")["columns"][-1]["name"] == "X4"
 
 
-@pytest.mark.parametrize(
-    ("sent", "code", "field"),
-    [
-        ({"instrument": 999}, "does_not_exist", "instrument"),
-        ({"instrument": 10**30}, "does_not_exist", "instrument"),
-        ({"instrument": True}, "wrong_type", "instrument"),
-        ({"instrument": 1.5}, "wrong_type", "instrument"),
-        ({"temperature_start": "25"}, "wrong_type", "temperature_start"),
-        ({"humidity": 101}, "max_value", "humidity"),
-        ({"temperatur_start": 25}, "unknown_key", "temperatur_start"),
-        ({"state": "approved"}, "unknown_key", "state"),
-        ({"settings": {"unit": "furlongs per fortnite"}}, None, "settings.unit"),
-        ({"settings": {"unit": "m"}}, "unit", "settings.unit"),
-        ({"settings": {"capacty": 1}}, "unknown_key", "settings.capacty"),
-        ({"settings": []}, "not_a_dict", "settings"),
-        ({"procedure": "frequency"}, "required", "settings.kind"),
-        ({"procedure": "budget"}, "invalid", "budget_version"),
-        ({"references": {"reference": 999}}, "does_not_exist", "references.reference"),
-        ({"received_on": "2024-05-03", "calibrated_on": "2024-05-02"}, "invalid", "received_on"),
-    ],
-)
-def test_a_bad_run_is_refused_at_its_field(api, start, sent, code, field):
-    error = api.post("runs/", {**start, **sent}, 400)
-    assert (error["code"], error["field"]) == (code or error["code"], field)
+BAD_RUNS = [
+    ({"instrument": 999}, "does_not_exist", "instrument"),
+    ({"instrument": 10**30}, "does_not_exist", "instrument"),
+    ({"instrument": True}, "wrong_type", "instrument"),
+    ({"instrument": 1.5}, "wrong_type", "instrument"),
+    ({"temperature_start": "25"}, "wrong_type", "temperature_start"),
+    ({"humidity": 101}, "max_value", "humidity"),
+    ({"temperatur_start": 25}, "unknown_key", "temperatur_start"),
+    ({"state": "approved"}, "unknown_key", "state"),
+    ({"settings": {"unit": "furlongs per fortnite"}}, None, "settings.unit"),
+    ({"settings": {"unit": "m"}}, "unit", "settings.unit"),
+    ({"settings": {"capacty": 1}}, "unknown_key", "settings.capacty"),
+    ({"settings": []}, "not_a_dict", "settings"),
+    ({"procedure": "frequency"}, "required", "settings.kind"),
+    ({"procedure": "budget"}, "invalid", "budget_version"),
+    ({"references": {"reference": 999}}, "does_not_exist", "references.reference"),
+    ({"received_on": "2024-05-03", "calibrated_on": "2024-05-02"}, "invalid", "received_on"),
+]
+
+
+def test_a_bad_run_is_refused_at_its_field(api, start):
+    for sent, code, field in BAD_RUNS:
+        error = api.post("runs/", {**start, **sent}, 400)
+        assert (error["code"], error["field"]) == (code or error["code"], field), sent
     assert Run.objects.count() == 1
 
 
