@@ -6,14 +6,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from certificates.review import MAX_REASON_LENGTH
+from labsite.accounts.forms import current_password_field
 from labsite.common.forms import DateInput, ShortText
 from labsite.equipment.forms import ReferenceCertificateForm
 from labsite.lab.models import CertificateLanguage
-
-
-def _password_field() -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "current-password"})
-    return forms.CharField(label=_("Your password"), strip=False, widget=widget)
 
 
 class DraftChoicesForm(forms.Form):
@@ -36,7 +32,7 @@ class DraftChoicesForm(forms.Form):
 
 
 class ApprovalForm(DraftChoicesForm):
-    password = _password_field()
+    password = current_password_field()
 
 
 class ReturnForm(forms.Form):
@@ -56,7 +52,7 @@ class WithdrawalForm(forms.Form):
         max_length=1000,
         widget=ShortText,
     )
-    password = _password_field()
+    password = current_password_field()
 
 
 class PeriodForm(forms.Form):

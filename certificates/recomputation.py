@@ -30,10 +30,9 @@ def reading_faults(run: Run, content: CertificateContent) -> Iterator[str]:
     if [str(stage) for stage in stages_of(run)] != [stage.stage for stage in content.stages]:
         yield _("The run's readings as left were added or removed.")
     references = {reference.role: reference.data for reference in content.references}
-    temperatures = [value for value in (run.temperature_start, run.temperature_end) if value is not None]
     for stage in content.stages:
         minimum_r = (stage.document.get("fit") or {}).get("minimum_r", 0.0)
-        document = compose_document(run, stage.stage, references, temperatures, minimum_r)
+        document = compose_document(run, stage.stage, references, minimum_r)
         found = differences(stage.document, document, stage.stage, relative=_DOCUMENT_TOLERANCE)
         for place, frozen, now in islice(found, _MOST_NAMED):
             message = _("The stored readings give {now} at {place}, where the frozen document has {frozen}.")

@@ -3,8 +3,6 @@
 import json
 from base64 import b64encode
 
-from django.utils.translation import gettext as _
-
 from certificates.content import CertificateContent
 from certificates.models import Certificate
 from labsite.audit import trail
@@ -12,8 +10,6 @@ from labsite.audit.models import Action, Entry, StoredFile
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.evaluation import FROZEN_FORM
-from labsite.common.digests import digest_of_bytes
-from labsite.common.errors import Conflict
 
 
 def content_of(certificate: Certificate) -> CertificateContent:
@@ -29,21 +25,13 @@ def content_of(certificate: Certificate) -> CertificateContent:
 
 def particulars_of(certificate: Certificate) -> CertificateContent:
     """Without the stages and the pictures, and so quick to read however large the run."""
-    return CertificateContent.model_validate({**json.loads(intact(certificate.particulars)), "stages": []})
+    return CertificateContent.model_validate(
+        {**json.loads(trail.intact(certificate.particulars)), "stages": []}
+    )
 
 
 def frozen_stages(certificate: Certificate) -> list[StageCalculation]:
-    return FROZEN_FORM.validate_json(intact(certificate.run.frozen))
-
-
-def intact(file: StoredFile | None) -> bytes:
-    """Nothing is shown or served from a file that is not the one that was stored."""
-    if file is None or digest_of_bytes(content := file.read()) != file.sha256:
-        message = _(
-            "A file of this certificate was changed outside Labsite. Run “labsite verify”, and restore a backup."
-        )
-        raise Conflict(message, code="altered")
-    return content
+    return FROZEN_FORM.validate_json(trail.intact(certificate.run.frozen))
 
 
 def frozen_particulars(content: CertificateContent) -> bytes:

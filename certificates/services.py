@@ -19,7 +19,7 @@ from labsite.calibrations.models import Run
 from labsite.calibrations.runs.checks import has_hand_in
 from labsite.calibrations.runs.guards import stored_run
 from labsite.calibrations.runs.services import copy_for_replacement, freeze_run
-from labsite.common.errors import Conflict, Refusal
+from labsite.common.errors import Conflict, required_reason
 from labsite.equipment.services import schedule_next_calibration
 from labsite.lab.models import Lab
 from labsite.lab.numbering import format_number, series_of
@@ -78,10 +78,8 @@ def withdraw_certificate(*, actor: User, certificate: Certificate, reason: str) 
     if not stored.is_valid:
         message = _("Certificate {number} has already been replaced or withdrawn.")
         raise Conflict(message.format(number=stored), code="wrong_state")
-    if not reason.strip():
-        raise Refusal(_("Say why, for the record."), code="reason_required", field="reason")
     stored.status = Certificate.Status.WITHDRAWN.value
-    stored.withdrawn_at, stored.withdrawal_reason = timezone.now(), reason.strip()
+    stored.withdrawn_at, stored.withdrawal_reason = timezone.now(), required_reason(reason)
     return trail.save(actor, stored, Action.WITHDRAWN, reason=stored.withdrawal_reason)
 
 

@@ -102,7 +102,12 @@ def _trail_faults(certificate: Certificate) -> Iterator[str]:
     run = certificate.run
     files = [certificate.pdf, certificate.dcc, certificate.particulars, *filter(None, [run.frozen])]
     records: list[Audited] = [certificate, run, *files]
-    records += [*certificate.links.all(), *run.references.all(), *run.batches.all()]
+    records += [
+        *certificate.links.all(),
+        *certificate.adoptions.all(),
+        *run.references.all(),
+        *run.batches.all(),
+    ]
     subjects = Q()
     for subject in (certificate, run, *files):
         subjects |= Q(subject_type=subject._meta.label_lower, subject_id=subject.pk)
@@ -111,15 +116,17 @@ def _trail_faults(certificate: Certificate) -> Iterator[str]:
         if entry.hash != entry.expected_hash():
             yield _("Audit entry {number} was changed.").format(number=entry.pk)
         if entry.is_snapshot:
-            recorded[entry.record_type, entry.record_id] = entry.after
+            recorded[entry.record_type, entry.record_id] = entry
     for record in records:
-        expected = recorded.get((record._meta.label_lower, record.pk))
+        last = recorded.pop((record._meta.label_lower, record.pk), None)
         found = trail.snapshot(record)
         if isinstance(record, StoredFile):
             found["sha256"] = digest_of_bytes(record.read())
-        if expected is None or any(found.get(name, value) != value for name, value in expected.items()):
+        if last is None or any(found.get(name, value) != value for name, value in last.after.items()):
             message = _("The record “{kind}: {record}” differs from the audit trail.")
             yield message.format(kind=record._meta.verbose_name, record=record)
+    for entry in recorded.values():
+        yield _("The record of audit entry {number} was deleted.").format(number=entry.pk)
 
 
 def _seal_faults(certificate: Certificate) -> Iterator[str]:

@@ -14,12 +14,13 @@ from certificates import services
 from certificates.enclosures import calculation_documents, document_name
 from certificates.filters import CertificateFilter
 from certificates.forms import ReplacementForm, WithdrawalForm
-from certificates.models import Certificate, Link
-from certificates.selectors import content_of, corrections_of, intact
+from certificates.models import Certificate
+from certificates.selectors import content_of, corrections_of
 from certificates.traceability import chain_of, resting_on
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
+from labsite.audit.trail import intact
 from labsite.calibrations.models import Run
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import download, form_page, posted
@@ -97,7 +98,7 @@ def certificate_document(request: HttpRequest, pk: int, name: str) -> HttpRespon
 
 
 def certificate_scan(request: HttpRequest, pk: int, link_pk: int) -> HttpResponse:
-    scan = get_object_or_404(Link, certificate=pk, pk=link_pk).scan
+    scan = get_object_or_404(get_object_or_404(Certificate, pk=pk).links, pk=link_pk).scan
     if scan is None:
         raise Http404
     return download(intact(scan), scan.name, scan.media_type)

@@ -19,8 +19,8 @@ from certificates.traceability import Affected, affected_by
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
-from labsite.common.lists import ListColumn, table_of
-from labsite.common.spreadsheets import Sheet, spreadsheet_response
+from labsite.common.lists import ListColumn, sheet_of, table_of
+from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import form_page, posted, whole_number
 from labsite.equipment.models import Reference, ReferenceCertificate
 
@@ -65,9 +65,9 @@ def reference_impact(request: HttpRequest, pk: int) -> HttpResponse:
     counts = Counter(found.certificate.customer for found in affected)
     customers = sorted(counts.items(), key=lambda entry: entry[0].name)
     if form.is_valid() and (extension := request.GET.get("export")):
-        sheets = [_sheet(gettext("Certificates"), affected, _AFFECTED_COLUMNS)]
+        sheets = [sheet_of(gettext("Certificates"), affected, _AFFECTED_COLUMNS)]
         if extension == "xlsx":
-            sheets.append(_sheet(gettext("Customers"), customers, _CUSTOMER_COLUMNS))
+            sheets.append(sheet_of(gettext("Customers"), customers, _CUSTOMER_COLUMNS))
         return spreadsheet_response(sheets, f"affected-by-{reference.serial_number}", extension)
     context = {
         "reference": reference,
@@ -88,11 +88,6 @@ def _whole_period(reference: Reference) -> dict[str, date]:
         "start": min([today, *reference.certificates.values_list("calibrated_on", flat=True)]),
         "end": today,
     }
-
-
-def _sheet(title: str, records: list[Any], columns: list[ListColumn]) -> Sheet:
-    rows = ([column.value(record) for column in columns] for record in records)
-    return Sheet(title, [str(column.title) for column in columns], rows)
 
 
 @needs(Role.MANAGER)

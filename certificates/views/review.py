@@ -21,9 +21,10 @@ from labsite.accounts.services import confirm_password
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks, readings
 from labsite.calibrations.runs.filters import RunFilter
+from labsite.calibrations.runs.selectors import RUNS
 from labsite.calibrations.runs.services import return_run, simulate_run
 from labsite.calibrations.runs.summary import summarise
-from labsite.calibrations.runs.views.pages import RUN_COLUMNS, RUNS
+from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.errors import BAD_INPUT, Conflict, explain
 from labsite.common.forms import show_error
 from labsite.common.lists import list_page

@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import Token, User
+from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput
 
 
@@ -18,7 +19,7 @@ def current_password_field(label: Any = _("Your password")) -> forms.CharField:
     )
 
 
-class UserForm(forms.ModelForm):
+class UserForm(RecordForm):
     password = new_password_field()
 
     class Meta:

@@ -3,7 +3,10 @@
 import secrets
 from datetime import date
 
+from axes.helpers import get_client_ip_address
+from axes.models import AccessAttempt
 from axes.utils import reset as reset_lockout
+from django.conf import settings
 from django.contrib.auth import authenticate
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
@@ -36,6 +39,8 @@ def save_user(*, actor: User, user: User, password: str | None = None) -> User:
     is_new = user.pk is None
     if is_new:
         _give_password(user, password)
+    else:
+        user.refresh_from_db(fields=["password", "last_login"])
     administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exclude(pk=user.pk)
     if not user.can_administer and not administrators.exists():
         raise Conflict(
@@ -77,8 +82,21 @@ def unlock(*, actor: User, user: User) -> None:
 
 def confirm_password(request: HttpRequest, password: str) -> None:
     """Ask a signed-in person again. A failure counts towards the lockout, so call this outside a transaction."""
-    if authenticate(request, username=actor_of(request).username, password=password) is None:
+    username = actor_of(request).username
+    if authenticate(request, username=username, password=password) is None:
         raise Refusal(_("That is not your password."), code="wrong_password", field="password")
+    # As at sign-in, only failures in a row count.
+    reset_lockout(ip=get_client_ip_address(request), username=username)
+
+
+def is_locked_out(user: User) -> bool:
+    return bool(
+        AccessAttempt.objects.filter(
+            username=user.username,
+            failures_since_start__gte=settings.AXES_FAILURE_LIMIT,
+            attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME,
+        ).exists()
+    )
 
 
 @trail.service

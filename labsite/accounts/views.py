@@ -1,6 +1,4 @@
 import django_filters
-from axes.models import AccessAttempt
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
@@ -46,12 +44,11 @@ def person_list(request: HttpRequest) -> HttpResponse:
 
 def person_detail(request: HttpRequest, pk: int) -> HttpResponse:
     person, actor = get_object_or_404(User, pk=pk), actor_of(request)
-    attempts = AccessAttempt.objects.filter(username=person.username)
     context = {
         "person": person,
         "is_own": person == actor,
         "shows_tokens": person == actor or actor.can_administer,
-        "is_locked": attempts.filter(failures_since_start__gte=settings.AXES_FAILURE_LIMIT).exists(),
+        "is_locked": services.is_locked_out(person),
     }
     return render(request, "accounts/person_detail.html", context)
 

@@ -1,12 +1,16 @@
-from datetime import UTC
+from collections.abc import Collection
+from datetime import UTC, date
 from typing import Any, ClassVar, NoReturn
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from labsite.common.digests import digest_of
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
+
+_EARLIEST_YEAR = 1900
 
 
 class Audited(models.Model):
@@ -16,6 +20,8 @@ class Audited(models.Model):
     """Fields that say nothing about the record, or must not be copied."""
     digested: ClassVar[tuple[str, ...]] = ()
     """Fields so large or so secret that the trail keeps only their digest."""
+    edited_from = ""
+    """The `trail.fingerprint` of what its editor saw. The record is then saved only over that."""
 
     class Meta:
         abstract = True
@@ -24,6 +30,15 @@ class Audited(models.Model):
     def audit_subject(self) -> "Audited":
         """The record in whose history this one's changes are shown."""
         return self
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        """A browser takes a year typed as 26 for the year 26."""
+        super().clean_fields(exclude)
+        for field in self._meta.concrete_fields:
+            if isinstance(field, models.DateField) and field.name not in (exclude or ()):
+                day: date | None = field.value_from_object(self)
+                if day and day.year < _EARLIEST_YEAR:
+                    raise ValidationError({field.name: _("Write the year in full, such as 2026.")})
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError("Audited records are never deleted.")

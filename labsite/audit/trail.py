@@ -1,5 +1,6 @@
 """The one way in which records are written."""
 
+import copy
 from collections.abc import Callable
 from datetime import UTC, date, datetime
 from functools import wraps
@@ -8,9 +9,11 @@ from typing import Any, ParamSpec, TypeVar
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
 from labsite.audit.models import Action, Audited, Entry, Head, StoredFile
 from labsite.common.digests import digest_of, digest_of_bytes
+from labsite.common.errors import Conflict
 
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
@@ -45,6 +48,14 @@ def save(actor: Actor, record: RecordType, action: Action | None = None, *, reas
     """Validate and save a record, and add its change to the trail."""
     record.full_clean()
     before = snapshot(type(record)._default_manager.get(pk=record.pk)) if not record._state.adding else {}
+    if record.edited_from and record.edited_from != digest_of(before):
+        message = _(
+            "{person} has changed this record since you opened it. Nothing of yours is saved. "
+            "Open it again, and repeat your change."
+        )
+        person = _snapshots(record).values_list("actor_name", flat=True).first() or "Labsite"
+        raise Conflict(message.format(person=person), code="stale_record")
+    record.edited_from = ""
     record.save()
     after = snapshot(record)
     if action or after != before:
@@ -74,8 +85,32 @@ def store_file(actor: Actor, name: str, media_type: str, content: bytes) -> Stor
     )
 
 
+def intact(file: StoredFile | None) -> bytes:
+    """Nothing is shown or served from a certificate's file that is not the one that was stored."""
+    if file is None or digest_of_bytes(content := file.read()) != file.sha256:
+        message = _(
+            "A file of this certificate was changed outside Labsite. Run “labsite verify”, and restore a backup."
+        )
+        raise Conflict(message, code="altered")
+    return content
+
+
 def history(record: Audited) -> QuerySet[Entry]:
     return Entry.objects.filter(subject_type=record._meta.label_lower, subject_id=record.pk)
+
+
+def as_it_was(record: RecordType, sequence: int) -> RecordType:
+    """A copy to show, with the values that the record had when that entry was made."""
+    values = _snapshots(record).filter(sequence__lte=sequence).values_list("after", flat=True).first() or {}
+    earlier = copy.copy(record)
+    for field in record._meta.concrete_fields:
+        if field.name in values and field.name not in record.digested:
+            setattr(earlier, field.attname, field.to_python(values[field.name]))
+    return earlier
+
+
+def fingerprint(record: Audited) -> str:
+    return digest_of(snapshot(record))
 
 
 def snapshot(record: Audited) -> dict[str, Any]:
@@ -85,6 +120,11 @@ def snapshot(record: Audited) -> dict[str, Any]:
             value = _plain(field.value_from_object(record))
             values[field.name] = digest_of(value) if field.name in record.digested else value
     return values
+
+
+def _snapshots(record: Audited) -> QuerySet[Entry]:
+    """The latest first."""
+    return Entry.objects.filter(record_type=record._meta.label_lower, record_id=record.pk, is_snapshot=True)
 
 
 def _plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, verbatim
@@ -26,6 +27,12 @@ class Conflict(Refusal):
 
 
 BAD_INPUT = (Refusal, DocumentError, ValidationError)
+
+
+def required_reason(text: str, field: str = "reason") -> str:
+    if not text.strip():
+        raise Refusal(_("Say why, for the record."), code="reason_required", field=field)
+    return text.strip()
 
 
 def in_words(message: Message) -> str:

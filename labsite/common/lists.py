@@ -1,6 +1,6 @@
 """A list page: search, filters, paging and export, from one description of its columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,9 +40,7 @@ def list_page(
     """`template` extends list.html. With `?export=csv` or `xlsx`, all that the filters find is downloaded."""
     records = filters.qs if not filters.errors else filters.queryset.none()
     if extension := request.GET.get("export"):
-        rows = ([column.value(record) for column in columns] for record in records.iterator(2000))
-        sheet = Sheet(name, [str(column.title) for column in columns], rows)
-        return spreadsheet_response([sheet], name, extension)
+        return spreadsheet_response([sheet_of(name, records.iterator(2000), columns)], name, extension)
 
     # Paging the keys alone spares the database from joining all the rows that a late page skips.
     page = Paginator(records.values_list("pk", flat=True), PAGE_SIZE).get_page(request.GET.get("page"))
@@ -58,6 +56,11 @@ def list_page(
             **(context or {}),
         },
     )
+
+
+def sheet_of(title: str, records: Iterable[Any], columns: Sequence[ListColumn]) -> Sheet:
+    rows = ([column.value(record) for column in columns] for record in records)
+    return Sheet(title, [str(column.title) for column in columns], rows)
 
 
 def table_of(records: Any, columns: Sequence[ListColumn]) -> dict[str, Any]:

@@ -4,11 +4,12 @@ from django import forms
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, NumberListField, Sections, ShortText
 from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate, ScopeLine
 
 
-class CustomerForm(forms.ModelForm):
+class CustomerForm(RecordForm):
     class Meta:
         model = Customer
         fields = ["name", "address", "city", "country", "email", "phone", "notes"]
@@ -18,7 +19,7 @@ class CustomerForm(forms.ModelForm):
         return str(self.cleaned_data["country"]).upper()
 
 
-class InstrumentForm(Sections, forms.ModelForm):
+class InstrumentForm(Sections, RecordForm):
     sections = [
         (_("Identity"), ["customer", "name", "maker", "model", "serial_number", "asset_number"]),
         (_("Range"), ["unit", "capacity", "resolution"]),
@@ -35,7 +36,7 @@ class InstrumentForm(Sections, forms.ModelForm):
         help_texts = {"name": _("What it is, such as “Tensile testing machine”.")}
 
 
-class ReferenceForm(forms.ModelForm):
+class ReferenceForm(RecordForm):
     class Meta:
         model = Reference
         fields = ["name", "maker", "model", "serial_number", "unit", "in_service", "notes"]
@@ -48,7 +49,7 @@ class ReferenceForm(forms.ModelForm):
             del self.fields["in_service"]
 
 
-class ReferenceCertificateForm(Sections, forms.ModelForm):
+class ReferenceCertificateForm(Sections, RecordForm):
     coefficients = NumberListField(
         label=_("Polynomial"),
         required=False,
@@ -58,13 +59,11 @@ class ReferenceCertificateForm(Sections, forms.ModelForm):
     reason = forms.CharField(label=_("Reason for the change"), max_length=1000)
 
     FORCE_FIELDS = [
-        *(
-            "iso376_class",
-            "temperature",
-            "temperature_coefficient",
-            "interpolation_measured",
-            "interpolation_fitted",
-        )
+        "iso376_class",
+        "temperature",
+        "temperature_coefficient",
+        "interpolation_measured",
+        "interpolation_fitted",
     ]
     sections = [
         (_("The certificate"), ["number", "issuer", "calibrated_on", "valid_until", "scan_file"]),
@@ -113,7 +112,7 @@ class ReferenceCertificateForm(Sections, forms.ModelForm):
         self.instance.coefficients = self.cleaned_data.get("coefficients", [])
 
 
-class ScopeLineForm(forms.ModelForm):
+class ScopeLineForm(RecordForm):
     class Meta:
         model = ScopeLine
         fields = ["quantity", "unit", "range_low", "range_high", "absolute", "percent", "combine", "in_force"]

@@ -1,7 +1,6 @@
 from datetime import date, timedelta
 from typing import Any
 
-from certificates.models import Certificate
 from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -9,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from certificates.models import Certificate
 from labsite.accounts.models import User
 from labsite.accounts.permissions import actor_of
 from labsite.calibrations.models import BudgetVersion, Run
@@ -24,7 +24,7 @@ def home(request: HttpRequest) -> HttpResponse:
     runs = Run.objects.select_related("instrument__customer")
     unfinished = [Run.State.RETURNED, Run.State.DRAFT, Run.State.SUBMITTED]
     waiting = runs.filter(state=Run.State.SUBMITTED).order_by("pk")
-    certificates = Certificate.objects.select_related("run__instrument__customer").order_by("-pk")[:5]
+    certificates = Certificate.objects.order_by("-pk")[:5]
     context = {
         "today": today,
         "horizon": today + _NOTICE,

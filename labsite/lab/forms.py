@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.forms import new_password_field
 from labsite.accounts.models import User
+from labsite.audit.forms import RecordForm
 from labsite.common.forms import Sections, ShortText
 from labsite.lab.models import Lab
 
@@ -41,7 +42,7 @@ class SetupForm(forms.ModelForm):
             raise forms.ValidationError(_("The two passwords differ. Type both again."))
 
 
-class LabForm(Sections, forms.ModelForm):
+class LabForm(Sections, RecordForm):
     logo_file = forms.FileField(label=_("Logo"), required=False, help_text=_("PNG or JPEG."))
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
     accreditation_mark_file = forms.FileField(

@@ -60,6 +60,8 @@ def replace_key(*, actor: User, pkcs12: bytes, password: str) -> None:
 
 
 def current_key() -> bytes:
+    if not SealKey.objects.exists():
+        create_lab()  # A lab made with manage.py alone has had no first start.
     return bytes(SealKey.objects.latest().pkcs12)
 
 

@@ -11,11 +11,12 @@ from rest_framework.response import Response
 
 from certificates.filters import CertificateFilter
 from certificates.models import Certificate
-from certificates.selectors import content_of, intact
+from certificates.selectors import content_of
 from labsite.api.base import Resource, gives_file
 from labsite.api.errors import ProtocolRefusal
 from labsite.api.serializers import component
 from labsite.audit.models import StoredFile
+from labsite.audit.trail import intact
 from labsite.calibrations.runs.evaluation import calculations
 from labsite.common.views import download
 

@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from labsite.accounts.forms import current_password_field
 from labsite.calibrations.budgets.editor.table import remarks_on
 from labsite.common.errors import Refusal, explain
 from labsite.common.uploads import read_upload
@@ -18,11 +19,7 @@ from uncertainty.tables.rows import table_rows
 
 
 class ApprovalForm(forms.Form):
-    password = forms.CharField(
-        label=_("Your password"),
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-    )
+    password = current_password_field()
 
 
 class ImportForm(forms.Form):

@@ -18,7 +18,8 @@ from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs import grid, readings, recording
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
-from labsite.calibrations.runs.views.pages import RUNS, stage_named
+from labsite.calibrations.runs.selectors import RUNS
+from labsite.calibrations.runs.views.pages import stage_named
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import BAD_INPUT, explain, in_words
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
@@ -99,13 +100,13 @@ def _save(
         "table": preview.table,
         "source": upload,
         "reason": reason,
+        "revision": whole_number(request.POST.get("revision")) or 0,
     }
     with transaction.atomic():
         if request.POST.get("mode") == "append":
             recording.add_readings(actor=actor_of(request), **delivery)
         else:
-            revision = whole_number(request.POST.get("revision")) or 0
-            recording.replace_readings(actor=actor_of(request), revision=revision, **delivery)
+            recording.replace_readings(actor=actor_of(request), **delivery)
         assignments.remember(run, assignment)
     messages.success(request, _("The readings are imported, and the file is kept with the run."))
     return HttpResponseClientRedirect(run.get_absolute_url())

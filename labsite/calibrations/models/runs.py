@@ -130,6 +130,10 @@ class Run(Audited):
         return self.state in (self.State.DRAFT, self.State.RETURNED)
 
     @property
+    def temperatures(self) -> list[float]:
+        return [value for value in (self.temperature_start, self.temperature_end) if value is not None]
+
+    @property
     def tone(self) -> str:
         return self._TONES.get(self.state, "plain")
 

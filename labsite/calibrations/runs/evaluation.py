@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
 import uncertainty
+from labsite.audit.trail import intact
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import Run
@@ -61,26 +62,28 @@ def used_references(run: Run) -> list[UsedReference]:
 def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:
     """The stage's document as the records stand now, and its result without a simulation."""
     references = {used.role.key: used.data for used in used_references(run)}
-    temperatures = [value for value in (run.temperature_start, run.temperature_end) if value is not None]
     minimum_r = Lab.current().minimum_r
     figures = {role: data.to_dict() for role, data in references.items()}
-    key = digest_of([version_of(run, stage), run.seed, run.budget_document, temperatures, minimum_r, figures])
+    key = digest_of(
+        [version_of(run, stage), run.seed, run.budget_document, run.temperatures, minimum_r, figures]
+    )
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
-        document = compose_document(run, stage, references, temperatures, minimum_r)
+        document = compose_document(run, stage, references, minimum_r)
         found = document, uncertainty.evaluate(document, simulate=False)
         caches["results"].set(key, found)
     return found
 
 
 def compose_document(
-    run: Run, stage: str, references: dict[str, ReferenceData], temperatures: list[float], minimum_r: float
+    run: Run, stage: str, references: dict[str, ReferenceData], minimum_r: float
 ) -> dict[str, Any]:
     table = current_table(run, stage)
     if not table.rows and grid_columns(run):
         raise Refusal(_("There are no readings yet. Enter them first."), code="no_readings", field="readings")
     settings = settings_with_columns(run, [column.name for column in table.columns])
     if run.procedure == Run.Procedure.ISO7500:
+        temperatures = run.temperatures
         if not temperatures:
             message = _("The result depends on the temperature. Enter it in the run's details.")
             raise Refusal(message, code="required", field="temperature_start")
@@ -110,7 +113,7 @@ def calculate(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculati
 def calculations(run: Run, *, keep_gum: bool = False) -> list[StageCalculation]:
     """Each stage: as it was approved, or else as the records stand now."""
     if run.frozen:
-        return FROZEN_FORM.validate_json(run.frozen.read())
+        return FROZEN_FORM.validate_json(intact(run.frozen))
     return [calculate(run, stage, keep_gum=keep_gum) for stage in stages_of(run)]
 
 

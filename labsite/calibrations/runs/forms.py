@@ -150,7 +150,7 @@ class RunForm(Sections, forms.ModelForm):
         run = self.instance
         self.initial["revision"] = run.revision
         self.fields["temperature_start"].required = True
-        if not (run.pk and run.settings.get("inputs")):
+        if not (run.pk and (run.settings.get("inputs") or ("unit" in run.settings and run.batches.exists()))):
             del self.fields["reason"]
         for path, field in setting_fields(run).items():
             self.fields[f"settings.{path}"] = field

@@ -1,8 +1,6 @@
 """A run's batches of readings, put together as one table."""
 
-from dataclasses import dataclass
 from decimal import Decimal
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,22 +15,12 @@ from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, Table
 
-_LABEL_COLUMNS = ("point", "nominal")
-
 
 class CellRefusal(Refusal):
     def __init__(self, message: str, *, code: str, row: int, column: str) -> None:
         super().__init__(message, code=code, field="readings")
         self.row = row
         self.column = column
-
-
-@dataclass(frozen=True)
-class Correction:
-    row: int
-    column: str
-    before: str
-    after: str
 
 
 def live_batches(run: Run, stage: str) -> QuerySet[ReadingBatch]:
@@ -116,27 +104,3 @@ def not_a_number(text: str, row: int, column: Column) -> CellRefusal:
     message = _("Row {row}, column {column}: “{text}” is not a number. Correct it.")
     words = message.format(row=row, column=column.name, text=text[:40])
     return CellRefusal(words, code="not_a_number", row=row, column=column.name)
-
-
-def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> list[Correction]:
-    """The readings that changed or went. Filling an empty cell, or mending a slip that is no number, is none."""
-    old, new = _named_rows(before), _named_rows(after)
-    # Rows that only moved, because others were put in or taken out above them, are left out.
-    while rows_may_move and len(old) != len(new) and old and new and old[-1] == new[-1]:
-        old.pop()
-        new.pop()
-    labels = {column.name for column in before.columns if column.is_text}
-    found = []
-    for number, (old_row, new_row) in enumerate(zip_longest(old, new, fillvalue={}), 1):
-        if old_row == new_row or all(name in _LABEL_COLUMNS for name in old_row):
-            continue
-        for name, text in old_row.items():
-            now = new_row.get(name, "")
-            if text != now and (name in labels or as_number(text) not in (None, as_number(now))):
-                found.append(Correction(number, name, text, now))
-    return found
-
-
-def _named_rows(table: Table) -> list[dict[str, str]]:
-    names = [column.name for column in table.columns]
-    return [{name: text for name, text in zip(names, row, strict=True) if text} for row in table.rows]

@@ -11,6 +11,7 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import ReadingBatch, Run
 from labsite.calibrations.runs import readings
+from labsite.calibrations.runs.corrections import Correction, corrections
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.errors import Refusal
@@ -29,6 +30,7 @@ def add_readings(
     stage: str,
     table: Table,
     first_row: int | None = None,
+    revision: int | None = None,
     source: Upload | None = None,
     reason: str = "",
 ) -> ReadingBatch:
@@ -37,7 +39,7 @@ def add_readings(
     The table's columns are among `accepted_columns`, in any unit of their kind. It is stored whole or not at all.
     """
     require(actor, Role.TECHNICIAN)
-    stored = stored_run(run, *EDITABLE)
+    stored = stored_run(run, *EDITABLE, revision=revision)
     count = readings.row_count(stored, stage)
     first_row = count + 1 if first_row is None else first_row
     if not 1 <= first_row <= count + 1:
@@ -53,7 +55,7 @@ def add_readings(
     corrected = []
     if first_row <= count:
         earlier = list(readings.live_batches(stored, stage))
-        corrected = readings.corrections(
+        corrected = corrections(
             readings.assemble(stored, earlier),
             readings.assemble(stored, [*earlier, batch]),
             rows_may_move=False,
@@ -83,7 +85,7 @@ def replace_readings(
     before, after = readings.current_table(stored, stage), readings.assemble(stored, [batch])
     if before == after and source is None:
         return None
-    return _store(actor, run, batch, readings.corrections(before, after), source, reason)
+    return _store(actor, run, batch, corrections(before, after), source, reason)
 
 
 def _batch(actor: User, run: Run, stage: str, table: Table) -> ReadingBatch:
@@ -112,7 +114,7 @@ def _store(
     actor: User,
     run: Run,
     batch: ReadingBatch,
-    corrected: Sequence[readings.Correction],
+    corrected: Sequence[Correction],
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:

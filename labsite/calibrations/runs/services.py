@@ -1,6 +1,7 @@
 """Changes to a run's details and its state. Those to its readings are in recording.py."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -13,7 +14,7 @@ from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Job, ReadingBatch, Run, RunReference, Stage
 from labsite.calibrations.runs import checks, evaluation, procedures, readings
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
-from labsite.common.errors import Conflict, Refusal, in_words
+from labsite.common.errors import Conflict, Refusal, in_words, required_reason
 from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
 from uncertainty.calibration.certify import needs_simulation
@@ -75,6 +76,8 @@ def update_run(
     if settings.get("kind") != stored.settings.get("kind") and stored.batches.exists():
         message = _("Readings of another kind were entered in this run. Start a new run for these.")
         raise Conflict(message, code="has_readings", field="settings.kind")
+    if settings.get("unit") != stored.settings.get("unit"):
+        _check_change_of_unit(stored, settings["unit"], reason)
     if _corrects_a_reading(stored.settings, settings) and not reason.strip():
         raise Refusal(
             _("You are correcting a saved reading. Say why."), code="reason_required", field="reason"
@@ -88,9 +91,38 @@ def update_run(
     return stored
 
 
-def _corrects_a_reading(before: Mapping[str, object], after: Mapping[str, object]) -> bool:
-    old, new = before.get("inputs"), after.get("inputs")
-    return isinstance(old, dict) and isinstance(new, dict) and any(new.get(name) != old[name] for name in old)
+def _check_change_of_unit(run: Run, unit: str, reason: str) -> None:
+    """Typed forces keep their digits and so change their meaning. Those that came with a unit convert."""
+    forces = {column.name for column in procedures.accepted_columns(run) if not column.is_signal}
+    headers = [
+        header
+        for stage in Stage
+        for header in readings.live_batches(run, stage)
+        .filter(total_rows__gt=0)
+        .values_list("columns", flat=True)
+    ]
+    have_units = {bool(given) for header in headers for name, given in header if name in forces}
+    if len(have_units) > 1:
+        message = _(
+            "Some readings were typed in {unit} and others came with a unit of their own, so the two would "
+            "no longer agree. Keep the unit, or start a new run."
+        )
+        raise Conflict(message.format(unit=run.settings["unit"]), code="has_readings", field="settings.unit")
+    if have_units == {False} and not reason.strip():
+        message = _("The forces that were typed in {before} would be read as {after}. Say why.")
+        raise Refusal(
+            message.format(before=run.settings["unit"], after=unit), code="reason_required", field="reason"
+        )
+
+
+def _corrects_a_reading(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:
+    """The API may give one reading as a number, and the form gives it back as a list."""
+
+    def listed(given: list[float] | float) -> list[float]:
+        return given if isinstance(given, list) else [given]
+
+    old, new = before.get("inputs", {}), after.get("inputs", {})
+    return any(listed(given) not in ([], listed(new.get(name, []))) for name, given in old.items())
 
 
 def _set_references(actor: User, run: Run, references: Mapping[str, Reference]) -> None:
@@ -150,7 +182,7 @@ def recall_run(*, actor: User, run: Run) -> Run:
 def return_run(*, actor: User, run: Run, comment: str) -> Run:
     require(actor, Role.MANAGER)
     stored = stored_run(run, Run.State.SUBMITTED)
-    stored.review_comment = _required_text(comment, "comment")
+    stored.review_comment = required_reason(comment, "comment")
     return _move(actor, stored, Run.State.RETURNED, Action.RETURNED, reason=stored.review_comment)
 
 
@@ -159,9 +191,7 @@ def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
     """The run and its readings stay in the records."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE)
-    return _move(
-        actor, stored, Run.State.CANCELLED, Action.CANCELLED, reason=_required_text(reason, "reason")
-    )
+    return _move(actor, stored, Run.State.CANCELLED, Action.CANCELLED, reason=required_reason(reason))
 
 
 @trail.service
@@ -192,7 +222,7 @@ def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
         raise Conflict(message, code="already_replaced")
     kept = (*DETAILS, "instrument", "procedure", "budget_version", "settings", "seed", "measured_by")
     copy = Run(**{name: getattr(original, name) for name in kept}, supersedes=original)
-    copy.replacement_reason = _required_text(reason, "reason")
+    copy.replacement_reason = required_reason(reason)
     trail.save(actor, copy, Action.COPIED, reason=copy.replacement_reason)
     batches = [batch for stage in Stage for batch in readings.live_batches(original, stage)]
     parts: list[RunReference | ReadingBatch] = [*original.references.all(), *batches]
@@ -207,9 +237,3 @@ def _move(actor: User, run: Run, state: Run.State, action: Action, *, reason: st
     trail.save(actor, run, action, reason=reason)
     advance_revision(run)
     return run
-
-
-def _required_text(text: str, field: str) -> str:
-    if not text.strip():
-        raise Refusal(_("Say why, for the record."), code="reason_required", field=field)
-    return text.strip()

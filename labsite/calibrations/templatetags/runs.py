@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.forms import setting_at, setting_fields
 from labsite.calibrations.runs.procedures import reference_roles
+from labsite.calibrations.runs.selectors import as_approved
 from labsite.common.errors import in_words
 from labsite.equipment.models import Reference
 
@@ -31,7 +32,7 @@ def shown_settings(run: Run) -> list[tuple[Any, Any]]:
 @register.filter
 def shown_references(run: Run) -> list[tuple[str, Reference]]:
     chosen = {link.role: link.reference for link in run.references.select_related("reference")}
-    return [(in_words(role.label), chosen[role.key]) for role in reference_roles(run)]
+    return [(in_words(role.label), as_approved(run, chosen[role.key])) for role in reference_roles(run)]
 
 
 @register.simple_tag

@@ -37,9 +37,7 @@ class Plan:
     def add(self, row: int, record: Customer | Instrument, values: dict[str, Any]) -> None:
         """Give a new or stored record these values. Names that differ only in case or accents are the same."""
         model = type(record)
-        changed = {
-            name: value for name, value in values.items() if _same(getattr(record, name)) != _same(value)
-        }
+        changed = {name: value for name, value in values.items() if _differs(record, name, value)}
         first_row = self._first_rows.setdefault(id(record), row)
         if first_row != row and changed:
             self.faults.append(
@@ -62,6 +60,12 @@ class Plan:
         except ValidationError as error:
             for name, messages in error.message_dict.items():
                 self.faults.append((row, f"{label_of(type(record), name)}: {' '.join(messages)}"))
+
+
+def _differs(record: Customer | Instrument, name: str, value: Any) -> bool:
+    stored = getattr(record, name)
+    # mN is not MN.
+    return bool(stored != value if name == "unit" else _same(stored) != _same(value))
 
 
 def _same(value: Any) -> Any:

@@ -108,7 +108,7 @@ def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = N
 
 
 def certificate_scan(request: HttpRequest, reference_pk: int, pk: int) -> HttpResponse:
-    scan = get_object_or_404(ReferenceCertificate, reference=reference_pk, pk=pk).scan
+    scan = get_object_or_404(get_object_or_404(Reference, pk=reference_pk).certificates, pk=pk).scan
     if scan is None:
         raise Http404
     return download(scan.read(), scan.name, scan.media_type)

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from axes.models import AccessAttempt
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
@@ -97,3 +98,30 @@ def test_the_language_button_leads_back_only_within_the_site(signed_in, reader):
     assert client.post("/account/language/", {"language": "tr", "next": "/runs/"}).url == "/runs/"
     assert '<html lang="tr">' in client.get("/runs/").text
     assert client.post("/account/language/", {"language": "en", "next": "//example.org/"}).url == "/"
+
+
+def test_asking_for_the_password_again_locks_after_five_failures_in_a_row(signed_in, technician):
+    client = signed_in(technician)
+
+    def confirm(password):
+        return client.post("/account/password/", {"current": password, "password": "short"}).status_code
+
+    assert [confirm(password) for password in ["a slip"] * 4 + [PASSWORD] + ["a slip"] * 4] == [200] * 9
+    assert "slip" not in AccessAttempt.objects.get().post_data
+    assert [confirm("a slip"), confirm(PASSWORD)] == [429, 429]
+    assert services.is_locked_out(technician)
+    AccessAttempt.objects.update(attempt_time=timezone.now() - timedelta(minutes=16))
+    assert not services.is_locked_out(technician)
+
+
+def test_an_edit_does_not_bring_back_a_password_that_was_changed_meanwhile(admin, technician):
+    opened = User.objects.get(pk=technician.pk)
+    services.set_password(actor=technician, user=technician, password="another long password")
+    services.save_user(actor=admin, user=opened)
+    assert User.objects.get(pk=technician.pk).check_password("another long password")
+
+
+def test_an_ended_session_does_not_put_the_sign_in_page_inside_another(lab, client):
+    assert client.post("/customers/import/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+    from_editor = client.post("/budgets/new/", headers={"HX-Request": "true", "HX-Trigger": "editor"})
+    assert from_editor.status_code == 302

@@ -122,3 +122,9 @@ def test_the_order_of_day_and_month_comes_from_the_whole_column():
     assert order_of(["03/04/2027", "04/25/2027"]) == "month"
     with pytest.raises(AmbiguousDate):
         parse_date("03/04/2027", order_of(["03/04/2027", "13/04/2027", "04/13/2027"]))
+
+
+def test_a_unit_s_case_counts(send):
+    for unit in (b"mN", b"MN"):
+        send("instruments", b"customer,name,serial,unit\nA,Press,1," + unit + b"\n", save="")
+    assert Instrument.objects.get().unit == "MN"

@@ -63,3 +63,8 @@ def test_numbers_follow_the_pattern_and_start_again_with_its_year():
 def test_a_pattern_needs_one_counter_and_plain_characters(pattern):
     with pytest.raises(ValidationError):
         validate_pattern(pattern)
+
+
+def test_a_lab_made_with_manage_py_alone_gets_its_seal(db, signed_in):
+    user = User.objects.create_superuser("admin", "Administrator", "a long test password")
+    assert signed_in(user).get("/lab/").status_code == 200

@@ -30,8 +30,8 @@ from uncertainty.documents import to_toml
 
 
 def find_version(pk: int, number: int) -> BudgetVersion:
-    versions = BudgetVersion.objects.select_related("budget", "created_by", "approved_by")
-    return get_object_or_404(versions, budget_id=pk, number=number)
+    versions = get_object_or_404(Budget, pk=pk).versions.select_related("created_by", "approved_by")
+    return get_object_or_404(versions, number=number)
 
 
 def budget_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -13,7 +13,8 @@ from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs import grid, readings
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import replace_readings
-from labsite.calibrations.runs.views.pages import RUNS, stage_named
+from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
+from labsite.calibrations.runs.views.pages import stage_named
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
 from uncertainty.tables.types import Table
@@ -24,7 +25,7 @@ _LISTED_MARKS = 10
 
 def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
     """Also shows all the readings of a run that can no longer be edited."""
-    run = get_object_or_404(RUNS, pk=pk)
+    run = with_names_as_approved(get_object_or_404(RUNS, pk=pk))
     stage = stage_named(request.GET.get("stage"))
     stored = readings.current_table(run, stage)
     page = Paginator(stored.rows, _ROWS_A_PAGE).get_page(request.GET.get("page"))

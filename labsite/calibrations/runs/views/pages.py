@@ -11,13 +11,12 @@ from labsite.calibrations.presentation.charts import chart_svg
 from labsite.calibrations.presentation.tables import result_tables
 from labsite.calibrations.runs import checks, evaluation, readings
 from labsite.calibrations.runs.filters import RunFilter
+from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
 from labsite.calibrations.runs.summary import summarise
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.views import download
 from uncertainty.documents import to_toml
-
-RUNS = Run.objects.select_related("instrument__customer", "budget_version", "measured_by")
 
 RUN_COLUMNS = [
     ListColumn(_("Run"), lambda run: run.pk, link=own_page),
@@ -43,7 +42,7 @@ def run_list(request: HttpRequest) -> HttpResponse:
 
 
 def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_object_or_404(RUNS, pk=pk)
+    run = with_names_as_approved(get_object_or_404(RUNS, pk=pk))
     summaries = [summarise(run, stage) for stage in readings.stages_of(run)]
     stages = [summary.calculation for summary in summaries if summary.calculation]
     is_complete = len(stages) == len(summaries)

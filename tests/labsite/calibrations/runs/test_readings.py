@@ -1,8 +1,11 @@
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from labsite.audit import trail
 from labsite.calibrations.runs import evaluation, readings
 from labsite.calibrations.runs.recording import add_readings, replace_readings
+from labsite.calibrations.runs.services import update_run
+from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal
 from tests.factories import example_run
 from uncertainty import DocumentError
@@ -133,3 +136,60 @@ def test_a_submitted_run_takes_no_readings(run, signed_in, technician):
     signed_in(technician).post(f"/runs/{run.pk}/submit/")
     with pytest.raises(Conflict, match="Waiting for review"):
         add_readings(actor=technician, run=run, stage="as_found", table=Table([Column("F1")], [["1"]]))
+
+
+def test_putting_in_a_step_while_filling_other_cells_is_no_correction(signed_in, technician):
+    run, client = example_run(with_readings=False), signed_in(technician)
+    post_grid(client, run, [[step, step, "0.1", "", "", "", ""] for step in "123"])
+    run.refresh_from_db()
+    rows = [[step, step, "0.1", step, "0.2", "", ""] for step in ("1", "1.5", "2", "3")]
+    swapped = [rows[0], rows[1], rows[3], rows[2]]
+    assert "Say why" in post_grid(client, run, swapped).text
+    assert post_grid(client, run, rows).status_code == 302
+    assert not trail.history(run).filter(action="corrected").exists()
+
+
+def test_a_change_of_unit_cannot_quietly_rescale_typed_forces(signed_in, technician):
+    run = example_run(with_readings=False)
+
+    def add(column, text, **options):
+        add_readings(actor=technician, run=run, stage="as_found", table=Table([column], [[text]]), **options)
+
+    def change_unit(unit, reason=""):
+        run.refresh_from_db()
+        run.settings["unit"] = unit
+        update_run(actor=technician, run=run, revision=run.revision, reason=reason)
+
+    add(Column("F1"), "1000")
+    assert "reason" in signed_in(technician).get(f"/runs/{run.pk}/edit/").context["form"].fields
+    with pytest.raises(Refusal, match="typed in kN would be read as N"):
+        change_unit("N")
+    change_unit("N", "The display is in newtons")
+    add(Column("F2", "kN"), "1.002", first_row=1)
+    assert stored_rows(run)[0][1:4:2] == ["1000", "1002"]
+    with pytest.raises(Conflict, match="no longer agree"):
+        change_unit("kN", "Any reason")
+
+
+def test_an_import_that_is_sent_twice_adds_its_rows_once(signed_in, technician):
+    run, content = example_run("frequency", with_readings=False), b"phase\n1.5\n2.5\n"
+    choices = {"digest": digest_of_bytes(content), "mode": "append", "save": "", "revision": run.revision}
+    for _ in range(2):
+        file = SimpleUploadedFile("log.csv", content)
+        signed_in(technician).post(f"/runs/{run.pk}/import/", {"file": file, **choices})
+    assert stored_rows(run) == [["1.5"], ["2.5"]]
+
+
+def test_one_reading_is_the_same_as_a_number_and_as_a_list(technician):
+    run = example_run("weight")
+    name, given = next(iter(run.settings["inputs"].items()))
+    value = given[0] if isinstance(given, list) else given
+
+    def save(reading, reason=""):
+        run.settings["inputs"][name] = reading
+        run.revision = update_run(actor=technician, run=run, revision=run.revision, reason=reason).revision
+
+    save(value, "As a rig sends it")
+    save([value])
+    with pytest.raises(Refusal, match="Say why"):
+        save([value + 1])
