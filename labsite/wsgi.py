@@ -1,8 +1,19 @@
 """The site as a WSGI application."""
 
 import os
+from collections.abc import Iterable
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
-application = get_wsgi_application()
+_site = get_wsgi_application()
+
+
+def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    # Django fails, before any middleware, on an RFC 2231 parameter in an unknown encoding. None is of use here.
+    if "*" in (content_type := environ.get("CONTENT_TYPE", "")):
+        environ["CONTENT_TYPE"] = ";".join(
+            part for part in content_type.split(";") if not part.partition("=")[0].strip().endswith("*")
+        )
+    return _site(environ, start_response)

@@ -159,3 +159,14 @@ def test_a_fault_of_labsite_has_the_shape_too_and_tells_nothing(api, monkeypatch
     assert (response.status_code, response.json()["code"]) == (500, "server_error")
     assert "secret" not in response.text
     assert "secret" in caplog.text
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_parameter_in_an_unknown_encoding_is_ignored(api, rf):
+    from labsite.wsgi import application
+
+    environ = rf.post("/api/v1/customers/", CUSTOMER, "application/json").environ
+    environ |= {"CONTENT_TYPE": "application/json; a*=zz'x'%41", "HTTP_AUTHORIZATION": f"Bearer {api.token}"}
+    statuses = []
+    application(environ, lambda status, headers: statuses.append(status)).close()
+    assert statuses == ["201 Created"]

@@ -51,7 +51,11 @@ def test_a_correction_needs_a_reason_which_the_trail_keeps(api, run, readings):
     api.post(readings, ROWS)
     correction = {"first_row": 2, "readings": [{"F1": 1.001}]}
     assert place_of(api.post(readings, correction, 400))[:2] == ("reason_required", "reason")
-    api.post(readings, {**correction, "reason": "Misread"})
+    assert (
+        api.post(readings, {**correction, "reason": "Misread", "revision": 1}, 409)["code"]
+        == "stale_revision"
+    )
+    api.post(readings, {**correction, "reason": "Misread", "revision": 2})
     entry = trail.history(run).first()
     assert (entry.before, entry.after, entry.reason) == ({"F1 #2": "1.000"}, {"F1 #2": "1.001"}, "Misread")
 

@@ -48,6 +48,9 @@ class _Options(StageQuery):
 
 
 class AddOptions(_Options):
+    revision = serializers.IntegerField(
+        required=False, min_value=1, help_text="If given, they are stored only at this revision of the run."
+    )
     first_row = serializers.IntegerField(
         required=False,
         min_value=1,

@@ -88,6 +88,7 @@ class Readings(Resource):
                 stage=delivery.stage,
                 table=delivery.table,
                 first_row=delivery.options.get("first_row"),
+                revision=delivery.options.get("revision"),
                 source=delivery.source,
                 reason=delivery.options.get("reason", ""),
             )

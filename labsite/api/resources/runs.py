@@ -11,6 +11,7 @@ from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from certificates.review import chain_obstacles
 from labsite.api.base import Resource, changed
 from labsite.api.errors import fault_of
 from labsite.api.idempotency import once
@@ -104,7 +105,7 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
         calculation = evaluation.calculation_of(run, stage)
         is_open = not run.frozen_id
         outliers = _outliers(run, stage) if is_open else []
-        obstacles = checks.obstacles(run, [calculation]) if is_open else []
+        obstacles = [*checks.obstacles(run, [calculation]), *chain_obstacles(run)] if is_open else []
         return Response(
             {
                 **result_json(calculation.result),
