@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.calculation import StageCalculation
 from labsite.common.errors import Refusal
 from uncertainty.calibration.measures import denoised, rescale, same_kind
+from uncertainty.calibration.plan import plan_of
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.results import BudgetResult, ForceResult, FrequencyResult
 from uncertainty.results.budget import Fit
@@ -52,7 +53,17 @@ def derive(stage: StageCalculation, unit: str) -> Derived:
         return Derived(span | {"expanded_percent": _up(worst), "k": _factor(lines)}, _uncorrected())
     if not same_kind(certified.unit, unit):
         return Derived(span, _by_hand())
-    return _budget(certified, result.fit if isinstance(result, BudgetResult) else None, unit, span)
+    return _budget(certified, _correcting_fit(stage), unit, span)
+
+
+def _correcting_fit(stage: StageCalculation) -> Fit | None:
+    """A curve of the readings against the reference's values runs the other way, and would double the error."""
+    result = stage.result
+    if not isinstance(result, BudgetResult) or result.fit is None:
+        return None
+    x = result.points[0].outputs.get(result.fit.x)
+    sources = {row.input for row in x.budget} if x else {result.fit.x}
+    return result.fit if sources.isdisjoint(plan_of(stage.document).references) else None
 
 
 def _budget(certified: CertifiedResults, fit: Fit | None, unit: str, span: dict[str, Any]) -> Derived:

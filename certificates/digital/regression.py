@@ -20,17 +20,17 @@ class PrintedFit:
 
 
 def printed_fit(fit: Fit) -> PrintedFit:
-    _point, *columns = FitView(fit, [], False).residuals_table.columns
+    view = FitView(fit, [], False)
+    _point, *columns = view.residuals_table.columns
     x, y, residuals = (
         [machine_readable(column.style(value)) for value in values]
         for column, values in zip(columns, (fit.x_values, fit.y_values, fit.residuals), strict=True)
     )
-    pairs = zip(fit.coefficients, fit.standard_uncertainties, strict=True)
     return PrintedFit(
-        coefficients=[machine_readable(figures.beside(value, u, 3)) for value, u in pairs],
+        coefficients=[machine_readable(view.coefficient(power)) for power in range(len(fit.coefficients))],
         standard_uncertainties=[machine_readable(figures.significant(u)) for u in fit.standard_uncertainties],
         residual_standard_deviation=machine_readable(figures.significant(fit.residual_standard_deviation)),
-        r=None if fit.r is None else machine_readable(figures.fixed(fit.r, 6)),
+        r=None if fit.r is None else machine_readable(figures.correlation(fit.r)),
         x=x,
         y=y,
         residuals=residuals,

@@ -69,3 +69,10 @@ def test_a_frequency_standard_has_its_offset_as_a_fraction_or_in_hertz():
 def test_no_uncertainty_is_guessed_for_a_signal():
     (stage,) = contents.content_of("thermocouple").stages
     assert derive(stage, "°C").figures == {"range_low": 600, "range_high": 1000}
+
+
+def test_a_curve_of_readings_against_the_reference_is_not_taken_for_a_correction():
+    plan = {"certified": "y", "level": "true", "read": ["shown", "true"], "references": {"true": {}}}
+    inputs = {"shown": {"unit": "°C", "components": [{"standard": 0.05}]}, "true": {"unit": "°C"}}
+    stage = thermometer("y = shown", "°C", fit={"x": "true", "y": "y"}, calibration=plan, inputs=inputs)
+    assert derive(stage, "°C").figures == {"range_low": 19.7, "range_high": 50.5, "expanded": 0.6, "k": 2}

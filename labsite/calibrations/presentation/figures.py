@@ -35,8 +35,8 @@ def significant(value: float, digits: int = 3) -> str:
     return _decimal(round_significant(value, digits)) if value else "0"
 
 
-def trimmed(value: float, digits: int = 10) -> str:
-    """Without trailing zeros, for what someone stated. Ten digits hide the noise of arithmetic."""
+def trimmed(value: float, digits: int = 14) -> str:
+    """Without trailing zeros, for what someone stated. Fourteen digits hide the noise of arithmetic."""
     return _decimal(round_significant(value, digits).normalize()) if value else "0"
 
 
@@ -65,6 +65,11 @@ def factor(k: float) -> str:
 def percent(fraction: float) -> str:
     """A coverage probability in %, which rounding never turns into certainty."""
     return trimmed(100 * fraction, 4 if fraction < 0.9999 else 8)
+
+
+def correlation(r: float) -> str:
+    """A fit's r, with places added until it no longer looks perfect."""
+    return fixed(r, next((places for places in range(6, 13) if abs(round(r, places)) < 1), 6))
 
 
 def chance(fraction: float) -> str:

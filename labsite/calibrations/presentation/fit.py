@@ -52,21 +52,27 @@ class FitView:
         columns: list[Column[int]] = [
             text_column(_("Coefficient"), self._coefficient_name),
             text_column(_("Symbol"), lambda power: f"a_{power}", lambda power: symbol(f"a_{power}")),
-            Column(
-                _("Value"), values.__getitem__, shown=lambda i: figures.beside(values[i], uncertainties[i], 3)
-            ),
+            Column(_("Value"), values.__getitem__, shown=self.coefficient),
             Column(_("Standard uncertainty"), uncertainties.__getitem__),
             text_column(_("Unit"), self._coefficient_unit),
             *(correlations if 1 < len(correlations) <= 4 else []),
         ]
         return Table(_("Coefficients"), columns, self._powers)
 
+    def coefficient(self, power: int) -> str:
+        """Correlated coefficients need more digits than their uncertainties suggest, or the curve moves."""
+        fit = self.fit
+        tolerable, reach = 10 * fit.residual_standard_deviation, max(map(abs, fit.x_values))
+        for _power in range(power):
+            tolerable /= reach
+        return figures.beside(fit.coefficients[power], min(fit.standard_uncertainties[power], tolerable), 3)
+
     @property
     def facts(self) -> list[Fact]:
         deviation = self.fit.residual_standard_deviation
         return [
             Fact(_("Residual standard deviation"), "s", deviation, difference_unit(self.fit.y_unit)),
-            Fact(_("Correlation coefficient"), "r", self.fit.r, style=partial(figures.fixed, places=6)),
+            Fact(_("Correlation coefficient"), "r", self.fit.r, style=figures.correlation),
             Fact(_("Points"), "n", len(self.fit.residuals), style=figures.count),
         ]
 

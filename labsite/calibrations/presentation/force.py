@@ -160,12 +160,13 @@ class ForceView(ResultView[ForceResult]):
 
     def sheets(self) -> list[Table[Any]]:
         declared, unit = self.result.declared, self.result.unit
-        stated = (self.certified.declared if self.certified else None) or declared
+        line = self.certified.declared if self.certified else None
+        stated, expanded = line or declared, line.expanded_uncertainty if line else declared.U
         summary: list[Column[ForceResult]] = [
             Column(_("Lowest force"), lambda _result: declared.from_, unit=unit),
             Column(_("Highest force"), lambda _result: declared.to, unit=unit),
             Column(_("Relative indication error"), lambda _result: declared.q, "q", "%"),
-            Column(_("Expanded uncertainty"), lambda _result: declared.U, "U", "%"),
+            Column(_("Expanded uncertainty"), lambda _result: expanded, "U", "%"),
             Column(_("Relative zero error"), lambda result: result.zero_error, "f_0", "%"),
             text_column(_("Class"), lambda _result: declared.class_ or _NO_CLASS),
             text_column(_("Result"), lambda _result: stated.statement),
