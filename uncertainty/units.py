@@ -24,6 +24,7 @@ _Factors = list[tuple[str, Fraction]]
 
 DIMENSIONLESS: Dimension = frozenset()
 TEMPERATURE: Dimension = frozenset({("[temperature]", Fraction(1))})
+LEVEL: Dimension = frozenset({("[level]", Fraction(1))})
 
 _SCALE_ZEROS = {
     "degree_Celsius": Fraction("273.15"),
@@ -41,6 +42,8 @@ _SI_BASE = {
 }
 _SI_DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "F", "H")
 _TURNS = {"turn", "revolutions_per_minute", "revolutions_per_second"}
+# Pint has these for a grain, a short ton, an angle, a pint and so on, and bar(g) for bar × gram.
+_MISREAD = re.compile(r"\b(?:gr|tons?|mils?|ppt|mb|dk|Nm)(?![^\W\d])|[^\W\d]\s*\(\s*[agAC]\s*\)")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SPELLINGS = [
     (re.compile(pattern), replacement)
@@ -48,14 +51,17 @@ _SPELLINGS = [
         (r"%\s*(?i:r\.?h\.?)|%", " percent"),
         ("‰", " permille"),
         (r"[Δ∆]°\s*([CF])\b", r"delta_deg\1"),
-        (r"°\s*([CFKR])\b", r"deg\1"),
+        (r"(?:°\s*|\bdeg\s+)([CFKR])\b", r"deg\1"),
         ("°", "degree"),
         ("′′|''|\"", "arcsecond"),
         ("[′']", "arcminute"),
         ("Ohm", "ohm"),
-        (r"\b([μmcdkM]?N)m\b", r"(\1*m)"),  # Pint's Nm is a yarn count.
+        ("Torr", "torr"),
+        (r"\bpH\b", "1"),  # Pint's is a picohenry.
+        (r"\b([μmcdkM]?N)m\b(?!\^3)", r"(\1*m)"),  # Pint's Nm is a yarn count.
         (r"\*\*", "^"),
         ("−", "-"),
+        (r"(?<=[^\W\d])(?=-\d)", "^"),
         (r"[·⋅×]|(?<!\d)\.|\.(?!\d)", "*"),
     ]
 ]
@@ -71,6 +77,8 @@ class Unit:
     offset: Fraction = Fraction(0)
     is_difference: bool = False
     counts_turns: bool = False
+    has_degrees: bool = False
+    """It is made with a difference in °C or °F, as µV/°C is."""
 
 
 def unit_of(text: str, *, field: str = "") -> Unit:
@@ -192,6 +200,7 @@ def _unit(text: str) -> Unit:
         offset=_SCALE_ZEROS.get(alone, Fraction(0)),
         is_difference=alone.startswith("delta_"),
         counts_turns=any(name in _TURNS for name, _ in factors),
+        has_degrees=any(name.startswith("delta_") for name, _ in factors),
     )
 
 
@@ -204,6 +213,8 @@ def _factors(text: str) -> _Factors:
         text = pattern.sub(replacement, text)
     if text in ("", "-", "dimensionless"):
         return []
+    if _MISREAD.search(text):
+        raise ValueError(text)
     tokens = _TOKEN.findall(text)[::-1]
     factors = _product(tokens)
     if tokens:
@@ -258,7 +269,7 @@ def _lookup(token: str) -> tuple[str, Fraction]:
 @lru_cache(maxsize=1024)
 def _named(name: str) -> tuple[Fraction, Dimension]:
     if name == "decibel":  # Levels add, and convert to nothing else.
-        return Fraction(1), frozenset({("[level]", Fraction(1))})
+        return Fraction(1), LEVEL
     registry = _registry()
     name = f"delta_{name}" if name in _SCALE_ZEROS else name
     zero, one = (registry.Quantity(number, name).to_base_units() for number in (0.0, 1.0))

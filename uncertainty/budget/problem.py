@@ -10,6 +10,7 @@ from uncertainty import limits
 from uncertainty.budget.correlations import Correlations, read_correlations
 from uncertainty.budget.document import read_document, refusal
 from uncertainty.budget.points import Points, read_points
+from uncertainty.budget.references import reference_notices
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument
 from uncertainty.coverage import coverage_probability
 from uncertainty.messages import Message, say
@@ -74,7 +75,7 @@ def prepare(data: Mapping[str, Any]) -> Problem:
             raise refusal(f"inputs.{name}", say("Its numbers are too large to compute with. Check them."))
     input_u = np.sqrt(points.spread(list(variances.values())))
     notices = [*model.notices, *_unused(document, names_in(equations)), *_doubtful(document, points)]
-    notices += _absolute_kelvins(document, points, model)
+    notices += [*_absolute_kelvins(document, points, model), *reference_notices(document)]
     return Problem(document, points, read_correlations(document, points), model, evaluator, input_u, notices)
 
 
@@ -111,7 +112,11 @@ def _doubtful(document: BudgetDocument, points: Points) -> list[Message]:
                     unit=given.unit,
                 )
             )
-        if points.tabled.get(name) and any(part.readings or part.series for part in given.components):
+        scatter = points.tabled.get(name)
+        if scatter and not scatter.present.all():
+            fault = say("{name} was read only once, so its scatter is missing from the budget.", name=name)
+            notices.append(points.placed(fault, int(scatter.present.argmin()), int((~scatter.present).sum())))
+        if scatter and any(part.readings or part.series for part in given.components):
             notices.append(
                 say(
                     "{name} has repeated readings both in the table and in a component, and both scatters "

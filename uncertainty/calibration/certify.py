@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from uncertainty.budget.schema import Rounding
 from uncertainty.calibration.lines import Figure, interval_line, symmetric_line
 from uncertainty.calibration.measures import denoised
 from uncertainty.calibration.plan import Plan, plan_of
@@ -17,6 +18,7 @@ from uncertainty.results import BudgetResult, ForceResult, FrequencyResult, Resu
 from uncertainty.results.base import Rounded
 from uncertainty.results.budget import OutputResult, PointResult
 from uncertainty.rounding import round_result, shortest_decimal, statement
+from uncertainty.schema import parse
 from uncertainty.tables.faults import listed
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -148,12 +150,12 @@ def _certify_budget(
     document: Mapping[str, Any], result: BudgetResult, capabilities: Sequence[Capability], keep_gum: bool
 ) -> CertifiedResults:
     plan = plan_of(document)
-    rounding = document.get("rounding") or {}
+    rounding = parse(Rounding, document.get("rounding") or {})
     lines: list[CertifiedLine] = []
     notices = _single_readings(plan, document, result)
     for point in result.points:
         output = point.outputs[plan.certified]
-        figure = replace(_figure(plan, point, capabilities), **rounding)
+        figure = replace(_figure(plan, point, capabilities), digits=rounding.digits, mode=rounding.mode)
         _check_invalid_trials(output, point.point, notices)
         line = _budget_line(figure, output, keep_gum, notices)
         if not line.expanded_uncertainty:

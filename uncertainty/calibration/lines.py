@@ -54,7 +54,8 @@ def symmetric_line(
         rounded = round_result(figure.value, cmc, digits=figure.digits, mode="up")
     conformity = None
     if limits := figure.specification:
-        stated = float(rounded.expanded_uncertainty)
+        # Rounding U down must not turn a fail into a pass.
+        stated = max(U, float(rounded.expanded_uncertainty))
         conformity = judge(
             figure.value, stated / k, stated, dof, limits.lower, limits.upper, limits.rule, limits.guard_band
         )

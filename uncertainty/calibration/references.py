@@ -12,12 +12,14 @@ from uncertainty.calibration.measures import denoised, has_offset, rescale, same
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.rounding import shortest_decimal
+from uncertainty.rounding import round_significant, shortest_decimal
 
 # A polynomial that corrects a reading has a slope near 1. Any other converts a signal.
 _CORRECTION_SLOPES = (0.8, 1.25)
 # A frequency reference this close to the nominal frequency is a standard of that frequency.
 _SAME_FREQUENCY = 1e-4
+# A frequency with more digits than this is not a nominal one, so it holds an offset.
+_NOMINAL_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict
                 unit=reference.unit,
             )
             raise _fault(message)
-        offset = (whole - item) / item if abs(whole - item) < _SAME_FREQUENCY * item else 0.0
+        offset = _own_offset(reference, whole, item)
         whole = whole or 1.0
     return {
         "name": reference.name,
@@ -111,6 +113,21 @@ def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict
         "drift": denoised(drift.percent_at(whole) / 100),
         "offset": offset,
     }
+
+
+def _own_offset(reference: ReferenceData, frequency: float, item: float) -> float:
+    """A value in Hz shows an offset only against a nominal frequency, and only the item's is known."""
+    if abs(frequency - item) < _SAME_FREQUENCY * item:
+        return (frequency - item) / item
+    if float(round_significant(frequency, _NOMINAL_DIGITS)) != frequency:
+        message = say(
+            "The certified frequency of {name} is not near the item's nominal frequency, so its own offset "
+            "cannot be worked out. Give the nominal frequency of the comparison, or keep the reference's "
+            "figures as fractional frequencies, without a unit.",
+            name=reference.name,
+        )
+        raise _fault(message)
+    return 0.0
 
 
 def certified_value(reference: ReferenceData, unit: str) -> float:

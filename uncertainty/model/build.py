@@ -10,12 +10,13 @@ from graphlib import CycleError, TopologicalSorter
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.model.air import AIR_FORMULAS, ARGUMENT_UNITS
+from uncertainty.model.factors import converted_by_hand
 from uncertainty.model.functions import FUNCTIONS
 from uncertainty.model.graph import Graph, Model, Reported, ValidRange, Variable
 from uncertainty.model.names import split_equations, with_suggestion
 from uncertainty.model.quantities import ICE_POINT, Algebra, Quantity, described, is_difference
 from uncertainty.model.syntax import Equation, Expression, parse_equation, quoted
-from uncertainty.units import DIMENSIONLESS, Unit, si_unit, unit_of
+from uncertainty.units import DIMENSIONLESS, LEVEL, Unit, si_unit, unit_of
 
 _ARGUMENT_COUNTS = dict.fromkeys([*FUNCTIONS, "kelvin"], 1) | {"atan2": 2} | dict.fromkeys(AIR_FORMULAS, 3)
 _LABEL = Unit(Fraction(1), DIMENSIONLESS)
@@ -155,6 +156,10 @@ class _Builder:
         unit = unit or declared.get(name) or self._unit_for(quantity)
         field = f"outputs.{name}.unit"
         target = self._unit(unit, field)
+        sources = [self.graph.nodes[node] for node in self.graph.ancestors([quantity.node])]
+        is_logarithm = not quantity.dimension and any(source.operation == "log10" for source in sources)
+        if target.dimension == LEVEL and is_logarithm:
+            target = _LABEL
         if target.dimension != quantity.dimension or (target.is_difference and quantity.points):
             message = say(
                 'The output {quantity} cannot be expressed in "{unit}". Correct its unit or its equation.',
@@ -163,6 +168,10 @@ class _Builder:
             )
             raise DocumentError(message, field=field, code="dimensions")
         difference = is_difference(quantity)
+        if target.offset and not difference:
+            difference = _only_degrees([unit_of(declared[source.name]) for source in sources if source.name])
+        if equation and not target.dimension:
+            self.notices += converted_by_hand(equation, equation.right, "*", [target.scale])
         if target.offset and not (difference or quantity.points or quantity.absolutes):
             self.notices.append(
                 say(
@@ -229,6 +238,9 @@ class _Builder:
                 result = parts[0]
                 for sign, part in zip(expression.signs[1:], parts[1:], strict=True):
                     result = join(result, part, sign)
+                if self.graph.origin:
+                    scales = [part.scale for part in parts if not part.dimension]
+                    self.notices += converted_by_hand(self.graph.origin, expression, "/", scales)
         return replace(result, text=text)
 
     def _call(self, function: str, arguments: list[Quantity]) -> Quantity:
@@ -264,6 +276,11 @@ class _Builder:
         for equation in map(parse_equation, formula.equations):
             scope[equation.left.text] = self._quantity(equation.right, scope)
         return replace(scope["rho"], dimension=self._unit("kg/m^3", "").dimension)
+
+
+def _only_degrees(units: list[Unit]) -> bool:
+    """Whether all the temperature in these units is that of differences, as in µV/°C."""
+    return all(unit.has_degrees for unit in units if "[temperature]" in dict(unit.dimension))
 
 
 def _check_call(call: Expression) -> None:

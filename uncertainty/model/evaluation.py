@@ -19,6 +19,7 @@ from uncertainty.rounding import shortest_decimal
 _ARITHMETIC = {"+", "-", "*", "/", "negative"}
 _DECIMAL = Context(prec=34, traps=[])
 _ITERATIONS = 300
+_NUDGE = 0.01
 
 
 class Values(dict[int, Numbers]):
@@ -55,8 +56,7 @@ class Evaluator:
         self.run(self.before, values)
         if self.model.unknowns:
             feeds = {node: values[node].astype(float) for node in self.system.feeds}
-            solution = self.system.solve(feeds, self._guesses(count), 0.0, _ITERATIONS)
-            values.update(zip(self.system.unknowns, solution, strict=True))
+            values.update(zip(self.system.unknowns, self._solve(feeds, count), strict=True))
             self.run([*self.system.steps, *self.after], values)
         return values
 
@@ -106,8 +106,12 @@ class Evaluator:
                     operands = [operand.astype(float, copy=False) for operand in operands]
                 values[node] = UFUNCS[operation](*operands)
 
-    def _guesses(self, count: int) -> Numbers:
-        return np.array([np.full(count, unknown.guess) for unknown in self.model.unknowns.values()])
+    def _solve(self, feeds: Mapping[int, Numbers], count: int) -> Numbers:
+        guesses = np.array([np.full(count, unknown.guess) for unknown in self.model.unknowns.values()])
+        # Newton's method cannot start where there is no slope, as at a guess of 0 for y³ = x.
+        stuck = ~np.isfinite(self.system.linearise(feeds, guesses)[1]).all(axis=(0, 1))
+        nudges = _NUDGE * np.where(guesses == 0, 1.0, guesses)
+        return self.system.solve(feeds, guesses + stuck * nudges, 0.0, _ITERATIONS)
 
     def _decimal_numbers(self) -> dict[int, Decimal]:
         numbers = self.model.graph.numbers.items()

@@ -106,7 +106,7 @@ class Algebra:
             product = _weighted(product, b, a.number)
         else:
             self._check_no_point(a, b)
-            if product.dimension == TEMPERATURE and (is_difference(a) or is_difference(b)):
+            if product.dimension == TEMPERATURE and (is_difference(a) or (sign == "*" and is_difference(b))):
                 product = replace(product, kelvins=0)
         return self._bounded(product)
 

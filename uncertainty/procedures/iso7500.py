@@ -56,6 +56,18 @@ def evaluate(
         steps = list(_steps(force, readings, zero_error))
         departures = list(deviations(force, readings))
         notices = [*departures, *readings.notices, *doubts(force, readings)]
+    declared = _declared(force, steps)
+    lowest = min(step.nominal for step in steps if step.in_declared_range)
+    if not at_most(lowest, declared.from_):
+        notices.append(
+            say(
+                "The declared range begins at {low} {unit}, but its lowest step is {step} {unit}. "
+                "Measure there, or begin the range at a step.",
+                low=declared.from_,
+                step=lowest,
+                unit=force.unit,
+            )
+        )
     return ForceResult(
         title=force.title,
         notices=notices,
@@ -64,7 +76,7 @@ def evaluate(
         direction=force.direction or ("compression" if readings.is_negative else None),
         steps=steps,
         zero_error=zero_error,
-        declared=_declared(force, steps),
+        declared=declared,
     )
 
 

@@ -138,3 +138,9 @@ def test_a_fit_needs_enough_points():
     refusal_of(fitted([1, 2], [1, 2]), "too few points", "3")
     refusal_of(fitted([1, 1, 2, 2], [1, 2, 3, 4], degree=2), "different values of x")
     refusal_of(fitted([1, 2, 3], [1, 2, 3]) | {"fit": {"x": "q", "y": "y"}}, "fit.x")
+
+
+def test_a_point_read_once_among_repeated_ones_is_pointed_out():
+    rows = [{"point": "a", "x": 1}, {"point": "a", "x": 2}, {"point": "b", "x": 3}]
+    document = budget("y = x", {"x": given(0, 0.1)}, readings=rows)
+    assert "At point b: x was read only once" in warnings_of(document)

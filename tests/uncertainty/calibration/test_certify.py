@@ -188,3 +188,17 @@ def test_only_budgets_are_simulated_and_each_has_its_method():
     assert [needs_simulation(document) for document in documents] == [False, False, True]
     for document, words in zip(documents, ["ISO 7500-1", "NIST SP 1065", "mass comparator"], strict=True):
         assert words in str(method_of(document))
+
+
+def test_rounding_u_down_does_not_turn_a_fail_into_a_pass():
+    document = {
+        "equations": ["y = x"],
+        "inputs": {"x": {"value": 0.878, "components": [{"standard": 0.062}]}},
+        "outputs": {"y": {"limits": {"upper": 1}}},
+        "coverage": {"k": 2},
+        "rounding": {"digits": 2.0},
+        "decision_rule": {"kind": "binary"},
+        "calibration": {"certified": "y", "read_once": ["x"]},
+    }
+    (line,) = certify(document, evaluate(document), capabilities=[]).lines
+    assert (line.rounded.expanded_uncertainty, line.conformity.verdict) == ("0.12", "fail")

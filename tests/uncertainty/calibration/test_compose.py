@@ -227,3 +227,9 @@ def test_a_reference_used_outside_its_range_is_named(key, changes, words):
 
 def test_a_weight_may_miss_the_nominal_value_that_is_its_range():
     assert faults_of(with_reference("weight", range_low=10_000, range_high=10_000)) == []
+
+
+def test_a_frequency_references_offset_is_never_dropped():
+    assert with_reference("frequency", value=5e6).document()["reference"]["offset"] == 0
+    with pytest.raises(DocumentError, match="own offset"):
+        with_reference("frequency", value=5e6 + 0.001).document()

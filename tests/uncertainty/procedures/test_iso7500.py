@@ -211,3 +211,8 @@ def test_columns_of_an_empty_table():
         "X2",
     ]
     assert [column.name for column in found if not column.required] == ["F_down", "X_down"]
+
+
+def test_a_range_that_begins_between_steps_is_pointed_out():
+    (warning,) = evaluate(machine(range_from=2.5)).warnings
+    assert "begins at 2.5 kN, but its lowest step is 4 kN" in warning
