@@ -138,8 +138,29 @@ def _data_changes(old: StageCalculation, new: StageCalculation) -> Iterator[Mess
     as_left = new.stage == "as_left"
     if changed & {*_READINGS}:
         yield say("The readings as left have changed.") if as_left else say("The readings have changed.")
-    if changed - {*_READINGS, "reference", "temperature"} and not as_left:
+    if as_left:
+        return
+    before, after = _settings(old.document), _settings(new.document)
+    yield from _differences(list(before.values()), list(after.values()))
+    if changed - {*_READINGS, *after, "reference", "temperature"}:
         yield say("Inputs or settings of the calculation have changed.")
+
+
+def _settings(document: dict[str, Any]) -> dict[str, tuple[Message, Any]]:
+    """Those of a testing machine and a frequency standard, by their keys in the document."""
+    labels = {
+        "unit": say("Unit of force"),
+        "capacity": say("Capacity"),
+        "direction": say("Direction"),
+        "resolution": say("Resolution"),
+        "resolution_at_zero": say("Resolution at zero"),
+        "preloads": say("Preloads"),
+        "interval": say("Time between readings [s]"),
+        "nominal": say("Nominal frequency [Hz]"),
+    }
+    directions = {"tension": say("Tension"), "compression": say("Compression")}
+    values = document | {"direction": directions.get(document.get("direction", ""))}
+    return {key: (label, values.get(key)) for key, label in labels.items()}
 
 
 def _results(content: CertificateContent, others: dict[Any, StageCalculation]) -> Facts:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.common.search import search_words
 
 
-class SearchFilterSet(django_filters.FilterSet):
+class SearchFilterSet(django_filters.FilterSet):  # type: ignore[misc]
     search = django_filters.CharFilter(
         label=_("Search"), method="filter_search", widget=forms.TextInput(attrs={"type": "search"})
     )
@@ -23,7 +23,7 @@ class SearchFilterSet(django_filters.FilterSet):
         return queryset.filter(*map(self.matches, search_words(value)))
 
 
-class IdFilter(django_filters.NumberFilter):
+class IdFilter(django_filters.NumberFilter):  # type: ignore[misc]
     """Filters by a related record without listing them all. Links set it; people do not."""
 
     field_class = forms.IntegerField

@@ -1,6 +1,6 @@
 import math
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -63,7 +63,7 @@ class Customer(Audited, Searchable):
 class Item(Audited, Searchable):
     """What identifies a piece of equipment."""
 
-    searched: Any = ("name", "maker", "model", "serial_number")
+    searched: ClassVar[tuple[str, ...]] = ("name", "maker", "model", "serial_number")
 
     name = models.CharField(_("name"), max_length=200, db_index=True)
     maker = models.CharField(_("maker"), max_length=100, blank=True)

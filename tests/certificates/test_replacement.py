@@ -5,7 +5,9 @@ from certificates.changes import changes_between
 from certificates.selectors import content_of
 from certificates.services import start_replacement, withdraw_certificate
 from certificates.verification import lab_faults
+from labsite.accounts.models import Role
 from labsite.common.errors import Conflict, Refusal
+from labsite.example.records import submit
 from tests import factories
 from tests.certificates import contents
 from tests.certificates.steps import approve, correct, edit, replace
@@ -82,3 +84,16 @@ def test_a_corrected_reference_is_named():
     assert f"The figures taken from the certificate of {reference.name} have changed." in changes(
         old, references=[corrected]
     )
+
+
+def test_a_changed_setting_is_named(blank_pages, lab):
+    def set_direction(run, direction):
+        edit(run, settings=run.settings | {"direction": direction})
+
+    run = factories.example_run()
+    set_direction(run, "tension")
+    original = approve(submit(run, manager=factories.person(Role.MANAGER)))
+    replacement = replace(original, lambda run: set_direction(run, "compression"))
+    listed = [str(change) for change in content_of(replacement).replaces.changes]
+    assert "Direction: was Tension, is now Compression." in listed
+    assert not any("Inputs or settings" in change for change in listed)

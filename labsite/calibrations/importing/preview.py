@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.procedures import accepted_columns
@@ -37,23 +38,10 @@ def preview_file(
 ) -> Preview:
     """Raises DocumentError only for a file that cannot be opened."""
     accepted = accepted_columns(run)
-    found = survey(
-        upload.content,
-        accepted,
-        filename=upload.name,
-        sheet=sheet,
-        decimal_mark=decimal_mark,
-        assignment=assignment,
-    )
+    choices: dict[str, Any] = {"sheet": sheet, "decimal_mark": decimal_mark, "assignment": assignment}
+    found = survey(upload.content, accepted, filename=upload.name, **choices)
     try:
-        table = read_table(
-            upload.content,
-            accepted,
-            filename=upload.name,
-            sheet=sheet,
-            decimal_mark=decimal_mark,
-            assignment=assignment,
-        )
+        table = read_table(upload.content, accepted, filename=upload.name, **choices)
         first_rows = converted(replace(table, rows=table.rows[:_SHOWN_ROWS]), accepted)
     except DocumentError as error:
         return Preview(found, fault=explain(error))

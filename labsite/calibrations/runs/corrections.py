@@ -37,7 +37,7 @@ def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> l
             new.pop()
     return [
         Correction(number, name, old_row[name], new_row.get(name, ""))
-        for number, (old_row, new_row) in enumerate(zip_longest(old, new, fillvalue={}), 1)
+        for number, (old_row, new_row) in enumerate(zip_longest(old, new, fillvalue=Row()), 1)
         if old_row != new_row and old_row.keys() - planned
         for name in _changed(old_row, new_row, labels)
     ]

@@ -1,7 +1,7 @@
 """From a run's records to its document, its result and what its certificate would state."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.core.cache import caches
 from django.utils.translation import gettext as _
@@ -106,7 +106,7 @@ def calculate(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculati
         result = simulated_result(document) or result
     certified = certify(document, result, capabilities=capabilities(), keep_gum=keep_gum)
     return StageCalculation.model_construct(
-        stage=str(stage), document=document, result=result, certified=certified
+        stage=cast(Any, str(stage)), document=document, result=result, certified=certified
     )
 
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.readings import as_number, not_a_number
+from labsite.calibrations.runs.readings import as_number, current_table, not_a_number
 from labsite.common.errors import in_words
 from labsite.common.forms import show_number
 from uncertainty.calibration.plan import plan_of
-from uncertainty.tables.outliers import Outlier, find_outliers
-from uncertainty.tables.types import Column, Table
+from uncertainty.tables.outliers import find_outliers
+from uncertainty.tables.types import Column, Outlier, Table
 
 _FORCE_STEPS = 10
 _EMPTY_ROWS = 10
@@ -28,11 +28,14 @@ class Mark:
     tone: str
 
 
-def starting_table(run: Run) -> Table:
-    """Empty, but for the usual force steps or the procedure's suggested points."""
-    columns = grid_columns(run)
+def starting_table(run: Run, stage: Stage) -> Table:
+    """Empty, but for the steps or points as found, or else the usual or suggested ones."""
+    found = current_table(run, Stage.AS_FOUND) if stage == Stage.AS_LEFT else Table([], [])
+    columns = grid_columns(run, [column.name for column in found.columns])
     labels = [""] * _EMPTY_ROWS
-    if run.procedure == Run.Procedure.ISO7500:
+    if 0 < len(found.rows) <= _MOST_SUGGESTED_ROWS and found.columns[0].name in ("point", "nominal"):
+        labels = [row[0] for row in found.rows]
+    elif run.procedure == Run.Procedure.ISO7500:
         forces = [run.settings["capacity"] * step / _FORCE_STEPS for step in [*range(_FORCE_STEPS + 1), 0]]
         labels = [show_number(float(f"{force:.12g}")) for force in forces]
     elif run.budget_document:

@@ -22,7 +22,6 @@ from uncertainty.tables.types import Table
 _LISTED_CORRECTIONS = 500
 
 
-@trail.service
 def add_readings(
     *,
     actor: User,
@@ -39,17 +38,39 @@ def add_readings(
     The table's columns are among `accepted_columns`, in any unit of their kind. It is stored whole or not at all.
     """
     require(actor, Role.TECHNICIAN)
+    # Checked before the lock is taken, as a million cells take seconds.
+    batch = _checked_batch(actor, stored_run(run, *EDITABLE), stage, table)
+    return _add(run, batch, table, first_row, revision, source, reason)
+
+
+def _checked_batch(actor: User, run: Run, stage: str, table: Table) -> ReadingBatch:
+    if not table.rows:
+        raise Refusal(_("There are no rows to add."), code="no_readings", field="readings")
+    readings.document_rows(table)
+    batch = _batch(actor, run, stage, table)
+    readings.assemble(run, [batch])  # Refuses a unit that does not convert.
+    return batch
+
+
+@trail.service
+def _add(
+    run: Run,
+    batch: ReadingBatch,
+    table: Table,
+    first_row: int | None,
+    revision: int | None,
+    source: Upload | None,
+    reason: str,
+) -> ReadingBatch:
+    actor, stage = batch.entered_by, batch.stage
     stored = stored_run(run, *EDITABLE, revision=revision)
+    if stored.settings != batch.run.settings:
+        batch = _checked_batch(actor, stored, stage, table)
     count = readings.row_count(stored, stage)
     first_row = count + 1 if first_row is None else first_row
     if not 1 <= first_row <= count + 1:
         message = _("The table has {count} rows, so the row must be from 1 to {next}.")
         raise Refusal(message.format(count=count, next=count + 1), code="no_such_row", field="first_row")
-    if not table.rows:
-        raise Refusal(_("There are no rows to add."), code="no_readings", field="readings")
-    readings.document_rows(table)
-    batch = _batch(actor, stored, stage, table)
-    readings.assemble(stored, [batch])  # Refuses a unit that does not convert.
     batch.first_row, batch.total_rows = first_row, max(count, first_row - 1 + len(table.rows))
     check_size(batch.total_rows, len(table.columns))
     corrected = []

@@ -10,8 +10,7 @@ from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.models import Job, Run, Stage
 from labsite.calibrations.runs import checks, evaluation, grid, readings
 from labsite.common.errors import BAD_INPUT, explain
-from uncertainty.tables.outliers import Outlier
-from uncertainty.tables.types import Table
+from uncertainty.tables.types import Outlier, Table
 
 _SHOWN_ROWS = 100
 _SHOWN_OUTLIERS = 20

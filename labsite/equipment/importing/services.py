@@ -13,7 +13,7 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.common.errors import Refusal
 from labsite.common.search import fold
-from labsite.equipment.importing.sheet import Sheet, label_of
+from labsite.equipment.importing.sheet import RecordSheet, label_of
 from labsite.equipment.models import Customer, Instrument
 from labsite.equipment.services import save_customer, save_instrument
 
@@ -28,7 +28,7 @@ class Step:
 
 
 class Plan:
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: RecordSheet) -> None:
         self.steps: list[Step] = []
         self.unchanged = 0
         self.faults = list(sheet.faults)
@@ -79,7 +79,7 @@ def _customers_by_name() -> dict[str, list[Customer]]:
     return customers
 
 
-def plan_customers(sheet: Sheet) -> Plan:
+def plan_customers(sheet: RecordSheet) -> Plan:
     """A customer is known by its name, and by its city where both have one."""
     plan, customers = Plan(sheet), _customers_by_name()
     for row, values in sheet.rows.items():
@@ -94,7 +94,7 @@ def plan_customers(sheet: Sheet) -> Plan:
     return plan
 
 
-def plan_instruments(sheet: Sheet) -> Plan:
+def plan_instruments(sheet: RecordSheet) -> Plan:
     """An instrument is known by its customer and serial number, and its maker and model where both have them."""
     plan, customers = Plan(sheet), _customers_by_name()
     instruments = defaultdict(list)
@@ -135,7 +135,7 @@ def _several(name: str) -> str:
 
 
 @trail.service
-def import_records(*, actor: User, sheet: Sheet, planner: Callable[[Sheet], Plan]) -> Plan:
+def import_records(*, actor: User, sheet: RecordSheet, planner: Callable[[RecordSheet], Plan]) -> Plan:
     require(actor, Role.TECHNICIAN)
     plan = planner(sheet)
     if plan.faults or sheet.asks_decimal_mark or sheet.asks_date_order:

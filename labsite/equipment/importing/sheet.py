@@ -32,7 +32,7 @@ _COUNTRIES = {
 
 
 @dataclass
-class Sheet:
+class RecordSheet:
     rows: dict[int, dict[str, Any]] = field(default_factory=dict)
     """By the row's number in the spreadsheet. Empty cells are left out."""
     faults: list[tuple[int, str]] = field(default_factory=list)
@@ -53,7 +53,7 @@ def read_sheet(
     *,
     decimal_mark: DecimalMark | None,
     date_order: Order | None,
-) -> Sheet:
+) -> RecordSheet:
     """`aliases` has, for each field, other headers for it between commas."""
     cells = read_cells(upload.content, filename=upload.name)
     at, positions = _find_header(cells, model, aliases, required)
@@ -62,7 +62,7 @@ def read_sheet(
         raise Refusal(
             _("The file has more than {limit} rows. Split it.").format(limit=MOST_ROWS), code="too_large"
         )
-    sheet = Sheet({number: {} for number in body})
+    sheet = RecordSheet({number: {} for number in body})
     sheet.left_out = [
         header for index, header in enumerate(cells[at]) if header and index not in positions.values()
     ]
@@ -116,7 +116,10 @@ def _unescaped(text: str) -> str:
 
 
 def _read_numbers(
-    sheet: Sheet, model: type[models.Model], columns: dict[str, dict[int, str]], stated: DecimalMark | None
+    sheet: RecordSheet,
+    model: type[models.Model],
+    columns: dict[str, dict[int, str]],
+    stated: DecimalMark | None,
 ) -> None:
     readable = {}
     for name, texts in columns.items():
@@ -138,7 +141,7 @@ def _read_numbers(
         sheet.asks_decimal_mark = True
 
 
-def _read_dates(sheet: Sheet, name: str, texts: dict[int, str], order: Order | None) -> None:
+def _read_dates(sheet: RecordSheet, name: str, texts: dict[int, str], order: Order | None) -> None:
     for number, text in texts.items():
         try:
             sheet.rows[number][name] = parse_date(text, order)

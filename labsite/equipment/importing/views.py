@@ -20,7 +20,7 @@ from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.uploads import chosen_decimal_mark, posted_upload
 from labsite.equipment.importing.dates import Order
 from labsite.equipment.importing.services import Plan, import_records, plan_customers, plan_instruments
-from labsite.equipment.importing.sheet import Sheet, label_of, read_sheet
+from labsite.equipment.importing.sheet import RecordSheet, label_of, read_sheet
 from labsite.equipment.models import Customer, Instrument
 
 _SHOWN = 200
@@ -31,7 +31,7 @@ _ORDERS: dict[str | None, Order] = {"day": "day", "month": "month"}
 class Kind:
     title: Any
     model: type[models.Model]
-    planner: Callable[[Sheet], Plan]
+    planner: Callable[[RecordSheet], Plan]
     list_route: str
     required: list[str]
     aliases: dict[str, str]
