@@ -28,7 +28,7 @@ class Mark:
     tone: str
 
 
-def starting_table(run: Run, stage: Stage) -> Table:
+def starting_table(run: Run, stage: Stage = Stage.AS_FOUND) -> Table:
     """Empty, but for the steps or points as found, or else the usual or suggested ones."""
     found = current_table(run, Stage.AS_FOUND) if stage == Stage.AS_LEFT else Table([], [])
     columns = grid_columns(run, [column.name for column in found.columns])
