@@ -170,7 +170,7 @@ def _find(
         raise DocumentError(say("The decimal mark must be a point or a comma."), field="decimal_mark")
     if isinstance(data, str) or not _is_workbook(data, filename):
         text, encoding = _text(data)
-        grid = text_grid(text, chooser.recognise, has_sole=chooser.sole is not None, mark=mark)
+        grid = text_grid(text, chooser.recognise, sole=chooser.sole, mark=mark)
         grid.encoding = encoding
         return _match(grid, chooser)
 

@@ -10,10 +10,12 @@ from typing import NamedTuple
 from uncertainty.messages import say
 from uncertainty.tables.faults import check_size, refusal
 from uncertainty.tables.grid import NUMBER, Grid, counts_up, is_comment, names_time, shape
+from uncertainty.tables.headers import bare_unit
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, find_layout, is_unit
 from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, MAX_TITLE_LINES
 from uncertainty.tables.spaces import NARROW, WIDE, split_spaced
-from uncertainty.tables.types import DecimalMark
+from uncertainty.tables.types import Column, DecimalMark
+from uncertainty.units import compatible
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SEPARATOR_LINE = re.compile(r'"?sep ?=(.)"?[;,\t ]*', re.IGNORECASE)
@@ -38,8 +40,8 @@ class _Trial(NamedTuple):
         return (fits and matches > 0, matches * (matches > 1), fits, matches, has_columns, self.numeric > 0.5)
 
 
-def text_grid(text: str, recognise: Recogniser, *, has_sole: bool, mark: DecimalMark | None) -> Grid:
-    """`has_sole`: one column is wanted, by any name, so a header's names cannot show the separator."""
+def text_grid(text: str, recognise: Recogniser, *, sole: Column | None, mark: DecimalMark | None) -> Grid:
+    """`sole` is the one column that is wanted, by any name, so a header's names cannot show the separator."""
     lines, separator = _lines(text)
     in_doubt = False
     if separator is None:
@@ -48,7 +50,7 @@ def text_grid(text: str, recognise: Recogniser, *, has_sole: bool, mark: Decimal
         if "\t" in offered and NARROW not in offered:
             offered.append(NARROW)
         trials = {separator: _try(sample, separator, recognise) for separator in ("", *offered)}
-        separator, in_doubt = _choose(trials, has_sole, mark)
+        separator, in_doubt = _choose(trials, sole, mark)
     grid = _split(lines, separator)
     grid.comma_in_doubt = in_doubt
     return grid
@@ -106,7 +108,7 @@ def _try(sample: list[str], separator: str, recognise: Recogniser) -> _Trial:
     return _Trial(separator, layout, body, len(fitting) / max(len(body), 1), len(numeric) / max(len(body), 1))
 
 
-def _choose(trials: dict[str, _Trial], has_sole: bool, mark: DecimalMark | None) -> tuple[str, bool]:
+def _choose(trials: dict[str, _Trial], sole: Column | None, mark: DecimalMark | None) -> tuple[str, bool]:
     """The separator, and whether it is in doubt: a line such as 10,5 may be one number or two."""
     best, whole = max(trials.values(), key=lambda trial: trial.score), trials[""]
     if whole.fitting <= 0.5 or best.layout.matches > 1:
@@ -117,16 +119,17 @@ def _choose(trials: dict[str, _Trial], has_sole: bool, mark: DecimalMark | None)
         best = next((rival for rival in indexed if counts_up([row[0] for row in rival.body])), whole)
     elif any(map(names_time, best.layout.headers)):
         return best.separator, False
-    elif (
-        len(best.layout.headers) == 2
-        and best.layout.headers[1]
-        and is_unit(best.layout.headers[1])
-        and has_sole
-    ):
+    elif sole and _is_name_and_unit(best.layout.headers, sole):
         return "", False
-    if best.separator == "," and has_sole:
+    if best.separator == "," and sole:
         return ("," if mark == "." else ""), mark is None
     return best.separator, False
+
+
+def _is_name_and_unit(headers: list[str], column: Column) -> bool:
+    """As in `phase, s`. Most letters are some unit, so it must be one of the column's kind."""
+    unit = bare_unit(headers[1]) if len(headers) == 2 else ""
+    return bool(unit) and is_unit(unit) and compatible(unit, column.unit)
 
 
 def _split(lines: list[str], separator: str) -> Grid:

@@ -297,3 +297,9 @@ def test_limits(monkeypatch):
     assert "5 cells" in str(refused("x;y\n" + "1;2\n" * 3, XY))
     monkeypatch.setattr("uncertainty.tables.workbook.MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to more" in str(refused(workbook([["x"]]), XY))
+
+
+def test_a_second_header_that_happens_to_be_a_unit_does_not_join_two_columns():
+    fractional = columns({"procedure": "frequency", "kind": "fractional"})
+    with pytest.raises(DocumentError, match="two ways"):
+        read_table("a,b\n1,2\n2,5\n3,4\n", fractional)
