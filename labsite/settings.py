@@ -192,3 +192,17 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},
     },
 }
+
+# How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
+HISTORY_DESCRIBERS = {
+    "calibrations.run.settings": "labsite.calibrations.runs.history.describe_settings",
+    "calibrations.readingbatch.columns": "labsite.calibrations.runs.history.describe_columns",
+}
+HISTORY_LEAVES_OUT = {
+    "calibrations.budget": ("library_key",),
+    "calibrations.run": ("seed", "frozen"),
+    "calibrations.runreference": ("role",),
+    "calibrations.readingbatch": ("replaces_all", "first_row", "entered_by", "entered_at"),
+    "certificates.certificate": ("series", "sequence", "public_key", "particulars", "customer"),
+    "certificates.link": ("role",),
+}

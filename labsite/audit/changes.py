@@ -1,13 +1,16 @@
 """An entry of the trail, put into words."""
 
-import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.apps import apps
+from django.conf import settings
 from django.core.exceptions import FieldDoesNotExist
 from django.db import models
+from django.utils.module_loading import import_string
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -22,41 +25,122 @@ class Change:
     field: str
     before: str
     after: str
+    is_bookkeeping: bool = False
+    """A digest, counter or key: the entry's own page shows it, and a record's history does not."""
 
 
-def record_kind(entry: Entry) -> str:
-    return str(capfirst(apps.get_model(entry.record_type)._meta.verbose_name))
+class Names:
+    """What the trail called its records, so that a later renaming does not rewrite history."""
+
+    def __init__(self, trail: models.QuerySet[Entry]) -> None:
+        self._trail = trail
+
+    @classmethod
+    def for_entries(cls, entries: Iterable[Entry]) -> "Names":
+        linked = {link for entry in entries for link in _links(entry)}
+        wanted = models.Q(pk__in=[])
+        for record_type in {record_type for record_type, _pk in linked}:
+            ids = [pk for kind, pk in linked if kind == record_type]
+            wanted |= models.Q(record_type=record_type, record_id__in=ids)
+        return cls(Entry.objects.filter(wanted))
+
+    @cached_property
+    def _labels(self) -> dict[tuple[str, int], list[tuple[int, str]]]:
+        labels: dict[tuple[str, int], list[tuple[int, str]]] = {}
+        rows = self._trail.order_by("-sequence").values_list("record_type", "record_id", "sequence", "label")
+        for record_type, pk, sequence, label in rows.iterator():
+            labels.setdefault((record_type, pk), []).append((sequence, label))
+        return labels
+
+    def at(self, entry: Entry, record_type: str, pk: int) -> str:
+        earlier = (label for at, label in self._labels.get((record_type, pk), []) if at <= entry.sequence)
+        return next(earlier, "") or _("No. {number}").format(number=pk)
 
 
-def changes(entry: Entry) -> list[Change]:
-    model = apps.get_model(entry.record_type)
+def record_name(entry: Entry) -> str:
+    kind = str(capfirst(apps.get_model(entry.record_type)._meta.verbose_name))
+    return entry.label if entry.label.startswith(f"{kind} ") else f"{kind}: {entry.label}"
+
+
+def changes(entry: Entry, names: Names) -> list[Change]:
     found = []
-    for name in {**entry.before, **entry.after}:
-        before, after = entry.before.get(name), entry.after.get(name)
-        if before == after or (before in _EMPTY and after in _EMPTY):
+    for name in _changed(entry):
+        field = _field(entry, name)
+        if field and (describer := settings.HISTORY_DESCRIBERS.get(f"{entry.record_type}.{name}")):
+            found += _described(entry, describer)
             continue
-        try:
-            field = model._meta.get_field(name)
-        except FieldDoesNotExist:
-            found.append(Change(name, _words(None, before), _words(None, after)))
-        else:
-            found.append(
-                Change(str(capfirst(field.verbose_name)), _words(field, before), _words(field, after))
-            )
+        before, after = (_words(entry, field, side.get(name), names) for side in (entry.before, entry.after))
+        label = str(capfirst(field.verbose_name)) if field else name
+        found.append(Change(label, before, after, bool(field) and _is_bookkeeping(entry, field)))
     return found
 
 
-def _words(field: Any, value: Any) -> str:
+def _changed(entry: Entry) -> Iterator[str]:
+    for name in {**entry.before, **entry.after}:
+        before, after = entry.before.get(name), entry.after.get(name)
+        if before != after and not (before in _EMPTY and after in _EMPTY):
+            yield name
+
+
+def _field(entry: Entry, name: str) -> Any:
+    """None in a note, whose keys are the names of readings."""
+    try:
+        return apps.get_model(entry.record_type)._meta.get_field(name) if entry.is_snapshot else None
+    except FieldDoesNotExist:
+        return None
+
+
+def _linked_type(field: Any) -> str:
+    return str(field.related_model._meta.label_lower) if isinstance(field, models.ForeignKey) else ""
+
+
+def _links(entry: Entry) -> Iterator[tuple[str, int]]:
+    for name in _changed(entry):
+        if record_type := _linked_type(_field(entry, name)):
+            yield from ((record_type, side[name]) for side in (entry.before, entry.after) if side.get(name))
+
+
+def _described(entry: Entry, describer: str) -> list[Change]:
+    """A line for each part of a JSON field that changed."""
+    describe: Callable[[Mapping[str, Any]], dict[str, str]] = import_string(describer)
+    before, after = describe(entry.before) if entry.before else {}, describe(entry.after)
+    return [
+        Change(label, before.get(label, ""), after.get(label, ""))
+        for label in {**before, **after}
+        if before.get(label) != after.get(label)
+    ]
+
+
+def _is_bookkeeping(entry: Entry, field: Any) -> bool:
+    is_own_subject = (_linked_type(field), entry.after.get(field.name)) == (
+        entry.subject_type,
+        entry.subject_id,
+    )
+    return (
+        is_own_subject
+        or isinstance(field, models.BinaryField)
+        or field.name in field.model.digested
+        or field.name in settings.HISTORY_LEAVES_OUT.get(entry.record_type, ())
+    )
+
+
+def _words(entry: Entry, field: Any, value: Any, names: Names) -> str:
     if value in _EMPTY:
         return ""
-    if isinstance(value, bool):
-        return _("Yes") if value else _("No")
-    if isinstance(value, dict | list):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(field, models.ForeignKey):
-        return _("No. {number}").format(number=value)
+    if record_type := _linked_type(field):
+        return names.at(entry, record_type, value)
     if isinstance(field, models.DateTimeField):
         value = datetime.fromisoformat(value)
     elif field is not None and field.choices:
         value = dict(field.flatchoices).get(value, value)
+    return _plain(value)
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_plain(part)}" for key, part in value.items())
+    if isinstance(value, list):
+        return "; ".join(map(_plain, value))
     return str(shown(value))

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from labsite.audit.changes import changes, record_kind
+from labsite.audit.changes import Names, changes, record_name
 from labsite.audit.models import Action, Entry
 from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.lists import ListColumn, list_page
@@ -17,8 +17,8 @@ class EntryFilter(SearchFilterSet):
     subject_id = IdFilter("subject_id")
 
 
-def _summary(entry: Entry) -> str:
-    return "; ".join(f"{change.field}: {change.before} → {change.after}" for change in changes(entry))
+def _summary(entry: Entry, names: Names) -> str:
+    return "; ".join(f"{change.field}: {change.before} → {change.after}" for change in changes(entry, names))
 
 
 _COLUMNS = [
@@ -28,16 +28,20 @@ _COLUMNS = [
     ListColumn(_("When"), lambda entry: entry.at),
     ListColumn(_("Who"), lambda entry: entry.actor_name or "Labsite"),
     ListColumn(_("Action"), lambda entry: entry.get_action_display()),
-    ListColumn(_("Record"), lambda entry: f"{record_kind(entry)}: {entry.label}"),
+    ListColumn(_("Record"), record_name),
     ListColumn(_("Reason"), lambda entry: entry.reason),
-    ListColumn(_("Changes"), _summary, export_only=True),
-    ListColumn("SHA-256", lambda entry: entry.hash, export_only=True),
 ]
 
 
 def entry_list(request: HttpRequest) -> HttpResponse:
     filters = EntryFilter(request.GET, Entry.objects.all())
-    return list_page(request, "audit/entry_list.html", filters, _COLUMNS, name="audit-trail")
+    names = Names(Entry.objects.all())
+    columns = [
+        *_COLUMNS,
+        ListColumn(_("Changes"), lambda entry: _summary(entry, names), export_only=True),
+        ListColumn("SHA-256", lambda entry: entry.hash, export_only=True),
+    ]
+    return list_page(request, "audit/entry_list.html", filters, columns, name="audit-trail")
 
 
 def entry_detail(request: HttpRequest, pk: int) -> HttpResponse:

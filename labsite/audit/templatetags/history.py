@@ -2,18 +2,25 @@ from typing import Any
 
 from django import template
 
-from labsite.audit import changes, trail
-from labsite.audit.models import Audited
+from labsite.audit import trail
+from labsite.audit.changes import Change, Names, changes, record_name
+from labsite.audit.models import Audited, Entry
 
 register = template.Library()
-register.filter(changes.changes)
-register.filter(changes.record_kind)
+register.filter(record_name)
 
 _SHOWN_ENTRIES = 20
+
+
+@register.filter
+def all_changes(entry: Entry) -> list[Change]:
+    return changes(entry, Names.for_entries([entry]))
 
 
 @register.inclusion_tag("audit/history.html")
 def history(record: Audited) -> dict[str, Any]:
     """The latest changes to a record, with a link to all of them."""
     entries = list(trail.history(record)[:_SHOWN_ENTRIES])
-    return {"entries": entries, "subject_type": record._meta.label_lower, "subject_id": record.pk}
+    names = Names.for_entries(entries)
+    told = [(entry, [each for each in changes(entry, names) if not each.is_bookkeeping]) for entry in entries]
+    return {"entries": told, "subject_type": record._meta.label_lower, "subject_id": record.pk}
