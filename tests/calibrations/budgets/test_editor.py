@@ -229,3 +229,21 @@ def test_a_form_that_the_page_did_not_make_is_no_error(signed_in, technician):
         "save": "",
     }
     assert signed_in(technician).post("/budgets/new/", odd).status_code == 200
+
+
+def test_a_gauges_procedure_is_offered_its_unit_and_its_place_in_the_range(signed_in, technician):
+    editor = Editor(signed_in(technician), query="?procedure").change(title="Gauge", equations="E = p - p_s")
+    error, shown, true = map(editor.id_of, ("E", "p", "p_s"))
+    typed = {f"{shown}-value": "5.02", f"{shown}-unit": "bar", f"{shown}-source": "read"}
+    typed |= {f"{true}-value": "5", f"{true}-unit": "bar", f"{true}-source": "read_on_reference"}
+    editor.change({**typed, f"{true}-description": "Pressure balance"}, actions="tolerance")
+    editor.change({f"{editor.id_of('MPE')}-value": "0.05"})
+    assert editor.faults == {f"{error}-result_unit": "Give the unit of E."}
+
+    offers = editor.page.xpath("//*[starts-with(@data-action, 'unit') or starts-with(@data-action, 'level')]")
+    editor.change(actions=" ".join(offer.get("data-action") for offer in offers))
+    assert editor.save().status_code == 302
+    document = BudgetVersion.objects.get().document
+    assert (document["outputs"]["E"]["unit"], document["inputs"]["MPE"]["unit"]) == ("bar", "bar")
+    assert document["calibration"]["level"] == "p_s"
+    assert document["calibration"]["references"]["p_s"]["label"] == "Pressure balance"

@@ -70,6 +70,22 @@ def _undo_renaming(draft: Draft, quantity: Quantity, _argument: str) -> str:
     return draft.add_quantity(name, proposed="no").id
 
 
+def _take_unit(draft: Draft, result: Quantity, source_id: str) -> str:
+    """The result is given in the unit of that input, and so is a tolerance that has none yet."""
+    unit = next((each.text("unit") for each in draft.inputs if each.id == source_id), "")
+    result.typed["result_unit"] = unit
+    for tolerance in draft.inputs:
+        is_its_own = (tolerance.id, result.id) == tuple(map(draft.settings.text, ("tolerance", "certified")))
+        if is_its_own and not tolerance.text("unit"):
+            tolerance.typed["unit"] = unit
+    return result.id_of("result_description")
+
+
+def _give_level(draft: Draft, quantity: Quantity, _argument: str) -> str:
+    draft.settings.typed["level"] = quantity.id
+    return draft.settings.id_of("level")
+
+
 def _remove(draft: Draft, row: Row) -> str:
     for quantity in draft.quantities:
         quantity.components = [component for component in quantity.components if component is not row]
@@ -119,6 +135,8 @@ _ON_A_QUANTITY: dict[str, Callable[[Draft, Quantity, str], str]] = {
     "component": _add_component,
     "rename": _take_name,
     "separate": _undo_renaming,
+    "unit": _take_unit,
+    "level": _give_level,
 }
 _ON_THE_DRAFT: dict[str, Callable[[Draft], str]] = {
     "input": _add_input,

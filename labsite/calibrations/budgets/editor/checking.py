@@ -18,7 +18,7 @@ from labsite.calibrations.budgets.services import check_title
 from labsite.common.errors import Refusal
 from uncertainty.calibration.plan import check_plan
 from uncertainty.errors import DocumentError
-from uncertainty.results import Result
+from uncertainty.results import BudgetResult, Result
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,21 @@ def check_draft(draft: Draft) -> Outcome:
     try:
         if can_be_evaluated:
             result = uncertainty.evaluate(document, simulate=False)
-        if "calibration" in document:
+        if plan and isinstance(result, BudgetResult):
+            _ask_for_unit(draft, result, plan.get("certified", ""))
+        if "calibration" in document and not draft.faults:
             check_plan(document)
     except DocumentError as error:
         places.refuse(error)
     _check_title(draft)
     return Outcome(document, result, table)
+
+
+def _ask_for_unit(draft: Draft, result: BudgetResult, certified: str) -> None:
+    """A certificate should not fall back on the SI unit unasked, nor its tolerance with it."""
+    quantity, found = draft.named(certified), result.points[0].outputs.get(certified)
+    if quantity and found and found.unit and not (quantity.text("result_unit") or quantity.text("unit")):
+        quantity.ask("result_unit", _("Give the unit of {name}.").format(name=certified))
 
 
 def _check_title(draft: Draft) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.safestring import mark_safe
 
+from labsite.calibrations.budgets.editor import offers
 from labsite.calibrations.budgets.editor.checking import Outcome
 from labsite.calibrations.budgets.editor.draft import Draft, Quantity
 from labsite.calibrations.budgets.editor.fields import FIELDS
@@ -95,6 +96,14 @@ class EditorPage:
     @property
     def read_once(self) -> list[Quantity]:
         return [quantity for quantity in self.draft.inputs if quantity.is_read_once]
+
+    @cached_property
+    def unit_offers(self) -> list[tuple[Quantity, Quantity]]:
+        return offers.units(self.draft, self.view.result) if self.view else []
+
+    @property
+    def level_offer(self) -> Quantity | None:
+        return offers.level(self.draft, self.view.result) if self.view else None
 
     @property
     def table_header(self) -> str:

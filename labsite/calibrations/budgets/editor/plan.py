@@ -58,7 +58,8 @@ def _in_order(quantities: list[Quantity]) -> dict[str, str]:
 def _reference(quantity: Quantity, places: Places) -> dict[str, Any]:
     places.add(f"calibration.references.{quantity.name}", quantity, "source")
     use = "value" if quantity.choice("source") == "reference" else "reading"
-    return given(label=quantity.text("reference_label"), use=use) | _stand_ins(quantity)
+    label = quantity.text("reference_label") or quantity.text("description")
+    return given(label=label, use=use) | _stand_ins(quantity)
 
 
 def _stand_ins(quantity: Quantity) -> dict[str, list[str]]:

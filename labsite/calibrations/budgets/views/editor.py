@@ -32,6 +32,8 @@ def budget_edit(request: HttpRequest, pk: int | None = None, number: int = 0) ->
         focus = carry_study(draft, request.GET.dict()) or ("" if version else draft.settings.id_of("title"))
         if version:
             draft.settings.typed["based_on"] = str(version.budget.latest_version().number)
+        else:
+            draft.settings.tick("is_procedure", "procedure" in request.GET)
     based_on = whole_number(draft.settings.text("based_on")) or 0
     outcome = check_draft(draft)
 
