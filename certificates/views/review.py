@@ -167,6 +167,9 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
         return [(str(reference), reference.get_absolute_url()) for reference in named or references]
     if obstacle.code in ("lab_incomplete", "seal_key_expired"):
         return [(_("The lab's details"), reverse("lab-detail"))]
-    if obstacle.code in ("budget_not_approved", "no_digital_certificate") and run.budget_version:
+    if obstacle.code == "budget_not_approved" and (version := run.budget_version):
+        address = reverse("budget-approve", args=[version.budget_id, version.number])
+        return [(_("Review the procedure"), f"{address}?run={run.pk}")]
+    if obstacle.code == "no_digital_certificate" and run.budget_version:
         return [(_("Open the procedure"), run.budget_version.get_absolute_url())]
     return [(_("Return the run"), "#return")]

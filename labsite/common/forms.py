@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import BLANK_CHOICE_DASH
 from django.forms.renderers import TemplatesSetting
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -14,6 +15,8 @@ from labsite.common.errors import Refusal, explain
 from uncertainty.errors import DocumentError
 from uncertainty.messages import with_decimal_mark
 from uncertainty.tables.numbers import parse_typed, parse_typed_list
+
+_DASHES = BLANK_CHOICE_DASH[0][1]
 
 
 class FormRenderer(TemplatesSetting):
@@ -53,7 +56,7 @@ class NumberField(forms.Field):
 
 
 class NumberListField(forms.Field):
-    widget = forms.TextInput(attrs={"autocomplete": "off"})
+    widget = forms.TextInput(attrs={"class": "numbers", "autocomplete": "off"})
 
     def to_python(self, value: Any) -> list[float]:
         if isinstance(value, list):
@@ -77,8 +80,10 @@ class DateInput(forms.DateInput):
 
 
 class ShortText(forms.Textarea):
-    def __init__(self) -> None:
-        super().__init__({"rows": 3})
+    """Grows with its text. A half one stands beside another field."""
+
+    def __init__(self, *, is_half: bool = False) -> None:
+        super().__init__({"rows": 2, "class": "growing half" if is_half else "growing"})
 
 
 class Sections:
@@ -94,6 +99,16 @@ class Sections:
             (title, [left.pop(name) for name in names if name in left]) for title, names in self.sections
         ]
         return [(title, fields) for title, fields in [*groups, ("", list(left.values()))] if fields]
+
+
+def word_blank_choice(field: forms.Field) -> None:
+    """In place of Django's row of dashes."""
+    words = _("Choose…") if field.required else _("None")
+    if isinstance(field, forms.ModelChoiceField):
+        field.empty_label = field.empty_label and field.empty_label.replace(_DASHES, words)
+    elif isinstance(field, forms.ChoiceField):
+        choices: Any = field.choices
+        field.choices = [(value, words if label == _DASHES else label) for value, label in choices]
 
 
 def show_error(form: forms.BaseForm, error: Refusal | DocumentError | ValidationError) -> None:

@@ -13,7 +13,7 @@ class CustomerForm(RecordForm):
     class Meta:
         model = Customer
         fields = ["name", "address", "city", "country", "email", "phone", "notes"]
-        widgets = {"address": ShortText, "notes": ShortText}
+        widgets = {"address": ShortText(is_half=True), "notes": ShortText}
 
     def clean_country(self) -> str:
         return str(self.cleaned_data["country"]).upper()
@@ -89,6 +89,13 @@ class ReferenceCertificateForm(Sections, RecordForm):
             *("interpolation_measured", "interpolation_fitted", "is_void"),
         ]
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
+        help_texts = {
+            "iso376_class": _("Needed only to calibrate testing machines."),
+            "stated_drift": _(
+                "The change expected between calibrations. Runs need it, here or as a percentage, "
+                "until two certificates give a value."
+            ),
+        }
 
     def __init__(self, **kwargs: Any) -> None:
         from uncertainty.units import compatible  # NumPy would slow the start of the site.
@@ -98,16 +105,16 @@ class ReferenceCertificateForm(Sections, RecordForm):
         for name in ("range_low", "range_high", "expanded", "stated_drift") if unit else ():
             self.fields[name].label = format_lazy("{} [{}]", self.fields[name].label, unit)
         unwanted = [] if self.instance.pk else ["reason", "is_void"]
-        if compatible(unit, "N"):
-            for name in self.FORCE_FIELDS[:3]:
-                self.fields[name].required = True
-        else:
+        if not compatible(unit, "N"):
             unwanted += self.FORCE_FIELDS
         for name in unwanted:
             del self.fields[name]
 
     def clean(self) -> None:
         super().clean()
+        for name in ("temperature", "temperature_coefficient"):
+            if self.cleaned_data.get("iso376_class") and self.cleaned_data.get(name, 0) is None:
+                self.add_error(name, _("A transducer with an ISO 376 class needs this too."))
         # The model form would take an emptied field for an omitted one, and keep the old polynomial.
         self.instance.coefficients = self.cleaned_data.get("coefficients", [])
 
@@ -116,4 +123,5 @@ class ScopeLineForm(RecordForm):
     class Meta:
         model = ScopeLine
         fields = ["quantity", "unit", "range_low", "range_high", "absolute", "percent", "combine", "in_force"]
+        widgets = {"quantity": forms.TextInput({"list": "quantities", "autocomplete": "off"})}
         help_texts = {"unit": _("Of the range and of the absolute part.")}

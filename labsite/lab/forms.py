@@ -91,7 +91,7 @@ class LabForm(Sections, RecordForm):
             "public_url",
         ]
         field_classes = {"public_url": partial(forms.URLField, assume_scheme="https")}
-        widgets = {"address": ShortText, "wording_en": ShortText, "wording_tr": ShortText}
+        widgets = {"address": ShortText(is_half=True), "wording_en": ShortText, "wording_tr": ShortText}
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)

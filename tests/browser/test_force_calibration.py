@@ -71,3 +71,20 @@ def test_rows_are_added_and_removed_from_the_keyboard(transactional_db, lab, pag
     page.keyboard.press("Enter")
     expect(page.get_by_text("(10000.025 ± 0.048) g").first).to_be_visible()
     assert run.batches.get().rows == [["1", "15"], ["1", "25"], ["1", "20"]]
+
+
+def test_typed_readings_outlast_the_session(transactional_db, lab, page, sign_in):
+    run = factories.example_run("weight", with_readings=False)
+    sign_in("technician")
+    page.goto(f"/runs/{run.pk}/readings/")
+    page.locator("input[name=cell]:focus").fill("15")
+    signed_in = page.context.cookies()
+    page.context.clear_cookies()
+    page.keyboard.press("Control+s")
+    expect(page.get_by_text("you were signed out")).to_be_visible()
+
+    # As after signing in again: a session, with another CSRF token.
+    page.context.add_cookies([cookie for cookie in signed_in if "csrf" not in cookie["name"]])
+    page.keyboard.press("Control+s")
+    expect(page.get_by_text("Saved. You can leave")).to_be_visible()
+    assert run.batches.get().rows[0] == ["1", "15"]

@@ -111,6 +111,7 @@ def _budget_fields(run: Run) -> dict[str, forms.Field]:
         fields[f"inputs.{name}"] = NumberListField(
             label=format_html("{}{}{}", description, mark_safe(symbol_html(name)), unit),
             required=False,
+            widget=NumberField.widget if name in (plan.tolerance, plan.nominal) else None,
             help_text=_("Leave empty for no verdict.")
             if is_tolerance
             else _("One number, or several readings with spaces between them."),
@@ -142,8 +143,10 @@ class RunForm(Sections, forms.ModelForm):
     class Meta:
         model = Run
         fields = DETAILS
-        widgets = {"received_on": DateInput, "calibrated_on": DateInput}
-        widgets |= {"deviations": ShortText, "remarks": ShortText, "place": forms.Textarea({"rows": 1})}  # type: ignore[dict-item]
+        widgets = {
+            **dict.fromkeys(("received_on", "calibrated_on"), DateInput()),
+            **dict.fromkeys(("place", "deviations", "remarks"), ShortText(is_half=True)),
+        }
 
     def __init__(self, *, references: dict[str, int], **kwargs: Any) -> None:
         super().__init__(**kwargs)

@@ -5,9 +5,10 @@ from typing import Any
 
 from django import forms, template
 from django.utils import timezone
+from django.utils.html import format_html
 
 from labsite.common.errors import authored, in_words
-from labsite.common.forms import Sections, show_number
+from labsite.common.forms import Sections, show_number, word_blank_choice
 
 register = template.Library()
 register.filter("say", in_words)
@@ -15,8 +16,8 @@ register.filter(authored)
 
 
 @register.filter
-def number(value: float | None) -> str:
-    return "" if value is None or value == "" else show_number(value)
+def number(value: float | str | None) -> str:
+    return "" if value is None or isinstance(value, str) else show_number(value)
 
 
 @register.filter
@@ -32,5 +33,13 @@ def shown(value: Any) -> Any:
 
 
 @register.filter
+def unbroken(text: str) -> str:
+    """For a date or a number within a sentence."""
+    return format_html('<span class="nowrap">{}</span>', text)
+
+
+@register.filter
 def field_groups(form: forms.BaseForm) -> list[tuple[Any, list[forms.BoundField]]]:
+    for field in form.fields.values():
+        word_blank_choice(field)
     return form.grouped() if isinstance(form, Sections) else [("", form.visible_fields())]

@@ -36,6 +36,14 @@ def _state(reference: Reference) -> tuple[str, str]:
     return gettext("In calibration"), "good"
 
 
+def _without_drift(reference: Reference) -> ReferenceCertificate | None:
+    """Its present certificate, where a run would be refused for want of a drift."""
+    latest = reference.certificates_by(timezone.localdate())[:2]
+    if not latest or sum(certificate.value is not None for certificate in latest) == 2:
+        return None
+    return latest[0] if latest[0].stated_drift is None and latest[0].stated_drift_percent is None else None
+
+
 _COLUMNS = [
     ListColumn(_("Name"), lambda reference: reference.name, link=own_page),
     ListColumn(_("Maker"), lambda reference: reference.maker),
@@ -56,9 +64,13 @@ def reference_list(request: HttpRequest) -> HttpResponse:
 def reference_detail(request: HttpRequest, pk: int) -> HttpResponse:
     reference = get_object_or_404(Reference.objects.prefetch_related("certificates"), pk=pk)
     state, tone = _state(reference)
-    return render(
-        request, "equipment/reference_detail.html", {"reference": reference, "state": state, "tone": tone}
-    )
+    context = {
+        "reference": reference,
+        "state": state,
+        "tone": tone,
+        "without_drift": _without_drift(reference),
+    }
+    return render(request, "equipment/reference_detail.html", context)
 
 
 @needs(Role.MANAGER)

@@ -25,6 +25,7 @@ def scope_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         ),
         lambda form: services.save_scope_line(actor=actor_of(request), line=line),
         title=_("Edit a line of the scope") if pk else _("Add a line to the scope"),
+        template="equipment/scope_form.html",
         back=reverse("scope-list"),
         record=line if pk else None,
     )

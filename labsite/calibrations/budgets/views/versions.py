@@ -25,7 +25,7 @@ from labsite.calibrations.presentation.entered import entered_tables
 from labsite.calibrations.presentation.report import budget_report_pdf
 from labsite.calibrations.presentation.tables import result_tables
 from labsite.common.spreadsheets import spreadsheet_response
-from labsite.common.views import download, form_page, posted
+from labsite.common.views import download, form_page, posted, whole_number
 from uncertainty.documents import to_toml
 
 
@@ -88,9 +88,12 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         messages.info(request, _("This version is already approved."))
         return redirect(version)
 
-    def save(form: ApprovalForm) -> BudgetVersion:
+    def save(form: ApprovalForm) -> str:
+        """Back to the run whose review was waiting for this, if there is one."""
         confirm_password(request, form.cleaned_data["password"])
-        return services.approve_version(actor=actor_of(request), version=version)
+        services.approve_version(actor=actor_of(request), version=version)
+        waiting = version.runs.filter(pk=whole_number(request.GET.get("run")) or 0).first()
+        return reverse("review-run", args=[waiting.pk]) if waiting else version.get_absolute_url()
 
     earlier = selectors.approved_before(version)
     return form_page(

@@ -32,7 +32,11 @@ def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         return _save(request, run, stage, stored, page)
     is_editable = run.is_editable and actor_of(request).can_measure
-    shown = grid.starting_table(run) if is_editable and not stored.rows else Table(stored.columns, list(page))
+    shown = (
+        grid.starting_table(run, stage)
+        if is_editable and not stored.rows
+        else Table(stored.columns, list(page))
+    )
     outliers = grid.outlier_marks(grid.outliers(stored))
     return _show(request, run, stage, page, shown, outliers, is_editable=is_editable, revision=run.revision)
 
@@ -57,7 +61,7 @@ def _save(request: HttpRequest, run: Run, stage: Stage, stored: Table, page: Pag
         refusal = {"fault": explain(error), "code": getattr(error, "code", ""), "reason": reason}
         return _show(request, run, stage, page, typed, [], is_editable=True, revision=revision, **refusal)
     if "finish" in request.POST and not grid.slips(typed):
-        return redirect(run)
+        return redirect(run if stage == Stage.AS_FOUND else f"{run.get_absolute_url()}#{stage}")
     messages.success(request, _("Saved. You can leave, and resume from the run's page."))
     return redirect(request.get_full_path())
 

@@ -1,6 +1,7 @@
 // The readings grid: moving in the order in which readings are taken, and adding and removing rows.
 
 import { enablePaste } from "./paste.js";
+import { submitOnlySignedIn } from "./session.js";
 
 const form = document.getElementById("grid");
 const body = form.querySelector("tbody");
@@ -133,5 +134,6 @@ function fill(firstRow, names, rows) {
 }
 
 enablePaste(form, fill);
+submitOnlySignedIn(form, document.getElementById("unanswered"));
 
 if (!form.querySelector("[aria-invalid='true']")) goTo(takingOrder().find((cell) => !cell.value));

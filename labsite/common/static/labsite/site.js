@@ -4,6 +4,11 @@ document.addEventListener("click", (event) => {
   if (event.target.closest("[data-back]")) history.back();
 });
 
+// A browser reports no change when the same file is chosen again, as it is once its faults are mended.
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("input[type=file]") && target.form.querySelector(".notice.bad")) target.value = "";
+});
+
 // A second click on a slow button must not send its form again.
 document.addEventListener("submit", (event) => {
   const form = event.target;
@@ -18,7 +23,7 @@ document.addEventListener("input", (event) => {
   if (event.target.closest("form[data-guard]")) hasUnsavedWork = true;
 });
 document.addEventListener("submit", (event) => {
-  if (event.target.matches("[data-guard]")) hasUnsavedWork = false;
+  if (event.target.matches("[data-guard]") && !event.defaultPrevented) hasUnsavedWork = false;
 });
 window.addEventListener("beforeunload", (event) => {
   if (hasUnsavedWork) event.preventDefault();

@@ -1,0 +1,22 @@
+"""Where the pages of a run lead."""
+
+from labsite.calibrations.models import Stage
+from labsite.calibrations.runs import grid, readings
+from labsite.calibrations.runs.services import submit_run
+from tests import factories
+
+
+def test_the_grid_as_left_starts_with_the_steps_as_found(lab):
+    run = factories.example_run()
+    found = [row[0] for row in readings.current_table(run, Stage.AS_FOUND).rows]
+    run.settings["capacity"] *= 2
+    assert [row[0] for row in grid.starting_table(run).rows] != found
+    assert [row[0] for row in grid.starting_table(run, Stage.AS_LEFT).rows] == found
+
+
+def test_approving_its_procedure_leads_back_to_the_review(signed_in, technician, manager):
+    run = submit_run(actor=technician, run=factories.example_run("weight"))
+    client = signed_in(manager)
+    approval = f"{run.budget_version.get_absolute_url()}approve/?run={run.pk}"
+    assert approval in client.get(f"/review/{run.pk}/").text
+    assert client.post(approval, {"password": factories.PASSWORD}).url == f"/review/{run.pk}/"
