@@ -107,14 +107,12 @@ def _budget_fields(run: Run) -> dict[str, forms.Field]:
         given = budget["inputs"][name]
         unit = f" [{given['unit']}]" if given.get("unit") else ""
         description = f"{authored(given['description'])}, " if given.get("description") else ""
-        is_tolerance = name == plan.tolerance
+        hints = {plan.tolerance: gettext("Leave empty for no verdict."), plan.nominal: ""}
         fields[f"inputs.{name}"] = NumberListField(
             label=format_html("{}{}{}", description, mark_safe(symbol_html(name)), unit),
             required=False,
-            widget=NumberField.widget if name in (plan.tolerance, plan.nominal) else None,
-            help_text=_("Leave empty for no verdict.")
-            if is_tolerance
-            else _("One number, or several readings with spaces between them."),
+            widget=NumberField.widget if name in hints else None,
+            help_text=hints.get(name, _("One number, or several readings with spaces between them.")),
         )
     return fields
 
@@ -160,7 +158,9 @@ class RunForm(Sections, forms.ModelForm):
             if (value := setting_at(run.settings, path)) is not None:
                 self.initial[f"settings.{path}"] = value
         for role in procedures.reference_roles(run):
-            self.fields[f"references.{role.key}"] = _reference_field(role, references.get(role.key))
+            self.fields[f"references.{role.key}"] = _reference_field(
+                role, references.get(role.key), run.instrument
+            )
         self.sections = [
             (_("Reference standards"), self._names("references.")),
             (run.procedure_title, self._names("settings.")),
@@ -187,12 +187,14 @@ class RunForm(Sections, forms.ModelForm):
         return self._entered("settings.")
 
 
-def _reference_field(role: ReferenceRole, chosen: int | None) -> forms.Field:
+def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instrument) -> forms.Field:
+    # One of the lab's own standards is also an instrument, and is no reference for itself.
+    others = Reference.objects.exclude(name=instrument.name, serial_number=instrument.serial_number)
     # A frequency reference's certificate may also be in fractional frequency.
     units = [role.unit, ""] if role.unit == "Hz" else [role.unit]
     fitting = [
         pk
-        for pk, unit, in_service in Reference.objects.values_list("pk", "unit", "in_service")
+        for pk, unit, in_service in others.values_list("pk", "unit", "in_service")
         if pk == chosen or (in_service and any(compatible(unit, wanted) for wanted in units))
     ]
     missing = gettext(

@@ -3,6 +3,8 @@
 from labsite.calibrations.models import Stage
 from labsite.calibrations.runs import grid, readings
 from labsite.calibrations.runs.services import submit_run
+from labsite.equipment.models import Reference
+from labsite.equipment.services import save_reference
 from tests import factories
 
 
@@ -20,3 +22,13 @@ def test_approving_its_procedure_leads_back_to_the_review(signed_in, technician,
     approval = f"{run.budget_version.get_absolute_url()}approve/?run={run.pk}"
     assert approval in client.get(f"/review/{run.pk}/").text
     assert client.post(approval, {"password": factories.PASSWORD}).url == f"/review/{run.pk}/"
+
+
+def test_a_standard_is_not_offered_as_its_own_reference(signed_in, technician, manager):
+    run = factories.example_run(with_readings=False)
+    item = run.instrument
+    save_reference(
+        actor=manager, reference=Reference(name=item.name, serial_number=item.serial_number, unit="kN")
+    )
+    form = signed_in(technician).get(f"/runs/{run.pk}/edit/").context["form"]
+    assert list(form.fields["references.reference"].queryset) == [run.references.get().reference]
