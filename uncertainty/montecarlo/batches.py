@@ -97,9 +97,7 @@ class Run:
     def _outcomes(self, completion: Callable[[list[Tally]], float] | None) -> list[Outcome]:
         count = min(len(self.sizes), max(2, _PILOT_TRIALS // self.sizes[0] // len(self.trials.model.outputs)))
         first = list(self._each(range(count), lambda ordered: [values.copy() for values in ordered]))
-        self.pilots = [
-            np.sort(np.concatenate(batches), kind="stable") for batches in zip(*first, strict=True)
-        ]
+        self.pilots = [np.sort(np.concatenate(batches)) for batches in zip(*first, strict=True)]
         for output, pilot in enumerate(self.pilots):
             if len(pilot) < _LEAST_VALID:
                 raise NoValidTrials(output)

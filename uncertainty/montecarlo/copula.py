@@ -26,11 +26,9 @@ class Part(NamedTuple):
 
 def draw_sum(parts: Sequence[Part], source: Source) -> Numbers:
     """The sum of independent components' errors. There must be at least one."""
-    total = draw(parts[0].shape, source)
-    total *= parts[0].u
+    total = draw(*parts[0], source)
     for shape, u in parts[1:]:
-        error = draw(shape, source)
-        error *= u
+        error = draw(shape, u, source)
         total += error
         source.buffers.give(error)
     return total

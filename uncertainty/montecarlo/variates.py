@@ -55,7 +55,8 @@ class Source(Protocol):
     buffers: Buffers
     generator: np.random.Generator
 
-    def uniform(self) -> Numbers: ...
+    def uniform(self, width: float) -> Numbers:
+        """Centred on 0."""
 
     def normal(self) -> Numbers: ...
 
@@ -75,8 +76,11 @@ class RandomSource:
         self.generator = np.random.Generator(np.random.SFC64(seed))
         self._spare: Numbers = None
 
-    def uniform(self) -> Numbers:
-        return self.generator.random(out=self.buffers.take())
+    def uniform(self, width: float) -> Numbers:
+        """Each 64-bit word gives two. A bounded shape, or an angle, needs no finer step than 2⁻³²."""
+        size = self.buffers.size
+        halves = self.generator.bit_generator.random_raw((size + 1) // 2).view(np.int32)[:size]
+        return np.multiply(halves, width * 2.0**-32, out=self.buffers.take())
 
     def normal(self) -> Numbers:
         """Box and Muller's pair. With t = tan(θ/2), sin θ = 2t/(1 + t²) and cos θ = 2/(1 + t²) − 1."""
@@ -86,8 +90,7 @@ class RandomSource:
         radius = self._log_uniform()
         radius *= -8
         np.sqrt(radius, out=radius)  # Twice the radius.
-        sine, cosine = self.uniform(), self.buffers.take()
-        sine *= math.pi
+        sine, cosine = self.uniform(math.pi), self.buffers.take()
         np.tan(sine, out=sine)
         np.multiply(sine, sine, out=cosine)
         cosine += 1
@@ -106,7 +109,7 @@ class RandomSource:
         np.expm1(radius, out=radius)
         radius *= 4 * dof
         np.sqrt(radius, out=radius)
-        half_sine = _half_sine(self.uniform(), self.buffers)
+        half_sine = _half_sine(self.uniform(math.pi), self.buffers)
         radius *= half_sine
         self.buffers.give(half_sine)
         return radius
@@ -115,7 +118,8 @@ class RandomSource:
         return 2 * self.generator.standard_gamma(dof / 2, self.buffers.size)
 
     def _log_uniform(self) -> Numbers:
-        uniform = self.uniform()
+        """With all 53 bits, since the tails come from it."""
+        uniform = self.generator.random(out=self.buffers.take())
         np.subtract(1, uniform, out=uniform)  # Never 0.
         return np.log(uniform, out=uniform)
 
@@ -131,32 +135,45 @@ class SobolSource:
         engine = qmc.Sobol(max(dimensions, 1), bits=_SOBOL_BITS, rng=self.generator)
         self._columns = iter(engine.random_base2(math.ceil(math.log2(buffers.size)))[: buffers.size].T)
 
-    def uniform(self) -> Numbers:
-        # The middle of its cell, so never 0.
-        return np.add(next(self._columns), 0.5 ** (_SOBOL_BITS + 1), out=self.buffers.take())
+    def uniform(self, width: float) -> Numbers:
+        uniform = self._probability(-0.5)
+        uniform *= width
+        return uniform
 
     def normal(self) -> Numbers:
-        uniform = self.uniform()
+        uniform = self._probability()
         return special.ndtri(uniform, out=uniform)
 
     def student(self, dof: float) -> Numbers:
         return from_score(Shape("normal", dof), self.normal(), self.buffers)
 
     def chi_square(self, dof: float) -> Numbers:
-        uniform = self.uniform()
+        uniform = self._probability()
         return special.chdtri(dof, uniform, out=uniform)
 
+    def _probability(self, shift: float = 0.0) -> Numbers:
+        # The middle of its cell, so never 0.
+        return np.add(next(self._columns), shift + 0.5 ** (_SOBOL_BITS + 1), out=self.buffers.take())
 
-def draw(shape: Shape, source: Source) -> Numbers:
+
+def draw(shape: Shape, u: float, source: Source) -> Numbers:
+    """A component's errors."""
+    if shape.distribution == "rectangular":
+        return source.uniform(math.sqrt(12) * u)
     if shape.distribution != "normal":
-        return _from_uniform(shape, source.uniform(), source.buffers)
-    return source.normal() if shape.is_gaussian else source.student(shape.dof)
+        errors = _from_uniform(shape, source.uniform(1), source.buffers)
+    else:
+        errors = source.normal() if shape.is_gaussian else source.student(shape.dof)
+    errors *= u
+    return errors
 
 
 def from_score(shape: Shape, scores: Numbers, buffers: Buffers) -> Numbers:
     """The shape's quantiles at the probabilities of standard normal scores, in place."""
     if shape.distribution != "normal":
-        return _from_uniform(shape, special.ndtr(scores, out=scores), buffers)
+        special.ndtr(scores, out=scores)
+        scores -= 0.5
+        return _from_uniform(shape, scores, buffers)
     if shape.is_gaussian:
         return scores
     table, slopes = _student_table(shape.dof)
@@ -174,12 +191,11 @@ def _student_table(dof: float) -> tuple[Numbers, Numbers]:
 
 
 def _from_uniform(shape: Shape, uniform: Numbers, buffers: Buffers) -> Numbers:
-    """The quantiles of a bounded shape, in place."""
-    uniform -= 0.5
+    """The quantiles of a bounded shape at probabilities less ½, in place."""
     if shape.distribution == "rectangular":
         uniform *= math.sqrt(12)
     elif shape.distribution == "arcsine":
-        uniform *= 0.5
+        uniform *= math.pi / 2
         _half_sine(uniform, buffers)
         uniform *= math.sqrt(8)
     else:
@@ -190,12 +206,11 @@ def _from_uniform(shape: Shape, uniform: Numbers, buffers: Buffers) -> Numbers:
     return uniform
 
 
-def _half_sine(turns: Numbers, buffers: Buffers) -> Numbers:
-    """sin(2π turns)/2, in place, through the tangent, which NumPy computes several times as fast."""
-    turns *= math.pi
-    np.tan(turns, out=turns)
-    squares = np.multiply(turns, turns, out=buffers.take())
+def _half_sine(angles: Numbers, buffers: Buffers) -> Numbers:
+    """sin(2 × angles)/2, in place, through the tangent, which NumPy computes several times as fast."""
+    np.tan(angles, out=angles)
+    squares = np.multiply(angles, angles, out=buffers.take())
     squares += 1
-    turns /= squares
+    angles /= squares
     buffers.give(squares)
-    return turns
+    return angles

@@ -27,7 +27,7 @@ SHAPES = {
 def test_variates_have_their_distribution_and_are_independent(shape):
     seed = np.random.SeedSequence(1)
     for source in RandomSource(seed, Buffers(SIZE)), SobolSource(seed, Buffers(SIZE), 2):
-        first, second = (SHAPES[shape].cdf(draw(shape, source)) for _ in range(2))
+        first, second = (SHAPES[shape].cdf(draw(shape, 1.0, source)) for _ in range(2))
         cells = np.histogram2d(first, second, 16, [(0, 1), (0, 1)])[0]
         assert stats.chisquare(cells.ravel()).pvalue > 0.001
         assert stats.kstest(first, "uniform").pvalue > 0.001
