@@ -23,7 +23,8 @@ from django.db import connection, transaction
 
 import uncertainty
 from labsite.cli.startup import open_lab
-from tests.services.processes import ROOT, Installation, new_database
+from tests.paths import CASES
+from tests.services.processes import Installation, new_database
 
 Documents = list[dict[str, Any]]
 TARGET = 1.7
@@ -32,7 +33,7 @@ _SEEDS = itertools.count(1)
 
 def documents(count: int, trials: int) -> Documents:
     """Each with a seed of its own, because equal documents would share a job."""
-    budget = tomllib.loads((ROOT / "tests/cases/anemometer-six-speeds.toml").read_text(encoding="utf-8"))
+    budget = tomllib.loads((CASES / "anemometer-six-speeds.toml").read_text(encoding="utf-8"))
     budget["readings"] = [{"point": "0.915", "F": 0.019841}]
     return [budget | {"monte_carlo": {"trials": trials, "seed": next(_SEEDS)}} for _ in range(count)]
 

@@ -1,7 +1,6 @@
 import re
 import runpy
 import tomllib
-from pathlib import Path
 
 import polib
 import pytest
@@ -15,16 +14,16 @@ from certificates.review import draft_review
 from labsite.calibrations.budgets.services import install_library
 from labsite.calibrations.presentation.figures import point_label
 from tests import factories
-from tests.calibrations.presentation.shown import text_of
 from tests.certificates.contents import KINDS, calculate, content_of, example_document
 from tests.certificates.steps import edit
+from tests.labsite.calibrations.presentation.shown import text_of
+from tests.paths import CASES, ROOT
 from uncertainty import DocumentError, evaluate
 from uncertainty.library.examples import SCOPE
 from uncertainty.messages import say, verbatim
 from uncertainty.model.typeset import equation_html
 
-TESTS = Path(__file__).parent
-TOOL = runpy.run_path(str(TESTS.parent / "scripts" / "translations"))
+TOOL = runpy.run_path(str(ROOT / "scripts" / "translations"))
 MEND = "Run scripts/translations, and translate what it lists."
 
 
@@ -56,7 +55,7 @@ def test_field_names_keep_their_dot_when_django_capitalises_them():
     assert [entry.msgstr for entry in fields if entry.msgstr.startswith("i")] == []
 
 
-@pytest.mark.parametrize("case", sorted((TESTS / "cases").glob("refuse-*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("case", sorted(CASES.glob("refuse-*.toml")), ids=lambda path: path.stem)
 def test_the_engine_refuses_in_turkish(case):
     with pytest.raises(DocumentError) as refused:
         evaluate(tomllib.loads(case.read_text(encoding="utf-8")))

@@ -21,6 +21,7 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.audit.trail import intact
+from labsite.calibrations.budgets.selectors import later_version_for
 from labsite.calibrations.models import Run
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import download, form_page, posted
@@ -133,7 +134,7 @@ def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(form: ReplacementForm) -> Run:
         run = services.start_replacement(
-            actor=actor_of(request), certificate=certificate, reason=form.cleaned_data["reason"]
+            actor=actor_of(request), certificate=certificate, **form.cleaned_data
         )
         messages.success(
             request, gettext("This is a copy of the run. Correct what was wrong, then submit it.")
@@ -142,7 +143,7 @@ def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        ReplacementForm(**posted(request)),
+        ReplacementForm(**posted(request), later=later_version_for(certificate.run)),
         save,
         title=_("Replace certificate {number}").format(number=certificate),
         intro=_(

@@ -17,7 +17,7 @@ from labsite.common.fields import (
     validate_positive,
     validate_unit,
 )
-from labsite.common.search import Searchable
+from labsite.common.search import Searchable, fold
 from uncertainty.calibration.types import Capability
 
 _NOT_NEGATIVE = [MinValueValidator(0)]
@@ -76,6 +76,10 @@ class Item(Audited, Searchable):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.serial_number})"
+
+    def is_same_item(self, other: "Item") -> bool:
+        """One of the lab's own standards has a record as a reference, and another as an instrument."""
+        return (fold(self.name), fold(self.serial_number)) == (fold(other.name), fold(other.serial_number))
 
 
 class Instrument(Item):

@@ -8,8 +8,8 @@ from labsite.calibrations.budgets.services import create_budget
 from labsite.equipment.models import Instrument
 from labsite.equipment.services import save_instrument
 from labsite.example.records import add_customer, add_reference
-from tests.calibrations.budgets.editing import SUM
 from tests.factories import PASSWORD
+from tests.labsite.calibrations.budgets.editing import SUM
 from uncertainty.calibration.types import ReferenceData
 
 pytestmark = pytest.mark.browser

@@ -2,7 +2,6 @@
 
 import io
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 from django.utils import timezone
@@ -11,10 +10,11 @@ from playwright.sync_api import expect
 
 from labsite.lab.models import Lab
 from tests import factories
+from tests.paths import CASES
 
 pytestmark = pytest.mark.browser
 
-READINGS = Path(__file__).parents[1] / "cases" / "force-10kN.csv"
+READINGS = CASES / "force-10kN.csv"
 
 
 def fill_in(page, fields, button="Save"):

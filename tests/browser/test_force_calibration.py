@@ -2,7 +2,6 @@
 
 import csv
 import io
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -10,10 +9,11 @@ from pypdf import PdfReader
 
 from labsite.accounts.models import Role
 from tests import factories
+from tests.paths import CASES
 
 pytestmark = pytest.mark.browser
 
-READINGS = list(csv.DictReader((Path(__file__).parents[1] / "cases" / "force-10kN.csv").open()))
+READINGS = list(csv.DictReader((CASES / "force-10kN.csv").open()))
 
 
 def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sign_in):

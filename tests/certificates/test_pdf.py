@@ -15,10 +15,10 @@ from pypdf import PdfReader
 from certificates.content import Replacement
 from certificates.pdf import certificate_pdf, label_pdf, qr_svg
 from labsite.lab.seal import embedded_files, generate_key, seal, seal_is_intact
-from tests.calibrations.presentation.shown import text_of
 from tests.certificates.contents import LAB, calculate, content_of, example_document
 from tests.certificates.pseudo import pseudo_turkish
 from tests.certificates.reading import pages_of_pdf, text_of_pdf
+from tests.labsite.calibrations.presentation.shown import text_of
 from uncertainty.messages import verbatim
 
 FILES = {"dcc.xml": b"<dcc/>", "calculation.json": b"{}"}

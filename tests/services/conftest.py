@@ -5,8 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.paths import ROOT
 from tests.services.needs import require, require_program
-from tests.services.processes import ROOT, Installation, new_database
+from tests.services.processes import Installation, new_database
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,6 @@ import psycopg
 
 from tests.waiting import wait_until
 
-ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 
 

@@ -6,9 +6,10 @@ import subprocess
 import pytest
 import yaml
 
+from tests.paths import ROOT
 from tests.services.clients import Rig, health, session
 from tests.services.needs import require_program
-from tests.services.processes import ROOT, free_port
+from tests.services.processes import free_port
 from tests.simulations import budget
 from tests.waiting import wait_until
 

@@ -7,9 +7,10 @@ import sys
 import pytest
 from pypdf import PdfReader
 
+from tests.paths import ROOT
 from tests.services.clients import Person, Rig, session
 from tests.services.needs import require, require_program
-from tests.services.processes import ROOT, Installation
+from tests.services.processes import Installation
 
 pytestmark = pytest.mark.services
 

@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
+from tests.paths import ROOT
 from tests.services.clients import health, session
-from tests.services.processes import ROOT, Installation
+from tests.services.processes import Installation
 
 pytestmark = pytest.mark.services
 

@@ -1,10 +1,7 @@
 """The worked cases, for tests that start from one."""
 
-from pathlib import Path
-
+from tests.paths import CASES
 from uncertainty import load_document
-
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def case(name, **changes):

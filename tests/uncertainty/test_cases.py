@@ -4,12 +4,11 @@ import json
 
 import pytest
 
-from tests.uncertainty.cases import CASES
+from tests.paths import CASES, OUTSIDE
 from uncertainty import DocumentError, evaluate, load_document
 from uncertainty.report import text_report
 from uncertainty.results import result_from_dict
 
-OUTSIDE = CASES.parents[2] / "shared" / "outside"
 NO_OUTSIDE = pytest.param(None, marks=pytest.mark.skip(reason="other people's data is not in this checkout"))
 DOCUMENTS = [*sorted(CASES.glob("*.toml")), *(sorted(OUTSIDE.glob("*.toml")) or [NO_OUTSIDE])]
 

@@ -2,18 +2,17 @@
 
 import re
 import tomllib
-from pathlib import Path
 
 import pytest
 from pydantic import TypeAdapter
 
+from tests.paths import ROOT
 from uncertainty import Result, evaluate
 from uncertainty.budget.schema import BudgetDocument
 from uncertainty.force.schema import ForceDocument
 from uncertainty.procedures.frequency import FrequencyDocument
 from uncertainty.procedures.repeatability import RepeatabilityDocument
 
-ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "document-format.md").read_text(encoding="utf-8")
 DESCRIBED_ELSEWHERE = {"Plan", "ReferenceUse"}
 

@@ -4,7 +4,8 @@ import tomllib
 
 import pytest
 
-from tests.uncertainty.cases import CASES, case
+from tests.paths import CASES
+from tests.uncertainty.cases import case
 from uncertainty import DocumentError, evaluate, load_document
 from uncertainty.documents import parse_document, to_toml
 

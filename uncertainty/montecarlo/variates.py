@@ -119,7 +119,7 @@ class RandomSource:
 
     def _log_uniform(self) -> Numbers:
         """With all 53 bits, since the tails come from it."""
-        uniform = self.generator.random(out=self.buffers.take())
+        uniform: Numbers = self.generator.random(out=self.buffers.take())
         np.subtract(1, uniform, out=uniform)  # Never 0.
         return np.log(uniform, out=uniform)
 

@@ -7,8 +7,10 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 import uncertainty
 from labsite.calibrations.jobs.selectors import simulated_result
-from labsite.calibrations.models import BudgetVersion
+from labsite.calibrations.models import BudgetVersion, Run
 from labsite.common.digests import digest_of
+from uncertainty.calibration.compose import grid_columns
+from uncertainty.calibration.plan import declared_unit, plan_of
 from uncertainty.results import Result
 
 
@@ -29,6 +31,23 @@ def available_procedures() -> list[BudgetVersion]:
 
 def approved_before(version: BudgetVersion) -> BudgetVersion | None:
     return version.budget.versions.filter(number__lt=version.number, approved_at__isnull=False).first()
+
+
+def later_version_for(run: Run) -> BudgetVersion | None:
+    """The latest approved version after the run's own, if it reads the same inputs from the same references."""
+    if (own := run.budget_version) is None:
+        return None
+    later = own.budget.versions.filter(
+        number__gt=own.number, is_procedure=True, approved_at__isnull=False
+    ).first()
+    return later if later and _reading_plan(later) == _reading_plan(own) else None
+
+
+def _reading_plan(version: BudgetVersion) -> list[Any]:
+    plan = plan_of(version.document)
+    units = {name: declared_unit(name, version.document) for name in plan.read_once}
+    columns = {column.name: column.unit for column in grid_columns("budget", {}, version.document)}
+    return [columns, units, set(plan.references)]
 
 
 def simulation_document(version: BudgetVersion) -> dict[str, Any]:

@@ -52,6 +52,9 @@ def _record_obstacles(run: Run) -> Iterator[Conflict]:
 def _reference_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
     references = used_references(run)
     for used in references:
+        if used.reference.is_same_item(run.instrument):
+            message = _("{reference} cannot be the reference for its own calibration. Choose another.")
+            yield Conflict(message.format(reference=used.reference), code="reference_is_the_item")
         if used.certificate.valid_until < run.calibrated_on:
             message = _(
                 "{reference} was out of calibration on {day}: its certificate {number} was valid until {until}. "

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
@@ -188,14 +189,12 @@ class RunForm(Sections, forms.ModelForm):
 
 
 def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instrument) -> forms.Field:
-    # One of the lab's own standards is also an instrument, and is no reference for itself.
-    others = Reference.objects.exclude(name=instrument.name, serial_number=instrument.serial_number)
     # A frequency reference's certificate may also be in fractional frequency.
     units = [role.unit, ""] if role.unit == "Hz" else [role.unit]
     fitting = [
-        pk
-        for pk, unit, in_service in others.values_list("pk", "unit", "in_service")
-        if pk == chosen or (in_service and any(compatible(unit, wanted) for wanted in units))
+        reference.pk
+        for reference in Reference.objects.filter(Q(in_service=True) | Q(pk=chosen))
+        if any(compatible(reference.unit, unit) for unit in units) and not reference.is_same_item(instrument)
     ]
     missing = gettext(
         "The lab has no reference standard in a unit like {unit}. A quality manager adds it under References."

@@ -9,6 +9,7 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
+from labsite.calibrations.budgets.selectors import later_version_for
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Job, ReadingBatch, Run, RunReference, Stage
@@ -213,7 +214,7 @@ def freeze_run(*, actor: User, run: Run, stages: Sequence[StageCalculation], rea
 
 
 @trail.service
-def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
+def copy_for_replacement(*, actor: User, run: Run, reason: str, with_later_version: bool = False) -> Run:
     """A draft with the same readings, still credited to those who took them."""
     require(actor, Role.TECHNICIAN)
     original = stored_run(run, Run.State.APPROVED)
@@ -223,6 +224,11 @@ def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
     kept = (*DETAILS, "instrument", "procedure", "budget_version", "settings", "seed", "measured_by")
     copy = Run(**{name: getattr(original, name) for name in kept}, supersedes=original)
     copy.replacement_reason = required_reason(reason)
+    if with_later_version:
+        copy.budget_version = later_version_for(original)
+        if copy.budget_version is None:
+            message = _("The procedure has no later approved version that takes the same readings.")
+            raise Conflict(message, code="no_later_version")
     trail.save(actor, copy, Action.COPIED, reason=copy.replacement_reason)
     batches = [batch for stage in Stage for batch in readings.live_batches(original, stage)]
     parts: list[RunReference | ReadingBatch] = [*original.references.all(), *batches]

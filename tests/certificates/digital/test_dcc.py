@@ -1,6 +1,5 @@
 from datetime import date
 from functools import cache
-from pathlib import Path
 
 import pytest
 from dsi_unit import DsiUnit
@@ -10,12 +9,12 @@ from certificates.content import Conditions, CustomerContent, Replacement
 from certificates.digital.dcc import dcc_xml
 from certificates.digital.markup import NAMESPACES
 from tests.certificates.contents import KINDS, calculate, content_of, example_document
+from tests.paths import CASES, OUTSIDE
 from uncertainty import DocumentError, load_document
 from uncertainty.calibration.types import Capability
 from uncertainty.messages import verbatim
 
-ROOT = Path(__file__).parents[3]
-SCHEMA = ROOT.parent / "shared/outside/dcc/schema/dcc/v3.3.0.xsd"
+SCHEMA = OUTSIDE / "dcc/schema/dcc/v3.3.0.xsd"
 HOSTILE = '<b>&amp;"]]>\x00\x1b\uffff {x} %s'
 
 # dsiunits warns of its own notation when it parses any unit.
@@ -64,7 +63,7 @@ def bare():
 
 VARIANTS = {
     "decreasing": lambda: content_of(
-        "iso7500", stages=[calculate(load_document(ROOT / "tests/cases/force-decreasing.toml"))]
+        "iso7500", stages=[calculate(load_document(CASES / "force-decreasing.toml"))]
     ),
     "adjusted": lambda: content_of(
         "iso7500", stages=[calculate(example_document("iso7500"), stage=s) for s in ("as_found", "as_left")]

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -8,9 +7,10 @@ from scipy.stats import linregress
 
 from certificates.digital.iea43 import iea43_json
 from tests.certificates.contents import calculate, content_of, example_document
+from tests.paths import OUTSIDE
 from uncertainty.library import entry
 
-SCHEMA = Path(__file__).parents[4] / "shared/outside/iea43/iea43_digital_calibration_certificate.schema.json"
+SCHEMA = OUTSIDE / "iea43/iea43_digital_calibration_certificate.schema.json"
 
 
 @pytest.mark.skipif(not SCHEMA.exists(), reason="IEA Task 43's schema is not part of this repository")

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from labsite.cli import main
-from tests.uncertainty.cases import CASES
+from tests.paths import CASES
 
 FORCE = str(CASES / "force-10kN.toml")
 

@@ -1,5 +1,4 @@
 from decimal import Decimal
-from pathlib import Path
 from statistics import NormalDist
 
 import pytest
@@ -7,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from tests.paths import CASES
 from tests.uncertainty.calibration.gauge import gauge_budget, gauge_run
 from uncertainty import DocumentError, evaluate, load_document
 from uncertainty.calibration.certify import certify, method_of, needs_simulation
@@ -14,8 +14,6 @@ from uncertainty.calibration.lines import Figure, interval_line, symmetric_line
 from uncertainty.calibration.types import Capability
 from uncertainty.library.examples import example_run
 from uncertainty.results.budget import Histogram, MonteCarlo
-
-CASES = Path(__file__).parents[2] / "cases"
 
 
 def line(quantity, unit, low, high, **cmc):

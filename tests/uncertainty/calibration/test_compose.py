@@ -2,18 +2,16 @@ import copy
 import json
 from dataclasses import replace
 from math import sqrt
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
+from tests.paths import CASES
 from tests.uncertainty.calibration.gauge import gauge_budget, gauge_run, standard
 from uncertainty import DocumentError, evaluate, load_document
 from uncertainty.calibration.compose import grid_columns, range_faults
 from uncertainty.calibration.plan import check_plan
 from uncertainty.library.examples import example_run
-
-CASES = Path(__file__).parents[2] / "cases"
 
 
 def rows_of(document, name, point=0):

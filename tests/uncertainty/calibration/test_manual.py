@@ -1,11 +1,11 @@
 import re
 import tomllib
-from pathlib import Path
 
+from tests.paths import ROOT
 from tests.uncertainty.calibration.gauge import gauge_run
 from uncertainty import evaluate
 
-MANUAL = Path(__file__).parents[3] / "docs/procedures.md"
+MANUAL = ROOT / "docs/procedures.md"
 
 
 def test_the_manuals_procedure_evaluates_and_gives_a_run():

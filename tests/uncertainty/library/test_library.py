@@ -1,17 +1,16 @@
 import json
 from importlib.resources import files
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
+from tests.paths import CASES
 from uncertainty import evaluate
 from uncertainty.calibration.certify import certify
 from uncertainty.calibration.compose import range_faults
 from uncertainty.library import KEYS, entries, entry
 from uncertainty.library.examples import SCOPE, example_run, example_runs
 
-CASES = Path(__file__).parents[2] / "cases"
 READY = [each.key for each in entries() if "calibration" in each.document]
 
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.uncertainty.cases import CASES
+from tests.paths import CASES
 from tests.uncertainty.tables.dialects import aligned, delimited, respelt, workbook
 from uncertainty.procedures import columns
 from uncertainty.tables import Column, read_table

@@ -5,7 +5,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from tests.uncertainty.cases import CASES
+from tests.paths import CASES
 from uncertainty.procedures import columns
 from uncertainty.tables import Column, Table, find_outliers, read_table
 

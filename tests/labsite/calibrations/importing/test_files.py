@@ -1,6 +1,5 @@
 import hashlib
 import io
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -8,8 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from labsite.calibrations.runs import evaluation, readings
 from tests.factories import example_run
+from tests.paths import CASES
 
-CLEAN = (Path(__file__).parents[3] / "cases" / "force-10kN.csv").read_text()
+CLEAN = (CASES / "force-10kN.csv").read_text()
 STATEMENT = "E = (0.140 ± 0.082) %"
 
 

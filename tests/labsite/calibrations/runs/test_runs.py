@@ -10,7 +10,7 @@ import uncertainty
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks, evaluation, services
 from labsite.common.errors import Conflict
-from labsite.equipment.services import save_reference_certificate
+from labsite.equipment.services import save_instrument, save_reference_certificate
 from tests.factories import example_run, submitted_run
 from uncertainty.library.examples import example_runs
 
@@ -118,3 +118,11 @@ def test_lists_take_the_same_queries_for_one_run_as_for_many(
     for address in ("/runs/", "/runs/?search=example+10", "/instruments/", "/references/"):
         with django_assert_max_num_queries(6):
             assert "<td" in client.get(address).text
+
+
+def test_a_standard_is_no_reference_for_itself(technician):
+    run = example_run()
+    reference = run.references.get().reference
+    run.instrument.name, run.instrument.serial_number = reference.name.upper(), reference.serial_number
+    save_instrument(actor=technician, instrument=run.instrument)
+    assert obstacle_codes(run) == {"reference_is_the_item"}

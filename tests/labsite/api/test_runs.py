@@ -2,7 +2,8 @@ import pytest
 
 from labsite.calibrations.models import Run
 from tests import factories
-from tests.api.client import CASES, place_of
+from tests.labsite.api.client import place_of
+from tests.paths import CASES
 
 
 @pytest.fixture

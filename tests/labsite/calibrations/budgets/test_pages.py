@@ -1,7 +1,6 @@
 import copy
 import io
 import json
-from pathlib import Path
 
 import lxml.html
 import openpyxl
@@ -12,11 +11,10 @@ from labsite.calibrations.budgets import services
 from labsite.calibrations.budgets.changes import Change, changes_between
 from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import BudgetVersion, Job
-from tests.calibrations.budgets.editing import SUM
 from tests.factories import PASSWORD
+from tests.labsite.calibrations.budgets.editing import SUM
+from tests.paths import CASES
 from uncertainty.documents import parse_document, to_toml
-
-CASES = Path(__file__).parents[2] / "cases"
 
 
 @pytest.fixture

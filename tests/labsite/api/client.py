@@ -3,7 +3,6 @@
 import json
 import re
 from functools import cache
-from pathlib import Path
 
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
@@ -12,7 +11,6 @@ from jsonschema import Draft202012Validator
 from labsite.accounts.services import create_token
 from labsite.api.openapi import openapi_schema
 
-CASES = Path(__file__).parents[1] / "cases"
 ROOT = "/api/v1/"
 
 

@@ -1,13 +1,13 @@
 """Opening a budget and saving it loses nothing."""
 
 import tomllib
-from pathlib import Path
 
 import uncertainty
 from labsite.accounts.services import set_language
 from labsite.calibrations.budgets.services import create_budget
 from labsite.calibrations.models import BudgetVersion
-from tests.calibrations.budgets.editing import Editor
+from tests.labsite.calibrations.budgets.editing import Editor
+from tests.paths import CASES
 from uncertainty import library
 from uncertainty.budget import schema
 from uncertainty.calibration import plan
@@ -15,7 +15,7 @@ from uncertainty.schema import Section, parse
 
 CASES = [
     path
-    for path in sorted((Path(__file__).parents[2] / "cases").glob("*.toml"))
+    for path in sorted((CASES).glob("*.toml"))
     if "equations" in tomllib.loads(path.read_text("utf-8")) and not path.name.startswith("refuse")
 ]
 

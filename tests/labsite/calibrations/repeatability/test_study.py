@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from labsite.calibrations.budgets.services import create_budget
-from tests.calibrations.budgets.editing import SUM, Editor
+from tests.labsite.calibrations.budgets.editing import SUM, Editor
 
 SERIES = {"form": "series", "series": "1 2 3\r\n2,5; 4,5; 6,5", "unit": "mg", "probability": "95"}
 SUMMARIES = {**SERIES, "form": "summaries", "summaries": "3 2 1 2\n3 4,5 2 4", "scatter": "s range"}

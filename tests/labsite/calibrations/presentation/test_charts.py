@@ -10,8 +10,8 @@ from scipy.special import stdtr
 from labsite.calibrations.presentation.charts import chart_svg, history_chart, plot_svg
 from labsite.calibrations.presentation.plots import MOST_MARKS, Axis, Mark, Plot, Series, thinned
 from labsite.calibrations.presentation.registry import view_of
-from tests.calibrations.presentation.shown import case, page
 from tests.certificates.contents import content_of
+from tests.labsite.calibrations.presentation.shown import case, page
 
 
 def texts(svg):

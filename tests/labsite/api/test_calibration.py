@@ -13,7 +13,8 @@ from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job, Run
 from labsite.example.records import add_reference, issue
 from tests import factories
-from tests.api.client import CASES, Api
+from tests.labsite.api.client import Api
+from tests.paths import CASES
 from uncertainty.library.examples import example_run
 
 

@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from labsite.calibrations.budgets import selectors, services
 from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.common.errors import Conflict, Refusal
-from tests.calibrations.budgets.editing import SUM
+from tests.labsite.calibrations.budgets.editing import SUM
 from uncertainty import DocumentError, library
 
 PROCEDURE = {**SUM, "calibration": {"certified": "y", "read": ["a"]}}

@@ -12,7 +12,8 @@ from jsonschema import Draft202012Validator
 
 from labsite.api.openapi import openapi_schema
 from tests import factories
-from tests.api.client import CASES, operations, token_of
+from tests.labsite.api.client import operations, token_of
+from tests.paths import CASES
 
 
 def test_the_schema_is_valid_and_generates_without_a_warning():

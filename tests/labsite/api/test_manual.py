@@ -7,15 +7,14 @@ import runpy
 import shutil
 import subprocess
 import urllib.request
-from pathlib import Path
 
 import pytest
 
 from tests import factories
-from tests.api.client import CASES, operations
+from tests.labsite.api.client import operations
+from tests.paths import CASES, ROOT
 
-REPOSITORY = Path(__file__).parents[2]
-MANUAL = (REPOSITORY / "docs" / "api.md").read_text()
+MANUAL = (ROOT / "docs" / "api.md").read_text()
 
 
 @pytest.fixture
@@ -30,7 +29,7 @@ def test_the_manuals_commands_print_what_it_says(worker, environment, without_pr
     script = "\n".join(re.findall(r"```sh\n(.*?)```", MANUAL, re.DOTALL))
     finished = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
-        cwd=REPOSITORY,
+        cwd=ROOT,
         env={**os.environ, "TMPDIR": str(tmp_path)},
         capture_output=True,
         text=True,
@@ -56,7 +55,7 @@ def test_the_rig_adds_nothing_twice_when_answers_are_lost(environment, api, run,
     monkeypatch.setattr("urllib.request.urlopen", lose_every_other_answer)
     monkeypatch.setattr("time.sleep", lambda seconds: None)
     monkeypatch.setattr("sys.stdin", io.StringIO((CASES / "force-10kN.csv").read_text()))
-    calibrate = runpy.run_path(str(REPOSITORY / "examples" / "rig.py"))["calibrate"]
+    calibrate = runpy.run_path(str(ROOT / "examples" / "rig.py"))["calibrate"]
     calibrate(run.instrument.serial_number, run.references.get().reference.serial_number, "25")
 
     assert capsys.readouterr().out.startswith("E = (0.140 ± 0.082) %, class 0.5")

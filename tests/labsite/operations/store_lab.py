@@ -1,6 +1,6 @@
 """Keeps a small made-up lab of this release in labs/, for every later release to open.
 
-    .venv/bin/python -m tests.operations.store_lab
+    .venv/bin/python -m tests.labsite.operations.store_lab
 
 Run it once for each release, and never again for one that is out. The lab's key and password are for tests only.
 """

@@ -3,8 +3,9 @@ import re
 import pytest
 from django.utils import translation
 
-from tests.calibrations.presentation.shown import CASES, case, page, table_rows, text_of
 from tests.certificates.contents import calculate, example_document
+from tests.labsite.calibrations.presentation.shown import case, page, table_rows, text_of
+from tests.paths import CASES
 from uncertainty import evaluate
 from uncertainty.calibration.types import Capability
 

@@ -8,7 +8,8 @@ import uncertainty
 from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job
-from tests.api.client import CASES, Api, place_of
+from tests.labsite.api.client import Api, place_of
+from tests.paths import CASES
 from tests.waiting import wait_until
 
 SIMULATED = {**BUDGET_EXAMPLE, "monte_carlo": {"trials": 20_000, "seed": 7}}

@@ -12,7 +12,7 @@ from labsite.accounts.services import revoke_token, save_user
 from labsite.api.parsers import MAX_JSON_VALUES
 from labsite.equipment.models import Customer
 from tests import factories
-from tests.api.client import Api, operations, place_of, token_of
+from tests.labsite.api.client import Api, operations, place_of, token_of
 
 CUSTOMER = {"name": "Example Steel"}
 

@@ -2,8 +2,8 @@ import pytest
 
 from labsite.calibrations.presentation.tables import result_tables
 from labsite.common.spreadsheets import to_xlsx
-from tests.calibrations.presentation.shown import case
 from tests.certificates.contents import content_of
+from tests.labsite.calibrations.presentation.shown import case
 
 
 def records(sheets, title):

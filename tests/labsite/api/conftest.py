@@ -1,7 +1,7 @@
 import pytest
 
 from tests import factories
-from tests.api.client import Api
+from tests.labsite.api.client import Api
 
 
 @pytest.fixture

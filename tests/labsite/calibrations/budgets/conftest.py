@@ -1,7 +1,7 @@
 import pytest
 
 from labsite.calibrations.budgets.services import create_budget
-from tests.calibrations.budgets.editing import SUM, Editor
+from tests.labsite.calibrations.budgets.editing import SUM, Editor
 
 
 @pytest.fixture

@@ -10,7 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from labsite.audit import trail
 from labsite.calibrations.models import ReadingBatch
 from tests import factories
-from tests.api.client import CASES, place_of
+from tests.labsite.api.client import place_of
+from tests.paths import CASES
 
 TABLE = (CASES / "force-10kN.csv").read_text()
 ROWS = list(csv.DictReader(io.StringIO(TABLE)))

@@ -2,7 +2,7 @@ import pytest
 
 from labsite.calibrations.budgets.services import add_version, create_budget
 from labsite.calibrations.models import BudgetVersion, Job
-from tests.calibrations.budgets.editing import SUM, Editor
+from tests.labsite.calibrations.budgets.editing import SUM, Editor
 from uncertainty import library
 
 

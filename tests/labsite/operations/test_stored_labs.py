@@ -10,13 +10,15 @@ from labsite.calibrations.models import Budget, Job, Run
 from labsite.cli import main
 from labsite.equipment.models import Instrument, Reference
 from labsite.example.records import issue
-from tests.operations.store_lab import LABS
+from tests.labsite.operations.store_lab import LABS
 
 PASSWORD = "a long test password"
 
 
 def test_this_release_has_left_its_lab():
-    assert (LABS / f"{__version__}.zip").exists(), "Run: .venv/bin/python -m tests.operations.store_lab"
+    assert (LABS / f"{__version__}.zip").exists(), (
+        "Run: .venv/bin/python -m tests.labsite.operations.store_lab"
+    )
 
 
 @pytest.mark.parametrize("archive", sorted(LABS.glob("*.zip")), ids=lambda path: path.stem)

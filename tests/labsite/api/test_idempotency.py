@@ -12,7 +12,8 @@ from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.audit.models import Entry
 from labsite.calibrations.models import Run
 from labsite.equipment.models import Customer
-from tests.api.client import CASES, Api, operations
+from tests.labsite.api.client import Api, operations
+from tests.paths import CASES
 
 KEY = {"headers": {"Idempotency-Key": "5b1f"}}
 CUSTOMER = {"name": "Example Steel"}

@@ -8,7 +8,7 @@ from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.audit import trail
 from labsite.equipment.models import Customer
 from tests import factories
-from tests.api.client import Api, place_of
+from tests.labsite.api.client import Api, place_of
 
 ENTRY = {
     "number": "K-1",

@@ -1,14 +1,12 @@
 """Results of the worked cases, and their pages."""
 
 from functools import cache
-from pathlib import Path
 
 from django.template import Context, Template
 from lxml import html
 
+from tests.paths import CASES
 from uncertainty import evaluate, load_document
-
-CASES = Path(__file__).parents[2] / "cases"
 
 
 @cache
