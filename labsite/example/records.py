@@ -3,11 +3,11 @@
 from datetime import timedelta
 from typing import Any
 
+from django.utils import timezone
+
 from certificates.models import Certificate
 from certificates.review import draft_review
 from certificates.services import issue_certificate
-from django.utils import timezone
-
 from labsite.accounts.models import User
 from labsite.calibrations.budgets.services import approve_version, install_library
 from labsite.calibrations.jobs.execution import run_job_now
