@@ -59,7 +59,7 @@ def _output(output: OutputResult) -> Lines:
     if conformity := output.conformity:
         yield (
             f"  Verdict: {conformity.verdict} ({conformity.rule.replace('_', '-')} rule), "
-            f"with a probability of conformity of {100 * conformity.probability:.2f} %"
+            f"with a probability of conformity of {_chance(conformity.probability)} %"
         )
     if parts := output.bias_precision:
         yield (
@@ -187,6 +187,12 @@ def _table(headers: list[str], rows: Iterable[list[str]], left: int = 0) -> Line
         yield ""
         for row in (headers, *body):
             yield "  " + "  ".join(f"{row[at]:{'<' if at < left else '>'}{widths[at]}}" for at in shown)
+
+
+def _chance(probability: float) -> str:
+    """Never 0 or 100, which would claim certainty."""
+    percent = f"{100 * probability:.2f}"
+    return {"100.00": "> 99.99", "0.00": "< 0.01"}.get(percent, percent)
 
 
 def _number(value: float) -> str:
