@@ -96,15 +96,19 @@ class Installation(ExitStack):
         self.callback(process.kill)
         return process
 
-    def run(self, *command, stdin=None, **settings):
-        """Returns what it printed, as bytes."""
-        done = subprocess.run(
+    def attempt(self, *command, stdin=None, **settings):
+        return subprocess.run(
             list(map(str, command)),
             cwd=self.folder,
             env=self.environment | settings,
             input=stdin,
             capture_output=True,
+            timeout=1200,
         )
+
+    def run(self, *command, **options):
+        """Returns what it printed, as bytes."""
+        done = self.attempt(*command, **options)
         assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")
         return done.stdout
 

@@ -24,9 +24,8 @@ def programs(tmp_path_factory):
 
 
 def install(lab, programs, source):
-    lab.environment.pop(
-        "PYTHONDONTWRITEBYTECODE", None
-    )  # Only the modules that are used get compiled, and once.
+    # Only the modules that are used get compiled, and once.
+    lab.environment.pop("PYTHONDONTWRITEBYTECODE", None)
     lab.run(programs / "pip", "uninstall", "--yes", "labsite")
     lab.run(programs / "pip", "install", "--no-compile", "--constraint", ROOT / "requirements.txt", source)
     found = lab.run(programs / "python", "-c", "import labsite; print(labsite.__file__)").decode()
