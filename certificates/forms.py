@@ -7,7 +7,6 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates.review import MAX_REASON_LENGTH
 from labsite.accounts.forms import current_password_field
-from labsite.calibrations.models import BudgetVersion
 from labsite.common.forms import DateInput, ShortText
 from labsite.equipment.forms import ReferenceCertificateForm
 from labsite.lab.models import CertificateLanguage
@@ -44,14 +43,6 @@ class ReplacementForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"), help_text=_("The new certificate prints it."), max_length=1000, widget=ShortText
     )
-
-    def __init__(self, *, later: BudgetVersion | None, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        if later:
-            label = gettext("Work it out by the later version of its procedure: {version}").format(
-                version=later
-            )
-            self.fields["with_later_version"] = forms.BooleanField(label=label, required=False)
 
 
 class WithdrawalForm(forms.Form):

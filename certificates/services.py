@@ -84,18 +84,14 @@ def withdraw_certificate(*, actor: User, certificate: Certificate, reason: str) 
 
 
 @trail.service
-def start_replacement(
-    *, actor: User, certificate: Certificate, reason: str, with_later_version: bool = False
-) -> Run:
+def start_replacement(*, actor: User, certificate: Certificate, reason: str) -> Run:
     """A draft to correct. The certificate stands until that is approved; a withdrawn one stays withdrawn."""
     require(actor, Role.TECHNICIAN)
     stored = Certificate.objects.get(pk=certificate.pk)
     if stored.replaced_by:
         message = _("Certificate {number} has been replaced by {other}. Replace that one instead.")
         raise Conflict(message.format(number=stored, other=stored.replaced_by), code="already_replaced")
-    copy = copy_for_replacement(
-        actor=actor, run=stored.run, reason=reason, with_later_version=with_later_version
-    )
+    copy = copy_for_replacement(actor=actor, run=stored.run, reason=reason)
     if copy.language != stored.language:
         copy.language = stored.language
         trail.save(actor, copy, Action.COPIED)

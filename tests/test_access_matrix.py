@@ -31,7 +31,7 @@ PUBLIC = {"sign-in", "sign-out", "setup", "health", "certificate-public"}
 WRITES = {
     READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
-        run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste
+        run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
         repeatability-carry job-cancel certificate-replace
         api:customer-list api:customer-detail api:instrument-list api:instrument-detail api:run-list api:run-detail

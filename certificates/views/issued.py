@@ -21,7 +21,6 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.audit.trail import intact
-from labsite.calibrations.budgets.selectors import later_version_for
 from labsite.calibrations.models import Run
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import download, form_page, posted
@@ -143,7 +142,7 @@ def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        ReplacementForm(**posted(request), later=later_version_for(certificate.run)),
+        ReplacementForm(**posted(request)),
         save,
         title=_("Replace certificate {number}").format(number=certificate),
         intro=_(

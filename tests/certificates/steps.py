@@ -1,5 +1,6 @@
 """What people do to runs and records, in one line each."""
 
+import copy
 from datetime import timedelta
 
 from django.utils import timezone
@@ -9,6 +10,7 @@ from certificates.review import draft_review
 from certificates.services import issue_certificate, start_replacement
 from labsite.accounts.models import Role
 from labsite.audit import trail
+from labsite.calibrations.budgets.services import add_version, approve_version
 from labsite.calibrations.models import Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
@@ -51,6 +53,14 @@ def replace(certificate, change=lambda run: None):
     run = start_replacement(actor=manager, certificate=certificate, reason="A slip")
     change(run)
     return approve(submit(run, manager=manager))
+
+
+def publish(run, change):
+    """Approves a new version of the run's procedure, with that change to its inputs."""
+    manager, document = factories.person(Role.MANAGER), copy.deepcopy(run.budget_document)
+    change(document["inputs"])
+    version = add_version(actor=manager, budget=run.budget_version.budget, document=document, based_on=None)
+    return approve_version(actor=manager, version=version)
 
 
 def adopt(certificate, reference=None):

@@ -1,5 +1,3 @@
-import copy
-
 import pytest
 from django.core.exceptions import PermissionDenied
 
@@ -8,12 +6,12 @@ from certificates.selectors import content_of
 from certificates.services import start_replacement, withdraw_certificate
 from certificates.verification import lab_faults
 from labsite.accounts.models import Role
-from labsite.calibrations.budgets.services import add_version, approve_version
+from labsite.calibrations.runs.services import move_to_later_version
 from labsite.common.errors import Conflict, Refusal
 from labsite.example.records import submit
 from tests import factories
 from tests.certificates import contents
-from tests.certificates.steps import approve, correct, edit, replace
+from tests.certificates.steps import approve, correct, edit, publish, replace
 
 
 def changes(old, **fields):
@@ -102,28 +100,22 @@ def test_a_changed_setting_is_named(blank_pages, lab):
     assert not any("Inputs or settings" in change for change in listed)
 
 
-def test_a_replacement_may_take_a_corrected_version_of_its_procedure(signed_in, technician, manager):
+def test_a_replacement_may_take_a_corrected_version_of_its_procedure(technician, manager):
     certificate = factories.issued_certificate("weight")
-    first, address = certificate.run.budget_version, f"{certificate.get_absolute_url()}replace/"
-
-    def publish(change):
-        document = copy.deepcopy(first.document)
-        change(document["inputs"])
-        approve_version(
-            actor=manager,
-            version=add_version(actor=manager, budget=first.budget, document=document, based_on=None),
-        )
-
-    # Readings taken in mg must not be read as g.
-    publish(lambda inputs: inputs["dC"].update(unit="g"))
-    assert "with_later_version" not in signed_in(technician).get(address).text
-    with pytest.raises(Conflict, match="no later approved version"):
-        start_replacement(actor=technician, certificate=certificate, reason="Test", with_later_version=True)
-
-    publish(lambda inputs: inputs["b"]["components"][0].update(half_width=100))
-    signed_in(technician).post(address, {"reason": "Buoyancy was too small", "with_later_version": "on"})
-    replacement = approve(submit(certificate.run.successors.get(), manager=manager))
+    publish(certificate.run, lambda inputs: inputs["b"]["components"][0].update(half_width=100))
+    run = start_replacement(actor=manager, certificate=certificate, reason="Buoyancy was too small")
+    run = move_to_later_version(actor=technician, run=run, number=2, revision=run.revision)
+    replacement = approve(submit(run, manager=manager))
     listed = [str(change) for change in content_of(replacement).replaces.changes]
-    assert any(change.startswith("Version of the procedure") for change in listed)
+    assert "Version of the procedure: was 1, is now 2." in listed
     assert any(change.startswith("W_x") for change in listed)
     assert list(lab_faults()) == []
+
+
+def test_one_manager_alone_cannot_reissue_by_another_version(manager):
+    certificate = factories.issued_certificate("weight")
+    publish(certificate.run, lambda inputs: inputs["b"]["components"][0].update(half_width=0.1))
+    run = start_replacement(actor=manager, certificate=certificate, reason="Smaller")
+    run = move_to_later_version(actor=manager, run=run, number=2, revision=run.revision)
+    with pytest.raises(Conflict, match="another quality manager"):
+        approve(submit(run, manager=manager), manager)

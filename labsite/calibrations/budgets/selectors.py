@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 import uncertainty
 from labsite.calibrations.jobs.selectors import simulated_result
-from labsite.calibrations.models import BudgetVersion, Run
+from labsite.calibrations.models import BudgetVersion
 from labsite.common.digests import digest_of
 from uncertainty.calibration.compose import grid_columns
 from uncertainty.calibration.plan import declared_unit, plan_of
@@ -33,14 +33,16 @@ def approved_before(version: BudgetVersion) -> BudgetVersion | None:
     return version.budget.versions.filter(number__lt=version.number, approved_at__isnull=False).first()
 
 
-def later_version_for(run: Run) -> BudgetVersion | None:
-    """The latest approved version after the run's own, if it reads the same inputs from the same references."""
-    if (own := run.budget_version) is None:
-        return None
-    later = own.budget.versions.filter(
-        number__gt=own.number, is_procedure=True, approved_at__isnull=False
+def approved_after(version: BudgetVersion) -> BudgetVersion | None:
+    """The latest approved version of the procedure, if it is later than this one."""
+    return BudgetVersion.objects.filter(
+        budget=version.budget_id, number__gt=version.number, is_procedure=True, approved_at__isnull=False
     ).first()
-    return later if later and _reading_plan(later) == _reading_plan(own) else None
+
+
+def take_same_readings(one: BudgetVersion, other: BudgetVersion) -> bool:
+    """The same inputs, in the same units, with the same references."""
+    return _reading_plan(one) == _reading_plan(other)
 
 
 def _reading_plan(version: BudgetVersion) -> list[Any]:

@@ -9,7 +9,7 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
-from labsite.calibrations.budgets.selectors import later_version_for
+from labsite.calibrations.budgets.selectors import approved_after, take_same_readings
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Job, ReadingBatch, Run, RunReference, Stage
@@ -145,6 +145,22 @@ def _set_references(actor: User, run: Run, references: Mapping[str, Reference]) 
             trail.save(actor, link)
 
 
+@trail.service
+def move_to_later_version(*, actor: User, run: Run, number: int | None, revision: int | None) -> Run:
+    """An edit like any other, so whoever makes it cannot approve the run. `number` is the version that they saw."""
+    require(actor, Role.TECHNICIAN)
+    stored = stored_run(run, *EDITABLE, revision=revision)
+    own = stored.budget_version
+    later = own and approved_after(own)
+    if not (own and later and later.number == number and take_same_readings(own, later)):
+        message = _("That is not the procedure's latest approved version, or it takes other readings.")
+        raise Conflict(message, code="no_later_version")
+    stored.budget_version = later
+    trail.save(actor, stored)
+    advance_revision(stored)
+    return stored
+
+
 def simulate_run(*, actor: User, run: Run) -> list[Job]:
     """Start the Monte Carlo check of each stage, unless it is under way or done."""
     require(actor, Role.TECHNICIAN)
@@ -214,7 +230,7 @@ def freeze_run(*, actor: User, run: Run, stages: Sequence[StageCalculation], rea
 
 
 @trail.service
-def copy_for_replacement(*, actor: User, run: Run, reason: str, with_later_version: bool = False) -> Run:
+def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
     """A draft with the same readings, still credited to those who took them."""
     require(actor, Role.TECHNICIAN)
     original = stored_run(run, Run.State.APPROVED)
@@ -224,11 +240,6 @@ def copy_for_replacement(*, actor: User, run: Run, reason: str, with_later_versi
     kept = (*DETAILS, "instrument", "procedure", "budget_version", "settings", "seed", "measured_by")
     copy = Run(**{name: getattr(original, name) for name in kept}, supersedes=original)
     copy.replacement_reason = required_reason(reason)
-    if with_later_version:
-        copy.budget_version = later_version_for(original)
-        if copy.budget_version is None:
-            message = _("The procedure has no later approved version that takes the same readings.")
-            raise Conflict(message, code="no_later_version")
     trail.save(actor, copy, Action.COPIED, reason=copy.replacement_reason)
     batches = [batch for stage in Stage for batch in readings.live_batches(original, stage)]
     parts: list[RunReference | ReadingBatch] = [*original.references.all(), *batches]

@@ -8,6 +8,7 @@ urlpatterns = [
     path("runs/<int:pk>/", pages.run_detail, name="run-detail"),
     path("runs/<int:pk>/edit/", actions.run_edit, name="run-edit"),
     path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),
+    path("runs/<int:pk>/version/", actions.run_version, name="run-version"),
     path("runs/<int:pk>/submit/", actions.run_submit, name="run-submit"),
     path("runs/<int:pk>/recall/", actions.run_recall, name="run-recall"),
     path("runs/<int:pk>/simulate/", actions.run_simulate, name="run-simulate"),

@@ -1,8 +1,12 @@
 """A run's own details, for its page and its review."""
 
+from typing import Any
+
 from django import template
 from django.urls import reverse
 
+from labsite.accounts.models import User
+from labsite.calibrations.budgets.selectors import approved_after, take_same_readings
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.history import shown_settings
 from labsite.calibrations.runs.procedures import reference_roles
@@ -18,6 +22,18 @@ register.filter(shown_settings)
 def shown_references(run: Run) -> list[tuple[str, Reference]]:
     chosen = {link.role: link.reference for link in run.references.select_related("reference")}
     return [(in_words(role.label), as_approved(run, chosen[role.key])) for role in reference_roles(run)]
+
+
+@register.inclusion_tag("runs/_later_version.html")
+def later_version(run: Run, user: User) -> dict[str, Any]:
+    own = run.budget_version
+    later = own and approved_after(own)
+    return {
+        "run": run,
+        "user": user,
+        "later": later,
+        "fits": own and later and take_same_readings(own, later),
+    }
 
 
 @register.simple_tag

@@ -96,9 +96,12 @@ def reference_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @needs(Role.MANAGER)
 def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = None) -> HttpResponse:
     reference = get_object_or_404(Reference, pk=reference_pk)
-    certificate = (
-        get_object_or_404(reference.certificates, pk=pk) if pk else ReferenceCertificate(reference=reference)
-    )
+    if pk:
+        certificate = get_object_or_404(reference.certificates, pk=pk)
+    else:
+        # Only the issuer is offered again: last year's figure must not pass for this year's.
+        last = reference.certificates.first()
+        certificate = ReferenceCertificate(reference=reference, issuer=last.issuer if last else "")
 
     def save(form: ReferenceCertificateForm) -> ReferenceCertificate:
         file = form.cleaned_data["scan_file"]

@@ -42,6 +42,12 @@ def test_a_certificate_takes_decimal_commas_and_keeps_its_scan(post, reference, 
     assert (scan.content, scan["Content-Type"]) == (b"%PDF-1.4 scan", "application/pdf")
 
 
+def test_a_second_certificate_is_offered_the_issuer_and_no_figure(post, reference, client):
+    post()
+    form = client.get(f"/references/{reference.pk}/certificates/new/").context["form"]
+    assert (form["issuer"].value(), form["expanded_percent"].value()) == ("NMI", None)
+
+
 @pytest.mark.parametrize(
     ("change", "field"),
     [

@@ -23,8 +23,8 @@ class Component(Row):
         return self.choice("kind") or "standard"
 
     @property
-    def title(self) -> Any:
-        return self.text("label") or KINDS[self.kind]
+    def title(self) -> str:
+        return self.text("label") or str(KINDS[self.kind])
 
     @property
     def amount_label(self) -> Any:
@@ -94,7 +94,7 @@ class Quantity(Row):
         return SOURCES[self.choice("source")]
 
     @property
-    def stand_in_labels(self) -> list[Any]:
+    def stand_in_labels(self) -> list[str]:
         return [component.title for component in self.components if component.text("stand_in")]
 
     @property

@@ -51,6 +51,7 @@ def budget_edit(request: HttpRequest, pk: int | None = None, number: int = 0) ->
                 draft.settings.typed["based_on"] = str(newer.number)
     context = {
         "version": version,
+        "new_title": _("New procedure") if draft.settings.text("is_procedure") else _("New budget"),
         "page": EditorPage(draft, outcome),
         "draft": draft,
         "settings": draft.settings,

@@ -74,7 +74,8 @@ def version_export(request: HttpRequest, pk: int, number: int, extension: str) -
 
 
 def version_changes(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    version, earlier = find_version(pk, number), find_version(pk, number - 1)
+    since = whole_number(request.GET.get("since")) or number - 1
+    version, earlier = find_version(pk, number), find_version(pk, since)
     changes = changes_between(earlier.document, version.document)
     return render(
         request, "budgets/changes.html", {"version": version, "earlier": earlier, "changes": changes}

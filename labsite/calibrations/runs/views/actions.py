@@ -90,6 +90,18 @@ def run_submit(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+def run_version(request: HttpRequest, pk: int) -> HttpResponse:
+    run = services.move_to_later_version(
+        actor=actor_of(request),
+        run=get_object_or_404(Run, pk=pk),
+        number=whole_number(request.POST.get("number")),
+        revision=whole_number(request.POST.get("revision")),
+    )
+    messages.success(request, _("The run is now worked out by {version}.").format(version=run.budget_version))
+    return redirect(run)
+
+
+@require_POST
 def run_recall(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(services.recall_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk)))
 

@@ -160,6 +160,13 @@ def test_a_procedure_is_authored(editor):
     }
 
 
+def test_a_stand_in_without_a_name_is_shown_by_its_kind(editor, client):
+    a, b, stand_in = editor.id_of("a"), editor.id_of("b"), editor.id_of("a", 0)
+    editor.change({f"{a}-source": "reference", f"{b}-source": "read"}, is_procedure="on")
+    editor.change({f"{stand_in}-stand_in": "on", f"{stand_in}-label": ""})
+    assert "<td>A standard uncertainty</td>" in client.get(editor.save().url).text
+
+
 def test_a_stand_in_must_be_told_from_the_components_that_stay(editor):
     a, b = editor.id_of("a"), editor.id_of("b")
     editor.change(
