@@ -1,7 +1,15 @@
+import gc
+
 import pytest
 
 from labsite.accounts.models import Role
 from tests import factories
+
+
+def pytest_collection_finish():
+    """The collector would otherwise walk through every imported module thousands of times."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture
