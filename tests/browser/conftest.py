@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests import factories
 
@@ -15,8 +16,6 @@ _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 
 @pytest.fixture(scope="session")
 def browser():
-    from playwright.sync_api import sync_playwright
-
     path = next(filter(None, map(shutil.which, _NAMES)), _MAC_CHROME)
     if not Path(path).exists():
         pytest.skip("Chromium is not installed")
@@ -31,6 +30,7 @@ def browser():
 @pytest.fixture
 def page(browser, live_server):
     """Fails its test on a console error, or on a request that leaves the site."""
+    expect.set_options(timeout=30_000)  # The other tests share the machine.
     context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 900})
     faults = []
     context.on("weberror", lambda error: faults.append(str(error.error)))
@@ -45,6 +45,8 @@ def page(browser, live_server):
 @pytest.fixture
 def sign_in(page):
     def as_user(username):
+        # The last page may still be asking for charts or progress, whose answers would set cookies again.
+        page.goto("about:blank")
         page.context.clear_cookies()
         page.goto("/sign-in/")
         page.locator("[name=username]").fill(username)
