@@ -133,7 +133,7 @@ def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(form: ReplacementForm) -> Run:
         run = services.start_replacement(
-            actor=actor_of(request), certificate=certificate, **form.cleaned_data
+            actor=actor_of(request), certificate=certificate, reason=form.cleaned_data["reason"]
         )
         messages.success(
             request, gettext("This is a copy of the run. Correct what was wrong, then submit it.")
