@@ -1,18 +1,56 @@
-"""A lab that any release made opens in this one."""
+"""A lab that any release made opens in this one. The script beside a lab lists what it holds."""
+
+import hashlib
+import lzma
+import sqlite3
+from collections import Counter
+from contextlib import closing
 
 import pytest
+from django.db import connection
 
 from certificates.models import Certificate
 from labsite import __version__
 from labsite.accounts.models import User
 from labsite.calibrations.jobs.execution import run_job_now
-from labsite.calibrations.models import Budget, Job, Run
+from labsite.calibrations.models import Job, Run
 from labsite.cli import main
-from labsite.equipment.models import Instrument, Reference
 from labsite.example.records import issue
+from tests.labsite.api.client import Api
 from tests.labsite.operations.store_lab import LABS
 
 PASSWORD = "a long test password"
+STORED = sorted([*LABS.glob("*.zip"), *LABS.glob("*.sqlite3.xz")])
+
+# Its certificates by status, and its open runs by state.
+SMALL = ({"valid": 2, "replaced": 1, "withdrawn": 1}, {"draft": 1, "submitted": 1})
+FULL = (
+    {"valid": 40, "replaced": 1, "withdrawn": 1},
+    {"draft": 3, "returned": 1, "submitted": 2, "cancelled": 1},
+)
+
+
+@pytest.fixture(params=STORED, ids=lambda path: path.name)
+def stored(request, transactional_db, settings, tmp_path):
+    """Puts a stored lab in the place of the tests' database, and gives its file."""
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
+    path = request.param
+    if path.suffix == ".zip":
+        assert main(["restore", str(path)]) == 0
+        yield path
+        return
+    if connection.vendor != "sqlite":
+        pytest.skip("The tests are not running on SQLite.")
+    unpacked = tmp_path / "labsite.sqlite3"
+    unpacked.write_bytes(lzma.decompress(path.read_bytes()))
+    connection.ensure_connection()
+    with closing(sqlite3.connect(":memory:")) as empty, closing(sqlite3.connect(unpacked)) as old:
+        connection.connection.backup(empty)
+        old.backup(connection.connection)
+        yield path
+        # A migration that fails must not leave the old tables to later tests.
+        connection.ensure_connection()
+        empty.backup(connection.connection)
 
 
 def test_this_release_has_left_its_lab():
@@ -21,21 +59,88 @@ def test_this_release_has_left_its_lab():
     )
 
 
-@pytest.mark.parametrize("archive", sorted(LABS.glob("*.zip")), ids=lambda path: path.stem)
-def test_it_restores_opens_works_on_and_verifies(archive, transactional_db, client, settings, capsys):
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
-    assert main(["restore", str(archive)]) == 0
-
+def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
+    # Like `serve`, this command first brings the database up to this release.
+    assert main(["token", "manager"]) == 0
+    api = Api(None, token=capsys.readouterr().out.split()[-1])
     assert client.post("/sign-in/", {"username": "manager", "password": PASSWORD}).status_code == 302
-    records = [*Certificate.objects.all(), *Run.objects.all()]
-    records += [model.objects.first() for model in (Budget, Instrument, Reference)]
-    for record in records:
-        assert client.get(record.get_absolute_url()).status_code == 200
-    statuses = Certificate.objects.order_by("pk").values_list("status", flat=True)
-    assert list(statuses) == ["replaced", "valid", "valid", "withdrawn"]
+
+    certificates, runs = listed(api, "certificates/"), listed(api, "runs/")
+    statuses = Counter(certificate["status"] for certificate in certificates)
+    states = Counter(run["state"] for run in runs if run["state"] != "approved")
+    assert (statuses, states) == (FULL if "-full" in stored.name else SMALL)
+
+    for certificate in certificates:
+        open_certificate(client, api, certificate)
+    for run in runs:
+        open_run(client, api, run)
+    open_equipment(client, api)
+    open_procedures(client, api)
 
     job = Job.objects.get(state="queued")
     run_job_now(job)
     assert job.state == "done"
-    issue(Run.objects.get(state="submitted"), manager=User.objects.get(username="manager"))
+    for run in Run.objects.filter(state="submitted"):
+        assert issue(run, manager=User.objects.get(username="manager")).status == "valid"
     assert main(["verify"]) == 0, capsys.readouterr().out
+    assert f"certificates {len(certificates) + states['submitted']}" in capsys.readouterr().out
+
+
+def listed(api, address):
+    found = api.get(f"{address}?page_size=1000")
+    assert len(found["results"]) == found["count"] > 0, address
+    return found["results"]
+
+
+def page(client, address):
+    response = client.get(address)
+    assert response.status_code == 200, address
+    return response.text
+
+
+def open_certificate(client, api, certificate):
+    address = f"certificates/{certificate['id']}/"
+    assert certificate["number"] in page(client, f"/{address}")
+    assert api.get(address) == certificate
+    assert api.get(f"{address}calculation/")["stages"]
+    pdf = api.send("get", f"{address}pdf/", status=200).content
+    assert hashlib.sha256(pdf).hexdigest() == certificate["pdf_sha256"]
+    assert certificate["number"].encode() in api.send("get", f"{address}dcc/", status=200).content
+    key = Certificate.objects.get(pk=certificate["id"]).public_key
+    assert certificate["number"] in page(client, f"/verify/{key}/")
+
+
+def open_run(client, api, run):
+    address = f"runs/{run['id']}/"
+    serial_number = api.get(f"instruments/{run['instrument']}/")["serial_number"]
+    assert serial_number in page(client, f"/{address}")
+    assert api.get(address)["state"] == run["state"]
+    api.get(f"{address}readings/")
+    if run["state"] in ("draft", "returned"):
+        page(client, f"/{address}edit/")
+        page(client, f"/{address}readings/")
+    if run["state"] == "submitted":
+        assert serial_number in page(client, f"/review/{run['id']}/")
+    if run["state"] in ("submitted", "approved"):
+        assert api.get(f"{address}result/")["certified"]["lines"]
+
+
+def open_equipment(client, api):
+    for kind in ("instruments", "references"):
+        for item in listed(api, f"{kind}/"):
+            address = f"{kind}/{item['id']}/"
+            assert item["serial_number"] in page(client, f"/{address}")
+            assert api.get(address)["serial_number"] == item["serial_number"]
+            if kind == "references":
+                listed(api, f"{address}certificates/")
+
+
+def open_procedures(client, api):
+    assert {"iso7500", "frequency", "budget"} <= {each["procedure"] for each in listed(api, "procedures/")}
+    for budget in listed(api, "budgets/"):
+        address = f"budgets/{budget['id']}/"
+        assert client.get(f"/{address}", follow=True).status_code == 200, address
+        assert api.get(address)["title"] == budget["title"]
+        for version in listed(api, f"{address}versions/"):
+            page(client, f"/{address}versions/{version['number']}/")
+            assert api.get(f"{address}versions/{version['number']}/")["document"]["equations"]
