@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.engine_peers import ANEMOMETER, END_GAUGE, PEERS, Figures, suncal_model
-from uncertainty.procedures.budget import evaluate
+from uncertainty import evaluate
 from uncertainty.results.budget import MonteCarlo
 
 ROOT = Path(__file__).parent.parent

@@ -136,7 +136,7 @@ def pages(client: Any, count: int) -> None:
 def issuing(people: dict[str, Any]) -> None:
     from weasyprint import HTML
 
-    from labsite.calibrations.presentation.drawing import draw
+    from labsite.calibrations.presentation.charts.drawing import draw
     from labsite.example import records
 
     whole, printing = [], []

@@ -6,7 +6,6 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
 
-from certificates.derivation import Derived, derive, natural_unit
 from certificates.models import Adoption, Certificate
 from certificates.selectors import content_of
 from labsite.accounts.models import Role, User
@@ -16,6 +15,7 @@ from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.services import save_reference, save_reference_certificate
+from uncertainty.calibration.adoption import Derived
 
 _CARRIED_OVER = ("stated_drift", "stated_drift_percent", "iso376_class", "temperature_coefficient")
 
@@ -35,15 +35,16 @@ def candidates_for(reference: Reference) -> list[Certificate]:
 def reference_for(certificate: Certificate) -> Reference:
     """The reference standard that is the certificate's instrument, or a new and unsaved one."""
     content = content_of(certificate)
-    item = content.instrument
-    for known in Reference.objects.filter(search_text__contains=fold(item.serial_number).strip()):
-        others = [(known.maker, item.maker), (known.model, item.model)]
-        if _same(known.serial_number, item.serial_number) and all(
+    instrument = content.instrument
+    for known in Reference.objects.filter(search_text__contains=fold(instrument.serial_number).strip()):
+        others = [(known.maker, instrument.maker), (known.model, instrument.model)]
+        if _same(known.serial_number, instrument.serial_number) and all(
             _same(*pair) for pair in others if all(pair)
         ):
             return known
-    identity = item.model_dump(include={"name", "maker", "model", "serial_number"})
-    return Reference(**identity, unit=natural_unit(content.stages[-1].certified))
+    identity = instrument.model_dump(include={"name", "maker", "model", "serial_number"})
+    stage = content.stages[-1]
+    return Reference(**identity, unit=stage.calibration.reference_unit(stage.certified))
 
 
 def derived_entry(reference: Reference, certificate: Certificate) -> Derived:
@@ -58,11 +59,9 @@ def derived_entry(reference: Reference, certificate: Certificate) -> Derived:
             code="other_instrument",
         )
     content = content_of(certificate)
-    derived = derive(content.stages[-1], reference.unit)
+    stage = content.stages[-1]
+    derived = stage.calibration.as_reference(stage.document, stage.result, stage.certified, reference.unit)
     figures = {"number": content.number, "issuer": content.lab.name, "calibrated_on": content.calibrated_on}
-    ambient = [content.conditions.temperature_start, content.conditions.temperature_end]
-    if content.stages[-1].certified.quantity == "force" and (known := [t for t in ambient if t is not None]):
-        figures["temperature"] = round(sum(known) / len(known), 2)
     return Derived(figures | derived.figures, derived.basis)
 
 

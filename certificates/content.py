@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Literal
 
 from labsite.calibrations.calculation import StageCalculation
-from uncertainty.calibration.types import Capability, ReferenceData
+from uncertainty.calibration.types import ReferenceData, ScopeLineData
 from uncertainty.messages import Message
 from uncertainty.results.base import Record
 
@@ -93,7 +93,7 @@ class CertificateContent(Record):
     customer: CustomerContent
     instrument: InstrumentContent
     references: list[ReferenceContent]
-    capabilities: list[Capability]
+    capabilities: list[ScopeLineData]
     place: str
     received_on: date
     calibrated_on: date

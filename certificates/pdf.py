@@ -8,10 +8,10 @@ import segno
 from django.utils.safestring import SafeString, mark_safe
 
 from certificates.content import CertificateContent
-from labsite.calibrations.presentation.certified import CertifiedView
-from labsite.calibrations.presentation.registry import view_of
+from labsite.calibrations.presentation.stated import StatementView
 from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
+from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message
 
 # Turkish leads a bilingual certificate, so its figures have decimal commas.
@@ -22,19 +22,18 @@ def certificate_pdf(
     content: CertificateContent, *, attachments: Mapping[str, bytes] = MappingProxyType({})
 ) -> bytes:
     """An unsealed PDF/A-3 in the content's language. Without a number it is marked as a draft."""
-    stated = [CertifiedView(stage.certified) for stage in content.stages]
+    lines = [line for stage in content.stages for line in stage.certified.all_lines]
     wording = content.lab.wording
     context = {
-        "stages": [(s.stage, view_of(s.result, s.certified, s.document)) for s in content.stages],
-        "accredited": any(view.any_accredited for view in stated),
-        "all_accredited": all(view.all_accredited for view in stated),
-        "methods": set().union(*(view.methods for view in stated)),
-        "coverage": _common_coverage(stated),
+        "stages": [(stage.stage, StatementView(stage.statement())) for stage in content.stages],
+        "accredited": any(line.accredited for line in lines),
+        "all_accredited": all(line.accredited for line in lines),
+        "methods": {line.method for line in lines},
+        "coverage": _common_coverage(lines),
         "notices": _distinct_notices(content),
         "wording": [(code, wording[code]) for code in _LANGUAGES[content.language] if wording.get(code)],
         "attachments": sorted(attachments),
         "on_paper": True,
-        "on_certificate": True,
         "most_rows": None,
     }
     return _render("certificates/pdf/certificate.html", content, context, attachments)
@@ -58,18 +57,14 @@ def _render(
     template: str, content: CertificateContent, context: dict[str, Any], attachments: Mapping[str, bytes]
 ) -> bytes:
     qr = qr_svg(content.verification_url) if content.verification_url else ""
-    shared = {"content": content, "lab": content.lab, "item": content.instrument, "qr": qr}
+    shared = {"content": content, "lab": content.lab, "instrument": content.instrument, "qr": qr}
     with printed_in(*_LANGUAGES[content.language]):
         return render_pdf(template, shared | context, attachments=attachments)
 
 
-def _common_coverage(stated: list[CertifiedView]) -> dict[str, float] | None:
+def _common_coverage(lines: list[CertifiedLine]) -> dict[str, float] | None:
     """The coverage factor and probability, where every result has the same."""
-    found = {
-        (round(line.coverage_factor or 0, 2), round(line.coverage_probability, 8))
-        for view in stated
-        for line in view.all_lines
-    }
+    found = {(round(line.coverage_factor or 0, 2), round(line.coverage_probability, 8)) for line in lines}
     return dict(zip(("k", "probability"), found.pop(), strict=True)) if len(found) == 1 else None
 
 

@@ -3,17 +3,24 @@
 import json
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 import uncertainty
+from certificates.changes import result_changes
 from certificates.content import CertificateContent
+from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.evaluation import compose_document
 from labsite.calibrations.runs.readings import stages_of
-from uncertainty.calibration.certify import certify
+from labsite.common.errors import in_words
+from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.corrections import CORRECTIONS, Correction, Stage
+from uncertainty.calibration.records import Records
+from uncertainty.calibration.types import InstrumentData
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
 _RESULT_TOLERANCE = 1e-8
@@ -21,69 +28,143 @@ _DOCUMENT_TOLERANCE = 1e-14
 _NOISE_ABOUT_ZERO = 1e-12
 # Wording may improve between releases. A last digit can move a trial to the next bin, and d_low and
 # d_high are small differences of figures that are compared themselves.
-_NOT_COMPARED = frozenset({"label", "description", "notices", "warnings", "histogram", "d_low", "d_high"})
+_NOT_COMPARED = frozenset(
+    {"template", "label", "description", "notices", "warnings", "histogram", "d_low", "d_high"}
+)
 _MOST_NAMED = 3
 
-
-def reading_faults(run: Run, content: CertificateContent) -> Iterator[str]:
-    """Whether the run's readings and settings, with the frozen references, still give the frozen documents."""
-    if [str(stage) for stage in stages_of(run)] != [stage.stage for stage in content.stages]:
-        yield _("The run's readings as left were added or removed.")
-    references = {reference.role: reference.data for reference in content.references}
-    for stage in content.stages:
-        minimum_r = (stage.document.get("fit") or {}).get("minimum_r", 0.0)
-        document = compose_document(run, stage.stage, references, minimum_r)
-        found = differences(stage.document, document, stage.stage, relative=_DOCUMENT_TOLERANCE)
-        for place, frozen, now in islice(found, _MOST_NAMED):
-            message = _("The stored readings give {now} at {place}, where the frozen document has {frozen}.")
-            yield message.format(place=place, now=now, frozen=frozen)
+Difference = tuple[str, str, str]
+"""A path, with what was issued there and what comes out now."""
 
 
-def result_faults(content: CertificateContent, frozen_stages: bytes) -> Iterator[str]:
-    """Simulations are repeated too, from their seeds. Keys that a later release adds are not compared."""
-    for stage, stored in zip(content.stages, json.loads(frozen_stages), strict=True):
-        result = uncertainty.evaluate(stage.document)
-        certified = certify(
-            stage.document, result, capabilities=content.capabilities, keep_gum=bool(content.keep_gum_reason)
+@dataclass(frozen=True)
+class Corrected:
+    """What would be stated differently today, because a fault of an earlier release has been corrected."""
+
+    corrections: list[Correction]
+    changes: list[str]
+
+
+@dataclass
+class Recomputation:
+    """A certificate worked out again. Its checks yield the faults, and gather in `corrected` what is no fault."""
+
+    content: CertificateContent
+    frozen_stages: bytes
+    _found: dict[Correction, None] = field(default_factory=dict)
+    _obstacles: list[str] = field(default_factory=list)
+    _today: dict[int, StageCalculation] = field(default_factory=dict)
+
+    def reading_faults(self, run: Run) -> Iterator[str]:
+        """Whether the run's readings and settings, with the frozen references, give the frozen documents."""
+        if [str(stage) for stage in stages_of(run)] != [stage.stage for stage in self.content.stages]:
+            yield _("The run's readings as left were added or removed.")
+        for index, stage in enumerate(self.content.stages):
+            records = self._records(run, stage)
+            document = compose_document(run, stage.stage, records)
+            issued, now = {"document": stage.document}, {"document": document}
+            found = list(differences(issued, now, relative=_DOCUMENT_TOLERANCE))
+            faults = self._unexplained(stage, found, issued, now)
+            for path, frozen, value in islice(faults, _MOST_NAMED):
+                message = _(
+                    "The stored readings give {now} at {place}, where the frozen document has {frozen}."
+                )
+                yield message.format(place=f"{stage.stage}.{path}", now=value, frozen=frozen)
+            if found and not faults:
+                self._today[index] = self._calculated(stage, document)
+            self._note_obstacles(stage, records)
+
+    def result_faults(self) -> Iterator[str]:
+        """Whether the frozen documents give the frozen results. Simulations are repeated from their seeds."""
+        pairs = zip(self.content.stages, json.loads(self.frozen_stages), strict=True)
+        for index, (stage, stored) in enumerate(pairs):
+            again = self._calculated(stage, stage.document)
+            now = again.model_dump(mode="json", include={"certified", "result"})
+            smallest = min(line.expanded_uncertainty for line in stage.certified.lines)
+            found = differences(
+                {name: stored[name] for name in ("certified", "result")},
+                now,
+                relative=_RESULT_TOLERANCE,
+                absolute=min(_NOISE_ABOUT_ZERO, 1e-6 * smallest),
+                ignored=_NOT_COMPARED,
+            )
+            for path, frozen, value in islice(
+                self._unexplained(stage, list(found), stored, now), _MOST_NAMED
+            ):
+                message = _("Computed again, {place} is {now}, and not {frozen} as issued.")
+                yield message.format(place=f"{stage.stage}.{path}", now=value, frozen=frozen)
+            self._today.setdefault(index, again)
+
+    @property
+    def corrected(self) -> Corrected | None:
+        if not self._found:
+            return None
+        moved = (result_changes(self.content.stages[index], now) for index, now in self._today.items())
+        changes = [in_words(change) for changes in moved for change in changes]
+        return Corrected(list(self._found), list(dict.fromkeys([*self._obstacles, *changes])))
+
+    def _records(self, run: Run, stage: StageCalculation) -> Records:
+        return Records(
+            run.settings,
+            {reference.role: reference.data for reference in self.content.references},
+            instrument=InstrumentData.model_validate(self.content.instrument, from_attributes=True),
+            temperatures=run.temperatures,
+            seed=run.seed,
+            minimum_r=(stage.document.get("fit") or {}).get("minimum_r", 0.0),
         )
-        smallest = min(line.expanded_uncertainty for line in stage.certified.lines)
-        again = {"certified": certified.to_dict(), "result": result.to_dict()}
-        found = differences(
-            {name: stored[name] for name in again},
-            again,
-            stage.stage,
-            relative=_RESULT_TOLERANCE,
-            absolute=min(_NOISE_ABOUT_ZERO, 1e-6 * smallest),
-            ignored=_NOT_COMPARED,
-        )
-        for place, frozen, now in islice(found, _MOST_NAMED):
-            message = _("Computed again, {place} is {now}, and not {frozen} as issued.")
-            yield message.format(place=place, now=now, frozen=frozen)
+
+    def _calculated(self, stage: StageCalculation, document: dict[str, Any]) -> StageCalculation:
+        result = uncertainty.evaluate(document)
+        terms = Terms(self.content.capabilities, keep_gum=bool(self.content.keep_gum_reason))
+        certified = stage.calibration.certify(document, result, terms)
+        return stage.model_copy(update={"document": document, "result": result, "certified": certified})
+
+    def _corrections(self, stage: StageCalculation) -> list[Correction]:
+        """Those made since the release that issued the certificate."""
+        release = self.content.software.rpartition(" ")[2]
+        return [each for each in (*CORRECTIONS, *stage.calibration.corrections) if each.reaches(release)]
+
+    def _unexplained(
+        self, stage: StageCalculation, found: list[Difference], issued: Stage, now: Stage
+    ) -> list[Difference]:
+        explained = set()
+        for correction in self._corrections(stage):
+            paths = {path for path, _old, _new in found if correction.explains(path)}
+            if paths and correction.applies(issued, now):
+                self._found[correction] = None
+                explained |= paths
+        return [difference for difference in found if difference[0] not in explained]
+
+    def _note_obstacles(self, stage: StageCalculation, records: Records) -> None:
+        by_code = {each.obstacle: each for each in self._corrections(stage) if each.obstacle}
+        for obstacle in stage.calibration.obstacles(records, stage.result) if by_code else ():
+            if obstacle.code in by_code:
+                self._found[by_code[obstacle.code]] = None
+                self._obstacles.append(in_words(obstacle))
 
 
 def differences(
     frozen: Any,
     now: Any,
-    place: str,
     *,
     relative: float,
     absolute: float = 0.0,
     ignored: frozenset[str] = frozenset(),
-) -> Iterator[tuple[str, str, str]]:
-    """Each place at which two JSON values differ, with what both have there."""
+) -> Iterator[Difference]:
+    """Each place at which two JSON values differ. Keys that only `now` has are a later release's."""
 
-    def walk(old: Any, new: Any, path: str) -> Iterator[tuple[str, str, str]]:
+    def walk(old: Any, new: Any, path: str) -> Iterator[Difference]:
         if old == new:
             return
         if isinstance(old, dict) and isinstance(new, dict):
             for key in old:
                 if key not in ignored:
-                    yield from walk(old[key], new.get(key), f"{path}.{key}")
+                    yield from walk(old[key], new.get(key), f"{path}.{key}".lstrip("."))
         elif isinstance(old, list) and isinstance(new, list):
             if len(old) != len(new):
-                yield f"len({path})", str(len(old)), str(len(new))
+                yield f"{path}.length", str(len(old)), str(len(new))
             for index, pair in enumerate(zip(old, new, strict=False)):
-                yield from walk(*pair, f"{path}[{index}]")
+                yield from walk(*pair, f"{path}.{index}")
         elif not (
             isinstance(old, float)
             and isinstance(new, float)
@@ -91,7 +172,7 @@ def differences(
         ):
             yield path, _brief(old), _brief(new)
 
-    return walk(frozen, now, place)
+    return walk(frozen, now, "")
 
 
 def _brief(value: Any) -> str:

@@ -26,13 +26,11 @@ from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
-from labsite.equipment.selectors import capabilities
+from labsite.equipment.selectors import scope_in_force
 from labsite.lab.models import CertificateLanguage, Lab
 from labsite.lab.services import current_key
-from uncertainty.calibration.certify import method_of
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, verbatim
-from uncertainty.results import ForceResult
 
 MAX_REASON_LENGTH = 400
 """It travels in the address of the preview."""
@@ -54,7 +52,7 @@ class Review:
 
 
 def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = None) -> Review:
-    """As the records stand now. A run that cannot be computed raises Refusal or DocumentError."""
+    """The review as the records stand now. A run that cannot be computed raises Refusal or DocumentError."""
     run = Run.objects.select_related("instrument__customer", "measured_by", "budget_version").get(pk=run.pk)
     reason = " ".join(keep_gum_reason.split())
     if len(reason) > MAX_REASON_LENGTH:
@@ -69,7 +67,7 @@ def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = 
             number=original.number,
             issued_on=timezone.localdate(original.issued_at),
             reason=run.replacement_reason,
-            changes=changes_between(content_of(original), content),
+            changes=changes_between(content_of(original), content, (original.run.settings, run.settings)),
         )
         content = content.model_copy(update={"replaces": replacement})
     records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
@@ -135,11 +133,11 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         customer=CustomerContent.model_validate(run.instrument.customer, from_attributes=True),
         instrument=InstrumentContent.model_validate(run.instrument, from_attributes=True),
         references=[_reference(used) for used in references],
-        capabilities=capabilities(),
+        capabilities=scope_in_force(),
         place=run.place,
         received_on=run.received_on,
         calibrated_on=run.calibrated_on,
-        method=method_of(stages[0].document),
+        method=run.calibration.method,
         procedure_version=run.budget_version.number if run.budget_version else None,
         deviations=_deviations(run, stages),
         conditions=Conditions.model_validate(run, from_attributes=True),
@@ -182,6 +180,6 @@ def _reference(used: UsedReference) -> ReferenceContent:
 
 
 def _deviations(run: Run, stages: list[StageCalculation]) -> list[Message]:
-    found = [d for stage in stages if isinstance(stage.result, ForceResult) for d in stage.result.deviations]
+    found = [deviation for stage in stages for deviation in stage.result.deviations]
     stated = [verbatim(line.strip()) for line in run.deviations.splitlines() if line.strip()]
     return list({str(deviation): deviation for deviation in found + stated}.values())

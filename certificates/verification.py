@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import cache, partial
 from io import BytesIO
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from certificates import recomputation
 from certificates.enclosures import ANCHOR_NAME, enclosures
 from certificates.models import Certificate
+from certificates.recomputation import Corrected, Recomputation
 from certificates.selectors import content_of
 from labsite.audit import trail
 from labsite.audit.models import Audited, Entry, StoredFile
@@ -24,22 +24,28 @@ from labsite.lab.models import SealKey
 Check = Callable[[], Iterable[str]]
 
 
-def lab_faults() -> Iterator[str]:
-    """On a running lab, call this inside one reading transaction."""
+def lab_faults(
+    on_corrected: Callable[[str, Corrected], None] = lambda number, corrected: None,
+) -> Iterator[str]:
+    """All that is wrong with the records. On a running lab, call this inside one reading transaction.
+
+    `on_corrected` hears of each certificate that a correction would move, which is no fault.
+    """
     for check in (chain_faults, record_faults, file_faults, _numbering_faults):
         yield from _guarded(check)
     for pk, number in list(Certificate.objects.order_by("pk").values_list("pk", "number")):
-        for fault in _guarded(partial(_certificate_faults, pk)):
+        for fault in _guarded(partial(_certificate_faults, pk, partial(on_corrected, number))):
             yield _("Certificate {number}: {fault}").format(number=number, fault=fault)
 
 
-def certificate_findings(certificate: Certificate) -> list[tuple[str, list[str]]]:
-    """What is checked of one certificate, each with its faults."""
-    records: tuple[str, Check] = (
+def certificate_findings(certificate: Certificate) -> tuple[list[tuple[str, list[str]]], Corrected | None]:
+    """What is checked of one certificate, each with its faults, and what corrections would move."""
+    records = (
         _("Its records and files match the audit trail"),
-        partial(_trail_faults, certificate),
+        list(_guarded(partial(_trail_faults, certificate))),
     )
-    return [(title, list(_guarded(check))) for title, check in [records, *_checks(certificate)]]
+    findings, corrected = _findings(certificate)
+    return [records, *findings], corrected
 
 
 def copy_faults(pdf: bytes) -> Iterator[str]:
@@ -55,27 +61,30 @@ def copy_faults(pdf: bytes) -> Iterator[str]:
         yield _("The lab has no certificate with this file.")
 
 
-def _certificate_faults(pk: int) -> Iterator[str]:
-    checks = _checks(Certificate.objects.get(pk=pk))
-    yield from dict.fromkeys(fault for _title, check in checks for fault in _guarded(check))
+def _certificate_faults(pk: int, on_corrected: Callable[[Corrected], None]) -> Iterator[str]:
+    findings, corrected = _findings(Certificate.objects.get(pk=pk))
+    yield from dict.fromkeys(fault for _title, faults in findings for fault in faults)
+    if corrected:
+        on_corrected(corrected)
 
 
-def _checks(certificate: Certificate) -> list[tuple[str, Check]]:
-    def readings() -> Iterator[str]:
-        return recomputation.reading_faults(certificate.run, content_of(certificate))
-
-    def results() -> Iterator[str]:
-        return recomputation.result_faults(content_of(certificate), _frozen(certificate))
-
-    return [
+def _findings(certificate: Certificate) -> tuple[list[tuple[str, list[str]]], Corrected | None]:
+    again = cache(lambda: Recomputation(content_of(certificate), _frozen(certificate)))
+    checks: list[tuple[str, Check]] = [
         (_("The PDF's seal is intact, and is the lab's"), partial(_seal_faults, certificate)),
         (
             _("The frozen data and the audit trail are those under the seal"),
             partial(_anchor_faults, certificate),
         ),
-        (_("The stored readings give the frozen calculation document"), readings),
-        (_("That document gives the same results again"), results),
+        (
+            _("The stored readings give the frozen calculation document"),
+            lambda: again().reading_faults(certificate.run),
+        ),
+        (_("That document gives the same results again"), lambda: again().result_faults()),
     ]
+    findings = [(title, list(_guarded(check))) for title, check in checks]
+    is_sound = not any(faults for _title, faults in findings)
+    return findings, again().corrected if is_sound else None
 
 
 def _guarded(check: Check) -> Iterator[str]:

@@ -20,7 +20,7 @@ from tests.labsite.calibrations.presentation.shown import text_of
 from tests.paths import CASES, ROOT
 from uncertainty import DocumentError, evaluate
 from uncertainty.library.examples import SCOPE
-from uncertainty.messages import say, verbatim
+from uncertainty.messages import numeral, say, verbatim
 from uncertainty.model.typeset import equation_html
 
 TOOL = runpy.run_path(str(ROOT / "scripts" / "translations"))
@@ -65,7 +65,7 @@ def test_the_engine_refuses_in_turkish(case):
 
 
 def test_figures_in_messages_take_a_decimal_comma():
-    assert say("{whole}.{fraction}", whole="0", fraction="140").render("tr") == "0,140"
+    assert numeral("-0.140").render("tr") == "−0,140"
     assert say("{figure} {unit}", figure=2.5, unit="kN").render("tr") == "2,5 kN"
 
 

@@ -4,7 +4,6 @@ import math
 from decimal import Context, Decimal
 from typing import Literal
 
-from uncertainty.coverage import probability_below
 from uncertainty.results.budget import Conformity, Verdict
 from uncertainty.rounding import shortest_decimal
 
@@ -71,6 +70,8 @@ def _verdict(margin: Decimal, band: float, rule: Rule) -> Verdict:
 def _probability_within(
     value: float, u: float, dof: float, lower: float | None, upper: float | None
 ) -> float:
+    from uncertainty.coverage import probability_below  # SciPy is slow to import.
+
     low = -math.inf if lower is None else lower
     high = math.inf if upper is None else upper
     if u == 0:

@@ -9,7 +9,7 @@ import numpy as np
 from uncertainty.documents import parse_document
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.procedures import columns
+from uncertainty.procedures.registry import procedure_of
 from uncertainty.tables import find_outliers, read_table
 from uncertainty.tables.faults import check_filled
 from uncertainty.tables.limits import MAX_FILE_BYTES
@@ -34,8 +34,7 @@ def load_document(
     document = parse_document(_read(path, field=""), path.name)
     if readings is not None:
         table_path = Path(readings)
-        if document.get("procedure") == "frequency":
-            document.pop("values", None)
+        document.pop(procedure_of(document).column_key, None)
     elif isinstance(document.get("readings"), str):
         # A document written on Windows may have backslashes in the path.
         table_path = path.parent / document["readings"].replace("\\", "/")
@@ -44,14 +43,15 @@ def load_document(
 
     # The columns on offer may depend on there being a table.
     document["readings"] = str(table_path)
-    expected = columns(document)
+    procedure = procedure_of(document)
+    expected = procedure.columns(document)
     data = _read(table_path, field="readings")
     table = read_table(data, expected, filename=table_path.name, sheet=sheet, decimal_mark=decimal_mark)
     notices = [*table.notices, *_outlier_notices(table)]
-    if document.get("procedure") == "frequency" and "values" not in document:
+    if procedure.column_key and procedure.column_key not in document:
         # A million numbers take a tenth of the memory of a million row objects.
         del document["readings"]
-        document["values"] = ReadList(_values(table, expected[0]), notices)
+        document[procedure.column_key] = ReadList(_values(table, expected[0]), notices)
     else:
         document["readings"] = ReadList(table_rows(table), notices)
     return document

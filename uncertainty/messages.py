@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import gettext
+import re
 from functools import cache
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 _LOCALE_FOLDER = Path(__file__).parent / "locale"
 _DECIMAL_COMMA_LANGUAGES = {"tr"}
 _VERBATIM = "{text}"
+_NUMERAL = "{numeral}"
+_TIMES_TEN = "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Message(BaseModel):
@@ -20,10 +24,17 @@ class Message(BaseModel):
 
     template: str
     values: dict[str, int | float | str | Message] = {}
+    code: str = Field(default="", exclude_if=lambda code: not code)
+    """What a deviation or an obstacle is, for programs. It stays when the sentence is reworded."""
+
+    def coded(self, code: str) -> Message:
+        return self.model_copy(update={"code": code})
 
     def render(self, language: str = "en") -> str:
         if self.template == _VERBATIM:
             return library_text(_show(self.values["text"], language), language)
+        if self.template == _NUMERAL:
+            return written(str(self.values["numeral"]), language)
         values = {name: _show(value, language) for name, value in self.values.items()}
         return _catalogue("uncertainty", language).gettext(self.template).format(**values)
 
@@ -39,6 +50,21 @@ def say(template: str, /, **values: int | float | str | Message) -> Message:
 def verbatim(text: str) -> Message:
     """A user's or a document's own words. They stay as they are, unless they are the library's."""
     return Message(template=_VERBATIM, values={"text": text})
+
+
+def numeral(digits: str) -> Message:
+    """A number with exactly these digits, such as `-0.50` or `1.2e-12`, which a float would lose."""
+    return Message(template=_NUMERAL, values={"numeral": digits})
+
+
+def written(digits: str, language: str) -> str:
+    """A number as people read it: with the language's decimal mark, a minus sign and a power of ten."""
+    raised = re.sub(r"e(-?\d+)", lambda power: _TIMES_TEN + superscript(int(power[1])), digits)
+    return with_decimal_mark(raised, language).replace("-", "−")
+
+
+def superscript(exponent: int) -> str:
+    return str(exponent).translate(_SUPERSCRIPTS)
 
 
 def library_text(text: str, language: str) -> str:

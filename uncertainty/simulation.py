@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from uncertainty.budget.document import refusal
+from uncertainty.budget.first_order import first_order
 from uncertainty.budget.problem import Problem, prepare
-from uncertainty.budget.report import first_order
 from uncertainty.budget.schema import MonteCarloSettings
 from uncertainty.messages import say
 from uncertainty.montecarlo.point import SimulatedPoint, simulate

@@ -10,7 +10,7 @@ from lxml import etree
 
 from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
 from certificates.digital.markup import Child, Element, Text, Writer, dcc, optional, printable, real
-from certificates.digital.results import stage_results
+from certificates.digital.tables import table_result
 from labsite.calibrations.calculation import StageCalculation
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
@@ -107,15 +107,15 @@ def _kind_of_place(content: CertificateContent) -> str:
 
 
 def _item(writer: Writer, content: CertificateContent) -> Element:
-    item = content.instrument
+    instrument = content.instrument
     return writer.named(
         "item",
-        item.name,
-        *_make(writer, item.maker, item.model),
+        instrument.name,
+        *_make(writer, instrument.maker, instrument.model),
         dcc(
             "identifications",
-            _serial_number(writer, item.serial_number),
-            _identification(writer, "customer", item.asset_number, _("Asset number")),
+            _serial_number(writer, instrument.serial_number),
+            _identification(writer, "customer", instrument.asset_number, _("Asset number")),
         ),
     )
 
@@ -252,11 +252,11 @@ def _stage(writer: Writer, stage: StageCalculation, *, was_adjusted: bool) -> El
             dcc("data", writer.text("text", name)),
         )
         state = dcc("influenceConditions", condition)
-    notices = stage.certified.notices
+    statement = stage.statement()
     return writer.named(
         "measurementResult",
         name,
-        writer.text("description", *notices) if notices else None,
+        writer.text("description", statement.summary.subject, *stage.certified.notices),
         state,
-        dcc("results", *stage_results(writer, stage)),
+        dcc("results", *(table_result(writer, table) for table in statement.tables)),
     )

@@ -5,14 +5,15 @@ from typing import Any
 from django.utils import timezone, translation
 
 from certificates.content import CertificateContent, Conditions, CustomerContent, LabContent
-from certificates.digital.regression import printed_fit
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.presentation import figures
+from uncertainty.budget.plan import MOUNTING_DIAMETER
 from uncertainty.calibration.measures import denoised, rescale
-from uncertainty.calibration.plan import MOUNTING_DIAMETER
 from uncertainty.calibration.types import CertifiedLine
+from uncertainty.procedures.budget.curve import Curve
 from uncertainty.results import BudgetResult
 from uncertainty.results.budget import Fit
+from uncertainty.stated import digits
+from uncertainty.stated.tables import Number
 
 SCHEMA_VERSION = "1.1.0-2022.06"
 
@@ -26,7 +27,7 @@ def iea43_json(content: CertificateContent) -> Json | None:
     layout = (stage.document.get("calibration") or {}).get("layout")
     if layout != "cup_anemometer" or not isinstance(result, BudgetResult) or result.fit is None:
         return None
-    item, lab = content.instrument, content.lab
+    instrument, lab = content.instrument, content.lab
     mounting = result.points[0].inputs[MOUNTING_DIAMETER]
     accredited = any(line.accredited for line in stage.certified.lines)
     return {
@@ -36,10 +37,10 @@ def iea43_json(content: CertificateContent) -> Json | None:
         | ({"accreditation_id": lab.accreditation_number} if accredited else {}),
         "customer": _party(content.customer),
         "test_item": {
-            "model": item.model,
-            "serial_number": item.serial_number,
-            "description": item.name,
-            "oem": {"company_name": item.maker},
+            "model": instrument.model,
+            "serial_number": instrument.serial_number,
+            "description": instrument.name,
+            "oem": {"company_name": instrument.maker},
         },
         "setup": {
             "date_of_calibration": content.calibrated_on.isoformat(),
@@ -104,7 +105,11 @@ def _ambient(conditions: Conditions) -> Json:
 
 
 def _curve(stage: StageCalculation, fit: Fit) -> Json:
-    printed, speed = printed_fit(fit), fit.y_unit
+    curve, speed = Curve(fit, []), fit.y_unit
+    printed = (
+        [cell.digits for cell in column.cells if isinstance(cell, Number)]
+        for column in curve.residuals.columns[1:]
+    )
     rows = [
         {
             "index": line.point,
@@ -114,17 +119,16 @@ def _curve(stage: StageCalculation, fit: Fit) -> Json:
             "test_item": _quantity(x, fit.x_unit, "Hz"),
             "deviation": _quantity(residual, speed, "m/s"),
         }
-        for line, x, y, residual in zip(
-            stage.certified.lines, printed.x, printed.y, printed.residuals, strict=True
-        )
+        for line, x, y, residual in zip(stage.certified.lines, *printed, strict=True)
     ]
-    (offset, slope), (u_offset, u_slope) = printed.coefficients, printed.standard_uncertainties
+    offset, slope = map(curve.coefficient_digits, (0, 1))
+    u_offset, u_slope = map(digits.significant, fit.standard_uncertainties)
     regression = {
         "slope": _uncertain(slope, u_slope, 1, f"({speed})/({fit.x_unit})", "(m/s)/Hz"),
         "offset": _uncertain(offset, u_offset, 1, speed, "m/s"),
-        "rsd": _quantity(printed.residual_standard_deviation, speed, "m/s"),
+        "rsd": _quantity(digits.significant(fit.residual_standard_deviation), speed, "m/s"),
         # Speeds that are all equal have no r, and correlate with nothing.
-        "corr_coeff": {"value": float(printed.r or 0), "unit": "-"},
+        "corr_coeff": {"value": float(digits.correlation(fit.r or 0)), "unit": "-"},
     }
     return {"table": rows, "linear_regression": regression}
 
@@ -132,5 +136,5 @@ def _curve(stage: StageCalculation, fit: Fit) -> Json:
 def _stated(line: CertifiedLine, unit: str) -> Json:
     """The format has no asymmetric interval, so one is given by its longer arm, in multiples of u."""
     k = line.coverage_factor or line.expanded_uncertainty / line.standard_uncertainty
-    printed_k = float(figures.machine_readable(figures.factor(k)))
+    printed_k = float(digits.factor(k))
     return _uncertain(line.rounded.value, line.rounded.expanded_uncertainty, printed_k, unit, "m/s")

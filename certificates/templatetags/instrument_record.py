@@ -8,7 +8,7 @@ from certificates.models import Certificate
 from certificates.review import chain_obstacles
 from certificates.selectors import frozen_stages
 from labsite.calibrations.models import Run
-from labsite.calibrations.presentation.charts import history_chart
+from labsite.calibrations.presentation.charts.history import history_chart
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Instrument
 

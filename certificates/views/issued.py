@@ -117,10 +117,11 @@ def certificate_check(request: HttpRequest, pk: int) -> HttpResponse:
     from certificates.verification import certificate_findings
 
     certificate = get_object_or_404(Certificate, pk=pk)
-    findings = certificate_findings(certificate)
+    findings, corrected = certificate_findings(certificate)
     context = {
         "certificate": certificate,
         "findings": findings,
+        "corrected": corrected,
         "is_sound": not any(faults for _title, faults in findings),
         "checked_at": timezone.now(),
     }

@@ -2,12 +2,14 @@ from typing import ClassVar
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from labsite.audit import trail
 from labsite.audit.models import Audited
 from labsite.common.search import Searchable
 
@@ -22,11 +24,14 @@ class Role(models.TextChoices):
 
 
 class UserManager(BaseUserManager["User"]):
+    @trail.service
     def create_superuser(self, username: str, full_name: str, password: str | None = None) -> "User":
-        """For `manage.py createsuperuser`."""
-        from labsite.accounts.services import create_administrator
-
-        return create_administrator(username=username, full_name=full_name, password=password)
+        """The first administrator, as `manage.py createsuperuser` makes one."""
+        user = self.model(username=username, full_name=full_name, role=Role.ADMINISTRATOR)
+        if password is not None:
+            validate_password(password, user)
+        user.set_password(password)
+        return trail.save(None, user)
 
 
 class User(AbstractBaseUser, Audited, Searchable):

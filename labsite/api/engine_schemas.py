@@ -7,24 +7,20 @@ from pydantic.json_schema import models_json_schema
 from labsite.api.resources.reading_shapes import ROW
 from labsite.api.serializers import component
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.runs.procedures import SETTINGS
-from uncertainty.budget.schema import BudgetDocument
-from uncertainty.force.schema import ForceDocument
-from uncertainty.procedures.frequency import FrequencyDocument
-from uncertainty.procedures.repeatability import RepeatabilityDocument
+from uncertainty.procedures.registry import calibrations, procedures
 from uncertainty.schema import Document
 
 Schemas = dict[str, dict[str, Any]]
 
-_DOCUMENTS: list[type[Document]] = [BudgetDocument, ForceDocument, RepeatabilityDocument, FrequencyDocument]
 _FOLDER = "#/components/schemas/"
 
 
 def engine_schemas() -> Schemas:
     schemas = {"Row": ROW, **_results(), **_settings()}
-    for document in _DOCUMENTS:
+    documents = [procedure.document_type for procedure in procedures()]
+    for document in documents:
         schemas |= _document(document)
-    schemas["Document"] = {"anyOf": [component(document.__name__) for document in _DOCUMENTS]}
+    schemas["Document"] = {"anyOf": [component(document.__name__) for document in documents]}
     return schemas
 
 
@@ -68,7 +64,10 @@ def _document(document: type[Document]) -> Schemas:
 
 
 def _settings() -> Schemas:
-    schemas = {settings.__name__: settings.model_json_schema() for settings in SETTINGS.values()}
-    # The instrument may give them.
-    del schemas["ForceSettings"]["required"]
+    schemas = {}
+    for procedure in calibrations().values():
+        schema = schemas[procedure.settings_type.__name__] = procedure.settings_type.model_json_schema()
+        if required := schema.pop("required", None):
+            taken = {setting.path for setting in procedure().settings() if setting.from_instrument}
+            schema["required"] = [name for name in required if name not in taken]
     return {**schemas, "RunSettings": {"anyOf": [component(name) for name in schemas]}}

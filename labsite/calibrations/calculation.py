@@ -3,8 +3,11 @@
 from typing import Any, Literal
 
 from uncertainty.calibration.types import CertifiedResults
+from uncertainty.procedures.base import Calibration
+from uncertainty.procedures.registry import calibration_of
 from uncertainty.results import Result
 from uncertainty.results.base import Record
+from uncertainty.stated.tables import Statement
 
 
 class StageCalculation(Record):
@@ -12,3 +15,14 @@ class StageCalculation(Record):
     document: dict[str, Any]
     result: Result
     certified: CertifiedResults
+
+    @property
+    def calibration(self) -> Calibration[Any]:
+        return calibration_of(self.document)
+
+    @property
+    def awaits_simulation(self) -> bool:
+        return self.calibration.awaits_simulation(self.result)
+
+    def statement(self) -> Statement:
+        return self.calibration.state(self.document, self.result, self.certified)

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = evaluate(document)
     except DocumentError as error:
         raise CommandError(f"{arguments.file}: {error.message}") from None
-    _print(result.model_dump_json(indent=2) if arguments.json else text_report(result))
+    _print(result.model_dump_json(indent=2) if arguments.json else text_report(document, result))
     return 0
 
 

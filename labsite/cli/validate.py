@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     _set_up_without_a_lab()
     from django.utils import timezone, translation
 
-    from certificates.validation import examples_of, validation_pdf, versions
+    from certificates.software_validation import examples_of, validation_pdf, versions
     from uncertainty.published import run_published_examples
 
     checks = run_published_examples()

@@ -4,11 +4,15 @@ import argparse
 import logging
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from labsite.cli import CommandError
 from labsite.cli.demo import use_demo_settings
 from labsite.cli.people import has_only_the_demo
 from labsite.cli.startup import open_lab
+
+if TYPE_CHECKING:
+    from certificates.recomputation import Corrected
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,19 +44,35 @@ def run(arguments: argparse.Namespace) -> int:
     # A broken seal is reported below, and needs no traceback from the library as well.
     logging.getLogger("pyhanko").setLevel(logging.CRITICAL)
     count = 0
+    moved: dict[str, Corrected] = {}
     with unchanging_view():
         of_copies = (f"{path}: {fault}" for path, pdf in copies.items() for fault in copy_faults(pdf))
-        for fault in chain(lab_faults(), of_copies):
+        for fault in chain(lab_faults(moved.__setitem__), of_copies):
             print(fault, flush=True)
             count += 1
+        _list_corrected(moved)
         end = Head.objects.first() or Head()
         print(
             f"Checked: audit entries {end.sequence}, files {StoredFile.objects.count()}, "
             f"certificates {Certificate.objects.count()}."
         )
     print(f"The audit trail ends at {end.hash}")
-    print(f"FAILED. Differences found: {count}." if count else "No difference was found.")
+    print(f"FAILED. Differences found: {count}." if count else _passed(len(moved)))
     return 1 if count else 0
+
+
+def _list_corrected(moved: "dict[str, Corrected]") -> None:
+    for correction in dict.fromkeys(each for found in moved.values() for each in found.corrections):
+        print(f"Corrected since release {correction.release}: {correction.name}. {correction.why}")
+        for number, found in moved.items():
+            if correction in found.corrections:
+                print(f"  Certificate {number}", *found.changes, sep="\n    ")
+
+
+def _passed(moved: int) -> str:
+    if not moved:
+        return "No difference was found."
+    return f"No other difference was found. Certificates that a correction concerns: {moved}. Decide which to replace."
 
 
 def _require_current_lab() -> None:

@@ -1,6 +1,7 @@
 """Why a service would not do what it was asked."""
 
 from django.core.exceptions import ValidationError
+from django.utils.functional import lazy
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
@@ -37,6 +38,10 @@ def required_reason(text: str, field: str = "reason") -> str:
 
 def in_words(message: Message) -> str:
     return message.render(get_language() or "en")
+
+
+lazy_words = lazy(in_words, str)
+"""A message in whichever language is active when it is shown."""
 
 
 def authored(text: str) -> str:

@@ -18,7 +18,7 @@ from labsite.common.fields import (
     validate_unit,
 )
 from labsite.common.search import Searchable, fold
-from uncertainty.calibration.types import Capability
+from uncertainty.calibration.types import ScopeLineData
 
 _NOT_NEGATIVE = [MinValueValidator(0)]
 
@@ -60,7 +60,7 @@ class Customer(Audited, Searchable):
         return reverse("customer-detail", args=[self.pk])
 
 
-class Item(Audited, Searchable):
+class Equipment(Audited, Searchable):
     """What identifies a piece of equipment."""
 
     searched: ClassVar[tuple[str, ...]] = ("name", "maker", "model", "serial_number")
@@ -77,13 +77,13 @@ class Item(Audited, Searchable):
     def __str__(self) -> str:
         return f"{self.name} ({self.serial_number})"
 
-    def is_same_item(self, other: "Item") -> bool:
+    def is_same_as(self, other: "Equipment") -> bool:
         """One of the lab's own standards has a record as a reference, and another as an instrument."""
         return (fold(self.name), fold(self.serial_number)) == (fold(other.name), fold(other.serial_number))
 
 
-class Instrument(Item):
-    searched = (*Item.searched, "asset_number")
+class Instrument(Equipment):
+    searched = (*Equipment.searched, "asset_number")
 
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="instruments", verbose_name=_("customer")
@@ -123,7 +123,7 @@ class Instrument(Item):
         return reverse("instrument-detail", args=[self.pk])
 
 
-class Reference(Item):
+class Reference(Equipment):
     unit = models.CharField(
         _("unit"),
         max_length=40,
@@ -285,5 +285,5 @@ class ScopeLine(Audited):
                 {"absolute": gettext("Give the CMC: an absolute part, a relative part or both.")}
             )
 
-    def capability(self) -> Capability:
-        return Capability.model_validate(self, from_attributes=True)
+    def data(self) -> ScopeLineData:
+        return ScopeLineData.model_validate(self, from_attributes=True)

@@ -1,7 +1,7 @@
 """The records' figures, in the form that the calculations take."""
 
 from labsite.equipment.models import ReferenceCertificate, ScopeLine
-from uncertainty.calibration.types import Capability, ReferenceData
+from uncertainty.calibration.types import ReferenceData, ScopeLineData
 
 
 def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertificate | None) -> ReferenceData:
@@ -19,5 +19,5 @@ def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertifi
     )
 
 
-def capabilities() -> list[Capability]:
-    return [line.capability() for line in ScopeLine.objects.filter(in_force=True)]
+def scope_in_force() -> list[ScopeLineData]:
+    return [line.data() for line in ScopeLine.objects.filter(in_force=True)]

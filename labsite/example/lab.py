@@ -99,7 +99,7 @@ def _another_machine(
 
 def _force_rows(like: Run) -> list[dict[str, str]]:
     names = [column.name for column in grid_columns(like)]
-    return [dict(zip(names, row.values(), strict=True)) for row in example_run("iso7500").rows]
+    return [dict(zip(names, row, strict=True)) for row in example_run("iso7500").cells]
 
 
 def _run_with_decreasing_series(like: Run, manager: User) -> Run:

@@ -65,7 +65,6 @@ def add_run(
 ) -> Run:
     """A draft of the example run with that key. `details` are fields of the run."""
     example = example_run(key)
-    settings = {name: value for name, value in example.settings.items() if name != "temperature"}
     if instrument is None:
         instrument = Instrument(
             customer=add_customer("Example Materials Testing", technician=technician),
@@ -73,7 +72,7 @@ def add_run(
             maker="Example Instruments",
             model=f"{key[:2].upper()}-10",
             serial_number=f"SN-{Instrument.objects.count() + 1001}",
-            **{name: settings[name] for name in ("unit", "capacity", "resolution") if name in settings},
+            **example.figures.model_dump(),
         )
         equipment.save_instrument(actor=technician, instrument=instrument)
     if references is None:
@@ -81,13 +80,13 @@ def add_run(
     if example.library_key:
         install_library([key])
         details.setdefault("budget_version", BudgetVersion.objects.filter(budget__library_key=key).first())
-    start, end = example.settings.get("temperature", [22.8, 23.1])
+    start, end = example.temperatures
     details = {"temperature_start": start, "temperature_end": end, "humidity": 45, "seed": 1, **details}
     details.setdefault("received_on", details.get("calibrated_on", timezone.localdate()))
-    run = Run(instrument=instrument, procedure=example.procedure, **{"settings": settings, **details})
+    run = Run(instrument=instrument, procedure=example.procedure, **{"settings": example.settings, **details})
     create_run(actor=technician, run=run, references=references)
     if with_readings:
-        table = Table(grid_columns(run), [list(row.values()) for row in example.rows])
+        table = Table(grid_columns(run), example.cells)
         add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
     return run
 

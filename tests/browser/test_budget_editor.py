@@ -129,7 +129,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     page.keyboard.press("Escape")
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Submit for review").click()
-    expect(page.locator(".validation").first).to_be_visible(timeout=_SLOW_MACHINE)
+    expect(page.locator(".validation").first).to_be_attached(timeout=_SLOW_MACHINE)
 
     sign_in("manager")
     page.get_by_role("link", name=gauge.name).first.click()

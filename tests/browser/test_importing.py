@@ -7,6 +7,7 @@ from pypdf import PdfReader
 from labsite.accounts.models import Role
 from labsite.calibrations.budgets.services import approve_version
 from tests import factories
+from tests.engine import typed_rows
 from uncertainty.library.examples import example_run
 
 pytestmark = pytest.mark.browser
@@ -22,7 +23,7 @@ def logger_file():
     """The drag-disk example as a Turkish logger would save it."""
     rows = [
         ";".join([f"10:{n // 60:02}:{n % 60:02}", *row.values()])
-        for n, row in enumerate(example_run("drag-disk-anemometer").rows)
+        for n, row in enumerate(typed_rows(example_run("drag-disk-anemometer")))
     ]
     header = "Saat;point;V_ref [m/s];Sürükleme [N];p [hPa];t [°C];h [%]"
     content = "\r\n".join(["Rüzgâr tüneli", header, *rows]).replace(".", ",").encode("cp1254")

@@ -12,8 +12,8 @@ from certificates.content import (
     ReferenceContent,
 )
 from labsite.calibrations.calculation import StageCalculation
+from tests.engine import certify
 from uncertainty import evaluate
-from uncertainty.calibration.certify import certify, method_of
 from uncertainty.library.examples import SCOPE, example_run, example_runs
 
 KINDS = list(example_runs())
@@ -83,18 +83,16 @@ def _content(kind):
             maker="Example Instruments",
             model="M-10",
             serial_number="SN-1001",
-            unit=run.settings.get("unit", ""),
-            capacity=run.settings.get("capacity"),
-            resolution=run.settings.get("resolution"),
+            **run.figures.model_dump(),
         ),
         references=references,
         capabilities=list(SCOPE),
         place="At the laboratory",
         received_on=date(2026, 3, 9),
         calibrated_on=date(2026, 3, 10),
-        method=method_of(stage.document),
+        method=stage.calibration.method,
         procedure_version=1 if run.library_key else None,
-        deviations=getattr(stage.result, "deviations", []),
+        deviations=stage.result.deviations,
         conditions=Conditions(temperature_start=25, temperature_end=25, humidity=45, pressure=1002.5),
         measured_by="Technician",
         approved_by="Quality Manager",

@@ -1,8 +1,11 @@
 import pytest
 
-from certificates.derivation import derive, natural_unit
-from labsite.common.errors import Refusal
 from tests.certificates import contents
+from uncertainty import DocumentError
+
+
+def derive(stage, unit):
+    return stage.calibration.as_reference(stage.document, stage.result, stage.certified, unit)
 
 
 def thermometer(equation, unit, **more):
@@ -24,7 +27,7 @@ def thermometer(equation, unit, **more):
 )
 def test_an_error_a_correction_and_a_true_value_give_the_same_uncorrected_uncertainty(equation, unit):
     stage = thermometer(equation, unit)
-    assert natural_unit(stage.certified) == "°C"
+    assert stage.calibration.reference_unit(stage.certified) == "°C"
     assert derive(stage, "°C").figures == {"range_low": 20, "range_high": 50, "expanded": 0.6, "k": 2}
 
 
@@ -39,7 +42,7 @@ def test_a_material_measure_is_converted_to_the_references_unit():
     in_grams, in_kilograms = derive(stage, "g").figures, derive(stage, "kg").figures
     assert (in_kilograms["value"], in_kilograms["range_low"]) == (10.000025, 10)
     assert in_kilograms["expanded"] == pytest.approx(in_grams["expanded"] / 1000)
-    with pytest.raises(Refusal, match="is for a quantity in g"):
+    with pytest.raises(DocumentError, match="is for a quantity in g"):
         derive(stage, "mm")
 
 
@@ -51,6 +54,7 @@ def test_a_testing_machine_has_its_largest_error_plus_uncertainty():
         "range_high": 10000,
         "expanded_percent": 0.25,
         "k": 2,
+        "temperature": 25,
     }
 
 

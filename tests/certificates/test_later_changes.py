@@ -50,7 +50,7 @@ def test_the_certificate_s_check_finds_that_superseded_readings_were_deleted(tec
     certificate = approve(submit(run, manager=manager))
     with connection.cursor() as cursor:
         cursor.execute("DELETE FROM calibrations_readingbatch WHERE id = %s", [first.pk])
-    (fault,) = [fault for _title, faults in certificate_findings(certificate) for fault in faults]
+    (fault,) = [fault for _title, faults in certificate_findings(certificate)[0] for fault in faults]
     assert "was deleted" in fault
 
 

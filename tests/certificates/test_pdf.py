@@ -154,7 +154,7 @@ def test_an_unvalidated_result_is_stated_as_its_interval_unless_the_reviewer_kee
     kind = "drag-disk-anemometer"
     lowest = content_of(kind).stages[0].certified.lines[0]
     text = text_of(markup(content_of(kind)))
-    assert "[{}; {}] m/s".format(*lowest.rounded_interval) in text
+    assert "{}{}".format(*lowest.rounded_interval).replace("-", "−") in text
     assert "Where the method is “Monte Carlo”" in text
 
     kept = [calculate(example_document(kind), keep_gum=True)]
@@ -164,8 +164,8 @@ def test_an_unvalidated_result_is_stated_as_its_interval_unless_the_reviewer_kee
 
 
 def test_a_cup_anemometers_line_comes_first():
-    captions = [text_of(caption) for caption in markup(content_of("cup-anemometer")).iter("caption")]
-    assert captions[0] == "Coefficients"
+    text = text_of(markup(content_of("cup-anemometer")).find(".//main"))
+    assert text.index("Slope") < text.index("Point ")
 
 
 def test_the_language_is_the_certificates_own():

@@ -27,8 +27,8 @@ def test_a_replacement_has_its_own_number_and_lists_what_changed(certificate):
     listed = [str(change) for change in stated.changes]
     assert listed[:2] == ["Serial number: was “SN-1001”, is now “SN-7”.", "The readings have changed."]
     # One of three errors grows by 0.1 %, so their mean grows by 0.033 %.
-    assert listed[2].startswith("E at 3 kN: was (0.114 ± 0.065) %, is now (0.15 ± ")
-    assert not any("4 kN" in change for change in listed)
+    assert listed[2].startswith("q at 3 kN: was (0.114 ± 0.065) %, not accredited, is now (0.15 ± ")
+    assert not any("at 4 kN" in change for change in listed)
     certificate.refresh_from_db()
     assert (certificate.status, certificate.replaced_by) == ("replaced", replacement)
     assert replacement.sequence == certificate.sequence + 1

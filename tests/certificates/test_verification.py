@@ -5,8 +5,8 @@ import pytest
 from django.apps import apps
 from django.db import connection
 
-from certificates import recomputation
 from certificates.models import Certificate, Link
+from certificates.recomputation import Recomputation
 from certificates.verification import certificate_findings, copy_faults, lab_faults
 from labsite.audit import trail
 from labsite.audit.models import Entry, Head, StoredFile
@@ -16,6 +16,8 @@ from labsite.common.digests import digest_of_bytes
 from labsite.lab import seal
 from labsite.lab.models import SealKey
 from tests.certificates import contents
+from uncertainty.calibration.corrections import Correction
+from uncertainty.messages import verbatim
 
 
 def sql(statement, *values):
@@ -56,7 +58,10 @@ def faults():
 @pytest.mark.parametrize(
     ("alter", "named"),
     [
-        (change_a_reading, "give 3.001 at as_found.readings[3].F1 [kN], where the frozen document has 3.0."),
+        (
+            change_a_reading,
+            "give 3.001 at as_found.document.readings.3.F1 [kN], where the frozen document has 3.0.",
+        ),
         (lambda c: Certificate.objects.update(status="withdrawn"), "differs from the audit trail in: status"),
         (lambda c: Certificate.objects.update(sequence=2), "The numbering has a gap"),
         (lambda c: change_file(c.pdf, c.pdf.read().replace(b"595", b"596")), "The PDF's seal is broken."),
@@ -70,7 +75,7 @@ def faults():
 def test_a_change_made_in_the_database_is_named(alter, named, certificate):
     alter(certificate)
     assert named in faults()
-    assert any(found for _title, found in certificate_findings(Certificate.objects.get()))
+    assert any(found for _title, found in certificate_findings(Certificate.objects.get())[0])
 
 
 def test_a_deleted_certificate_is_missed(certificate):
@@ -118,7 +123,7 @@ def recomputed(kind, change):
     content = contents.content_of(kind)
     stored = json.loads(FROZEN_FORM.dump_json(content.stages))
     change(stored[0])
-    return list(recomputation.result_faults(content, json.dumps(stored).encode()))
+    return list(Recomputation(content, json.dumps(stored).encode()).result_faults())
 
 
 def nudge(node):
@@ -133,7 +138,7 @@ def nudge(node):
 def test_last_digits_may_differ_but_no_stated_figure(kind):
     assert recomputed(kind, nudge) == []
     (fault,) = recomputed(kind, lambda stage: stage["certified"]["lines"][0]["rounded"].update(value="0.5"))
-    assert "as_found.certified.lines[0].rounded.value" in fault
+    assert "as_found.certified.lines.0.rounded.value" in fault
 
 
 def test_tiny_figures_and_simulations_are_compared_too():
@@ -147,3 +152,40 @@ def test_tiny_figures_and_simulations_are_compared_too():
             stage["result"]["points"][0]["outputs"]["W_x"]["monte_carlo"], "standard_uncertainty"
         ),
     )
+
+
+def cold_machine(change):
+    """The faults of a certificate with one deviation, whose frozen form is changed."""
+    stage = contents.calculate(contents.example_document("iso7500") | {"temperature": 5})
+    stored = json.loads(FROZEN_FORM.dump_json([stage]))
+    change(stored[0]["result"]["deviations"][0])
+    content = contents.content_of("iso7500", stages=[stage])
+    return list(Recomputation(content, json.dumps(stored).encode()).result_faults())
+
+
+def test_a_deviation_is_compared_by_its_code_and_values_and_not_its_sentence():
+    assert cold_machine(lambda deviation: deviation.update(template="It was {t} °C.")) == []
+    assert "deviations.0.code" in cold_machine(lambda deviation: deviation.update(code="preloads"))[0]
+    assert "deviations.0.values.t" in cold_machine(lambda deviation: deviation.update(values={"t": 6.0}))[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_excused"),
+    [
+        ({}, True),
+        ({"release": "0.9.0"}, False),
+        ({"moves": ("certified.declared.*",)}, False),
+        ({"applies": lambda issued, now: False}, False),
+    ],
+)
+def test_a_correction_excuses_only_its_own_figures_of_earlier_releases(changes, is_excused, monkeypatch):
+    given = {"release": "1.0.0", "moves": ("certified.lines.*.rounded.*",), **changes}
+    correction = Correction("Made up", why=verbatim("A made-up fault."), **given)
+    monkeypatch.setattr("certificates.recomputation.CORRECTIONS", (correction,))
+    stored = json.loads(FROZEN_FORM.dump_json(contents.content_of("iso7500").stages))
+    stored[0]["certified"]["lines"][0]["rounded"]["value"] = "0.15"
+    content = contents.content_of("iso7500", stages=FROZEN_FORM.validate_python(stored))
+    again = Recomputation(content, json.dumps(stored).encode())
+    assert (not list(again.result_faults()), bool(again.corrected)) == (is_excused, is_excused)
+    if is_excused:
+        assert again.corrected.changes == ["q at 1 kN: was (0.15 ± 0.11) %, is now (0.14 ± 0.11) %."]

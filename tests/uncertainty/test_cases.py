@@ -36,6 +36,6 @@ def test_case(path):
         assert lookup(data, key) == expected, key
     assert data["warnings"] or not answers.get("warns")
     assert result_from_dict(data) == result
-    assert result.title in text_report(result)
+    assert result.title in text_report(document, result)
     # A clean table gives the reader and the outlier finder nothing to say.
     assert [str(notice) for part in document.values() for notice in getattr(part, "notices", [])] == []

@@ -9,9 +9,9 @@ from pydantic import TypeAdapter
 from tests.paths import ROOT
 from uncertainty import Result, evaluate
 from uncertainty.budget.schema import BudgetDocument
-from uncertainty.force.schema import ForceDocument
-from uncertainty.procedures.frequency import FrequencyDocument
-from uncertainty.procedures.repeatability import RepeatabilityDocument
+from uncertainty.procedures.frequency.evaluation import FrequencyDocument
+from uncertainty.procedures.iso7500.document import ForceDocument
+from uncertainty.procedures.repeatability.evaluation import RepeatabilityDocument
 
 PAGE = (ROOT / "docs" / "document-format.md").read_text(encoding="utf-8")
 DESCRIBED_ELSEWHERE = {"Plan", "ReferenceUse"}

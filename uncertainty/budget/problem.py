@@ -9,8 +9,8 @@ import numpy as np
 from uncertainty import limits
 from uncertainty.budget.correlations import Correlations, read_correlations
 from uncertainty.budget.document import read_document, refusal
+from uncertainty.budget.double_counting import reference_notices
 from uncertainty.budget.points import Points, read_points
-from uncertainty.budget.references import reference_notices
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument
 from uncertainty.coverage import coverage_probability
 from uncertainty.messages import Message, say

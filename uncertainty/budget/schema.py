@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from uncertainty import limits
-from uncertainty.calibration.plan import Plan
+from uncertainty.budget.plan import Plan
 from uncertainty.schema import Document, Section
 
 DEFAULT_PROBABILITY = 0.9545

@@ -1,0 +1,1 @@
+"""What all calibrations share: records, references, the scope, and certified figures."""

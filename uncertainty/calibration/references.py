@@ -12,14 +12,10 @@ from uncertainty.calibration.measures import denoised, has_offset, rescale, same
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.rounding import round_significant, shortest_decimal
+from uncertainty.rounding import shortest_decimal
 
 # A polynomial that corrects a reading has a slope near 1. Any other converts a signal.
 _CORRECTION_SLOPES = (0.8, 1.25)
-# A frequency reference this close to the nominal frequency is a standard of that frequency.
-_SAME_FREQUENCY = 1e-4
-# A frequency with more digits than this is not a nominal one, so it holds an offset.
-_NOMINAL_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,7 @@ def chosen(role: ReferenceRole, references: Mapping[str, ReferenceData]) -> Refe
     reference = references[role.key]
     if not reference.expanded and not reference.expanded_percent:
         message = say("The certificate of {name} has no uncertainty. Enter it.", name=reference.name)
-        raise _fault(message)
+        raise reference_fault(message)
     return reference
 
 
@@ -55,79 +51,7 @@ def check_kind(reference: ReferenceData, unit: str) -> None:
             unit=reference.unit or "1",
             wanted=unit or "1",
         )
-        raise _fault(message)
-
-
-def force_reference(reference: ReferenceData, unit: str, smallest_force: float) -> dict[str, Any]:
-    """The `reference` of an iso7500 document. Absolute figures are largest, in %, at the smallest force."""
-    check_kind(reference, unit)
-    _check_force_figures(reference)
-    smallest = rescale(smallest_force, unit, reference.unit)
-    section: dict[str, Any] = {
-        "name": reference.name,
-        "class": reference.iso376_class,
-        "expanded": _uncertainty(reference).percent_at(smallest),
-        "k": reference.k,
-        "temperature": reference.temperature,
-        "temperature_coefficient": reference.temperature_coefficient,
-    }
-    # Without a polynomial the reference shows force, in its own unit.
-    if reference.coefficients or reference.unit != unit:
-        coefficients = reference.coefficients or [0.0, 1.0]
-        section["coefficients"] = [denoised(rescale(c, reference.unit, unit)) for c in coefficients]
-    if reference.value is not None and reference.previous_value is not None:
-        section["drift"] = {"latest": reference.value, "previous": reference.previous_value}
-    else:
-        section["drift"] = {"stated": _stated_drift(reference).percent_at(smallest)}
-    if reference.interpolation_measured is not None and reference.interpolation_fitted is not None:
-        section["interpolation"] = {
-            "measured": reference.interpolation_measured,
-            "fitted": reference.interpolation_fitted,
-        }
-    return section
-
-
-def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict[str, Any]:
-    """The `reference` of a frequency document, from a certificate in Hz or in fractional frequency."""
-    uncertainty, drift = _uncertainty(reference), _drift(reference, is_relative=False)
-    if same_kind(reference.unit, ""):
-        whole = rescale(1.0, "", reference.unit)
-        offset = (reference.value or 0.0) / whole
-    else:
-        check_kind(reference, "Hz")
-        item = rescale(nominal or 0.0, "Hz", reference.unit)
-        whole = reference.value or item
-        if not whole and (uncertainty.absolute or drift.absolute):
-            message = say(
-                "The uncertainty of {name} is in {unit}. Enter its frequency as the certificate's value.",
-                name=reference.name,
-                unit=reference.unit,
-            )
-            raise _fault(message)
-        offset = _own_offset(reference, whole, item)
-        whole = whole or 1.0
-    return {
-        "name": reference.name,
-        "expanded": denoised(uncertainty.percent_at(whole) / 100),
-        "k": reference.k,
-        "drift": denoised(drift.percent_at(whole) / 100),
-        "offset": offset,
-    }
-
-
-def _own_offset(reference: ReferenceData, frequency: float, item: float) -> float:
-    """A value in Hz shows an offset only against a nominal frequency, and only the item's is known."""
-    if abs(frequency - item) < _SAME_FREQUENCY * item:
-        return (frequency - item) / item
-    if float(round_significant(frequency, _NOMINAL_DIGITS)) != frequency:
-        message = say(
-            "The certified frequency of {name} is not near the item's nominal frequency, so its own offset "
-            "cannot be worked out. Give the nominal frequency of the comparison, or keep the reference's "
-            "figures as fractional frequencies, without a unit.",
-            name=reference.name,
-        )
-        raise _fault(message)
-    return 0.0
+        raise reference_fault(message)
 
 
 def certified_value(reference: ReferenceData, unit: str) -> float:
@@ -136,7 +60,7 @@ def certified_value(reference: ReferenceData, unit: str) -> float:
             "The procedure takes its value from the certificate of {name}, which has none. Enter it.",
             name=reference.name,
         )
-        raise _fault(message)
+        raise reference_fault(message)
     return denoised(rescale(reference.value, reference.unit, unit))
 
 
@@ -156,7 +80,7 @@ def corrected(readings: NDArray[np.float64], unit: str, reference: ReferenceData
             name=reference.name,
             unit=reference.unit or "1",
         )
-        raise _fault(message)
+        raise reference_fault(message)
     return rescale(np.asarray(polynomial(shown)), reference.unit, unit)
 
 
@@ -165,9 +89,9 @@ def reference_components(
 ) -> list[dict[str, Any]]:
     """The certificate's and the drift's components of an input that has `values`, one a point."""
     on_scale = [rescale(value, unit, reference.unit) for value in values]
-    drift = _drift(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
+    drift = drift_of(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
     components = [
-        {**_amount("expanded", _uncertainty(reference), reference, unit, on_scale), "k": reference.k}
+        {**_amount("expanded", uncertainty_of(reference), reference, unit, on_scale), "k": reference.k}
     ]
     if drift.absolute or drift.percent:
         components.append(_amount("half_width", drift, reference, unit, on_scale))
@@ -186,22 +110,22 @@ def _amount(
     return {**component, form: 1.0, "per_point": amounts}
 
 
-def _uncertainty(reference: ReferenceData) -> Allowance:
+def uncertainty_of(reference: ReferenceData) -> Allowance:
     return Allowance(reference.expanded, reference.expanded_percent)
 
 
-def _drift(reference: ReferenceData, *, is_relative: bool) -> Allowance:
+def drift_of(reference: ReferenceData, *, is_relative: bool) -> Allowance:
     """A transducer's drift is one of gain, so it is relative. A material measure's is absolute."""
     latest, previous = reference.value, reference.previous_value
     if latest is None or previous is None:
-        return _stated_drift(reference)
+        return stated_drift_of(reference)
     change = float(abs(shortest_decimal(latest) - shortest_decimal(previous)))
     if is_relative and previous:
         return Allowance(percent=denoised(100 * change / abs(previous)))
     return Allowance(absolute=change)
 
 
-def _stated_drift(reference: ReferenceData) -> Allowance:
+def stated_drift_of(reference: ReferenceData) -> Allowance:
     if reference.stated_drift is None and reference.stated_drift_percent is None:
         message = say(
             "The drift of {name} is not known. Enter its last two certified values, or state a drift.",
@@ -211,16 +135,5 @@ def _stated_drift(reference: ReferenceData) -> Allowance:
     return Allowance(abs(reference.stated_drift or 0.0), abs(reference.stated_drift_percent or 0.0))
 
 
-def _check_force_figures(reference: ReferenceData) -> None:
-    if not reference.iso376_class:
-        raise _fault(say("The certificate of {name} has no ISO 376 class. Enter it.", name=reference.name))
-    if reference.temperature is None or reference.temperature_coefficient is None:
-        message = say(
-            "The certificate of {name} lacks its temperature or its temperature coefficient. Enter both.",
-            name=reference.name,
-        )
-        raise _fault(message)
-
-
-def _fault(message: Message) -> DocumentError:
+def reference_fault(message: Message) -> DocumentError:
     return DocumentError(message, field="references", code="reference")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from uncertainty.calibration.measures import denoised, rescale, same_kind, within
-from uncertainty.calibration.types import Capability
+from uncertainty.calibration.types import ScopeLineData
 
 # A Turkish lab enters its scope in Turkish, and the built-in procedures name their quantities in English.
 # This is not in a catalogue, because mending a translation must not change a result.
@@ -34,9 +34,9 @@ class Place:
     """The level's sign means nothing, as in compression."""
 
 
-def cmc_at(place: Place, capabilities: Sequence[Capability]) -> float | None:
+def cmc_at(place: Place, scope: Sequence[ScopeLineData]) -> float | None:
     """The CMC in the result's unit, or None outside the scope. Where lines meet, the larger holds."""
-    found = [_cmc(place, line) for line in capabilities if _key(line.quantity) == _key(place.quantity)]
+    found = [_cmc(place, line) for line in scope if _key(line.quantity) == _key(place.quantity)]
     return max((denoised(cmc) for cmc in found if cmc is not None), default=None)
 
 
@@ -46,7 +46,7 @@ def _key(quantity: str) -> str:
     return _ENGLISH_NAMES.get(name, name)
 
 
-def _cmc(place: Place, line: Capability) -> float | None:
+def _cmc(place: Place, line: ScopeLineData) -> float | None:
     if place.level is None or not same_kind(place.level_unit, line.unit):
         return None
     level = rescale(place.level, place.level_unit, line.unit)

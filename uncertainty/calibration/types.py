@@ -34,15 +34,25 @@ class ReferenceData(Record):
     interpolation_fitted: float | None = None
 
 
+class InstrumentData(Record):
+    """The figures in the record of the instrument that is calibrated."""
+
+    unit: str = ""
+    capacity: float | None = None
+    resolution: float | None = None
+
+
 class ReferenceRole(Record):
     """A place in a procedure that a reference standard fills."""
 
     key: str
     label: Message
     unit: str
+    other_units: list[str] = []
+    """Further kinds of unit that its certificate may be in."""
 
 
-class Capability(Record):
+class ScopeLineData(Record):
     """One line of a lab's accredited scope, with its CMC. Absolute figures are in `unit`."""
 
     quantity: str
@@ -92,7 +102,11 @@ class CertifiedResults(Record):
     lines: list[CertifiedLine]
     """One for each step or point, in the result's order."""
     decreasing: list[CertifiedLine | None] = []
-    """For a testing machine: E′ at each step."""
+    """The same on the way down, where a procedure certifies that apart."""
     declared: CertifiedLine | None = None
-    """For a testing machine: the declared range."""
+    """One figure for the whole declared range, where a procedure has one."""
     notices: list[Message] = []
+
+    @property
+    def all_lines(self) -> list[CertifiedLine]:
+        return [line for line in (*self.lines, *self.decreasing, self.declared) if line]

@@ -72,7 +72,7 @@ def batch_sizes(trials: int, width: int, probability: float, *, adaptive: bool) 
     return [size] * whole + ([rest] if rest else [])
 
 
-class Run:
+class Batches:
     def __init__(
         self,
         trials: Trials,

@@ -14,7 +14,7 @@ from uncertainty.budget.problem import Problem
 from uncertainty.budget.schema import MonteCarloSettings
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.montecarlo.batches import LEAST_BATCHES, NoValidTrials, Outcome, Run, batch_sizes
+from uncertainty.montecarlo.batches import LEAST_BATCHES, Batches, NoValidTrials, Outcome, batch_sizes
 from uncertainty.montecarlo.statistics import Tally, tolerance
 from uncertainty.montecarlo.trials import Trials
 from uncertainty.results.base import Record
@@ -99,9 +99,9 @@ class _Simulation:
 
     def run(self, threads: int, on_progress: Callable[[float], None]) -> SimulatedPoint:
         on_progress(0.0)
-        run = Run(self.trials, self.sizes, self.probability, threads, on_progress)
+        batches = Batches(self.trials, self.sizes, self.probability, threads, on_progress)
         try:
-            outcomes = run.outcomes(self._completion if self.adaptive else None)
+            outcomes = batches.outcomes(self._completion if self.adaptive else None)
         except NoValidTrials as failure:
             name = self.names[failure.output]
             fault = say(
@@ -110,7 +110,7 @@ class _Simulation:
                 cause=self._causes(name, 0),
             )
             raise self._error(fault, name) from None
-        self.sizes = run.sizes
+        self.sizes = batches.sizes
         notices = self.trials.notices()
         if not self.adaptive and sum(self.sizes) * (1 - self.probability) < 1e4 * (1 - 1e-9):
             notices.append(

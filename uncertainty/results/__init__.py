@@ -1,17 +1,21 @@
 """Typed results. `result.to_dict()` is the JSON of the command line and the REST API."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, Union
 
 from pydantic import Field, TypeAdapter
 
+from uncertainty.procedures.frequency.result import FrequencyResult
+from uncertainty.procedures.iso7500.result import ForceResult
+from uncertainty.procedures.registry import result_types
+from uncertainty.procedures.repeatability.result import RepeatabilityResult
+from uncertainty.results.base import BaseResult
 from uncertainty.results.budget import BudgetResult
-from uncertainty.results.force import ForceResult
-from uncertainty.results.series import FrequencyResult, RepeatabilityResult
 
-Result = Annotated[
-    BudgetResult | ForceResult | FrequencyResult | RepeatabilityResult, Field(discriminator="procedure")
-]
+if TYPE_CHECKING:
+    Result: TypeAlias = BaseResult
+else:
+    Result = Annotated[Union[*result_types()], Field(discriminator="procedure")]
 
 _ADAPTER: TypeAdapter[Result] = TypeAdapter(Result)
 

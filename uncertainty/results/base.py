@@ -29,9 +29,12 @@ class Record(BaseModel):
 
 
 class BaseResult(Record):
+    procedure: str
     title: str = ""
     notices: list[Message] = []
     """The warnings, in a form that can be translated."""
+    deviations: list[Message] = []
+    """The notices that are departures from the method, which a certificate prints. Each has a `code`."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -7,8 +7,8 @@ from datetime import datetime
 import numpy as np
 
 from uncertainty.messages import Message, say
+from uncertainty.tables.decimal_marks import Cells, rough_value
 from uncertainty.tables.faults import shorten
-from uncertainty.tables.marks import Cells, rough_value
 
 _DAY = 86_400
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
 
+from uncertainty.tables.decimal_marks import is_number, rough_value
 from uncertainty.tables.headers import fold, split_header
-from uncertainty.tables.marks import is_number, rough_value
 
 NUMBER, STAMP, TEXT, EMPTY = "n", "s", "t", " "
 DASHES = frozenset("-–—")

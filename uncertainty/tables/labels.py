@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from uncertainty.messages import Message, say
+from uncertainty.tables.decimal_marks import Cells, is_number, rough_value
 from uncertainty.tables.faults import refusal, shorten
 from uncertainty.tables.grid import FAILED_READING
 from uncertainty.tables.headers import fold
-from uncertainty.tables.marks import Cells, is_number, rough_value
 from uncertainty.tables.numbers import MINUS_SIGNS
 from uncertainty.tables.types import DecimalMark
 

@@ -6,13 +6,7 @@ from dataclasses import dataclass, replace
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
-from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
-from uncertainty.tables.faults import check_size, listed, refusal, shorten
-from uncertainty.tables.gaps import gap_notices
-from uncertainty.tables.grid import DASHES, STAMP, Grid, counts_up, is_comment, is_ruler, names_time
-from uncertainty.tables.labels import label_notices, plain_labels
-from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout
-from uncertainty.tables.marks import (
+from uncertainty.tables.decimal_marks import (
     Cells,
     Decision,
     ambiguous,
@@ -20,6 +14,12 @@ from uncertainty.tables.marks import (
     plain_numbers,
     without_percent,
 )
+from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
+from uncertainty.tables.faults import check_size, listed, refusal, shorten
+from uncertainty.tables.gaps import gap_notices
+from uncertainty.tables.grid import DASHES, STAMP, Grid, counts_up, is_comment, is_ruler, names_time
+from uncertainty.tables.labels import label_notices, plain_labels
+from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout
 from uncertainty.tables.matching import ColumnChooser, FileColumn, guess_notices, unit_of
 from uncertainty.tables.text import plain_grid, text_grid
 from uncertainty.tables.types import Column, DecimalMark, Survey, Table

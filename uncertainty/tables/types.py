@@ -26,6 +26,12 @@ class Column:
     """The only numbers that the procedure reads, so a table's one column of readings is it by any name."""
     is_evenly_spaced: bool = False
     """Its rows are taken as equally far apart in time, so a gap is worth a warning."""
+    names_row: bool = False
+    """It holds a step or point, which is only planned until something is read there."""
+    series: str = ""
+    """Columns of one series are typed together from row to row, before the next series."""
+    runs: Literal["down", "unloading"] = "down"
+    """Which way its series is typed. `unloading` goes up from below the top step, then to the last zero."""
 
     @property
     def header(self) -> str:

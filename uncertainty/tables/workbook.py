@@ -11,10 +11,10 @@ from typing import Any
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
+from uncertainty.tables.decimal_marks import Exact
 from uncertainty.tables.faults import check_size, listed, refusal, shorten
 from uncertainty.tables.grid import Grid
 from uncertainty.tables.limits import MAX_CELLS, MAX_UNPACKED_BYTES
-from uncertainty.tables.marks import Exact
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")

@@ -1,6 +1,5 @@
 """What can be run, and what each procedure asks for."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -10,11 +9,9 @@ from rest_framework.response import Response
 
 from labsite.api.base import Resource
 from labsite.api.results import WordsField
-from labsite.calibrations.budgets.selectors import available_procedures
 from labsite.calibrations.models import Run
+from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.runs import procedures
-from uncertainty.calibration.compose import grid_columns
-from uncertainty.calibration.plan import declared_unit
 from uncertainty.tables.types import Column
 
 
@@ -36,7 +33,7 @@ class RoleSerializer(serializers.Serializer):
 
 class ProcedureSerializer(serializers.Serializer):
     title = serializers.CharField()
-    procedure = serializers.ChoiceField(Run.Procedure.choices)
+    procedure = serializers.ChoiceField(procedure_choices())
     budget_version = serializers.IntegerField(
         allow_null=True, help_text="Name it in a new run, where there is one."
     )
@@ -53,43 +50,18 @@ class Procedures(Resource):
 
     @extend_schema(summary="List what can be run", responses=ProcedureSerializer(many=True))
     def list(self, request: Request) -> Response:
-        return self.page_of([_described(run) for run in _blank_runs()], ProcedureSerializer)
-
-
-def _blank_runs() -> Iterator[Run]:
-    yield Run(procedure=Run.Procedure.ISO7500)
-    yield Run(procedure=Run.Procedure.FREQUENCY)
-    for version in available_procedures():
-        yield Run(procedure=Run.Procedure.BUDGET, budget_version=version)
+        return self.page_of([_described(run) for run in procedures.blank_runs()], ProcedureSerializer)
 
 
 def _described(run: Run) -> dict[str, Any]:
     version = run.budget_version
-    columns: list[Column] | None = grid_columns(run.procedure, {}, version.document) if version else None
+    columns: list[Column] | None = procedures.grid_columns(run) if version else None
     return {
         "title": run.procedure_title,
         "procedure": run.procedure,
         "budget_version": run.budget_version_id,
         "is_approved": version is None or version.approved_at is not None,
         "references": procedures.reference_roles(run),
-        "settings": _settings_schema(run),
+        "settings": run.calibration.settings_schema(),
         "columns": columns,
     }
-
-
-def _settings_schema(run: Run) -> dict[str, Any]:
-    schema = procedures.SETTINGS[run.procedure].model_json_schema()
-    if document := run.budget_document:
-        inputs = schema["properties"]["inputs"]
-        readings = inputs["additionalProperties"]
-        inputs["properties"] = {
-            name: {**readings, "description": _input_label(name, document)}
-            for name in procedures.read_once(run)
-        }
-        inputs["additionalProperties"] = False
-    return schema
-
-
-def _input_label(name: str, document: dict[str, Any]) -> str:
-    description = document["inputs"][name].get("description", "")
-    return Column(description or name, declared_unit(name, document)).header

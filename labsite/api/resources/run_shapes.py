@@ -6,8 +6,10 @@ from labsite.api.resources.jobs import JobSerializer
 from labsite.api.resources.procedures import ColumnSerializer
 from labsite.api.serializers import Body, RecordBody, component, object_field
 from labsite.calibrations.models import BudgetVersion, Run
+from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.runs.services import DETAILS
 from labsite.equipment.models import Reference
+from uncertainty.procedures.registry import DEFAULT_OF_A_RUN
 
 _REVISION = "Goes up with each change, readings included."
 
@@ -46,9 +48,9 @@ class _RunBody(RecordBody):
 
 class NewRunSerializer(_RunBody):
     procedure = serializers.ChoiceField(
-        Run.Procedure.choices,
+        procedure_choices(),
         required=False,
-        help_text="By default `iso7500`, or `budget` with a `budget_version`.",
+        help_text=f"By default `{DEFAULT_OF_A_RUN}`, or `budget` with a `budget_version`.",
     )
     budget_version = serializers.PrimaryKeyRelatedField(
         queryset=BudgetVersion.objects.all(),

@@ -24,6 +24,7 @@ from labsite.calibrations.runs import checks, evaluation, grid, procedures, read
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.common.errors import BAD_INPUT, Refusal, in_words
 from labsite.equipment.models import Reference
+from uncertainty.procedures.registry import DEFAULT_OF_A_RUN, key_of
 from uncertainty.tables.types import Outlier
 
 _EXAMPLES = {
@@ -57,7 +58,8 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
 
         def start() -> Response:
             values = shapes.NewRunSerializer.read(request.data)
-            values.setdefault("procedure", "budget" if values.get("budget_version") else "iso7500")
+            version = values.get("budget_version")
+            values.setdefault("procedure", key_of(version.document) if version else DEFAULT_OF_A_RUN)
             today = timezone.localdate()
             values.setdefault("received_on", min(today, values.get("calibrated_on", today)))
             single, by_role = values.pop("reference", None), values.pop("references", {})
@@ -186,7 +188,7 @@ def _by_role(run: Run, single: Reference | None, by_role: dict[str, Any]) -> dic
         return by_role
     if by_role:
         raise Refusal(_("Give either `reference` or `references`, not both."), field="reference")
-    if run.procedure == Run.Procedure.BUDGET and not (run.budget_version and run.budget_version.is_procedure):
+    if run.calibration.is_written_by_the_lab and not (run.budget_version and run.budget_version.is_procedure):
         return {}  # The service refuses the version.
     roles = [role.key for role in procedures.reference_roles(run)]
     if len(roles) != 1:

@@ -12,7 +12,7 @@ from labsite.common.uploads import read_upload
 from uncertainty.documents import parse_document
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message
-from uncertainty.procedures import columns
+from uncertainty.procedures.registry import procedure_of
 from uncertainty.tables import read_table
 from uncertainty.tables.faults import shorten
 from uncertainty.tables.rows import table_rows
@@ -72,7 +72,7 @@ class ImportForm(forms.Form):
         self.fields["file"].help_text = _("The one that you sent is kept. Choose a file only to replace it.")
 
     def _rows(self, document: dict[str, Any]) -> list[dict[str, Any]]:
-        expected = columns(document)
+        expected = procedure_of(document).columns(document)
         if not self.cleaned_data["table"]:
             message = gettext("The document takes its table from “{name}”. Choose that file here.")
             raise Refusal(message.format(name=shorten(document["readings"])), field="table")

@@ -1,6 +1,6 @@
 """Questions about budgets."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.core.cache import caches
 from django.db.models import Exists, OuterRef, QuerySet
@@ -9,9 +9,9 @@ import uncertainty
 from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import BudgetVersion
 from labsite.common.digests import digest_of
-from uncertainty.calibration.compose import grid_columns
-from uncertainty.calibration.plan import declared_unit, plan_of
-from uncertainty.results import Result
+from uncertainty.budget.plan import declared_unit, plan_of
+from uncertainty.procedures.budget.composing import plan_columns
+from uncertainty.results import BudgetResult
 
 
 def latest_versions() -> QuerySet[BudgetVersion]:
@@ -48,7 +48,7 @@ def take_same_readings(one: BudgetVersion, other: BudgetVersion) -> bool:
 def _reading_plan(version: BudgetVersion) -> list[Any]:
     plan = plan_of(version.document)
     units = {name: declared_unit(name, version.document) for name in plan.read_once}
-    columns = {column.name: column.unit for column in grid_columns("budget", {}, version.document)}
+    columns = {column.name: column.unit for column in plan_columns(plan, version.document)}
     return [columns, units, set(plan.references)]
 
 
@@ -60,13 +60,13 @@ def simulation_document(version: BudgetVersion) -> dict[str, Any]:
     return {**version.document, "monte_carlo": settings}
 
 
-def version_result(version: BudgetVersion) -> Result:
-    """With its simulation, where that is done."""
+def version_result(version: BudgetVersion) -> BudgetResult:
+    """The result of the version's example, with its simulation where that is done."""
     if simulated := simulated_result(simulation_document(version)):
         return simulated
     key = f"budget-{digest_of(version.document)}"
-    result: Result | None = caches["results"].get(key)
+    result: BudgetResult | None = caches["results"].get(key)
     if result is None:
-        result = uncertainty.evaluate(version.document, simulate=False)
+        result = cast(BudgetResult, uncertainty.evaluate(version.document, simulate=False))
         caches["results"].set(key, result)
     return result

@@ -16,7 +16,7 @@ from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
 from labsite.common.errors import Conflict, Refusal, authored
 from uncertainty import library
-from uncertainty.calibration.plan import check_plan
+from uncertainty.budget.plan import check_plan
 
 
 def create_budget(*, actor: User, document: Mapping[str, Any]) -> BudgetVersion:

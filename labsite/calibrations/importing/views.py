@@ -85,7 +85,7 @@ def _shown(run: Run, stage: Stage, preview: Preview, assignment: dict[str, str])
                 zip(survey.headers, survey.matches, survey.units, strict=True)
             )
         ],
-        "grid": preview.first_rows and grid.layout(run, preview.first_rows),
+        "grid": preview.first_rows and grid.layout(preview.first_rows),
     }
 
 

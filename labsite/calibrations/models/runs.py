@@ -12,14 +12,20 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
 from labsite.calibrations.models.budgets import BudgetVersion
-from labsite.common.errors import authored
+from labsite.common.errors import authored, in_words, lazy_words
 from labsite.common.fields import ExactJSONField, NumberField, validate_positive
 from labsite.equipment.models import Instrument, Reference
 from labsite.lab.models import CertificateLanguage
+from uncertainty.procedures.base import Calibration
+from uncertainty.procedures.registry import calibration_named, calibrations
 
 
 def new_seed() -> int:
     return secrets.randbelow(2**31)
+
+
+def procedure_choices() -> list[tuple[str, Any]]:
+    return [(key, lazy_words(procedure.title)) for key, procedure in calibrations().items()]
 
 
 class Stage(models.TextChoices):
@@ -29,11 +35,6 @@ class Stage(models.TextChoices):
 
 class Run(Audited):
     """One calibration of one instrument."""
-
-    class Procedure(models.TextChoices):
-        ISO7500 = "iso7500", _("Testing machine, ISO 7500-1")
-        FREQUENCY = "frequency", _("Frequency standard")
-        BUDGET = "budget", _("From a budget")
 
     class State(models.TextChoices):
         DRAFT = "draft", _("Draft")
@@ -48,7 +49,7 @@ class Run(Audited):
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="runs", verbose_name=_("instrument")
     )
-    procedure = models.CharField(_("procedure"), max_length=20, choices=Procedure)
+    procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices)
     budget_version = models.ForeignKey(
         BudgetVersion,
         models.PROTECT,
@@ -58,7 +59,7 @@ class Run(Audited):
         verbose_name=_("budget version"),
     )
     settings = ExactJSONField(_("settings"), default=dict, blank=True)
-    """What the procedure asks for beside the readings; see runs/procedures.py."""
+    """What the procedure asks for beside the readings."""
     seed = models.PositiveIntegerField(_("seed"), default=new_seed)
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DRAFT)
     revision = models.PositiveIntegerField(default=1)
@@ -139,11 +140,17 @@ class Run(Audited):
 
     @property
     def procedure_title(self) -> str:
-        return authored(self.budget_version.title) if self.budget_version else self.get_procedure_display()
+        return (
+            authored(self.budget_version.title) if self.budget_version else in_words(self.calibration.title)
+        )
 
     @property
     def budget_document(self) -> dict[str, Any] | None:
         return self.budget_version.document if self.budget_version else None
+
+    @property
+    def calibration(self) -> Calibration[Any]:
+        return calibration_named(self.procedure, self.budget_document)
 
 
 class RunReference(Audited):

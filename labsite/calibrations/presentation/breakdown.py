@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from operator import attrgetter
-from typing import Any
+from typing import Any, Self
 
 from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.fishbone import Fishbone, fishbone
-from labsite.calibrations.presentation.grid import Column, Fact, Table, text_column
+from labsite.calibrations.presentation.tables import Column, Fact, Table, text_column
 from labsite.calibrations.presentation.wording import Words, symbol
 from uncertainty.results.base import BudgetRow
+from uncertainty.stated.tables import StatedBudget
 
 _MOST_BARS = 12
 _SMALLEST_SHARE = 0.0005  # that is not shown as 0.0 %
@@ -41,10 +42,27 @@ class Breakdown:
     unit: str
     rows: Sequence[BudgetRow]
     standard_uncertainty: float
-    coverage_factor: float
-    expanded_uncertainty: float
+    coverage_factor: float | None
+    expanded_uncertainty: float | None
     dof: float | None = None
     covariance_share: float = 0.0
+    is_raised: bool = False
+
+    @classmethod
+    def of(cls, budget: StatedBudget) -> Self:
+        """With the k and U that are stated. An interval has neither."""
+        line = budget.line
+        return cls(
+            budget.symbol,
+            budget.unit,
+            budget.rows,
+            budget.standard_uncertainty,
+            line.coverage_factor,
+            line.expanded_uncertainty if line.coverage_factor else None,
+            budget.dof,
+            budget.covariance_share,
+            line.raised_to_cmc,
+        )
 
     @property
     def table(self) -> Table[BudgetRow]:
@@ -54,12 +72,15 @@ class Breakdown:
     def totals(self) -> list[Fact]:
         dof = [Fact(_("Effective degrees of freedom"), "nu_eff", self.dof, style=figures.degrees_of_freedom)]
         correlated = Fact(_("Share of the correlations"), "", 100 * self.covariance_share, "%", _share)
+        expanded = (
+            _("Expanded uncertainty, raised to the CMC") if self.is_raised else _("Expanded uncertainty")
+        )
         return [
             *([correlated] if abs(self.covariance_share) >= _SMALLEST_SHARE else []),
             Fact(_("Combined standard uncertainty"), "u_c", self.standard_uncertainty, self.unit),
             *(dof if self.dof else []),
             Fact(_("Coverage factor"), "k", self.coverage_factor, style=figures.factor),
-            Fact(_("Expanded uncertainty"), "U", self.expanded_uncertainty, self.unit),
+            Fact(expanded, "U", self.expanded_uncertainty, self.unit),
         ]
 
     @cached_property
@@ -85,12 +106,12 @@ class Breakdown:
         return fishbone(self.name, self.rows)
 
 
-def all_budgets(place: Words, unit: str, budgets: Sequence[tuple[float | str, Breakdown]]) -> Table[Any]:
+def all_budgets(budgets: "Sequence[tuple[Words | None, Breakdown]]") -> Table[Any]:
     """The budgets of all points as one long sheet, whose first column says where each row belongs."""
     first = budgets[0][1]
     columns = [replace(column, value=partial(_of_row, column)) for column in first.table.columns]
     rows = [(where, row) for where, budget in budgets for row in budget.rows]
-    where: Column[Any] = Column(place, lambda pair: pair[0], unit=unit)
+    where: Column[Any] = text_column(_("Point"), lambda pair: pair[0])
     return Table(_("Uncertainty budget"), [where, *columns], rows, first.name)
 
 

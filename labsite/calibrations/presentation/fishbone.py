@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.presentation.svg import svg_symbol
+from labsite.calibrations.presentation.charts.svg import svg_symbol
 from labsite.calibrations.presentation.wording import plain
 from uncertainty.results.base import BudgetRow
 

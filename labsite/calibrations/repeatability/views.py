@@ -12,26 +12,32 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import needs
 from labsite.calibrations.budgets.selectors import latest_versions
 from labsite.calibrations.models import BudgetVersion
-from labsite.calibrations.presentation.tables import result_tables
+from labsite.calibrations.presentation.spreadsheets import sheets_of
+from labsite.calibrations.presentation.stated import table_of
 from labsite.calibrations.repeatability.forms import StudyForm
 from labsite.common.forms import show_error, show_number
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import posted, whole_number
+from uncertainty.procedures.repeatability.stating import study_tables
 from uncertainty.units import compatible
 
 
 def study(request: HttpRequest) -> HttpResponse:
-    """Nothing is stored: a study is kept by carrying it into a budget."""
+    """The page of a repeatability study. Nothing is stored: a study is kept by carrying it into a budget."""
     form, result = StudyForm(**posted(request)), None
     if form.is_valid():
         try:
             result = uncertainty.evaluate(form.document())
         except uncertainty.DocumentError as error:
             show_error(form, error)
-    if result and "export" in request.POST:
-        return spreadsheet_response(result_tables(result), "repeatability", request.POST["export"])
-    context: dict[str, Any] = {"form": form, "result": result}
-    if isinstance(result, uncertainty.RepeatabilityResult) and result.s is not None:
+    if not isinstance(result, uncertainty.RepeatabilityResult):
+        return render(request, "repeatability/study.html", {"form": form})
+    tables = study_tables(result)
+    if "export" in request.POST:
+        sheets = sheets_of([table_of(table) for table in tables], result.notices)
+        return spreadsheet_response(sheets, "repeatability", request.POST["export"])
+    context: dict[str, Any] = {"form": form, "result": result, "tables": tables}
+    if result.s is not None:
         label = _("Repeatability study, {day}").format(day=timezone.localdate().isoformat())
         carried = {
             "s": show_number(float(f"{result.s:.6g}")),

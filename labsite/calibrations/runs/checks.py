@@ -10,35 +10,26 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.evaluation import used_references
+from labsite.calibrations.runs.evaluation import records_of, used_references
 from labsite.common.errors import Conflict, in_words
 from labsite.lab.models import Lab
-from uncertainty.calibration.compose import range_faults
-from uncertainty.results import BudgetResult
 
 _EDITS = (Action.CREATED, Action.CHANGED, Action.ENTERED, Action.CORRECTED)
 
 
 def obstacles(run: Run, stages: Sequence[StageCalculation]) -> list[Conflict]:
-    """Whoever would approve it. Their codes are part of the REST API."""
+    """What keeps anyone from approving the run. The codes are part of the REST API."""
     return [*_record_obstacles(run), *_reference_obstacles(run, stages), *_budget_obstacles(run, stages)]
 
 
 def has_hand_in(run: Run, user: User) -> bool:
-    """Whether they measured or edited it, or a run that it replaces."""
+    """Whether the user measured or edited it, or a run that it replaces."""
     if (
         run.measured_by_id == user.pk
         or trail.history(run).filter(actor_id=user.pk, action__in=_EDITS).exists()
     ):
         return True
     return run.supersedes is not None and has_hand_in(run.supersedes, user)
-
-
-def is_simulated(stage: StageCalculation) -> bool:
-    """True also of a procedure that needs no simulation."""
-    if not isinstance(stage.result, BudgetResult):
-        return True
-    return all(point.outputs[stage.certified.symbol].monte_carlo for point in stage.result.points)
 
 
 def _record_obstacles(run: Run) -> Iterator[Conflict]:
@@ -52,7 +43,7 @@ def _record_obstacles(run: Run) -> Iterator[Conflict]:
 def _reference_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
     references = used_references(run)
     for used in references:
-        if used.reference.is_same_item(run.instrument):
+        if used.reference.is_same_as(run.instrument):
             message = _("{reference} cannot be the reference for its own calibration. Choose another.")
             yield Conflict(message.format(reference=used.reference), code="reference_is_the_item")
         if used.certificate.valid_until < run.calibrated_on:
@@ -66,10 +57,10 @@ def _reference_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterat
                 until=used.certificate.valid_until,
             )
             yield Conflict(message, code="reference_out_of_calibration")
-    data = {used.role.key: used.data for used in references}
+    records = records_of(run, {used.role.key: used.data for used in references})
     for stage in stages:
-        for fault in range_faults(run.procedure, run.budget_document, data, stage.result):
-            yield Conflict(in_words(fault), code="reference_out_of_range")
+        for fault in run.calibration.obstacles(records, stage.result):
+            yield Conflict(in_words(fault), code=fault.code)
 
 
 def _budget_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
@@ -78,7 +69,7 @@ def _budget_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[
             "The procedure “{version}” is not approved yet. A quality manager approves it on its own page."
         )
         yield Conflict(message.format(version=run.budget_version), code="budget_not_approved")
-    if not all(map(is_simulated, stages)):
+    if any(stage.awaits_simulation for stage in stages):
         message = _(
             "The Monte Carlo check of these readings is missing or out of date. Run it, and let it finish."
         )

@@ -10,8 +10,6 @@ from uncertainty.tables.types import Table
 Row = dict[str, str]
 """The cells that are filled, by column."""
 
-_STEP_COLUMNS = ("point", "nominal")
-
 
 @dataclass(frozen=True)
 class Correction:
@@ -25,8 +23,7 @@ def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> l
     """The readings that changed or went. Filling an empty cell, or mending a slip that is no number, is none."""
     old, new = _named_rows(before), _named_rows(after)
     labels = {column.name for column in before.columns if column.is_text}
-    # A step or point is only planned until something is read at it.
-    planned = {column.name for column in before.columns[:1] if column.name in _STEP_COLUMNS}
+    planned = {column.name for column in before.columns if column.names_row}
     if rows_may_move and len(old) != len(new):
         read = [row for row in old if row.keys() - planned]
         if _are_kept_in_order(read, new, labels):

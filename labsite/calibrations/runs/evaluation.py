@@ -1,6 +1,6 @@
 """From a run's records to its document, its result and what its certificate would state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from django.core.cache import caches
@@ -12,16 +12,16 @@ from labsite.audit.trail import intact
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.procedures import grid_columns, reference_roles, settings_with_columns
+from labsite.calibrations.runs.procedures import reference_roles
 from labsite.calibrations.runs.readings import current_table, document_rows, stages_of, version_of
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
 from labsite.equipment.models import Reference, ReferenceCertificate
-from labsite.equipment.selectors import capabilities, reference_data
+from labsite.equipment.selectors import reference_data, scope_in_force
 from labsite.lab.models import Lab
-from uncertainty.calibration.certify import certify, needs_simulation
-from uncertainty.calibration.compose import compose
-from uncertainty.calibration.types import ReferenceData, ReferenceRole
+from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.records import Records
+from uncertainty.calibration.types import InstrumentData, ReferenceData, ReferenceRole
 from uncertainty.results import Result
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
@@ -59,52 +59,39 @@ def used_references(run: Run) -> list[UsedReference]:
     return used
 
 
+def records_of(run: Run, references: dict[str, ReferenceData]) -> Records:
+    """All but the readings, as they stand now."""
+    instrument = InstrumentData.model_validate(run.instrument, from_attributes=True)
+    return Records(
+        run.settings, references, (), instrument, run.temperatures, run.seed, Lab.current().minimum_r
+    )
+
+
 def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:
     """The stage's document as the records stand now, and its result without a simulation."""
-    references = {used.role.key: used.data for used in used_references(run)}
-    minimum_r = Lab.current().minimum_r
-    figures = {role: data.to_dict() for role, data in references.items()}
-    key = digest_of(
-        [version_of(run, stage), run.seed, run.budget_document, run.temperatures, minimum_r, figures]
-    )
+    records = records_of(run, {used.role.key: used.data for used in used_references(run)})
+    key = digest_of([version_of(run, stage), run.budget_document, repr(records)])
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
-        document = compose_document(run, stage, references, minimum_r)
+        document = compose_document(run, stage, records)
         found = document, uncertainty.evaluate(document, simulate=False)
         caches["results"].set(key, found)
     return found
 
 
-def compose_document(
-    run: Run, stage: str, references: dict[str, ReferenceData], minimum_r: float
-) -> dict[str, Any]:
+def compose_document(run: Run, stage: str, records: Records) -> dict[str, Any]:
     table = current_table(run, stage)
-    if not table.rows and grid_columns(run):
+    if table.columns and not table.rows:
         raise Refusal(_("There are no readings yet. Enter them first."), code="no_readings", field="readings")
-    settings = settings_with_columns(run, [column.name for column in table.columns])
-    if run.procedure == Run.Procedure.ISO7500:
-        temperatures = run.temperatures
-        if not temperatures:
-            message = _("The result depends on the temperature. Enter it in the run's details.")
-            raise Refusal(message, code="required", field="temperature_start")
-        settings["temperature"] = temperatures if len(temperatures) == 2 else temperatures[0]
-    return compose(
-        run.procedure,
-        settings=settings,
-        budget=run.budget_document,
-        references=references,
-        rows=document_rows(table),
-        seed=run.seed,
-        minimum_r=minimum_r,
-    )
+    return run.calibration.compose(replace(records, rows=document_rows(table)))
 
 
 def calculate(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculation:
-    """Of a run that is not yet approved. A simulation counts only if it was of this very document."""
+    """One stage of a run that is not yet approved. A simulation counts only if it was of this very document."""
     document, result = first_order(run, stage)
-    if needs_simulation(document):
+    if run.calibration.is_simulated:
         result = simulated_result(document) or result
-    certified = certify(document, result, capabilities=capabilities(), keep_gum=keep_gum)
+    certified = run.calibration.certify(document, result, Terms(scope_in_force(), keep_gum))
     return StageCalculation.model_construct(
         stage=cast(Any, str(stage)), document=document, result=result, certified=certified
     )

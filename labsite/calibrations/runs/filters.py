@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.models import Run
+from labsite.calibrations.models.runs import procedure_choices
 from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.forms import DateInput
 from labsite.common.views import whole_number
@@ -13,7 +14,7 @@ from labsite.equipment.models import Instrument
 class RunFilter(SearchFilterSet):
     state = django_filters.ChoiceFilter(label=_("State"), choices=Run.State.choices, empty_label=_("All"))
     procedure = django_filters.ChoiceFilter(
-        label=_("Procedure"), choices=Run.Procedure.choices, empty_label=_("All")
+        label=_("Procedure"), choices=procedure_choices(), empty_label=_("All")
     )
     calibrated_from = django_filters.DateFilter(
         "calibrated_on", "gte", label=_("Calibrated from"), widget=DateInput

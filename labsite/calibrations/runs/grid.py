@@ -5,17 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.procedures import reading_table
 from labsite.calibrations.runs.readings import as_number, current_table, not_a_number
 from labsite.common.errors import in_words
 from labsite.common.forms import show_number
-from uncertainty.calibration.plan import plan_of
 from uncertainty.tables.outliers import find_outliers
 from uncertainty.tables.types import Column, Outlier, Table
 
-_FORCE_STEPS = 10
 _EMPTY_ROWS = 10
-_MOST_SUGGESTED_ROWS = 400
+_MOST_COPIED_ROWS = 400
 
 
 @dataclass(frozen=True)
@@ -29,19 +27,14 @@ class Mark:
 
 
 def starting_table(run: Run, stage: Stage = Stage.AS_FOUND) -> Table:
-    """Empty, but for the steps or points as found, or else the usual or suggested ones."""
+    """A table without readings. Its steps or points are those as found, or else the suggested ones."""
     found = current_table(run, Stage.AS_FOUND) if stage == Stage.AS_LEFT else Table([], [])
-    columns = grid_columns(run, [column.name for column in found.columns])
-    labels = [""] * _EMPTY_ROWS
-    if 0 < len(found.rows) <= _MOST_SUGGESTED_ROWS and found.columns[0].name in ("point", "nominal"):
+    table = reading_table(run, [column.name for column in found.columns])
+    columns = table.columns
+    labels = [label if isinstance(label, str) else show_number(label) for label in table.first_column]
+    if 0 < len(found.rows) <= _MOST_COPIED_ROWS and found.columns[0].names_row:
         labels = [row[0] for row in found.rows]
-    elif run.procedure == Run.Procedure.ISO7500:
-        forces = [run.settings["capacity"] * step / _FORCE_STEPS for step in [*range(_FORCE_STEPS + 1), 0]]
-        labels = [show_number(float(f"{force:.12g}")) for force in forces]
-    elif run.budget_document:
-        plan = plan_of(run.budget_document)
-        repeats = min(plan.repeats, max(1, _MOST_SUGGESTED_ROWS // max(1, len(plan.points))))
-        labels = [label for label in plan.points or ["1"] for _repeat in range(repeats)]
+    labels = labels or [""] * _EMPTY_ROWS
     return Table(columns, [[label, *[""] * (len(columns) - 1)] for label in labels] if columns else [])
 
 
@@ -92,7 +85,7 @@ def outlier_marks(found: Iterable[Outlier]) -> list[Mark]:
     return [Mark(outlier.row, outlier.column, in_words(outlier.message), "warn") for outlier in found]
 
 
-def layout(run: Run, table: Table, marks: Iterable[Mark] = (), first_row: int = 1) -> dict[str, Any]:
+def layout(table: Table, marks: Iterable[Mark] = (), first_row: int = 1) -> dict[str, Any]:
     """What the templates of the grid and of the read-only table show."""
     tones = {(mark.row, mark.column): mark.tone for mark in reversed(list(marks))}
     rows = [
@@ -105,9 +98,8 @@ def layout(run: Run, table: Table, marks: Iterable[Mark] = (), first_row: int = 
         }
         for number, row in enumerate(table.rows, first_row)
     ]
-    by_series = run.procedure == Run.Procedure.ISO7500
-    columns = [
-        {"column": column, "series": column.name[1:] if by_series and column.name != "nominal" else ""}
-        for column in table.columns
-    ]
-    return {"columns": columns, "rows": rows, "by_series": by_series}
+    return {
+        "columns": table.columns,
+        "rows": rows,
+        "by_series": any(column.series for column in table.columns),
+    }

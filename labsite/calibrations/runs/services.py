@@ -1,7 +1,6 @@
 """Changes to a run's details and its state. Those to its readings are in recording.py."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -15,10 +14,10 @@ from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Job, ReadingBatch, Run, RunReference, Stage
 from labsite.calibrations.runs import checks, evaluation, procedures, readings
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.calibrations.runs.setting_changes import check_columns, corrects_a_reading
 from labsite.common.errors import Conflict, Refusal, in_words, required_reason
 from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
-from uncertainty.calibration.certify import needs_simulation
 
 DETAILS = (
     *("received_on", "calibrated_on", "place", "language", "deviations", "remarks"),
@@ -28,8 +27,8 @@ DETAILS = (
 
 
 def usual_place(run: Run) -> str:
-    """A testing machine is calibrated where it stands; other instruments come to the lab."""
-    site = run.instrument.customer if run.procedure == Run.Procedure.ISO7500 else Lab.current()
+    """The customer's address for an instrument that is calibrated where it stands, or else the lab's."""
+    site = run.instrument.customer if run.calibration.is_on_site else Lab.current()
     return ", ".join(filter(None, [site.name, *site.address.splitlines(), site.city]))[:800]
 
 
@@ -38,7 +37,7 @@ def create_run(*, actor: User, run: Run, references: Mapping[str, Reference]) ->
     """`run` is unsaved, and has at least its instrument and procedure. `references` are by role."""
     require(actor, Role.TECHNICIAN)
     version = run.budget_version
-    if (run.procedure == Run.Procedure.BUDGET) != bool(version):
+    if run.calibration.is_written_by_the_lab != bool(version):
         raise Refusal(
             _("Name a budget version for the procedure “budget”, and for no other."), field="budget_version"
         )
@@ -74,12 +73,8 @@ def update_run(
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision)
     settings = procedures.checked_settings(run)
-    if settings.get("kind") != stored.settings.get("kind") and stored.batches.exists():
-        message = _("Readings of another kind were entered in this run. Start a new run for these.")
-        raise Conflict(message, code="has_readings", field="settings.kind")
-    if settings.get("unit") != stored.settings.get("unit"):
-        _check_change_of_unit(stored, settings["unit"], reason)
-    if _corrects_a_reading(stored.settings, settings) and not reason.strip():
+    check_columns(stored, settings, reason)
+    if corrects_a_reading(stored, settings) and not reason.strip():
         raise Refusal(
             _("You are correcting a saved reading. Say why."), code="reason_required", field="reason"
         )
@@ -90,40 +85,6 @@ def update_run(
     _set_references(actor, stored, references or {})
     advance_revision(stored)
     return stored
-
-
-def _check_change_of_unit(run: Run, unit: str, reason: str) -> None:
-    """Typed forces keep their digits and so change their meaning. Those that came with a unit convert."""
-    forces = {column.name for column in procedures.accepted_columns(run) if not column.is_signal}
-    headers = [
-        header
-        for stage in Stage
-        for header in readings.live_batches(run, stage)
-        .filter(total_rows__gt=0)
-        .values_list("columns", flat=True)
-    ]
-    have_units = {bool(given) for header in headers for name, given in header if name in forces}
-    if len(have_units) > 1:
-        message = _(
-            "Some readings were typed in {unit} and others came with a unit of their own, so the two would "
-            "no longer agree. Keep the unit, or start a new run."
-        )
-        raise Conflict(message.format(unit=run.settings["unit"]), code="has_readings", field="settings.unit")
-    if have_units == {False} and not reason.strip():
-        message = _("The forces that were typed in {before} would be read as {after}. Say why.")
-        raise Refusal(
-            message.format(before=run.settings["unit"], after=unit), code="reason_required", field="reason"
-        )
-
-
-def _corrects_a_reading(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:
-    """The API may give one reading as a number, and the form gives it back as a list."""
-
-    def listed(given: list[float] | float) -> list[float]:
-        return given if isinstance(given, list) else [given]
-
-    old, new = before.get("inputs", {}), after.get("inputs", {})
-    return any(listed(given) not in ([], listed(new.get(name, []))) for name, given in old.items())
 
 
 def _set_references(actor: User, run: Run, references: Mapping[str, Reference]) -> None:
@@ -165,8 +126,10 @@ def simulate_run(*, actor: User, run: Run) -> list[Job]:
     """Start the Monte Carlo check of each stage, unless it is under way or done."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, Run.State.SUBMITTED)
+    if not stored.calibration.is_simulated:
+        return []
     documents = [evaluation.first_order(stored, stage)[0] for stage in readings.stages_of(stored)]
-    return [start_job(actor=actor, document=document) for document in documents if needs_simulation(document)]
+    return [start_job(actor=actor, document=document) for document in documents]
 
 
 def submit_run(*, actor: User, run: Run, revision: int | None = None) -> Run:

@@ -8,7 +8,7 @@ from django.core.cache import caches
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.models import Job, Run, Stage
-from labsite.calibrations.runs import checks, evaluation, grid, readings
+from labsite.calibrations.runs import evaluation, grid, readings
 from labsite.common.errors import BAD_INPUT, explain
 from uncertainty.tables.types import Outlier, Table
 
@@ -33,12 +33,12 @@ class StageSummary:
 def summarise(run: Run, stage: Stage) -> StageSummary:
     count, first_rows, outliers = _readings(run, stage)
     marks = grid.outlier_marks(outliers)
-    summary = StageSummary(stage, count, grid.layout(run, first_rows, marks), marks)
+    summary = StageSummary(stage, count, grid.layout(first_rows, marks), marks)
     try:
         calculation = evaluation.calculation_of(run, stage)
     except BAD_INPUT as error:
         return replace(summary, fault=explain(error), fault_field=getattr(error, "field", ""))
-    if checks.is_simulated(calculation):
+    if not calculation.awaits_simulation:
         return replace(summary, calculation=calculation)
     return replace(
         summary, calculation=calculation, job=job_for(calculation.document), awaits_simulation=True

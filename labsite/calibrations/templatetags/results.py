@@ -1,4 +1,4 @@
-"""`{% result_view %}`, and the pieces from which results are set on pages and on paper."""
+"""The pieces from which results are set on pages and on paper."""
 
 from base64 import b64encode
 from collections.abc import Mapping
@@ -10,14 +10,19 @@ from django.template.base import Parser, Token
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 
+from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.presentation import figures, wording
-from labsite.calibrations.presentation.charts import plot_svg
-from labsite.calibrations.presentation.grid import Table
-from labsite.calibrations.presentation.plots import Chart
-from labsite.calibrations.presentation.registry import view_of
-from uncertainty.calibration.types import CertifiedResults
+from labsite.calibrations.presentation.budget.view import BudgetView
+from labsite.calibrations.presentation.charts.plotting import plot_svg
+from labsite.calibrations.presentation.stage import StageView
+from labsite.calibrations.presentation.stated import shown as shown_cell
+from labsite.calibrations.presentation.stated import table_of
+from labsite.calibrations.presentation.tables import Table
 from uncertainty.model.typeset import equation_html, equation_mathml
-from uncertainty.results import Result
+from uncertainty.results import BudgetResult
+from uncertainty.stated.charts import Chart
+from uncertainty.stated.printing import decision_rule, printed
+from uncertainty.stated.tables import StatedTable
 
 register = template.Library()
 
@@ -39,23 +44,32 @@ for _filter in (
     figures.count,
     figures.statement,
     figures.with_unit,
+    decision_rule,
 ):
     register.filter(_filter)
+register.filter("cell", shown_cell)
 
 
 @register.simple_tag
-def result_view(
-    result: Result,
-    document: Mapping[str, Any] | None = None,
-    certified: CertifiedResults | None = None,
-    charts_url: str = "",
-) -> SafeString:
-    """A result and its derivation, under headings from <h3> down.
+def stage_view(calculation: StageCalculation, charts_url: str = "") -> SafeString:
+    """A stage's result and its derivation, under headings from <h3> down.
 
     With `charts_url`, the browser asks for each chart at that address followed by `NAME.svg`.
     """
-    view = view_of(result, certified or None, document)
-    return render_to_string("results/result.html", {"view": view, "charts_url": charts_url})
+    return render_to_string("results/stage.html", {"stage": StageView(calculation), "charts_url": charts_url})
+
+
+@register.simple_tag
+def budget_view(result: BudgetResult, document: Mapping[str, Any], charts_url: str = "") -> SafeString:
+    context = {"view": BudgetView(result, document), "charts_url": charts_url}
+    return render_to_string("results/result.html", context)
+
+
+@register.inclusion_tag("results/parts/stated.html", takes_context=True)
+def stated_table(context: template.Context, stated: StatedTable) -> dict[str, Any]:
+    spread = printed(stated)
+    shared = {name: context[name] for name in ("on_paper", "most_rows") if name in context}
+    return {"stated": spread, "as_table": None if spread.is_facts else table_of(spread), **shared}
 
 
 @register.inclusion_tag("results/parts/table.html", takes_context=True)

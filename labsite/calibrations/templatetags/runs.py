@@ -8,9 +8,9 @@ from django.urls import reverse
 from labsite.accounts.models import User
 from labsite.calibrations.budgets.selectors import approved_after, take_same_readings
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.history import shown_settings
 from labsite.calibrations.runs.procedures import reference_roles
 from labsite.calibrations.runs.selectors import as_approved
+from labsite.calibrations.runs.settings import shown_settings
 from labsite.common.errors import in_words
 from labsite.equipment.models import Reference
 

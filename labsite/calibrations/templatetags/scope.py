@@ -2,11 +2,8 @@
 
 from django import template
 
-from labsite.calibrations.budgets.selectors import available_procedures
-from labsite.calibrations.models import Run
-from labsite.common.errors import authored
+from labsite.calibrations.runs.procedures import blank_runs
 from labsite.equipment.models import ScopeLine
-from uncertainty.calibration.plan import plan_of
 from uncertainty.calibration.scope import Place, cmc_at
 
 register = template.Library()
@@ -14,10 +11,10 @@ register = template.Library()
 
 @register.simple_tag
 def procedures_by_quantity() -> dict[str, list[str]]:
-    titles = {"force": [str(Run.Procedure.ISO7500.label)], "frequency": [str(Run.Procedure.FREQUENCY.label)]}
-    for version in available_procedures():
-        if quantity := plan_of(version.document).quantity:
-            titles.setdefault(quantity, []).append(authored(version.title))
+    titles: dict[str, list[str]] = {}
+    for run in blank_runs():
+        if quantity := run.calibration.quantity:
+            titles.setdefault(quantity, []).append(run.procedure_title)
     return dict(sorted(titles.items()))
 
 
@@ -27,6 +24,6 @@ def covered_by(known: dict[str, list[str]], line: ScopeLine) -> list[str]:
     return [
         title
         for quantity, titles in known.items()
-        if cmc_at(Place(quantity, line.range_high, line.unit, line.unit), [line.capability()]) is not None
+        if cmc_at(Place(quantity, line.range_high, line.unit, line.unit), [line.data()]) is not None
         for title in titles
     ]

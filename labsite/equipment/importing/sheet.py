@@ -15,7 +15,7 @@ from labsite.common.uploads import Upload
 from labsite.equipment.importing.dates import AmbiguousDate, Order, order_of, parse_date
 from uncertainty.errors import DocumentError
 from uncertainty.tables import read_cells
-from uncertainty.tables.marks import Cells, decide_mark, is_number, plain_numbers
+from uncertainty.tables.decimal_marks import Cells, decide_mark, is_number, plain_numbers
 from uncertainty.tables.types import DecimalMark
 
 MOST_ROWS = 5000

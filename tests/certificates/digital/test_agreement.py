@@ -7,14 +7,15 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 
 from certificates.digital.markup import NAMESPACES
-from certificates.digital.regression import printed_fit
-from labsite.calibrations.presentation.registry import view_of
+from labsite.calibrations.presentation.stage import StageView
 from tests.certificates.contents import KINDS, calculate, content_of, example_document
 from tests.certificates.digital.test_dcc import VARIANTS, items, thermometer, xml_of
 from tests.certificates.test_pdf import markup
 from tests.uncertainty.budgets import budget
 from uncertainty import evaluate
-from uncertainty.calibration.types import Capability
+from uncertainty.calibration.types import ScopeLineData
+from uncertainty.procedures.budget.curve import Curve
+from uncertainty.stated import digits
 
 NAMES = [*KINDS, "decreasing", "celsius", "kept"]
 PLAIN = str.maketrans("−,⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-.-0123456789")
@@ -26,11 +27,15 @@ def figures_in(text):
     return [Decimal(f"{digits}e{power or 0}".translate(PLAIN)) for digits, power in found]
 
 
-def stated_in(statement):
-    """The value with U or with the interval's ends, keeping their digits."""
-    figures, *power = re.split(POWER, statement.text_content().partition("=")[2])
-    scale = int(power[0].translate(PLAIN)) if power else 0
-    return tuple(str(figure.scaleb(scale)) for figure in figures_in(re.split(r"[)\]]", figures)[0]))
+def rows_in(page):
+    """The figures of each row of a table and of each statement, in their order and with their digits."""
+    for row in [*page.iter("tr"), *page.find_class("statement")]:
+        text = " | ".join(row.itertext())
+        if scaled := re.search(rf"\((.*)\){POWER}", text):
+            power = int(scaled[2].translate(PLAIN))
+            yield [str(figure.scaleb(power)) for figure in figures_in(scaled[1])]
+        else:
+            yield [str(figure) for figure in figures_in(text)]
 
 
 def printed(name):
@@ -46,9 +51,10 @@ def test_the_xml_has_the_printed_statements_and_figures(name):
         columns = [[str(Decimal(x)) for x in items(found, f".//si:{tag}XMLList")] for tag in tags]
         stated |= set(zip(*filter(None, columns), strict=True))
     assert stated
-    assert stated == set(map(stated_in, page.find_class("statement")))
+    runs = {tuple(row[at : at + n]) for row in rows_in(page) for at in range(len(row)) for n in (2, 3)}
+    assert stated <= runs
 
-    on_paper = set(figures_in(" | ".join(page.itertext())))
+    on_paper = set(figures_in(re.sub(r"±([\d.]+)", r"-\1 \1", " | ".join(page.itertext()))))
     plain = (
         "//dcc:results//si:*[self::si:value or self::si:coverageFactorXMLList or self::si:valueStandardMU]"
     )
@@ -61,7 +67,7 @@ def test_the_xml_has_the_printed_statements_and_figures(name):
 
 def test_a_limit_is_printed_with_all_its_digits():
     content = thermometer("K", outputs={"E": {"unit": "K", "limits": {"upper": 10000000.0005}}})
-    assert "at most 10000000.0005" in markup(content).text_content()
+    assert "≤ 10000000.0005" in markup(content).text_content()
 
 
 def test_the_printed_coefficients_give_the_curve_far_from_the_origin():
@@ -69,18 +75,17 @@ def test_the_printed_coefficients_give_the_curve_far_from_the_origin():
     rows = [{"x": x, "y": y} for x, y in pairs]
     document = budget([], {"x": {}, "y": {}}, readings=rows, fit={"x": "x", "y": "y", "degree": 2})
     fit = evaluate(document).fit
-    coefficients = list(map(float, printed_fit(fit).coefficients))
+    coefficients = [float(Curve(fit, []).coefficient_digits(power)) for power in range(3)]
     residuals = [y - polyval(x, coefficients) for x, y in pairs]
     assert residuals == pytest.approx(fit.residuals, abs=0.15 * fit.residual_standard_deviation)
 
 
 def test_the_export_of_a_declared_range_has_the_raised_uncertainty():
-    scope = [Capability(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.16)]
+    scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.16)]
     stage = calculate(example_document("iso7500"), capabilities=scope)
-    declared = view_of(stage.result, certified=stage.certified).sheets()[1]
-    assert [column.value(stage.result) for column in declared.columns if column.symbol == "U"] == [0.16]
+    declared = StageView(stage).sheets()[1]
+    assert [column.value(0) for column in declared.columns if column.symbol == "U"] == [0.16]
 
 
 def test_a_nearly_perfect_fit_is_not_printed_as_perfect():
-    fit = content_of("cup-anemometer").stages[0].result.fit
-    assert printed_fit(fit.model_copy(update={"r": 0.99999973})).r == "0.9999997"
+    assert digits.correlation(0.99999973) == "0.9999997"

@@ -11,7 +11,7 @@ from certificates.digital.markup import NAMESPACES
 from tests.certificates.contents import KINDS, calculate, content_of, example_document
 from tests.paths import CASES, OUTSIDE
 from uncertainty import DocumentError, load_document
-from uncertainty.calibration.types import Capability
+from uncertainty.calibration.types import ScopeLineData
 from uncertainty.messages import verbatim
 
 SCHEMA = OUTSIDE / "dcc/schema/dcc/v3.3.0.xsd"
@@ -141,19 +141,19 @@ def test_every_stated_figure_is_there_with_its_digits(kind):
 
 
 def test_the_declared_range_is_stated_as_raised_and_outside_the_scope():
-    scope = [Capability(quantity="force", unit="kN", range_low=1, range_high=5, percent=0.16)]
+    scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=5, percent=0.16)]
     stage = calculate(example_document("iso7500"), capabilities=scope)
     xml = etree.fromstring(dcc_xml(content_of("iso7500", stages=[stage])))
-    declared = xml.find(".//dcc:result", NAMESPACES)
+    declared = xml.findall(".//dcc:result", NAMESPACES)[-1]
     assert texts(declared, ".//si:valueXMLList")[:2] == ["2", "10"]
     assert texts(declared, ".//si:expandedMUXMLList/*") == ["0.16", "2.00", "0.9545"]
-    assert texts(declared, ".//dcc:charsXMLList | .//dcc:validXMLList") == ["0.5", "false", "true"]
+    assert texts(declared, ".//dcc:charsXMLList | .//dcc:validXMLList") == ["false", "true", "0.5"]
 
 
 def test_in_fahrenheit_a_level_is_a_point_and_an_error_is_a_difference():
     interval, validated = xml_of("fahrenheit").xpath("//dcc:result[1]//dcc:list", namespaces=NAMESPACES)
-    assert texts(interval, "dcc:quantity/si:realListXMLList/si:valueXMLList") == ["273.15", "0.5"]
-    assert texts(interval, ".//dcc:conformityXMLList | .//si:value") == ["pass", "1", "1"]
+    assert texts(interval, "dcc:quantity/si:realListXMLList/si:valueXMLList") == ["273.15", "273.65", "0.5"]
+    assert texts(interval, ".//dcc:conformityXMLList | .//si:value") == ["pass", "1"]
     assert texts(validated, "dcc:quantity/dcc:charsXMLList") == ["2 3"]
     assert texts(validated, ".//dcc:conformityXMLList") == ["conditionalPass conditionalPass"]
 

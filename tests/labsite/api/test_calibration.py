@@ -13,6 +13,7 @@ from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job, Run
 from labsite.example.records import add_reference, issue
 from tests import factories
+from tests.engine import typed_rows
 from tests.labsite.api.client import Api
 from tests.paths import CASES
 from uncertainty.library.examples import example_run
@@ -94,7 +95,7 @@ def test_a_run_from_a_budget_is_found_filled_and_simulated(api):
     }
     run = f"runs/{api.post('runs/', started)['id']}/"
     assert api.get(f"{run}columns/")["columns"] == procedure["columns"]
-    api.post(f"{run}readings/", example.rows)
+    api.post(f"{run}readings/", typed_rows(example))
 
     def obstacles():
         return {obstacle["code"] for obstacle in api.get(f"{run}result/")["obstacles"]}

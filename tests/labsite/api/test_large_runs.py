@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests import factories
+from tests.engine import typed_rows
 from uncertainty.library.examples import example_run
 
 pytestmark = pytest.mark.services
@@ -22,7 +23,7 @@ def test_a_million_frequency_values(api):
 
 
 def test_a_hundred_thousand_rows(api):
-    example = example_run("drag-disk-anemometer").rows
+    example = typed_rows(example_run("drag-disk-anemometer"))
     run = f"runs/{factories.example_run('drag-disk-anemometer', with_readings=False).pk}/"
     rows = example * (100_000 // len(example) + 1)
     assert api.post(f"{run}readings/", rows)["total_rows"] == len(rows)

@@ -13,10 +13,10 @@ FORCE = str(CASES / "force-10kN.toml")
 @pytest.mark.parametrize(
     ("name", "phrases"),
     [
-        ("force-decreasing", ["Declared range 2 kN to 10 kN", "E = (0.114 ± 0.065) %", "E′ = (", "Class 1"]),
+        ("force-decreasing", ["2 kN to 10 kN", "E = (0.114 ± 0.065) %", "E′ = (", "Class 1"]),
         ("weight-10kg", ["Verdict: pass", "probability of conformity of > 99.99 %"]),
-        ("frequency-nine", ["ADEV", "9.1229e+01"]),
-        ("series-one", ["x = (7.00 ± 0.79) by t"]),
+        ("frequency-nine", ["Allan deviation", "91.2"]),
+        ("series-one", ["x = (7.00 ± 0.79)", "Student’s t"]),
         ("mc-four-normals", ["symmetric interval [-3.9", "The GUM result is"]),
         ("gum-thermometer-line", ["Fit of ", "Point 11"]),
     ],

@@ -53,6 +53,7 @@ def stored(request, transactional_db, settings, tmp_path):
         empty.backup(connection.connection)
 
 
+@pytest.mark.skipif("dev" in __version__, reason="A lab is stored when a release is numbered.")
 def test_this_release_has_left_its_lab():
     assert (LABS / f"{__version__}.zip").exists(), (
         "Run: .venv/bin/python -m tests.labsite.operations.store_lab"

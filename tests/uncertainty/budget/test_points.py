@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.engine import columns
 from tests.uncertainty.budgets import budget, given, refusal_of, warnings_of
 from uncertainty import evaluate, limits
-from uncertainty.procedures import columns
 
 
 def table(header, *rows):

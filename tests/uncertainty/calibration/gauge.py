@@ -1,7 +1,8 @@
 """A made-up procedure for a pressure gauge, whose figures can be worked out on paper."""
 
-from uncertainty.calibration.compose import compose
+from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import ReferenceData
+from uncertainty.procedures.registry import calibration_named
 
 
 def gauge_budget(**plan):
@@ -29,12 +30,10 @@ def standard(**changes):
 
 
 def gauge_run(budget=None, reference=None, pairs=((2, 2.1), (10, 10.2)), rows=None, inputs=None):
-    return compose(
-        "budget",
-        settings={"inputs": inputs or {}},
-        budget=budget or gauge_budget(),
-        references={"p_s": reference or standard()},
-        rows=rows or [{"point": str(p_s), "p_s": p_s, "p_x": p_x} for p_s, p_x in pairs],
+    records = Records(
+        {"inputs": inputs or {}},
+        {"p_s": reference or standard()},
+        rows or [{"point": str(p_s), "p_s": p_s, "p_x": p_x} for p_s, p_x in pairs],
         seed=5,
-        minimum_r=0.99995,
     )
+    return calibration_named("budget", budget or gauge_budget()).compose(records)

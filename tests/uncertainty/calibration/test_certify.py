@@ -6,18 +6,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from tests.engine import certify
 from tests.paths import CASES
 from tests.uncertainty.calibration.gauge import gauge_budget, gauge_run
 from uncertainty import DocumentError, evaluate, load_document
-from uncertainty.calibration.certify import certify, method_of, needs_simulation
-from uncertainty.calibration.lines import Figure, interval_line, symmetric_line
-from uncertainty.calibration.types import Capability
+from uncertainty.calibration.certifying import Figure, interval_line, symmetric_line
+from uncertainty.calibration.types import ScopeLineData
 from uncertainty.library.examples import example_run
+from uncertainty.procedures.registry import calibration_of
 from uncertainty.results.budget import Histogram, MonteCarlo
 
 
 def line(quantity, unit, low, high, **cmc):
-    return Capability(quantity=quantity, unit=unit, range_low=low, range_high=high, **cmc)
+    return ScopeLineData(quantity=quantity, unit=unit, range_low=low, range_high=high, **cmc)
 
 
 def certified(document, *scope, simulate=False, **options):
@@ -183,9 +184,9 @@ def test_a_point_with_one_reading_where_several_are_asked_for_is_named():
 
 def test_only_budgets_are_simulated_and_each_has_its_method():
     documents = [example_run(key).document() for key in ("iso7500", "frequency", "weight")]
-    assert [needs_simulation(document) for document in documents] == [False, False, True]
+    assert [calibration_of(document).is_simulated for document in documents] == [False, False, True]
     for document, words in zip(documents, ["ISO 7500-1", "NIST SP 1065", "mass comparator"], strict=True):
-        assert words in str(method_of(document))
+        assert words in str(calibration_of(document).method)
 
 
 def test_rounding_u_down_does_not_turn_a_fail_into_a_pass():

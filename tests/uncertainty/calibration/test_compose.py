@@ -6,12 +6,13 @@ from math import sqrt
 import pytest
 from pytest import approx
 
+from tests.engine import grid_columns, obstacles
 from tests.paths import CASES
 from tests.uncertainty.calibration.gauge import gauge_budget, gauge_run, standard
 from uncertainty import DocumentError, evaluate, load_document
-from uncertainty.calibration.compose import grid_columns, range_faults
-from uncertainty.calibration.plan import check_plan
+from uncertainty.budget.plan import check_plan
 from uncertainty.library.examples import example_run
+from uncertainty.procedures.registry import calibration_named
 
 
 def rows_of(document, name, point=0):
@@ -28,7 +29,7 @@ def with_reference(key, **changes):
 
 def faults_of(run):
     result = evaluate(run.document(), simulate=False)
-    return [str(fault) for fault in range_faults(run.procedure, run.budget, run.references, result)]
+    return [str(fault) for fault in obstacles(run, result)]
 
 
 def test_nothing_of_the_example_reaches_a_run():
@@ -119,8 +120,7 @@ def test_an_uncertainty_that_the_example_table_gives_is_asked_of_the_technician(
 
 
 def weighed(*readings):
-    rows = [{"point": point, "dC [mg]": reading} for point, reading in readings]
-    return replace(example_run("weight"), rows=rows).document()
+    return replace(example_run("weight"), cells=readings).document()
 
 
 def test_an_earlier_study_takes_the_runs_number_of_readings_and_is_not_counted_twice():
@@ -162,7 +162,10 @@ def test_a_run_of_inputs_read_once_needs_no_table():
 def test_the_labs_limit_on_r_is_in_the_document():
     run = example_run("cup-anemometer")
     assert evaluate(run.document(), simulate=False).warnings == []
-    (warning,) = evaluate(run.document(minimum_r=0.999999), simulate=False).warnings
+    strict = replace(run.records(), minimum_r=0.999999)
+    (warning,) = evaluate(
+        calibration_named("budget", run.definition).compose(strict), simulate=False
+    ).warnings
     assert "0.999999" in warning
 
 
@@ -187,7 +190,7 @@ def test_a_force_reference_without_a_polynomial_shows_its_own_unit():
 
 
 def test_the_force_grid_follows_the_settings():
-    columns = grid_columns("iso7500", {"unit": "N", "series": 2, "decreasing": True}, None)
+    columns = grid_columns("iso7500", {"unit": "N", "capacity": 1, "series": 2, "decreasing": True}, None)
     assert ",".join(c.header for c in columns) == "nominal [N],F1 [N],X1,F2 [N],X2,F_down [N],X_down"
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from tests.uncertainty.calibration.gauge import gauge_budget
 from uncertainty import DocumentError
-from uncertainty.calibration.plan import check_plan
+from uncertainty.budget.plan import check_plan
 from uncertainty.library import entry
 
 

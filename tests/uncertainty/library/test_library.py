@@ -4,12 +4,12 @@ from importlib.resources import files
 import pytest
 from pytest import approx
 
+from tests.engine import certify, obstacles
 from tests.paths import CASES
 from uncertainty import evaluate
-from uncertainty.calibration.certify import certify
-from uncertainty.calibration.compose import range_faults
 from uncertainty.library import KEYS, entries, entry
 from uncertainty.library.examples import SCOPE, example_run, example_runs
+from uncertainty.procedures.registry import calibrations
 
 READY = [each.key for each in entries() if "calibration" in each.document]
 
@@ -17,7 +17,7 @@ READY = [each.key for each in entries() if "calibration" in each.document]
 def test_every_file_is_listed_and_every_procedure_has_an_example():
     names = [file.name for file in files("uncertainty.library").iterdir()]
     assert {name.removesuffix(".toml") for name in names if name.endswith(".toml")} == set(KEYS)
-    assert set(example_runs()) == {"iso7500", "frequency", *READY}
+    assert set(example_runs()) == {*calibrations(), *READY} - {"budget"}
 
 
 @pytest.mark.parametrize("key", KEYS)
@@ -40,14 +40,14 @@ def test_a_run_with_the_handbooks_records_gives_the_handbooks_result(key, case):
         assert getattr(output, figure) == approx(value, abs=tolerance)
 
 
-@pytest.mark.parametrize("key", ["iso7500", "frequency", *READY])
+@pytest.mark.parametrize("key", example_runs())
 def test_an_example_run_is_in_range_and_in_scope_and_names_its_references(key):
     run = example_run(key)
     document = json.loads(json.dumps(run.document(), allow_nan=False))
     result = evaluate(document, simulate=False)
-    assert range_faults(run.procedure, run.budget, run.references, result) == []
+    assert obstacles(run, result) == []
     assert all(line.accredited for line in certify(document, result, capabilities=SCOPE).lines)
     text = json.dumps(result.to_dict(), ensure_ascii=False)
     assert all(reference.name in text for reference in run.references.values())
-    for use in (run.budget or {}).get("calibration", {}).get("references", {}).values():
+    for use in (run.definition or {}).get("calibration", {}).get("references", {}).values():
         assert not any(f'"{label}"' in text for label in use["replaces"])

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from tests.engine import columns
 from tests.uncertainty.cases import case
 from uncertainty import DocumentError, evaluate
-from uncertainty.procedures import columns
 
 STEPS = (2, 4, 6, 8, 10)
 

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.engine import columns
 from tests.paths import CASES
 from tests.uncertainty.tables.dialects import aligned, delimited, respelt, workbook
-from uncertainty.procedures import columns
 from uncertainty.tables import Column, read_table
 from uncertainty.tables.rows import read_rows, split_header, table_rows
 

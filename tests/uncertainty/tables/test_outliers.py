@@ -5,8 +5,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from tests.engine import columns
 from tests.paths import CASES
-from uncertainty.procedures import columns
 from uncertainty.tables import Column, Table, find_outliers, read_table
 
 

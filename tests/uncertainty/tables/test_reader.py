@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
+from tests.engine import columns
 from tests.uncertainty.tables.dialects import workbook
 from uncertainty import DocumentError
-from uncertainty.procedures import columns
 from uncertainty.tables import Column, faults, read_cells, read_table, survey
 from uncertainty.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
 

@@ -16,7 +16,7 @@ from labsite.calibrations.budgets.editor.settings import read_settings
 from labsite.calibrations.budgets.editor.table import PastedTable, read_pasted
 from labsite.calibrations.budgets.services import check_title
 from labsite.common.errors import Refusal
-from uncertainty.calibration.plan import check_plan
+from uncertainty.budget.plan import check_plan
 from uncertainty.errors import DocumentError
 from uncertainty.results import BudgetResult, Result
 

@@ -11,7 +11,7 @@ from labsite.calibrations.budgets.editor.table import table_text
 from labsite.calibrations.presentation.figures import written
 from labsite.common.forms import show_number
 from uncertainty.budget import schema
-from uncertainty.calibration.plan import Plan
+from uncertainty.budget.plan import Plan
 from uncertainty.model.names import free_names
 from uncertainty.schema import parse
 

@@ -12,10 +12,10 @@ from labsite.calibrations.budgets.editor.draft import Draft, Quantity
 from labsite.calibrations.budgets.editor.fields import FIELDS
 from labsite.calibrations.budgets.editor.rows import Fault
 from labsite.calibrations.presentation import figures
-from labsite.calibrations.presentation.budget import BudgetView
-from labsite.calibrations.presentation.points import OutputOverPoints
+from labsite.calibrations.presentation.budget.points import OutputOverPoints
+from labsite.calibrations.presentation.budget.view import BudgetView
 from labsite.calibrations.presentation.wording import language
-from labsite.equipment.selectors import capabilities
+from labsite.equipment.selectors import scope_in_force
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_EQUATIONS
 from uncertainty.model.typeset import equation_mathml
@@ -56,7 +56,7 @@ class EditorPage:
     @cached_property
     def view(self) -> BudgetView | None:
         result = self.outcome.result
-        return BudgetView(result, None, self.outcome.document) if isinstance(result, BudgetResult) else None
+        return BudgetView(result, self.outcome.document) if isinstance(result, BudgetResult) else None
 
     @property
     def outputs(self) -> list[OutputOverPoints]:
@@ -117,7 +117,7 @@ class EditorPage:
 
     @property
     def scope_quantities(self) -> list[str]:
-        return sorted({capability.quantity for capability in capabilities()})
+        return sorted({capability.quantity for capability in scope_in_force()})
 
     def _uncertainty(self, name: str) -> str:
         found = self.view.result.points[0].inputs.get(name) if self.view and self.view.is_single else None

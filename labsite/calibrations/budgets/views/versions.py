@@ -20,10 +20,11 @@ from labsite.calibrations.budgets.forms import ApprovalForm
 from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Budget, BudgetVersion, Job
-from labsite.calibrations.presentation.charts import chart_svg
-from labsite.calibrations.presentation.entered import entered_tables
-from labsite.calibrations.presentation.report import budget_report_pdf
-from labsite.calibrations.presentation.tables import result_tables
+from labsite.calibrations.presentation.budget.entered import entered_tables
+from labsite.calibrations.presentation.budget.report import budget_report_pdf
+from labsite.calibrations.presentation.budget.view import BudgetView
+from labsite.calibrations.presentation.charts.plotting import plot_svg
+from labsite.calibrations.presentation.spreadsheets import sheets_of
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import download, form_page, posted, whole_number
 from uncertainty.documents import to_toml
@@ -53,10 +54,10 @@ def version_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 
 def version_chart(request: HttpRequest, pk: int, number: int, name: str) -> HttpResponse:
-    svg = chart_svg(name, selectors.version_result(find_version(pk, number)))
-    if svg is None:
+    chart = BudgetView(selectors.version_result(find_version(pk, number))).charts.get(name)
+    if chart is None:
         raise Http404
-    return HttpResponse(svg, content_type="image/svg+xml")
+    return HttpResponse(plot_svg(chart.plot()), content_type="image/svg+xml")
 
 
 def version_export(request: HttpRequest, pk: int, number: int, extension: str) -> HttpResponse:
@@ -70,7 +71,8 @@ def version_export(request: HttpRequest, pk: int, number: int, extension: str) -
             return download(text.encode(), f"{name}.json", "application/json")
         case "pdf":
             return download(_report(version), f"{name}.pdf", "application/pdf", inline=True)
-    return spreadsheet_response(result_tables(selectors.version_result(version)), name, extension)
+    view = BudgetView(selectors.version_result(version))
+    return spreadsheet_response(sheets_of(view.sheets(), view.notices), name, extension)
 
 
 def version_changes(request: HttpRequest, pk: int, number: int) -> HttpResponse:

@@ -37,11 +37,9 @@ def run_start(request: HttpRequest) -> HttpResponse:
 def _create(request: HttpRequest, run: Run) -> HttpResponse:
     """Offers what the instrument's record says, and the references of its last such run."""
     earlier = Run.objects.filter(instrument=run.instrument, procedure=run.procedure).first()
-    # A budget's settings are readings, which are never carried over.
-    run.settings = {
-        **(earlier.settings if earlier and not run.budget_version else {}),
-        **procedures.default_settings(run),
-    }
+    last = earlier.settings if earlier else {}
+    kept = [setting.path for setting in run.calibration.settings() if not setting.is_reading]
+    run.settings = {path: last[path] for path in kept if path in last} | procedures.default_settings(run)
     run.place, run.language = services.usual_place(run), Lab.current().certificate_language
 
     def save(form: RunForm) -> str:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from labsite.accounts.permissions import actor_of
 from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs import grid, readings
-from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.procedures import grid_columns, reading_table
 from labsite.calibrations.runs.recording import replace_readings
 from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
 from labsite.calibrations.runs.views.pages import stage_named
@@ -82,6 +82,7 @@ def _show(
     first_row = _rows_before(page) + 1
     marks = [*grid.slips(table, first_row), *outliers]
     context |= {"run": run, "stage": stage, "page": page, "marks": marks[:_LISTED_MARKS]}
+    context["advice"] = reading_table(run).advice
     return render(
-        request, "runs/run_readings.html", {**context, "grid": grid.layout(run, table, marks, first_row)}
+        request, "runs/run_readings.html", {**context, "grid": grid.layout(table, marks, first_row)}
     )

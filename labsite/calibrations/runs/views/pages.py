@@ -7,8 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.models import StoredFile
 from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.presentation.charts import chart_svg
-from labsite.calibrations.presentation.tables import result_tables
+from labsite.calibrations.presentation.charts.plotting import plot_svg
+from labsite.calibrations.presentation.spreadsheets import sheets_of
+from labsite.calibrations.presentation.stage import StageView
 from labsite.calibrations.runs import checks, evaluation, readings
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
@@ -63,10 +64,10 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def run_chart(request: HttpRequest, pk: int, stage: str, name: str) -> HttpResponse:
     run = get_object_or_404(RUNS, pk=pk)
     calculation = evaluation.calculation_of(run, stage_named(stage), keep_gum="keep_gum" in request.GET)
-    svg = chart_svg(name, calculation.result, calculation.certified)
-    if svg is None:
+    chart = StageView(calculation).charts.get(name)
+    if chart is None:
         raise Http404
-    return HttpResponse(svg, content_type="image/svg+xml")
+    return HttpResponse(plot_svg(chart.plot()), content_type="image/svg+xml")
 
 
 def run_export(request: HttpRequest, pk: int, stage: str, extension: str) -> HttpResponse:
@@ -78,9 +79,8 @@ def run_export(request: HttpRequest, pk: int, stage: str, extension: str) -> Htt
     table = readings.current_table(run, stage)
     rows: list[list[Cell]] = [list(row.values()) for row in readings.document_rows(table)]
     raw = Sheet(gettext("Readings"), [column.header for column in table.columns], rows)
-    return spreadsheet_response(
-        [*result_tables(calculation.result, calculation.certified), raw], name, extension
-    )
+    view = StageView(calculation)
+    return spreadsheet_response([*sheets_of(view.sheets(), view.notices), raw], name, extension)
 
 
 def run_file(request: HttpRequest, pk: int, file_pk: int) -> HttpResponse:

@@ -10,7 +10,7 @@ const bySeries = Boolean(form.dataset.bySeries);
 const firstNumber = Number(body.rows[0].cells[0].textContent);
 
 const cellsOf = (row) => [...row.querySelectorAll("input")];
-const isLabel = (index) => "label" in headings[index].dataset || headings[index].dataset.name === "nominal";
+const isLabel = (index) => "namesRow" in headings[index].dataset;
 
 /** The cells that hold readings, in the order in which they are taken. */
 function takingOrder() {
@@ -18,8 +18,9 @@ function takingOrder() {
   if (!bySeries) return rows.flatMap((cells) => cells.filter((cell, index) => !isLabel(index) || !cell.value));
   const series = new Set(headings.map((heading) => heading.dataset.series).filter(Boolean));
   return [...series].flatMap((name) => {
-    // Decreasing force starts one step below the top, and ends at the last zero.
-    const steps = name === "_down" ? [...rows.slice(1, -2).reverse(), rows.at(-1)] : rows;
+    const { runs } = headings.find((heading) => heading.dataset.series === name).dataset;
+    // Unloading starts one step below the top, and ends at the last zero.
+    const steps = runs === "unloading" ? [...rows.slice(1, -2).reverse(), rows.at(-1)] : rows;
     return steps.flatMap((cells) => cells.filter((cell, index) => headings[index].dataset.series === name));
   });
 }

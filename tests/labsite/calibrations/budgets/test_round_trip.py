@@ -9,8 +9,7 @@ from labsite.calibrations.models import BudgetVersion
 from tests.labsite.calibrations.budgets.editing import Editor
 from tests.paths import CASES
 from uncertainty import library
-from uncertainty.budget import schema
-from uncertainty.calibration import plan
+from uncertainty.budget import plan, schema
 from uncertainty.schema import Section, parse
 
 CASES = [

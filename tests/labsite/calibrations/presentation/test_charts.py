@@ -7,11 +7,15 @@ from django.utils import translation
 from lxml import etree
 from scipy.special import stdtr
 
-from labsite.calibrations.presentation.charts import chart_svg, history_chart, plot_svg
-from labsite.calibrations.presentation.plots import MOST_MARKS, Axis, Mark, Plot, Series, thinned
-from labsite.calibrations.presentation.registry import view_of
+from labsite.calibrations.presentation.charts.history import history_chart
+from labsite.calibrations.presentation.charts.plotting import plot_svg
 from tests.certificates.contents import content_of
-from tests.labsite.calibrations.presentation.shown import case, page
+from tests.labsite.calibrations.presentation.shown import case, page, shown_case, view
+from uncertainty.stated.charts import MOST_MARKS, Axis, Mark, Plot, Series, thinned
+
+
+def chart_svg(chart, name):
+    return plot_svg(view(name).charts[chart].plot())
 
 
 def texts(svg):
@@ -20,26 +24,25 @@ def texts(svg):
 
 @pytest.mark.parametrize("name", ["frequency-phase", "mc-zero-slope", "edge-through-origin"])
 def test_every_chart_that_a_page_asks_for_is_drawn_without_styles(name):
-    sources = page(case(name), charts_url="/").xpath("//img/@src")
+    sources = page(shown_case(name), charts_url="/").xpath("//img/@src")
     assert sources
     for source in sources:
-        svg = chart_svg(source[1:].removesuffix(".svg"), case(name), None)
+        svg = chart_svg(source[1:].removesuffix(".svg"), name)
         assert not etree.fromstring(svg).xpath("//*[@style or local-name() = 'style']")
 
 
-def test_an_unknown_chart_is_none():
-    assert chart_svg("phase", case("force-10kN"), None) is None
+def test_a_result_has_only_its_own_charts():
+    assert list(view("force-10kN").charts) == ["errors"]
 
 
 def test_axes_have_units_and_the_decimal_mark_of_the_language():
-    result = case("force-10kN")
-    assert {"Force F (kN)", "Limits of class 0.5", "0.2"} <= set(texts(chart_svg("errors", result, None)))
+    assert {"Force F (kN)", "Limits of class 0.5", "0.2"} <= set(texts(chart_svg("errors", "force-10kN")))
     with translation.override("tr"):
-        assert "0,2" in texts(chart_svg("errors", result, None))
+        assert "0,2" in texts(chart_svg("errors", "force-10kN"))
 
 
 def test_bars_span_the_expanded_uncertainty_between_the_class_limits():
-    plot = view_of(case("force-10kN")).charts["errors"].plot()
+    plot = view("force-10kN").charts["errors"].plot()
     assert plot.series[0].marks[2] == pytest.approx((3, 0.114, 0.114 - 0.065, 0.114 + 0.065), abs=1e-3)
     assert plot.rules[-1].positions == (-0.5, 0.5)
 
@@ -48,7 +51,8 @@ def test_the_histogram_and_the_gums_curve_are_densities():
     result = case("mc-readings-and-type-b")
     (output,) = result.points[0].outputs.values()
     bars, curve = (
-        np.array([m[:2] for m in s.marks]) for s in view_of(result).charts["histogram-1-1"].plot().series
+        np.array([m[:2] for m in s.marks])
+        for s in view("mc-readings-and-type-b").charts["histogram-1-1"].plot().series
     )
     ends = stdtr(output.dof, (curve[[0, -1], 0] - output.value) / output.standard_uncertainty)
     assert np.diff(bars[:, 0]) @ bars[:-1, 1] == pytest.approx(1, abs=0.01)

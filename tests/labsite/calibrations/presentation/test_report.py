@@ -1,6 +1,6 @@
 from datetime import date
 
-from labsite.calibrations.presentation.report import budget_report_pdf
+from labsite.calibrations.presentation.budget.report import budget_report_pdf
 from labsite.lab.seal import embedded_files
 from tests.certificates.reading import text_of_pdf
 from uncertainty import evaluate

@@ -1,0 +1,124 @@
+"""Certified figures as the quantities of a Digital Calibration Certificate."""
+
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from certificates.digital.dsi import dsi_unit
+from certificates.digital.markup import Element, Text, Writer, dcc, real, real_list, si, tokens
+from uncertainty.calibration.types import CertifiedLine
+from uncertainty.results.budget import Conformity
+from uncertainty.stated import digits
+
+_METHODS = {
+    "gum": (_("GUM"), ["JCGM 100:2008"]),
+    "gum_validated": (_("GUM, validated"), ["JCGM 100:2008", "JCGM 101:2008"]),
+    "gum_kept": (_("GUM, not validated"), ["JCGM 100:2008"]),
+    "monte_carlo": (_("Monte Carlo"), ["JCGM 101:2008"]),
+}
+_RULES = {
+    "simple": _("Simple acceptance, without a guard band"),
+    "binary": _("Binary statement with a guard band"),
+    "non_binary": _("Non-binary statement with a guard band"),
+}
+_VERDICTS = {
+    "pass": "pass",
+    "conditional pass": "conditionalPass",
+    "conditional fail": "conditionalFail",
+    "fail": "fail",
+}
+
+
+def kind_of(line: CertifiedLine) -> tuple[str, bool]:
+    """Lines of one kind can share a list."""
+    return line.method, _is_interval(line)
+
+
+def used_method(writer: Writer, line: CertifiedLine) -> Element:
+    name, norms = _METHODS[line.method]
+    return writer.named("usedMethod", name, *(dcc("norm", norm) for norm in norms))
+
+
+def _is_interval(line: CertifiedLine) -> bool:
+    # D-SI has no coverage factor below 1.
+    return line.coverage_factor is None or line.coverage_factor < 1
+
+
+def certified_quantity(
+    writer: Writer, name: Text, unit: str, ref_type: str, lines: list[CertifiedLine]
+) -> Element:
+    as_printed = [line.statement for line in lines] if dsi_unit(unit).converts else []
+    marks = [
+        _flags(writer, _("Within the accredited scope"), [line.accredited for line in lines]),
+        _flags(writer, _("Raised to the CMC"), [line.raised_to_cmc for line in lines]),
+    ]
+    if judged := [line.conformity for line in lines if line.conformity]:
+        marks.append(_conformity(writer, judged, unit))
+    return writer.quantity(
+        name,
+        writer.text("description", "\n".join(as_printed)) if as_printed else None,
+        real_list((line.rounded.value for line in lines), unit, _uncertainty(lines, unit)),
+        dcc("measurementMetaData", *marks),
+        refType=ref_type,
+    )
+
+
+def _uncertainty(lines: list[CertifiedLine], unit: str) -> Element:
+    target = dsi_unit(unit)
+    percents = (digits.percent(line.coverage_probability) for line in lines)
+    probabilities = si("coverageProbabilityXMLList", tokens(f"{Decimal(p).scaleb(-2):f}" for p in percents))
+    if not _is_interval(lines[0]):
+        expanded = (target.difference(line.rounded.expanded_uncertainty) for line in lines)
+        factors = (digits.factor(line.coverage_factor or 0) for line in lines)
+        return si(
+            "expandedMUXMLList",
+            si("valueExpandedMUXMLList", tokens(expanded)),
+            si("coverageFactorXMLList", tokens(factors)),
+            probabilities,
+        )
+    standard = (digits.significant(line.standard_uncertainty, 2) for line in lines)
+    lows, highs = zip(*map(_ends, lines), strict=True)
+    return si(
+        "coverageIntervalMUXMLList",
+        si("valueStandardMUXMLList", tokens(map(target.difference, standard))),
+        si("intervalMinXMLList", tokens(map(target.value, lows))),
+        si("intervalMaxXMLList", tokens(map(target.value, highs))),
+        probabilities,
+    )
+
+
+def _ends(line: CertifiedLine) -> tuple[str, str]:
+    value, expanded = Decimal(line.rounded.value), Decimal(line.rounded.expanded_uncertainty)
+    return line.rounded_interval or (f"{value - expanded:f}", f"{value + expanded:f}")
+
+
+def _flags(writer: Writer, name: Text, flags: list[bool]) -> Element:
+    return writer.named("metaData", name, dcc("validXMLList", tokens(str(flag).lower() for flag in flags)))
+
+
+def _conformity(writer: Writer, judged: list[Conformity], unit: str) -> Element:
+    """Every line has the same rule, and limits on the same sides."""
+    first, data = judged[0], []
+    for name, limits, ref_type in [
+        (_("Lower limit"), [each.lower for each in judged], "basic_toleranceLimitLower"),
+        (_("Upper limit"), [each.upper for each in judged], "basic_toleranceLimitUpper"),
+    ]:
+        if known := [digits.exact(limit) for limit in limits if limit is not None]:
+            data.append(writer.quantity(name, real_list(known, unit), refType=ref_type))
+    if first.rule != "simple":
+        band = real(digits.exact(first.guard_band), "")
+        data.append(writer.quantity(_("Guard band, as a multiple of U"), band))
+    # Words, because the certificate gives the extremes as bounds, such as >99.9.
+    chances = (digits.chance(each.probability).replace(" ", "") for each in judged)
+    data.append(
+        writer.quantity(_("Probability of conformity, in percent"), dcc("charsXMLList", tokens(chances)))
+    )
+    return writer.named(
+        "metaData",
+        _("Conformity"),
+        dcc("norm", "ILAC-G8"),
+        writer.text("declaration", _RULES[first.rule]),
+        dcc("conformityXMLList", tokens(_VERDICTS[each.verdict] for each in judged)),
+        dcc("data", *data),
+        refType="basic_conformity",
+    )

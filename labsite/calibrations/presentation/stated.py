@@ -1,0 +1,99 @@
+"""The engine's stated tables, for pages, paper and spreadsheets."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from labsite.calibrations.presentation import figures
+from labsite.calibrations.presentation.breakdown import Breakdown
+from labsite.calibrations.presentation.tables import Column, Table
+from labsite.calibrations.presentation.wording import Words, words
+from uncertainty.messages import Message
+from uncertainty.stated.printing import mark_notes, marked
+from uncertainty.stated.tables import (
+    Cell,
+    Label,
+    Number,
+    StatedColumn,
+    StatedTable,
+    Statement,
+    Verdict,
+    Written,
+)
+
+_MOST_BUDGETS = 40
+
+
+@dataclass(frozen=True)
+class StatementView:
+    statement: Statement
+
+    @property
+    def headline(self) -> str:
+        line = self.statement.summary.line
+        return figures.statement(marked(line)) if line else ""
+
+    @property
+    def headline_notes(self) -> list[Message]:
+        line = self.statement.summary.line
+        return mark_notes([line] if line else [])
+
+    @cached_property
+    def budgets(self) -> list[tuple[Message | None, Breakdown]]:
+        """The first ones, which is what a page can hold."""
+        return [(budget.place, Breakdown.of(budget)) for budget in self.statement.budgets[:_MOST_BUDGETS]]
+
+    @property
+    def widest_budget(self) -> tuple[Message | None, Breakdown] | None:
+        widest = max(
+            self.statement.budgets, key=lambda budget: budget.line.expanded_uncertainty, default=None
+        )
+        return (widest.place, Breakdown.of(widest)) if widest else None
+
+
+def table_of(printed: StatedTable) -> Table[int]:
+    """`printed` has its certified lines spread over columns already."""
+    return Table(printed.title, [_column(column) for column in printed.columns], range(len(printed)))
+
+
+def shown(cell: Cell) -> str:
+    match cell:
+        case Number():
+            return figures.written(cell.digits)
+        case Label():
+            return figures.point_label(cell.text)
+        case Written():
+            return figures.statement(cell.statement)
+        case Verdict():
+            return badge(cell)
+        case Message():
+            return words(cell)
+    return "–"
+
+
+def badge(verdict: Verdict) -> SafeString:
+    return format_html('<span class="verdict badge {}">{}</span>', verdict.tone, words(verdict.words))
+
+
+def _column(column: StatedColumn) -> Column[int]:
+    is_numeric = any(isinstance(cell, Number) for cell in column.cells)
+    return Column(
+        column.name or "",
+        partial(_value, column),
+        column.symbol,
+        column.unit,
+        shown=lambda row: shown(column.cells[row]),
+        numeric=is_numeric,
+        is_aligned=is_numeric,
+    )
+
+
+def _value(column: StatedColumn, row: int) -> "float | Words | None":
+    match cell := column.cells[row]:
+        case Number() | Label() | Written() | Verdict():
+            return cell[0]
+        case Message():
+            return cell
+    return None

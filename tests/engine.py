@@ -1,0 +1,28 @@
+"""A procedure's steps as plain functions of a document."""
+
+from uncertainty.calibration.certifying import Terms
+from uncertainty.procedures.registry import calibration_named, calibration_of, procedure_of
+
+
+def columns(document):
+    return procedure_of(document).columns(document)
+
+
+def grid_columns(procedure, settings, budget=None):
+    return calibration_named(procedure, budget).table(settings).columns
+
+
+def certify(document, result, *, capabilities=(), keep_gum=False):
+    return calibration_of(document).certify(document, result, Terms(capabilities, keep_gum))
+
+
+def obstacles(example, result):
+    return list(calibration_named(example.procedure, example.definition).obstacles(example.records(), result))
+
+
+def typed_rows(example):
+    """An example run's cells by their headers."""
+    headers = [
+        column.header for column in grid_columns(example.procedure, example.settings, example.definition)
+    ]
+    return [dict(zip(headers, row, strict=True)) for row in example.cells]

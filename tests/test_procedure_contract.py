@@ -1,0 +1,159 @@
+"""What every registered procedure must do. A new one is tested here by being in the registry."""
+
+import io
+import re
+
+import openpyxl
+import pytest
+from lxml import etree, html
+
+from certificates.selectors import content_of
+from certificates.verification import lab_faults
+from labsite.calibrations.models import Run
+from labsite.calibrations.presentation import figures
+from labsite.example.records import submit
+from tests import factories
+from tests.certificates.reading import text_of_pdf
+from tests.certificates.steps import approve, edit, reference_of, replace
+from tests.engine import typed_rows
+from tests.labsite.api.client import Api
+from tests.labsite.calibrations.presentation.shown import text_of
+from tests.paths import ROOT
+from uncertainty.messages import verbatim
+from uncertainty.procedures.base import Calibration
+from uncertainty.procedures.registry import calibrations, procedures
+from uncertainty.stated import digits
+
+DEVIATION = "A made-up departure from the method."
+
+
+def start_in_the_pages(client, like):
+    """Another run of the same instrument, from the form as the browser would send it."""
+    address = (
+        f"/runs/new/?instrument={like.instrument_id}&procedure={like.budget_version_id or like.procedure}"
+    )
+    (form,) = html.fromstring(client.get(address).content).xpath("//main//form")
+    values = dict(form.form_values()) | {"temperature_start": like.temperature_start}
+    values |= {"temperature_end": like.temperature_end}
+    for setting in like.calibration.settings():
+        if setting.is_reading and (value := setting.value_in(like.settings)) is not None:
+            values[f"settings.{setting.path}"] = " ".join(
+                map(str, value if isinstance(value, list) else [value])
+            )
+    response = client.post(address, values)
+    assert response.status_code == 302, response.context["form"].errors
+    return Run.objects.latest("pk")
+
+
+def type_into_the_grid(client, run, example):
+    address = f"/runs/{run.pk}/readings/"
+    columns = html.fromstring(client.get(address).content).xpath("//input[@name='column']/@value")
+    cells = [cell for row in example.cells for cell in row]
+    saved = client.post(address, {"column": columns, "cell": cells, "revision": run.revision, "finish": ""})
+    assert saved.url == run.get_absolute_url()
+
+
+@pytest.mark.parametrize("key", calibrations())
+def test_a_procedure_goes_from_its_readings_to_a_verified_replacement(
+    key, technician, manager, signed_in, monkeypatch
+):
+    procedure = calibrations()[key]
+    name, example = min(procedure.examples().items(), key=lambda entry: len(entry[1].cells))
+    evaluate, deviation = procedure.evaluate, verbatim(DEVIATION).coded("made_up")
+
+    def deviating(self, document, **options):
+        return evaluate(self, document, **options).model_copy(update={"deviations": [deviation]})
+
+    monkeypatch.setattr(procedure, "evaluate", deviating)
+    monkeypatch.setattr(
+        "labsite.calibrations.runs.evaluation.simulated_result", simulated(deviating, procedure)
+    )
+
+    api, posted = Api(technician), factories.example_run(name, with_readings=False)
+    assert key in {listed["procedure"] for listed in api.get("procedures/")["results"]}
+    api.post(f"runs/{posted.pk}/readings/", typed_rows(example))
+    client = signed_in(technician)
+    run = start_in_the_pages(client, posted)
+    type_into_the_grid(client, run, example)
+    by_rig, by_hand = (api.get(f"runs/{each.pk}/result/")["certified"] for each in (posted, run))
+    assert [line["value"] for line in by_rig["lines"]] == [line["value"] for line in by_hand["lines"]]
+
+    submit(run, manager=manager)
+    review = text_of(html.fromstring(signed_in(manager).get(f"/review/{run.pk}/").content))
+    certificate = approve(run)
+    (stage,) = content_of(certificate).stages
+    printed, xml = text_of_pdf(certificate.pdf.read()), etree.fromstring(certificate.dcc.read())
+    workbook = openpyxl.load_workbook(io.BytesIO(client.get(f"/runs/{run.pk}/export/as_found.xlsx").content))
+    exported = {cell for sheet in workbook for row in sheet.values for cell in row}
+    in_xml = " ".join(xml.xpath("//*[local-name() = 'valueExpandedMUXMLList']/text()")).split()
+    for line in stage.certified.all_lines:
+        U = line.rounded.expanded_uncertainty
+        shown = {figures.written(digits.compact(U)), *re.findall(r"± (\S+)\)", line.statement)}
+        assert all(any(text in medium for text in shown) for medium in (review, printed))
+        assert float(U) in exported and U in in_xml
+    assert DEVIATION in printed and DEVIATION in "".join(xml.itertext())
+    for chart in stage.statement().charts:
+        assert client.get(f"/runs/{run.pk}/charts/as_found/{chart.name}.svg").content.startswith(b"<svg")
+
+    known = reference_of(run).certificates.first()
+    edit(known, k=known.k / 4)
+    changes = [str(change) for change in content_of(replace(certificate)).replaces.changes]
+    assert any(re.search(r"was \(.* ± .*, is now \(.* ± ", change) for change in changes), changes
+    assert list(lab_faults()) == []
+
+
+def simulated(deviating, procedure):
+    """A job's result does not pass through `evaluate`, so it is worked out here in its place."""
+    return lambda document: deviating(procedure(document), document, simulate=True, threads=1)
+
+
+def test_a_procedure_that_leaves_something_out_fails_at_import():
+    whole = dict.fromkeys(Calibration.__abstractmethods__)
+    whole |= dict.fromkeys(["key", "title", "document_type", "settings_type"])
+    assert type("Whole", (Calibration,), whole)
+    for missing in ("state", "settings_type"):
+        with pytest.raises(TypeError, match="lacks a method or an attribute"):
+            type("Half", (Calibration,), {name: None for name in whole if name != missing})
+
+
+# A budget and a study also have pages of their own, and a budget its mathematics and its simulations.
+FURTHER_HOMES = {
+    "budget": (
+        *(
+            "uncertainty/budget/",
+            "uncertainty/montecarlo/",
+            "uncertainty/simulation.py",
+            "uncertainty/results/budget.py",
+        ),
+        *(
+            "labsite/calibrations/budgets/",
+            "labsite/calibrations/presentation/budget/",
+            "labsite/calibrations/jobs/",
+            "labsite/api/resources/budgets.py",
+            "labsite/api/resources/jobs.py",
+        ),
+    ),
+    "repeatability": ("labsite/calibrations/repeatability/", "templates/repeatability/"),
+}
+
+
+@pytest.mark.parametrize("procedure", procedures(), ids=lambda procedure: procedure.key)
+def test_five_files_at_most_name_a_procedure_outside_its_own(procedure):
+    key, result = procedure.key, procedure.__orig_bases__[0].__args__[0].__name__
+    names = [rf"procedures\.{key}\b", rf"\b{result}\b", rf"procedure[ =:(\"']{{1,6}}{key}\b"]
+    if key.startswith("iso"):
+        names += [key, rf"ISO {key[3:]}-"]
+    own = (f"uncertainty/procedures/{key}/", *FURTHER_HOMES.get(key, ()))
+    sources = [
+        path.relative_to(ROOT).as_posix()
+        for folder in ("uncertainty", "labsite", "certificates", "templates")
+        for path in (ROOT / folder).rglob("*")
+        if path.suffix in (".py", ".html", ".js") and "migrations" not in path.parts
+    ]
+    assert any(name.startswith(own) for name in sources)
+    naming = [
+        name
+        for name in sources
+        if not name.startswith(own) and re.search("|".join(names), (ROOT / name).read_text(encoding="utf-8"))
+    ]
+    assert len({*naming, "uncertainty/procedures/registry.py"}) <= 5, naming

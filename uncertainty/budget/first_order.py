@@ -1,0 +1,176 @@
+"""The first-order result: each output's figures, budget, statement and warnings at each point."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from uncertainty.budget.expansion import expand
+from uncertainty.budget.fit import fit_of
+from uncertainty.budget.gum import Combination, combine
+from uncertainty.budget.outputs import OutputFigures
+from uncertainty.budget.problem import Problem
+from uncertainty.conformity import judge
+from uncertainty.model.functions import Numbers
+from uncertainty.results.base import BudgetRow
+from uncertainty.results.budget import BiasPrecision, BudgetResult, InputResult, OutputResult, PointResult
+from uncertainty.rounding import round_result, statement
+
+
+@np.errstate(all="ignore")
+def first_order(problem: Problem) -> BudgetResult:
+    points = problem.points
+    expansion = expand(problem)
+    combination = combine(problem, expansion.sensitivities, slice(0, len(points)))
+    outputs = [_Output(problem, index, expansion, combination) for index in range(len(problem.model.outputs))]
+    fit, fit_notices = fit_of(problem, expansion.values)
+    notices = [notice for output in outputs for notice in output.notices()]
+    names = list(problem.model.outputs)
+    results = zip(*(output.results() for output in outputs), strict=True)
+    return BudgetResult(
+        title=problem.document.title,
+        notices=[*problem.notices, *expansion.notices, *notices, *fit_notices],
+        equations=problem.document.equations,
+        points=[
+            PointResult(
+                point=label,
+                inputs=inputs,
+                outputs=dict(zip(names, figures, strict=True)),
+                correlations=correlations,
+            )
+            for label, inputs, figures, correlations in zip(
+                points.labels, _inputs(problem), results, _correlations(names, combination), strict=True
+            )
+        ],
+        fit=fit,
+    )
+
+
+def _inputs(problem: Problem) -> Iterator[dict[str, InputResult]]:
+    columns = {}
+    for (name, given), u in zip(problem.document.inputs.items(), problem.input_u, strict=True):
+        estimates = problem.points.estimates[name]
+        count = 1 if len(estimates) == 1 and (u == u[0]).all() else len(u)
+        columns[name] = [
+            InputResult(value=value, unit=given.unit, standard_uncertainty=standard)
+            for value, standard in zip(np.broadcast_to(estimates, count).tolist(), u.tolist(), strict=False)
+        ]
+    for point in range(len(problem.points)):
+        yield {name: column[point % len(column)] for name, column in columns.items()}
+
+
+def _correlations(names: list[str], combination: Combination) -> Iterator[dict[str, dict[str, float | None]]]:
+    u = combination.u
+    coefficients = np.clip(combination.covariances / u / u[:, None], -1, 1)
+    coefficients[np.diag_indices(len(names))] = 1
+    coefficients[(u == 0) | (u == 0)[:, None]] = np.nan
+    for matrix in np.moveaxis(coefficients, -1, 0):
+        yield {
+            name: dict(zip(names, map(_finite, row), strict=True))
+            for name, row in zip(names, matrix.tolist(), strict=True)
+        }
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _without_noise(number: float) -> float:
+    """So that 3 × (0.145 / 3) rounds as 0.145 does."""
+    return float(f"{number:.14g}")
+
+
+class _Output(OutputFigures):
+    """One output's figures as results, point by point."""
+
+    def results(self) -> Iterator[OutputResult]:
+        document = self.problem.document
+        declared, rule, rounding = document.outputs[self.name], document.decision_rule, document.rounding
+        figures = np.array([self.values, self.u, self.dof, self.k, self.probability, self.second_variance])
+        for point, rows in enumerate(self._budgets()):
+            value, u, dof, k, probability, second_variance = figures[:, point].tolist()
+            expanded = _without_noise(k * u)
+            rounded = round_result(value, expanded, digits=rounding.digits, mode=rounding.mode)
+            sensitivities = zip(document.inputs, self.sensitivities[:, point].tolist(), strict=True)
+            conformity = None
+            if declared.limits is not None:
+                lower, upper = declared.limits.lower, declared.limits.upper
+                conformity = judge(value, u, expanded, _finite(dof), lower, upper, rule.kind, rule.guard_band)
+            yield OutputResult(
+                description=declared.description,
+                value=value,
+                unit=self.reported.unit,
+                is_difference=self.reported.is_difference,
+                standard_uncertainty=u,
+                dof=_finite(dof),
+                coverage_factor=k,
+                coverage_probability=probability,
+                expanded_uncertainty=expanded,
+                rounded=rounded,
+                statement=statement(self.name, rounded, self.reported.unit),
+                sensitivities={name: c for name, c in sensitivities if not math.isnan(c)},
+                budget=rows,
+                covariance_share=self._covariance_share(rows, u),
+                second_order_uncertainty=math.sqrt(second_variance)
+                if 0 <= second_variance < math.inf
+                else None,
+                bias_precision=self._bias_precision(point),
+                conformity=conformity,
+            )
+
+    def _covariance_share(self, rows: list[BudgetRow], u: float) -> float:
+        return round(1 - sum(row.share for row in rows), 12) + 0.0 if u and self.problem.correlations else 0.0
+
+    def _bias_precision(self, point: int) -> BiasPrecision | None:
+        if self.bias_precision is None:
+            return None
+        bias, s, additive, squares = self.bias_precision[point].tolist()
+        return BiasPrecision(bias=bias, precision_index=s, additive=additive, root_sum_square=squares)
+
+    def _budgets(self) -> Iterator[list[BudgetRow]]:
+        columns = [
+            self._rows(index)
+            for index, term in enumerate(self.problem.points.terms)
+            if term.input in self.inputs
+        ]
+        for _ in self.values:
+            yield [row for column in columns if (row := next(column)) is not None]
+
+    def _rows(self, index: int) -> Iterator[BudgetRow | None]:
+        """One term's row at each point."""
+        points, inputs = self.problem.points, self.problem.document.inputs
+        term, contributions = points.terms[index], self.contributions[index]
+        figures = [
+            points.estimates[term.input],
+            term.amount,
+            term.divisor,
+            term.u,
+            term.dof,
+            np.nan_to_num(self.sensitivities[list(inputs).index(term.input)]),
+            contributions,
+            np.where(self.u > 0, np.square(contributions / self.u), 0.0),
+            np.ones(1) if term.present is None else term.present,
+        ]
+        for estimate, amount, divisor, u, dof, c, contribution, share, present in _by_point(figures):
+            row = BudgetRow(
+                input=term.input,
+                label=term.label,
+                type=term.type,
+                distribution="t" if term.distribution == "normal" and dof < math.inf else term.distribution,
+                estimate=estimate,
+                unit=inputs[term.input].unit,
+                amount=amount,
+                divisor=divisor,
+                standard_uncertainty=u,
+                dof=_finite(dof),
+                sensitivity=c,
+                contribution=contribution,
+                share=share,
+            )
+            yield row if present else None
+
+
+def _by_point(arrays: list[Numbers]) -> Iterator[tuple[float, ...]]:
+    """An array of one value stands for every point, and all of them share its float."""
+    count = max(map(len, arrays))
+    return zip(*(array.tolist() * (count // len(array)) for array in arrays), strict=True)

@@ -1,0 +1,72 @@
+"""A reference standard's figures, from a certificate that this lab issued for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from uncertainty.calibration.measures import denoised, rescale, same_kind
+from uncertainty.calibration.types import CertifiedLine, CertifiedResults
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.rounding import round_significant
+
+AS_STATED = say("The value and its uncertainty are those that the certificate states.")
+UNCORRECTED = say(
+    "Readings are not corrected, so U is the largest sum of a stated error and its uncertainty."
+)
+
+
+@dataclass(frozen=True)
+class Derived:
+    figures: dict[str, Any]
+    """Fields of a reference certificate, in the reference's unit."""
+    basis: Message
+    """How they follow from the certificate."""
+
+
+def other_quantity(unit: str, wanted: str) -> DocumentError:
+    message = say(
+        "The certificate is for a quantity in {unit}, and the reference's unit is {wanted}.",
+        unit=unit or "1",
+        wanted=wanted or "1",
+    )
+    return DocumentError(message, code="unit")
+
+
+def certified_range(certified: CertifiedResults, unit: str) -> dict[str, Any]:
+    if not same_kind(certified.level_unit, unit):
+        raise other_quantity(certified.level_unit, unit)
+    return span([rescale(line.level or 0.0, certified.level_unit, unit) for line in certified.lines])
+
+
+def span(levels: Sequence[float]) -> dict[str, Any]:
+    return {"range_low": denoised(min(levels)), "range_high": denoised(max(levels))}
+
+
+def stated_value(line: CertifiedLine) -> float:
+    return float(line.rounded.value)
+
+
+def stated_uncertainty(line: CertifiedLine) -> float:
+    """U, or an interval's longer arm."""
+    if line.rounded_interval:
+        return float(max(abs(Decimal(end) - Decimal(line.rounded.value)) for end in line.rounded_interval))
+    return float(line.rounded.expanded_uncertainty)
+
+
+def uncorrected(errors: Sequence[float], lines: Sequence[CertifiedLine]) -> float:
+    """The largest sum of an error's size and its U, as in JCGM 100, F.2.4.5."""
+    return max(abs(error) + stated_uncertainty(line) for error, line in zip(errors, lines, strict=True))
+
+
+def least_factor(lines: Sequence[CertifiedLine]) -> float:
+    """The smallest k, which gives the largest standard uncertainty."""
+    factors = (
+        line.coverage_factor or line.expanded_uncertainty / line.standard_uncertainty for line in lines
+    )
+    return round(min(factors), 2)
+
+
+def rounded_up(uncertainty: float) -> float:
+    return float(round_significant(float(f"{uncertainty:.9g}"), 3, "up"))

@@ -1,0 +1,143 @@
+"""What every procedure offers. One that leaves anything out fails at import."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+from uncertainty.calibration.adoption import Derived
+from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.corrections import Correction
+from uncertainty.calibration.records import ReadingTable, Records
+from uncertainty.calibration.settings import Setting, settings_of
+from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.messages import Message
+from uncertainty.procedures.examples import ExampleRun, Published
+from uncertainty.results.base import BaseResult
+from uncertainty.schema import Document, Section, parse
+from uncertainty.stated.tables import Statement
+from uncertainty.stated.text import statement_lines
+from uncertainty.tables.types import Column
+
+Found = TypeVar("Found", bound=BaseResult)
+Data = Mapping[str, Any]
+
+
+class Procedure(ABC, Generic[Found]):
+    """A calculation: a document in, a result out."""
+
+    key: ClassVar[str]
+    """Its folder's name, and the `procedure` of its documents."""
+    title: ClassVar[Message]
+    document_type: ClassVar[type[Document]]
+    column_key: ClassVar[str] = ""
+    """A key of the document that takes a table's one column as a plain list, which is far smaller."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        declared = {name for base in cls.__mro__ for name in inspect.get_annotations(base)}
+        if "key" in vars(cls) and (
+            inspect.isabstract(cls) or not all(hasattr(cls, name) for name in declared)
+        ):
+            raise TypeError(
+                f"{cls.__name__} lacks a method or an attribute that {cls.__bases__[0].__name__} declares."
+            )
+
+    def __init__(self, definition: Data | None = None) -> None:
+        """`definition` is the lab's own document, for a procedure that labs write themselves."""
+        self.definition = definition or {}
+
+    @abstractmethod
+    def columns(self, document: Data) -> list[Column]:
+        """The columns that the document's table of readings may have."""
+
+    @abstractmethod
+    def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> Found:
+        """The document's result. Bad input raises DocumentError."""
+
+    @abstractmethod
+    def report(self, document: Data, result: Found) -> Iterator[str]:
+        """The result as lines of plain text."""
+
+    @classmethod
+    @abstractmethod
+    def published(cls) -> Iterable[Published]:
+        """Examples from publications, for `labsite validate`."""
+
+
+class Calibration(Procedure[Found]):
+    """A procedure that takes a lab's records to a certificate."""
+
+    settings_type: ClassVar[type[Section]]
+    """Declared once, for the form, the REST schema, the history and a replacement's changes."""
+    is_written_by_the_lab: ClassVar[bool] = False
+    is_on_site: ClassVar[bool] = False
+    """Whether the instrument is usually calibrated where it stands."""
+    is_simulated: ClassVar[bool] = False
+    corrections: ClassVar[tuple[Correction, ...]] = ()
+
+    @property
+    @abstractmethod
+    def quantity(self) -> str:
+        """As the accredited scope names it."""
+
+    @property
+    @abstractmethod
+    def method(self) -> Message:
+        """As the certificate prints it."""
+
+    def settings(self) -> list[Setting]:
+        return settings_of(self.settings_type)
+
+    def settings_schema(self) -> dict[str, Any]:
+        return self.settings_type.model_json_schema()
+
+    def checked_settings(self, given: Data) -> dict[str, Any]:
+        """The settings with their defaults. A DocumentError's field is a path into them."""
+        return parse(self.settings_type, given).model_dump(exclude_none=True)
+
+    @abstractmethod
+    def roles(self, settings: Data) -> list[ReferenceRole]:
+        """The places that reference standards fill."""
+
+    @abstractmethod
+    def table(self, settings: Data, names: Collection[str] = ()) -> ReadingTable:
+        """What the technician fills in, widened to hold the columns with these names."""
+
+    @abstractmethod
+    def compose(self, records: Records) -> dict[str, Any]:
+        """The run's self-contained document. It shares nothing with the records."""
+
+    @abstractmethod
+    def obstacles(self, records: Records, result: Found) -> Iterable[Message]:
+        """What keeps the result from a certificate, each with its `code`."""
+
+    def awaits_simulation(self, result: Found) -> bool:
+        return False
+
+    @abstractmethod
+    def certify(self, document: Data, result: Found, terms: Terms) -> CertifiedResults:
+        """The figures with an uncertainty, each made by `symmetric_line`, which applies the CMC."""
+
+    @abstractmethod
+    def state(self, document: Data, result: Found, certified: CertifiedResults) -> Statement:
+        """All that pages, the PDF, XML, spreadsheets and a list of changes say of the result.
+
+        It also shows certificates of earlier releases, so every U must come from `certified`.
+        """
+
+    def report(self, document: Data, result: Found) -> Iterator[str]:
+        return statement_lines(self.state(document, result, self.certify(document, result, Terms())))
+
+    def reference_unit(self, certified: CertifiedResults) -> str:
+        """The unit that suits the instrument, where it becomes a reference standard."""
+        return certified.level_unit
+
+    @abstractmethod
+    def as_reference(self, document: Data, result: Found, certified: CertifiedResults, unit: str) -> Derived:
+        """The instrument's figures as a reference standard in `unit`, from those that were stated."""
+
+    @classmethod
+    @abstractmethod
+    def examples(cls) -> Mapping[str, ExampleRun]:
+        """At least one run as a technician would enter it, for the tests and the example lab."""

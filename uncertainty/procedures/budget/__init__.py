@@ -1,0 +1,1 @@
+"""A lab's own equations as a procedure. The mathematics is in `uncertainty.budget` and `montecarlo`."""

@@ -1,0 +1,205 @@
+"""A run's document from a budget with a plan: the example goes out, and the run's own figures come in."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from uncertainty.budget.plan import Plan, declared_unit, is_example
+from uncertainty.calibration.measures import denoised, rescale
+from uncertainty.calibration.records import Records
+from uncertainty.calibration.references import certified_value, check_kind, corrected, reference_components
+from uncertainty.calibration.types import ReferenceData
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say, verbatim
+from uncertainty.tables.faults import check_filled
+from uncertainty.tables.rows import read_rows, split_header
+from uncertainty.tables.types import Column
+
+Floats = NDArray[np.float64]
+
+# Readings that scatter more than an earlier study makes this likely are not covered by that study.
+_STUDY_CONFIDENCE = 0.99
+
+
+def plan_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
+    if not plan.read:
+        return []
+    columns = [Column("point", description=say("Point"), required=False, is_text=True, names_row=True)]
+    for name in plan.read:
+        description = budget["inputs"][name].get("description")
+        columns.append(
+            Column(name, declared_unit(name, budget), verbatim(description) if description else None)
+        )
+    return columns + _uncertainty_columns(plan, budget)
+
+
+def _uncertainty_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
+    """Where the example's table gives an input's uncertainty and no reference does, a run must give it too."""
+    rows = budget.get("readings")
+    keys = {key for row in rows for key in row} if isinstance(rows, list) else set()
+    names = {split_header(key)[0] for key in keys} | keys
+    return [
+        Column(f"{prefix}({name})", declared_unit(name, budget), description, is_difference=True)
+        for name in budget["inputs"]
+        for prefix, description in [
+            ("u", say("Standard uncertainty")),
+            ("U", say("Expanded uncertainty, k = 2")),
+        ]
+        if f"{prefix}({name})" in names and name not in plan.references
+    ]
+
+
+def compose(
+    plan: Plan, budget: Mapping[str, Any], records: Records, references: Mapping[str, ReferenceData]
+) -> dict[str, Any]:
+    document, rows = _without_example(plan, budget), records.rows
+    for name, data in references.items():
+        check_kind(data, declared_unit(name, budget))
+    once = _read_once(plan, records.settings.get("inputs") or {})
+    columns = plan_columns(plan, budget)
+    table = read_rows(rows, columns) if columns else {}
+    labels = table.pop("point", [])
+    for name, cells in table.items():
+        if np.isnan(cells).all():
+            check_filled(cells, name)
+    points = _rows_of_points(labels, len(rows))
+
+    for name, given in document["inputs"].items():
+        unit, reference = declared_unit(name, budget), references.get(name)
+        if name in table:
+            table[name] = corrected(table[name], unit, reference) if reference else table[name]
+            values = _take_column(given, table[name], points)
+        elif name in once:
+            values = _take_once(given, corrected(once[name], unit, reference) if reference else once[name])
+        elif reference:
+            given["value"] = certified_value(reference, unit)
+            values = [given["value"]]
+        else:
+            continue
+        if reference:
+            is_read = plan.references[name].use == "reading"
+            given["components"][:0] = reference_components(reference, unit, values, is_read=is_read)
+            if is_read and reference.coefficients:
+                document["notes"] = f"{document['notes']}\n{_correction_note(name, reference)}".strip()
+
+    _set_limits(plan, document, once)
+    if table:
+        document["readings"] = _rows(table, labels, columns)
+    document["monte_carlo"] = {**(document.get("monte_carlo") or {}), "seed": records.seed}
+    if plan.layout == "cup_anemometer":
+        document["fit"]["minimum_r"] = records.minimum_r
+    return document
+
+
+def _without_example(plan: Plan, budget: Mapping[str, Any]) -> dict[str, Any]:
+    document = copy.deepcopy({key: value for key, value in budget.items() if key != "readings"})
+    document["notes"] = ""
+    for name in {*plan.read, *plan.read_once, *plan.references}:
+        given = document["inputs"][name]
+        given.pop("value", None)
+        given["components"] = [c for c in given.get("components", []) if not is_example(name, c, plan)]
+    for use in document["calibration"].get("references", {}).values():
+        use.pop("replaces", None)
+    return document
+
+
+def _read_once(plan: Plan, inputs: Mapping[str, Any]) -> dict[str, Floats]:
+    once = {name: np.array(given, dtype=float, ndmin=1) for name, given in inputs.items() if given != []}
+    for name in plan.read_once:
+        if name not in once and name != plan.tolerance:
+            message = say("{name} has not been entered. Give one number or several.", name=name)
+            raise DocumentError(message, field=f"inputs.{name}", code="missing_key")
+    return once
+
+
+def _rows_of_points(labels: list[str], count: int) -> list[list[int]]:
+    if not any(labels):
+        return [[row] for row in range(count)]
+    points: dict[str, list[int]] = {}
+    for row, label in enumerate(labels):
+        if not label:
+            message = say("Row {row} has no point. Label every row, or none.", row=row + 1)
+            raise DocumentError(message, field="readings", row=row + 1, column="point")
+        points.setdefault(label, []).append(row)
+    return list(points.values())
+
+
+def _take_column(given: dict[str, Any], column: Floats, points: list[list[int]]) -> list[float]:
+    """The value at each point. Where an earlier study gives the scatter, the column keeps only means."""
+    cells = column.tolist()
+    readings = [[cells[row] for row in rows if not math.isnan(cells[row])] for rows in points]
+    # A point without a reading is for the evaluation to refuse, which names it.
+    means = [fmean(some) if some else 0.0 for some in readings]
+    if all(readings) and _use_study(given, readings):
+        column[:] = math.nan
+        column[[rows[0] for rows in points]] = means
+    return means
+
+
+def _take_once(given: dict[str, Any], numbers: Floats) -> list[float]:
+    readings = numbers.tolist()
+    if _use_study(given, [readings]) or len(readings) == 1:
+        given["value"] = fmean(readings)
+    else:
+        given["components"].append({"readings": readings})
+    return [fmean(readings)]
+
+
+def _use_study(given: dict[str, Any], readings: Sequence[list[float]]) -> bool:
+    """Give an earlier study's s the run's number of readings, and say whether it covers their scatter."""
+    studies = [component for component in given["components"] if component.get("s") is not None]
+    if not studies:
+        return False
+    study, counts = studies[0], [len(some) for some in readings]
+    study["n"] = min(counts)
+    if len(set(counts)) > 1:
+        study["per_point"] = [math.sqrt(min(counts) / count) for count in counts]
+    unit = given.get("unit") or ""
+
+    def covers(some: list[float]) -> bool:
+        if study.get("relative"):
+            s = rescale(study["s"], study.get("unit") or "", "") * abs(fmean(some))
+        else:
+            s = rescale(study["s"], study.get("unit") or unit, unit, difference=True)
+        limit = special.fdtri(len(some) - 1, study["dof"], _STUDY_CONFIDENCE)
+        return bool(np.var(some, ddof=1) <= limit * s**2)
+
+    return all(covers(some) for some in readings if len(some) > 1)
+
+
+def _set_limits(plan: Plan, document: dict[str, Any], once: Mapping[str, Floats]) -> None:
+    if not plan.tolerance:
+        return
+    output, unit = document["outputs"][plan.certified], declared_unit(plan.certified, document)
+    output.pop("limits", None)
+    if plan.tolerance not in once:
+        del document["inputs"][plan.tolerance]
+        return
+    tolerance, *others = once[plan.tolerance].tolist()
+    if others or tolerance <= 0:
+        message = say("The tolerance {name} must be one number above zero.", name=plan.tolerance)
+        raise DocumentError(message, field=f"inputs.{plan.tolerance}")
+    width = rescale(tolerance, declared_unit(plan.tolerance, document), unit, difference=True)
+    middle = 0.0
+    if plan.nominal:
+        middle = rescale(fmean(once[plan.nominal]), declared_unit(plan.nominal, document), unit)
+    output["limits"] = {"lower": denoised(middle - width), "upper": denoised(middle + width)}
+
+
+def _correction_note(name: str, reference: ReferenceData) -> str:
+    """In symbols, so that it reads the same in every language."""
+    terms = [f"({c!r})·{name}^{power}" for power, c in enumerate(reference.coefficients)]
+    return f"{reference.name}: {name} ← {' + '.join(terms)} [{reference.unit or 1}]"
+
+
+def _rows(table: Mapping[str, Floats], labels: list[str], columns: list[Column]) -> list[dict[str, Any]]:
+    cells: dict[str, list[Any]] = {"point": labels} if any(labels) else {}
+    for column in columns[1:]:
+        cells[column.header] = [None if math.isnan(value) else value for value in table[column.name].tolist()]
+    return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]

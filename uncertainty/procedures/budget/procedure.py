@@ -1,0 +1,153 @@
+"""The `budget` procedure: a lab's own equations, by the GUM and by Monte Carlo."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from uncertainty.budget.document import read_document
+from uncertainty.budget.first_order import first_order
+from uncertainty.budget.plan import Plan, check_plan, declared_unit, plan_of
+from uncertainty.budget.points import columns_of
+from uncertainty.budget.problem import prepare
+from uncertainty.budget.schema import BudgetDocument
+from uncertainty.calibration.adoption import Derived
+from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.records import ReadingTable, Records
+from uncertainty.calibration.references import chosen
+from uncertainty.calibration.settings import Setting
+from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say, verbatim
+from uncertainty.montecarlo import point, validation
+from uncertainty.procedures.base import Calibration, Data
+from uncertainty.procedures.budget.adoption import derive, natural_unit
+from uncertainty.procedures.budget.certifying import certify
+from uncertainty.procedures.budget.composing import compose, plan_columns
+from uncertainty.procedures.budget.examples import examples
+from uncertainty.procedures.budget.obstacles import obstacles
+from uncertainty.procedures.budget.published import published
+from uncertainty.procedures.budget.settings import BudgetSettings, input_schema, input_settings
+from uncertainty.procedures.budget.stating import BudgetTables
+from uncertainty.procedures.budget.text import budget_report
+from uncertainty.procedures.examples import ExampleRun, Published
+from uncertainty.results.budget import BudgetResult
+from uncertainty.simulation import with_seed
+from uncertainty.stated.tables import Statement
+from uncertainty.tables.types import Column
+
+_MOST_SUGGESTED_ROWS = 400
+
+
+class BudgetCalibration(Calibration[BudgetResult]):
+    """Its `definition` is a budget with a `calibration` plan."""
+
+    key = "budget"
+    title = say("From a budget")
+    document_type = BudgetDocument
+    settings_type = BudgetSettings
+    is_written_by_the_lab = True
+    is_simulated = True
+
+    @property
+    def plan(self) -> Plan:
+        return plan_of(self.definition)
+
+    @property
+    def quantity(self) -> str:
+        return self.plan.quantity
+
+    @property
+    def method(self) -> Message:
+        text = self.plan.method or self.definition.get("title")
+        return (
+            verbatim(text) if text else say("The laboratory's own procedure, evaluated by JCGM 100 and 101")
+        )
+
+    def columns(self, document: Data) -> list[Column]:
+        return columns_of(read_document(document)[0])
+
+    def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> BudgetResult:
+        problem = prepare(with_seed(document))
+        settings = problem.document.monte_carlo
+        if settings is not None:
+            point.trials_per_point(problem, settings)  # Refuses here, before any job is queued.
+        result = first_order(problem)
+        if settings is None or not simulate:
+            return result
+        simulations = [
+            point.simulate(problem, settings, index, threads) for index in range(len(problem.points))
+        ]
+        return validation.joined(result, simulations, problem.points, settings.digits)
+
+    def report(self, document: Data, result: BudgetResult) -> Iterator[str]:
+        return budget_report(result)
+
+    def settings(self) -> list[Setting]:
+        return input_settings(self.definition)
+
+    def settings_schema(self) -> dict[str, Any]:
+        return input_schema(self.definition)
+
+    def checked_settings(self, given: Data) -> dict[str, Any]:
+        settings = super().checked_settings(given)
+        for name in settings["inputs"].keys() - set(self.plan.read_once):
+            message = say("The procedure does not read {name} once for the run. Remove it.", name=name)
+            raise DocumentError(message, field=f"inputs.{name}", code="unknown_key")
+        return settings
+
+    def roles(self, settings: Data) -> list[ReferenceRole]:
+        return [
+            ReferenceRole(
+                key=name, label=verbatim(use.label or name), unit=declared_unit(name, self.definition)
+            )
+            for name, use in self.plan.references.items()
+        ]
+
+    def table(self, settings: Data, names: Collection[str] = ()) -> ReadingTable:
+        plan = self.plan
+        points = plan.points or ["1"]
+        repeats = min(plan.repeats, max(1, _MOST_SUGGESTED_ROWS // len(points)))
+        return ReadingTable(
+            plan_columns(plan, self.definition),
+            first_column=[label for label in points for _repeat in range(repeats)],
+            advice=say(
+                "Enter moves along each row. Rows with the same point are repeated readings. "
+                "Leave a cell empty where you did not read that value again."
+            ),
+        )
+
+    def compose(self, records: Records) -> dict[str, Any]:
+        plan = check_plan(self.definition)
+        references = {role.key: chosen(role, records.references) for role in self.roles(records.settings)}
+        return compose(plan, self.definition, records, references)
+
+    def obstacles(self, records: Records, result: BudgetResult) -> Iterator[Message]:
+        return obstacles(self.definition, records, result)
+
+    def awaits_simulation(self, result: BudgetResult) -> bool:
+        certified = self.plan.certified
+        return not all(each.outputs[certified].monte_carlo for each in result.points)
+
+    def certify(self, document: Data, result: BudgetResult, terms: Terms) -> CertifiedResults:
+        return certify(document, result, terms)
+
+    def state(self, document: Data, result: BudgetResult, certified: CertifiedResults) -> Statement:
+        return BudgetTables(document, result, certified).statement()
+
+    def reference_unit(self, certified: CertifiedResults) -> str:
+        return natural_unit(certified)
+
+    def as_reference(
+        self, document: Data, result: BudgetResult, certified: CertifiedResults, unit: str
+    ) -> Derived:
+        return derive(document, result, certified, unit)
+
+    @classmethod
+    def examples(cls) -> dict[str, ExampleRun]:
+        return examples()
+
+    @classmethod
+    def published(cls) -> list[Published]:
+        return published()
+
+
+PROCEDURE = BudgetCalibration

@@ -1,0 +1,66 @@
+"""The examples that each procedure brings: runs as they would be entered, and published figures."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from uncertainty import library
+from uncertainty.calibration.records import Records
+from uncertainty.calibration.types import InstrumentData, ReferenceData, ScopeLineData
+from uncertainty.procedures.registry import calibration_named
+
+HANDBOOK = "Sadıkhov, Kangı and Uğur, Ölçüm Belirsizliği, UME 95-014"
+
+
+@dataclass(frozen=True)
+class ExampleRun:
+    procedure: str
+    instrument: str
+    settings: dict[str, Any]
+    references: dict[str, ReferenceData]
+    """By role. One with a `previous_value` stands for a reference with two certificates."""
+    cells: list[list[str]] = field(repr=False)
+    """As typed into the grid."""
+    scope: ScopeLineData
+    """A made-up line of an accredited scope that covers it."""
+    figures: InstrumentData = field(default_factory=InstrumentData)
+    temperatures: tuple[float, float] = (22.8, 23.1)
+    library_key: str | None = None
+
+    @property
+    def definition(self) -> dict[str, Any] | None:
+        return library.entry(self.library_key).document if self.library_key else None
+
+    def records(self) -> Records:
+        columns = calibration_named(self.procedure, self.definition).table(self.settings).columns
+        rows = [
+            {
+                column.header: cell if column.is_text else float(cell) if cell else None
+                for column, cell in zip(columns, row, strict=True)
+            }
+            for row in self.cells
+        ]
+        return Records(self.settings, self.references, rows, self.figures, self.temperatures)
+
+    def document(self) -> dict[str, Any]:
+        return calibration_named(self.procedure, self.definition).compose(self.records())
+
+
+class Printed(NamedTuple):
+    """A figure as its source prints it."""
+
+    figure: str
+    path: str
+    """Into the result's JSON."""
+    digits: str
+    tolerance: float | None = None
+    """Half a unit in the last printed place, unless the source worked with rounded or simulated figures."""
+
+
+class Published(NamedTuple):
+    source: str
+    document: dict[str, Any]
+    figures: list[Printed]
+
+
+def cells_of(text: str) -> list[list[str]]:
+    return [line.split() for line in text.strip().splitlines()]

@@ -1,0 +1,1 @@
+"""Frequency standards: offset and stability."""

@@ -1,0 +1,169 @@
+"""A frequency standard's offset and stability, from phase or frequency readings."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.procedures.frequency.allan import largest_factor, octave_factors, stability
+from uncertainty.procedures.frequency.result import FrequencyResult, OffsetUncertainty, PhaseTrace
+from uncertainty.rounding import round_result
+from uncertainty.schema import Document, Section, parse
+from uncertainty.tables.faults import check_filled, check_finite
+from uncertainty.tables.limits import MAX_ROWS
+from uncertainty.tables.rows import read_rows
+from uncertainty.tables.types import Column
+from uncertainty.terms import ROOT_3, Term, budget_rows, certificate_label, combined, drift_label
+
+Floats = NDArray[np.float64]
+
+MAX_FACTORS = 200
+
+_COLUMNS = {
+    kind: Column(kind, unit, description, any_header=True, is_evenly_spaced=True)
+    for kind, unit, description in [
+        ("phase", "s", say("Phase (time difference)")),
+        ("frequency", "Hz", say("Frequency")),
+        ("fractional", "", say("Fractional frequency")),
+    ]
+}
+_COVERAGE_FACTOR = 2.0
+_PLOTTED_POINTS = 1000
+_IMPLAUSIBLE_OFFSET = 0.01
+
+
+class Reference(Section):
+    """All as fractional frequencies."""
+
+    name: str = ""
+    expanded: float = Field(ge=0)
+    k: float = Field(default=2.0, gt=0)
+    drift: float = Field(default=0.0, ge=0)
+    offset: float = 0.0
+
+
+class FrequencyDocument(Document):
+    procedure: Literal["frequency"] = "frequency"
+    kind: Literal["phase", "frequency", "fractional"]
+    interval: float = Field(gt=0)
+    nominal: float | None = Field(default=None, gt=0)
+    values: list[float] | None = Field(default=None, max_length=MAX_ROWS, fail_fast=True)
+    factors: list[Annotated[int, Field(ge=1)]] | None = Field(default=None, max_length=MAX_FACTORS)
+    reference: Reference | None = None
+
+
+def columns(document: Mapping[str, Any]) -> list[Column]:
+    kind = document.get("kind")
+    if not isinstance(kind, str) or kind not in _COLUMNS:
+        raise DocumentError(say("Set kind to phase, frequency or fractional."), field="kind")
+    return [_COLUMNS[kind]]
+
+
+def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
+    study = parse(FrequencyDocument, document)
+    values = _values(study)
+    # An overflow is refused by `check_finite`.
+    with np.errstate(all="ignore"):
+        times = np.arange(len(values) + (study.kind != "phase"), dtype=np.float64) * study.interval
+        measured, residuals = _offset_and_residuals(study, values)
+        phase = values if study.kind == "phase" else residuals + measured * times
+        offset = measured + (study.reference.offset if study.reference else 0.0)
+        bound = float(np.abs(residuals).max() / times[-1])
+        check_finite(offset, bound, times[-1], phase)
+        factors = list(dict.fromkeys(study.factors or octave_factors(len(times))))
+        longest = largest_factor(len(times))
+        deviations = [stability(residuals, study.interval, factor) for factor in factors if factor <= longest]
+    return FrequencyResult(
+        title=study.title,
+        notices=list(_notices(study, measured, factors, longest)),
+        kind=study.kind,
+        nominal=study.nominal,
+        n=len(values),
+        duration=float(times[-1]),
+        offset=offset,
+        offset_bound=bound,
+        uncertainty=_uncertainty(study.reference, offset, bound) if study.reference else None,
+        stability=deviations,
+        phase=_thinned(times, phase),
+    )
+
+
+def _values(study: FrequencyDocument) -> Floats:
+    if (study.values is None) == (study.readings is None):
+        raise DocumentError(say("Give the readings either as values or as a table."), field="values")
+    if study.values is None:
+        values: Floats = read_rows(study.readings, [_COLUMNS[study.kind]])[study.kind]
+        check_filled(values, study.kind)
+    else:
+        values = np.array(study.values, dtype=float)
+    needed = 3 if study.kind == "phase" else 2
+    if len(values) < needed:
+        raise DocumentError(
+            say("There are too few readings: an Allan deviation needs at least {n}.", n=needed),
+            field="readings" if study.values is None else "values",
+        )
+    return values
+
+
+def _offset_and_residuals(study: FrequencyDocument, values: Floats) -> tuple[float, Floats]:
+    """The fractional offset, and the phase in s that is left once the offset is taken out."""
+    if study.kind == "phase":
+        index = np.arange(len(values)) - (len(values) - 1) / 2
+        centred = values - values.mean()
+        slope = np.sum(index * centred) / np.sum(index * index)
+        return float(slope / study.interval), centred - slope * index
+    if study.kind == "frequency":
+        if study.nominal is None:
+            raise DocumentError(
+                say("Readings in Hz need the nominal frequency. Add nominal."), field="nominal"
+            )
+        # The subtraction is exact; dividing first would lose a counter's last digits.
+        values = (values - study.nominal) / study.nominal
+    mean = values.mean()
+    return float(mean), np.concatenate([[0.0], np.cumsum(values - mean)]) * study.interval
+
+
+def _notices(study: FrequencyDocument, offset: float, factors: list[int], longest: int) -> Iterator[Message]:
+    if too_long := [str(factor) for factor in factors if factor > longest]:
+        yield say(
+            "These averaging factors were left out, as the readings allow at most {longest}: {factors}.",
+            longest=longest,
+            factors=", ".join(too_long),
+        )
+    if study.kind != "fractional" and abs(offset) > _IMPLAUSIBLE_OFFSET:
+        yield say(
+            "The frequency is {percent} % from its nominal value. Check the readings' kind and unit.",
+            percent=float(f"{100 * offset:.3g}"),
+        )
+
+
+def _uncertainty(reference: Reference, offset: float, bound: float) -> OffsetUncertainty:
+    terms = [
+        Term("cal", certificate_label(reference.name), reference.expanded, reference.k, "normal"),
+        Term("drift", drift_label(reference.name), reference.drift, ROOT_3),
+        Term("offset_bound", say("Largest phase residual over the duration"), bound, ROOT_3),
+    ]
+    expanded = _COVERAGE_FACTOR * combined(terms)
+    check_finite(expanded)
+    return OffsetUncertainty(
+        standard_uncertainty=combined(terms),
+        coverage_factor=_COVERAGE_FACTOR,
+        expanded_uncertainty=expanded,
+        rounded=round_result(offset, expanded),
+        budget=budget_rows(terms, ""),
+    )
+
+
+def _thinned(times: Floats, phase: Floats) -> PhaseTrace:
+    kept = list(range(min(len(phase), _PLOTTED_POINTS)))
+    if len(phase) > _PLOTTED_POINTS:
+        extremes, start = {0, len(phase) - 1}, 0
+        for part in np.array_split(phase, _PLOTTED_POINTS // 2 - 1):
+            extremes |= {start + int(part.argmin()), start + int(part.argmax())}
+            start += len(part)
+        kept = sorted(extremes)
+    return PhaseTrace(times=times[kept].tolist(), phases=phase[kept].tolist())

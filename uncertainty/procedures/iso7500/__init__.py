@@ -1,0 +1,1 @@
+"""Testing machines, by ISO 7500-1."""

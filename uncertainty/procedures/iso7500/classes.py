@@ -1,0 +1,37 @@
+"""The classes of ISO 7500-1 and their limits, in %."""
+
+from collections.abc import Iterable, Mapping
+
+from uncertainty.procedures.iso7500.result import Criterion
+
+CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
+    "0.5": {"q": 0.5, "b": 0.5, "v": 0.75, "f0": 0.05, "a": 0.25},
+    "1": {"q": 1.0, "b": 1.0, "v": 1.5, "f0": 0.1, "a": 0.5},
+    "2": {"q": 2.0, "b": 2.0, "v": 3.0, "f0": 0.2, "a": 1.0},
+    "3": {"q": 3.0, "b": 3.0, "v": 4.5, "f0": 0.3, "a": 1.5},
+}
+
+# Far above the noise of binary arithmetic, and far below what any indicator shows.
+_NOISE = 1e-9
+
+
+def at_most(figure: float, limit: float) -> bool:
+    """A figure on its limit meets it, though 100 × (2.02 − 2)/2 is 1.0000000000000009 in binary."""
+    return figure <= limit + abs(limit) * _NOISE
+
+
+def classify(figures: Mapping[Criterion, float], reference_class: str) -> tuple[str | None, list[Criterion]]:
+    """The best class whose limits the figures meet, and what keeps them out of the class above it."""
+    missed: list[Criterion] = []
+    for name, limits in CLASS_LIMITS.items():
+        failing = [key for key, figure in figures.items() if not at_most(abs(figure), limits[key])]
+        if float(name) < float(reference_class):
+            failing.append("reference")
+        if not failing:
+            return name, missed
+        missed = failing
+    return None, missed
+
+
+def worst_class(classes: Iterable[str | None]) -> str | None:
+    return max(classes, key=[*CLASS_LIMITS, None].index)

@@ -1,0 +1,237 @@
+"""A force table as net magnitudes: zeros subtracted, signs removed, signals turned into forces."""
+
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertainty.messages import Message, say
+from uncertainty.procedures.iso7500.document import MAX_SERIES, MAX_STEPS, ForceDocument, Reference
+from uncertainty.tables.faults import check_filled, check_finite, empty_cell, refusal
+from uncertainty.tables.rows import read_rows
+from uncertainty.tables.types import Column
+
+Floats = NDArray[np.float64]
+
+_FIRST_STEP_ROW = 2
+
+
+@dataclass(frozen=True)
+class Series:
+    """One value for each step. In a decreasing series, NaN where a step was not read."""
+
+    indications: Floats
+    forces: Floats
+
+    @property
+    def errors(self) -> Floats:
+        return 100 * (self.indications - self.forces) / self.forces
+
+
+@dataclass(frozen=True)
+class ForceReadings:
+    nominal: Floats
+    increasing: list[Series]
+    decreasing: Series | None
+    residuals: list[float]
+    """What the machine still indicated after each series, counted in the direction of loading."""
+    is_negative: bool
+    notices: list[Message]
+
+
+def force_columns(unit: str, *, has_signals: bool, required: int, offered: int) -> list[Column]:
+    def pair(suffix: str, indication: Message, reference: Message, is_required: bool) -> list[Column]:
+        machine = Column(f"F{suffix}", unit, indication, is_required, series=suffix)
+        if suffix == "_down":
+            machine = replace(machine, runs="unloading")
+        signal = replace(machine, name=f"X{suffix}", description=reference, is_signal=has_signals)
+        return [machine, replace(signal, unit="") if has_signals else signal]
+
+    increasing = (
+        pair(str(n), say("Machine, series {n}", n=n), say("Reference, series {n}", n=n), n <= required)
+        for n in range(1, offered + 1)
+    )
+    return [
+        Column("nominal", unit, say("Nominal force"), names_row=True),
+        *chain.from_iterable(increasing),
+        *pair("_down", say("Machine, decreasing"), say("Reference, decreasing"), False),
+    ]
+
+
+def read_forces(document: ForceDocument) -> ForceReadings:
+    reference = document.reference
+    has_signals = reference.coefficients is not None
+    expected = force_columns(document.unit, has_signals=has_signals, required=0, offered=MAX_SERIES)
+    table: dict[str, Floats] = read_rows(document.readings, expected)
+    count = _count_series(table, document.series)
+    nominal = _steps(table["nominal"])
+    has_decreasing = _has_decreasing(table)
+
+    increasing, residuals = [], []
+    for n in range(1, count + 1):
+        machine, signal = table[f"F{n}"], table[f"X{n}"]
+        # The last series has no zero of its own where the force came down as the decreasing series.
+        is_continued = n == count and has_decreasing and not np.isnan(table["F_down"][-1])
+        for name in (f"F{n}", f"X{n}"):
+            check_filled(table[name][:-1] if is_continued else table[name], name)
+        increasing.append(_series(machine[1:-1] - machine[0], signal[1:-1] - signal[0], str(n), reference))
+        residuals.append(_sign(machine - machine[0]) * (machine[-1] - machine[0]))
+
+    decreasing, notices = None, _polynomial_notices(table, count, reference)
+    if has_decreasing:
+        machine_zero, signal_zero = table[f"F{count}"][0], table[f"X{count}"][0]
+        machine, signal = table["F_down"] - machine_zero, table["X_down"] - signal_zero
+        decreasing = _series(machine[1:-1], signal[1:-1], "_down", reference)
+        residuals.append(_sign(machine) * machine[-1])
+        if np.nan_to_num([machine[0], signal[0]]).any():
+            notices.append(
+                say(
+                    "The first row of F_down and X_down was not used: the decreasing series takes the first "
+                    "zero of series {n}. Its reading after unloading belongs in the last row.",
+                    n=count,
+                )
+            )
+    is_negative = _sign(table["F1"] - table["F1"][0]) < 0 or _sign(table["nominal"]) < 0
+    known_residuals = [float(residual) + 0.0 for residual in residuals if not np.isnan(residual)]
+    return ForceReadings(nominal, increasing, decreasing, known_residuals, is_negative, notices)
+
+
+def _count_series(table: dict[str, Floats], stated: int | None) -> int:
+    read = [n for n in range(1, MAX_SERIES + 1) if _is_read(table, f"F{n}") or _is_read(table, f"X{n}")]
+    count = max([*read, stated or 0])
+    if count < 2:
+        message = say(
+            "There are too few series: repeatability needs at least two, and the method asks for three. "
+            "Add the columns F{n} and X{n} with their readings.",
+            n=count + 1,
+        )
+        raise refusal(message, code="too_few_series", column=f"F{count + 1}")
+    _check_present(table, [f"{letter}{n}" for n in range(1, count + 1) for letter in "FX"])
+    return count
+
+
+def _is_read(table: dict[str, Floats], name: str, rows: slice = slice(None)) -> bool:
+    return name in table and not np.isnan(table[name][rows]).all()
+
+
+def _check_present(table: dict[str, Floats], names: list[str]) -> None:
+    for name in names:
+        if name not in table:
+            message = say("The readings lack these columns: {columns}. Add them.", columns=name)
+            raise refusal(message, code="missing_column", column=name)
+
+
+def _has_decreasing(table: dict[str, Floats]) -> bool:
+    if not any(_is_read(table, name, slice(1, -1)) for name in ("F_down", "X_down")):
+        return False
+    _check_present(table, ["F_down", "X_down"])
+    for name, partner in (("F_down", "X_down"), ("X_down", "F_down")):
+        alone = np.isnan(table[name][1:-1]) & ~np.isnan(table[partner][1:-1])
+        if alone.any():
+            raise empty_cell(_first_row(alone), name)
+    return True
+
+
+def _steps(nominal: Floats) -> Floats:
+    check_filled(nominal, "nominal")
+    for row in (1, len(nominal)):
+        if nominal[row - 1] != 0:
+            message = say(
+                "Row {row}, column nominal: the first and the last row must be the zero readings, "
+                "with a nominal force of 0. Add the missing row.",
+                row=row,
+            )
+            raise refusal(message, code="missing_zero", row=row, column="nominal")
+    steps = nominal[1:-1]
+    if not 0 < len(steps) <= MAX_STEPS:
+        raise refusal(say("Give from 1 to {limit} force steps between the two zero rows.", limit=MAX_STEPS))
+    repeated = np.ones(len(steps), dtype=bool)
+    repeated[np.unique(steps, return_index=True)[1]] = False
+    if (faulty := repeated | (steps == 0)).any():
+        message = say(
+            "Row {row}, column nominal: the force {force} is already in the table. Give each step one row; "
+            "decreasing readings go in the columns F_down and X_down.",
+            row=_first_row(faulty),
+            force=float(steps[faulty][0]),
+        )
+        raise refusal(message, row=_first_row(faulty), column="nominal")
+    return _magnitudes(steps, "nominal")
+
+
+def _series(machine: Floats, signal: Floats, suffix: str, reference: Reference) -> Series:
+    column = f"X{suffix}"
+    _check_forces(signal, column)
+    forces = _magnitudes(signal, column)
+    if reference.coefficients is not None:
+        on_certificate = forces * _certificate_sign(reference, _sign(signal))
+        forces = np.asarray(np.polyval(reference.coefficients[::-1], on_certificate), dtype=np.float64)
+        check_finite(forces[~np.isnan(signal)])
+        _check_forces(forces, column)
+        forces = _magnitudes(forces, column)
+    if (machine == 0).any():
+        row = _first_row(machine == 0)
+        message = say(
+            "Row {row}, column {column}: the machine indicates zero under load. Correct the reading.",
+            row=row,
+            column=f"F{suffix}",
+        )
+        raise refusal(message, code="zero_force", row=row, column=f"F{suffix}")
+    return Series(_magnitudes(machine, f"F{suffix}"), forces)
+
+
+def _check_forces(forces: Floats, column: str) -> None:
+    if (forces == 0).any():
+        row = _first_row(forces == 0)
+        message = say(
+            "Row {row}, column {column}: the reference force is zero, so there is no relative error. "
+            "Correct the reading.",
+            row=row,
+            column=column,
+        )
+        raise refusal(message, code="zero_force", row=row, column=column)
+
+
+def _certificate_sign(reference: Reference, recorded: float) -> float:
+    """The sign of the signals to which the polynomial was fitted. Its even powers depend on it."""
+    if any(signal < 0 for signal in reference.certificate_signals):
+        return -1.0
+    return recorded if reference.coefficients and reference.coefficients[1] < 0 else 1.0
+
+
+def _polynomial_notices(table: dict[str, Floats], count: int, reference: Reference) -> list[Message]:
+    coefficients = reference.coefficients or [0.0, 1.0]
+    is_undecided = not reference.certificate_signals and coefficients[1] > 0 and any(coefficients[::2])
+    signals = (table[f"X{n}"] for n in range(1, count + 1))
+    if not is_undecided or all(_sign(signal - signal[0]) > 0 for signal in signals):
+        return []
+    return [
+        say(
+            "The reference's signals are negative, and its polynomial was applied to their magnitudes. "
+            "If it was fitted to negative signals, change the signs of its coefficients of even power."
+        )
+    ]
+
+
+def _magnitudes(steps: Floats, column: str) -> Floats:
+    magnitudes = steps * _sign(steps)
+    if (magnitudes < 0).any():
+        row = _first_row(magnitudes < 0)
+        message = say(
+            "Row {row}, column {column}: the sign differs from the rest of the column. "
+            "Correct it; tension and compression are separate calibrations.",
+            row=row,
+            column=column,
+        )
+        raise refusal(message, code="mixed_signs", row=row, column=column)
+    return magnitudes
+
+
+def _sign(values: Floats) -> float:
+    """That of most values, or in a tie that of their sum. Small residuals at zero do not count."""
+    loaded = values[np.abs(values) > np.nanmax(np.abs(values)) / 100]
+    return -1.0 if (np.sign(loaded).sum() or loaded.sum()) < 0 else 1.0
+
+
+def _first_row(faulty_steps: NDArray[np.bool_]) -> int:
+    return int(faulty_steps.argmax()) + _FIRST_STEP_ROW

@@ -1,0 +1,1 @@
+"""Repeatability studies, which give no certificate."""

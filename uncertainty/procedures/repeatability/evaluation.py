@@ -1,0 +1,146 @@
+"""The half-width of a mean of repeated readings, by t, by the range and by z (UME 95-014)."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+from scipy.special import ndtri, stdtrit
+
+from uncertainty.errors import DocumentError
+from uncertainty.messages import Message, say
+from uncertainty.procedures.repeatability.range_factor import range_factor
+from uncertainty.procedures.repeatability.result import HalfWidths, RepeatabilityResult
+from uncertainty.rounding import round_result, statement
+from uncertainty.schema import Document, Section, parse
+from uncertainty.tables.faults import check_filled, check_finite, empty_cell
+from uncertainty.tables.limits import MAX_ROWS
+from uncertainty.tables.rows import read_rows
+from uncertainty.tables.types import Column
+
+MAX_SERIES = 100_000
+
+Readings = Annotated[list[float], Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)]
+
+
+class Summary(Section):
+    n: int = Field(ge=1, le=MAX_ROWS)
+    mean: float
+    s: float | None = Field(default=None, ge=0)
+    range: float | None = Field(default=None, ge=0)
+
+
+class RepeatabilityDocument(Document):
+    procedure: Literal["repeatability"] = "repeatability"
+    series: list[Readings] | None = Field(default=None, min_length=1, max_length=MAX_SERIES)
+    summaries: list[Summary] | None = Field(default=None, min_length=1, max_length=MAX_SERIES)
+    sigma: float | None = Field(default=None, gt=0)
+    probability: float = Field(default=0.95, gt=0, lt=1)
+    unit: str = ""
+
+
+class _Pooled(NamedTuple):
+    s: float
+    dof: int
+
+
+def columns(document: Mapping[str, Any]) -> list[Column]:
+    unit = document.get("unit")
+    return [
+        Column("series", description=say("Series"), required=False, is_text=True),
+        Column("value", unit if isinstance(unit, str) else "", say("Reading"), any_header=True),
+    ]
+
+
+def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
+    study = parse(RepeatabilityDocument, document)
+    summaries = _summaries(study)
+    n = sum(summary.n for summary in summaries)
+    first = summaries[0].mean
+    mean = first + sum((summary.mean - first) * (summary.n / n) for summary in summaries)
+    pooled = _pooled(summaries)
+    tail = (1 - study.probability) / 2
+
+    widths = {}
+    if pooled is not None:
+        widths["t"] = abs(float(stdtrit(pooled.dof, tail))) * pooled.s / math.sqrt(n)
+    ranges = [summary.range for summary in summaries if summary.range is not None]
+    if len(ranges) == len(summaries) and _equally_long(summaries) and summaries[0].n > 1:
+        factor = range_factor(summaries[0].n, study.probability)
+        widths["range"] = factor * (sum(ranges) / len(ranges)) / math.sqrt(len(ranges))
+    if study.sigma is not None:
+        widths["z"] = abs(float(ndtri(tail))) * study.sigma / math.sqrt(n)
+    if not widths:
+        raise DocumentError(
+            say(
+                "The scatter cannot be estimated. Give a series of two or more readings, "
+                "s for every series, the range of equally long series, or sigma."
+            ),
+            field="series" if study.summaries is None else "summaries",
+        )
+    check_finite(mean, *widths.values())
+    return RepeatabilityResult(
+        title=study.title,
+        notices=list(_notices(summaries, widths)),
+        unit=study.unit,
+        probability=study.probability,
+        n=n,
+        mean=mean,
+        s=pooled.s if pooled else None,
+        dof=pooled.dof if pooled else None,
+        half_widths=HalfWidths(**widths),
+        statements={key: statement("x", round_result(mean, U), study.unit) for key, U in widths.items()},
+    )
+
+
+def _summaries(study: RepeatabilityDocument) -> list[Summary]:
+    if sum(given is not None for given in (study.series, study.summaries, study.readings)) != 1:
+        raise DocumentError(say("Give exactly one of series, summaries and readings."), field="series")
+    return study.summaries or [_summarise(series) for series in study.series or _table_series(study)]
+
+
+def _table_series(study: RepeatabilityDocument) -> list[list[float]]:
+    table = read_rows(study.readings, columns({"unit": study.unit}), convert_units=False)
+    check_filled(table["value"], "value")
+    labels = table.get("series", [""] * len(table["value"]))
+    if any(labels) and not all(labels):
+        raise empty_cell(labels.index("") + 1, "series")
+    series = defaultdict(list)
+    for label, value in zip(labels, table["value"].tolist(), strict=True):
+        series[label].append(value)
+    return list(series.values())
+
+
+def _summarise(readings: list[float]) -> Summary:
+    if len(readings) == 1:
+        return Summary(n=1, mean=readings[0])
+    with np.errstate(all="ignore"):
+        # Counted from the first reading, equal readings scatter by exactly zero.
+        shifted = np.array(readings) - readings[0]
+        mean, s, spread = readings[0] + shifted.mean(), shifted.std(ddof=1), np.ptp(shifted)
+    check_finite(mean, s, spread)
+    return Summary(n=len(readings), mean=float(mean), s=float(s), range=float(spread))
+
+
+def _pooled(summaries: list[Summary]) -> _Pooled | None:
+    repeated = [summary for summary in summaries if summary.n > 1]
+    parts = [summary.s * math.sqrt(summary.n - 1) for summary in repeated if summary.s is not None]
+    if not repeated or len(parts) < len(repeated):
+        return None
+    dof = sum(summary.n - 1 for summary in repeated)
+    return _Pooled(math.hypot(*parts) / math.sqrt(dof), dof)
+
+
+def _equally_long(summaries: list[Summary]) -> bool:
+    return len({summary.n for summary in summaries}) == 1
+
+
+def _notices(summaries: list[Summary], widths: dict[str, float]) -> Iterator[Message]:
+    if "t" not in widths and any(summary.s is not None for summary in summaries):
+        yield say("There is no half-width by t: it needs s for every series of two or more readings.")
+    if "range" not in widths and any(summary.range is not None for summary in summaries):
+        yield say("There is no half-width by the range: it needs the ranges of equally long series.")
+    if 0 in widths.values():
+        yield say("The readings show no scatter, so the resolution sets the uncertainty. Add it in a budget.")

@@ -1,0 +1,35 @@
+"""The `repeatability` procedure."""
+
+from collections.abc import Iterator
+
+from uncertainty.messages import say
+from uncertainty.procedures.base import Data, Procedure
+from uncertainty.procedures.examples import Published
+from uncertainty.procedures.repeatability import evaluation, examples
+from uncertainty.procedures.repeatability.result import RepeatabilityResult
+from uncertainty.procedures.repeatability.stating import study_tables
+from uncertainty.stated.text import stated_lines
+from uncertainty.tables.types import Column
+
+
+class RepeatabilityStudy(Procedure[RepeatabilityResult]):
+    key = "repeatability"
+    title = say("Repeatability study")
+    document_type = evaluation.RepeatabilityDocument
+
+    def columns(self, document: Data) -> list[Column]:
+        return evaluation.columns(document)
+
+    def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> RepeatabilityResult:
+        return evaluation.evaluate(document)
+
+    def report(self, document: Data, result: RepeatabilityResult) -> Iterator[str]:
+        for table in study_tables(result):
+            yield from stated_lines(table)
+
+    @classmethod
+    def published(cls) -> Iterator[Published]:
+        return examples.published()
+
+
+PROCEDURE = RepeatabilityStudy

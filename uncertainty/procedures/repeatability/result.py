@@ -1,0 +1,27 @@
+"""The result of the `repeatability` procedure."""
+
+from typing import Literal
+
+from uncertainty.results.base import BaseResult, Record
+
+
+class HalfWidths(Record):
+    t: float | None = None
+    range: float | None = None
+    z: float | None = None
+
+
+class RepeatabilityResult(BaseResult):
+    procedure: Literal["repeatability"] = "repeatability"
+    unit: str
+    probability: float
+    n: int
+    mean: float
+    s: float | None
+    dof: int | None
+    half_widths: HalfWidths
+    statements: dict[str, str]
+    """By the keys of `half_widths`."""
+
+
+RESULT = RepeatabilityResult

@@ -1,0 +1,33 @@
+"""A repeatability study's result as tables."""
+
+from functools import partial
+
+from uncertainty.messages import say
+from uncertainty.procedures.repeatability.result import RepeatabilityResult
+from uncertainty.stated import digits
+from uncertainty.stated.tables import StatedColumn, StatedTable, Written, fact, facts, numbers
+
+_METHODS = {
+    "t": say("Student’s t, from the readings’ standard deviation"),
+    "range": say("From the ranges of the series"),
+    "z": say("Normal distribution, from the known standard deviation"),
+}
+
+
+def study_tables(result: RepeatabilityResult) -> list[StatedTable]:
+    widths = {key: getattr(result.half_widths, key) for key in result.statements}
+    columns = [
+        StatedColumn(say("Method"), [_METHODS[key] for key in widths]),
+        StatedColumn(say("Result"), [Written(text) for text in result.statements.values()]),
+        StatedColumn(say("Half-width"), numbers(widths.values(), digits.significant), unit=result.unit),
+    ]
+    narrowest = min(filter(None, widths.values()), default=0.0)
+    statistics = facts(
+        say("Statistics"),
+        fact(say("Mean"), result.mean, partial(digits.beside, uncertainty=narrowest), unit=result.unit),
+        fact(say("Standard deviation"), result.s, digits.significant, "s", result.unit),
+        fact(say("Degrees of freedom"), result.dof, digits.plain, "nu"),
+        fact(say("Readings"), result.n, digits.plain, "N"),
+        fact(say("Coverage probability"), 100 * result.probability, digits.trimmed, "p", "%"),
+    )
+    return [StatedTable(say("Interval for the mean"), columns), statistics]

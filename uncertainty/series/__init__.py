@@ -1,1 +1,0 @@
-"""The statistics of the `repeatability` and `frequency` procedures."""

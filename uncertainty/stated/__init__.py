@@ -1,0 +1,1 @@
+"""What a result states, in no language and for no medium: tables, charts and their digits."""

@@ -1,0 +1,108 @@
+"""What a chart shows, as plain values that can be compared, so that each is drawn only once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from uncertainty.calibration.types import CertifiedLine
+from uncertainty.messages import Message, say
+
+MOST_MARKS = 600
+Scale = Literal["linear", "log", "date", "count"]
+
+
+class Mark(NamedTuple):
+    """A point, with the ends of its bar if it has one."""
+
+    x: float
+    y: float
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    marks: tuple[Mark, ...]
+    label: Message | str = ""
+    look: Literal["points", "joined", "line", "faint", "steps"] = "points"
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Lines across the whole chart: limits, or the ends of an interval."""
+
+    positions: tuple[float, ...]
+    label: Message | str = ""
+    vertical: bool = False
+    colour: int = 3
+    dashes: Literal["solid", "dashed", "dotted", "dashdot"] = "dashed"
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: Message | str
+    symbol: str = ""
+    unit: str = ""
+    scale: Scale = "linear"
+    """Dates are days since 1970."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    rules: tuple[Rules, ...] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart that a result offers. Its plot is worked out only when it is drawn."""
+
+    name: str
+    caption: Message
+    plot: Callable[[], Plot]
+    subject: str = ""
+    thinned: bool = False
+    point: str = ""
+
+
+ZERO_LINE = Rules((0.0,), colour=4, dashes="solid")
+
+
+def line_mark(x: float, line: CertifiedLine) -> Mark:
+    """A certified figure, with the interval that the certificate states as its bar."""
+    low, high = line.interval or (
+        line.value - line.expanded_uncertainty,
+        line.value + line.expanded_uncertainty,
+    )
+    return Mark(x, line.value, low, high)
+
+
+def thinned(marks: Sequence[Mark]) -> tuple[Mark, ...]:
+    """In order of x. Of very many, the lowest and highest of each stretch, so that no outlier hides."""
+    ordered = sorted(marks, key=lambda mark: mark.x)
+    if len(ordered) <= MOST_MARKS:
+        return tuple(ordered)
+    size = -(-2 * len(ordered) // MOST_MARKS)
+    kept: list[Mark] = []
+    for start in range(0, len(ordered), size):
+        stretch = sorted(ordered[start : start + size], key=lambda mark: mark.y)
+        kept += sorted([stretch[0], stretch[-1]], key=lambda mark: mark.x)
+    return tuple(kept)
+
+
+def errors_plot(x: Axis, y: Axis, lines: Sequence[CertifiedLine]) -> Plot:
+    """Certified figures against their levels, between their limits."""
+    marks = thinned([line_mark(line.level or 0.0, line) for line in lines])
+    series, rules = [Series(marks)], []
+    if min(mark.low or 0.0 for mark in marks) <= 0 <= max(mark.high or 0.0 for mark in marks):
+        rules.append(ZERO_LINE)
+    label: Message | str = say("Specification limits")
+    for end in ("lower", "upper"):
+        limits = [(line.level or 0.0, getattr(line.conformity, end, None)) for line in lines]
+        if edge := [Mark(level, limit) for level, limit in limits if limit is not None]:
+            series.append(Series(thinned(edge), label, "line", colour=3))
+            label = ""
+    return Plot(x, y, tuple(series), tuple(rules))

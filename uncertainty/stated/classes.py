@@ -1,0 +1,14 @@
+"""An accuracy class, as a table's cell and as a verdict."""
+
+from uncertainty.messages import Message, numeral, say
+from uncertainty.stated.tables import Verdict
+
+
+def class_cell(name: str | None) -> Message:
+    return numeral(name) if name else say("no class")
+
+
+def class_verdict(name: str | None) -> Verdict:
+    if name is None:
+        return Verdict(say("Meets no class"), "bad")
+    return Verdict(say("Class {name}", name=numeral(name)), "plain")

@@ -1,0 +1,83 @@
+"""The digits with which a number is stated, written as XML and JSON would: `-0.50` or `1.2e-12`."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from uncertainty.rounding import round_significant, round_to_place
+
+Style = Callable[[float], str]
+
+_PLAIN_POWERS = range(-4, 9)
+_PLAIN_PLACES = range(-8, 7)
+_MOST_DIGITS = 15
+
+
+def fixed(value: float, places: int = 3) -> str:
+    return round_to_place(value, -places)
+
+
+def significant(value: float, digits: int = 3) -> str:
+    return _decimal(round_significant(value, digits)) if value else "0"
+
+
+def trimmed(value: float, digits: int = 14) -> str:
+    """Without trailing zeros, for what someone stated. Fourteen digits hide the noise of arithmetic."""
+    return _decimal(round_significant(value, digits).normalize()) if value else "0"
+
+
+def exact(value: float) -> str:
+    """Every digit that was entered."""
+    return _decimal(Decimal(repr(value)).normalize()) if value else "0"
+
+
+def beside(value: float, uncertainty: float, digits: int = 2) -> str:
+    """A value, to the place of its uncertainty's last significant digit."""
+    if not uncertainty:
+        return trimmed(value, _MOST_DIGITS - 3)
+    place = round_significant(uncertainty, digits).adjusted() - digits + 1
+    place = max(place, Decimal(value).adjusted() - _MOST_DIGITS + 1) if value else place
+    rounded = round_to_place(value, place)
+    # The place decides the notation, so that a column does not switch to powers of ten halfway.
+    if place in _PLAIN_PLACES:
+        return rounded
+    return _decimal(Decimal(rounded).quantize(Decimal(1).scaleb(place)))
+
+
+def factor(k: float) -> str:
+    return fixed(k, 2)
+
+
+def percent(fraction: float) -> str:
+    """A coverage probability in %, which rounding never turns into certainty."""
+    return trimmed(100 * fraction, 4 if fraction < 0.9999 else 8)
+
+
+def correlation(r: float) -> str:
+    """A fit's r, with places added until it no longer looks perfect."""
+    return fixed(r, next((places for places in range(6, 13) if abs(round(r, places)) < 1), 6))
+
+
+def chance(fraction: float) -> str:
+    """A probability in %, with the extremes as bounds, which claim no certainty."""
+    if fraction > 0.999:
+        return "> 99.9"
+    return "< 0.1" if fraction < 0.001 else fixed(100 * fraction, 1)
+
+
+def plain(value: float) -> str:
+    """Without trailing zeros or a power of ten, and without the noise of arithmetic."""
+    return f"{Decimal(f'{value + 0.0:.15g}').normalize():f}"
+
+
+def compact(digits: str) -> str:
+    """The same digits, with a power of ten where they would begin with a long row of zeros."""
+    number = Decimal(digits)
+    return digits if int(number.as_tuple().exponent) >= _PLAIN_PLACES.start else _decimal(number)
+
+
+def _decimal(number: Decimal) -> str:
+    power = number.adjusted()
+    ends_near_units = power > 0 and int(number.as_tuple().exponent) <= 0
+    if power in _PLAIN_POWERS or ends_near_units or not number:
+        return f"{number:f}"
+    return f"{number.scaleb(-power):f}e{power}"

@@ -1,0 +1,156 @@
+"""A stated table as people read it, with its certified lines spread over plain columns."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from uncertainty.calibration.types import CertifiedLine
+from uncertainty.messages import Message, numeral, say, verbatim
+from uncertainty.results.budget import Conformity
+from uncertainty.stated import digits
+from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, Verdict, Written
+
+VERDICTS = {
+    "pass": Verdict(say("Pass"), "good"),
+    "conditional pass": Verdict(say("Conditional pass"), "warn"),
+    "conditional fail": Verdict(say("Conditional fail"), "warn"),
+    "fail": Verdict(say("Fail"), "bad"),
+}
+"""The best first."""
+
+_RAISED = say("* The uncertainty is raised to the laboratory’s calibration and measurement capability (CMC).")
+_NOT_ACCREDITED = say("† Not accredited: the result is outside the laboratory’s accredited scope.")
+
+
+def printed(table: StatedTable, *, with_marks: bool = True) -> StatedTable:
+    spread = _written_out if table.is_facts else _spread
+    columns = [part for column in table.columns for part in spread(column, with_marks)]
+    notes = [note for column in table.columns for note in _rule_notes(column)]
+    if with_marks:
+        notes[:0] = mark_notes([line for column in table.columns for line in column.lines])
+    return replace(table, columns=columns, notes=[*notes, *table.notes])
+
+
+def marks(line: CertifiedLine) -> str:
+    return "*" * line.raised_to_cmc + "†" * (not line.accredited)
+
+
+def marked(line: CertifiedLine) -> str:
+    """The line's statement, with the signs that `mark_notes` explains."""
+    return "\N{NO-BREAK SPACE}".join(filter(None, [line.statement, marks(line)]))
+
+
+def mark_notes(lines: Sequence[CertifiedLine]) -> list[Message]:
+    used = "".join(map(marks, lines))
+    return [note for mark, note in (("*", _RAISED), ("†", _NOT_ACCREDITED)) if mark in used]
+
+
+def worst_verdict(lines: Iterable[CertifiedLine]) -> Verdict | None:
+    verdicts = [line.conformity.verdict for line in lines if line.conformity]
+    return VERDICTS[max(verdicts, key=list(VERDICTS).index)] if verdicts else None
+
+
+def decision_rule(rule: Conformity) -> Message:
+    if rule.rule == "simple":
+        return say(
+            "Decision rule (ILAC G8): simple acceptance. "
+            "A result passes where it lies within the limits, with no guard band."
+        )
+    multiple = numeral(digits.trimmed(rule.guard_band))
+    if rule.rule == "binary":
+        return say(
+            "Decision rule (ILAC G8): binary, with a guard band of {multiple} × U. "
+            "A result passes where it lies within the limits by at least the guard band.",
+            multiple=multiple,
+        )
+    return say(
+        "Decision rule (ILAC G8): non-binary, with a guard band of {multiple} × U. "
+        "A pass or a fail is conditional where the result lies within the guard band of a limit.",
+        multiple=multiple,
+    )
+
+
+def _written_out(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
+    if not column.lines:
+        yield from _spread(column, with_marks)
+    for line in column.lines:
+        yield StatedColumn(column.name, [Written(marked(line) if with_marks else line.statement)])
+        yield StatedColumn(say("Coverage factor"), [_factor(line)], "k")
+
+
+def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
+    lines = column.lines
+    if not lines:
+        yield column
+        if column.standard_uncertainties:
+            name, symbol = say("Standard uncertainty"), f"u({column.symbol})"
+            yield StatedColumn(name, column.standard_uncertainties, symbol, column.unit)
+        return
+
+    def part(
+        name: Message | None, symbol: str, unit: str, of: Callable[[CertifiedLine], Cell]
+    ) -> StatedColumn:
+        cells = [of(cell) if isinstance(cell, CertifiedLine) else None for cell in column.cells]
+        return StatedColumn(name, cells, symbol, unit)
+
+    unit = column.unit
+    yield part(column.name, column.symbol, unit, lambda line: _as_stated(line.rounded.value))
+    if any(line.coverage_factor for line in lines):
+        yield part(say("Expanded uncertainty"), "U", unit, _expanded)
+    if any(line.rounded_interval for line in lines):
+        yield part(say("Lower end"), "y_low", unit, lambda line: _end(line, 0))
+        yield part(say("Upper end"), "y_high", unit, lambda line: _end(line, 1))
+    if with_marks and any(map(marks, lines)):
+        yield part(None, "", "", lambda line: verbatim(marks(line)))
+    if not column.with_statements:
+        yield part(say("Coverage factor"), "k", "", _factor)
+    if len({digits.percent(line.coverage_probability) for line in lines}) > 1 or any(
+        line.rounded_interval for line in lines
+    ):
+        yield part(say("Coverage probability"), "p", "%", _probability)
+    if any(line.conformity for line in lines):
+        yield part(
+            say("Limits"), "", unit, lambda line: limits_of(line.conformity) if line.conformity else None
+        )
+        yield part(say("Verdict"), "", "", lambda line: worst_verdict([line]))
+        yield part(say("Probability of conformity"), "p_c", "%", _chance)
+    if column.with_statements:
+        yield part(say("Result"), "", "", lambda line: Written(line.statement))
+
+
+def _as_stated(text: str) -> Number:
+    return Number(float(text), digits.compact(text))
+
+
+def _expanded(line: CertifiedLine) -> Cell:
+    return _as_stated(line.rounded.expanded_uncertainty) if line.coverage_factor else None
+
+
+def _end(line: CertifiedLine, end: int) -> Cell:
+    return _as_stated(line.rounded_interval[end]) if line.rounded_interval else None
+
+
+def _factor(line: CertifiedLine) -> Cell:
+    return Number(line.coverage_factor, digits.factor(line.coverage_factor)) if line.coverage_factor else None
+
+
+def _probability(line: CertifiedLine) -> Cell:
+    return Number(100 * line.coverage_probability, digits.percent(line.coverage_probability))
+
+
+def _chance(line: CertifiedLine) -> Cell:
+    judged = line.conformity
+    return Number(100 * judged.probability, digits.chance(judged.probability)) if judged else None
+
+
+def limits_of(judged: Conformity) -> Message:
+    lower, upper = judged.lower, judged.upper
+    if lower is None or upper is None:
+        return numeral(f"≤ {digits.trimmed(upper or 0)}" if lower is None else f"≥ {digits.trimmed(lower)}")
+    if lower == -upper:
+        return numeral(f"±{digits.trimmed(upper)}")
+    return say("{low} to {high}", low=numeral(digits.trimmed(lower)), high=numeral(digits.trimmed(upper)))
+
+
+def _rule_notes(column: StatedColumn) -> list[Message]:
+    judged = [line.conformity for line in column.lines if line.conformity]
+    return [decision_rule(judged[0])] if judged else []

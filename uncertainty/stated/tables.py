@@ -1,0 +1,142 @@
+"""A result as tables. Every medium is made from these, so that no two can disagree."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from uncertainty.calibration.types import CertifiedLine
+from uncertainty.messages import Message, numeral, say
+from uncertainty.results.base import BudgetRow
+from uncertainty.stated.charts import Chart
+from uncertainty.stated.digits import Style
+
+Tone = Literal["good", "warn", "bad", "plain"]
+Role = Literal["", "nominal", "reference", "indication", "error", "value"]
+
+
+class Number(NamedTuple):
+    value: float
+    digits: str
+    """As it is stated."""
+
+
+class Verdict(NamedTuple):
+    words: Message
+    tone: Tone
+
+
+class Label(NamedTuple):
+    """A point's name, as the technician typed it."""
+
+    text: str
+
+
+class Written(NamedTuple):
+    """A result written out, as in E = (q ± U) %."""
+
+    statement: str
+
+
+Cell = Number | Label | Written | Message | Verdict | CertifiedLine | None
+
+
+@dataclass(frozen=True)
+class StatedColumn:
+    """A column of certified lines is printed as several: the value, U, k, the limits and the verdict."""
+
+    name: Message | None
+    cells: Sequence[Cell]
+    symbol: str = ""
+    unit: str = ""
+    role: Role = ""
+    """What the column is to another program that reads the XML."""
+    with_statements: bool = False
+    """Certified lines are also written out, as in E = (q ± U) %."""
+    standard_uncertainties: Sequence[Number] = ()
+    is_difference: bool = False
+    """Its unit converts without an offset, although it may be °F."""
+    converts: bool = True
+    """False of a curve's coefficient, which would be another one on a scale with another zero."""
+
+    @property
+    def lines(self) -> list[CertifiedLine]:
+        return [cell for cell in self.cells if isinstance(cell, CertifiedLine)]
+
+
+@dataclass(frozen=True)
+class StatedTable:
+    """The first column names each row."""
+
+    title: Message
+    columns: Sequence[StatedColumn]
+    notes: Sequence[Message] = ()
+    is_facts: bool = False
+    """It has one row, and is set as named figures."""
+    formula: str = ""
+    """In symbols: what its figures are the coefficients of."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+
+@dataclass(frozen=True)
+class StatedBudget:
+    """The uncertainty budget behind one certified line."""
+
+    place: Message | None
+    symbol: str
+    unit: str
+    rows: Sequence[BudgetRow]
+    standard_uncertainty: float
+    line: CertifiedLine
+    dof: float | None = None
+    covariance_share: float = 0.0
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The result in a line, for a certificate's cover and the top of a page."""
+
+    subject: Message
+    verdict: Verdict | None = None
+    line: CertifiedLine | None = None
+    remark: Message | None = None
+
+
+@dataclass(frozen=True)
+class Statement:
+    summary: Summary
+    tables: Sequence[StatedTable]
+    """The results, for the customer."""
+    charts: Sequence[Chart] = ()
+    rules: Sequence[StatedTable] = ()
+    """The limits that a standard sets, which are no results of this instrument."""
+    annex: Sequence[StatedTable] = ()
+    """This and the rest are the calculation, for the assessor."""
+    annex_charts: Sequence[Chart] = ()
+    budgets: Sequence[StatedBudget] = ()
+    equations: Sequence[str] = ()
+    meanings: Mapping[str, Message] = field(default_factory=dict)
+    """Of the equations' symbols."""
+
+
+def numbers(values: Iterable[float | None], style: Style) -> list[Cell]:
+    return [None if value is None else Number(value, style(value)) for value in values]
+
+
+def fact(name: Message, value: float | None, style: Style, symbol: str = "", unit: str = "") -> StatedColumn:
+    return StatedColumn(name, numbers([value], style), symbol, unit)
+
+
+def facts(title: Message, *columns: StatedColumn, notes: Sequence[Message] = ()) -> StatedTable:
+    """A table of the facts that have a value."""
+    known = [column for column in columns if column.cells[0] is not None]
+    return StatedTable(title, known, notes, is_facts=True)
+
+
+def quantity(digits: str, unit: str) -> Message:
+    return say("{figure} {unit}", figure=numeral(digits), unit=unit) if unit else numeral(digits)
+
+
+def stretch(low: str, high: str, unit: str) -> Message:
+    return say("{low} to {high}", low=quantity(low, unit), high=quantity(high, unit))
