@@ -14,7 +14,7 @@ from certificates.changes import result_changes
 from certificates.content import CertificateContent
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.evaluation import compose_document
+from labsite.calibrations.runs.evaluation import compose_document, seed_of
 from labsite.calibrations.runs.readings import stages_of
 from labsite.common.errors import in_words
 from uncertainty.calibration.certifying import Terms
@@ -109,7 +109,8 @@ class Recomputation:
             {reference.role: reference.data for reference in self.content.references},
             instrument=InstrumentData.model_validate(self.content.instrument, from_attributes=True),
             temperatures=run.temperatures,
-            seed=run.seed,
+            seed=seed_of(run),
+            statement=run.budget_version.default_statement if run.budget_version else "",
             minimum_r=(stage.document.get("fit") or {}).get("minimum_r", 0.0),
         )
 

@@ -24,6 +24,7 @@ def judge(
     upper: float | None,
     rule: Rule,
     guard_band: float,
+    least_tur: float = 1.0,
 ) -> Conformity:
     """`guard_band` is a multiple of U, and `dof` is None where it is infinite."""
     guard_band = 0.0 if rule == "simple" else guard_band
@@ -34,7 +35,28 @@ def judge(
         upper=upper,
         rule=rule,
         guard_band=guard_band,
+        tur=uncertainty_ratio(lower, upper, U),
+        least_tur=least_tur,
     )
+
+
+def uncertainty_ratio(lower: float | None, upper: float | None, U: float) -> float | None:
+    """The tolerance's half-width over U."""
+    if lower is None or upper is None or not U:
+        return None
+    return float(_BAND.divide(_difference(upper, lower), 2 * shortest_decimal(U)))
+
+
+def as_certified(conformity: Conformity, value: float) -> Conformity:
+    """Where U is too large for the tolerance, a value within the limits neither passes nor fails."""
+    tur, lower, upper = conformity.tur, conformity.lower, conformity.upper
+    if (
+        tur is None
+        or tur >= conformity.least_tur
+        or verdict_for(value, lower, upper, "simple", 0, 0) == "fail"
+    ):
+        return conformity
+    return conformity.model_copy(update={"verdict": "undecided"})
 
 
 def verdict_for(

@@ -36,7 +36,7 @@ def add_reference(data: ReferenceData, *, manager: User) -> Reference:
     serial = f"REF-{Reference.objects.count() + 1:03}"
     reference = Reference(name=data.name, maker="Example Standards", serial_number=serial, unit=data.unit)
     equipment.save_reference(actor=manager, reference=reference)
-    figures = data.model_dump(exclude={"name", "unit", "previous_value", "value"})
+    figures = data.model_dump(exclude={"name", "unit", "previous_value", "value"}, exclude_defaults=True)
     latest = timezone.localdate() - timedelta(days=300)
     history = [(latest - _YEAR, data.previous_value)] if data.previous_value is not None else []
     for day, value in [*history, (latest, data.value)]:

@@ -1,14 +1,16 @@
 """One figure as a certificate states it: raised to the CMC, rounded, and judged as stated."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from statistics import NormalDist
 from typing import Any, Literal
 
 import numpy as np
 
 from uncertainty.calibration.types import CertifiedLine, ScopeLineData
-from uncertainty.conformity import judge, verdict_for
+from uncertainty.conformity import as_certified, judge, uncertainty_ratio, verdict_for
 from uncertainty.messages import Message, say
 from uncertainty.results.base import Rounded
 from uncertainty.results.budget import Conformity, MonteCarlo
@@ -20,9 +22,12 @@ from uncertainty.rounding import (
     shortest_decimal,
     statement,
 )
+from uncertainty.stated.digits import deciding
 
+USUAL_COVERAGE = 0.9545
 LEAST_USUAL_COVERAGE = 0.9
 """Below this, a result is given with its own coverage probability."""
+_ENOUGH_DOF = 6
 
 
 @dataclass(frozen=True)
@@ -45,38 +50,55 @@ class Figure:
     level_text: str
     value: float
     cmc: float | None
-    """None outside the accredited scope."""
+    """At about 95 %. None outside the accredited scope."""
     specification: Conformity | None = None
     """The limits and the rule. Its verdict is worked out again from what is stated."""
     digits: int = 2
     mode: Mode = "nearest"
+    class_limits: Sequence[float] = ()
+    """Of its magnitude. The value is stated with the digit that decides whether it meets each."""
+
+    def least_uncertainty(self, probability: float) -> float:
+        """The CMC, scaled up for a higher coverage probability."""
+        if probability <= USUAL_COVERAGE:
+            return self.cmc or 0.0
+        return (self.cmc or 0.0) * normal_factor(probability) / normal_factor(0.95)
+
+
+def normal_factor(probability: float) -> float:
+    return NormalDist().inv_cdf((1 + probability) / 2)
 
 
 def symmetric_line(
     figure: Figure,
     U: float,
     *,
-    k: float = 2.0,
-    probability: float = 0.9545,
+    k: float | None = 2.0,
+    probability: float = USUAL_COVERAGE,
     dof: float | None = None,
-    method: Literal["gum", "gum_validated", "gum_kept"] = "gum",
+    method: Literal["gum", "gum_validated", "gum_kept", "monte_carlo"] = "gum",
 ) -> CertifiedLine:
-    cmc = figure.cmc or 0.0
+    """y ± U. There is no k where first order gives u = 0."""
+    cmc = figure.least_uncertainty(probability)
     rounded = round_result(figure.value, max(U, cmc), digits=figure.digits, mode=figure.mode)
     rounds_below = float(rounded.expanded_uncertainty) < cmc
     if rounds_below:
         rounded = round_result(figure.value, cmc, digits=figure.digits, mode="up")
+    divisor = k or normal_factor(probability)
+    ranges = [(-limit, limit) for limit in figure.class_limits]
     conformity = None
     if limits := figure.specification:
         # Rounding U down must not turn a fail into a pass.
         stated = max(U, float(rounded.expanded_uncertainty))
-        conformity = judge(
-            figure.value, stated / k, stated, dof, limits.lower, limits.upper, limits.rule, limits.guard_band
-        )
+        rule = (limits.lower, limits.upper, limits.rule, limits.guard_band, limits.least_tur)
+        conformity = as_certified(judge(figure.value, stated / divisor, stated, dof, *rule), figure.value)
+        ranges += _deciding_ranges(limits, limits.guard_band * stated)
+    if U or cmc:
+        rounded = with_deciding_digit(rounded, figure.value, ranges)
     return CertifiedLine(
         **_identity(figure),
         expanded_uncertainty=max(U, cmc),
-        standard_uncertainty=max(U, cmc) / k,
+        standard_uncertainty=max(U, cmc) / divisor,
         coverage_factor=k,
         coverage_probability=probability,
         rounded=rounded,
@@ -87,9 +109,37 @@ def symmetric_line(
     )
 
 
+def fixed_k_line(figure: Figure, U: float, dof: float | None) -> CertifiedLine:
+    """For a standard that prescribes k = 2. Where few readings make that cover too little, it says how much."""
+    line = symmetric_line(figure, U, dof=dof)
+    if dof is None or dof >= _ENOUGH_DOF or not U:
+        return line
+    from uncertainty.coverage import coverage_probability, truncated  # SciPy is slow to import.
+
+    covered = float(coverage_probability(2 * line.expanded_uncertainty / U, truncated(dof)))
+    if covered >= LEAST_USUAL_COVERAGE:
+        return line
+    return line.model_copy(update={"coverage_probability": math.floor(100 * covered) / 100})
+
+
+def with_deciding_digit(rounded: Rounded, value: float, ranges: Sequence[tuple[float, float]]) -> Rounded:
+    """0.504 beside a limit of 0.5 keeps its 4, although U ends a place earlier."""
+    if all((low <= value <= high) == (low <= float(rounded.value) <= high) for low, high in ranges):
+        return rounded
+    places = len(rounded.value.partition(".")[2])
+    return rounded.model_copy(update={"value": deciding(value, ranges, places)})
+
+
+def _deciding_ranges(limits: Conformity, band: float) -> list[tuple[float, float]]:
+    lower = -math.inf if limits.lower is None else limits.lower
+    upper = math.inf if limits.upper is None else limits.upper
+    bands = {"simple": [0.0], "binary": [0.0, band], "non_binary": [0.0, band, -band]}[limits.rule]
+    return [(lower + each, upper - each) for each in bands]
+
+
 def interval_line(figure: Figure, simulation: MonteCarlo) -> CertifiedLine:
     """The probabilistically symmetric interval, which must contain the figure's value."""
-    cmc = figure.cmc or 0.0
+    cmc = figure.least_uncertainty(simulation.coverage_probability)
     low, high = simulation.symmetric_interval
     interval = (min(low, figure.value - cmc), max(high, figure.value + cmc))
     longer = max(figure.value - interval[0], interval[1] - figure.value)
@@ -149,7 +199,9 @@ def _judge_interval(
     below_lower = 0.0 if limits.lower is None else share_below(limits.lower)
     bands = (limits.guard_band * arms[0], limits.guard_band * arms[1])
     verdict = verdict_for(value, limits.lower, limits.upper, limits.rule, *bands)
-    return limits.model_copy(update={"verdict": verdict, "probability": below_upper - below_lower})
+    tur = uncertainty_ratio(limits.lower, limits.upper, max(arms))
+    judged = {"verdict": verdict, "probability": below_upper - below_lower, "tur": tur}
+    return as_certified(limits.model_copy(update=judged), value)
 
 
 def _share_below(x: float, simulation: MonteCarlo) -> float:

@@ -25,6 +25,13 @@ class Records:
     seed: int = 1
     minimum_r: float = 0.99995
     """The lowest r that the lab accepts of a curve that is the result."""
+    tables: Mapping[str, Sequence[Row]] = field(default_factory=dict)
+    """The readings of further tables, by their keys."""
+    statement: str = ""
+    """The rule for what a budget's certificate states, where its plan names none."""
+
+    def rows_of(self, key: str) -> Sequence[Row]:
+        return self.tables.get(key, ()) if key else self.rows
 
     def temperature(self) -> float | list[float]:
         """The temperature as documents take it, for a result that depends on it."""
@@ -51,3 +58,10 @@ class ReadingTable:
     """The steps or points that an empty table suggests."""
     advice: Message | None = None
     """How to fill it in."""
+    title: Message | None = None
+    """Where the procedure has several tables."""
+    role: str = ""
+    """The key of the reference that it is measured against, where that is one of several."""
+    place: str = "readings"
+    """The `field` of a DocumentError about it."""
+    is_optional: bool = False

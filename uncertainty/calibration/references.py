@@ -89,22 +89,27 @@ def reference_components(
 ) -> list[dict[str, Any]]:
     """The certificate's and the drift's components of an input that has `values`, one a point."""
     on_scale = [rescale(value, unit, reference.unit) for value in values]
-    drift = drift_of(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
+    drifts = drifts_of(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
     components = [
-        {**_amount("expanded", uncertainty_of(reference), reference, unit, on_scale), "k": reference.k}
+        {**_amount("expanded", [uncertainty_of(reference)], reference, unit, on_scale), "k": reference.k}
     ]
-    if drift.absolute or drift.percent:
-        components.append(_amount("half_width", drift, reference, unit, on_scale))
+    if any(drift.absolute or drift.percent for drift in drifts):
+        components.append(_amount("half_width", drifts, reference, unit, on_scale))
     return components
 
 
 def _amount(
-    form: str, allowance: Allowance, reference: ReferenceData, unit: str, readings: Sequence[float]
+    form: str, allowances: Sequence[Allowance], reference: ReferenceData, unit: str, readings: Sequence[float]
 ) -> dict[str, Any]:
+    """A component that is the largest of the allowances at each reading."""
     component = {"reference": reference.name}
-    if not allowance.absolute and not has_offset(unit) and not has_offset(reference.unit):
-        return {**component, form: allowance.percent, "unit": "%", "relative": True}
-    amounts = [denoised(rescale(allowance.at(x), reference.unit, unit, difference=True)) for x in readings]
+    largest = [max(allowances, key=lambda allowance: allowance.at(x)) for x in readings]
+    if not any(each.absolute for each in largest) and not has_offset(unit) and not has_offset(reference.unit):
+        return {**component, form: max(each.percent for each in largest), "unit": "%", "relative": True}
+    amounts = [
+        denoised(rescale(allowance.at(x), reference.unit, unit, difference=True))
+        for allowance, x in zip(largest, readings, strict=True)
+    ]
     if len(set(amounts)) == 1:
         return {**component, form: amounts[0]}
     return {**component, form: 1.0, "per_point": amounts}
@@ -114,15 +119,21 @@ def uncertainty_of(reference: ReferenceData) -> Allowance:
     return Allowance(reference.expanded, reference.expanded_percent)
 
 
-def drift_of(reference: ReferenceData, *, is_relative: bool) -> Allowance:
-    """A transducer's drift is one of gain, so it is relative. A material measure's is absolute."""
+def drifts_of(reference: ReferenceData, *, is_relative: bool) -> list[Allowance]:
+    """The observed drift and the stated one, as far as they are known. The larger counts.
+
+    A transducer's drift is one of gain, so it is relative. A material measure's is absolute.
+    """
     latest, previous = reference.value, reference.previous_value
     if latest is None or previous is None:
-        return stated_drift_of(reference)
+        return [stated_drift_of(reference)]
     change = float(abs(shortest_decimal(latest) - shortest_decimal(previous)))
+    observed = Allowance(absolute=change)
     if is_relative and previous:
-        return Allowance(percent=denoised(100 * change / abs(previous)))
-    return Allowance(absolute=change)
+        observed = Allowance(percent=denoised(100 * change / abs(previous)))
+    if reference.stated_drift or reference.stated_drift_percent:
+        return [observed, stated_drift_of(reference)]
+    return [observed]
 
 
 def stated_drift_of(reference: ReferenceData) -> Allowance:

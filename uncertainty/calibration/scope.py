@@ -32,6 +32,7 @@ class Place:
     """Of the result to the level, for a result of another kind, like a thermocouple's emf."""
     is_magnitude: bool = False
     """The level's sign means nothing, as in compression."""
+    direction: str = ""
 
 
 def cmc_at(place: Place, scope: Sequence[ScopeLineData]) -> float | None:
@@ -47,6 +48,8 @@ def _key(quantity: str) -> str:
 
 
 def _cmc(place: Place, line: ScopeLineData) -> float | None:
+    if line.direction not in ("", place.direction):
+        return None
     if place.level is None or not same_kind(place.level_unit, line.unit):
         return None
     level = rescale(place.level, place.level_unit, line.unit)

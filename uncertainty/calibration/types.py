@@ -6,6 +6,32 @@ from uncertainty.messages import Message
 from uncertainty.results.base import Record, Rounded
 from uncertainty.results.budget import Conformity
 
+StatementRule = Literal["checked", "monte_carlo", "gum", "interval"]
+Direction = Literal["", "tension", "compression"]
+
+
+class ReferencePoint(Record):
+    """A row of the table on a reference's certificate. Absolute figures are in the certificate's unit."""
+
+    at: float
+    correction: float = 0.0
+    """What is added to the reading."""
+    expanded: float = 0.0
+    expanded_percent: float = 0.0
+    iso376_class: str = ""
+
+
+class SetMember(Record):
+    """One weight or gauge block of a set. Its figures are in the certificate's unit."""
+
+    name: str
+    nominal: float
+    value: float | None = None
+    """None of one that is only known to meet its MPE."""
+    expanded: float | None = None
+    mpe: float | None = None
+    previous_value: float | None = None
+
 
 class ReferenceData(Record):
     """The figures on a reference standard's certificate. Absolute ones are in `unit`."""
@@ -32,6 +58,11 @@ class ReferenceData(Record):
     temperature_coefficient: float | None = None
     interpolation_measured: float | None = None
     interpolation_fitted: float | None = None
+    direction: Direction = ""
+    dof: float | None = None
+    points: list[ReferencePoint] = []
+    """In rising order. They take the place of one U and one class for the whole range."""
+    members: list[SetMember] = []
 
 
 class InstrumentData(Record):
@@ -50,6 +81,8 @@ class ReferenceRole(Record):
     unit: str
     other_units: list[str] = []
     """Further kinds of unit that its certificate may be in."""
+    direction: Direction = ""
+    """That in which it is loaded, which chooses among its certificates."""
 
 
 class ScopeLineData(Record):
@@ -62,6 +95,8 @@ class ScopeLineData(Record):
     absolute: float = 0.0
     percent: float = 0.0
     combine: Literal["sum", "larger"] = "sum"
+    direction: Direction = ""
+    """Empty where it holds for both."""
 
 
 class CertifiedLine(Record):
@@ -80,14 +115,26 @@ class CertifiedLine(Record):
     coverage_probability: float
     rounded: Rounded
     method: Literal["gum", "gum_validated", "gum_kept", "monte_carlo"]
-    """`gum` where the standard prescribes it; `gum_kept` where a reviewer kept it though not validated."""
+    """`monte_carlo` where U comes from the simulation. Under the rule `interval`, a reviewer may keep
+    the GUM's although it is not validated: `gum_kept`."""
+    rule: StatementRule | None = None
+    """None where a standard prescribes U, and in release 1.0.0, whose rule was `interval`."""
     interval: tuple[float, float] | None = None
     rounded_interval: tuple[str, str] | None = None
-    """With the method `monte_carlo`: the coverage interval, which is stated in place of ± U."""
+    """The simulation's coverage interval, wherever JCGM 101 does not validate the GUM result."""
+    stated_interval: tuple[str, str] | None = None
+    """Printed beside ± U, where one arm is much longer than the other."""
+    is_too_narrow: bool = False
+    """The rule `gum` states this U although the simulation asks for a larger one."""
     statement: str
     raised_to_cmc: bool = False
     accredited: bool
     conformity: Conformity | None = None
+
+    @property
+    def is_interval(self) -> bool:
+        """Whether the interval is stated in place of ± U."""
+        return self.method == "monte_carlo" and self.rule in (None, "interval")
 
 
 class CertifiedResults(Record):
@@ -106,6 +153,8 @@ class CertifiedResults(Record):
     declared: CertifiedLine | None = None
     """One figure for the whole declared range, where a procedure has one."""
     notices: list[Message] = []
+    deviations: list[Message] = []
+    """Departures from the method that only show when the result is certified."""
 
     @property
     def all_lines(self) -> list[CertifiedLine]:

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from uncertainty.calibration.adoption import Derived
@@ -100,9 +100,17 @@ class Calibration(Procedure[Found]):
     def roles(self, settings: Data) -> list[ReferenceRole]:
         """The places that reference standards fill."""
 
+    def table_keys(self, settings: Data) -> list[str]:
+        """Its tables of readings, in the order in which they are taken. One has the key ""."""
+        return [""]
+
     @abstractmethod
-    def table(self, settings: Data, names: Collection[str] = ()) -> ReadingTable:
+    def table(self, settings: Data, names: Collection[str] = (), key: str = "") -> ReadingTable:
         """What the technician fills in, widened to hold the columns with these names."""
+
+    def first_column(self, records: Records, key: str = "") -> Sequence[str | float]:
+        """The steps or points that an empty table suggests. The records may lack references."""
+        return self.table(records.settings, key=key).first_column
 
     @abstractmethod
     def compose(self, records: Records) -> dict[str, Any]:

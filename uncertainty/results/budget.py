@@ -4,7 +4,7 @@ from typing import Literal
 
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
 
-Verdict = Literal["pass", "conditional pass", "conditional fail", "fail"]
+Verdict = Literal["pass", "conditional pass", "undecided", "conditional fail", "fail"]
 
 
 class BiasPrecision(Record):
@@ -22,6 +22,10 @@ class Conformity(Record):
     rule: Literal["simple", "binary", "non_binary"]
     guard_band: float
     """As a multiple of U."""
+    tur: float | None = None
+    """The test uncertainty ratio: the tolerance's half-width over U. None with one limit."""
+    least_tur: float = 1.0
+    """Below this ratio a certificate states no pass, but `undecided`."""
 
 
 class Histogram(Record):
@@ -73,6 +77,8 @@ class OutputResult(Record):
     bias_precision: BiasPrecision | None = None
     conformity: Conformity | None = None
     monte_carlo: MonteCarlo | None = None
+    monte_carlo_normal: MonteCarlo | None = None
+    """For a certificate: the same with every t distribution drawn as normal, where there are any."""
     validation: Validation | None = None
 
 

@@ -1,6 +1,6 @@
 """The digits with which a number is stated, written as XML and JSON would: `-0.50` or `1.2e-12`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from uncertainty.rounding import round_significant, round_to_place
@@ -41,6 +41,21 @@ def beside(value: float, uncertainty: float, digits: int = 2) -> str:
     if place in _PLAIN_PLACES:
         return rounded
     return _decimal(Decimal(rounded).quantize(Decimal(1).scaleb(place)))
+
+
+def deciding(value: float, ranges: Sequence[tuple[float, float]], places: int = 3) -> str:
+    """To `places` or more: as many as show whether the value lies within each of these ranges."""
+
+    def within(number: float) -> list[bool]:
+        return [_denoised(low) <= _denoised(number) <= _denoised(high) for low, high in ranges]
+
+    while within(float(fixed(value, places))) != within(value):
+        places += 1
+    return fixed(value, places)
+
+
+def _denoised(number: float) -> float:
+    return float(f"{number:.12g}")
 
 
 def factor(k: float) -> str:

@@ -12,6 +12,7 @@ from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, V
 VERDICTS = {
     "pass": Verdict(say("Pass"), "good"),
     "conditional pass": Verdict(say("Conditional pass"), "warn"),
+    "undecided": Verdict(say("Not decided"), "warn"),
     "conditional fail": Verdict(say("Conditional fail"), "warn"),
     "fail": Verdict(say("Fail"), "bad"),
 }

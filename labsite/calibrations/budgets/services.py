@@ -115,6 +115,11 @@ def _append(actor: User, budget: Budget, document: dict[str, Any], based_on: int
 def _save_version(actor: User | None, budget: Budget, document: dict[str, Any], number: int) -> BudgetVersion:
     is_procedure = document.get("calibration") is not None
     version = BudgetVersion(
-        budget=budget, number=number, document=document, is_procedure=is_procedure, created_by=actor
+        budget=budget,
+        number=number,
+        document=document,
+        is_procedure=is_procedure,
+        default_statement="checked",
+        created_by=actor,
     )
     return trail.save(actor, version)

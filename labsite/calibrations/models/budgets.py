@@ -52,6 +52,8 @@ class BudgetVersion(Audited):
     document = ExactJSONField(_("document"))
     is_procedure = models.BooleanField(_("calibration procedure"), default=False)
     """Whether the document has a `calibration` plan."""
+    default_statement = models.CharField(_("rule for the stated uncertainty"), max_length=12, blank=True)
+    """Where its plan names none. Empty in a version from release 1.0.0, which was approved with `interval`."""
     created_by = models.ForeignKey(
         User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("created by")
     )

@@ -21,6 +21,7 @@ from uncertainty.procedures.registry import calibration_named, calibrations
 
 
 def new_seed() -> int:
+    """The first migration names it."""
     return secrets.randbelow(2**31)
 
 
@@ -60,7 +61,8 @@ class Run(Audited):
     )
     settings = ExactJSONField(_("settings"), default=dict, blank=True)
     """What the procedure asks for beside the readings."""
-    seed = models.PositiveIntegerField(_("seed"), default=new_seed)
+    seed = models.PositiveIntegerField(_("seed"), null=True, blank=True)
+    """Without one it takes its procedure version's, so that the same readings give the same certificate."""
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DRAFT)
     revision = models.PositiveIntegerField(default=1)
     """Goes up with each change. Whoever edits must name the revision that they saw."""
@@ -82,6 +84,9 @@ class Run(Audited):
     )
     pressure = NumberField(_("air pressure [hPa]"), null=True, blank=True, validators=[validate_positive])
     language = models.CharField(_("language of the certificate"), max_length=4, choices=CertificateLanguage)
+    order_number = models.CharField(_("customer’s order number"), max_length=100, blank=True)
+    with_annex = models.BooleanField(_("annex with the calculation"), null=True, blank=True)
+    """None leaves it to the lab's setting."""
     deviations = models.TextField(
         _("deviations from the method"),
         max_length=2000,

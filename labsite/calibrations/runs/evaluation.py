@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 import uncertainty
 from labsite.audit.trail import intact
+from labsite.calibrations.budgets.selectors import simulation_document
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import Run
@@ -63,8 +64,20 @@ def records_of(run: Run, references: dict[str, ReferenceData]) -> Records:
     """All but the readings, as they stand now."""
     instrument = InstrumentData.model_validate(run.instrument, from_attributes=True)
     return Records(
-        run.settings, references, (), instrument, run.temperatures, run.seed, Lab.current().minimum_r
+        run.settings,
+        references,
+        instrument=instrument,
+        temperatures=run.temperatures,
+        seed=seed_of(run),
+        minimum_r=Lab.current().minimum_r,
+        statement=run.budget_version.default_statement if run.budget_version else "",
     )
+
+
+def seed_of(run: Run) -> int:
+    if run.seed is not None or run.budget_version is None:
+        return run.seed or 0
+    return int(simulation_document(run.budget_version)["monte_carlo"]["seed"])
 
 
 def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:

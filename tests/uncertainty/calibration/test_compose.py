@@ -63,7 +63,7 @@ def test_absolute_and_relative_parts_are_summed_at_each_point_in_the_references_
 
 
 def test_a_transducers_drift_is_the_relative_change_between_its_certificates():
-    document = gauge_run(reference=standard(value=2.002, previous_value=2.0, stated_drift=7))
+    document = gauge_run(reference=standard(value=2.002, previous_value=2.0, stated_drift=0.001))
     assert rows_of(document, "p_s", 1)["Drift of Piston"].standard_uncertainty == approx(0.01 / sqrt(3))
 
 

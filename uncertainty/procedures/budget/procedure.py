@@ -102,7 +102,7 @@ class BudgetCalibration(Calibration[BudgetResult]):
             for name, use in self.plan.references.items()
         ]
 
-    def table(self, settings: Data, names: Collection[str] = ()) -> ReadingTable:
+    def table(self, settings: Data, names: Collection[str] = (), key: str = "") -> ReadingTable:
         plan = self.plan
         points = plan.points or ["1"]
         repeats = min(plan.repeats, max(1, _MOST_SUGGESTED_ROWS // len(points)))

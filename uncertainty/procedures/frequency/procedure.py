@@ -66,7 +66,7 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
     def roles(self, settings: Data) -> list[ReferenceRole]:
         return [_ROLE]
 
-    def table(self, settings: Data, names: Collection[str] = ()) -> ReadingTable:
+    def table(self, settings: Data, names: Collection[str] = (), key: str = "") -> ReadingTable:
         return ReadingTable(self.columns(settings))
 
     def compose(self, records: Records) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.references import (
     check_kind,
-    drift_of,
+    drifts_of,
     reference_fault,
     uncertainty_of,
 )
@@ -21,7 +21,7 @@ _NOMINAL_DIGITS = 6
 
 def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict[str, Any]:
     """The `reference` of a frequency document, from a certificate in Hz or in fractional frequency."""
-    uncertainty, drift = uncertainty_of(reference), drift_of(reference, is_relative=False)
+    uncertainty, drifts = uncertainty_of(reference), drifts_of(reference, is_relative=False)
     if same_kind(reference.unit, ""):
         whole = rescale(1.0, "", reference.unit)
         offset = (reference.value or 0.0) / whole
@@ -29,7 +29,7 @@ def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict
         check_kind(reference, "Hz")
         item = rescale(nominal or 0.0, "Hz", reference.unit)
         whole = reference.value or item
-        if not whole and (uncertainty.absolute or drift.absolute):
+        if not whole and any(each.absolute for each in (uncertainty, *drifts)):
             message = say(
                 "The uncertainty of {name} is in {unit}. Enter its frequency as the certificate's value.",
                 name=reference.name,
@@ -42,7 +42,7 @@ def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict
         "name": reference.name,
         "expanded": denoised(uncertainty.percent_at(whole) / 100),
         "k": reference.k,
-        "drift": denoised(drift.percent_at(whole) / 100),
+        "drift": denoised(max(drift.percent_at(whole) for drift in drifts) / 100),
         "offset": offset,
     }
 

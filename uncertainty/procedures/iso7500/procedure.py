@@ -49,7 +49,7 @@ class MachineCalibration(Calibration[ForceResult]):
     def roles(self, settings: Data) -> list[ReferenceRole]:
         return [_ROLE]
 
-    def table(self, settings: Data, names: Collection[str] = ()) -> ReadingTable:
+    def table(self, settings: Data, names: Collection[str] = (), key: str = "") -> ReadingTable:
         return reading_table(settings, names)
 
     def compose(self, records: Records) -> dict[str, Any]:

@@ -34,6 +34,6 @@ def test_figures_are_rounded_for_reading(style, arguments, expected):
 
 def test_a_statement_changes_only_its_decimal_mark_and_minus():
     stated = "E = (-0.140 ± 0.082) N.m"
-    assert strip_tags(figures.statement(stated)) == stated
+    assert strip_tags(figures.statement(stated)) == "E = (−0.140 ± 0.082) N.m"
     with translation.override("tr"):
         assert strip_tags(figures.statement(stated)) == "E = (−0,140 ± 0,082) N.m"
