@@ -5,6 +5,7 @@ from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
+from pydantic_core import to_jsonable_python
 
 from certificates.models import Adoption, Certificate
 from certificates.selectors import content_of
@@ -17,7 +18,7 @@ from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.services import save_reference, save_reference_certificate
 from uncertainty.calibration.adoption import Derived
 
-_CARRIED_OVER = ("stated_drift", "stated_drift_percent", "iso376_class", "temperature_coefficient")
+_CARRIED_OVER = ("stated_drift", "stated_drift_percent", "temperature_coefficient")
 
 
 def candidates_for(reference: Reference) -> list[Certificate]:
@@ -62,13 +63,13 @@ def derived_entry(reference: Reference, certificate: Certificate) -> Derived:
     stage = content.stages[-1]
     derived = stage.calibration.as_reference(stage.document, stage.result, stage.certified, reference.unit)
     figures = {"number": content.number, "issuer": content.lab.name, "calibrated_on": content.calibrated_on}
-    return Derived(figures | derived.figures, derived.basis)
+    return Derived(figures | to_jsonable_python(derived.figures), derived.basis)
 
 
-def suggestions_for(reference: Reference, certificate: Certificate) -> dict[str, Any]:
+def suggestions_for(reference: Reference, certificate: Certificate, direction: str) -> dict[str, Any]:
     """For what no certificate states: the agreed interval or a year, and the reference's last entry."""
     months = certificate.run.instrument.interval_months or 12
-    last = reference.certificates.first() if reference.pk else None
+    last = reference.certificates.filter(is_void=False, direction=direction).first() if reference.pk else None
     carried = {name: getattr(last, name) for name in _CARRIED_OVER} if last else {}
     return {"valid_until": certificate.calibrated_on + relativedelta(months=months), **carried}
 

@@ -71,7 +71,7 @@ class AdoptionForm(ReferenceCertificateForm):
     def __init__(self, *, derived: Collection[str], **kwargs: Any) -> None:
         super().__init__(**kwargs)
         unwanted = {*derived, "scan_file"}
-        if unwanted & {"expanded", "expanded_percent"}:
+        if unwanted & {"expanded", "expanded_percent", "points", "members"}:
             unwanted |= {"expanded", "expanded_percent", "value", "coefficients", "range_low", "range_high"}
         for name in unwanted & self.fields.keys():
             del self.fields[name]

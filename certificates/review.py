@@ -24,6 +24,7 @@ from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
+from labsite.calibrations.runs.procedures import reference_roles
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.selectors import scope_in_force
@@ -83,9 +84,10 @@ def original_of(run: Run) -> Certificate | None:
 
 def chain_obstacles(run: Run) -> Iterator[Conflict]:
     """A reference's certificate that this lab issued holds only while it, and all above it, stand."""
+    directions = {role.key: role.direction for role in reference_roles(run)}
     for link in run.references.select_related("reference"):
         # The certificate before the latest gives the drift.
-        for own in link.reference.certificates_by(run.calibrated_on)[:2]:
+        for own in link.reference.certificates_by(run.calibrated_on, directions.get(link.role, ""))[:2]:
             source = source_of(own)
             if source is None:
                 continue

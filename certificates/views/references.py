@@ -107,7 +107,8 @@ def certificate_adopt(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _adoption_page(request: HttpRequest, reference: Reference, certificate: Certificate) -> HttpResponse:
     derived = adoption.derived_entry(reference, certificate)
-    known = {**adoption.suggestions_for(reference, certificate), **derived.figures}
+    suggested = adoption.suggestions_for(reference, certificate, derived.figures.get("direction", ""))
+    known = {**suggested, **derived.figures}
 
     def save(form: AdoptionForm) -> ReferenceCertificate:
         entry = adoption.adopt_certificate(

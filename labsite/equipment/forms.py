@@ -66,7 +66,10 @@ class ReferenceCertificateForm(Sections, RecordForm):
         "interpolation_fitted",
     ]
     sections = [
-        (_("The certificate"), ["number", "issuer", "calibrated_on", "valid_until", "scan_file"]),
+        (
+            _("The certificate"),
+            ["number", "issuer", "calibrated_on", "valid_until", "direction", "scan_file"],
+        ),
         (_("Range and uncertainty"), ["range_low", "range_high", "expanded", "expanded_percent", "k"]),
         (_("Value and drift"), ["value", "coefficients", "stated_drift", "stated_drift_percent"]),
         (_("Force transducer (ISO 376)"), FORCE_FIELDS),
@@ -86,7 +89,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
                 "stated_drift_percent",
             ),
             *("iso376_class", "temperature", "temperature_coefficient"),
-            *("interpolation_measured", "interpolation_fitted", "is_void"),
+            *("interpolation_measured", "interpolation_fitted", "direction", "is_void"),
         ]
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
         help_texts = {
@@ -106,7 +109,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
             self.fields[name].label = format_lazy("{} [{}]", self.fields[name].label, unit)
         unwanted = [] if self.instance.pk else ["reason", "is_void"]
         if not compatible(unit, "N"):
-            unwanted += self.FORCE_FIELDS
+            unwanted += [*self.FORCE_FIELDS, "direction"]
         for name in unwanted:
             del self.fields[name]
 
@@ -122,6 +125,9 @@ class ReferenceCertificateForm(Sections, RecordForm):
 class ScopeLineForm(RecordForm):
     class Meta:
         model = ScopeLine
-        fields = ["quantity", "unit", "range_low", "range_high", "absolute", "percent", "combine", "in_force"]
+        fields = [
+            *("quantity", "direction", "unit", "range_low", "range_high"),
+            *("absolute", "percent", "combine", "in_force"),
+        ]
         widgets = {"quantity": forms.TextInput({"list": "quantities", "autocomplete": "off"})}
         help_texts = {"unit": _("Of the range and of the absolute part.")}

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Collection
 from datetime import date
 from typing import Any, ClassVar
 
@@ -18,6 +19,7 @@ from labsite.common.fields import (
     validate_unit,
 )
 from labsite.common.search import Searchable, fold
+from labsite.equipment.rows import FORCE_CLASSES, checked_members, checked_points
 from uncertainty.calibration.types import ScopeLineData
 
 _NOT_NEGATIVE = [MinValueValidator(0)]
@@ -30,6 +32,11 @@ def _optional_number(label: Any, **options: Any) -> Any:
 def _check_range(low: float | None, high: float | None) -> None:
     if low is not None and high is not None and low > high:
         raise ValidationError({"range_high": gettext("The range ends below its start. Swap the two.")})
+
+
+class Direction(models.TextChoices):
+    TENSION = "tension", _("Tension")
+    COMPRESSION = "compression", _("Compression")
 
 
 class Customer(Audited, Searchable):
@@ -144,8 +151,34 @@ class Reference(Equipment):
     def get_absolute_url(self) -> str:
         return reverse("reference-detail", args=[self.pk])
 
-    def certificates_by(self, day: date) -> list["ReferenceCertificate"]:
-        """Those from calibrations up to that day, the latest first."""
+    @property
+    def measures_force(self) -> bool:
+        from uncertainty.calibration.measures import same_kind  # NumPy would slow the start of the site.
+
+        return same_kind(self.unit, "N")
+
+    def certificates_by(self, day: date, direction: str = "") -> list["ReferenceCertificate"]:
+        """Those that a run of that day takes, the latest first. All have one direction, so they give a drift.
+
+        That is the run's own, or else none. Failing both it is the latest's, for the procedure to refuse.
+        """
+        known = self._known_by(day)
+        given = [found.direction for found in known]
+        wanted = [direction, "", *given] if direction else given
+        taken = next((each for each in wanted if each in given), "")
+        return [found for found in known if found.direction == taken]
+
+    def present_certificates(self, day: date) -> list["ReferenceCertificate"]:
+        """The latest of each direction. One without a direction counts until any other follows it."""
+        known = self._known_by(day)
+        latest = {found.direction: found for found in reversed(known) if found.direction or found is known[0]}
+        return [found for found in known if found in latest.values()]
+
+    def due_on(self, day: date) -> date | None:
+        """When the first of its present certificates ends."""
+        return min((found.valid_until for found in self.present_certificates(day)), default=None)
+
+    def _known_by(self, day: date) -> list["ReferenceCertificate"]:
         return [
             found for found in self.certificates.all() if found.calibrated_on <= day and not found.is_void
         ]
@@ -177,6 +210,13 @@ class ReferenceCertificate(Audited):
         default=False,
         help_text=_("Tick if it was entered by mistake or withdrawn. Runs then ignore it."),
     )
+    direction = models.CharField(
+        _("direction"),
+        max_length=11,
+        blank=True,
+        choices=Direction,
+        help_text=_("A certificate for both directions is entered twice, once for each."),
+    )
     range_low = _optional_number(_("calibrated from"))
     range_high = _optional_number(_("calibrated to"))
     expanded = _optional_number(_("U, absolute part"), validators=_NOT_NEGATIVE)
@@ -186,6 +226,13 @@ class ReferenceCertificate(Audited):
         help_text=_("Of the reading. For a force transducer, the largest on its certificate."),
     )
     k = NumberField(_("coverage factor k"), default=2.0, validators=[validate_positive])
+    dof = _optional_number(
+        _("degrees of freedom"),
+        validators=[MinValueValidator(1)],
+        help_text=_("Only if the certificate gives them."),
+    )
+    points = ExactJSONField(_("table of points"), default=list, blank=True)
+    members = ExactJSONField(_("members of the set"), default=list, blank=True)
     value = _optional_number(
         _("certified value or mean signal"),
         help_text=_(
@@ -195,7 +242,10 @@ class ReferenceCertificate(Audited):
     stated_drift = _optional_number(
         _("stated drift, absolute"),
         validators=_NOT_NEGATIVE,
-        help_text=_("The change expected between calibrations. Used until two certificates give a value."),
+        help_text=_(
+            "The change expected between calibrations. Once two certificates show a change, "
+            "the larger of the stated and the observed drift counts."
+        ),
     )
     stated_drift_percent = _optional_number(_("stated drift, relative [%]"), validators=_NOT_NEGATIVE)
     coefficients = ExactJSONField(
@@ -209,7 +259,7 @@ class ReferenceCertificate(Audited):
         _("ISO 376 class"),
         max_length=3,
         blank=True,
-        choices=[(name, name) for name in ("00", "0.5", "1", "2")],
+        choices=[(name, name) for name in FORCE_CLASSES],
     )
     temperature = _optional_number(_("temperature at calibration [°C]"))
     temperature_coefficient = _optional_number(_("temperature coefficient [%/K]"))
@@ -224,7 +274,8 @@ class ReferenceCertificate(Audited):
         verbose_name = _("reference certificate")
 
     def __str__(self) -> str:
-        return f"{self.number} ({self.issuer})"
+        direction = f", {self.get_direction_display()}" if self.direction else ""
+        return f"{self.number} ({self.issuer}){direction}"
 
     def get_absolute_url(self) -> str:
         return self.reference.get_absolute_url()
@@ -233,17 +284,34 @@ class ReferenceCertificate(Audited):
     def audit_subject(self) -> Reference:
         return self.reference
 
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        self.points, self.members = checked_points(self.points), checked_members(self.members)
+        super().clean_fields(exclude)
+
     def clean(self) -> None:
         if self.calibrated_on and self.valid_until and self.valid_until < self.calibrated_on:
             raise ValidationError({"valid_until": gettext("This is before the date of calibration.")})
         _check_range(self.range_low, self.range_high)
-        if not (self.expanded or self.expanded_percent):
+        self._check_tables()
+        if not (self.expanded or self.expanded_percent or self.points or self.members):
             message = gettext(
                 "Give the certificate's uncertainty: an absolute part, a relative part or both."
             )
             raise ValidationError({"expanded": message})
         if (self.interpolation_measured is None) != (self.interpolation_fitted is None):
             raise ValidationError({"interpolation_fitted": gettext("Give both signals, or neither.")})
+
+    def _check_tables(self) -> None:
+        if self.direction and not self.reference.measures_force:
+            raise ValidationError({"direction": gettext("Only a force standard has a direction.")})
+        if self.members and (self.points or self.coefficients or self.value is not None):
+            message = gettext("A set has no points, polynomial or value of its own. Remove those.")
+            raise ValidationError({"members": message})
+        if self.coefficients and any(point.get("correction") for point in self.points):
+            message = gettext(
+                "The polynomial and the table's corrections would correct a reading twice. Keep one of them."
+            )
+            raise ValidationError({"points": message})
 
 
 class ScopeLine(Audited):
@@ -259,6 +327,13 @@ class ScopeLine(Audited):
         help_text=_("As the procedure names it, such as force, mass or frequency."),
     )
     unit = models.CharField(_("unit"), max_length=40, blank=True, validators=[validate_unit])
+    direction = models.CharField(
+        _("direction"),
+        max_length=11,
+        blank=True,
+        choices=Direction,
+        help_text=_("Only for a force whose line holds in one direction."),
+    )
     range_low = NumberField(_("from"))
     range_high = NumberField(_("to"))
     absolute = NumberField(_("CMC, absolute part"), default=0.0, validators=_NOT_NEGATIVE)
@@ -273,7 +348,8 @@ class ScopeLine(Audited):
         verbose_name = _("line of the scope")
 
     def __str__(self) -> str:
-        return f"{self.quantity}, {self.range_low:g} … {self.range_high:g} {self.unit}".strip()
+        direction = f" ({self.get_direction_display()})" if self.direction else ""
+        return f"{self.quantity}{direction}, {self.range_low:g} … {self.range_high:g} {self.unit}".strip()
 
     def get_absolute_url(self) -> str:
         return reverse("scope-list")

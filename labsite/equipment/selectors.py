@@ -5,18 +5,25 @@ from uncertainty.calibration.types import ReferenceData, ScopeLineData
 
 
 def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertificate | None) -> ReferenceData:
+    """`previous` is the certificate before it in the same direction, as `certificates_by` gives them."""
     figures = {
         name: value
         for name in ReferenceData.model_fields
         if (value := getattr(certificate, name, None)) is not None
     }
-    reference = certificate.reference
-    return ReferenceData(
-        **figures,
-        name=reference.name,
-        unit=reference.unit,
-        previous_value=previous.value if previous else None,
-    )
+    data = ReferenceData(**figures, name=certificate.reference.name, unit=certificate.reference.unit)
+    if previous is None or previous.direction != certificate.direction:
+        return data
+    return _following(data, reference_data(previous, None))
+
+
+def _following(data: ReferenceData, before: ReferenceData) -> ReferenceData:
+    values = {(member.name, member.nominal): member.value for member in before.members}
+    members = [
+        member.model_copy(update={"previous_value": values.get((member.name, member.nominal))})
+        for member in data.members
+    ]
+    return data.model_copy(update={"previous_value": before.value, "members": members})
 
 
 def scope_in_force() -> list[ScopeLineData]:

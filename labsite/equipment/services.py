@@ -76,7 +76,8 @@ def save_reference_certificate(
     if certificate.pk and not reason.strip():
         raise Refusal(_("Say why this certificate's entry changes."), code="reason_required", field="reason")
     others = certificate.reference.certificates.filter(is_void=False).exclude(pk=certificate.pk)
-    if not certificate.is_void and others.filter(calibrated_on=certificate.calibrated_on).exists():
+    twins = others.filter(calibrated_on=certificate.calibrated_on, direction=certificate.direction)
+    if not certificate.is_void and twins.exists():
         # Taken for two calibrations, they would give a drift of nothing.
         message = _(
             "It already has a certificate for that day's calibration. Correct that one, or mark it as void."

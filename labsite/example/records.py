@@ -32,25 +32,34 @@ def add_customer(name: str, *, technician: User) -> Customer:
 
 
 def add_reference(data: ReferenceData, *, manager: User) -> Reference:
-    """With a certificate of 300 days ago, and one before it where the data has a previous value."""
+    """With a certificate of 300 days ago, and one before it where the data has previous figures."""
     serial = f"REF-{Reference.objects.count() + 1:03}"
     reference = Reference(name=data.name, maker="Example Standards", serial_number=serial, unit=data.unit)
     equipment.save_reference(actor=manager, reference=reference)
-    figures = data.model_dump(exclude={"name", "unit", "previous_value", "value"}, exclude_defaults=True)
     latest = timezone.localdate() - timedelta(days=300)
-    history = [(latest - _YEAR, data.previous_value)] if data.previous_value is not None else []
-    for day, value in [*history, (latest, data.value)]:
+    history = [(latest - _YEAR, before)] if (before := _year_before(data)) else []
+    for day, stated in [*history, (latest, data)]:
         certificate = ReferenceCertificate(
             reference=reference,
             number=f"NMI-{day.year}-{serial[-3:]}",
             issuer="Example Metrology Institute",
             calibrated_on=day,
             valid_until=day + _YEAR,
-            value=value,
-            **figures,
+            **stated.model_dump(exclude={"name", "unit", "previous_value"}, exclude_defaults=True),
         )
         equipment.save_reference_certificate(actor=manager, certificate=certificate)
     return reference
+
+
+def _year_before(data: ReferenceData) -> ReferenceData | None:
+    members = [
+        member.model_copy(update={"value": member.previous_value})
+        for member in data.members
+        if member.previous_value is not None
+    ]
+    if data.previous_value is None and not members:
+        return None
+    return data.model_copy(update={"value": data.previous_value, "members": members})
 
 
 def add_run(

@@ -1,7 +1,6 @@
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -12,7 +11,7 @@ from certificates.models import Certificate
 from labsite.accounts.models import User
 from labsite.accounts.permissions import actor_of
 from labsite.calibrations.models import BudgetVersion, Run
-from labsite.equipment.models import Customer, Instrument, Reference, ScopeLine
+from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate, ScopeLine
 from labsite.lab.models import Lab
 
 _SHOWN = 10
@@ -40,10 +39,12 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "home.html", context)
 
 
-def _references_due(horizon: date) -> QuerySet[Any]:
-    valid_until = Max("certificates__valid_until", filter=Q(certificates__is_void=False))
-    references = Reference.objects.filter(in_service=True).annotate(valid_until=valid_until)
-    return references.filter(valid_until__lte=horizon).order_by("valid_until")
+def _references_due(horizon: date) -> list[ReferenceCertificate]:
+    references = Reference.objects.filter(in_service=True).prefetch_related("certificates")
+    present = (found for reference in references for found in reference.present_certificates(horizon))
+    return sorted(
+        (found for found in present if found.valid_until <= horizon), key=lambda due: due.valid_until
+    )
 
 
 def _first_steps(actor: User) -> list[dict[str, Any]]:

@@ -37,7 +37,7 @@ def chosen(role: ReferenceRole, references: Mapping[str, ReferenceData]) -> Refe
         message = say("No reference standard is chosen for “{role}”. Choose one.", role=role.label)
         raise DocumentError(message, field=f"references.{role.key}", code="missing_reference")
     reference = references[role.key]
-    if not reference.expanded and not reference.expanded_percent:
+    if not (reference.expanded or reference.expanded_percent or reference.points or reference.members):
         message = say("The certificate of {name} has no uncertainty. Enter it.", name=reference.name)
         raise reference_fault(message)
     return reference
@@ -116,6 +116,14 @@ def _amount(
 
 
 def uncertainty_of(reference: ReferenceData) -> Allowance:
+    """The one U for its whole range."""
+    if not reference.expanded and not reference.expanded_percent:
+        message = say(
+            "The certificate of {name} is a table, and this procedure needs one U for the whole range. "
+            "Choose another reference.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
     return Allowance(reference.expanded, reference.expanded_percent)
 
 

@@ -15,13 +15,30 @@ from rest_framework.response import Response
 from labsite.accounts.models import Role
 from labsite.api.base import Resource, changed, gives_file
 from labsite.api.idempotency import once
-from labsite.api.serializers import Parameters, RecordBody
+from labsite.api.serializers import Body, Parameters, RecordBody
 from labsite.audit import trail
 from labsite.common.errors import Refusal
 from labsite.common.uploads import read_upload
 from labsite.common.views import download
 from labsite.equipment import filters, services
 from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.equipment.rows import FORCE_CLASSES
+
+
+class CertificatePointSerializer(Body):
+    at = serializers.FloatField(help_text="The reference's reading.")
+    correction = serializers.FloatField(required=False, help_text="What is added to the reading.")
+    expanded = serializers.FloatField(required=False)
+    expanded_percent = serializers.FloatField(required=False, help_text="U is the sum of the two parts.")
+    iso376_class = serializers.ChoiceField(FORCE_CLASSES, required=False, allow_blank=True)
+
+
+class CertificateMemberSerializer(Body):
+    name = serializers.CharField()
+    nominal = serializers.FloatField()
+    value = serializers.FloatField(required=False, allow_null=True)
+    expanded = serializers.FloatField(required=False, allow_null=True)
+    mpe = serializers.FloatField(required=False, allow_null=True, help_text="The maximum permissible error.")
 
 
 class ReferenceCertificateSerializer(RecordBody):
@@ -31,6 +48,8 @@ class ReferenceCertificateSerializer(RecordBody):
         max_length=10,
         help_text="The true value from the signal or reading, by power from 0.",
     )
+    points = CertificatePointSerializer(many=True, required=False, help_text="In place of one U.")
+    members = CertificateMemberSerializer(many=True, required=False, help_text="Of a set, such as weights.")
     has_scan = serializers.SerializerMethodField()
     reason = serializers.CharField(
         write_only=True, required=False, max_length=1000, help_text="Needed to change an entry."

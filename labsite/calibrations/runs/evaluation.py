@@ -43,7 +43,7 @@ def used_references(run: Run) -> list[UsedReference]:
     used = []
     for role in reference_roles(run):
         reference = chosen[role.key]
-        certificates = reference.certificates_by(run.calibrated_on)
+        certificates = reference.certificates_by(run.calibrated_on, role.direction)
         if not certificates:
             message = _(
                 "{reference} has no certificate from {day} or earlier. Enter one, or choose another reference."
