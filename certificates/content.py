@@ -94,6 +94,8 @@ class CertificateContent(Record):
     instrument: InstrumentContent
     references: list[ReferenceContent]
     capabilities: list[ScopeLineData]
+    order_number: str = ""
+    with_annex: bool = True
     place: str
     received_on: date
     calibrated_on: date
@@ -104,6 +106,9 @@ class CertificateContent(Record):
     remarks: str = ""
     measured_by: str
     approved_by: str = ""
+    approver_function: Message | None = None
+    acknowledged: list[str] = []
+    """The warnings that the approver accepted, in the words that they read."""
     self_approved: bool = False
     keep_gum_reason: str = ""
     replaces: Replacement | None = None

@@ -18,7 +18,7 @@ class DraftChoicesForm(forms.Form):
     language = forms.ChoiceField(label=_("Language"), choices=CertificateLanguage, required=False)
     keep_gum_reason = forms.CharField(
         label=_("Reason for keeping the GUM result"),
-        help_text=_("Leave empty to state the Monte Carlo interval. The certificate prints the reason."),
+        help_text=_("The certificate prints it."),
         max_length=MAX_REASON_LENGTH,
         required=False,
         widget=ShortText,
@@ -32,6 +32,7 @@ class DraftChoicesForm(forms.Form):
 
 
 class ApprovalForm(DraftChoicesForm):
+    acknowledged = forms.BooleanField(label=_("I have read these warnings, and accept them"), required=False)
     password = current_password_field()
 
 

@@ -11,8 +11,8 @@ from certificates.content import CertificateContent
 from labsite.calibrations.presentation.stated import StatementView
 from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
-from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message
+from uncertainty.stated.coverage import coverage_notes
 
 # Turkish leads a bilingual certificate, so its figures have decimal commas.
 _LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
@@ -24,12 +24,14 @@ def certificate_pdf(
     """An unsealed PDF/A-3 in the content's language. Without a number it is marked as a draft."""
     lines = [line for stage in content.stages for line in stage.certified.all_lines]
     wording = content.lab.wording
+    stages = [(stage.stage, StatementView(stage.statement())) for stage in content.stages]
+    notes = {str(note): note for _stage, stated in stages for note in stated.headline_notes}
     context = {
-        "stages": [(stage.stage, StatementView(stage.statement())) for stage in content.stages],
+        "stages": stages,
+        "outcome_notes": list(notes.values()),
         "accredited": any(line.accredited for line in lines),
         "all_accredited": all(line.accredited for line in lines),
-        "methods": {line.method for line in lines},
-        "coverage": _common_coverage(lines),
+        "coverage": coverage_notes(lines),
         "notices": _distinct_notices(content),
         "wording": [(code, wording[code]) for code in _LANGUAGES[content.language] if wording.get(code)],
         "attachments": sorted(attachments),
@@ -60,12 +62,6 @@ def _render(
     shared = {"content": content, "lab": content.lab, "instrument": content.instrument, "qr": qr}
     with printed_in(*_LANGUAGES[content.language]):
         return render_pdf(template, shared | context, attachments=attachments)
-
-
-def _common_coverage(lines: list[CertifiedLine]) -> dict[str, float] | None:
-    """The coverage factor and probability, where every result has the same."""
-    found = {(round(line.coverage_factor or 0, 2), round(line.coverage_probability, 8)) for line in lines}
-    return dict(zip(("k", "probability"), found.pop(), strict=True)) if len(found) == 1 else None
 
 
 def _distinct_notices(content: CertificateContent) -> list[Message]:

@@ -30,6 +30,7 @@ from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.selectors import scope_in_force
 from labsite.lab.models import CertificateLanguage, Lab
 from labsite.lab.services import current_key
+from uncertainty.calibration.types import CertifiedLine
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, verbatim
 
@@ -48,8 +49,8 @@ class Review:
     references: list[UsedReference]
 
     @property
-    def methods(self) -> set[str]:
-        return _methods(self.content.stages)
+    def lines(self) -> list[CertifiedLine]:
+        return _lines(self.content.stages)
 
 
 def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = None) -> Review:
@@ -74,6 +75,11 @@ def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = 
     records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
     fingerprint = digest_of_bytes(f"{records}{content.model_dump_json()}".encode())
     obstacles = [*checks.obstacles(run, content.stages), *chain_obstacles(run), *_file_obstacles(content)]
+    if _needs_a_reason(content.stages) and not reason:
+        message = _(
+            "The simulation gives a U over 5 percent larger than the GUM’s. Give your reason for stating the GUM’s."
+        )
+        obstacles.append(Conflict(message, code="reason_needed"))
     return Review(run, content, fingerprint, obstacles, references)
 
 
@@ -136,6 +142,8 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         instrument=InstrumentContent.model_validate(run.instrument, from_attributes=True),
         references=[_reference(used) for used in references],
         capabilities=scope_in_force(),
+        order_number=run.order_number,
+        with_annex=Lab.current().with_annex if run.with_annex is None else run.with_annex,
         place=run.place,
         received_on=run.received_on,
         calibrated_on=run.calibrated_on,
@@ -145,13 +153,18 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         conditions=Conditions.model_validate(run, from_attributes=True),
         remarks=run.remarks,
         measured_by=str(run.measured_by),
-        keep_gum_reason=reason if "gum_kept" in _methods(stages) else "",
+        keep_gum_reason=reason if _needs_a_reason(stages) else "",
         stages=stages,
     )
 
 
-def _methods(stages: list[StageCalculation]) -> set[str]:
-    return {line.method for stage in stages for line in stage.certified.lines}
+def _lines(stages: list[StageCalculation]) -> list[CertifiedLine]:
+    return [line for stage in stages for line in stage.certified.all_lines]
+
+
+def _needs_a_reason(stages: list[StageCalculation]) -> bool:
+    """Whether the GUM's U is stated against the simulation."""
+    return any(line.method == "gum_kept" or line.is_too_narrow for line in _lines(stages))
 
 
 def _lab(lab: Lab) -> LabContent:
@@ -182,6 +195,8 @@ def _reference(used: UsedReference) -> ReferenceContent:
 
 
 def _deviations(run: Run, stages: list[StageCalculation]) -> list[Message]:
-    found = [deviation for stage in stages for deviation in stage.result.deviations]
+    found = [
+        deviation for stage in stages for deviation in (*stage.result.deviations, *stage.certified.deviations)
+    ]
     stated = [verbatim(line.strip()) for line in run.deviations.splitlines() if line.strip()]
     return list({str(deviation): deviation for deviation in found + stated}.values())

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates.content import CertificateContent
+from certificates.doubts import doubts_of, public_address
 from certificates.enclosures import enclosures
 from certificates.models import Certificate, Link
 from certificates.review import Review, draft_review, original_of
@@ -24,6 +25,7 @@ from labsite.equipment.services import schedule_next_calibration
 from labsite.lab.models import Lab
 from labsite.lab.numbering import format_number, series_of
 from labsite.lab.services import current_key
+from uncertainty.messages import Message, say, verbatim
 
 
 @trail.service
@@ -35,6 +37,7 @@ def issue_certificate(
     site_url: str,
     keep_gum_reason: str = "",
     language: str | None = None,
+    acknowledged: bool = False,
 ) -> Certificate:
     """Approve the draft with that fingerprint. The number is on every page, so all is done under the lock."""
     require(actor, Role.MANAGER)
@@ -49,6 +52,11 @@ def issue_certificate(
         raise Conflict(message, code="stale_review")
     for obstacle in review.obstacles:
         raise obstacle
+    doubts = doubts_of(review, site_url)
+    if doubts and not acknowledged:
+        raise Conflict(
+            _("Nothing is issued. Read the warnings, and tick that you accept them."), code="unacknowledged"
+        )
     run = freeze_run(
         actor=actor, run=review.run, stages=review.content.stages, reason=review.content.keep_gum_reason
     )
@@ -58,12 +66,14 @@ def issue_certificate(
         "number": certificate.number,
         "issued_at": certificate.issued_at,
         "approved_by": str(actor),
+        "approver_function": _function_of(actor),
+        "acknowledged": doubts,
         "self_approved": has_hand_in(run, actor),
-        "verification_url": (lab.site_url or site_url.rstrip("/")) + certificate.public_path,
+        "verification_url": public_address(site_url) + certificate.public_path,
         "audit_anchor": trail.head().hash,
     }
     _store_files(actor, certificate, review.content.model_copy(update=issue))
-    trail.save(actor, certificate, Action.ISSUED)
+    trail.save(actor, certificate, Action.ISSUED, reason=_acknowledgement(doubts))
     _link_references(actor, certificate, review)
     if original := original_of(run):
         _mark_replaced(actor, original, certificate)
@@ -96,6 +106,16 @@ def start_replacement(*, actor: User, certificate: Certificate, reason: str) -> 
         copy.language = stored.language
         trail.save(actor, copy, Action.COPIED)
     return copy
+
+
+def _function_of(signatory: User) -> Message:
+    if signatory.function:
+        return verbatim(signatory.function)
+    return say("Quality manager") if signatory.role == Role.MANAGER else say("Authorised signatory")
+
+
+def _acknowledgement(doubts: list[str]) -> str:
+    return _("Accepted: {warnings}").format(warnings=" ".join(doubts)) if doubts else ""
 
 
 def _unsaved_certificate(actor: User, run: Run, content: CertificateContent, lab: Lab) -> Certificate:

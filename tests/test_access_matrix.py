@@ -33,6 +33,7 @@ WRITES = {
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
+        budget-move-on
         repeatability-carry job-cancel certificate-replace
         api:customer-list api:customer-detail api:instrument-list api:instrument-detail api:run-list api:run-detail
         api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list

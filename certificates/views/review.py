@@ -12,6 +12,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from certificates import services
+from certificates.doubts import doubts_of
 from certificates.forms import ApprovalForm, DraftChoicesForm, ReturnForm
 from certificates.review import Review, draft_review, original_of
 from certificates.selectors import corrections_of
@@ -76,7 +77,7 @@ def review_run(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(_review_page(run, wanted))
     try:
         if approval.is_valid():
-            return _approve(request, run, seen, approval.cleaned_data["password"], shown)
+            return _approve(request, run, seen, approval.cleaned_data, shown)
         if returning.is_valid():
             return_run(actor=actor_of(request), run=run, comment=returning.cleaned_data["comment"])
             messages.success(
@@ -92,14 +93,15 @@ def review_run(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _approve(
-    request: HttpRequest, run: Run, fingerprint: str, password: str, shown: dict[str, str]
+    request: HttpRequest, run: Run, fingerprint: str, given: dict[str, Any], shown: dict[str, str]
 ) -> HttpResponse:
-    confirm_password(request, password)
+    confirm_password(request, given["password"])
     certificate = services.issue_certificate(
         actor=actor_of(request),
         run=run,
         fingerprint=fingerprint,
         site_url=request.build_absolute_uri("/"),
+        acknowledged=given["acknowledged"],
         **shown,
     )
     following = _following(request, run)
@@ -143,11 +145,13 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
         review = draft_review(run, **shown)
     except BAD_INPUT as error:
         # Where a simulation gives no interval, the reviewer may still keep the GUM result.
-        context |= {"fault": explain(error), "offers_gum": bool(run.budget_version)}
+        context |= {"fault": explain(error), "offers_gum": _states_intervals(run)}
     else:
         context |= {
             "review": review,
-            "offers_gum": bool(review.methods & {"monte_carlo", "gum_kept"}),
+            "doubts": doubts_of(review, request.build_absolute_uri("/")),
+            "has_intervals": any(line.is_interval for line in review.lines),
+            "offers_gum": any(line.is_interval or line.is_too_narrow for line in review.lines),
             "obstacles": [
                 (obstacle, _mends(obstacle, review))
                 for obstacle in review.obstacles
@@ -156,6 +160,11 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
         }
     summaries = [summarise(run, stage) for stage in readings.stages_of(run)]
     return context | {"summaries": summaries}
+
+
+def _states_intervals(run: Run) -> bool:
+    version = run.budget_version
+    return version is not None and version.effective_document["calibration"].get("statement") == "interval"
 
 
 def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
@@ -170,6 +179,10 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
     if obstacle.code == "budget_not_approved" and (version := run.budget_version):
         address = reverse("budget-approve", args=[version.budget_id, version.number])
         return [(_("Review the procedure"), f"{address}?run={run.pk}")]
+    if obstacle.code == "reason_needed":
+        return [(_("Go to the decision"), "#decision")]
+    if obstacle.code.startswith("resolution_"):
+        return [(str(run.instrument), run.instrument.get_absolute_url())]
     if obstacle.code == "no_digital_certificate" and run.budget_version:
         return [(_("Open the procedure"), run.budget_version.get_absolute_url())]
     return [(_("Return the run"), "#return")]

@@ -24,7 +24,7 @@ class UserForm(RecordForm):
 
     class Meta:
         model = User
-        fields = ["full_name", "username", "role", "language", "is_active"]
+        fields = ["full_name", "function", "username", "role", "language", "is_active"]
         help_texts = {
             "role": _(
                 "A technician measures. A quality manager also approves, and keeps the references and the scope. "

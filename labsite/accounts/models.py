@@ -45,6 +45,12 @@ class User(AbstractBaseUser, Audited, Searchable):
         _("username"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
     full_name = models.CharField(_("full name"), max_length=150, help_text=_("As certificates print it."))
+    function = models.CharField(
+        _("function"),
+        max_length=100,
+        blank=True,
+        help_text=_("Printed under their name on certificates that they authorise."),
+    )
     role = models.CharField(_("role"), max_length=20, choices=Role, default=Role.TECHNICIAN)
     language = models.CharField(_("language"), max_length=5, choices=settings.LANGUAGES, default="en")
     is_active = models.BooleanField(

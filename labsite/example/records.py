@@ -112,4 +112,6 @@ def submit(run: Run, *, manager: User) -> Run:
 
 def issue(run: Run, *, manager: User, site_url: str = "http://127.0.0.1:8000") -> Certificate:
     fingerprint = draft_review(run).fingerprint
-    return issue_certificate(actor=manager, run=run, fingerprint=fingerprint, site_url=site_url)
+    return issue_certificate(
+        actor=manager, run=run, fingerprint=fingerprint, site_url=site_url, acknowledged=True
+    )

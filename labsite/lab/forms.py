@@ -63,7 +63,10 @@ class LabForm(Sections, RecordForm):
                 "remove_accreditation_mark",
             ],
         ),
-        (_("Certificates"), ["numbering", "certificate_language", "public_url", "wording_en", "wording_tr"]),
+        (
+            _("Certificates"),
+            ["numbering", "certificate_language", "public_url", "with_annex", "wording_en", "wording_tr"],
+        ),
         (_("Rules"), ["minimum_r", "allows_self_approval"]),
     ]
 
@@ -89,6 +92,7 @@ class LabForm(Sections, RecordForm):
                 "allows_self_approval",
             ),
             "public_url",
+            "with_annex",
         ]
         field_classes = {"public_url": partial(forms.URLField, assume_scheme="https")}
         widgets = {"address": ShortText(is_half=True), "wording_en": ShortText, "wording_tr": ShortText}

@@ -63,6 +63,11 @@ class Lab(Audited):
     certificate_language = models.CharField(
         _("usual language of certificates"), max_length=4, choices=CertificateLanguage, default="en"
     )
+    with_annex = models.BooleanField(
+        _("certificates have an annex with the calculation"),
+        default=False,
+        help_text=_("The model, the budget and the Monte Carlo check. Each run can choose otherwise."),
+    )
     public_url = models.URLField(
         _("public address of this site"),
         blank=True,

@@ -37,6 +37,7 @@ def approve(run, actor=None, **choices):
         run=run,
         fingerprint=draft_review(run, **choices).fingerprint,
         site_url="https://lab.example.org/",
+        acknowledged=True,
         **choices,
     )
 

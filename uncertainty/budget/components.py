@@ -121,6 +121,9 @@ def _form(component: Component, field: str) -> str:
             raise refusal(
                 f"{field}.{key}", say("{key} goes only with {owner}. Remove it.", key=key, owner=owner)
             )
+    if component.from_item and (forms[0] != "resolution" or component.relative):
+        fault = say("Only a resolution that is not relative can come from the item's record.")
+        raise refusal(f"{field}.from_item", fault)
     return forms[0]
 
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from uncertainty import limits
-from uncertainty.budget.schema import BudgetDocument
+from uncertainty.budget.schema import BudgetDocument, Limits
+from uncertainty.calibration.measures import same_kind
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.model.names import names_in, with_suggestion
@@ -70,6 +71,22 @@ def _check_names(document: BudgetDocument) -> None:
             raise refusal(f"fit.{axis}", with_suggestion(fault, name, known))
 
 
+def _check_percent(name: str, given: Limits, document: BudgetDocument) -> None:
+    if given.percent is None and not given.of:
+        return
+    base = document.outputs.get(given.of) or document.inputs.get(given.of)
+    if given.percent is None or base is None:
+        fault = say("Give the percentage together with the input or output that it is taken of.")
+        raise refusal(f"outputs.{name}.limits.of", fault)
+    if document.check_units and not same_kind(base.unit, document.outputs[name].unit):
+        fault = say(
+            "{name} sets the limits of {certified}, so give the two units of the same kind.",
+            name=given.of,
+            certified=name,
+        )
+        raise refusal(f"outputs.{name}.limits.of", fault)
+
+
 def _check_settings(document: BudgetDocument) -> None:
     if document.coverage.k is not None and document.coverage.probability is not None:
         raise refusal("coverage", say("Give either probability or k, not both."))
@@ -77,7 +94,8 @@ def _check_settings(document: BudgetDocument) -> None:
         if output.limits is None:
             continue
         lower, upper = output.limits.lower, output.limits.upper
-        if lower is None and upper is None:
+        _check_percent(name, output.limits, document)
+        if lower is None and upper is None and output.limits.percent is None:
             raise refusal(f"outputs.{name}.limits", say("Give a lower limit, an upper limit or both."))
         if lower is not None and upper is not None and lower > upper:
             raise refusal(f"outputs.{name}.limits", say("The lower limit is above the upper. Swap them."))

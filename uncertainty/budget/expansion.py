@@ -51,7 +51,11 @@ def expand(problem: Problem) -> Expansion:
             second_order[:, part] = _second_order(problem, nodes, uncertain, part)
     notices = watch.notices()
     if not affordable and not problem.correlations:
-        notices.append(say("The budget is too large for its second-order terms, so they are left out."))
+        notices.append(
+            say("The budget is too large for its second-order terms, so they are left out.").coded(
+                "nonlinear"
+            )
+        )
     return Expansion(values, sensitivities, second_order, notices)
 
 

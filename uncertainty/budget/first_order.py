@@ -10,7 +10,10 @@ from uncertainty.budget.fit import fit_of
 from uncertainty.budget.gum import Combination, combine
 from uncertainty.budget.outputs import OutputFigures
 from uncertainty.budget.problem import Problem
+from uncertainty.budget.schema import Limits
+from uncertainty.calibration.measures import rescale
 from uncertainty.conformity import judge
+from uncertainty.model.evaluation import value_at
 from uncertainty.model.functions import Numbers
 from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import BiasPrecision, BudgetResult, InputResult, OutputResult, PointResult
@@ -30,6 +33,7 @@ def first_order(problem: Problem) -> BudgetResult:
     return BudgetResult(
         title=problem.document.title,
         notices=[*problem.notices, *expansion.notices, *notices, *fit_notices],
+        deviations=fit_notices,
         equations=problem.document.equations,
         points=[
             PointResult(
@@ -94,8 +98,10 @@ class _Output(OutputFigures):
             sensitivities = zip(document.inputs, self.sensitivities[:, point].tolist(), strict=True)
             conformity = None
             if declared.limits is not None:
-                lower, upper = declared.limits.lower, declared.limits.upper
-                conformity = judge(value, u, expanded, _finite(dof), lower, upper, rule.kind, rule.guard_band)
+                ends = self._limits(declared.limits, point)
+                conformity = judge(
+                    value, u, expanded, _finite(dof), *ends, rule.kind, rule.guard_band, rule.least_tur
+                )
             yield OutputResult(
                 description=declared.description,
                 value=value,
@@ -117,6 +123,25 @@ class _Output(OutputFigures):
                 bias_precision=self._bias_precision(point),
                 conformity=conformity,
             )
+
+    def _limits(self, limits: Limits, point: int) -> tuple[float | None, float | None]:
+        if limits.percent is None:
+            return limits.lower, limits.upper
+        problem = self.problem
+        if limits.of in problem.model.outputs:
+            base = self.all_values[list(problem.model.outputs).index(limits.of)][point]
+            unit = problem.model.outputs[limits.of].unit
+        else:
+            base = value_at(problem.points.estimates[limits.of], point)
+            unit = problem.document.inputs[limits.of].unit
+        width = limits.percent / 100 * abs(float(base))
+        if problem.document.check_units:
+            width = rescale(width, unit, self.reported.unit, difference=True)
+        lower, upper = (0.0, 0.0) if limits.lower is limits.upper is None else (limits.lower, limits.upper)
+        return (
+            None if lower is None else _without_noise(lower - width),
+            None if upper is None else _without_noise(upper + width),
+        )
 
     def _covariance_share(self, rows: list[BudgetRow], u: float) -> float:
         return round(1 - sum(row.share for row in rows), 12) + 0.0 if u and self.problem.correlations else 0.0

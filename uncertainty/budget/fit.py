@@ -117,8 +117,8 @@ def _below_minimum(r: float | None, minimum: float | None) -> list[Message]:
     shown = float(round_to_place(abs(r or 0.0), -6, "floor"))
     return [
         say(
-            "The fit's correlation coefficient, {r}, is below the limit of {limit}. Check the residuals.",
+            "The fit's correlation coefficient, {r}, is below the limit of {limit}.",
             r=shown,
             limit=minimum,
-        )
+        ).coded("low_correlation")
     ]

@@ -13,6 +13,7 @@ from uncertainty.messages import Message, say
 _NONLINEAR = 0.05
 _SHORTFALL = 1.1
 """A fixed k is warned of where it misses this much more often than with a normal distribution."""
+_LARGE_K = 3
 _RESOLVABLE = 1e-14
 
 
@@ -22,7 +23,7 @@ class OutputFigures:
     def __init__(self, problem: Problem, index: int, expansion: Expansion, combination: Combination) -> None:
         self.problem = problem
         self.name, self.reported = list(problem.model.outputs.items())[index]
-        self.values = expansion.values[index]
+        self.all_values, self.values = expansion.values, expansion.values[index]
         self.sensitivities = expansion.sensitivities[index]
         self.contributions = combination.contributions[index]
         self.u, self.dof = combination.u[index], combination.dof[index]
@@ -57,6 +58,11 @@ class OutputFigures:
             )
             raise problem.points.error(fault, int(finite.argmin()), f"outputs.{self.name}")
 
+    @property
+    def _is_certified(self) -> bool:
+        plan = self.problem.document.calibration
+        return plan is not None and self.name in plan.all_certified
+
     def notices(self) -> list[Message]:
         name, u, notice = self.name, self.u, self.problem.points.notice
         second = np.sqrt(self.second_variance)
@@ -64,6 +70,7 @@ class OutputFigures:
             axis=0
         )
         missed = (1 - self.probability) > _SHORTFALL * (1 - self.problem.probability)
+        normal_k = coverage_factor(self.problem.probability, math.inf) if self._is_certified else 0.0
         return [
             *notice(
                 ~uncertain,
@@ -75,7 +82,7 @@ class OutputFigures:
                     "First order gives {name} no uncertainty, because its sensitivities are zero or cancel. "
                     "Check it by Monte Carlo.",
                     name=name,
-                ),
+                ).coded("nonlinear"),
             ),
             *notice(
                 np.isfinite(second) & (np.abs(second - u) > _NONLINEAR * u),
@@ -85,7 +92,7 @@ class OutputFigures:
                     name=name,
                     first=float(u[i]),
                     second=float(second[i]),
-                ),
+                ).coded("nonlinear"),
             ),
             *notice(
                 (self.second_variance < 0) | np.isinf(self.second_variance),
@@ -93,7 +100,7 @@ class OutputFigures:
                     "The second-order terms of {name} give no usable variance. "
                     "The model is not linear enough; check it by Monte Carlo.",
                     name=name,
-                ),
+                ).coded("nonlinear"),
             ),
             *notice(
                 self.dof_is_assumed & np.isfinite(self.dof),
@@ -123,7 +130,16 @@ class OutputFigures:
                     k=float(self.k[i]),
                     name=name,
                     probability=math.floor(1000 * self.probability[i]) / 10,
-                ),
+                ).coded("low_coverage"),
+            ),
+            *notice(
+                self._is_certified & (self.k > _LARGE_K) & (self.k > _SHORTFALL * normal_k),
+                lambda i: say(
+                    "So few readings give {name} a coverage factor of {k}. For a smaller U, take more "
+                    "readings, or give the procedure a pooled standard deviation from an earlier study.",
+                    name=name,
+                    k=round(float(self.k[i]), 1),
+                ).coded("few_readings"),
             ),
             *notice(
                 (u > 0) & (u < _RESOLVABLE * np.abs(self.values)),

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from uncertainty.calibration.measures import same_kind
+from uncertainty.calibration.types import StatementRule
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.schema import Section, parse
@@ -28,6 +29,11 @@ class Plan(Section):
     method: str = ""
     quantity: str = ""
     certified: str
+    also_certified: list[str] = []
+    shown: list[str] = []
+    """Values to print beside the results. By default, those in the level's kind of unit."""
+    statement: StatementRule | None = None
+    """What the certificate states. A run's document that names none is from release 1.0.0."""
     level: str = ""
     read: list[str] = []
     read_once: list[str] = []
@@ -37,11 +43,24 @@ class Plan(Section):
     tolerance: str = ""
     nominal: str = ""
     """Inputs in `read_once` that give each item its own limits: nominal (or 0) ± tolerance."""
+    tolerance_percent: str = ""
+    tolerance_digits: str = ""
+    """Inputs in `read_once` that add a share of the reading, and a number of the item's smallest steps."""
+    tolerance_of: str = ""
+    """The reading that the share is taken of. By default, the level."""
     layout: Literal["", "cup_anemometer"] = ""
 
     @property
     def level_name(self) -> str:
         return self.level or self.certified
+
+    @property
+    def all_certified(self) -> list[str]:
+        return list(dict.fromkeys([self.certified, *self.also_certified]))
+
+    @property
+    def tolerances(self) -> list[str]:
+        return [name for name in (self.tolerance, self.tolerance_percent, self.tolerance_digits) if name]
 
 
 def plan_of(budget: Mapping[str, Any]) -> Plan:
@@ -95,13 +114,16 @@ def _fault(key: str, message: Message) -> DocumentError:
 
 def _check_names(plan: Plan, budget: Mapping[str, Any]) -> None:
     inputs, outputs = budget.get("inputs", {}), budget.get("outputs", {})
-    if plan.certified not in outputs:
-        message = say(
-            "The certified quantity {name} is not an output. Choose one of: {outputs}.",
-            name=plan.certified,
-            outputs=", ".join(outputs),
-        )
-        raise _fault("certified", message)
+    for name in plan.all_certified:
+        if name not in outputs:
+            message = say(
+                "The certified quantity {name} is not an output. Choose one of: {outputs}.",
+                name=name,
+                outputs=", ".join(outputs),
+            )
+            raise _fault("certified" if name == plan.certified else "also_certified", message)
+    for name in set(plan.shown) - {*inputs, *outputs}:
+        raise _fault("shown", say("{name} is neither an input nor an output.", name=name))
     if plan.level_name not in {*inputs, *outputs}:
         message = say(
             "The level {name} is neither an input nor an output. Choose one of: {names}.",
@@ -155,12 +177,17 @@ def _check_sources(plan: Plan, budget: Mapping[str, Any]) -> None:
 
 
 def _check_limits(plan: Plan, budget: Mapping[str, Any]) -> None:
-    if plan.nominal and not plan.tolerance:
+    if plan.nominal and not plan.tolerances:
         message = say("A nominal value is the middle of the limits. Name the tolerance too, or neither.")
         raise _fault("nominal", message)
-    for key, name in {"tolerance": plan.tolerance, "nominal": plan.nominal}.items():
-        if name and name not in plan.read_once:
+    for key in ("tolerance", "nominal", "tolerance_percent", "tolerance_digits"):
+        if (name := getattr(plan, key)) and name not in plan.read_once:
             raise _fault(key, say("{name} sets each item's limits, so mark it as read once.", name=name))
+    for key in ("tolerance_percent", "tolerance_digits"):
+        if (name := getattr(plan, key)) and not same_kind(declared_unit(name, budget), ""):
+            raise _fault(key, say("{name} is a pure number. Give it no unit, or %.", name=name))
+    base = (plan.tolerance_of or plan.level_name) if plan.tolerance_percent else ""
+    for key, name in {"tolerance": plan.tolerance, "nominal": plan.nominal, "tolerance_of": base}.items():
         if name and not same_kind(declared_unit(name, budget), declared_unit(plan.certified, budget)):
             message = say(
                 "{name} sets the limits of {certified}, so give the two units of the same kind.",

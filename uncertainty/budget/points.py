@@ -53,8 +53,9 @@ class Points:
             return message
         point = quoted(self.labels[index])
         if count == 1:
-            return say("At point {point}: {fault}", point=point, fault=message)
-        return say("At {count} points, first at {point}: {fault}", count=count, point=point, fault=message)
+            return say("At point {point}: {fault}", point=point, fault=message).coded(message.code)
+        placed = say("At {count} points, first at {point}: {fault}", count=count, point=point, fault=message)
+        return placed.coded(message.code)
 
     def error(self, message: Message, index: int, field: str, column: str | None = None) -> DocumentError:
         if not self.rows:

@@ -83,7 +83,9 @@ def _unused(document: BudgetDocument, in_equations: list[str]) -> list[Message]:
     used = {*in_equations, *document.outputs}
     if document.fit:
         used |= {document.fit.x, document.fit.y}
+    used |= {output.limits.of for output in document.outputs.values() if output.limits}
     if document.calibration:
+        used |= set(document.calibration.shown)
         used |= {document.calibration.level, *document.calibration.read_once}
     unused = [name for name in document.inputs if name not in used]
     return [say("No equation uses these inputs: {names}.", names=", ".join(unused))] if unused else []

@@ -46,6 +46,8 @@ class Component(Section):
     probability: Probability | None = None
     half_width: Amount | None = None
     resolution: Amount | None = None
+    from_item: bool = False
+    """A run takes the resolution from the item's record. With 0 here, the item need not have one."""
     bias_limit: Amount | None = None
 
 
@@ -64,6 +66,9 @@ class Unknown(Section):
 class Limits(Section):
     lower: float | None = None
     upper: float | None = None
+    percent: Amount | None = None
+    of: str = ""
+    """Each limit moves outwards by `percent` of this quantity's magnitude. Without any, both start from 0."""
 
 
 class Output(Section):
@@ -90,6 +95,7 @@ class Rounding(Section):
 class DecisionRule(Section):
     kind: Literal["simple", "binary", "non_binary"] = "simple"
     guard_band: float = Field(default=1.0, ge=-100, le=100)
+    least_tur: float = Field(default=1.0, ge=0, le=100)
 
 
 class MonteCarloSettings(Section):

@@ -50,7 +50,7 @@ def stated_value(line: CertifiedLine) -> float:
 
 def stated_uncertainty(line: CertifiedLine) -> float:
     """U, or an interval's longer arm."""
-    if line.rounded_interval:
+    if line.is_interval and line.rounded_interval:
         return float(max(abs(Decimal(end) - Decimal(line.rounded.value)) for end in line.rounded_interval))
     return float(line.rounded.expanded_uncertainty)
 

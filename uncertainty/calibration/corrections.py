@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
-from uncertainty.messages import Message
+from uncertainty.messages import Message, say
 
 Stage = Mapping[str, Any]
 """A `document`, its `result` and what is `certified`, as JSON."""
@@ -35,5 +36,48 @@ def _numbers(release: str) -> list[int]:
     return [int(part) for part in release.split(".")[:3]]
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+def lines_of(stage: Stage) -> list[Mapping[str, Any]]:
+    certified = stage.get("certified") or {}
+    lines = [*certified.get("lines", []), *certified.get("decreasing", []), certified.get("declared")]
+    return [line for line in lines if line]
+
+
+def _is_above_95_percent(issued: Stage, now: Stage) -> bool:
+    return any(line["raised_to_cmc"] and line["coverage_probability"] > 0.9546 for line in lines_of(now))
+
+
+def _gains_a_digit(issued: Stage, now: Stage) -> bool:
+    """Each stated value is the old one, or one that rounds to it."""
+    pairs = zip(lines_of(issued), lines_of(now), strict=False)
+    values = [(Decimal(old["rounded"]["value"]), Decimal(new["rounded"]["value"])) for old, new in pairs]
+    return all(2 * abs(new - old) <= Decimal(1).scaleb(int(old.as_tuple().exponent)) for old, new in values)
+
+
+def _is_undecided(issued: Stage, now: Stage) -> bool:
+    return any((line["conformity"] or {}).get("verdict") == "undecided" for line in lines_of(now))
+
+
+CORRECTIONS = (
+    Correction(
+        "cmc_at_higher_probability",
+        "1.0.0",
+        say("A CMC holds at 95 %, and is scaled up before it is compared with a U at a higher probability."),
+        ("certified.lines.*",),
+        _is_above_95_percent,
+    ),
+    Correction(
+        "pass_with_large_uncertainty",
+        "1.0.0",
+        say("No pass is stated where the uncertainty is larger than the tolerance."),
+        ("certified.*.conformity.verdict",),
+        _is_undecided,
+    ),
+    Correction(
+        "deciding_digit",
+        "1.0.0",
+        say("A value is stated with the digit that decides whether it meets a limit."),
+        ("certified.*.rounded.value", "certified.*.statement"),
+        _gains_a_digit,
+    ),
+)
 """Those that concern every procedure. Each procedure lists its own as `corrections`."""

@@ -57,11 +57,17 @@ def _cmc(place: Place, line: ScopeLineData) -> float | None:
     if not any(within(candidate, line.range_low, line.range_high) for candidate in levels):
         return None
     parts = (line.absolute, line.percent / 100 * abs(level))
-    cmc = sum(parts) if line.combine == "sum" else max(parts)
-    if same_kind(line.unit, place.unit):
-        return rescale(cmc, line.unit, place.unit, difference=True)
-    if same_kind(place.unit, "") and level:
-        return rescale(cmc / abs(level), "", place.unit)
+    return in_result_unit(sum(parts) if line.combine == "sum" else max(parts), line.unit, place)
+
+
+def in_result_unit(amount: float, unit: str, place: Place) -> float | None:
+    """What an uncertainty of the measured quantity comes to in the result, where that can be told."""
+    if same_kind(unit, place.unit):
+        return rescale(amount, unit, place.unit, difference=True)
+    if place.level is None or not same_kind(place.level_unit, unit):
+        return None
+    if same_kind(place.unit, "") and (level := rescale(place.level, place.level_unit, unit)):
+        return rescale(amount / abs(level), "", place.unit)
     if place.sensitivity:
-        return abs(place.sensitivity) * rescale(cmc, line.unit, place.level_unit, difference=True)
+        return abs(place.sensitivity) * rescale(amount, unit, place.level_unit, difference=True)
     return None

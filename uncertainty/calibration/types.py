@@ -152,10 +152,13 @@ class CertifiedResults(Record):
     """The same on the way down, where a procedure certifies that apart."""
     declared: CertifiedLine | None = None
     """One figure for the whole declared range, where a procedure has one."""
+    further: "list[CertifiedResults]" = []
+    """Other quantities that are certified with it."""
     notices: list[Message] = []
     deviations: list[Message] = []
     """Departures from the method that only show when the result is certified."""
 
     @property
     def all_lines(self) -> list[CertifiedLine]:
-        return [line for line in (*self.lines, *self.decreasing, self.declared) if line]
+        own = [line for line in (*self.lines, *self.decreasing, self.declared) if line]
+        return own + [line for each in self.further for line in each.all_lines]

@@ -30,6 +30,7 @@ class SimulatedOutput(Record):
     end_scatter: tuple[float, float]
     """The standard deviations of the symmetric interval's ends, from the simulation's own randomness."""
     notices: list[Message]
+    monte_carlo_normal: MonteCarlo | None = None
 
 
 class SimulatedPoint(Record):
@@ -71,9 +72,19 @@ def simulate(
     on_progress: Callable[[float], None] | None = None,
 ) -> SimulatedPoint:
     assert settings.seed is not None
-    return _Simulation(problem, settings, settings.seed, index).run(
-        threads or _threads(), on_progress or (lambda _: None)
-    )
+    threads, report = threads or _threads(), on_progress or (lambda _: None)
+    first, plan = _Simulation(problem, settings, settings.seed, index), problem.document.calibration
+    if plan is None or plan.statement in (None, "interval") or not first.trials.draws_t:
+        return first.run(threads, report)
+    # A certificate allows for few readings by k, and asks the simulation only about shapes and curvature.
+    point = first.run(threads, lambda done: report(done / 2))
+    second = _Simulation(problem, settings, settings.seed, index, as_normal=True)
+    normal = second.run(threads, lambda done: report((1 + done) / 2))
+    outputs = {
+        name: output.model_copy(update={"monte_carlo_normal": normal.outputs[name].monte_carlo})
+        for name, output in point.outputs.items()
+    }
+    return point.model_copy(update={"outputs": outputs})
 
 
 def _threads() -> int:
@@ -82,14 +93,22 @@ def _threads() -> int:
 
 
 class _Simulation:
-    def __init__(self, problem: Problem, settings: MonteCarloSettings, seed: int, index: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: MonteCarloSettings,
+        seed: int,
+        index: int,
+        *,
+        as_normal: bool = False,
+    ) -> None:
         self.problem, self.settings, self.seed, self.index = problem, settings, seed, index
         self.names = list(problem.model.outputs)
         self.adaptive = settings.trials == "adaptive"
         self.probability = problem.probability
         part = slice(index, index + 1)
         nominal, _, sensitivities = expand_part(problem, part)
-        self.trials = Trials(problem, index, nominal, seed, settings.sampler)
+        self.trials = Trials(problem, index, nominal, seed, settings.sampler, as_normal=as_normal)
         self.first_order_u = combine(problem, sensitivities, part).u[:, 0].tolist() if self.adaptive else []
         heavy = self.trials.heavy_tailed()
         self.heavy = [sorted(heavy & problem.inputs_of(name)) if heavy else [] for name in self.names]
@@ -181,7 +200,7 @@ class _Simulation:
                     trials=monte_carlo.trials,
                     name=name,
                     cause=self._causes(name, tally.first_invalid_batch),
-                )
+                ).coded("invalid_trials")
             )
         if self.heavy[output]:
             notices.append(
@@ -190,7 +209,7 @@ class _Simulation:
                     "the simulation of {name} by its intervals, not by its mean or standard uncertainty.",
                     inputs=", ".join(self.heavy[output]),
                     name=name,
-                )
+                ).coded("heavy_tails")
             )
         if monte_carlo.converged is False:
             notices.append(

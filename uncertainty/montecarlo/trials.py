@@ -30,7 +30,17 @@ class _Simultaneous(NamedTuple):
 
 
 class Trials:
-    def __init__(self, problem: Problem, point: int, nominal: Values, seed: int, sampler: str) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        point: int,
+        nominal: Values,
+        seed: int,
+        sampler: str,
+        *,
+        as_normal: bool = False,
+    ) -> None:
+        """`as_normal` draws every t distribution as a normal one."""
         self.problem, self.point, self.seed, self.sampler = problem, point, seed, sampler
         self.model, self.evaluator = problem.model, problem.evaluator
         self.estimates = {name: value_at(values, point) for name, values in problem.points.estimates.items()}
@@ -38,7 +48,7 @@ class Trials:
         self.parts: dict[int, Part] = {}
         """By their place among the terms."""
         for index, term in enumerate(problem.points.terms):
-            dof = value_at(term.dof, point) if term.distribution == "normal" else math.inf
+            dof = value_at(term.dof, point) if term.distribution == "normal" and not as_normal else math.inf
             if size := value_at(term.u, point):
                 self.parts[index] = Part(Shape(term.distribution, dof, term.beta), size)
 
@@ -50,9 +60,8 @@ class Trials:
             if u.any() and group.names[0] not in correlations.names:
                 pattern = group.pattern(point)
                 dof = min(value_at(problem.points.terms[index].dof, point) for index in group.terms)
-                self.groups.append(
-                    _Simultaneous(group.names, u[:, None] * square_root(pattern.T @ pattern), dof)
-                )
+                mixing = u[:, None] * square_root(pattern.T @ pattern)
+                self.groups.append(_Simultaneous(group.names, mixing, math.inf if as_normal else dof))
                 grouped.update(group.terms)
         by_input: dict[str, list[Part]] = {}
         for index, part in self.parts.items():
@@ -79,6 +88,10 @@ class Trials:
         unknowns = len(self.model.unknowns)
         solver = (unknowns + 1) * (self.evaluator.width + 5 * unknowns) if unknowns else 0
         return 2 * self.dimensions + len(self.model.outputs) + self.evaluator.width + solver
+
+    @property
+    def draws_t(self) -> bool:
+        return any(part.shape.dof < math.inf for part in self.parts.values())
 
     def heavy_tailed(self) -> set[str]:
         """The inputs that have no variance."""
@@ -146,7 +159,9 @@ class Trials:
             errors.update(zip(self.joined, self.copula.draw(source), strict=True))
         for names, mixing, dof in self.groups:
             normals = [source.normal() for _ in names]
-            means = mixing @ np.array(normals) * np.sqrt(dof / source.chi_square(dof))
+            means = mixing @ np.array(normals)
+            if dof < math.inf:
+                means *= np.sqrt(dof / source.chi_square(dof))
             buffers.give(*normals)
             for name, error in zip(names, means, strict=True):
                 errors[name] = (

@@ -24,7 +24,11 @@ def joined(
             simulated = simulation.outputs[name]
             validation = _validation(point, output, simulated, digits)
             outputs[name] = output.model_copy(
-                update={"monte_carlo": simulated.monte_carlo, "validation": validation}
+                update={
+                    "monte_carlo": simulated.monte_carlo,
+                    "monte_carlo_normal": simulated.monte_carlo_normal,
+                    "validation": validation,
+                }
             )
             notices += [(name, notice) for notice in simulated.notices + _doubts(name, validation, simulated)]
         for name, notice in notices:
@@ -67,4 +71,4 @@ def _doubts(name: str, validation: Validation, simulated: SimulatedOutput) -> li
         scatter=float(f"{max(simulated.end_scatter):.2g}"),
         tolerance=validation.tolerance,
     )
-    return [message]
+    return [message.coded("validation_undecided")]

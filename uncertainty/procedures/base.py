@@ -120,6 +120,11 @@ class Calibration(Procedure[Found]):
     def obstacles(self, records: Records, result: Found) -> Iterable[Message]:
         """What keeps the result from a certificate, each with its `code`."""
 
+    def doubts(self, result: Found) -> list[Message]:
+        """The warnings that a certificate neither prints nor settles. A reviewer must acknowledge them."""
+        deviations = {str(deviation) for deviation in result.deviations}
+        return [notice for notice in result.notices if str(notice) not in deviations]
+
     def awaits_simulation(self, result: Found) -> bool:
         return False
 

@@ -73,11 +73,9 @@ ZERO_LINE = Rules((0.0,), colour=4, dashes="solid")
 
 def line_mark(x: float, line: CertifiedLine) -> Mark:
     """A certified figure, with the interval that the certificate states as its bar."""
-    low, high = line.interval or (
-        line.value - line.expanded_uncertainty,
-        line.value + line.expanded_uncertainty,
-    )
-    return Mark(x, line.value, low, high)
+    if line.is_interval and line.interval:
+        return Mark(x, line.value, *line.interval)
+    return Mark(x, line.value, line.value - line.expanded_uncertainty, line.value + line.expanded_uncertainty)
 
 
 def thinned(marks: Sequence[Mark]) -> tuple[Mark, ...]:

@@ -70,7 +70,7 @@ def _in_words(cell: Cell, unit: str) -> Message | None:
 
 def _line_in_words(line: CertifiedLine, unit: str) -> Message:
     value = line.rounded.value
-    if line.rounded_interval:
+    if line.is_interval and line.rounded_interval:
         stated = quantity("{} [{}; {}]".format(value, *line.rounded_interval), unit)
     else:
         stated = quantity(f"({value} ± {line.rounded.expanded_uncertainty})", unit)

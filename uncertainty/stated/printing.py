@@ -31,6 +31,11 @@ def printed(table: StatedTable, *, with_marks: bool = True) -> StatedTable:
     return replace(table, columns=columns, notes=[*notes, *table.notes])
 
 
+def stated_ends(line: CertifiedLine) -> tuple[str, str] | None:
+    """Of the interval that is printed in place of ± U, or beside it."""
+    return line.rounded_interval if line.is_interval else line.stated_interval
+
+
 def marks(line: CertifiedLine) -> str:
     return "*" * line.raised_to_cmc + "†" * (not line.accredited)
 
@@ -95,25 +100,22 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
 
     unit = column.unit
     yield part(column.name, column.symbol, unit, lambda line: _as_stated(line.rounded.value))
-    if any(line.coverage_factor for line in lines):
+    if not all(line.is_interval for line in lines):
         yield part(say("Expanded uncertainty"), "U", unit, _expanded)
-    if any(line.rounded_interval for line in lines):
+    if any(map(stated_ends, lines)):
         yield part(say("Lower end"), "y_low", unit, lambda line: _end(line, 0))
         yield part(say("Upper end"), "y_high", unit, lambda line: _end(line, 1))
     if with_marks and any(map(marks, lines)):
         yield part(None, "", "", lambda line: verbatim(marks(line)))
-    if not column.with_statements:
+    if not column.with_statements and any(line.coverage_factor for line in lines):
         yield part(say("Coverage factor"), "k", "", _factor)
-    if len({digits.percent(line.coverage_probability) for line in lines}) > 1 or any(
-        line.rounded_interval for line in lines
-    ):
+    if len({digits.percent(line.coverage_probability) for line in lines}) > 1:
         yield part(say("Coverage probability"), "p", "%", _probability)
     if any(line.conformity for line in lines):
         yield part(
             say("Limits"), "", unit, lambda line: limits_of(line.conformity) if line.conformity else None
         )
         yield part(say("Verdict"), "", "", lambda line: worst_verdict([line]))
-        yield part(say("Probability of conformity"), "p_c", "%", _chance)
     if column.with_statements:
         yield part(say("Result"), "", "", lambda line: Written(line.statement))
 
@@ -123,11 +125,11 @@ def _as_stated(text: str) -> Number:
 
 
 def _expanded(line: CertifiedLine) -> Cell:
-    return _as_stated(line.rounded.expanded_uncertainty) if line.coverage_factor else None
+    return _as_stated(line.rounded.expanded_uncertainty) if not line.is_interval else None
 
 
 def _end(line: CertifiedLine, end: int) -> Cell:
-    return _as_stated(line.rounded_interval[end]) if line.rounded_interval else None
+    return _as_stated(ends[end]) if (ends := stated_ends(line)) else None
 
 
 def _factor(line: CertifiedLine) -> Cell:
@@ -136,11 +138,6 @@ def _factor(line: CertifiedLine) -> Cell:
 
 def _probability(line: CertifiedLine) -> Cell:
     return Number(100 * line.coverage_probability, digits.percent(line.coverage_probability))
-
-
-def _chance(line: CertifiedLine) -> Cell:
-    judged = line.conformity
-    return Number(100 * judged.probability, digits.chance(judged.probability)) if judged else None
 
 
 def limits_of(judged: Conformity) -> Message:
@@ -154,4 +151,12 @@ def limits_of(judged: Conformity) -> Message:
 
 def _rule_notes(column: StatedColumn) -> list[Message]:
     judged = [line.conformity for line in column.lines if line.conformity]
-    return [decision_rule(judged[0])] if judged else []
+    notes = [decision_rule(judged[0])] if judged else []
+    if any(each.verdict == "undecided" for each in judged):
+        undecided = say(
+            "Not decided: the result lies within the limits, but the tolerance is less than {ratio} × U, "
+            "so this calibration cannot show conformity.",
+            ratio=numeral(digits.trimmed(judged[0].least_tur)),
+        )
+        notes.append(undecided)
+    return notes

@@ -14,6 +14,7 @@ urlpatterns = [
     path(_VERSION, versions.version_detail, name="budget-version"),
     path(f"{_VERSION}edit/", editor.budget_edit, name="budget-edit"),
     path(f"{_VERSION}copy/", versions.version_copy, name="budget-copy"),
+    path(f"{_VERSION}move-on/", versions.version_move_on, name="budget-move-on"),
     path(f"{_VERSION}changes/", versions.version_changes, name="budget-changes"),
     path(f"{_VERSION}approve/", versions.version_approve, name="budget-approve"),
     path(f"{_VERSION}simulate/", versions.version_simulate, name="budget-simulate"),

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -77,6 +79,19 @@ class BudgetVersion(Audited):
     @property
     def audit_subject(self) -> Budget:
         return self.budget
+
+    @property
+    def keeps_the_interval_rule(self) -> bool:
+        """Whether it is a procedure that was stored by release 1.0.0."""
+        return self.is_procedure and not self.default_statement
+
+    def with_statement(self, rule: str) -> dict[str, Any]:
+        return {**self.document, "calibration": {**self.document["calibration"], "statement": rule}}
+
+    @property
+    def effective_document(self) -> dict[str, Any]:
+        """The document that means today what this version meant when it was stored."""
+        return self.with_statement("interval") if self.keeps_the_interval_rule else self.document
 
     @property
     def title(self) -> str:

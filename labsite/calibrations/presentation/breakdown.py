@@ -58,7 +58,7 @@ class Breakdown:
             budget.rows,
             budget.standard_uncertainty,
             line.coverage_factor,
-            line.expanded_uncertainty if line.coverage_factor else None,
+            None if line.is_interval else line.expanded_uncertainty,
             budget.dof,
             budget.covariance_share,
             line.raised_to_cmc,

@@ -11,6 +11,7 @@ from labsite.calibrations.presentation.breakdown import Breakdown
 from labsite.calibrations.presentation.tables import Column, Table
 from labsite.calibrations.presentation.wording import Words, words
 from uncertainty.messages import Message
+from uncertainty.stated.coverage import coverage_notes
 from uncertainty.stated.printing import mark_notes, marked
 from uncertainty.stated.tables import (
     Cell,
@@ -37,8 +38,13 @@ class StatementView:
 
     @property
     def headline_notes(self) -> list[Message]:
-        line = self.statement.summary.line
-        return mark_notes([line] if line else [])
+        summary = self.statement.summary
+        return [*filter(None, [summary.remark]), *mark_notes([summary.line] if summary.line else [])]
+
+    @property
+    def coverage(self) -> list[Message]:
+        columns = (column for table in self.statement.tables for column in table.columns)
+        return coverage_notes([line for column in columns for line in column.lines])
 
     @cached_property
     def budgets(self) -> list[tuple[Message | None, Breakdown]]:

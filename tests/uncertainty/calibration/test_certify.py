@@ -178,7 +178,7 @@ def test_a_few_invalid_trials_are_stated_and_many_are_refused():
 
 def test_a_point_with_one_reading_where_several_are_asked_for_is_named():
     document = gauge_run(gauge_budget(repeats=3), pairs=[(2, 2.1), (2, 2.2), (10, 10.2)])
-    (notice,) = certified(document).notices
+    (notice,) = certified(document).deviations
     assert str(notice).endswith("unknown: 10.")
 
 

@@ -199,7 +199,10 @@ def test_the_force_grid_follows_the_settings():
     [
         ({}, (2e-13, 1e-13, 0)),
         ({"value": 1e7 + 0.5, "previous_value": 1e7 + 0.25}, (2e-13, 2.5e-8, 5e-8)),
-        ({"unit": "", "value": 3e-12, "previous_value": 1e-12, "expanded": 5e-13}, (5e-13, 2e-12, 3e-12)),
+        (
+            {"unit": "", "value": 3e-12, "previous_value": 1e-12, "expanded": 5e-13, "stated_drift": 1e-12},
+            (5e-13, 2e-12, 3e-12),
+        ),
     ],
 )
 def test_a_frequency_reference_becomes_fractional(changes, expected):

@@ -1,49 +1,86 @@
 """A budget's certified figures: which uncertainty is stated at each point, and where that lies in the scope."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from uncertainty.budget.plan import Plan, plan_of
 from uncertainty.budget.schema import Rounding
-from uncertainty.calibration.certifying import Figure, Terms, interval_line, no_uncertainty, symmetric_line
-from uncertainty.calibration.scope import Place, cmc_at
-from uncertainty.calibration.types import CertifiedLine, CertifiedResults, ScopeLineData
+from uncertainty.calibration.certifying import (
+    Figure,
+    Terms,
+    interval_line,
+    no_uncertainty,
+    normal_factor,
+    symmetric_line,
+)
+from uncertainty.calibration.scope import cmc_at
+from uncertainty.calibration.types import CertifiedLine, CertifiedResults, StatementRule
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, verbatim
-from uncertainty.results.budget import BudgetResult, OutputResult, PointResult
-from uncertainty.rounding import round_result
+from uncertainty.procedures.budget.levels import found, level_of, place_of
+from uncertainty.results.budget import BudgetResult, InputResult, OutputResult
+from uncertainty.rounding import round_result, round_to_place
 from uncertainty.schema import parse
 from uncertainty.stated.digits import plain
 from uncertainty.tables.faults import listed
 
+_MOST_SHORTFALL = 1.05
+"""What EA-4/02 lets rounding take from U."""
+_LOPSIDED = 1.25
+
 
 def certify(document: Mapping[str, Any], result: BudgetResult, terms: Terms) -> CertifiedResults:
     plan = plan_of(document)
-    rounding = parse(Rounding, document.get("rounding") or {})
+    main, *further = (_certified(name, document, result, terms) for name in plan.all_certified)
+    notices = [notice for each in (main, *further) for notice in each.notices]
+    deviations = _single_readings(plan, document, result)
+    return main.model_copy(update={"further": further, "notices": notices, "deviations": deviations})
+
+
+def _certified(
+    name: str, document: Mapping[str, Any], result: BudgetResult, terms: Terms
+) -> CertifiedResults:
+    plan, rounding = plan_of(document), parse(Rounding, document.get("rounding") or {})
+    level = level_of(plan, result)
+    level_name, scope = (level, terms.scope) if level else (plan.level_name, ())
     lines: list[CertifiedLine] = []
-    notices = _single_readings(plan, document, result)
+    notices: list[Message] = []
     for point in result.points:
-        output = point.outputs[plan.certified]
-        figure = replace(_figure(plan, point, terms.scope), digits=rounding.digits, mode=rounding.mode)
+        output, place = point.outputs[name], place_of(plan, point, name, level_name)
+        figure = Figure(
+            symbol=name,
+            unit=output.unit,
+            point=point.point,
+            level=place.level,
+            level_text=_level_text(found(point, level_name)),
+            value=output.value,
+            cmc=cmc_at(place, scope),
+            specification=output.conformity,
+            digits=rounding.digits,
+            mode=rounding.mode,
+        )
         _check_invalid_trials(output, point.point, notices)
-        line = _budget_line(figure, output, terms.keep_gum, notices)
+        if plan.statement is None or plan.statement == "interval":
+            line = _line_or_interval(figure, output, terms.keep_gum, notices)
+        else:
+            line = _plus_minus_line(figure, output, plan.statement)
         if not line.expanded_uncertainty:
             # Where first order gives zero, the simulation may yet give an interval.
             if output.monte_carlo:
                 raise DocumentError(no_uncertainty(line), field="inputs", code="zero_uncertainty")
             notices.append(no_uncertainty(line))
-        lines.append(line)
+        lines.append(line.model_copy(update={"rule": plan.statement}))
     first = result.points[0]
-    output = first.outputs[plan.certified]
     return CertifiedResults(
         quantity=plan.quantity,
-        symbol=plan.certified,
-        description=verbatim(output.description or plan.certified),
-        unit=output.unit,
-        level_symbol=plan.level_name,
-        level_unit=(first.outputs.get(plan.level_name) or first.inputs[plan.level_name]).unit,
+        symbol=name,
+        description=verbatim(first.outputs[name].description or name),
+        unit=first.outputs[name].unit,
+        level_symbol=level_name,
+        level_unit=found(first, level_name).unit,
         lines=lines,
         notices=notices,
     )
@@ -60,30 +97,57 @@ def _single_readings(plan: Plan, document: Mapping[str, Any], result: BudgetResu
         repeats=plan.repeats,
         points=listed(single),
     )
-    return [message] if single else []
+    return [message.coded("single_reading")] if single else []
 
 
-def _figure(plan: Plan, point: PointResult, scope: Sequence[ScopeLineData]) -> Figure:
-    output = point.outputs[plan.certified]
-    level = point.outputs.get(plan.level_name) or point.inputs[plan.level_name]
+def _level_text(level: InputResult | OutputResult) -> str:
     if isinstance(level, OutputResult):
-        text = level.rounded.value if level.expanded_uncertainty else plain(level.value)
-    elif level.standard_uncertainty:
-        text = round_result(level.value, 2 * level.standard_uncertainty).value
+        return level.rounded.value if level.expanded_uncertainty else plain(level.value)
+    if level.standard_uncertainty:
+        return round_result(level.value, 2 * level.standard_uncertainty).value
+    return plain(level.value)
+
+
+def _plus_minus_line(figure: Figure, output: OutputResult, rule: StatementRule) -> CertifiedLine:
+    """y ± U, where the simulation says whether curvature or the inputs' shapes ask for a larger U."""
+    y, u, U = output.value, output.standard_uncertainty, output.expanded_uncertainty
+    line = partial(symmetric_line, figure, probability=output.coverage_probability, dof=output.dof)
+    if output.monte_carlo is None or output.validation is None:
+        return line(U, k=output.coverage_factor)
+    normal = output.monte_carlo_normal or output.monte_carlo
+    # k already allows for few readings, so the arms take the same allowance.
+    widening = output.coverage_factor / normal_factor(normal.coverage_probability)
+    low, high = normal.symmetric_interval
+    below, above = (y - low) * widening, (high - y) * widening
+    arm = max(below, above)
+    is_too_narrow = arm > _MOST_SHORTFALL * U
+    if rule == "monte_carlo" or (rule == "checked" and is_too_narrow):
+        stated = line(arm, k=arm / u if u else None, method="monte_carlo")
     else:
-        text = plain(level.value)
-    place = Place(
-        plan.quantity, level.value, level.unit, output.unit, output.sensitivities.get(plan.level_name)
-    )
-    cmc = cmc_at(place, scope)
-    return Figure(
-        plan.certified, output.unit, point.point, level.value, text, output.value, cmc, output.conformity
-    )
+        stated = line(
+            U, k=output.coverage_factor, method="gum_validated" if output.validation.validated else "gum"
+        )
+    notes: dict[str, Any] = {"is_too_narrow": is_too_narrow and rule == "gum"}
+    if not output.validation.validated:
+        ends = output.monte_carlo.symmetric_interval
+        notes |= {"interval": ends, "rounded_interval": _rounded_outwards(*ends, stated)}
+    if arm > _LOPSIDED * min(below, above) and not stated.raised_to_cmc:
+        least = figure.least_uncertainty(output.coverage_probability)
+        # Within the scope, neither arm may read as an uncertainty below the CMC.
+        arms = (max(below, least), max(above, least)) if least else (below, above)
+        notes["stated_interval"] = _rounded_outwards(y - arms[0], y + arms[1], stated)
+    return stated.model_copy(update=notes)
 
 
-def _budget_line(
+def _rounded_outwards(low: float, high: float, line: CertifiedLine) -> tuple[str, str]:
+    place = -len(line.rounded.expanded_uncertainty.partition(".")[2])
+    return round_to_place(low, place, "floor"), round_to_place(high, place, "ceiling")
+
+
+def _line_or_interval(
     figure: Figure, output: OutputResult, keep_gum: bool, notices: list[Message]
 ) -> CertifiedLine:
+    """The rule `interval`: the simulation's interval wherever JCGM 101 does not validate the GUM result."""
     simulation = output.monte_carlo
     validated = output.validation is not None and output.validation.validated
     if simulation is None or validated or keep_gum or len(set(simulation.symmetric_interval)) == 1:
@@ -115,7 +179,7 @@ def _budget_line(
 
 
 def _check_invalid_trials(output: OutputResult, point: str, notices: list[Message]) -> None:
-    simulation = output.monte_carlo
+    simulation = output.monte_carlo_normal or output.monte_carlo
     if simulation is None or not simulation.invalid_trials:
         return
     counts: dict[str, int | str] = {

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from scipy import special
 
 from uncertainty.budget.plan import Plan, declared_unit, is_example
-from uncertainty.calibration.measures import denoised, rescale
+from uncertainty.calibration.measures import rescale
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.references import certified_value, check_kind, corrected, reference_components
 from uncertainty.calibration.types import ReferenceData
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, verbatim
+from uncertainty.procedures.budget.item import set_limits, take_resolution
 from uncertainty.tables.faults import check_filled
 from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
@@ -88,7 +89,10 @@ def compose(
             if is_read and reference.coefficients:
                 document["notes"] = f"{document['notes']}\n{_correction_note(name, reference)}".strip()
 
-    _set_limits(plan, document, once)
+    take_resolution(document, records.instrument)
+    set_limits(plan, document, {name: given.tolist() for name, given in once.items()}, records.instrument)
+    if statement := plan.statement or records.statement:
+        document["calibration"]["statement"] = statement
     if table:
         document["readings"] = _rows(table, labels, columns)
     document["monte_carlo"] = {**(document.get("monte_carlo") or {}), "seed": records.seed}
@@ -112,7 +116,7 @@ def _without_example(plan: Plan, budget: Mapping[str, Any]) -> dict[str, Any]:
 def _read_once(plan: Plan, inputs: Mapping[str, Any]) -> dict[str, Floats]:
     once = {name: np.array(given, dtype=float, ndmin=1) for name, given in inputs.items() if given != []}
     for name in plan.read_once:
-        if name not in once and name != plan.tolerance:
+        if name not in once and name not in plan.tolerances:
             message = say("{name} has not been entered. Give one number or several.", name=name)
             raise DocumentError(message, field=f"inputs.{name}", code="missing_key")
     return once
@@ -171,25 +175,6 @@ def _use_study(given: dict[str, Any], readings: Sequence[list[float]]) -> bool:
         return bool(np.var(some, ddof=1) <= limit * s**2)
 
     return all(covers(some) for some in readings if len(some) > 1)
-
-
-def _set_limits(plan: Plan, document: dict[str, Any], once: Mapping[str, Floats]) -> None:
-    if not plan.tolerance:
-        return
-    output, unit = document["outputs"][plan.certified], declared_unit(plan.certified, document)
-    output.pop("limits", None)
-    if plan.tolerance not in once:
-        del document["inputs"][plan.tolerance]
-        return
-    tolerance, *others = once[plan.tolerance].tolist()
-    if others or tolerance <= 0:
-        message = say("The tolerance {name} must be one number above zero.", name=plan.tolerance)
-        raise DocumentError(message, field=f"inputs.{plan.tolerance}")
-    width = rescale(tolerance, declared_unit(plan.tolerance, document), unit, difference=True)
-    middle = 0.0
-    if plan.nominal:
-        middle = rescale(fmean(once[plan.nominal]), declared_unit(plan.nominal, document), unit)
-    output["limits"] = {"lower": denoised(middle - width), "upper": denoised(middle + width)}
 
 
 def _correction_note(name: str, reference: ReferenceData) -> str:

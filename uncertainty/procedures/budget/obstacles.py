@@ -1,20 +1,96 @@
 """What keeps a run of a budget from its certificate."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from uncertainty.budget.plan import plan_of
+from uncertainty.budget.plan import Plan, declared_unit, plan_of
+from uncertainty.calibration.measures import rescale, same_kind
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import Records
-from uncertainty.messages import Message
-from uncertainty.results.budget import BudgetResult
+from uncertainty.calibration.scope import in_result_unit
+from uncertainty.calibration.types import InstrumentData
+from uncertainty.messages import Message, say
+from uncertainty.procedures.budget.levels import level_of, place_of
+from uncertainty.results.budget import BudgetResult, PointResult
 
 # A material measure's range is its nominal value, which its certified value misses slightly.
 _VALUE_SLACK = 0.001
+_NEAR_ONE = 0.1
 
 
 def obstacles(budget: Mapping[str, Any], records: Records, result: BudgetResult) -> Iterator[Message]:
-    for name, use in plan_of(budget).references.items():
+    plan = plan_of(budget)
+    for name, use in plan.references.items():
         values = [point.inputs[name].value for point in result.points]
         slack = _VALUE_SLACK if use.use == "value" else 1e-12
         yield from out_of_range(records.references[name], values, result.points[0].inputs[name].unit, slack)
+    unlike = (_unlike_nominals(plan, records, point) for point in result.points)
+    yield from [fault for fault in unlike if fault][:1]
+    if fault := _resolution_fault(budget, records.instrument, result):
+        yield fault
+
+
+def _unlike_nominals(plan: Plan, records: Records, point: PointResult) -> Message | None:
+    """Like is compared with like where standards' values pass one to one into the result."""
+    name, output = plan.nominal or plan.level, point.outputs[plan.certified]
+    nominal = point.inputs.get(name)
+    if nominal is None or nominal.standard_uncertainty or not same_kind(nominal.unit, output.unit):
+        return None
+    standards = {}
+    for role, use in plan.references.items():
+        given = point.inputs[role]
+        if use.use != "reading" and same_kind(given.unit, output.unit):
+            gain = rescale(output.sensitivities.get(role, 0.0), output.unit, given.unit, difference=True)
+            if abs(abs(gain) - 1) < _NEAR_ONE:
+                standards[role] = math.copysign(rescale(given.value, given.unit, nominal.unit), gain)
+    total = abs(sum(standards.values()))
+    if not standards or math.isclose(total, abs(nominal.value), rel_tol=_VALUE_SLACK):
+        return None
+    return say(
+        "The item's nominal value is {nominal} {unit}, but it is compared with {value} {unit} ({names}). "
+        "Correct the nominal value, or choose a standard of the same one.",
+        nominal=nominal.value,
+        value=total,
+        unit=nominal.unit,
+        names=", ".join(records.references[role].name for role in standards),
+    ).coded("nominal_values_differ")
+
+
+def _resolution_fault(
+    budget: Mapping[str, Any], item: InstrumentData, result: BudgetResult
+) -> Message | None:
+    """The certificate prints the item's resolution, so its U must allow for that very one."""
+    if not item.resolution:
+        return None
+    plan, fixed = plan_of(budget), []
+    for name, given in budget["inputs"].items():
+        for part in given.get("components", []):
+            unit = part.get("unit") or declared_unit(name, budget)
+            if part.get("resolution") is None or part.get("relative") or not same_kind(unit, item.unit):
+                continue
+            if part.get("from_item"):
+                return None
+            if name not in plan.references:
+                fixed.append(rescale(part["resolution"], unit, item.unit, difference=True))
+    if any(math.isclose(each, item.resolution) for each in fixed):
+        return None
+    if fixed:
+        return say(
+            "The procedure counts on a resolution of {fixed} {unit}, but the item's record says {own} {unit}. "
+            "Correct the record, or let the procedure's component take the item's resolution.",
+            fixed=fixed[0],
+            own=item.resolution,
+            unit=item.unit,
+        ).coded("resolution_contradicts_record")
+    level = level_of(plan, result) or plan.level_name
+    for point in result.points:
+        step = in_result_unit(item.resolution, item.unit, place_of(plan, point, plan.certified, level))
+        if step and point.outputs[plan.certified].standard_uncertainty < step / math.sqrt(12) * (1 - 1e-6):
+            return say(
+                "The uncertainty is too small to include the item's resolution of {own} {unit}. Add a "
+                "component that takes it to the procedure. If the item has no display, clear it in the record.",
+                own=item.resolution,
+                unit=item.unit,
+            ).coded("resolution_left_out")
+    return None

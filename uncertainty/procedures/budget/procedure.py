@@ -22,6 +22,7 @@ from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.budget.adoption import derive, natural_unit
 from uncertainty.procedures.budget.certifying import certify
 from uncertainty.procedures.budget.composing import compose, plan_columns
+from uncertainty.procedures.budget.corrections import CORRECTIONS
 from uncertainty.procedures.budget.examples import examples
 from uncertainty.procedures.budget.obstacles import obstacles
 from uncertainty.procedures.budget.published import published
@@ -35,6 +36,15 @@ from uncertainty.stated.tables import Statement
 from uncertainty.tables.types import Column
 
 _MOST_SUGGESTED_ROWS = 400
+_SETTLED = {
+    "nonlinear",
+    "heavy_tails",
+    "validation_undecided",
+    "invalid_trials",
+    "low_coverage",
+    "few_readings",
+}
+"""Warnings that the simulation answers, or whose effect the certificate states."""
 
 
 class BudgetCalibration(Calibration[BudgetResult]):
@@ -46,6 +56,7 @@ class BudgetCalibration(Calibration[BudgetResult]):
     settings_type = BudgetSettings
     is_written_by_the_lab = True
     is_simulated = True
+    corrections = CORRECTIONS
 
     @property
     def plan(self) -> Plan:
@@ -122,6 +133,9 @@ class BudgetCalibration(Calibration[BudgetResult]):
 
     def obstacles(self, records: Records, result: BudgetResult) -> Iterator[Message]:
         return obstacles(self.definition, records, result)
+
+    def doubts(self, result: BudgetResult) -> list[Message]:
+        return [notice for notice in super().doubts(result) if notice.code not in _SETTLED]
 
     def awaits_simulation(self, result: BudgetResult) -> bool:
         certified = self.plan.certified

@@ -17,7 +17,7 @@ class BudgetSettings(Section):
 
 def input_settings(budget: Mapping[str, Any]) -> list[Setting]:
     plan = plan_of(budget)
-    hints = {plan.tolerance: say("Leave empty for no verdict."), plan.nominal: None}
+    hints = {**dict.fromkeys(plan.tolerances, say("Leave empty for no verdict.")), plan.nominal: None}
     return [
         Setting(
             verbatim(budget["inputs"][name].get("description", "")),

@@ -9,7 +9,8 @@ from uncertainty.calibration.measures import same_kind
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.budget.curve import curve_of
-from uncertainty.results.budget import BudgetResult, InputResult, OutputResult, PointResult
+from uncertainty.procedures.budget.levels import found, is_error
+from uncertainty.results.budget import BudgetResult, OutputResult
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, Axis, Chart, errors_plot
 from uncertainty.stated.printing import worst_verdict
@@ -43,8 +44,8 @@ class BudgetTables:
         self.curve = curve_of(result)
 
     def statement(self) -> Statement:
-        tables = [self._results(self.certified), self._noted_once()]
-        charts, annex, annex_charts = list(self._chart()), list(self._checks()), []
+        tables = [self._results(), *map(self._further, self.certified.further), self._noted_once()]
+        charts, annex, annex_charts = list(self._chart()), [*self._risks(), *self._checks()], []
         if self.curve and self.plan.layout == "cup_anemometer":
             tables = [self.curve.coefficients, *tables, self.curve.residuals]
             charts += self.curve.charts
@@ -78,55 +79,73 @@ class BudgetTables:
         else:
             return Summary(certified.description, verdict, lines[0])
         subject = say("{first}, {second}", first=certified.description, second=where)
-        return Summary(subject, verdict, lines[0] if len(lines) == 1 else None)
+        if len(lines) == 1 or not is_error(self.plan, self.result, certified.symbol):
+            return Summary(subject, verdict, lines[0] if len(lines) == 1 else None)
+        largest = max(lines, key=lambda line: abs(line.value))
+        remark = say("The largest error is given. A verdict is the worst of all points.")
+        return Summary(subject, verdict, largest, remark if verdict else say("The largest error is given."))
 
-    def _results(self, certified: CertifiedResults) -> StatedTable:
-        output = self.result.points[0].outputs[certified.symbol]
-        columns = [self._points()] if len(certified.lines) > 1 else []
+    def _results(self) -> StatedTable:
+        certified = self.certified
+        beside = [self._beside(name, self._values(name)) for name in self._shown()]
+        return StatedTable(certified.description, [*self._row_names(), *beside, self._stated(certified)])
+
+    def _further(self, certified: CertifiedResults) -> StatedTable:
+        return StatedTable(certified.description, [*self._row_names(), self._stated(certified)])
+
+    def _row_names(self) -> list[StatedColumn]:
+        lines = self.certified.lines
+        columns = [self._points()] if len(lines) > 1 else []
         if self._has_levels:
-            levels = [Number(line.level or 0.0, line.level_text) for line in certified.lines]
-            columns.append(self._beside(certified.level_symbol, levels))
-        columns += [self._beside(name, self._values(name)) for name in self._shown(certified)]
-        role: Role = "value"
-        stated = StatedColumn(
+            levels = [Number(line.level or 0.0, line.level_text) for line in lines]
+            columns.append(self._beside(self.certified.level_symbol, levels))
+        return columns
+
+    def _stated(self, certified: CertifiedResults) -> StatedColumn:
+        name = certified.symbol
+        return StatedColumn(
             certified.description,
             certified.lines,
-            certified.symbol,
+            name,
             certified.unit,
-            role,
-            is_difference=output.is_difference,
+            "error" if is_error(self.plan, self.result, name) else "value",
+            is_difference=self.result.points[0].outputs[name].is_difference,
         )
-        return StatedTable(certified.description, [*columns, stated])
 
-    def _shown(self, certified: CertifiedResults) -> list[str]:
-        """The reference's value and the indication: what is read or worked out in the level's kind of unit."""
-        first, fit = self.result.points[0], self.result.fit
-        names = [*self.plan.read, *first.outputs]
-        alike = [name for name in names if same_kind(_found(first, name).unit, certified.level_unit)]
-        if fit and self.plan.layout == "cup_anemometer":
-            alike.append(fit.x)
+    def _shown(self) -> list[str]:
+        """By default the reference's value and the indication: what has the level's kind of unit."""
+        first, fit, names = self.result.points[0], self.result.fit, self.plan.shown
+        if not names:
+            offered = [*self.plan.read, *first.outputs]
+            names = [
+                name for name in offered if same_kind(found(first, name).unit, self.certified.level_unit)
+            ]
+            if fit and self.plan.layout == "cup_anemometer":
+                names.append(fit.x)
+        stated = (*self.plan.all_certified, self.certified.level_symbol)
         return [
-            name for name in dict.fromkeys(alike) if name not in (certified.symbol, certified.level_symbol)
+            name
+            for name in dict.fromkeys(names)
+            if name not in stated and name in first.inputs | first.outputs
         ]
 
     def _values(self, name: str) -> list[Cell]:
-        found = [_found(point, name) for point in self.result.points]
+        values = [found(point, name) for point in self.result.points]
         return [
-            Number(each.value, digits.beside(each.value, 2 * each.standard_uncertainty)) for each in found
+            Number(each.value, digits.beside(each.value, 2 * each.standard_uncertainty)) for each in values
         ]
 
     def _beside(self, name: str, cells: list[Any]) -> StatedColumn:
-        found = _found(self.result.points[0], name)
-        role: Role = "reference" if name in self.plan.references else "indication"
-        if (
-            name not in self.plan.references
-            and isinstance(found, InputResult)
-            and not found.standard_uncertainty
-        ):
-            role = "nominal" if name == self.certified.level_symbol else role
-        is_difference = isinstance(found, OutputResult) and found.is_difference
+        first = found(self.result.points[0], name)
+        role: Role = "indication" if name in self.plan.read or isinstance(first, OutputResult) else ""
+        if name in self.plan.references:
+            role = "reference"
+        elif name == self.certified.level_symbol:
+            role = "reference" if first.standard_uncertainty and isinstance(first, OutputResult) else role
+            role = role if first.standard_uncertainty else "nominal"
+        is_difference = isinstance(first, OutputResult) and first.is_difference
         return StatedColumn(
-            self.meanings.get(name), cells, name, found.unit, role, is_difference=is_difference
+            self.meanings.get(name), cells, name, first.unit, role, is_difference=is_difference
         )
 
     def _points(self) -> StatedColumn:
@@ -187,22 +206,31 @@ class BudgetTables:
         ]
         yield StatedTable(say("GUM against Monte Carlo, by JCGM 101"), columns)
 
+    def _risks(self) -> Iterator[StatedTable]:
+        judged = [line.conformity for line in self.certified.lines if line.conformity]
+        if judged:
+            ratios = numbers((each.tur for each in judged), partial(digits.significant, digits=2))
+            chances = [Number(100 * each.probability, digits.chance(each.probability)) for each in judged]
+            columns = [
+                self._points(),
+                StatedColumn(say("Test uncertainty ratio"), ratios, "TUR"),
+                StatedColumn(say("Probability of conformity"), chances, "p_c", "%"),
+            ]
+            yield StatedTable(say("Conformity"), columns)
+
     def _budgets(self) -> Iterator[StatedBudget]:
-        symbol, unit = self.certified.symbol, difference_unit(self.certified.unit)
-        for point, line in zip(self.result.points, self.certified.lines, strict=True):
-            output = point.outputs[symbol]
-            place = say("point {label}", label=point.point) if len(self.result.points) > 1 else None
-            u = output.standard_uncertainty
-            yield StatedBudget(
-                place, symbol, unit, output.budget, u, line, output.dof, output.covariance_share
-            )
+        for certified in (self.certified, *self.certified.further):
+            symbol, unit = certified.symbol, difference_unit(certified.unit)
+            for point, line in zip(self.result.points, certified.lines, strict=True):
+                output = point.outputs[symbol]
+                place = say("point {label}", label=point.point) if len(self.result.points) > 1 else None
+                u = output.standard_uncertainty
+                yield StatedBudget(
+                    place, symbol, unit, output.budget, u, line, output.dof, output.covariance_share
+                )
 
 
 def meanings_of(document: Mapping[str, Any]) -> dict[str, Message]:
     """What the document's author says that each name means."""
     named = {**document.get("inputs", {}), **document.get("outputs", {})}
     return {name: verbatim(given["description"]) for name, given in named.items() if given.get("description")}
-
-
-def _found(point: PointResult, name: str) -> InputResult | OutputResult:
-    return point.outputs.get(name) or point.inputs[name]

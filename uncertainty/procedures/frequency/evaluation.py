@@ -1,5 +1,6 @@
 """A frequency standard's offset and stability, from phase or frequency readings."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
@@ -7,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from uncertainty.calibration.certifying import USUAL_COVERAGE
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.procedures.frequency.allan import largest_factor, octave_factors, stability
+from uncertainty.procedures.frequency.allan import largest_factor, octave_factors, offset_scatter, stability
 from uncertainty.procedures.frequency.result import FrequencyResult, OffsetUncertainty, PhaseTrace
 from uncertainty.rounding import round_result
 from uncertainty.schema import Document, Section, parse
@@ -31,7 +33,7 @@ _COLUMNS = {
         ("fractional", "", say("Fractional frequency")),
     ]
 }
-_COVERAGE_FACTOR = 2.0
+_NEGLIGIBLE = 1e-12
 _PLOTTED_POINTS = 1000
 _IMPLAUSIBLE_OFFSET = 0.01
 
@@ -51,6 +53,8 @@ class FrequencyDocument(Document):
     kind: Literal["phase", "frequency", "fractional"]
     interval: float = Field(gt=0)
     nominal: float | None = Field(default=None, gt=0)
+    resolution: float | None = Field(default=None, gt=0)
+    """Of the counter, in the readings' unit."""
     values: list[float] | None = Field(default=None, max_length=MAX_ROWS, fail_fast=True)
     factors: list[Annotated[int, Field(ge=1)]] | None = Field(default=None, max_length=MAX_FACTORS)
     reference: Reference | None = None
@@ -77,6 +81,7 @@ def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
         factors = list(dict.fromkeys(study.factors or octave_factors(len(times))))
         longest = largest_factor(len(times))
         deviations = [stability(residuals, study.interval, factor) for factor in factors if factor <= longest]
+        uncertainty = _uncertainty(study, study.reference, offset, residuals) if study.reference else None
     return FrequencyResult(
         title=study.title,
         notices=list(_notices(study, measured, factors, longest)),
@@ -86,7 +91,7 @@ def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
         duration=float(times[-1]),
         offset=offset,
         offset_bound=bound,
-        uncertainty=_uncertainty(study.reference, offset, bound) if study.reference else None,
+        uncertainty=uncertainty,
         stability=deviations,
         phase=_thinned(times, phase),
     )
@@ -141,21 +146,42 @@ def _notices(study: FrequencyDocument, offset: float, factors: list[int], longes
         )
 
 
-def _uncertainty(reference: Reference, offset: float, bound: float) -> OffsetUncertainty:
+def _uncertainty(
+    study: FrequencyDocument, reference: Reference, offset: float, residuals: Floats
+) -> OffsetUncertainty:
+    from uncertainty.coverage import coverage_factor, truncated  # SciPy is slow to import.
+
+    scatter, dof = offset_scatter(residuals, study.interval, is_fitted=study.kind == "phase")
     terms = [
         Term("cal", certificate_label(reference.name), reference.expanded, reference.k, "normal"),
         Term("drift", drift_label(reference.name), reference.drift, ROOT_3),
-        Term("offset_bound", say("Largest phase residual over the duration"), bound, ROOT_3),
+        Term("noise", say("Noise, from the stability"), scatter, 1.0, "t", dof),
     ]
-    expanded = _COVERAGE_FACTOR * combined(terms)
-    check_finite(expanded)
+    if study.resolution:
+        terms.append(_resolution_term(study, study.resolution, (len(residuals) - 1) * study.interval))
+    u = combined(terms)
+    check_finite(u)
+    share = (scatter / u) ** 4 if u else 0.0
+    effective = dof / share if share > _NEGLIGIBLE else math.inf
+    k = float(coverage_factor(USUAL_COVERAGE, truncated(effective)))
+    check_finite(k * u)
     return OffsetUncertainty(
-        standard_uncertainty=combined(terms),
-        coverage_factor=_COVERAGE_FACTOR,
-        expanded_uncertainty=expanded,
-        rounded=round_result(offset, expanded),
+        standard_uncertainty=u,
+        dof=effective if math.isfinite(effective) else None,
+        coverage_factor=k,
+        expanded_uncertainty=k * u,
+        rounded=round_result(offset, k * u),
         budget=budget_rows(terms, ""),
     )
+
+
+def _resolution_term(study: FrequencyDocument, resolution: float, duration: float) -> Term:
+    """It is not averaged away: a steady source rounds every reading in the same direction."""
+    label = say("Resolution of the counter")
+    if study.kind == "phase":
+        return Term("resolution", label, resolution / duration, math.sqrt(6), "triangular")
+    step = resolution / study.nominal if study.kind == "frequency" and study.nominal else resolution
+    return Term("resolution", label, step, 2 * ROOT_3)
 
 
 def _thinned(times: Floats, phase: Floats) -> PhaseTrace:

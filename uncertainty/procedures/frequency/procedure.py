@@ -1,5 +1,6 @@
 """The `frequency` procedure."""
 
+import math
 from collections.abc import Collection, Iterator
 from typing import Annotated, Any, Literal
 
@@ -7,7 +8,8 @@ from pydantic import Field
 
 from uncertainty.calibration import adoption
 from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.measures import same_kind
+from uncertainty.calibration.corrections import Correction
+from uncertainty.calibration.measures import rescale, same_kind
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import chosen
@@ -34,6 +36,29 @@ _KINDS = {
     "frequency": say("Frequency in Hz"),
     "fractional": say("Fractional frequency"),
 }
+_CORRECTIONS = (
+    Correction(
+        "frequency_noise",
+        "1.0.0",
+        say(
+            "The uncertainty of a frequency offset includes the noise, and k allows for how well that is known."
+        ),
+        ("result.uncertainty.*", "certified.lines.*"),
+    ),
+    Correction(
+        "stated_drift",
+        "1.0.0",
+        say("A reference's drift is the larger of the stated and the observed."),
+        ("document.reference.drift",),
+        lambda issued, now: now["document"]["reference"]["drift"] > issued["document"]["reference"]["drift"],
+    ),
+    Correction(
+        "counter_resolution",
+        "1.0.0",
+        say("Readings without scatter need the counter's resolution."),
+        obstacle="missing_resolution",
+    ),
+)
 
 
 class FrequencySettings(Section):
@@ -42,6 +67,10 @@ class FrequencySettings(Section):
     ]
     interval: Annotated[float, Setting(say("Time between readings"), unit="s")] = Field(gt=0)
     nominal: Annotated[float, Setting(say("Nominal frequency"), unit="Hz")] = Field(gt=0)
+    resolution: Annotated[
+        float | None,
+        Setting(say("Resolution of the counter"), say("In the unit of the readings."), is_required=True),
+    ] = Field(default=None, gt=0)
 
 
 class FrequencyCalibration(Calibration[FrequencyResult]):
@@ -52,6 +81,7 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
     document_type = evaluation.FrequencyDocument
     settings_type = FrequencySettings
     column_key = "values"
+    corrections = _CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         return evaluation.columns(document)
@@ -80,6 +110,21 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
         reference = records.references[_ROLE.key]
         if result.nominal and same_kind(reference.unit, "Hz"):
             yield from out_of_range(reference, [result.nominal], "Hz")
+        if not records.settings.get("resolution") and _is_flat(result):
+            yield say(
+                "The readings show no scatter, so the counter's resolution sets the uncertainty. "
+                "Enter it in the run's details."
+            ).coded("missing_resolution")
+        item = records.instrument
+        if item.resolution and result.nominal and result.uncertainty and same_kind(item.unit, "Hz"):
+            step = rescale(item.resolution, item.unit, "Hz") / result.nominal
+            if result.uncertainty.standard_uncertainty < step / math.sqrt(12) * (1 - 1e-6):
+                yield say(
+                    "The uncertainty is too small to include the item's resolution of {own} {unit}. Give it as "
+                    "the counter's resolution. If the item has no display, clear it in the record.",
+                    own=item.resolution,
+                    unit=item.unit,
+                ).coded("resolution_left_out")
 
     def certify(self, document: Data, result: FrequencyResult, terms: Terms) -> CertifiedResults:
         return certifying.certify(result, terms)
@@ -99,6 +144,11 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
     @classmethod
     def published(cls) -> list[Published]:
         return [examples.published()]
+
+
+def _is_flat(result: FrequencyResult) -> bool:
+    """Whether only the arithmetic's own rounding is left once the offset is taken out."""
+    return result.offset_bound <= 1e-12 * abs(result.offset)
 
 
 PROCEDURE = FrequencyCalibration

@@ -21,6 +21,7 @@ class PhaseTrace(Record):
 
 class OffsetUncertainty(Record):
     standard_uncertainty: float
+    dof: float | None = None
     coverage_factor: float
     expanded_uncertainty: float
     rounded: Rounded

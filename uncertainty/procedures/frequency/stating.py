@@ -42,7 +42,7 @@ def state(result: FrequencyResult, certified: CertifiedResults | None) -> Statem
         charts.append(Chart("stability", caption, partial(_stability_plot, result)))
     if line and result.uncertainty:
         found = result.uncertainty
-        budgets.append(StatedBudget(None, "y", "", found.budget, found.standard_uncertainty, line))
+        budgets.append(StatedBudget(None, "y", "", found.budget, found.standard_uncertainty, line, found.dof))
     return Statement(
         Summary(subject, line=line),
         [_offset(result, line), _stability(result)],

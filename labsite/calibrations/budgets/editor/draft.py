@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from labsite.calibrations.budgets.editor.fields import AMOUNTS, DISTRIBUTIONS, KINDS, SOURCES
+from labsite.calibrations.budgets.editor.fields import AMOUNTS, DISTRIBUTIONS, KINDS, SOURCES, STATEMENTS
 from labsite.calibrations.budgets.editor.rows import Fault, Row
 
 RowType = TypeVar("RowType", bound=Row)
 
 _FIELD_ID = re.compile(r"([a-z])([0-9]{1,9})-(\w+)")
 _INPUT_FIELDS = ("value", "unit", "description", "source")
-_RESULT_FIELDS = ("result_unit", "result_description", "lower", "upper")
+_RESULT_FIELDS = ("result_unit", "result_description", "lower", "upper", "limit_percent")
 
 
 class Component(Row):
@@ -130,6 +130,10 @@ class Draft:
     groups: list[Group] = field(default_factory=list)
     last_key: int = 0
     needs_unknown: bool = False
+
+    @property
+    def statement_label(self) -> Any:
+        return STATEMENTS[self.settings.choice("statement") or "checked"]
 
     @classmethod
     def from_form(cls, data: Mapping[str, str], original: Mapping[str, Any]) -> "Draft":

@@ -51,6 +51,13 @@ SOURCES = {
     "read_on_reference": _("Read on a reference at every point"),
     "once_on_reference": _("Read on a reference once"),
 }
+STATEMENTS = {
+    "": _("As usual: ± U, checked by Monte Carlo"),
+    "checked": _("± U by the GUM, widened where Monte Carlo asks for it"),
+    "monte_carlo": _("± U and k from Monte Carlo"),
+    "gum": _("± U by the GUM alone"),
+    "interval": _("An interval wherever JCGM 101 does not validate ± U"),
+}
 
 FIELDS = {
     "title": Field(_("Title"), "text"),
@@ -77,6 +84,8 @@ FIELDS = {
     "result_description": Field(_("What the result is"), "text"),
     "lower": Field(_("Lower limit")),
     "upper": Field(_("Upper limit")),
+    "limit_percent": Field(_("Plus this many %")),
+    "limit_of": Field(_("of"), "name"),
     # A component
     "kind": Field(_("What you know"), "select", KINDS),
     "label": Field(_("Source"), "text"),
@@ -93,6 +102,7 @@ FIELDS = {
     "type": Field(_("Type of evaluation"), "select", {"": _("As usual"), "A": "A", "B": "B"}),
     "reference": Field(_("Reference standard"), "text"),
     "per_point": Field(_("A factor for each point"), "text"),
+    "from_item": Field(_("A run takes the item's own"), "check"),
     "stand_in": Field(_("Replaced by the reference's own figures"), "check"),
     # A correlation
     "first": Field(_("Input"), "name"),
@@ -122,6 +132,7 @@ FIELDS = {
         },
     ),
     "guard_band": Field(_("Guard band, times U")),
+    "least_tur": Field(_("No pass where tolerance ÷ U is below")),
     # The simulation
     "adaptive": Field(_("As many trials as the tolerance needs"), "check"),
     "trials": Field(_("Trials")),
@@ -133,6 +144,9 @@ FIELDS = {
     "method": Field(_("Method, as the certificate prints it"), "lines"),
     "quantity": Field(_("Quantity in the accredited scope"), "text"),
     "certified": Field(_("Certified result"), "name"),
+    "also_certified": Field(_("Certify it too"), "check"),
+    "shown": Field(_("Print it beside the results"), "check"),
+    "statement": Field(_("The certificate states"), "select", STATEMENTS),
     "level": Field(_("Place in the range is given by"), "name"),
     "source": Field(_("In a run"), "select", SOURCES),
     "order": Field(_("Order")),
@@ -141,6 +155,9 @@ FIELDS = {
     "repeats": Field(_("Suggested readings a point")),
     "tolerance": Field(_("Each item's tolerance"), "name"),
     "nominal": Field(_("Around the nominal value"), "name"),
+    "tolerance_percent": Field(_("Plus a share of the reading"), "name"),
+    "tolerance_of": Field(_("The reading is"), "name"),
+    "tolerance_steps": Field(_("Plus a number of digits"), "name"),
     "layout": Field(
         _("Certificate layout"), "select", {"": _("Plain"), "cup_anemometer": _("Cup anemometer")}
     ),

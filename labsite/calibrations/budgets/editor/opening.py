@@ -15,12 +15,17 @@ from uncertainty.budget.plan import Plan
 from uncertainty.model.names import free_names
 from uncertainty.schema import parse
 
+_NAMES_IN_A_PLAN = ("certified", "level", "tolerance", "nominal", "tolerance_percent", "tolerance_of")
+
 
 def draft_of(document: Mapping[str, Any]) -> Draft:
     budget = parse(schema.BudgetDocument, document)
     draft = Draft(document)
     _open_quantities(draft, budget)
     ids = {quantity.name: quantity.id for quantity in draft.quantities}
+    for quantity in draft.outputs:
+        if limits := budget.outputs[quantity.name].limits:
+            quantity.typed |= _texts(limit_percent=limits.percent, limit_of=ids.get(limits.of))
     draft.settings.typed = _texts(**_settings(budget), **_fit(budget.fit, ids), **_simulation(budget))
     for pair in budget.correlations:
         first, second = (ids[name] for name in pair.between)
@@ -78,7 +83,7 @@ def _open_quantities(draft: Draft, budget: schema.BudgetDocument) -> None:
                 reported=True,
                 result_unit=output.unit,
                 result_description=output.description,
-                **(output.limits.model_dump() if output.limits else {}),
+                **(output.limits.model_dump(include={"lower", "upper"}) if output.limits else {}),
             )
 
 
@@ -97,6 +102,7 @@ def _component(component: schema.Component) -> dict[str, str]:
         "type",
         "reference",
         "per_point",
+        "from_item",
     }
     return _texts(
         kind="interval" if component.probability else form,
@@ -122,6 +128,7 @@ def _settings(budget: schema.BudgetDocument) -> dict[str, Any]:
         "rounding": _unless(budget.rounding.mode, "nearest"),
         "rule": _unless(budget.decision_rule.kind, "simple"),
         "guard_band": _unless(budget.decision_rule.guard_band, 1),
+        "least_tur": _unless(budget.decision_rule.least_tur, 1),
     }
 
 
@@ -157,8 +164,14 @@ def _open_plan(draft: Draft, plan: Plan, ids: Mapping[str, str]) -> None:
         points="\n".join(plan.points),
         repeats=_unless(plan.repeats, 1),
         layout=plan.layout,
-        **{key: ids.get(getattr(plan, key)) for key in ("certified", "level", "tolerance", "nominal")},
+        statement=plan.statement,
+        tolerance_steps=ids.get(plan.tolerance_digits),
+        **{key: ids.get(getattr(plan, key)) for key in _NAMES_IN_A_PLAN},
     )
+    for quantity in draft.quantities:
+        quantity.typed |= _texts(
+            also_certified=quantity.name in plan.also_certified, shown=quantity.name in plan.shown
+        )
     for quantity in draft.inputs:
         for source, names in {"read": plan.read, "once": plan.read_once}.items():
             if quantity.name in names:

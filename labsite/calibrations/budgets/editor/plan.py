@@ -12,8 +12,23 @@ from labsite.calibrations.budgets.editor.rows import given
 
 def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
     settings, outputs = draft.settings, names_by_id(draft.outputs)
-    own = ("certified", "level", "repeats", "tolerance", "nominal", "layout")
-    places.add("calibration", settings, "is_procedure", **{key: key for key in own})
+    own = (
+        "certified",
+        "level",
+        "repeats",
+        "tolerance",
+        "nominal",
+        "layout",
+        "tolerance_percent",
+        "tolerance_of",
+    )
+    places.add(
+        "calibration",
+        settings,
+        "is_procedure",
+        tolerance_digits="tolerance_steps",
+        **{key: key for key in own},
+    )
     if len(outputs) == 1 and settings.text("certified") not in outputs:
         settings.typed["certified"] = next(iter(outputs))
     if settings.text("certified") not in outputs:
@@ -28,14 +43,18 @@ def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
             settings.ask(field, message)
         return choices.get(settings.text(field))
 
+    named = outputs | names_by_id(draft.inputs)
     not_once = _("What sets each item's limits must be read once for the run. Choose it again.")
     return given(
         method=settings.text("method"),
         quantity=settings.text("quantity"),
         certified=outputs.get(settings.text("certified")),
-        level=chosen(
-            "level", outputs | names_by_id(draft.inputs), _("Choose what gives the place in the range.")
+        also_certified=[each.name for each in draft.outputs if each.text("also_certified")],
+        shown=list(
+            dict.fromkeys(each.name for each in (*draft.inputs, *draft.outputs) if each.text("shown"))
         ),
+        statement=settings.choice("statement"),
+        level=chosen("level", named, _("Choose what gives the place in the range.")),
         read=list(read.values()),
         read_once=list(once.values()),
         points=settings.lines("points"),
@@ -43,6 +62,9 @@ def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
         references={each.name: _reference(each, places) for each in draft.inputs if each.has_reference},
         tolerance=chosen("tolerance", once, not_once),
         nominal=chosen("nominal", once, not_once),
+        tolerance_percent=chosen("tolerance_percent", once, not_once),
+        tolerance_digits=chosen("tolerance_steps", once, not_once),
+        tolerance_of=named.get(settings.text("tolerance_of")),
         layout=settings.choice("layout"),
     )
 

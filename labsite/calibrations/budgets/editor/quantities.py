@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.budgets.editor.draft import Component, Draft, Quantity
+from labsite.calibrations.budgets.editor.draft import Component, Draft, Quantity, names_by_id
 from labsite.calibrations.budgets.editor.fields import AMOUNTS
 from labsite.calibrations.budgets.editor.places import Places
 from labsite.calibrations.budgets.editor.rows import Row, given
@@ -55,10 +55,18 @@ class QuantityReader:
 
     def _output(self, quantity: Quantity) -> dict[str, Any]:
         self.places.add(f"outputs.{quantity.name}", quantity, "result_unit", limits="lower")
+        self.places.add(
+            f"outputs.{quantity.name}.limits", quantity, "lower", percent="limit_percent", of="limit_of"
+        )
+        percent, names = (
+            quantity.number("limit_percent"),
+            names_by_id([*self.draft.outputs, *self.draft.inputs]),
+        )
+        share = given(percent=percent, of=names.get(quantity.text("limit_of"))) if percent is not None else {}
         return given(
             unit=self._unit(quantity, "result_unit"),
             description=quantity.text("result_description"),
-            limits=given(lower=quantity.number("lower"), upper=quantity.number("upper")),
+            limits=given(lower=quantity.number("lower"), upper=quantity.number("upper"), **share),
         )
 
     def _input(self, quantity: Quantity) -> dict[str, Any]:
@@ -90,6 +98,7 @@ class QuantityReader:
             **stated,
             unit=self._component_unit(component, quantity),
             relative=True if component.text("relative") else None,
+            from_item=True if component.kind == "resolution" and component.text("from_item") else None,
             dof=component.number("dof"),
             type=component.choice("type"),
             reference=component.text("reference"),

@@ -13,7 +13,7 @@ def read_settings(draft: Draft, places: Places) -> dict[str, Any]:
     settings = draft.settings
     places.add("coverage", settings, "coverage_k", probability="coverage_probability")
     places.add("rounding", settings, "digits")
-    places.add("decision_rule", settings, "guard_band")
+    places.add("decision_rule", settings, "guard_band", least_tur="least_tur")
     return given(
         correlations=_correlations(draft, places),
         simultaneous=_groups(draft, places),
@@ -21,7 +21,11 @@ def read_settings(draft: Draft, places: Places) -> dict[str, Any]:
             probability=settings.percentage("coverage_probability"), k=settings.number("coverage_k")
         ),
         rounding=given(digits=settings.whole("digits"), mode=settings.choice("rounding")),
-        decision_rule=given(kind=settings.choice("rule"), guard_band=settings.number("guard_band")),
+        decision_rule=given(
+            kind=settings.choice("rule"),
+            guard_band=settings.number("guard_band"),
+            least_tur=settings.number("least_tur"),
+        ),
         monte_carlo=_simulation(settings, places),
         fit=_fit(draft, places),
         check_units=False if settings.text("labels_only") else None,

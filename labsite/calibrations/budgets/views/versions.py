@@ -27,6 +27,7 @@ from labsite.calibrations.presentation.charts.plotting import plot_svg
 from labsite.calibrations.presentation.spreadsheets import sheets_of
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import download, form_page, posted, whole_number
+from uncertainty.budget.plan import plan_of
 from uncertainty.documents import to_toml
 
 
@@ -78,7 +79,7 @@ def version_export(request: HttpRequest, pk: int, number: int, extension: str) -
 def version_changes(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     since = whole_number(request.GET.get("since")) or number - 1
     version, earlier = find_version(pk, number), find_version(pk, since)
-    changes = changes_between(earlier.document, version.document)
+    changes = changes_between(earlier.effective_document, version.effective_document)
     return render(
         request, "budgets/changes.html", {"version": version, "earlier": earlier, "changes": changes}
     )
@@ -105,7 +106,7 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         save,
         template="budgets/approve.html",
         earlier=earlier,
-        changes=changes_between(earlier.document, version.document) if earlier else [],
+        changes=changes_between(earlier.effective_document, version.effective_document) if earlier else [],
         **_contents(version),
     )
 
@@ -125,6 +126,21 @@ def version_copy(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     return redirect("budget-edit", copy.budget_id, copy.number)
 
 
+@require_POST
+@needs(Role.TECHNICIAN)
+def version_move_on(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """The next version of a procedure from release 1.0.0, which states y ± U."""
+    version = find_version(pk, number)
+    if not version.keeps_the_interval_rule:
+        raise Http404
+    document = version.with_statement("checked")
+    return redirect(
+        services.add_version(
+            actor=actor_of(request), budget=version.budget, document=document, based_on=number
+        )
+    )
+
+
 def _contents(version: BudgetVersion) -> dict[str, Any]:
     """What budgets/contents.html shows."""
     chart = reverse("budget-chart", args=[version.budget_id, version.number, "name"])
@@ -132,7 +148,8 @@ def _contents(version: BudgetVersion) -> dict[str, Any]:
         "version": version,
         "result": selectors.version_result(version),
         "charts_url": chart.removesuffix("name.svg"),
-        "draft": draft_of(version.document) if version.is_procedure else None,
+        "draft": draft_of(version.effective_document) if version.is_procedure else None,
+        "tolerances": plan_of(version.document).tolerances if version.is_procedure else [],
         "entered": entered_tables(version.document),
     }
 

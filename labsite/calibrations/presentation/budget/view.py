@@ -58,6 +58,7 @@ class BudgetView:
         document: Mapping[str, Any] | None = None,
         certified: CertifiedResults | None = None,
     ) -> None:
+        self.is_procedure = bool(document and document.get("calibration"))
         self.result, self.document, self.certified = result, document or {}, certified
         self.meanings = meanings_of(self.document)
         self.curve = curve_of(result)

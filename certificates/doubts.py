@@ -1,0 +1,51 @@
+"""What a reviewer must acknowledge, because the certificate neither prints it nor is stopped by it."""
+
+from collections.abc import Iterator
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from django.utils.translation import gettext as _
+
+from certificates.review import Review
+from labsite.calibrations.runs.readings import stages_of
+from labsite.calibrations.runs.summary import summarise
+from labsite.common.errors import in_words
+from labsite.lab.models import Lab
+
+
+def doubts_of(review: Review, site_url: str) -> list[str]:
+    """`site_url` is the address at which the reviewer works."""
+    return list(dict.fromkeys([*_of_the_result(review), *_of_the_cover(review, site_url)]))
+
+
+def public_address(site_url: str) -> str:
+    """Where QR codes lead."""
+    return Lab.current().site_url or site_url.rstrip("/")
+
+
+def _of_the_result(review: Review) -> Iterator[str]:
+    for stage in review.content.stages:
+        yield from map(in_words, stage.calibration.doubts(stage.result))
+    for each in stages_of(review.run):
+        yield from (mark.message for mark in summarise(review.run, each).outliers)
+
+
+def _of_the_cover(review: Review, site_url: str) -> Iterator[str]:
+    if not review.content.customer.address.strip():
+        yield _(
+            "The customer has no street address, which ISO/IEC 17025 asks for. Enter it on the customer’s page."
+        )
+    if _is_local(address := public_address(site_url)):
+        message = _(
+            "The QR code would lead to {address}, which the customer cannot reach. "
+            "An administrator enters this site’s public address under Lab."
+        )
+        yield message.format(address=address)
+
+
+def _is_local(address: str) -> bool:
+    host = urlsplit(address).hostname or ""
+    try:
+        return not ip_address(host).is_global
+    except ValueError:
+        return "." not in host or host.endswith((".localhost", ".local", ".lan", ".internal"))
