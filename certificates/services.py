@@ -18,8 +18,9 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.checks import has_hand_in
+from labsite.calibrations.runs.copies import copy_for_replacement
 from labsite.calibrations.runs.guards import stored_run
-from labsite.calibrations.runs.services import copy_for_replacement, freeze_run
+from labsite.calibrations.runs.services import freeze_run
 from labsite.common.errors import Conflict, required_reason
 from labsite.equipment.services import schedule_next_calibration
 from labsite.lab.models import Lab

@@ -196,6 +196,10 @@ LOGGING = {
 # How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
 HISTORY_DESCRIBERS = {
     "calibrations.run.settings": "labsite.calibrations.runs.history.describe_settings",
+    "calibrations.furthersection.settings": "labsite.calibrations.runs.history.describe_settings",
+    "calibrations.runreference.section": "labsite.calibrations.runs.history.describe_section",
+    "calibrations.readingbatch.section": "labsite.calibrations.runs.history.describe_section",
+    "calibrations.readingbatch.table": "labsite.calibrations.runs.history.describe_table",
     "calibrations.readingbatch.columns": "labsite.calibrations.runs.history.describe_columns",
 }
 HISTORY_LEAVES_OUT = {

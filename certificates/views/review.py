@@ -20,11 +20,11 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import checks, readings
+from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.calibrations.runs.selectors import RUNS
 from labsite.calibrations.runs.services import return_run, simulate_run
-from labsite.calibrations.runs.summary import summarise
+from labsite.calibrations.runs.summary import summarise_run
 from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.errors import BAD_INPUT, Conflict, explain
 from labsite.common.forms import show_error
@@ -158,7 +158,7 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
                 if obstacle.code != "not_simulated"
             ],
         }
-    summaries = [summarise(run, stage) for stage in readings.stages_of(run)]
+    summaries = summarise_run(run)
     return context | {"summaries": summaries}
 
 

@@ -45,7 +45,11 @@ def _results() -> Schemas:
         "outliers": {
             "description": "Readings far from their neighbours, until it is approved. They are never dropped.",
             "type": "array",
-            "items": {"type": "object", "properties": outlier, "required": list(outlier)},
+            "items": {
+                "type": "object",
+                "properties": outlier | {"table": {"type": "string"}},
+                "required": list(outlier),
+            },
         },
     }
     schemas["RunResult"] = {

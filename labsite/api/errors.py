@@ -50,7 +50,12 @@ def refuse_unknown(given: Iterable[str], known: Iterable[str]) -> None:
 
 def fault_of(error: Refusal | DocumentError) -> Fault:
     row, column = getattr(error, "row", None), getattr(error, "column", None)
-    return fault(error.code, explain(error), error.field) | {"row": row, "column": column}
+    found = fault(error.code, explain(error), error.field) | {"row": row, "column": column}
+    if getattr(error, "section", 1) != 1:
+        found["section"] = vars(error)["section"]
+    if getattr(error, "table", ""):
+        found["table"] = vars(error)["table"]
+    return found
 
 
 def fault(code: str, message: str, field: str = "") -> Fault:

@@ -46,6 +46,10 @@ _FAULT = {
     "row": {"type": ["integer", "null"], "description": "In a table, from 1."},
     "column": {"type": ["string", "null"]},
 }
+_PLACE = {
+    "section": {"type": "integer", "description": "Of the run, where it is not the first."},
+    "table": {"type": "string", "description": "Its key, where it is not the section's main table."},
+}
 _ERROR = {
     **_FAULT,
     "others": {"type": "array", "items": component("Fault"), "description": "Further faults."},
@@ -91,12 +95,13 @@ def complete(result: Json, **_hook_arguments: Any) -> Json:
             if "oneOf" in field:
                 field["anyOf"] = field.pop("oneOf")
     schemas["PatchedRunChangeRequest"]["required"] = ["revision"]
+    schemas["PatchedSectionChangeRequest"]["required"] = ["revision"]
     schemas["PatchedBudgetChangeRequest"]["required"] = ["is_archived"]
     added = engine_schemas() | {
-        "Fault": {"type": "object", "properties": _FAULT, "required": list(_FAULT)},
+        "Fault": {"type": "object", "properties": _FAULT | _PLACE, "required": list(_FAULT)},
         "Error": {
             "type": "object",
-            "properties": _ERROR,
+            "properties": _ERROR | _PLACE,
             "required": list(_ERROR),
             "examples": [_ERROR_EXAMPLE],
         },

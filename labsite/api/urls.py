@@ -11,11 +11,13 @@ from labsite.api.resources.budgets import Budgets, BudgetVersions
 from labsite.api.resources.calculations import Calculations
 from labsite.api.resources.certificates import Certificates
 from labsite.api.resources.equipment import Customers, Instruments
+from labsite.api.resources.instrument_ranges import InstrumentRanges
 from labsite.api.resources.jobs import Jobs
 from labsite.api.resources.procedures import Procedures
 from labsite.api.resources.readings import OriginalFiles, Readings
 from labsite.api.resources.references import ReferenceCertificates, References
 from labsite.api.resources.runs import Runs
+from labsite.api.resources.sections import Sections
 
 app_name = "api"
 
@@ -37,6 +39,10 @@ urlpatterns = [
     _route("customers/<int:pk>/", "customer-detail", Customers, **_DETAIL),
     _route("instruments/", "instrument-list", Instruments, **_LIST),
     _route("instruments/<int:pk>/", "instrument-detail", Instruments, **_DETAIL),
+    _route("instruments/<int:pk>/ranges/", "instrument-range-list", InstrumentRanges, **_LIST),
+    _route(
+        "instruments/<int:pk>/ranges/<int:range_id>/", "instrument-range-detail", InstrumentRanges, **_DETAIL
+    ),
     _route("references/", "reference-list", References, **_LIST),
     _route("references/<int:pk>/", "reference-detail", References, **_DETAIL),
     _route(
@@ -56,6 +62,10 @@ urlpatterns = [
     _route("procedures/", "procedure-list", Procedures, get="list"),
     _route("runs/", "run-list", Runs, **_LIST),
     _route("runs/<int:pk>/", "run-detail", Runs, **_DETAIL),
+    _route("runs/<int:pk>/repeat/", "run-repeat", Runs, post="repeat"),
+    _route("runs/<int:pk>/sections/", "run-section-list", Sections, get="list"),
+    _route("runs/<int:pk>/sections/<int:number>/", "run-section-detail", Sections, **_DETAIL),
+    _route("runs/<int:pk>/sections/<int:number>/remove/", "run-section-remove", Sections, post="remove"),
     _route("runs/<int:pk>/columns/", "run-columns", Runs, get="columns"),
     _route("runs/<int:pk>/readings/", "run-readings", Readings, **_LIST, put="replace"),
     _route("runs/<int:pk>/files/", "run-file-list", OriginalFiles, get="list"),

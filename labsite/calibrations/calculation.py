@@ -15,6 +15,7 @@ class StageCalculation(Record):
     document: dict[str, Any]
     result: Result
     certified: CertifiedResults
+    section: int = 1
 
     @property
     def calibration(self) -> Calibration[Any]:

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from labsite.equipment.instrument_ranges.views import range_edit
 from labsite.equipment.views import customers, instruments, references, scope
 
 _CERTIFICATES = "references/<int:reference_pk>/certificates"
@@ -13,6 +14,8 @@ urlpatterns = [
     path("instruments/new/", instruments.instrument_edit, name="instrument-create"),
     path("instruments/<int:pk>/", instruments.instrument_detail, name="instrument-detail"),
     path("instruments/<int:pk>/edit/", instruments.instrument_edit, name="instrument-edit"),
+    path("instruments/<int:pk>/ranges/new/", range_edit, name="instrument-range-create"),
+    path("instruments/<int:pk>/ranges/<int:range_pk>/edit/", range_edit, name="instrument-range-edit"),
     path("references/", references.reference_list, name="reference-list"),
     path("references/new/", references.reference_edit, name="reference-create"),
     path("references/<int:pk>/", references.reference_detail, name="reference-detail"),

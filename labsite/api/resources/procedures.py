@@ -12,6 +12,7 @@ from labsite.api.results import WordsField
 from labsite.calibrations.models import Run
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.runs import procedures
+from labsite.calibrations.runs.places import Place
 from uncertainty.tables.types import Column
 
 
@@ -31,6 +32,18 @@ class RoleSerializer(serializers.Serializer):
     unit = serializers.CharField(help_text="The reference's own unit must be of this kind.")
 
 
+class TableSerializer(serializers.Serializer):
+    table = serializers.CharField(
+        source="key", help_text="Its key. Empty for the main one, which needs no name."
+    )
+    title = WordsField(source="table.title", allow_null=True)
+    role = serializers.CharField(
+        source="table.role",
+        help_text="Of the reference that it is measured against, where there are several.",
+    )
+    is_optional = serializers.BooleanField(source="table.is_optional")
+
+
 class ProcedureSerializer(serializers.Serializer):
     title = serializers.CharField()
     procedure = serializers.ChoiceField(procedure_choices())
@@ -42,6 +55,10 @@ class ProcedureSerializer(serializers.Serializer):
     settings = serializers.DictField(help_text="A JSON Schema of the run's `settings`.")
     columns = ColumnSerializer(
         many=True, allow_null=True, help_text="Null where they follow from the settings: see the run's own."
+    )
+    tables = TableSerializer(
+        many=True,
+        help_text="With the usual settings. Others may give more tables and roles: see the section's own.",
     )
 
 
@@ -55,6 +72,8 @@ class Procedures(Resource):
 
 def _described(run: Run) -> dict[str, Any]:
     version = run.budget_version
+    defaults = {each.path: each.default for each in run.calibration.settings() if each.default is not None}
+    run.settings = procedures.nearest_settings(run, defaults)
     columns: list[Column] | None = procedures.grid_columns(run) if version else None
     return {
         "title": run.procedure_title,
@@ -64,4 +83,5 @@ def _described(run: Run) -> dict[str, Any]:
         "references": procedures.reference_roles(run),
         "settings": run.calibration.settings_schema(),
         "columns": columns,
+        "tables": Place.tables_of(run),
     }

@@ -1,5 +1,6 @@
 """The forms in which readings are sent and shown."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.types import OpenApiTypes
@@ -7,7 +8,8 @@ from rest_framework import serializers
 
 from labsite.api.parsers import table_file_parsers
 from labsite.api.serializers import Parameters, component
-from labsite.calibrations.models import Stage
+from labsite.calibrations.models import Run, Stage
+from labsite.calibrations.runs.places import Place
 
 _MAX_NUMBER = 2**31 - 1
 
@@ -35,9 +37,20 @@ class StageQuery(Parameters):
     stage = serializers.ChoiceField(
         Stage.choices, default=Stage.AS_FOUND.value, help_text="Before or after an adjustment."
     )
+    section = serializers.IntegerField(
+        default=1, min_value=1, help_text="The number of one of the run's sections."
+    )
 
 
-class _Options(StageQuery):
+class TableQuery(StageQuery):
+    table = serializers.CharField(
+        required=False,
+        max_length=100,
+        help_text="A key among the section's `tables`. By default its main one.",
+    )
+
+
+class _Options(TableQuery):
     reason = serializers.CharField(
         required=False, allow_blank=True, max_length=1000, help_text="Why a stored reading changes."
     )
@@ -65,6 +78,10 @@ class ReplaceOptions(_Options):
     )
 
 
+def place_of(run: Run, options: Mapping[str, Any]) -> Place:
+    return Place(run.section(options["section"]), Stage(options["stage"]), options.get("table", ""))
+
+
 class FileSerializer(Parameters):
     file = serializers.FileField()
 
@@ -73,7 +90,7 @@ class ReceiptSerializer(serializers.Serializer):
     stage = serializers.ChoiceField(Stage.choices)
     first_row = serializers.IntegerField(help_text="Where in the run's table the first row sent now stands.")
     rows = serializers.IntegerField(help_text="How many were sent.")
-    total_rows = serializers.IntegerField(help_text="Of the stage's table.")
+    total_rows = serializers.IntegerField(help_text="Of the table.")
     revision = serializers.IntegerField(help_text="Of the run, with these readings.")
     warnings = serializers.ListField(
         child=serializers.CharField(),

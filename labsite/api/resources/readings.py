@@ -22,8 +22,9 @@ from labsite.api.paging import RowPaging
 from labsite.api.parsers import ReadingsJsonParser, table_file_parsers
 from labsite.api.resources import reading_shapes as shapes
 from labsite.api.serializers import check_json_types
-from labsite.calibrations.models import ReadingBatch, Run, Stage
+from labsite.calibrations.models import ReadingBatch, Run
 from labsite.calibrations.runs import procedures, readings, recording
+from labsite.calibrations.runs.places import Place
 from labsite.common.errors import Refusal, in_words
 from labsite.common.uploads import Upload, read_upload
 from labsite.common.views import download
@@ -38,26 +39,24 @@ class _Delivery:
     source: Upload | None
     options: dict[str, Any]
     warnings: list[str]
-
-    @property
-    def stage(self) -> str:
-        return str(self.options.get("stage", Stage.AS_FOUND))
+    place: Place
 
 
 class Readings(Resource):
     pagination_class = RowPaging
     filter_backends = ()
-    queries = {"list": shapes.StageQuery, "create": shapes.AddOptions, "replace": shapes.ReplaceOptions}
+    queries = {"list": shapes.TableQuery, "create": shapes.AddOptions, "replace": shapes.ReplaceOptions}
 
     def get_parsers(self) -> list[BaseParser]:
         return [ReadingsJsonParser(), MultiPartParser(), *table_file_parsers()]
 
     @extend_schema(
-        summary="Read a run's readings", parameters=[shapes.StageQuery], responses={200: shapes.SHOWN_ROW}
+        summary="Read a run's readings", parameters=[shapes.TableQuery], responses={200: shapes.SHOWN_ROW}
     )
     def list(self, request: Request, pk: int) -> Response:
         """Cells are text, with the digits that were entered, in the units that the run's `columns` give."""
-        table = readings.current_table(_run(pk), self.query["stage"])
+        place = shapes.place_of(_run(pk), self.query)
+        table = readings.current_table(place.section, place.stage, place.key)
         page = self.paginate_queryset(table.rows) or []
         return self.get_paginated_response([_shown(table, row) for row in page])
 
@@ -84,8 +83,7 @@ class Readings(Resource):
         def add() -> Response:
             batch = recording.add_readings(
                 actor=self.actor,
-                run=run,
-                stage=delivery.stage,
+                **delivery.place.as_arguments(),
                 table=delivery.table,
                 first_row=delivery.options.get("first_row"),
                 revision=delivery.options.get("revision"),
@@ -110,8 +108,7 @@ class Readings(Resource):
             raise Refusal(_("Name the revision of the run that you saw."), code="required", field="revision")
         recording.replace_readings(
             actor=self.actor,
-            run=run,
-            stage=delivery.stage,
+            **delivery.place.as_arguments(),
             table=delivery.table,
             revision=delivery.options["revision"],
             source=delivery.source,
@@ -123,11 +120,12 @@ class Readings(Resource):
         key, content, in_body = _unwrap(self.request.data, self.queries[self.action]().fields)
         in_query = self.request.query_params.dict()
         for name in in_query.keys() & in_body.keys():
-            if in_query[name] != in_body[name]:
+            if in_query[name] != str(in_body[name]):
                 message = _("{field} differs between the query and the body. Give it once.")
                 raise Refusal(message.format(field=name), field=name)
         options = self.queries[self.action].read(in_query | in_body)
-        accepted = procedures.accepted_columns(run)
+        place = shapes.place_of(run, options)
+        accepted = procedures.accepted_columns(place.section, place.key)
         if not accepted:
             message = _(
                 "This procedure has no table. Put its readings in the run's settings, under `inputs`."
@@ -149,7 +147,7 @@ class Readings(Resource):
             else _gap_warnings(table, [column.name for column in accepted if column.required])
         )
         warnings += [in_words(outlier.message) for outlier in find_outliers(table)]
-        return _Delivery(table, content if isinstance(content, Upload) else None, options, warnings)
+        return _Delivery(table, content if isinstance(content, Upload) else None, options, warnings, place)
 
 
 def _run(pk: int) -> Run:
@@ -206,7 +204,7 @@ def _shown(table: Table, row: list[str]) -> dict[str, str | None]:
 
 def _receipt(run: Run, delivery: _Delivery, first_row: int, total_rows: int) -> dict[str, Any]:
     return {
-        "stage": delivery.stage,
+        "stage": delivery.place.stage.value,
         "first_row": first_row,
         "rows": len(delivery.table.rows),
         "total_rows": total_rows,
@@ -223,7 +221,18 @@ class OriginalFileSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = ReadingBatch
-        fields = ["id", "name", "size", "sha256", "stage", "first_row", "entered_by", "entered_at"]
+        fields = [
+            "id",
+            "name",
+            "size",
+            "sha256",
+            "section",
+            "stage",
+            "table",
+            "first_row",
+            "entered_by",
+            "entered_at",
+        ]
 
 
 class OriginalFiles(Resource):

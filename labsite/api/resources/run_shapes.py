@@ -1,23 +1,57 @@
 """The forms in which runs are sent and shown."""
 
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labsite.api.resources.jobs import JobSerializer
-from labsite.api.resources.procedures import ColumnSerializer
+from labsite.api.resources.procedures import ColumnSerializer, TableSerializer
+from labsite.api.results import WordsField
 from labsite.api.serializers import Body, RecordBody, component, object_field
-from labsite.calibrations.models import BudgetVersion, Run
+from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Section
 from labsite.calibrations.models.runs import procedure_choices
+from labsite.calibrations.runs.places import Place
+from labsite.calibrations.runs.procedures import reference_links
 from labsite.calibrations.runs.services import DETAILS
 from labsite.equipment.models import Reference
 from uncertainty.procedures.registry import DEFAULT_OF_A_RUN
 
 _REVISION = "Goes up with each change, readings included."
+_NAMING = ("section_title", "instrument_range")
 
 
-class RunSerializer(serializers.ModelSerializer):
-    title = serializers.CharField(source="procedure_title", help_text="Of its procedure.")
+class _Calculated(serializers.ModelSerializer):
     references = serializers.SerializerMethodField(help_text="The id of the reference standard in each role.")
     settings = object_field(component("RunSettings"))
+
+    def get_references(self, section: Section) -> dict[str, int]:
+        return {role: link.reference_id for role, link in reference_links(section).items()}
+
+
+class SectionSerializer(_Calculated):
+    number = serializers.IntegerField(help_text="Name it as `section`. It never changes.")
+    heading = WordsField(help_text="What the certificate calls it.")
+    tables = serializers.SerializerMethodField()
+    revision = serializers.IntegerField(source="run.revision", help_text="The run's.")
+
+    class Meta:
+        model = FurtherSection
+        fields = read_only_fields = [
+            *("number", "heading", *_NAMING, "procedure", "budget_version"),
+            *("references", "settings", "tables", "revision"),
+        ]
+
+    @extend_schema_field(TableSerializer(many=True))
+    def get_tables(self, section: Section) -> Any:
+        return TableSerializer(Place.tables_of(section), many=True).data
+
+
+class RunSerializer(_Calculated):
+    title = serializers.CharField(source="procedure_title", help_text="Of its procedure.")
+    sections = SectionSerializer(
+        many=True, help_text="The first is the one that the run's own keys describe."
+    )
     measured_by = serializers.CharField()
     certificate = serializers.IntegerField(
         source="certificate.pk", allow_null=True, help_text="Once it is approved."
@@ -28,11 +62,9 @@ class RunSerializer(serializers.ModelSerializer):
         fields = read_only_fields = [
             *("id", "state", "revision", "instrument", "procedure", "budget_version", "title", "references"),
             *("settings", "measured_by", *DETAILS, "review_comment", "supersedes", "certificate"),
+            *(*_NAMING, "repeats", "sections"),
         ]
         extra_kwargs = {"revision": {"help_text": _REVISION}}
-
-    def get_references(self, run: Run) -> dict[str, int]:
-        return {link.role: link.reference_id for link in run.references.all()}
 
 
 class _RunBody(RecordBody):
@@ -46,7 +78,7 @@ class _RunBody(RecordBody):
     )
 
 
-class NewRunSerializer(_RunBody):
+class NewSectionSerializer(_RunBody):
     procedure = serializers.ChoiceField(
         procedure_choices(),
         required=False,
@@ -61,16 +93,14 @@ class NewRunSerializer(_RunBody):
     settings = object_field(component("RunSettings"), required=False)
 
     class Meta:
+        model: type[Section] = FurtherSection
+        fields = ["procedure", "budget_version", "reference", "references", "settings", *_NAMING]
+
+
+class NewRunSerializer(NewSectionSerializer):
+    class Meta:
         model = Run
-        fields = [
-            "instrument",
-            "procedure",
-            "budget_version",
-            "reference",
-            "references",
-            "settings",
-            *DETAILS,
-        ]
+        fields = ["instrument", *NewSectionSerializer.Meta.fields, *DETAILS]
         extra_kwargs = {
             "place": {
                 "required": False,
@@ -83,12 +113,15 @@ class NewRunSerializer(_RunBody):
                 "help_text": "In °C. Needed to submit, and for a testing machine's result."
             },
             "temperature_end": {"help_text": "In °C."},
+            "with_annex": {
+                "help_text": "Whether the certificate shows the calculation. Null leaves it to the lab."
+            },
             "humidity": {"help_text": "Relative, in %."},
             "pressure": {"help_text": "In hPa."},
         }
 
 
-class RunChangeSerializer(_RunBody):
+class SectionChangeSerializer(_RunBody):
     revision = serializers.IntegerField(min_value=1, help_text="The run's, as you saw it.")
     reason = serializers.CharField(
         required=False,
@@ -102,8 +135,14 @@ class RunChangeSerializer(_RunBody):
     )
 
     class Meta:
+        model: type[Section] = FurtherSection
+        fields = ["revision", "reason", "reference", "references", "settings", *_NAMING]
+
+
+class RunChangeSerializer(SectionChangeSerializer):
+    class Meta:
         model = Run
-        fields = ["revision", "reason", "reference", "references", "settings", *DETAILS]
+        fields = [*SectionChangeSerializer.Meta.fields, *DETAILS]
         extra_kwargs = {"place": {"required": False}, "language": {"required": False}}
 
 
@@ -117,11 +156,19 @@ class CancellationSerializer(Body):
     reason = serializers.CharField(max_length=1000)
 
 
+class SectionRemovalSerializer(Body):
+    revision = serializers.IntegerField(min_value=1, help_text="The run's, as you saw it.")
+    reason = serializers.CharField(
+        required=False, allow_blank=True, max_length=1000, help_text="Needed once the section has readings."
+    )
+
+
 class ColumnsSerializer(serializers.Serializer):
     columns = ColumnSerializer(many=True)
 
 
 class RunJobsSerializer(serializers.Serializer):
     jobs = JobSerializer(
-        many=True, help_text="One for each stage. None where the procedure needs no simulation."
+        many=True,
+        help_text="One for each stage of each section. None where the procedure needs no simulation.",
     )

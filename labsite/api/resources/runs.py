@@ -5,27 +5,29 @@ from typing import Any
 
 from django.core.cache import cache
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from certificates.review import chain_obstacles
-from labsite.api.base import Resource, changed
+from labsite.api.base import Resource
 from labsite.api.errors import fault_of
 from labsite.api.idempotency import once
 from labsite.api.resources import run_shapes as shapes
-from labsite.api.resources.reading_shapes import StageQuery
+from labsite.api.resources.reading_shapes import StageQuery, TableQuery, place_of
+from labsite.api.resources.sections import apply_change, by_role_of, take_procedure
 from labsite.api.results import result_json
 from labsite.api.serializers import Body, component
+from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks, evaluation, grid, procedures, readings, services
+from labsite.calibrations.runs.copies import repeat_run
 from labsite.calibrations.runs.filters import RunFilter
+from labsite.calibrations.runs.places import Place
+from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, Refusal, in_words
-from labsite.equipment.models import Reference
-from uncertainty.procedures.registry import DEFAULT_OF_A_RUN, key_of
-from uncertainty.tables.types import Outlier
+from uncertainty.errors import DocumentError
 
 _EXAMPLES = {
     "A testing machine": {"instrument": 1, "reference": 1, "temperature_start": 25},
@@ -42,11 +44,15 @@ _EXAMPLES = {
 @extend_schema_view(list=extend_schema(summary="Find runs"), retrieve=extend_schema(summary="Read a run"))
 class Runs(ListModelMixin, RetrieveModelMixin, Resource):
     queryset = Run.objects.select_related("measured_by", "certificate").prefetch_related(
-        "references", "budget_version"
+        "references",
+        "budget_version",
+        "instrument_range",
+        "further_sections__budget_version",
+        "further_sections__instrument_range",
     )
     serializer_class = shapes.RunSerializer
     filterset_class = RunFilter
-    queries = {"result": StageQuery, "document": StageQuery, "columns": StageQuery}
+    queries = {"result": StageQuery, "document": StageQuery, "columns": TableQuery}
 
     @extend_schema(
         summary="Start a run",
@@ -58,13 +64,12 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
 
         def start() -> Response:
             values = shapes.NewRunSerializer.read(request.data)
-            version = values.get("budget_version")
-            values.setdefault("procedure", key_of(version.document) if version else DEFAULT_OF_A_RUN)
+            take_procedure(values)
             today = timezone.localdate()
             values.setdefault("received_on", min(today, values.get("calibrated_on", today)))
             single, by_role = values.pop("reference", None), values.pop("references", {})
             run = Run(**values)
-            services.create_run(actor=self.actor, run=run, references=_by_role(run, single, by_role))
+            services.create_run(actor=self.actor, run=run, references=by_role_of(run, single, by_role))
             return self.created(shapes.RunSerializer(run), "run-detail", run.pk)
 
         return once(request, start)
@@ -75,49 +80,40 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
     def partial_update(self, request: Request, pk: int) -> Response:
         """Refused with 409 if the run is no longer at the `revision` that you name."""
         run, values = self.get_object(), shapes.RunChangeSerializer.read(request.data)
-        revision, reason = values.pop("revision"), values.pop("reason", "")
-        references = _by_role(run, values.pop("reference", None), values.pop("references", {}))
-        settings = {**run.settings, **values.pop("settings", {})}
-        run.settings = {key: value for key, value in settings.items() if value is not None}
-        # What was not sent is saved as it was read, so that reading must be of the revision named.
-        seen = revision if revision == run.revision else 0
-        saved = services.update_run(
-            actor=self.actor, run=changed(run, values), revision=seen, references=references, reason=reason
-        )
+        saved = services.update_run(actor=self.actor, run=run, **apply_change(run, values))
         return Response(shapes.RunSerializer(saved).data)
 
     @extend_schema(
         summary="List the columns of a run's table",
-        parameters=[StageQuery],
+        parameters=[TableQuery],
         responses=shapes.ColumnsSerializer,
     )
     def columns(self, request: Request, pk: int) -> Response:
         """A testing machine's table also takes further series, such as `F4` and `X4`, and `F_down` and `X_down`."""
-        run = self.get_object()
-        headers = readings.live_batches(run, self.query["stage"]).order_by().values_list("columns", flat=True)
+        place = place_of(self.get_object(), self.query)
+        batches = readings.live_batches(place.section, place.stage, place.key)
+        headers = batches.order_by().values_list("columns", flat=True)
         names = {name for header in headers.distinct() for name, _unit in header}
-        return Response(shapes.ColumnsSerializer({"columns": procedures.grid_columns(run, names)}).data)
+        columns = procedures.grid_columns(place.section, names, place.key)
+        return Response(shapes.ColumnsSerializer({"columns": columns}).data)
 
     @extend_schema(
         summary="Read a run's result", parameters=[StageQuery], responses={200: component("RunResult")}
     )
     def result(self, request: Request, pk: int) -> Response:
         """As approved, or else as the records stand now. Incomplete readings give a 400 with the row and column."""
-        run, stage = self.get_object(), self.query["stage"]
-        calculation = evaluation.calculation_of(run, stage)
+        run = self.get_object()
+        place = place_of(run, self.query)
+        calculation = evaluation.calculation_of(place.section, place.stage)
         is_open = not run.frozen_id
-        outliers = _outliers(run, stage) if is_open else []
-        obstacles = [*checks.obstacles(run, [calculation]), *chain_obstacles(run)] if is_open else []
+        tables = Place.tables_of(place.section, place.stage) if is_open else []
         return Response(
             {
                 **result_json(calculation.result),
-                "stage": stage,
+                "stage": calculation.stage,
                 "certified": calculation.certified.to_dict(),
-                "obstacles": [fault_of(obstacle) for obstacle in obstacles],
-                "outliers": [
-                    {"row": found.row, "column": found.column, "message": in_words(found.message)}
-                    for found in outliers
-                ],
+                "obstacles": [fault_of(each) for each in _obstacles(run, calculation)] if is_open else [],
+                "outliers": [outlier for table in tables for outlier in _outliers(table)],
             }
         )
 
@@ -128,7 +124,20 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
     )
     def document(self, request: Request, pk: int) -> Response:
         """It is self-contained: `evaluate` gives the run's result from it."""
-        return Response(evaluation.calculation_of(self.get_object(), self.query["stage"]).document)
+        place = place_of(self.get_object(), self.query)
+        return Response(evaluation.calculation_of(place.section, place.stage).document)
+
+    @extend_schema(summary="Repeat a calibration", request=None, responses={201: shapes.RunSerializer})
+    def repeat(self, request: Request, pk: int) -> Response:
+        """Starts a run of today with the same sections and references, and with no readings or conditions."""
+        earlier = self.get_object()
+        Body.read(request.data)
+
+        def start() -> Response:
+            run = repeat_run(actor=self.actor, run=earlier)
+            return self.created(shapes.RunSerializer(run), "run-detail", run.pk)
+
+        return once(request, start)
 
     @extend_schema(summary="Submit a run for review", request=shapes.SubmissionSerializer)
     def submit(self, request: Request, pk: int) -> Response:
@@ -166,8 +175,8 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
         """With its result in the cache, so that an Idempotency-Key's lock is not held while that is computed."""
         run: Run = self.get_object()
         with suppress(*BAD_INPUT):
-            for stage in readings.stages_of(run) if run.is_editable else ():
-                evaluation.first_order(run, stage)
+            for section, stage in readings.all_stages(run) if run.is_editable else ():
+                evaluation.first_order(section, stage)
         return run
 
 
@@ -175,23 +184,25 @@ def _shown(run: Run) -> Response:
     return Response(shapes.RunSerializer(run).data)
 
 
-def _outliers(run: Run, stage: str) -> list[Outlier]:
+def _outliers(place: Place) -> list[dict[str, Any]]:
     found = cache.get_or_set(
-        f"api-outliers:{readings.version_of(run, stage)}",
-        lambda: grid.outliers(readings.current_table(run, stage)),
+        f"api-outliers:{digest_of([readings.version_of(place.section, place.stage), place.key])}",
+        lambda: grid.outliers(readings.current_table(place.section, place.stage, place.key)),
     )
-    return list(found or [])
+    table = {"table": place.key} if place.key else {}
+    return [
+        {"row": each.row, "column": each.column, "message": in_words(each.message), **table}
+        for each in found or []
+    ]
 
 
-def _by_role(run: Run, single: Reference | None, by_role: dict[str, Any]) -> dict[str, Reference]:
-    if single is None:
-        return by_role
-    if by_role:
-        raise Refusal(_("Give either `reference` or `references`, not both."), field="reference")
-    if run.calibration.is_written_by_the_lab and not (run.budget_version and run.budget_version.is_procedure):
-        return {}  # The service refuses the version.
-    roles = [role.key for role in procedures.reference_roles(run)]
-    if len(roles) != 1:
-        message = _("This procedure has {count} roles for references. Fill them in `references`: {roles}.")
-        raise Refusal(message.format(count=len(roles), roles=", ".join(roles) or "{}"), field="reference")
-    return {roles[0]: single}
+def _obstacles(run: Run, calculation: StageCalculation) -> list[Refusal | DocumentError]:
+    """Those of this stage and of the other sections, since any of them holds up the one certificate."""
+    stages, faults = [calculation], []
+    for section, stage in readings.all_stages(run):
+        try:
+            if section.number != calculation.section:
+                stages.append(evaluation.calculate(section, stage))
+        except (Refusal, DocumentError) as error:
+            faults.append(error)
+    return [*checks.obstacles(run, stages), *chain_obstacles(run), *faults]

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labsite.calibrations.models import Run
-from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.calibrations.runs.readings import in_column_unit
 from labsite.common.errors import explain, in_words
 from labsite.common.uploads import Upload
@@ -29,7 +27,7 @@ class Preview:
 
 
 def preview_file(
-    run: Run,
+    accepted: list[Column],
     upload: Upload,
     *,
     sheet: str | None,
@@ -37,7 +35,6 @@ def preview_file(
     assignment: Mapping[str, str],
 ) -> Preview:
     """Raises DocumentError only for a file that cannot be opened."""
-    accepted = accepted_columns(run)
     choices: dict[str, Any] = {"sheet": sheet, "decimal_mark": decimal_mark, "assignment": assignment}
     found = survey(upload.content, accepted, filename=upload.name, **choices)
     try:

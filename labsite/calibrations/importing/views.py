@@ -14,12 +14,12 @@ from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.importing import assignments
 from labsite.calibrations.importing.pasting import read_pasted
 from labsite.calibrations.importing.preview import Preview, preview_file
-from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs import grid, readings, recording
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
+from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
 from labsite.calibrations.runs.selectors import RUNS
-from labsite.calibrations.runs.views.pages import stage_named
+from labsite.calibrations.runs.views.pages import place_in
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import BAD_INPUT, explain, in_words
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
@@ -31,29 +31,34 @@ from uncertainty.messages import with_decimal_mark
 @needs(Role.TECHNICIAN)
 def run_import(request: HttpRequest, pk: int) -> HttpResponse:
     """The file stays in the browser's form, which sends it again with each choice. Nothing is kept until the last."""
-    run, stage = get_object_or_404(RUNS, pk=pk), stage_named(request.GET.get("stage"))
-    context: dict[str, Any] = {"run": run, "stage": stage}
+    run = get_object_or_404(RUNS, pk=pk)
+    place = place_in(request, run)
+    context: dict[str, Any] = {"run": run, "place": place}
     if request.method != "POST":
         stored_run(run, *EDITABLE)
-        return render(request, "runs/run_import.html", {**context, "columns": grid_columns(run)})
+        return render(request, "runs/run_import.html", {**context, "columns": place.table.columns})
     try:
         upload = posted_upload(request)
         digest = digest_of_bytes(upload.content)
         # Choices made for another file say nothing of this one.
         choices = request.POST if request.POST.get("digest") == digest else QueryDict()
-        assignment = {**assignments.remembered(run), **_assigned(choices)}
+        assignment = {**assignments.remembered(place), **_assigned(choices)}
         mark = chosen_decimal_mark(choices.get("decimal_mark"))
         preview = preview_file(
-            run, upload, sheet=choices.get("sheet"), decimal_mark=mark, assignment=assignment
+            accepted_columns(place.section, place.key),
+            upload,
+            sheet=choices.get("sheet"),
+            decimal_mark=mark,
+            assignment=assignment,
         )
         context |= {
             "digest": digest,
             "mark": mark,
             "choices": choices,
-            **_shown(run, stage, preview, assignment),
+            **_shown(place, preview, assignment),
         }
         if "save" in choices and preview.table:
-            return _save(request, run, stage, upload, preview, assignment)
+            return _save(request, place, upload, preview, assignment)
     except BAD_INPUT as error:
         context["fault"] = explain(error)
     return render(request, "runs/_import_preview.html", context)
@@ -67,12 +72,12 @@ def _assigned(choices: QueryDict) -> dict[str, str]:
     return {header: column for header, found, column in columns if column != found}
 
 
-def _shown(run: Run, stage: Stage, preview: Preview, assignment: dict[str, str]) -> dict[str, Any]:
+def _shown(place: Place, preview: Preview, assignment: dict[str, str]) -> dict[str, Any]:
     survey = preview.survey
     return {
         "preview": preview,
-        "columns": accepted_columns(run),
-        "stored_rows": readings.row_count(run, stage),
+        "columns": accepted_columns(place.section, place.key),
+        "stored_rows": readings.row_count(place.section, place.stage, place.key),
         "file_columns": [
             {
                 "header": header,
@@ -90,13 +95,12 @@ def _shown(run: Run, stage: Stage, preview: Preview, assignment: dict[str, str])
 
 
 def _save(
-    request: HttpRequest, run: Run, stage: Stage, upload: Upload, preview: Preview, assignment: dict[str, str]
+    request: HttpRequest, place: Place, upload: Upload, preview: Preview, assignment: dict[str, str]
 ) -> HttpResponse:
     assert preview.table
     reason = request.POST.get("reason", "").replace("\0", "")
     delivery: dict[str, Any] = {
-        "run": run,
-        "stage": stage,
+        **place.as_arguments(),
         "table": preview.table,
         "source": upload,
         "reason": reason,
@@ -107,14 +111,15 @@ def _save(
             recording.add_readings(actor=actor_of(request), **delivery)
         else:
             recording.replace_readings(actor=actor_of(request), **delivery)
-        assignments.remember(run, assignment)
+        assignments.remember(place, assignment)
     messages.success(request, _("The readings are imported, and the file is kept with the run."))
-    return HttpResponseClientRedirect(run.get_absolute_url())
+    return HttpResponseClientRedirect(place.section.run.get_absolute_url())
 
 
 def run_template(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
     """An empty table with this run's columns, and its steps or points."""
-    table = grid.starting_table(get_object_or_404(RUNS, pk=pk))
+    place = place_in(request, get_object_or_404(RUNS, pk=pk))
+    table = grid.starting_table(place.section, place.stage, place.key)
     rows: list[list[Cell]] = [list(row.values()) for row in readings.document_rows(table)]
     sheet = Sheet(_("Readings"), [column.header for column in table.columns], rows)
     return spreadsheet_response([sheet], f"run-{pk}-readings", extension)
@@ -124,7 +129,8 @@ def run_template(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
 @needs(Role.TECHNICIAN)
 def run_paste(request: HttpRequest, pk: int) -> HttpResponse:
     """Reads pasted text for the grid. It stores nothing."""
-    columns = grid_columns(get_object_or_404(RUNS, pk=pk), request.POST.getlist("column"))
+    place = place_in(request, get_object_or_404(RUNS, pk=pk))
+    columns = grid_columns(place.section, request.POST.getlist("column"), place.key)
     start = whole_number(request.POST.get("start")) or 0
     mark = chosen_decimal_mark(request.POST.get("decimal_mark"))
     try:

@@ -1,15 +1,25 @@
 from labsite.calibrations.models.budgets import Budget, BudgetVersion
 from labsite.calibrations.models.jobs import Job, JobPoint
-from labsite.calibrations.models.runs import ColumnAssignment, ReadingBatch, Run, RunReference, Stage
+from labsite.calibrations.models.runs import (
+    ColumnAssignment,
+    FurtherSection,
+    ReadingBatch,
+    Run,
+    RunReference,
+    Section,
+    Stage,
+)
 
 __all__ = [
     "Budget",
     "BudgetVersion",
     "ColumnAssignment",
+    "FurtherSection",
     "Job",
     "JobPoint",
     "ReadingBatch",
     "Run",
     "RunReference",
+    "Section",
     "Stage",
 ]

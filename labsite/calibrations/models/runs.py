@@ -12,10 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
 from labsite.calibrations.models.budgets import BudgetVersion
-from labsite.common.errors import authored, in_words, lazy_words
+from labsite.common.errors import Refusal, in_words, lazy_words
 from labsite.common.fields import ExactJSONField, NumberField, validate_positive
+from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.models import Instrument, Reference
 from labsite.lab.models import CertificateLanguage
+from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_named, calibrations
 
@@ -34,8 +36,59 @@ class Stage(models.TextChoices):
     AS_LEFT = "as_left", _("As left")
 
 
-class Run(Audited):
-    """One calibration of one instrument."""
+class SectionFields(Audited):
+    """One calculation within a run: its procedure and settings. References and readings name its number."""
+
+    section_title = models.CharField(_("title of the section"), max_length=100, blank=True)
+    instrument_range = models.ForeignKey(
+        InstrumentRange, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("range")
+    )
+    procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices)
+    budget_version = models.ForeignKey(
+        BudgetVersion,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="%(class)ss",
+        verbose_name=_("budget version"),
+    )
+    settings = ExactJSONField(_("settings"), default=dict, blank=True)
+    """What the procedure asks for beside the readings."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def procedure_title(self) -> str:
+        return in_words(self._procedure_name)
+
+    @property
+    def heading(self) -> Message:
+        """What pages and the certificate call it: its title, or its range and direction, or its procedure."""
+        if self.section_title:
+            return verbatim(self.section_title)
+        directions = (setting for setting in self.calibration.settings() if setting.path == "direction")
+        direction = next((setting.in_words(self.settings) for setting in directions), None)
+        if self.instrument_range is None:
+            return direction or self._procedure_name
+        name = verbatim(self.instrument_range.name)
+        return say("{range}, {direction}", range=name, direction=direction) if direction else name
+
+    @property
+    def _procedure_name(self) -> Message:
+        return verbatim(self.budget_version.title) if self.budget_version else self.calibration.title
+
+    @property
+    def budget_document(self) -> dict[str, Any] | None:
+        return self.budget_version.document if self.budget_version else None
+
+    @property
+    def calibration(self) -> Calibration[Any]:
+        return calibration_named(self.procedure, self.budget_document)
+
+
+class Run(SectionFields):
+    """One calibration of one instrument, with one review and one certificate. It is its own section 1."""
 
     class State(models.TextChoices):
         DRAFT = "draft", _("Draft")
@@ -46,21 +99,11 @@ class Run(Audited):
 
     _TONES = {"returned": "warn", "submitted": "busy", "approved": "good"}
     unaudited = ("revision",)
+    number = 1
 
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="runs", verbose_name=_("instrument")
     )
-    procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices)
-    budget_version = models.ForeignKey(
-        BudgetVersion,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="runs",
-        verbose_name=_("budget version"),
-    )
-    settings = ExactJSONField(_("settings"), default=dict, blank=True)
-    """What the procedure asks for beside the readings."""
     seed = models.PositiveIntegerField(_("seed"), null=True, blank=True)
     """Without one it takes its procedure version's, so that the same readings give the same certificate."""
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DRAFT)
@@ -105,6 +148,10 @@ class Run(Audited):
         related_name="successors",
         verbose_name=_("replaces run"),
     )
+    repeats = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("repeats run")
+    )
+    """Its empty tables suggest the steps of that one."""
     replacement_reason = models.TextField(_("reason for the replacement"), max_length=1000, blank=True)
     frozen = models.ForeignKey(
         StoredFile,
@@ -144,24 +191,54 @@ class Run(Audited):
         return self._TONES.get(self.state, "plain")
 
     @property
-    def procedure_title(self) -> str:
-        return (
-            authored(self.budget_version.title) if self.budget_version else in_words(self.calibration.title)
-        )
+    def run(self) -> "Run":
+        return self
+
+    def sections(self) -> list["Section"]:
+        further = self.further_sections.all() if self.pk else ()
+        return [self, *(section for section in further if not section.is_removed)]
+
+    def section(self, number: int) -> "Section":
+        sections = {section.number: section for section in self.sections()}
+        if number not in sections:
+            message = gettext("This run has no section {number}. Its sections are: {numbers}.")
+            words = message.format(number=number, numbers=", ".join(map(str, sections)))
+            raise Refusal(words, code="no_such_section", field="section")
+        return sections[number]
+
+
+class FurtherSection(SectionFields):
+    """A run's section after the first. A removed one keeps its number, and its readings stay stored."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="further_sections", verbose_name=_("run"))
+    number = models.PositiveIntegerField(_("number"))
+    is_removed = models.BooleanField(_("removed"), default=False)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["run", "number"], name="one_section_a_number")]
+        verbose_name = _("section")
+
+    def __str__(self) -> str:
+        return in_words(self.heading)
 
     @property
-    def budget_document(self) -> dict[str, Any] | None:
-        return self.budget_version.document if self.budget_version else None
+    def instrument(self) -> Instrument:
+        return self.run.instrument
 
     @property
-    def calibration(self) -> Calibration[Any]:
-        return calibration_named(self.procedure, self.budget_document)
+    def audit_subject(self) -> Run:
+        return self.run
+
+
+Section = Run | FurtherSection
 
 
 class RunReference(Audited):
     """The reference standard that fills one of the procedure's roles."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="references", verbose_name=_("run"))
+    section = models.PositiveIntegerField(_("section"), default=1)
     role = models.CharField(_("role"), max_length=200)
     reference = models.ForeignKey(
         Reference, models.PROTECT, related_name="uses", verbose_name=_("reference standard")
@@ -169,7 +246,9 @@ class RunReference(Audited):
 
     class Meta:
         ordering = ["pk"]
-        constraints = [models.UniqueConstraint(fields=["run", "role"], name="one_reference_a_role")]
+        constraints = [
+            models.UniqueConstraint(fields=["run", "section", "role"], name="one_reference_a_role")
+        ]
         verbose_name = _("reference standard")
 
     def __str__(self) -> str:
@@ -187,10 +266,13 @@ class ReadingBatch(Audited):
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="batches", verbose_name=_("run"))
     stage = models.CharField(_("stage"), max_length=10, choices=Stage)
+    section = models.PositiveIntegerField(_("section"), default=1)
+    table = models.CharField(_("table"), max_length=100, blank=True, default="")
+    """Its key among the procedure's tables."""
     replaces_all = models.BooleanField(_("replaces earlier readings"), default=False)
     first_row = models.PositiveIntegerField(_("first row"), default=1)
     total_rows = models.PositiveIntegerField(_("rows in all"))
-    """Of the stage's table, with this batch in it."""
+    """Of its table, with this batch in it."""
     columns = ExactJSONField(_("columns"), blank=True)
     """Pairs of name and unit. Without a unit, the cells are in the procedure's."""
     rows = ExactJSONField(_("SHA-256 of the readings"), blank=True)

@@ -1,6 +1,7 @@
 """What keeps a run from being approved."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -9,9 +10,11 @@ from labsite.accounts.models import User
 from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.evaluation import records_of, used_references
+from labsite.calibrations.runs.places import placed
 from labsite.common.errors import Conflict, in_words
+from labsite.common.search import fold
 from labsite.lab.models import Lab
 
 _EDITS = (Action.CREATED, Action.CHANGED, Action.ENTERED, Action.CORRECTED)
@@ -19,7 +22,17 @@ _EDITS = (Action.CREATED, Action.CHANGED, Action.ENTERED, Action.CORRECTED)
 
 def obstacles(run: Run, stages: Sequence[StageCalculation]) -> list[Conflict]:
     """What keeps anyone from approving the run. The codes are part of the REST API."""
-    return [*_record_obstacles(run), *_reference_obstacles(run, stages), *_budget_obstacles(run, stages)]
+    found = list(_record_obstacles(run))
+    for section in run.sections():
+        if own := [stage for stage in stages if stage.section == section.number]:
+            for obstacle in (*_reference_obstacles(section, own), *_budget_obstacles(section, own)):
+                found.append(placed(obstacle, section))
+    return found
+
+
+def refuse_twins(run: Run) -> None:
+    for obstacle in _twins(run):
+        raise obstacle
 
 
 def has_hand_in(run: Run, user: User) -> bool:
@@ -38,10 +51,21 @@ def _record_obstacles(run: Run) -> Iterator[Conflict]:
         yield Conflict(message, code="lab_incomplete")
     if run.calibrated_on > timezone.localdate():
         yield Conflict(_("The date of calibration is in the future. Correct it."), code="future_date")
+    yield from _twins(run)
 
 
-def _reference_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
-    references = used_references(run)
+def _twins(run: Run) -> Iterator[Conflict]:
+    """Sections that a certificate, in one of its languages, would give the same heading."""
+    for one, other in combinations([section.heading for section in run.sections()], 2):
+        if any(fold(one.render(code)).split() == fold(other.render(code)).split() for code in ("en", "tr")):
+            message = _(
+                "Two sections would both be called “{heading}”. Give one a title that tells them apart."
+            )
+            yield Conflict(message.format(heading=in_words(one)), code="same_heading", field="section_title")
+
+
+def _reference_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
+    run, references = section.run, used_references(section)
     for used in references:
         if used.reference.is_same_as(run.instrument):
             message = _("{reference} cannot be the reference for its own calibration. Choose another.")
@@ -57,18 +81,18 @@ def _reference_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterat
                 until=used.certificate.valid_until,
             )
             yield Conflict(message, code="reference_out_of_calibration")
-    records = records_of(run, {used.role.key: used.data for used in references})
+    records = records_of(section, {used.role.key: used.data for used in references})
     for stage in stages:
-        for fault in run.calibration.obstacles(records, stage.result):
+        for fault in section.calibration.obstacles(records, stage.result):
             yield Conflict(in_words(fault), code=fault.code)
 
 
-def _budget_obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
-    if run.budget_version and not run.budget_version.approved_at:
+def _budget_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
+    if section.budget_version and not section.budget_version.approved_at:
         message = _(
             "The procedure “{version}” is not approved yet. A quality manager approves it on its own page."
         )
-        yield Conflict(message.format(version=run.budget_version), code="budget_not_approved")
+        yield Conflict(message.format(version=section.budget_version), code="budget_not_approved")
     if any(stage.awaits_simulation for stage in stages):
         message = _(
             "The Monte Carlo check of these readings is missing or out of date. Run it, and let it finish."

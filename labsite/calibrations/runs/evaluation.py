@@ -1,5 +1,6 @@
 """From a run's records to its document, its result and what its certificate would state."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -12,17 +13,24 @@ from labsite.audit.trail import intact
 from labsite.calibrations.budgets.selectors import simulation_document
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import simulated_result
-from labsite.calibrations.models import Run
-from labsite.calibrations.runs.procedures import reference_roles
-from labsite.calibrations.runs.readings import current_table, document_rows, stages_of, version_of
+from labsite.calibrations.models import Run, RunReference, Section
+from labsite.calibrations.runs.places import faults_in
+from labsite.calibrations.runs.procedures import (
+    instrument_data,
+    reading_table,
+    reference_links,
+    reference_roles,
+    table_keys,
+)
+from labsite.calibrations.runs.readings import all_stages, current_table, document_rows, version_of
 from labsite.common.digests import digest_of
-from labsite.common.errors import Refusal
+from labsite.common.errors import Refusal, in_words
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.selectors import reference_data, scope_in_force
 from labsite.lab.models import Lab
 from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.records import Records
-from uncertainty.calibration.types import InstrumentData, ReferenceData, ReferenceRole
+from uncertainty.calibration.records import Records, Row
+from uncertainty.calibration.types import ReferenceData, ReferenceRole
 from uncertainty.results import Result
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
@@ -35,92 +43,115 @@ class UsedReference:
     certificate: ReferenceCertificate
     """Its latest on the day of the calibration."""
     data: ReferenceData
+    section: int
 
 
-def used_references(run: Run) -> list[UsedReference]:
-    links = run.references.select_related("reference").prefetch_related("reference__certificates")
-    chosen = {link.role: link.reference for link in links}
-    used = []
-    for role in reference_roles(run):
-        reference = chosen[role.key]
-        certificates = reference.certificates_by(run.calibrated_on, role.direction)
-        if not certificates:
-            message = _(
-                "{reference} has no certificate from {day} or earlier. Enter one, or choose another reference."
-            )
-            raise Refusal(
-                message.format(reference=reference, day=run.calibrated_on),
-                code="no_certificate",
-                field="references",
-            )
-        previous = certificates[1] if len(certificates) > 1 else None
-        used.append(
-            UsedReference(role, reference, certificates[0], reference_data(certificates[0], previous))
+def used_references(section: Section) -> list[UsedReference]:
+    links = reference_links(section)
+    with faults_in(section):
+        return [_used(section, role, links.get(role.key)) for role in reference_roles(section)]
+
+
+def _used(section: Section, role: ReferenceRole, link: RunReference | None) -> UsedReference:
+    if link is None:
+        message = _("Choose a reference standard for “{role}”.").format(role=in_words(role.label))
+        raise Refusal(message, code="required", field="references")
+    reference, day = link.reference, section.run.calibrated_on
+    certificates = reference.certificates_by(day, role.direction)
+    if not certificates:
+        message = _(
+            "{reference} has no certificate from {day} or earlier. Enter one, or choose another reference."
         )
-    return used
+        raise Refusal(message.format(reference=reference, day=day), code="no_certificate", field="references")
+    previous = certificates[1] if len(certificates) > 1 else None
+    data = reference_data(certificates[0], previous)
+    return UsedReference(role, reference, certificates[0], data, section.number)
 
 
-def records_of(run: Run, references: dict[str, ReferenceData]) -> Records:
+def known_references(section: Section) -> dict[str, ReferenceData]:
+    """The figures of those that have a certificate, by role."""
+    links, known = reference_links(section), {}
+    for role in reference_roles(section):
+        with suppress(Refusal):
+            known[role.key] = _used(section, role, links.get(role.key)).data
+    return known
+
+
+def records_of(section: Section, references: dict[str, ReferenceData]) -> Records:
     """All but the readings, as they stand now."""
-    instrument = InstrumentData.model_validate(run.instrument, from_attributes=True)
     return Records(
-        run.settings,
+        section.settings,
         references,
-        instrument=instrument,
-        temperatures=run.temperatures,
-        seed=seed_of(run),
+        instrument=instrument_data(section),
+        temperatures=section.run.temperatures,
+        seed=seed_of(section),
         minimum_r=Lab.current().minimum_r,
-        statement=run.budget_version.default_statement if run.budget_version else "",
+        statement=section.budget_version.default_statement if section.budget_version else "",
     )
 
 
-def seed_of(run: Run) -> int:
-    if run.seed is not None or run.budget_version is None:
-        return run.seed or 0
-    return int(simulation_document(run.budget_version)["monte_carlo"]["seed"])
+def seed_of(section: Section) -> int:
+    if section.run.seed is not None or section.budget_version is None:
+        return section.run.seed or 0
+    return int(simulation_document(section.budget_version)["monte_carlo"]["seed"])
 
 
-def first_order(run: Run, stage: str) -> tuple[dict[str, Any], Result]:
+def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     """The stage's document as the records stand now, and its result without a simulation."""
-    records = records_of(run, {used.role.key: used.data for used in used_references(run)})
-    key = digest_of([version_of(run, stage), run.budget_document, repr(records)])
+    records = records_of(section, {used.role.key: used.data for used in used_references(section)})
+    key = digest_of([version_of(section, stage), section.budget_document, repr(records)])
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
-        document = compose_document(run, stage, records)
-        found = document, uncertainty.evaluate(document, simulate=False)
+        with faults_in(section):
+            document = compose_document(section, stage, records)
+            found = document, uncertainty.evaluate(document, simulate=False)
         caches["results"].set(key, found)
     return found
 
 
-def compose_document(run: Run, stage: str, records: Records) -> dict[str, Any]:
-    table = current_table(run, stage)
-    if table.columns and not table.rows:
-        raise Refusal(_("There are no readings yet. Enter them first."), code="no_readings", field="readings")
-    return run.calibration.compose(replace(records, rows=document_rows(table)))
+def compose_document(section: Section, stage: str, records: Records) -> dict[str, Any]:
+    tables = {key: _rows(section, stage, key) for key in table_keys(section)}
+    return section.calibration.compose(replace(records, rows=tables.pop("", []), tables=tables))
 
 
-def calculate(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculation:
+def _rows(section: Section, stage: str, key: str) -> list[Row]:
+    table, planned = current_table(section, stage, key), reading_table(section, key=key)
+    try:
+        if table.columns and not table.rows and not planned.is_optional:
+            raise Refusal(_("There are no readings yet. Enter them first."), code="no_readings")
+        return document_rows(table)
+    except Refusal as error:
+        error.field = planned.place
+        raise
+
+
+def calculate(section: Section, stage: str, *, keep_gum: bool = False) -> StageCalculation:
     """One stage of a run that is not yet approved. A simulation counts only if it was of this very document."""
-    document, result = first_order(run, stage)
-    if run.calibration.is_simulated:
-        result = simulated_result(document) or result
-    certified = run.calibration.certify(document, result, Terms(scope_in_force(), keep_gum))
+    document, result = first_order(section, stage)
+    with faults_in(section):
+        if section.calibration.is_simulated:
+            result = simulated_result(document) or result
+        certified = section.calibration.certify(document, result, Terms(scope_in_force(), keep_gum))
     return StageCalculation.model_construct(
-        stage=cast(Any, str(stage)), document=document, result=result, certified=certified
+        stage=cast(Any, str(stage)),
+        document=document,
+        result=result,
+        certified=certified,
+        section=section.number,
     )
 
 
 def calculations(run: Run, *, keep_gum: bool = False) -> list[StageCalculation]:
-    """Each stage: as it was approved, or else as the records stand now."""
+    """Each stage of each section: as it was approved, or else as the records stand now."""
     if run.frozen:
         return FROZEN_FORM.validate_json(intact(run.frozen))
-    return [calculate(run, stage, keep_gum=keep_gum) for stage in stages_of(run)]
+    return [calculate(section, stage, keep_gum=keep_gum) for section, stage in all_stages(run)]
 
 
-def calculation_of(run: Run, stage: str, *, keep_gum: bool = False) -> StageCalculation:
-    if not run.frozen_id:
-        return calculate(run, stage, keep_gum=keep_gum)
-    for calculation in calculations(run):
-        if calculation.stage == stage:
+def calculation_of(section: Section, stage: str, *, keep_gum: bool = False) -> StageCalculation:
+    if not section.run.frozen_id:
+        return calculate(section, stage, keep_gum=keep_gum)
+    for calculation in calculations(section.run):
+        if (calculation.section, calculation.stage) == (section.number, stage):
             return calculation
     raise Refusal(_("This run has no as-left readings."), code="no_readings", field="stage")

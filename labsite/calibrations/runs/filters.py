@@ -1,8 +1,8 @@
 import django_filters
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import FurtherSection, Run
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.forms import DateInput
@@ -14,7 +14,7 @@ from labsite.equipment.models import Instrument
 class RunFilter(SearchFilterSet):
     state = django_filters.ChoiceFilter(label=_("State"), choices=Run.State.choices, empty_label=_("All"))
     procedure = django_filters.ChoiceFilter(
-        label=_("Procedure"), choices=procedure_choices(), empty_label=_("All")
+        label=_("Procedure"), choices=procedure_choices(), empty_label=_("All"), method="in_any_section"
     )
     calibrated_from = django_filters.DateFilter(
         "calibrated_on", "gte", label=_("Calibrated from"), widget=DateInput
@@ -23,6 +23,10 @@ class RunFilter(SearchFilterSet):
         "calibrated_on", "lte", label=_("Calibrated to"), widget=DateInput
     )
     instrument = IdFilter("instrument")
+
+    def in_any_section(self, runs: QuerySet[Run], name: str, procedure: str) -> QuerySet[Run]:
+        further = FurtherSection.objects.filter(procedure=procedure, is_removed=False)
+        return runs.filter(Q(procedure=procedure) | Q(pk__in=further.values("run")))
 
     def matches(self, word: str) -> Q:
         """By its instrument, its customer or its own number."""

@@ -1,17 +1,20 @@
-"""The forms that start a run and hold its details."""
+"""The forms that start a run and hold its details and sections."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from labsite.calibrations.models import BudgetVersion, Run
+from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Section
 from labsite.calibrations.runs import procedures
 from labsite.calibrations.runs.services import DETAILS
 from labsite.calibrations.runs.settings import entered_value, form_field
+from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.common.views import whole_number
@@ -41,7 +44,7 @@ class StartForm(forms.Form):
         offered += map(
             procedures.blank_run_of, BudgetVersion.objects.filter(pk=asked or 0, is_procedure=True)
         )
-        self._offered = {str(run.budget_version_id or run.procedure): run for run in offered}
+        self._offered = {procedure_key(run): run for run in offered}
         last = Run.objects.filter(instrument=whole_number(initial.get("instrument")) or 0).first()
         if last and "procedure" not in initial:
             same = (key for key, run in self._offered.items() if _lineage(run) == _lineage(last))
@@ -62,12 +65,17 @@ class StartForm(forms.Form):
         return run
 
 
+def procedure_key(section: Section) -> str:
+    """How an address names its procedure."""
+    return str(section.budget_version_id or section.procedure)
+
+
 def _lineage(run: Run) -> int | str:
     """What all versions of the run's procedure share."""
     return run.budget_version.budget_id if run.budget_version else run.procedure
 
 
-class RunForm(Sections, forms.ModelForm):
+class SectionForm(Sections, forms.ModelForm):
     """Its own fields are named `settings.…` and `references.…`, as the services name them in a refusal."""
 
     revision = forms.IntegerField(widget=forms.HiddenInput)
@@ -76,61 +84,121 @@ class RunForm(Sections, forms.ModelForm):
     )
 
     class Meta:
+        model: type[Section] = FurtherSection
+        fields: tuple[str, ...] = ("section_title", "instrument_range")
+        help_texts = {
+            "section_title": _("Only where the range and the direction do not tell the sections apart.")
+        }
+
+    def __init__(self, *, references: dict[str, int], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        section = self.instance
+        self.initial["revision"] = section.run.revision
+        self._offer_ranges()
+        settings = section.calibration.settings()
+        if not (section.pk and any(_may_need_reason(setting, section) for setting in settings)):
+            del self.fields["reason"]
+        for setting in settings:
+            self.fields[f"settings.{setting.path}"] = form_field(setting)
+            if (value := entered_value(setting, section.settings)) is not None:
+                self.initial[f"settings.{setting.path}"] = value
+        roles = section.calibration.roles(procedures.nearest_settings(section, self._shown_settings()))
+        self.roles_digest = digest_of([role.to_dict() for role in roles])
+        for role in roles:
+            self.fields[f"references.{role.key}"] = _reference_field(
+                role, references.get(role.key), section.instrument
+            )
+        self.sections = [
+            (section.procedure_title, ["instrument_range", *self._names("settings."), "section_title"]),
+        ]
+
+    def reference_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self._names("references.")]
+
+    def visible_fields(self) -> list[forms.BoundField]:
+        """Less the references, which have a place of their own, since they follow the settings."""
+        return [field for field in super().visible_fields() if not field.name.startswith("references.")]
+
+    def _offer_ranges(self) -> None:
+        offered = Q(in_service=True) | Q(pk=self.instance.instrument_range_id)
+        field: Any = self.fields["instrument_range"]
+        field.queryset = self.instance.instrument.ranges.filter(offered)
+        field.empty_label = _("The instrument as a whole")
+        if not field.queryset.exists():
+            del self.fields["instrument_range"]
+
+    def _shown_settings(self) -> dict[str, Any]:
+        """As they stand in the form, less those that cannot be read. The roles follow from them."""
+        shown = {}
+        for name in self._names("settings."):
+            with suppress(ValidationError):
+                shown[name] = self.fields[name].clean(self[name].value())
+        return _nested(_given(shown, "settings."))
+
+    def keep_unsent(self, *, range_changed: bool) -> None:
+        """To be shown again while it is filled in: all that was typed, no errors, and a new range's figures."""
+        typed = {name: self[name].data for name in self.fields}
+        self.initial.update({name: value for name, value in typed.items() if value is not None})
+        if range_changed and "instrument_range" in self.fields:
+            with suppress(ValidationError):
+                self.instance.instrument_range = self.fields["instrument_range"].clean(
+                    typed["instrument_range"]
+                )
+            figures = procedures.default_settings(self.instance)
+            taken = (each.path for each in self.instance.calibration.settings() if each.from_instrument)
+            self.initial.update({f"settings.{path}": figures.get(path) for path in taken})
+        self.is_bound = False
+
+    def _names(self, prefix: str) -> list[str]:
+        return [name for name in self.fields if name.startswith(prefix)]
+
+    def references(self) -> dict[str, Reference]:
+        return _given(self.cleaned_data, "references.")
+
+    def settings(self) -> dict[str, Any]:
+        return _nested(_given(self.cleaned_data, "settings."))
+
+
+class RunForm(SectionForm):
+    """The first section, with the details that all sections share."""
+
+    class Meta(SectionForm.Meta):
         model = Run
-        fields = DETAILS
+        fields = (*SectionForm.Meta.fields, *DETAILS)
         widgets = {
             **dict.fromkeys(("received_on", "calibrated_on"), DateInput()),
             **dict.fromkeys(("place", "deviations", "remarks"), ShortText(is_half=True)),
         }
 
-    def __init__(self, *, references: dict[str, int], **kwargs: Any) -> None:
+    def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        run = self.instance
-        self.initial["revision"] = run.revision
         self.fields["temperature_start"].required = True
-        settings = run.calibration.settings()
-        if not (run.pk and any(_may_need_reason(setting, run) for setting in settings)):
-            del self.fields["reason"]
-        for setting in settings:
-            self.fields[f"settings.{setting.path}"] = form_field(setting)
-            if (value := entered_value(setting, run.settings)) is not None:
-                self.initial[f"settings.{setting.path}"] = value
-        for role in procedures.reference_roles(run):
-            self.fields[f"references.{role.key}"] = _reference_field(
-                role, references.get(role.key), run.instrument
-            )
-        self.sections = [
-            (_("Reference standards"), self._names("references.")),
-            (run.procedure_title, self._names("settings.")),
-            (_("Conditions"), ["temperature_start", "temperature_end", "humidity", "pressure"]),
-            (
-                _("For the certificate"),
-                ["received_on", "calibrated_on", "place", "language", "deviations", "remarks"],
-            ),
+        annex = [("unknown", _("As the lab sets it")), ("true", _("With")), ("false", _("Without"))]
+        self.fields["with_annex"].widget.choices = annex
+        conditions = ["temperature_start", "temperature_end", "humidity", "pressure"]
+        self.sections += [
+            (_("Conditions"), conditions),
+            (_("For the certificate"), [name for name in DETAILS if name not in conditions]),
         ]
 
-    def _names(self, prefix: str) -> list[str]:
-        return [name for name in self.fields if name.startswith(prefix)]
 
-    def _entered(self, prefix: str) -> dict[str, Any]:
-        values = {name.removeprefix(prefix): self.cleaned_data[name] for name in self._names(prefix)}
-        return {name: value for name, value in values.items() if value not in (None, "", [])}
-
-    def references(self) -> dict[str, Reference]:
-        return self._entered("references.")
-
-    def settings(self) -> dict[str, Any]:
-        settings: dict[str, Any] = {}
-        for path, value in self._entered("settings.").items():
-            group, _dot, name = path.rpartition(".")
-            (settings.setdefault(group, {}) if group else settings)[name] = value
-        return settings
+def _given(values: dict[str, Any], prefix: str) -> dict[str, Any]:
+    own = {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
+    return {name: value for name, value in own.items() if value not in (None, "", [])}
 
 
-def _may_need_reason(setting: Setting, run: Run) -> bool:
+def _nested(by_path: dict[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for path, value in by_path.items():
+        group, _dot, name = path.rpartition(".")
+        (settings.setdefault(group, {}) if group else settings)[name] = value
+    return settings
+
+
+def _may_need_reason(setting: Setting, section: Section) -> bool:
     if setting.is_reading:
-        return setting.value_in(run.settings) is not None
-    return setting.from_instrument == "unit" and run.batches.exists()
+        return setting.value_in(section.settings) is not None
+    return setting.from_instrument == "unit" and section.run.batches.filter(section=section.number).exists()
 
 
 def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instrument) -> forms.Field:
@@ -153,3 +221,7 @@ def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instru
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=1000, widget=ShortText)
+
+
+class RemovalForm(ReasonForm):
+    revision = forms.IntegerField(widget=forms.HiddenInput)

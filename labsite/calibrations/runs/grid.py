@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.runs.procedures import reading_table
+from labsite.calibrations.models import Section, Stage
+from labsite.calibrations.runs.evaluation import known_references, records_of
+from labsite.calibrations.runs.procedures import grid_columns, table_keys
 from labsite.calibrations.runs.readings import as_number, current_table, not_a_number
 from labsite.common.errors import in_words
 from labsite.common.forms import show_number
@@ -26,16 +27,30 @@ class Mark:
     tone: str
 
 
-def starting_table(run: Run, stage: Stage = Stage.AS_FOUND) -> Table:
-    """A table without readings. Its steps or points are those as found, or else the suggested ones."""
-    found = current_table(run, Stage.AS_FOUND) if stage == Stage.AS_LEFT else Table([], [])
-    table = reading_table(run, [column.name for column in found.columns])
-    columns = table.columns
-    labels = [label if isinstance(label, str) else show_number(label) for label in table.first_column]
-    if 0 < len(found.rows) <= _MOST_COPIED_ROWS and found.columns[0].names_row:
-        labels = [row[0] for row in found.rows]
-    labels = labels or [""] * _EMPTY_ROWS
-    return Table(columns, [[label, *[""] * (len(columns) - 1)] for label in labels] if columns else [])
+def starting_table(section: Section, stage: Stage = Stage.AS_FOUND, key: str = "") -> Table:
+    """A table without readings. Its steps are those as found, or of the run repeated, or else suggested."""
+    earlier = _earlier_table(section, stage, key)
+    columns = grid_columns(section, [column.name for column in earlier.columns], key)
+    if not columns:
+        return Table([], [])
+    named = next((column for column in columns if column.names_row), columns[0])
+    if named.names_row and named in earlier.columns and 0 < len(earlier.rows) <= _MOST_COPIED_ROWS:
+        labels = [row[earlier.columns.index(named)] for row in earlier.rows]
+    else:
+        steps = section.calibration.first_column(records_of(section, known_references(section)), key)
+        labels = [step if isinstance(step, str) else show_number(step) for step in steps]
+    rows = [[label] for label in labels or [""] * _EMPTY_ROWS]
+    return Table(columns, in_columns(columns, [named.name], rows))
+
+
+def _earlier_table(section: Section, stage: Stage, key: str) -> Table:
+    if stage == Stage.AS_LEFT:
+        return current_table(section, Stage.AS_FOUND, key)
+    for before in section.run.repeats.sections() if section.run.repeats else ():
+        is_same = (before.number, before.procedure) == (section.number, section.procedure)
+        if is_same and key in table_keys(before):
+            return current_table(before, Stage.AS_FOUND, key)
+    return Table([], [])
 
 
 def as_rows(cells: list[str], width: int) -> list[list[str]]:

@@ -1,12 +1,16 @@
-"""What its procedure asks of a run: its settings, its references and its columns."""
+"""What its procedure asks of a section: its settings, its references and its tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from labsite.calibrations.budgets.selectors import available_procedures
-from labsite.calibrations.models import BudgetVersion, Run
+from labsite.calibrations.models import BudgetVersion, Run, RunReference, Section
+from labsite.common.errors import Refusal
 from uncertainty.calibration.records import ReadingTable
-from uncertainty.calibration.types import ReferenceRole
+from uncertainty.calibration.types import InstrumentData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.procedures.registry import calibrations, key_of
 from uncertainty.tables.types import Column
@@ -22,36 +26,77 @@ def blank_run_of(version: BudgetVersion) -> Run:
     return Run(procedure=key_of(version.document), budget_version=version)
 
 
-def default_settings(run: Run) -> dict[str, Any]:
-    """The settings that the instrument's record already gives."""
-    taken = (setting for setting in run.calibration.settings() if setting.from_instrument)
-    known = {setting.path: getattr(run.instrument, setting.from_instrument) for setting in taken}
+def instrument_data(section: Section) -> InstrumentData:
+    return InstrumentData.model_validate(section.instrument_range or section.instrument, from_attributes=True)
+
+
+def default_settings(section: Section) -> dict[str, Any]:
+    """The settings that the record of the instrument, or of the section's range, already gives."""
+    figures = instrument_data(section)
+    taken = (setting for setting in section.calibration.settings() if setting.from_instrument)
+    known = {setting.path: getattr(figures, setting.from_instrument) for setting in taken}
     return {path: value for path, value in known.items() if value}
 
 
-def checked_settings(run: Run) -> dict[str, Any]:
-    """The run's settings with their defaults, or a refusal whose field begins with `settings.`."""
+def unmeasured_settings(section: Section) -> dict[str, Any]:
+    """Those that another calibration may start from."""
+    kept = [setting.path for setting in section.calibration.settings() if not setting.is_reading]
+    return {path: section.settings[path] for path in kept if path in section.settings}
+
+
+def checked_settings(section: Section) -> dict[str, Any]:
+    """Its settings with their defaults, or a refusal whose field begins with `settings.`."""
     try:
-        return run.calibration.checked_settings(run.settings)
+        return section.calibration.checked_settings(section.settings)
     except DocumentError as error:
         error.field = f"settings.{error.field}"
         raise
 
 
-def reference_roles(run: Run) -> list[ReferenceRole]:
-    return run.calibration.roles(run.settings)
+def nearest_settings(section: Section, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Sound settings, with as many of these as can be: enough to tell the roles of a form half filled in."""
+    calibration = section.calibration
+    with suppress(DocumentError):
+        return calibration.checked_settings(given)
+    if calibration.is_written_by_the_lab:
+        return calibration.checked_settings({})
+    settings = calibration.checked_settings(next(iter(calibration.examples().values())).settings)
+    for path in (setting.path for setting in calibration.settings()):
+        others = {key: value for key, value in settings.items() if key != path}
+        with suppress(DocumentError):
+            settings = calibration.checked_settings(others | ({path: given[path]} if path in given else {}))
+    return settings
 
 
-def reading_table(run: Run, names: Collection[str] = ()) -> ReadingTable:
-    return run.calibration.table(run.settings, names)
+def reference_roles(section: Section) -> list[ReferenceRole]:
+    return section.calibration.roles(section.settings)
 
 
-def grid_columns(run: Run, names: Collection[str] = ()) -> list[Column]:
+def reference_links(section: Section) -> dict[str, RunReference]:
+    """By role. A link whose role went with a change of the settings stays stored, and counts no more."""
+    stored = section.run.references.all() if section.pk else ()
+    links = {link.role: link for link in stored if link.section == section.number}
+    return {role.key: links[role.key] for role in reference_roles(section) if role.key in links}
+
+
+def table_keys(section: Section) -> list[str]:
+    return section.calibration.table_keys(section.settings)
+
+
+def reading_table(section: Section, names: Collection[str] = (), key: str = "") -> ReadingTable:
+    if key not in (keys := table_keys(section)):
+        message = _("There is no table “{key}” here. Name none for the main one, or one of these: {keys}.")
+        words = message.format(key=key[:40], keys=", ".join(filter(None, keys)) or "–")
+        raise Refusal(words, code="no_such_table", field="table")
+    return section.calibration.table(section.settings, names, key)
+
+
+def grid_columns(section: Section, names: Collection[str] = (), key: str = "") -> list[Column]:
     """The columns that the technician fills in, widened to hold those named."""
-    return reading_table(run, names).columns
+    return reading_table(section, names, key).columns
 
 
-def accepted_columns(run: Run) -> list[Column]:
+def accepted_columns(section: Section, key: str = "") -> list[Column]:
     """Every column that a file or a rig may send."""
-    table = reading_table(run)
+    table = reading_table(section, key=key)
     return [*table.columns, *table.further]

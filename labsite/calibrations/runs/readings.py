@@ -1,4 +1,4 @@
-"""A run's batches of readings, put together as one table."""
+"""A run's batches of readings, put together as tables."""
 
 from decimal import Decimal
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.models import ReadingBatch, Run, Stage
-from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
+from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
+from labsite.calibrations.runs.procedures import accepted_columns, grid_columns, table_keys
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
 from uncertainty.tables.numbers import parse_typed
@@ -23,35 +23,50 @@ class CellRefusal(Refusal):
         self.column = column
 
 
-def live_batches(run: Run, stage: str) -> QuerySet[ReadingBatch]:
+def batches_of(section: Section, key: str = "") -> QuerySet[ReadingBatch]:
+    """All that was ever entered into one table, at either stage."""
+    return ReadingBatch.objects.filter(run=section.run, section=section.number, table=key)
+
+
+def live_batches(section: Section, stage: str, key: str = "") -> QuerySet[ReadingBatch]:
     """Those that make up the table now."""
-    batches = ReadingBatch.objects.filter(run=run, stage=stage)
+    batches = batches_of(section, key).filter(stage=stage)
     start = batches.filter(replaces_all=True).values_list("pk", flat=True).last()
     return batches.filter(pk__gte=start or 0)
 
 
-def row_count(run: Run, stage: str) -> int:
-    return ReadingBatch.objects.filter(run=run, stage=stage).values_list("total_rows", flat=True).last() or 0
+def row_count(section: Section, stage: str, key: str = "") -> int:
+    return batches_of(section, key).filter(stage=stage).values_list("total_rows", flat=True).last() or 0
 
 
-def version_of(run: Run, stage: str) -> str:
-    """Changes whenever the stage's table may have. Batches are only ever added, so the last one tells."""
-    last = ReadingBatch.objects.filter(run=run, stage=stage).values_list("pk", "entered_at").last()
-    return digest_of([run.pk, stage, str(last), run.settings])
+def has_readings(section: Section, stage: str) -> bool:
+    return any(row_count(section, stage, key) for key in table_keys(section))
 
 
-def stages_of(run: Run) -> list[Stage]:
+def version_of(section: Section, stage: str) -> str:
+    """Changes whenever the stage's tables may have. Batches are only ever added, so the last one tells."""
+    batches = ReadingBatch.objects.filter(run=section.run, section=section.number, stage=stage)
+    last = batches.values_list("pk", "entered_at").last()
+    return digest_of([section.run.pk, section.number, stage, str(last), section.settings])
+
+
+def stages_of(section: Section) -> list[Stage]:
     """As found, and as left where there are such readings."""
-    return [Stage.AS_FOUND, *([Stage.AS_LEFT] if row_count(run, Stage.AS_LEFT) else [])]
+    return [Stage.AS_FOUND, *([Stage.AS_LEFT] if has_readings(section, Stage.AS_LEFT) else [])]
 
 
-def current_table(run: Run, stage: str) -> Table:
-    return assemble(run, list(live_batches(run, stage)))
+def all_stages(run: Run) -> list[tuple[Section, Stage]]:
+    """Each of the run's calculations, in the certificate's order."""
+    return [(section, stage) for section in run.sections() for stage in stages_of(section)]
 
 
-def assemble(run: Run, batches: list[ReadingBatch]) -> Table:
+def current_table(section: Section, stage: str, key: str = "") -> Table:
+    return assemble(section, list(live_batches(section, stage, key)), key)
+
+
+def assemble(section: Section, batches: list[ReadingBatch], key: str = "") -> Table:
     """Cells stand as they were entered, unless they came in another unit than their column's."""
-    accepted = {column.name: column for column in accepted_columns(run)}
+    accepted = {column.name: column for column in accepted_columns(section, key)}
     total = batches[-1].total_rows if batches else 0
     cells: dict[str, list[str]] = {}
     for batch in batches:
@@ -62,7 +77,7 @@ def assemble(run: Run, batches: list[ReadingBatch]) -> Table:
             for index, text in enumerate(entered, batch.first_row - 1):
                 if text:
                     cells[name][index] = text
-    columns = grid_columns(run, cells)
+    columns = grid_columns(section, cells, key)
     by_column = [cells.get(column.name) or [""] * total for column in columns]
     return Table(columns, [list(row) for row in zip(*by_column, strict=True)])
 

@@ -9,10 +9,11 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
-from labsite.calibrations.models import ReadingBatch, Run
+from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.calibrations.runs import readings
 from labsite.calibrations.runs.corrections import Correction, corrections
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.errors import Refusal
 from labsite.common.uploads import Upload
@@ -28,6 +29,8 @@ def add_readings(
     run: Run,
     stage: str,
     table: Table,
+    section: int = 1,
+    key: str = "",
     first_row: int | None = None,
     revision: int | None = None,
     source: Upload | None = None,
@@ -35,26 +38,29 @@ def add_readings(
 ) -> ReadingBatch:
     """Append rows, or with `first_row` fill the cells of rows that are there. Empty cells change nothing.
 
+    `section` is a section's number, and `key` that of one of its tables.
     The table's columns are among `accepted_columns`, in any unit of their kind. It is stored whole or not at all.
     """
     require(actor, Role.TECHNICIAN)
+    checked = stored_run(run, *EDITABLE).section(section)
     # Checked before the lock is taken, as a million cells take seconds.
-    batch = _checked_batch(actor, stored_run(run, *EDITABLE), stage, table)
-    return _add(run, batch, table, first_row, revision, source, reason)
+    batch = _checked_batch(actor, checked, stage, key, table)
+    return _add(run, checked, batch, table, first_row, revision, source, reason)
 
 
-def _checked_batch(actor: User, run: Run, stage: str, table: Table) -> ReadingBatch:
+def _checked_batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:
     if not table.rows:
         raise Refusal(_("There are no rows to add."), code="no_readings", field="readings")
     readings.document_rows(table)
-    batch = _batch(actor, run, stage, table)
-    readings.assemble(run, [batch])  # Refuses a unit that does not convert.
+    batch = _batch(actor, section, stage, key, table)
+    readings.assemble(section, [batch], key)  # Refuses a unit that does not convert.
     return batch
 
 
 @trail.service
 def _add(
     run: Run,
+    checked: Section,
     batch: ReadingBatch,
     table: Table,
     first_row: int | None,
@@ -62,11 +68,11 @@ def _add(
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:
-    actor, stage = batch.entered_by, batch.stage
-    stored = stored_run(run, *EDITABLE, revision=revision)
-    if stored.settings != batch.run.settings:
-        batch = _checked_batch(actor, stored, stage, table)
-    count = readings.row_count(stored, stage)
+    actor, stage, key = batch.entered_by, batch.stage, batch.table
+    stored = stored_run(run, *EDITABLE, revision=revision).section(checked.number)
+    if stored.settings != checked.settings:
+        batch = _checked_batch(actor, stored, stage, key, table)
+    count = readings.row_count(stored, stage, key)
     first_row = count + 1 if first_row is None else first_row
     if not 1 <= first_row <= count + 1:
         message = _("The table has {count} rows, so the row must be from 1 to {next}.")
@@ -75,10 +81,10 @@ def _add(
     check_size(batch.total_rows, len(table.columns))
     corrected = []
     if first_row <= count:
-        earlier = list(readings.live_batches(stored, stage))
+        earlier = list(readings.live_batches(stored, stage, key))
         corrected = corrections(
-            readings.assemble(stored, earlier),
-            readings.assemble(stored, [*earlier, batch]),
+            readings.assemble(stored, earlier, key),
+            readings.assemble(stored, [*earlier, batch], key),
             rows_may_move=False,
         )
     return _store(actor, run, batch, corrected, source, reason)
@@ -92,6 +98,8 @@ def replace_readings(
     stage: str,
     table: Table,
     revision: int,
+    section: int = 1,
+    key: str = "",
     source: Upload | None = None,
     reason: str = "",
 ) -> ReadingBatch | None:
@@ -100,17 +108,17 @@ def replace_readings(
     Cells in the columns' own units may hold any text, so that nothing typed is lost. Earlier batches stay.
     """
     require(actor, Role.TECHNICIAN)
-    stored = stored_run(run, *EDITABLE, revision=revision)
-    batch = _batch(actor, stored, stage, table)
+    stored = stored_run(run, *EDITABLE, revision=revision).section(section)
+    batch = _batch(actor, stored, stage, key, table)
     batch.replaces_all = True
-    before, after = readings.current_table(stored, stage), readings.assemble(stored, [batch])
+    before, after = readings.current_table(stored, stage, key), readings.assemble(stored, [batch], key)
     if before == after and source is None:
         return None
     return _store(actor, run, batch, corrections(before, after), source, reason)
 
 
-def _batch(actor: User, run: Run, stage: str, table: Table) -> ReadingBatch:
-    accepted = [column.name for column in accepted_columns(run)]
+def _batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:
+    accepted = [column.name for column in accepted_columns(section, key)]
     for column in table.columns:
         if column.name not in accepted:
             message = _("This run has no column “{column}”. Its columns are: {columns}.")
@@ -122,7 +130,9 @@ def _batch(actor: User, run: Run, stage: str, table: Table) -> ReadingBatch:
     check_size(len(table.rows), len(table.columns))
     columns = [[column.name, column.unit] for column in table.columns]
     return ReadingBatch(
-        run=run,
+        run=section.run,
+        section=section.number,
+        table=key,
         stage=str(stage),
         columns=columns,
         rows=table.rows,
@@ -153,7 +163,11 @@ def _store(
     trail.save(actor, batch, Action.ENTERED, reason="" if corrected else reason)
     if corrected:
         # The batches hold every reading. The trail lists as many as a person would read.
-        listed = {f"{cell.column} #{cell.row}": cell for cell in corrected[:_LISTED_CORRECTIONS]}
+        where = Place(batch.run.section(batch.section), Stage(batch.stage), batch.table).name
+        listed = {
+            f"{where}: {cell.column} #{cell.row}".removeprefix(": "): cell
+            for cell in corrected[:_LISTED_CORRECTIONS]
+        }
         before = {place: cell.before for place, cell in listed.items()}
         after = {place: cell.after for place, cell in listed.items()}
         trail.note(actor, batch, Action.CORRECTED, before=before, after=after, reason=reason.strip())

@@ -2,6 +2,8 @@
 
 from typing import TypeVar
 
+from django.db.models import prefetch_related_objects
+
 from labsite.audit import trail
 from labsite.audit.models import Action, Audited
 from labsite.calibrations.models import Run
@@ -20,8 +22,11 @@ def as_approved(run: Run, record: RecordType) -> RecordType:
 
 
 def with_names_as_approved(run: Run) -> Run:
-    """Only for showing: its instrument, customer and technician may be copies of an earlier state."""
+    """Only for showing: its instrument, customer, technician and ranges may be copies of an earlier state."""
     run.instrument = as_approved(run, run.instrument)
     run.instrument.customer = as_approved(run, run.instrument.customer)
     run.measured_by = as_approved(run, run.measured_by)
+    prefetch_related_objects([run], "further_sections")
+    for section in run.sections():
+        section.instrument_range = section.instrument_range and as_approved(run, section.instrument_range)
     return run

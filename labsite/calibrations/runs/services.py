@@ -1,4 +1,4 @@
-"""Changes to a run's details and its state. Those to its readings are in recording.py."""
+"""Changes to a run's details and its state. Its sections and readings have services of their own."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,16 +11,17 @@ from labsite.audit.models import Action
 from labsite.calibrations.budgets.selectors import approved_after, take_same_readings
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.services import start_job
-from labsite.calibrations.models import Job, ReadingBatch, Run, RunReference, Stage
-from labsite.calibrations.runs import checks, evaluation, procedures, readings
+from labsite.calibrations.models import Job, Run, Section
+from labsite.calibrations.runs import checks, evaluation, readings
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
-from labsite.calibrations.runs.setting_changes import check_columns, corrects_a_reading
-from labsite.common.errors import Conflict, Refusal, in_words, required_reason
+from labsite.calibrations.runs.sections import change_section, check_procedure, start_section
+from labsite.common.errors import Conflict, Refusal, required_reason
 from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
 
 DETAILS = (
-    *("received_on", "calibrated_on", "place", "language", "deviations", "remarks"),
+    *("received_on", "calibrated_on", "place", "language", "order_number", "with_annex"),
+    *("deviations", "remarks"),
     *("temperature_start", "temperature_end", "humidity", "pressure"),
 )
 """The fields that a technician may change, beside the settings."""
@@ -36,28 +37,11 @@ def usual_place(run: Run) -> str:
 def create_run(*, actor: User, run: Run, references: Mapping[str, Reference]) -> Run:
     """`run` is unsaved, and has at least its instrument and procedure. `references` are by role."""
     require(actor, Role.TECHNICIAN)
-    version = run.budget_version
-    if run.calibration.is_written_by_the_lab != bool(version):
-        raise Refusal(
-            _("Name a budget version for the procedure “budget”, and for no other."), field="budget_version"
-        )
-    if version and not version.is_procedure:
-        message = _(
-            "This budget is not a calibration procedure. Say in its editor what is read and certified."
-        )
-        raise Refusal(message, field="budget_version")
-    if version and version.budget.is_archived:
-        message = _("This budget is archived, and starts no new runs. Restore it, or choose another.")
-        raise Conflict(message, code="archived", field="budget_version")
+    check_procedure(run)
     run.measured_by = actor
     run.place = run.place or usual_place(run)
     run.language = run.language or Lab.current().certificate_language
-    run.clean_fields()
-    run.settings = {**procedures.default_settings(run), **run.settings}
-    run.settings = procedures.checked_settings(run)
-    trail.save(actor, run)
-    _set_references(actor, run, references)
-    return run
+    return start_section(actor, run, references)
 
 
 @trail.service
@@ -72,64 +56,44 @@ def update_run(
     """Save the details and settings of `run`, which was edited from that revision."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision)
-    settings = procedures.checked_settings(run)
-    check_columns(stored, settings, reason)
-    if corrects_a_reading(stored, settings) and not reason.strip():
-        raise Refusal(
-            _("You are correcting a saved reading. Say why."), code="reason_required", field="reason"
-        )
-    stored.settings = settings
     for name in DETAILS:
         setattr(stored, name, getattr(run, name))
-    trail.save(actor, stored, reason=reason)
-    _set_references(actor, stored, references or {})
-    advance_revision(stored)
-    return stored
-
-
-def _set_references(actor: User, run: Run, references: Mapping[str, Reference]) -> None:
-    roles = {role.key: role for role in procedures.reference_roles(run)}
-    for key in references.keys() - roles.keys():
-        message = _("The procedure has no reference “{name}”. Its references are: {names}.")
-        raise Refusal(message.format(name=key, names=", ".join(roles)), field=f"references.{key}")
-    links = {link.role: link for link in run.references.all()}
-    for key, role in roles.items():
-        link, reference = links.get(key) or RunReference(run=run, role=key), references.get(key)
-        if reference is None and link.pk is None:
-            message = _("Choose a reference standard for “{role}”.").format(role=in_words(role.label))
-            raise Refusal(message, code="required", field=f"references.{key}")
-        if reference is not None and reference.pk != link.reference_id:
-            if not reference.in_service:
-                message = _("{reference} is out of service. Choose another.").format(reference=reference)
-                raise Refusal(message, code="out_of_service", field=f"references.{key}")
-            link.reference = reference
-            trail.save(actor, link)
+    return change_section(actor, stored, run, references or {}, reason)
 
 
 @trail.service
-def move_to_later_version(*, actor: User, run: Run, number: int | None, revision: int | None) -> Run:
+def move_to_later_version(
+    *, actor: User, run: Run, number: int | None, revision: int | None, section: int = 1
+) -> Run:
     """An edit like any other, so whoever makes it cannot approve the run. `number` is the version that they saw."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision)
-    own = stored.budget_version
+    moved = stored.section(section)
+    own = moved.budget_version
     later = own and approved_after(own)
     if not (own and later and later.number == number and take_same_readings(own, later)):
         message = _("That is not the procedure's latest approved version, or it takes other readings.")
         raise Conflict(message, code="no_later_version")
-    stored.budget_version = later
-    trail.save(actor, stored)
+    moved.budget_version = later
+    trail.save(actor, moved)
     advance_revision(stored)
     return stored
 
 
 def simulate_run(*, actor: User, run: Run) -> list[Job]:
-    """Start the Monte Carlo check of each stage, unless it is under way or done."""
+    """Start the Monte Carlo check of each stage of each section, unless it is under way or done."""
     require(actor, Role.TECHNICIAN)
-    stored = stored_run(run, *EDITABLE, Run.State.SUBMITTED)
-    if not stored.calibration.is_simulated:
-        return []
-    documents = [evaluation.first_order(stored, stage)[0] for stage in readings.stages_of(stored)]
+    stages = readings.all_stages(stored_run(run, *EDITABLE, Run.State.SUBMITTED))
+    simulated = [(section, stage) for section, stage in stages if section.calibration.is_simulated]
+    documents = [evaluation.first_order(section, stage)[0] for section, stage in simulated]
     return [start_job(actor=actor, document=document) for document in documents]
+
+
+def simulate_stage(*, actor: User, section: Section, stage: str) -> Job:
+    """The same for one, whatever the state of the others."""
+    require(actor, Role.TECHNICIAN)
+    stored = stored_run(section.run, *EDITABLE, Run.State.SUBMITTED).section(section.number)
+    return start_job(actor=actor, document=evaluation.first_order(stored, stage)[0])
 
 
 def submit_run(*, actor: User, run: Run, revision: int | None = None) -> Run:
@@ -190,26 +154,6 @@ def freeze_run(*, actor: User, run: Run, stages: Sequence[StageCalculation], rea
     return _move(
         actor, stored, Run.State.APPROVED, Action.SELF_APPROVED if is_own else Action.APPROVED, reason=reason
     )
-
-
-@trail.service
-def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
-    """A draft with the same readings, still credited to those who took them."""
-    require(actor, Role.TECHNICIAN)
-    original = stored_run(run, Run.State.APPROVED)
-    if other := original.successors.exclude(state=Run.State.CANCELLED).first():
-        message = _("{run} already replaces this one. Finish it, or cancel it.").format(run=other)
-        raise Conflict(message, code="already_replaced")
-    kept = (*DETAILS, "instrument", "procedure", "budget_version", "settings", "seed", "measured_by")
-    copy = Run(**{name: getattr(original, name) for name in kept}, supersedes=original)
-    copy.replacement_reason = required_reason(reason)
-    trail.save(actor, copy, Action.COPIED, reason=copy.replacement_reason)
-    batches = [batch for stage in Stage for batch in readings.live_batches(original, stage)]
-    parts: list[RunReference | ReadingBatch] = [*original.references.all(), *batches]
-    for part in parts:
-        part.pk, part._state.adding, part.run = None, True, copy
-        trail.save(actor, part, Action.COPIED)
-    return copy
 
 
 def _move(actor: User, run: Run, state: Run.State, action: Action, *, reason: str = "") -> Run:

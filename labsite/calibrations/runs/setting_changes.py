@@ -1,52 +1,65 @@
-"""What a change of a run's settings would do to the readings that it has."""
+"""What a change of a section's settings would do to the readings that it has."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.runs.readings import live_batches
-from labsite.common.errors import Conflict, Refusal
+from labsite.calibrations.models import Section, Stage
+from labsite.calibrations.runs.procedures import reading_table, table_keys
+from labsite.calibrations.runs.readings import batches_of, live_batches, row_count
+from labsite.common.errors import Conflict, Refusal, in_words
+from uncertainty.errors import DocumentError
+from uncertainty.messages import verbatim
 
 
-def corrects_a_reading(run: Run, settings: Mapping[str, Any]) -> bool:
+def corrects_a_reading(section: Section, settings: Mapping[str, Any]) -> bool:
     """Whether a setting that was measured changes or goes."""
-    measured = (setting for setting in run.calibration.settings() if setting.is_reading)
-    pairs = ((_listed(each.value_in(run.settings)), _listed(each.value_in(settings))) for each in measured)
+    measured = (setting for setting in section.calibration.settings() if setting.is_reading)
+    pairs = (
+        (_listed(each.value_in(section.settings)), _listed(each.value_in(settings))) for each in measured
+    )
     return any(before and before != after for before, after in pairs)
 
 
-def check_columns(run: Run, settings: Mapping[str, Any], reason: str) -> None:
+def check_tables(section: Section, settings: Mapping[str, Any], reason: str) -> None:
     """Refuse settings under which the stored readings would be lost, or mean something else unnoticed."""
-    before, after = _units(run, run.settings), _units(run, settings)
-    if before == after:
-        return
-    # The first setting without whose change the columns would be others.
-    key = next(
-        (key for key in run.settings if _units(run, {**settings, key: run.settings[key]}) != after), ""
-    )
-    field = f"settings.{key}"
-    if any(
-        name not in after
-        for header in run.batches.values_list("columns", flat=True)
-        for name, _unit in header
-    ):
-        message = _("Readings of another kind were entered in this run. Start a new run for these.")
-        raise Conflict(message, code="has_readings", field=field)
-    if moved := [name for name, unit in before.items() if after.get(name, unit) != unit]:
-        _check_change_of_unit(run, moved, before[moved[0]], after[moved[0]], reason, field)
+    for key in table_keys(section):
+        before, after = _units(section, section.settings, key), _units(section, settings, key)
+        if before == after:
+            continue
+        field = _setting_to_blame(section, settings, key)
+        if after is None:
+            if any(row_count(section, stage, key) for stage in Stage):
+                message = _("The table “{table}” has readings, and would go. Empty it first.")
+                title = in_words(reading_table(section, key=key).title or verbatim(key))
+                raise Conflict(message.format(table=title), code="has_readings", field=field)
+            continue
+        headers = batches_of(section, key).values_list("columns", flat=True)
+        if any(name not in after for header in headers for name, _unit in header):
+            message = _("Readings of another kind were entered in this run. Start a new run for these.")
+            raise Conflict(message, code="has_readings", field=field)
+        if before and (moved := [name for name, unit in before.items() if after.get(name, unit) != unit]):
+            _check_change_of_unit(section, key, moved, before[moved[0]], after[moved[0]], reason, field)
+
+
+def _setting_to_blame(section: Section, settings: Mapping[str, Any], key: str) -> str:
+    """The first without whose change the table's columns would be others."""
+    after = _units(section, settings, key)
+    for name, value in section.settings.items():
+        with suppress(DocumentError):
+            if _units(section, section.calibration.checked_settings({**settings, name: value}), key) != after:
+                return f"settings.{name}"
+    return "settings"
 
 
 def _check_change_of_unit(
-    run: Run, names: list[str], before: str, after: str, reason: str, field: str
+    section: Section, key: str, names: list[str], before: str, after: str, reason: str, field: str
 ) -> None:
     """Typed readings keep their digits and so change their meaning. Those that came with a unit convert."""
-    headers = [
-        header
-        for stage in Stage
-        for header in live_batches(run, stage).filter(total_rows__gt=0).values_list("columns", flat=True)
-    ]
+    live = (live_batches(section, stage, key).filter(total_rows__gt=0) for stage in Stage)
+    headers = [header for batches in live for header in batches.values_list("columns", flat=True)]
     have_units = {bool(given) for header in headers for name, given in header if name in names}
     if len(have_units) > 1:
         message = _(
@@ -59,8 +72,11 @@ def _check_change_of_unit(
         raise Refusal(message.format(before=before, after=after), code="reason_required", field="reason")
 
 
-def _units(run: Run, settings: Mapping[str, Any]) -> dict[str, str]:
-    table = run.calibration.table(settings)
+def _units(section: Section, settings: Mapping[str, Any], key: str) -> dict[str, str] | None:
+    """By column. None where these settings give no such table."""
+    if key not in section.calibration.table_keys(settings):
+        return None
+    table = section.calibration.table(settings, key=key)
     return {column.name: column.unit for column in (*table.columns, *table.further)}
 
 

@@ -7,7 +7,7 @@ from django import forms
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Section
 from labsite.calibrations.presentation.wording import symbol
 from labsite.common.errors import in_words
 from labsite.common.forms import NumberField, NumberListField
@@ -45,9 +45,9 @@ def entered_value(setting: Setting, settings: Mapping[str, Any]) -> Any:
     return value
 
 
-def shown_settings(run: Run) -> list[tuple[str, str]]:
+def shown_settings(section: Section) -> list[tuple[str, str]]:
     """Each setting that is given, with its label."""
-    shown = ((setting, setting.in_words(run.settings)) for setting in run.calibration.settings())
+    shown = ((setting, setting.in_words(section.settings)) for setting in section.calibration.settings())
     return [(_label(setting), in_words(value)) for setting, value in shown if value]
 
 

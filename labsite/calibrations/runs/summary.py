@@ -1,5 +1,6 @@
-"""All that a run's page says of one stage."""
+"""All that a run's page says of one stage of one section."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,8 +9,11 @@ from django.core.cache import caches
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.models import Job, Run, Stage
+from labsite.calibrations.presentation.stated import StatementView
 from labsite.calibrations.runs import evaluation, grid, readings
-from labsite.common.errors import BAD_INPUT, explain
+from labsite.calibrations.runs.places import Place, faulty_table
+from labsite.common.digests import digest_of
+from labsite.common.errors import BAD_INPUT, explain, in_words
 from uncertainty.tables.types import Outlier, Table
 
 _SHOWN_ROWS = 100
@@ -17,27 +21,80 @@ _SHOWN_OUTLIERS = 20
 
 
 @dataclass(frozen=True)
-class StageSummary:
-    stage: Stage
+class TableSummary:
+    place: Place
     row_count: int
     readings: dict[str, Any]
     """The first rows, laid out."""
     outliers: list[grid.Mark]
+
+
+@dataclass(frozen=True)
+class StageSummary:
+    place: Place
+    tables: list[TableSummary]
+    was_adjusted: bool
+    """Whether its section has both stages."""
     calculation: StageCalculation | None = None
     fault: str = ""
     fault_field: str = ""
+    faulty_table: Place | None = None
     job: Job | None = None
     awaits_simulation: bool = False
 
+    @property
+    def stage(self) -> Stage:
+        return self.place.stage
 
-def summarise(run: Run, stage: Stage) -> StageSummary:
-    count, first_rows, outliers = _readings(run, stage)
-    marks = grid.outlier_marks(outliers)
-    summary = StageSummary(stage, count, grid.layout(first_rows, marks), marks)
+    @property
+    def title(self) -> str:
+        """Empty for a run's only result."""
+        section = self.place.section
+        words = [in_words(section.heading)] if len(section.run.sections()) > 1 else []
+        return " · ".join([*words, str(self.stage.label)] if self.was_adjusted else words)
+
+    @property
+    def row_count(self) -> int:
+        return sum(table.row_count for table in self.tables)
+
+    @property
+    def outliers(self) -> list[grid.Mark]:
+        return [
+            replace(mark, message=f"{table.place.name}: {mark.message}".removeprefix(": "))
+            for table in self.tables
+            for mark in table.outliers
+        ]
+
+    @property
+    def stated(self) -> StatementView | None:
+        return StatementView(self.calculation.statement()) if self.calculation else None
+
+
+def summarise_run(run: Run) -> list[StageSummary]:
+    # A frozen run's file holds all its stages, and is read only once.
+    frozen: dict[tuple[int, str], StageCalculation] = {}
+    if run.frozen_id:
+        with suppress(*BAD_INPUT):
+            frozen = {(each.section, each.stage): each for each in evaluation.calculations(run)}
+    summaries = []
+    for section in run.sections():
+        stages = readings.stages_of(section)
+        for stage in stages:
+            tables = [_table(place) for place in Place.tables_of(section, stage)]
+            summary = StageSummary(Place(section, stage), tables, was_adjusted=len(stages) > 1)
+            summaries.append(_calculated(summary, frozen.get((section.number, stage.value))))
+    return summaries
+
+
+def _calculated(summary: StageSummary, frozen: StageCalculation | None) -> StageSummary:
+    place = summary.place
     try:
-        calculation = evaluation.calculation_of(run, stage)
+        calculation = frozen or evaluation.calculation_of(place.section, place.stage)
     except BAD_INPUT as error:
-        return replace(summary, fault=explain(error), fault_field=getattr(error, "field", ""))
+        field = getattr(error, "field", "")
+        key = faulty_table(place.section, field)
+        table = None if key is None else replace(place, key=key)
+        return replace(summary, fault=explain(error), fault_field=field, faulty_table=table)
     if not calculation.awaits_simulation:
         return replace(summary, calculation=calculation)
     return replace(
@@ -45,16 +102,18 @@ def summarise(run: Run, stage: Stage) -> StageSummary:
     )
 
 
-def _readings(run: Run, stage: Stage) -> tuple[int, Table, list[Outlier]]:
+def _table(place: Place) -> TableSummary:
     """Cached, as a million readings take seconds to put together and search."""
-    key = f"readings-{readings.version_of(run, stage)}"
+    key = f"readings-{digest_of([readings.version_of(place.section, place.stage), place.key])}"
     found: tuple[int, Table, list[Outlier]] | None = caches["results"].get(key)
     if found is None:
-        table = readings.current_table(run, stage)
+        table = readings.current_table(place.section, place.stage, place.key)
         found = (
             len(table.rows),
             Table(table.columns, table.rows[:_SHOWN_ROWS]),
             grid.outliers(table)[:_SHOWN_OUTLIERS],
         )
         caches["results"].set(key, found)
-    return found
+    count, first_rows, outliers = found
+    marks = grid.outlier_marks(outliers)
+    return TableSummary(place, count, grid.layout(first_rows, marks), marks)

@@ -1,12 +1,15 @@
 from django.urls import path
 
-from labsite.calibrations.runs.views import actions, entry, pages
+from labsite.calibrations.runs.views import actions, entry, pages, sections
 
 urlpatterns = [
     path("runs/", pages.run_list, name="run-list"),
     path("runs/new/", actions.run_start, name="run-start"),
     path("runs/<int:pk>/", pages.run_detail, name="run-detail"),
     path("runs/<int:pk>/edit/", actions.run_edit, name="run-edit"),
+    path("runs/<int:pk>/repeat/", actions.run_repeat, name="run-repeat"),
+    path("runs/<int:pk>/sections/<int:number>/edit/", sections.section_edit, name="run-section-edit"),
+    path("runs/<int:pk>/sections/<int:number>/remove/", sections.section_remove, name="run-section-remove"),
     path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),
     path("runs/<int:pk>/version/", actions.run_version, name="run-version"),
     path("runs/<int:pk>/submit/", actions.run_submit, name="run-submit"),

@@ -7,8 +7,10 @@ from django.urls import reverse
 
 from labsite.accounts.models import User
 from labsite.calibrations.budgets.selectors import approved_after, take_same_readings
-from labsite.calibrations.models import Run
-from labsite.calibrations.runs.procedures import reference_roles
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.models import Run, Section
+from labsite.calibrations.runs.places import Place
+from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.calibrations.runs.selectors import as_approved
 from labsite.calibrations.runs.settings import shown_settings
 from labsite.common.errors import in_words
@@ -19,25 +21,30 @@ register.filter(shown_settings)
 
 
 @register.filter
-def shown_references(run: Run) -> list[tuple[str, Reference]]:
-    chosen = {link.role: link.reference for link in run.references.select_related("reference")}
-    return [(in_words(role.label), as_approved(run, chosen[role.key])) for role in reference_roles(run)]
+def shown_references(section: Section, role: str = "") -> list[tuple[str, Reference]]:
+    """Each with its role's label: all that are chosen, or only the one in that role."""
+    links = reference_links(section)
+    return [
+        (in_words(each.label), as_approved(section.run, links[each.key].reference))
+        for each in reference_roles(section)
+        if each.key in links and role in ("", each.key)
+    ]
 
 
 @register.inclusion_tag("runs/_later_version.html")
 def later_version(run: Run, user: User) -> dict[str, Any]:
-    own = run.budget_version
-    later = own and approved_after(own)
-    return {
-        "run": run,
-        "user": user,
-        "later": later,
-        "fits": own and later and take_same_readings(own, later),
-    }
+    offers = [
+        {"place": Place(section), "own": own, "later": later, "fits": take_same_readings(own, later)}
+        for section in run.sections()
+        if (own := section.budget_version) and (later := approved_after(own))
+    ]
+    return {"run": run, "user": user, "offers": offers}
 
 
 @register.simple_tag
-def charts_url(run: Run, stage: str, keep_gum: bool = False) -> str:
+def charts_url(run: Run, calculation: StageCalculation, keep_gum: bool = False) -> str:
     """The folder of the stage's charts."""
-    folder = reverse("run-chart", args=[run.pk, stage, "name"]).removesuffix("name.svg")
-    return f"{folder}?keep_gum" if keep_gum else folder
+    folder = reverse("run-chart", args=[run.pk, calculation.stage, "name"]).removesuffix("name.svg")
+    query = [f"section={calculation.section}"] if calculation.section > 1 else []
+    query += ["keep_gum"] if keep_gum else []
+    return f"{folder}?{'&'.join(query)}" if query else folder

@@ -2,6 +2,7 @@ import json
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,7 +20,7 @@ from labsite.calibrations.budgets.editor.opening import draft_of
 from labsite.calibrations.budgets.forms import ApprovalForm
 from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.jobs.services import start_job
-from labsite.calibrations.models import Budget, BudgetVersion, Job
+from labsite.calibrations.models import Budget, BudgetVersion, Job, Run
 from labsite.calibrations.presentation.budget.entered import entered_tables
 from labsite.calibrations.presentation.budget.report import budget_report_pdf
 from labsite.calibrations.presentation.budget.view import BudgetView
@@ -96,7 +97,8 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         """Back to the run whose review was waiting for this, if there is one."""
         confirm_password(request, form.cleaned_data["password"])
         services.approve_version(actor=actor_of(request), version=version)
-        waiting = version.runs.filter(pk=whole_number(request.GET.get("run")) or 0).first()
+        users = Run.objects.filter(Q(budget_version=version) | Q(further_sections__budget_version=version))
+        waiting = users.filter(pk=whole_number(request.GET.get("run")) or 0).first()
         return reverse("review-run", args=[waiting.pk]) if waiting else version.get_absolute_url()
 
     earlier = selectors.approved_before(version)

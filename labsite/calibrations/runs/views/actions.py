@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -11,8 +10,12 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import procedures, services
-from labsite.calibrations.runs.forms import ReasonForm, RunForm, StartForm
+from labsite.calibrations.runs.copies import repeat_run
+from labsite.calibrations.runs.forms import ReasonForm, RunForm, SectionForm, StartForm
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
+from labsite.calibrations.runs.views.pages import place_in
+from labsite.calibrations.runs.views.sections import first_readings, reference_ids, section_page
+from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import form_page, posted, whole_number
 from labsite.equipment.models import Instrument
 from labsite.lab.models import Lab
@@ -37,19 +40,17 @@ def run_start(request: HttpRequest) -> HttpResponse:
 def _create(request: HttpRequest, run: Run) -> HttpResponse:
     """Offers what the instrument's record says, and the references of its last such run."""
     earlier = Run.objects.filter(instrument=run.instrument, procedure=run.procedure).first()
-    last = earlier.settings if earlier else {}
-    kept = [setting.path for setting in run.calibration.settings() if not setting.is_reading]
-    run.settings = {path: last[path] for path in kept if path in last} | procedures.default_settings(run)
+    last = procedures.unmeasured_settings(earlier) if earlier else {}
+    run.settings = last | procedures.default_settings(run)
     run.place, run.language = services.usual_place(run), Lab.current().certificate_language
 
-    def save(form: RunForm) -> str:
-        run.settings = form.settings()
+    def save(form: SectionForm) -> str:
         services.create_run(actor=actor_of(request), run=run, references=form.references())
-        return reverse("run-readings" if procedures.grid_columns(run) else "run-detail", args=[run.pk])
+        return first_readings(run)
 
-    return form_page(
+    return section_page(
         request,
-        RunForm(**posted(request), instance=run, references=_reference_ids(earlier)),
+        RunForm(**posted(request), instance=run, references=reference_ids(earlier)),
         save,
         title=_("New run: {instrument}").format(instrument=run.instrument),
         action=_("Continue to the readings"),
@@ -57,16 +58,11 @@ def _create(request: HttpRequest, run: Run) -> HttpResponse:
     )
 
 
-def _reference_ids(run: Run | None) -> dict[str, int]:
-    return dict(run.references.values_list("role", "reference")) if run else {}
-
-
 @needs(Role.TECHNICIAN)
 def run_edit(request: HttpRequest, pk: int) -> HttpResponse:
     run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
 
-    def save(form: RunForm) -> Run:
-        run.settings = form.settings()
+    def save(form: SectionForm) -> Run:
         return services.update_run(
             actor=actor_of(request),
             run=run,
@@ -75,8 +71,16 @@ def run_edit(request: HttpRequest, pk: int) -> HttpResponse:
             reason=form.cleaned_data.get("reason", ""),
         )
 
-    form = RunForm(**posted(request), instance=run, references=_reference_ids(run))
-    return form_page(request, form, save, title=f"{run}: {run.instrument}", back=run.get_absolute_url())
+    form = RunForm(**posted(request), instance=run, references=reference_ids(run))
+    return section_page(request, form, save, title=f"{run}: {run.instrument}", back=run.get_absolute_url())
+
+
+@require_POST
+def run_repeat(request: HttpRequest, pk: int) -> HttpResponse:
+    run = repeat_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk))
+    message = _("The new run has the same sections, steps and references. Enter today's conditions.")
+    messages.success(request, message)
+    return redirect("run-edit", run.pk)
 
 
 @require_POST
@@ -89,13 +93,16 @@ def run_submit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def run_version(request: HttpRequest, pk: int) -> HttpResponse:
+    section = place_in(request, get_object_or_404(Run, pk=pk)).section
     run = services.move_to_later_version(
         actor=actor_of(request),
-        run=get_object_or_404(Run, pk=pk),
+        run=section.run,
+        section=section.number,
         number=whole_number(request.POST.get("number")),
         revision=whole_number(request.POST.get("revision")),
     )
-    messages.success(request, _("The run is now worked out by {version}.").format(version=run.budget_version))
+    version = run.section(section.number).budget_version
+    messages.success(request, _("The run is now worked out by {version}.").format(version=version))
     return redirect(run)
 
 
@@ -105,10 +112,19 @@ def run_recall(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@needs(Role.TECHNICIAN)
 def run_simulate(request: HttpRequest, pk: int) -> HttpResponse:
+    """The run's page sends this by itself for each stage that awaits it, and shows the progress in its place."""
     run = get_object_or_404(Run, pk=pk)
-    services.simulate_run(actor=actor_of(request), run=run)
-    return redirect(run)
+    place = place_in(request, run)
+    if not request.headers.get("HX-Request"):
+        services.simulate_stage(actor=actor_of(request), section=place.section, stage=place.stage)
+        return redirect(run)
+    try:
+        job = services.simulate_stage(actor=actor_of(request), section=place.section, stage=place.stage)
+    except BAD_INPUT as error:
+        return render(request, "runs/_simulating.html", {"fault": explain(error)})
+    return render(request, "runs/_simulating.html", {"job": job})
 
 
 @needs(Role.TECHNICIAN)

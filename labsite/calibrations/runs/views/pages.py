@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from labsite.accounts.permissions import actor_of
 from labsite.audit.models import StoredFile
 from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.presentation.charts.plotting import plot_svg
@@ -12,8 +13,11 @@ from labsite.calibrations.presentation.spreadsheets import sheets_of
 from labsite.calibrations.presentation.stage import StageView
 from labsite.calibrations.runs import checks, evaluation, readings
 from labsite.calibrations.runs.filters import RunFilter
+from labsite.calibrations.runs.places import Place
+from labsite.calibrations.runs.procedures import table_keys
 from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
-from labsite.calibrations.runs.summary import summarise
+from labsite.calibrations.runs.summary import summarise_run
+from labsite.common.errors import in_words
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.views import download
@@ -30,10 +34,14 @@ RUN_COLUMNS = [
 ]
 
 
-def stage_named(name: str | None) -> Stage:
-    if name not in (None, *Stage.values):
+def place_in(request: HttpRequest, run: Run, stage: str | None = None) -> Place:
+    """The section, stage and table that the address names. Without a name, each is the first."""
+    asked = request.GET
+    sections = {str(section.number): section for section in run.sections()}
+    section, stage = sections.get(asked.get("section", "1")), stage or asked.get("stage", Stage.AS_FOUND)
+    if section is None or stage not in Stage.values or asked.get("table", "") not in table_keys(section):
         raise Http404
-    return Stage(name or Stage.AS_FOUND)
+    return Place(section, Stage(stage), asked.get("table", ""))
 
 
 def run_list(request: HttpRequest) -> HttpResponse:
@@ -44,7 +52,7 @@ def run_list(request: HttpRequest) -> HttpResponse:
 
 def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
     run = with_names_as_approved(get_object_or_404(RUNS, pk=pk))
-    summaries = [summarise(run, stage) for stage in readings.stages_of(run)]
+    summaries = summarise_run(run)
     stages = [summary.calculation for summary in summaries if summary.calculation]
     is_complete = len(stages) == len(summaries)
     is_open = run.is_editable or run.state == Run.State.SUBMITTED
@@ -52,6 +60,9 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "run": run,
         "summaries": summaries,
+        "has_sections": len(run.sections()) > 1,
+        "may_edit": run.is_editable and actor_of(request).can_measure,
+        "next_table": next((summary.faulty_table for summary in summaries if summary.faulty_table), None),
         "is_complete": is_complete,
         "is_open": is_open,
         # The missing simulation has its own place, with its button.
@@ -62,8 +73,8 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def run_chart(request: HttpRequest, pk: int, stage: str, name: str) -> HttpResponse:
-    run = get_object_or_404(RUNS, pk=pk)
-    calculation = evaluation.calculation_of(run, stage_named(stage), keep_gum="keep_gum" in request.GET)
+    place = place_in(request, get_object_or_404(RUNS, pk=pk), stage)
+    calculation = evaluation.calculation_of(place.section, place.stage, keep_gum="keep_gum" in request.GET)
     chart = StageView(calculation).charts.get(name)
     if chart is None:
         raise Http404
@@ -71,16 +82,21 @@ def run_chart(request: HttpRequest, pk: int, stage: str, name: str) -> HttpRespo
 
 
 def run_export(request: HttpRequest, pk: int, stage: str, extension: str) -> HttpResponse:
-    run = get_object_or_404(RUNS, pk=pk)
-    calculation = evaluation.calculation_of(run, stage_named(stage))
-    name = f"run-{run.pk}-{stage.replace('_', '-')}"
+    place = place_in(request, get_object_or_404(RUNS, pk=pk), stage)
+    calculation = evaluation.calculation_of(place.section, place.stage)
+    name = f"run-{pk}-{place.anchor.replace('_', '-')}"
     if extension == "toml":
         return download(to_toml(calculation.document).encode(), f"{name}.toml", "application/toml")
-    table = readings.current_table(run, stage)
-    rows: list[list[Cell]] = [list(row.values()) for row in readings.document_rows(table)]
-    raw = Sheet(gettext("Readings"), [column.header for column in table.columns], rows)
     view = StageView(calculation)
-    return spreadsheet_response([*sheets_of(view.sheets(), view.notices), raw], name, extension)
+    raw = map(_raw_sheet, Place.tables_of(place.section, place.stage))
+    return spreadsheet_response([*sheets_of(view.sheets(), view.notices), *raw], name, extension)
+
+
+def _raw_sheet(place: Place) -> Sheet:
+    table, title = readings.current_table(place.section, place.stage, place.key), place.table.title
+    rows: list[list[Cell]] = [list(row.values()) for row in readings.document_rows(table)]
+    name = gettext("Readings") + (f", {in_words(title)}" if title else "")
+    return Sheet(name, [column.header for column in table.columns], rows)
 
 
 def run_file(request: HttpRequest, pk: int, file_pk: int) -> HttpResponse:

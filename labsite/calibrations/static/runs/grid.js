@@ -45,7 +45,7 @@ function changed() {
 function addRow(above) {
   const row = above.cloneNode(true);
   cellsOf(row).forEach((cell, index) => {
-    if (!("label" in headings[index].dataset)) cell.value = "";
+    if (!(isLabel(index) && "label" in headings[index].dataset)) cell.value = "";
     cell.removeAttribute("aria-invalid");
     cell.parentElement.className = "";
   });

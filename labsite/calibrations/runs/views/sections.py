@@ -1,0 +1,122 @@
+"""Pages that add, edit and remove a section."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django_htmx.http import reselect, retarget
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.calibrations.models import FurtherSection, Run, Section
+from labsite.calibrations.runs import procedures, sections
+from labsite.calibrations.runs.forms import RemovalForm, SectionForm, procedure_key
+from labsite.calibrations.runs.guards import EDITABLE, stored_run
+from labsite.calibrations.runs.places import Place
+from labsite.common.errors import in_words
+from labsite.common.views import form_page, posted
+
+_FORM = "runs/section_form.html"
+
+
+def section_page(
+    request: HttpRequest, form: SectionForm, save: Callable[[SectionForm], Any], **context: Any
+) -> HttpResponse:
+    """While the form is filled in, each change is sent too, so that its figures and roles can follow."""
+
+    def with_settings(form: SectionForm) -> Any:
+        form.instance.settings = form.settings()
+        return save(form)
+
+    if not (form.is_bound and request.headers.get("HX-Request")):
+        return form_page(request, form, with_settings, template=_FORM, **context)
+    range_changed = request.POST.get("instrument_range", "") != request.POST.get("shown_range", "")
+    if not range_changed and request.POST.get("shown_roles") == form.roles_digest:
+        return HttpResponse(status=204)
+    form.keep_unsent(range_changed=range_changed)
+    # Only what must change is put in, since the technician is already typing in the next field.
+    part = "#fields" if range_changed else "#references"
+    return reselect(retarget(render(request, _FORM, {"form": form, **context}), part), part)
+
+
+def reference_ids(section: Section | None) -> dict[str, int]:
+    links = procedures.reference_links(section) if section else {}
+    return {role: link.reference_id for role, link in links.items()}
+
+
+def first_readings(section: Section) -> str:
+    """The address at which a new section goes on."""
+    first = Place.tables_of(section)[0]
+    if not first.table.columns:
+        return section.run.get_absolute_url()
+    return reverse("run-readings", args=[section.run.pk]) + first.query
+
+
+@needs(Role.TECHNICIAN)
+def section_add(request: HttpRequest, pk: int) -> HttpResponse:
+    """Starts from a copy of the last section, or of the last with the procedure that the address names."""
+    run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
+    offered = {procedure_key(each): each for each in (*procedures.blank_runs(), *run.sections())}
+    like = offered.get(request.GET.get("procedure", ""), run.sections()[-1])
+    section = FurtherSection(
+        run=run,
+        procedure=like.procedure,
+        budget_version=like.budget_version,
+        instrument_range=like.instrument_range,
+    )
+    section.settings = procedures.default_settings(section) | procedures.unmeasured_settings(like)
+
+    def save(form: SectionForm) -> str:
+        sections.add_section(actor=actor_of(request), section=section, references=form.references())
+        return first_readings(section)
+
+    return section_page(
+        request,
+        SectionForm(**posted(request), instance=section, references=reference_ids(like if like.pk else None)),
+        save,
+        title=_("New section of {run}: {instrument}").format(run=run, instrument=run.instrument),
+        others={key: each.procedure_title for key, each in offered.items() if key != procedure_key(like)},
+        action=_("Continue to the readings"),
+        back=run.get_absolute_url(),
+    )
+
+
+@needs(Role.TECHNICIAN)
+def section_edit(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    section = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE).section(number)
+    if isinstance(section, Run):
+        return redirect("run-edit", pk)
+    back = f"{section.run.get_absolute_url()}#{Place(section).anchor}"
+
+    def save(form: SectionForm) -> str:
+        sections.update_section(
+            actor=actor_of(request),
+            section=section,
+            revision=form.cleaned_data["revision"],
+            references=form.references(),
+            reason=form.cleaned_data.get("reason", ""),
+        )
+        return back
+
+    form = SectionForm(**posted(request), instance=section, references=reference_ids(section))
+    return section_page(request, form, save, title=f"{section.run}: {section}", back=back)
+
+
+@needs(Role.TECHNICIAN)
+def section_remove(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
+    section = run.section(number)
+    form = RemovalForm(**posted(request), initial={"revision": run.revision})
+    form.fields["reason"].required = sections.is_measured(section)
+    return form_page(
+        request,
+        form,
+        lambda form: sections.remove_section(actor=actor_of(request), section=section, **form.cleaned_data),
+        title=f"{run}: {in_words(section.heading)}",
+        intro=_("A removed section is left off the certificate. Its readings stay in the records."),
+        action=_("Remove the section"),
+        back=run.get_absolute_url(),
+    )

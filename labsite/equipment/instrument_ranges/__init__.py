@@ -1,0 +1,1 @@
+"""The ranges of an instrument that has several, each with its unit and resolution."""
