@@ -7,8 +7,7 @@ from urllib.parse import urlsplit
 from django.utils.translation import gettext as _
 
 from certificates.review import Review
-from labsite.calibrations.runs.readings import stages_of
-from labsite.calibrations.runs.summary import summarise
+from labsite.calibrations.runs.summary import summarise_run
 from labsite.common.errors import in_words
 from labsite.lab.models import Lab
 
@@ -26,8 +25,8 @@ def public_address(site_url: str) -> str:
 def _of_the_result(review: Review) -> Iterator[str]:
     for stage in review.content.stages:
         yield from map(in_words, stage.calibration.doubts(stage.result))
-    for each in stages_of(review.run):
-        yield from (mark.message for mark in summarise(review.run, each).outliers)
+    for summary in summarise_run(review.run):
+        yield from (mark.message for mark in summary.outliers)
 
 
 def _of_the_cover(review: Review, site_url: str) -> Iterator[str]:
