@@ -42,7 +42,8 @@ def language() -> str:
 def in_each_language(write: Callable[[], str]) -> SafeString:
     """The markup that `write` gives, then the same in the second language where that differs."""
     first, second = _both(write)
-    if second is None:
+    # A figure is written once, with the leading language's decimal mark.
+    if second is None or second.replace(",", ".") == first.replace(",", "."):
         return conditional_escape(first)
     return format_html('{}<span class="second" lang="{}"> {}</span>', first, _second_language.get(), second)
 

@@ -13,7 +13,7 @@ from uncertainty.messages import Message, say, superscript
 from uncertainty.results.budget import BudgetResult, Fit
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, ZERO_LINE, Axis, Chart, Mark, Plot, Series, thinned
-from uncertainty.stated.tables import Label, Number, StatedColumn, StatedTable, fact, facts, numbers
+from uncertainty.stated.tables import Label, Number, StatedColumn, StatedTable, fact, facts, numbers, quantity
 from uncertainty.units import difference_unit
 
 _MOST_CORRELATED = 4
@@ -44,6 +44,12 @@ class Curve:
             fact(say("Points"), len(fit.residuals), digits.plain, "n"),
         )
         return replace(table, formula=f"{fit.y} = {' + '.join(terms)}")
+
+    @property
+    def in_brief(self) -> Message:
+        """Of a straight line."""
+        offset, slope = (quantity(self.coefficient_digits(n), self._coefficient(n).unit) for n in (0, 1))
+        return say("Calibration curve: slope {slope}, offset {offset}.", slope=slope, offset=offset)
 
     @property
     def residuals(self) -> StatedTable:

@@ -47,7 +47,7 @@ class BudgetTables:
         tables = [self._results(), *map(self._further, self.certified.further), self._noted_once()]
         charts, annex, annex_charts = list(self._chart()), [*self._risks(), *self._checks()], []
         if self.curve and self.plan.layout == "cup_anemometer":
-            tables = [self.curve.coefficients, *tables, self.curve.residuals]
+            tables = [self.curve.coefficients, *tables]
             charts += self.curve.charts
         elif self.curve:
             tables.append(self.curve.coefficients)
@@ -79,6 +79,8 @@ class BudgetTables:
         else:
             return Summary(certified.description, verdict, lines[0])
         subject = say("{first}, {second}", first=certified.description, second=where)
+        if self.curve and self.plan.layout == "cup_anemometer":
+            return Summary(subject, verdict, remark=self.curve.in_brief)
         if len(lines) == 1 or not is_error(self.plan, self.result, certified.symbol):
             return Summary(subject, verdict, lines[0] if len(lines) == 1 else None)
         largest = max(lines, key=lambda line: abs(line.value))
@@ -88,7 +90,10 @@ class BudgetTables:
     def _results(self) -> StatedTable:
         certified = self.certified
         beside = [self._beside(name, self._values(name)) for name in self._shown()]
-        return StatedTable(certified.description, [*self._row_names(), *beside, self._stated(certified)])
+        columns = [*self._row_names(), *beside, self._stated(certified)]
+        if self.curve and self.plan.layout == "cup_anemometer":
+            columns.append(self.curve.residuals.columns[-1])
+        return StatedTable(certified.description, columns)
 
     def _further(self, certified: CertifiedResults) -> StatedTable:
         return StatedTable(certified.description, [*self._row_names(), self._stated(certified)])
@@ -116,7 +121,10 @@ class BudgetTables:
         """By default the reference's value and the indication: what has the level's kind of unit."""
         first, fit, names = self.result.points[0], self.result.fit, self.plan.shown
         if not names:
-            offered = [*self.plan.read, *first.outputs]
+            # Where a material measure is compared with a standard, what is read is no indication of it.
+            is_measure = any(use.use != "reading" for use in self.plan.references.values())
+            is_measure = is_measure and not is_error(self.plan, self.result, self.certified.symbol)
+            offered = [*([] if is_measure else self.plan.read), *first.outputs]
             names = [
                 name for name in offered if same_kind(found(first, name).unit, self.certified.level_unit)
             ]
