@@ -1,13 +1,17 @@
 """What a customer reads in an issued certificate. The readings are made up."""
 
+import re
+
 import pytest
 
+from certificates.review import draft_review
 from labsite.equipment.models import ScopeLine
 from labsite.equipment.services import save_scope_line
 from labsite.example.records import submit
+from labsite.lab.models import Lab
 from tests import factories
 from tests.certificates.reading import pages_of_pdf, text_of_pdf
-from tests.certificates.steps import approve
+from tests.certificates.steps import approve, edit
 from tests.labsite.api.client import Api
 
 PARTLY = "Results marked † are not accredited."
@@ -52,3 +56,21 @@ def test_the_cover_says_when_one_stage_leaves_the_scope(as_found, as_left, said,
 
     cover = " ".join(pages_of_pdf(approve(submit(run, manager=manager)).pdf.read())[0].split())
     assert [sentence for sentence in (PARTLY, WHOLLY) if sentence in cover] == said
+
+
+def test_the_cover_sums_up_and_the_annex_is_the_labs_or_the_runs_choice(manager):
+    edit(manager, function="Head of the force laboratory")
+    line = ScopeLine(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.16)
+    save_scope_line(actor=manager, line=line)
+    pages = pages_of_pdf(approve(factories.submitted_run(order_number="PO 4711", language="both")).pdf.read())
+    cover = " ".join(pages[0].split())
+    assert len(pages) <= 3 and "Annex" not in "".join(pages)
+    for said in ("2 kN to 10 kN", "± 0,16", "Class 0.5", "PO 4711", "Head of the force laboratory"):
+        assert said in cover
+
+    edit(Lab.current(), with_annex=True)
+    assert not draft_review(factories.submitted_run(with_annex=False)).content.with_annex
+    certificate = approve(factories.submitted_run())
+    printed = text_of_pdf(certificate.pdf.read())
+    assert "Annex: the calculation" in printed
+    assert {float(U) for U in re.findall(r"(?:± |U = )([\d.]+)", printed)} == {0.16}

@@ -21,36 +21,33 @@ def place_of(plan: Plan, point: PointResult, name: str, level_name: str) -> Plac
 
 def level_of(plan: Plan, result: BudgetResult) -> str | None:
     """The plan's level, unless that is an error: then the quantity that it is an error of, if one is known."""
-    name, first = plan.level_name, result.points[0]
-    if not is_error(plan, result, name):
-        return name
-    terms, unit = _terms(result, name), first.outputs[name].unit
-    large = [each for each in (*plan.references, *plan.read) if 2 * terms[each] >= max(terms.values())]
-    alike = [each for each in large if same_kind(first.inputs[each].unit, unit) or same_kind(unit, "")]
-    return alike[0] if alike else None
+    first, larger = result.points[0], _far_larger(plan, result, plan.level_name)
+    if not larger:
+        return plan.level_name
+    unit = first.outputs[plan.level_name].unit
+    measured = (name for name in (*plan.references, *plan.read, *plan.read_once) if name in larger)
+    alike = (name for name in measured if same_kind(first.inputs[name].unit, unit) or same_kind(unit, ""))
+    return next(alike, None)
 
 
 def is_error(plan: Plan, result: BudgetResult, name: str) -> bool:
-    first = result.points[0]
-    if name not in first.outputs:
-        return False
-    unit, size = first.outputs[name].unit, max(abs(point.outputs[name].value) for point in result.points)
-    for each, term in _terms(result, name).items():
-        is_alike = same_kind(first.inputs[each].unit, unit)
-        if is_alike and not term and each not in plan.tolerances:
+    return bool(_far_larger(plan, result, name))
+
+
+def _far_larger(plan: Plan, result: BudgetResult, name: str) -> list[str]:
+    """The inputs whose terms, value times sensitivity, dwarf the output `name`."""
+    points, larger = result.points, []
+    if name not in points[0].outputs:
+        return []
+    unit, size = points[0].outputs[name].unit, max(abs(point.outputs[name].value) for point in points)
+    for each, given in points[0].inputs.items():
+        term = max(abs(p.outputs[name].sensitivities.get(each, 0) * p.inputs[each].value) for p in points)
+        is_alike, times = same_kind(given.unit, unit), _CANCELLATION
+        if is_alike and term:
+            times = _CANCELLATION_OF_LIKE_TERMS
+        elif is_alike and each not in plan.tolerances:
             # A nominal value that no equation uses, beside a deviation that is read directly.
-            values = (rescale(p.inputs[each].value, first.inputs[each].unit, unit) for p in result.points)
-            term = max(map(abs, values)) / _CANCELLATION * _CANCELLATION_OF_LIKE_TERMS
-        if term > size * (_CANCELLATION_OF_LIKE_TERMS if is_alike else _CANCELLATION):
-            return True
-    return False
-
-
-def _terms(result: BudgetResult, name: str) -> dict[str, float]:
-    """For each input, the largest magnitude of its value times its sensitivity."""
-    return {
-        each: max(
-            abs(p.outputs[name].sensitivities.get(each, 0) * p.inputs[each].value) for p in result.points
-        )
-        for each in result.points[0].inputs
-    }
+            term = max(abs(rescale(p.inputs[each].value, given.unit, unit)) for p in points)
+        if term > times * size:
+            larger.append(each)
+    return larger
