@@ -131,7 +131,8 @@ class Recomputation:
         explained = set()
         for correction in self._corrections(stage):
             paths = {path for path, _old, _new in found if correction.explains(path)}
-            if paths and correction.applies(issued, now):
+            is_unseen = "result" in issued and not (correction.moves or correction.obstacle)
+            if (paths or is_unseen) and correction.applies(issued, now):
                 self._found[correction] = None
                 explained |= paths
         return [difference for difference in found if difference[0] not in explained]

@@ -40,6 +40,10 @@ def start_in_the_pages(client, like):
             values[f"settings.{setting.path}"] = " ".join(
                 map(str, value if isinstance(value, list) else [value])
             )
+        elif setting.choices and setting.is_required and not values.get(f"settings.{setting.path}"):
+            values[f"settings.{setting.path}"] = setting.value_in(like.settings) or next(
+                iter(setting.choices)
+            )
     response = client.post(address, values)
     assert response.status_code == 302, response.context["form"].errors
     return Run.objects.latest("pk")

@@ -1,5 +1,7 @@
 """Documents and their tables from the disk. The server never uses this: it opens no path."""
 
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -32,12 +34,14 @@ def load_document(
     """
     path = Path(path)
     document = parse_document(_read(path, field=""), path.name)
+    read = partial(read_table, sheet=sheet, decimal_mark=decimal_mark)
+    if isinstance(document.get("parts"), list):
+        document["parts"] = _with_tables(document, path.parent, read)
     if readings is not None:
         table_path = Path(readings)
         document.pop(procedure_of(document).column_key, None)
     elif isinstance(document.get("readings"), str):
-        # A document written on Windows may have backslashes in the path.
-        table_path = path.parent / document["readings"].replace("\\", "/")
+        table_path = _beside(path.parent, document["readings"])
     else:
         return document
 
@@ -46,7 +50,7 @@ def load_document(
     procedure = procedure_of(document)
     expected = procedure.columns(document)
     data = _read(table_path, field="readings")
-    table = read_table(data, expected, filename=table_path.name, sheet=sheet, decimal_mark=decimal_mark)
+    table = read(data, expected, filename=table_path.name)
     notices = [*table.notices, *_outlier_notices(table)]
     if procedure.column_key and procedure.column_key not in document:
         # A million numbers take a tenth of the memory of a million row objects.
@@ -55,6 +59,32 @@ def load_document(
     else:
         document["readings"] = ReadList(table_rows(table), notices)
     return document
+
+
+def _with_tables(document: dict[str, Any], folder: Path, read: Callable[..., Table]) -> ReadList:
+    """The document's parts, each with the table that it names. What is said of a table names its file."""
+    parts = ReadList(document["parts"])
+    for index, part in enumerate(parts):
+        if not (isinstance(part, dict) and isinstance(part.get("readings"), str)):
+            continue
+        path, field = _beside(folder, part["readings"]), f"parts.{index}.readings"
+        expected, data = procedure_of(document).columns(document | part), _read(path, field)
+        try:
+            table = read(data, expected, filename=path.name)
+        except DocumentError as error:
+            message = say("{field}: {fault}", field=path.name, fault=error.message)
+            raise DocumentError(
+                message, field=field, code=error.code, row=error.row, column=error.column
+            ) from None
+        part["readings"] = table_rows(table)
+        for notice in (*table.notices, *_outlier_notices(table)):
+            parts.notices.append(say("{field}: {fault}", field=path.name, fault=notice))
+    return parts
+
+
+def _beside(folder: Path, name: str) -> Path:
+    # A document written on Windows may have backslashes in the path.
+    return folder / name.replace("\\", "/")
 
 
 def _outlier_notices(table: Table) -> list[Message]:

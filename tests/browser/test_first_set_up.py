@@ -84,6 +84,7 @@ def test_from_an_empty_lab_to_a_result_within_the_scope(transactional_db, page):
     page.get_by_role("link", name="Start a run").click()
     page.get_by_label("Testing machine, ISO 7500-1").check()
     fill_in(page, {}, "Continue")
+    page.get_by_label("Direction").select_option("tension")
     fill_in(page, {"Temperature at the start [°C]": "25"}, "Continue to the readings")
     page.get_by_role("link", name="Import from a file").click()
     page.wait_for_url("**/import/*")

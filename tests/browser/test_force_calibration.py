@@ -25,6 +25,7 @@ def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sig
     page.get_by_label("Instrument", exact=True).select_option(str(instrument.pk))
     page.get_by_label("Testing machine, ISO 7500-1").check()
     page.get_by_role("button", name="Continue").click()
+    page.get_by_label("Direction").select_option("tension")
     page.get_by_label("Temperature at the start").fill("25")
     page.get_by_role("button", name="Continue to the readings").click()
 

@@ -19,7 +19,8 @@ class Correction:
     """The last one that had the fault."""
     why: Message
     moves: tuple[str, ...] = ()
-    """Patterns of the paths into a stage that it may change, such as `certified.lines.*.accredited`."""
+    """Patterns of the paths into a stage that it may change, such as `certified.lines.*.accredited`.
+    With neither these nor an obstacle, it excuses nothing, and is listed wherever it applies."""
     applies: Callable[[Stage, Stage], bool] = lambda issued, now: True
     """Whether the stage as issued has the fault. It keeps the excuse as narrow as the fault."""
     obstacle: str = ""

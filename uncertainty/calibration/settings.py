@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from types import NoneType
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.schema import Section
@@ -68,6 +68,6 @@ def settings_of(model: type[Section]) -> list[Setting]:
 
 
 def _kind(annotation: Any) -> Kind:
-    if NoneType in get_args(annotation):
+    while NoneType in get_args(annotation) or get_origin(annotation) is Annotated:
         annotation = get_args(annotation)[0]
     return _KINDS[get_origin(annotation) or annotation]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from uncertainty import library
-from uncertainty.calibration.records import Records
+from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import InstrumentData, ReferenceData, ScopeLineData
 from uncertainty.procedures.registry import calibration_named
 
@@ -25,21 +25,27 @@ class ExampleRun:
     figures: InstrumentData = field(default_factory=InstrumentData)
     temperatures: tuple[float, float] = (22.8, 23.1)
     library_key: str | None = None
+    tables: dict[str, list[list[str]]] = field(default_factory=dict, repr=False)
+    """The cells of further tables, by their keys."""
 
     @property
     def definition(self) -> dict[str, Any] | None:
         return library.entry(self.library_key).document if self.library_key else None
 
     def records(self) -> Records:
-        columns = calibration_named(self.procedure, self.definition).table(self.settings).columns
-        rows = [
+        tables = {key: self._rows(key, cells) for key, cells in self.tables.items()}
+        rows = self._rows("", self.cells)
+        return Records(self.settings, self.references, rows, self.figures, self.temperatures, tables=tables)
+
+    def _rows(self, key: str, cells: list[list[str]]) -> list[Row]:
+        columns = calibration_named(self.procedure, self.definition).table(self.settings, key=key).columns
+        return [
             {
                 column.header: cell if column.is_text else float(cell) if cell else None
                 for column, cell in zip(columns, row, strict=True)
             }
-            for row in self.cells
+            for row in cells
         ]
-        return Records(self.settings, self.references, rows, self.figures, self.temperatures)
 
     def document(self) -> dict[str, Any]:
         return calibration_named(self.procedure, self.definition).compose(self.records())

@@ -1,6 +1,5 @@
 """Readings far from their neighbours. They are pointed out, and never dropped."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from statistics import median_low
@@ -19,7 +18,6 @@ Indexes = NDArray[np.intp]
 
 MAX_OUTLIERS = 100
 
-_FORCE_COLUMN = re.compile(r"[FX](?:\d+|_down)")
 # In units of the usual scatter. A million normal readings stay within 6.
 _FAR = 10
 # Of the force. The worst class allows an error of 3 %.
@@ -37,11 +35,16 @@ def find_outliers(table: Table) -> list[Outlier]:
         if not column.is_text
     }
     labels = next((texts[column.name] for column in table.columns if column.is_text), [])
+    steps = next((column for column in table.columns if column.names_row and not column.is_text), None)
+    series = [column for column in table.columns if column.series and not column.is_text]
     found: list[Outlier] = []
     with np.errstate(all="ignore"):
-        if "nominal" in numbers and "F1" in numbers and "X1" in numbers:
-            far = _in_force_table(numbers)
-            found += _swapped_force_columns(numbers, table.columns)
+        if series or (steps and len(numbers) == 1):
+            # Without their steps, series have no line to be held to, and their zero rows are no spikes.
+            far = {}
+            if steps and series:
+                far = _in_stepped_table(numbers, steps.name, series)
+                found += _swapped_columns(numbers, steps, series)
         else:
             groups = np.unique(labels, return_inverse=True)[1] if len(set(labels)) < len(labels) else None
             far = {name: _in_column(values, texts[name], groups) for name, values in numbers.items()}
@@ -135,18 +138,13 @@ def _out_of_order(values: Floats) -> NDArray[np.bool_]:
     return found
 
 
-def _in_force_table(numbers: dict[str, Floats]) -> dict[str, Indexes]:
-    """Every column is close to proportional to the nominal force."""
-    nominal = numbers["nominal"]
-    far = {
-        name: _off_the_line(values, nominal)
-        for name, values in numbers.items()
-        if _FORCE_COLUMN.fullmatch(name)
-    }
+def _in_stepped_table(numbers: dict[str, Floats], steps: str, series: list[Column]) -> dict[str, Indexes]:
+    """Every series is close to a straight line against the nominal value."""
+    far = {column.name: _off_the_line(numbers[column.name], numbers[steps]) for column in series}
     read = np.sum([np.isfinite(numbers[name]) for name in far], axis=0)
     is_nominal_wrong = (np.sum(list(far.values()), axis=0) == read) & (read > 2)
     rows = {name: np.flatnonzero(is_far & ~is_nominal_wrong) for name, is_far in far.items()}
-    return {"nominal": np.flatnonzero(is_nominal_wrong), **rows}
+    return {steps: np.flatnonzero(is_nominal_wrong), **rows}
 
 
 def _off_the_line(values: Floats, nominal: Floats) -> NDArray[np.bool_]:
@@ -158,7 +156,9 @@ def _off_the_line(values: Floats, nominal: Floats) -> NDArray[np.bool_]:
     slope = _slope(forces, readings)
     expected = np.median(readings - slope * forces) + slope * np.abs(nominal)
     allowed = _OFF_THE_LINE * abs(slope) * np.maximum(np.abs(nominal), np.median(forces) / 5)
-    return np.asarray(np.abs(values - expected) > allowed)
+    # The line of an instrument that is not linear misses a true zero.
+    is_zero = (nominal == 0) & (np.abs(values) <= allowed)
+    return np.asarray((np.abs(values - expected) > allowed) & ~is_zero)
 
 
 def _slope(forces: Floats, readings: Floats) -> float:
@@ -168,20 +168,19 @@ def _slope(forces: Floats, readings: Floats) -> float:
     return float(np.median(slopes[np.isfinite(slopes)])) if np.isfinite(slopes).any() else np.nan
 
 
-def _swapped_force_columns(numbers: dict[str, Floats], columns: list[Column]) -> Iterator[Outlier]:
-    """The machine indicates about the nominal force, so a column that does not is misplaced."""
-    nominal = next(column for column in columns if column.name == "nominal")
-    for column in columns:
-        if not (column.name.startswith("F") and _FORCE_COLUMN.fullmatch(column.name)):
+def _swapped_columns(numbers: dict[str, Floats], nominal: Column, series: list[Column]) -> Iterator[Outlier]:
+    """A series begins with the indication, which is about the nominal value unless it is misplaced."""
+    for column in {column.series: column for column in reversed(series)}.values():
+        if column.is_signal:
             continue
         try:
             values = in_unit(numbers[column.name], column.unit, nominal)
         except DocumentError:
             continue
-        loaded = np.isfinite(values / numbers["nominal"])
+        loaded = np.isfinite(values / numbers[nominal.name])
         if (
             loaded.sum() >= 3
-            and abs(abs(_slope(np.abs(numbers["nominal"][loaded]), values[loaded])) - 1) > 0.25
+            and abs(abs(_slope(np.abs(numbers[nominal.name][loaded]), values[loaded])) - 1) > 0.25
         ):
             message = say(
                 "Column {column} does not follow the nominal force. Check for swapped columns or its unit.",

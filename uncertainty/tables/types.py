@@ -32,6 +32,8 @@ class Column:
     """Columns of one series are typed together from row to row, before the next series."""
     runs: Literal["down", "unloading"] = "down"
     """Which way its series is typed. `unloading` goes up from below the top step, then to the last zero."""
+    only_last: bool = False
+    """Only its last row is asked for."""
 
     @property
     def header(self) -> str:

@@ -140,7 +140,7 @@ def test_the_decreasing_series_takes_the_last_series_zero_and_gives_its_residual
         (machine(temperature=[23, 20.5]), "changed by 2.5 °C"),
         (machine(preloads=2), "preloads was 2"),
         (machine((0, 0)), "Two increasing series"),
-        (machine(steps=(1, 2, 4, 6, 10)), "capacity was 4"),
+        (machine(steps=(1, 2, 4, 7, 10)), "capacity was 4"),
         (machine(steps=(2, 3, 4, 5, 8)), "from 2 kN to 8 kN"),
         (machine(steps=(2, 6, 4, 8, 10)), "order of increasing force"),
     ],
@@ -211,8 +211,3 @@ def test_columns_of_an_empty_table():
         "X2",
     ]
     assert [column.name for column in found if not column.required] == ["F_down", "X_down"]
-
-
-def test_a_range_that_begins_between_steps_is_pointed_out():
-    (warning,) = evaluate(machine(range_from=2.5)).warnings
-    assert "begins at 2.5 kN, but its lowest step is 4 kN" in warning

@@ -105,3 +105,15 @@ def test_ordinary_series_are_left_alone(values):
 def test_ordinary_repeats_are_left_alone(repeats, level):
     rows = [[str(n // repeats), f"{level + value:.3f}"] for n, value in enumerate(NOISE[:600])]
     assert found(Table([Column("point", is_text=True), Column("x")], rows)) == []
+
+
+def test_the_zero_rows_of_a_machine_that_is_not_linear_are_left_alone():
+    assert found(table_of("force-range-from-60")) == []
+
+
+@pytest.mark.parametrize("names", [["nominal", "X1"], ["nominal", "F2", "X2"], ["F2", "X2"], ["nominal"]])
+def test_the_zero_rows_of_some_columns_alone_are_left_alone(names):
+    table = table_of("force-uneven-steps")
+    kept = [position(table, name) for name in names]
+    rows = [[row[at] for at in kept] for row in table.rows]
+    assert found(Table([table.columns[at] for at in kept], rows)) == []

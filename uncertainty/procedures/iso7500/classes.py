@@ -11,6 +11,9 @@ CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
     "3": {"q": 3.0, "b": 3.0, "v": 4.5, "f0": 0.3, "a": 1.5},
 }
 
+LEAST_RESOLUTIONS = {"0.5": 400, "1": 200, "2": 100, "3": 67}
+"""Each class's lower limit."""
+
 # Far above the noise of binary arithmetic, and far below what any indicator shows.
 _NOISE = 1e-9
 
@@ -20,11 +23,20 @@ def at_most(figure: float, limit: float) -> bool:
     return figure <= limit + abs(limit) * _NOISE
 
 
+def limits_of(criterion: Criterion) -> list[float]:
+    """Its limit in each class, as wide as `at_most` takes it."""
+    return [_limit(name, criterion) * (1 + _NOISE) for name in CLASS_LIMITS]
+
+
+def _limit(name: str, criterion: Criterion) -> float:
+    return CLASS_LIMITS[name]["b" if criterion == "agreement" else criterion]
+
+
 def classify(figures: Mapping[Criterion, float], reference_class: str) -> tuple[str | None, list[Criterion]]:
     """The best class whose limits the figures meet, and what keeps them out of the class above it."""
     missed: list[Criterion] = []
-    for name, limits in CLASS_LIMITS.items():
-        failing = [key for key, figure in figures.items() if not at_most(abs(figure), limits[key])]
+    for name in CLASS_LIMITS:
+        failing = [key for key, figure in figures.items() if not at_most(abs(figure), _limit(name, key))]
         if float(name) < float(reference_class):
             failing.append("reference")
         if not failing:

@@ -1,16 +1,21 @@
 """Departures from the method of ISO 7500-1, and doubts about a calibration that follows it."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from uncertainty.messages import Message, say
 from uncertainty.procedures.iso7500.classes import at_most
-from uncertainty.procedures.iso7500.document import ForceDocument
+from uncertainty.procedures.iso7500.document import NEWTONS, ForceDocument
 from uncertainty.procedures.iso7500.readings import ForceReadings
+from uncertainty.procedures.iso7500.result import Agreement
 
 LOWEST_SHARE = 0.2
 """Of the capacity: where the five steps, and by default the declared range, begin."""
+ROUNDING = 0.02
+"""How far a nominal force may miss the one that is meant, as 2 kg miss 20 N."""
 
 _COLDEST, _WARMEST, _LARGEST_CHANGE = 10.0, 35.0, 2.0
 _PRELOADS, _SERIES, _STEPS = 3, 3, 5
@@ -19,8 +24,55 @@ _IMPLAUSIBLE_ERROR = 10.0
 _IMPLAUSIBLE_STEP = 25.0
 
 
-def deviations(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
-    temperatures = document.temperatures
+_NEGATIVE_TENSION = say("The forces are negative, but the direction is tension. Check the direction.")
+_ABOVE_CAPACITY = say("The step {force} {unit} is above the capacity. Check the capacity and its unit.")
+_OFF_NOMINAL = say("Row {row}, column {column}: the indication is far from the nominal force. Check both.")
+_BLOCKING = {
+    _NEGATIVE_TENSION.template: "negative_tension",
+    _ABOVE_CAPACITY.template: "above_capacity",
+    _OFF_NOMINAL.template: "far_from_nominal",
+}
+
+
+def blocking(notices: Sequence[Message]) -> Iterator[Message]:
+    """The doubts under which a certificate would be untrue. Those of release 1.0.0 have no code to go by."""
+    for notice in notices:
+        within = notice.values.get("fault")
+        if code := _BLOCKING.get((within if isinstance(within, Message) else notice).template):
+            yield notice.coded(code)
+
+
+def reaches(force: float, mark: float) -> bool:
+    return at_most(mark * (1 - ROUNDING), force)
+
+
+def exceeds(force: float, mark: float) -> bool:
+    return not at_most(force, mark * (1 + ROUNDING))
+
+
+def deviations(
+    document: ForceDocument, parts: list[ForceReadings], agreement: list[Agreement], start: float
+) -> Iterator[Message]:
+    """`start` is that of the declared range."""
+    conditions = (found for part in parts for found in _conditions(document, part))
+    yield from {str(found): found for found in conditions}.values()
+    steps = sorted({force for part in parts for force in part.nominal.tolist()})
+    yield from _main_steps(document, steps)
+    if any((np.diff(part.nominal) < 0).any() for part in parts):
+        yield say("The steps are not in the order of increasing force, which the method asks for.").coded(
+            "order_of_steps"
+        )
+    yield from _spacing(document, steps, start)
+    for later in sorted(set(range(1, len(parts))) - {shared.part for shared in agreement}):
+        yield say(
+            "Parts {first} and {second} share no force, so their references were not compared.",
+            first=later,
+            second=later + 1,
+        ).coded("no_shared_force")
+
+
+def _conditions(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
+    temperatures = readings.setup.temperatures
     for temperature in dict.fromkeys(temperatures):
         if not _COLDEST <= temperature <= _WARMEST:
             yield say(
@@ -37,18 +89,17 @@ def deviations(document: ForceDocument, readings: ForceReadings) -> Iterator[Mes
         )
     if len(readings.increasing) < _SERIES:
         yield say("Two increasing series were measured; the method asks for three.").coded("series")
-    yield from _step_deviations(document, readings.nominal.tolist())
 
 
-def _step_deviations(document: ForceDocument, steps: list[float]) -> Iterator[Message]:
+def _main_steps(document: ForceDocument, steps: list[float]) -> Iterator[Message]:
     low, high = LOWEST_SHARE * document.capacity, document.capacity
-    count = sum(at_most(low, step) and at_most(step, high) for step in steps)
+    count = _count(steps, low, high)
     if count < _STEPS:
         yield say(
             "The number of steps from 20 % to 100 % of the capacity was {n}; the method asks for five.",
             n=count,
         ).coded("steps")
-    if not (at_most(min(steps), low) and at_most(high, max(steps))):
+    if exceeds(min(steps), low) or not reaches(max(steps), high):
         yield say(
             "The steps run from {lowest} {unit} to {highest} {unit}; "
             "the method asks for 20 % to 100 % of the capacity.",
@@ -56,29 +107,74 @@ def _step_deviations(document: ForceDocument, steps: list[float]) -> Iterator[Me
             highest=max(steps),
             unit=document.unit,
         ).coded("span_of_steps")
-    if steps != sorted(steps):
-        yield say("The steps are not in the order of increasing force, which the method asks for.").coded(
-            "order_of_steps"
-        )
+
+
+def _spacing(document: ForceDocument, steps: list[float], start: float) -> Iterator[Message]:
+    unit, fifth = document.unit, LOWEST_SHARE * document.capacity
+    # Where the steps themselves begin too high, that has been said.
+    if exceeds(start, fifth) and start > steps[0]:
+        yield say(
+            "The declared range begins at {force} {unit}; the method asks for 20 % of the capacity or less.",
+            force=start,
+            unit=unit,
+        ).coded("start_of_range")
+    declared = [step for step in steps if step >= start]
+    for low, high in pairwise(declared):
+        if exceeds(min(high, fifth), 2 * low):
+            yield say(
+                "There is no step between {low} {unit} and {high} {unit}; below 20 % of the capacity, "
+                "the method asks for steps at most a factor of 2 apart.",
+                low=low,
+                high=high,
+                unit=unit,
+            ).coded("ratio_of_steps")
+    top = fifth
+    while not exceeds(start, top / 10):
+        if (count := _count(declared, top / 10, top)) < _STEPS:
+            yield say(
+                "The number of steps from {low} {unit} to {high} {unit} was {n}; the method asks for five.",
+                low=top / 10,
+                high=top,
+                unit=unit,
+                n=count,
+            ).coded("steps_in_decade")
+        top /= 10
+    for low, high in pairwise(steps):
+        if exceeds(high - low, document.capacity / 3):
+            yield say(
+                "There is no step between {low} {unit} and {high} {unit}, which is over a third of the capacity.",
+                low=low,
+                high=high,
+                unit=unit,
+            ).coded("gap_in_steps")
+
+
+def _count(steps: list[float], low: float, high: float) -> int:
+    return sum(reaches(step, low) and not exceeds(step, high) for step in steps)
 
 
 def doubts(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
-    reference = document.reference
+    reference = readings.setup.reference
     if reference.drift is None:
         yield say("The reference's drift is not given, so the budget leaves it out.")
-    if reference.temperature_coefficient is None:
+    if reference.temperature_coefficient is None and not reference.weights:
         yield say("The reference's temperature coefficient is not given, so the budget leaves it out.")
-    if reference.interpolation is None and reference.coefficients is not None:
+    if reference.interpolation is None and _is_fitted(reference.coefficients, document.unit):
         yield say("The reference's interpolation error is not given, so the budget leaves it out.")
     if readings.is_negative and document.direction == "tension":
-        yield say("The forces are negative, but the direction is tension. Check the direction.")
-    if not at_most(highest := float(readings.nominal.max()), document.capacity):
-        yield say(
-            "The step {force} {unit} is above the capacity. Check the capacity and its unit.",
-            force=highest,
-            unit=document.unit,
-        )
+        yield _NEGATIVE_TENSION
+    if exceeds(highest := float(readings.nominal.max()), document.capacity):
+        yield _ABOVE_CAPACITY.model_copy(update={"values": {"force": highest, "unit": document.unit}})
     yield from _implausible(readings)
+
+
+def _is_fitted(coefficients: list[float] | None, unit: str) -> bool:
+    """A polynomial that only turns another unit of force into this one has no error."""
+    if coefficients is None:
+        return False
+    if len(coefficients) > 2 or coefficients[0] or unit not in NEWTONS:
+        return True
+    return not any(math.isclose(coefficients[1] * NEWTONS[unit], size) for size in NEWTONS.values())
 
 
 def _implausible(readings: ForceReadings) -> Iterator[Message]:
@@ -96,9 +192,6 @@ def _implausible(readings: ForceReadings) -> Iterator[Message]:
                 reference=f"X{suffix}",
                 error=float(f"{series.errors[wrong][0]:.3g}"),
             )
-        elif off_nominal.any():
-            yield say(
-                "Row {row}, column {column}: the indication is far from the nominal force. Check both.",
-                row=int(off_nominal.argmax()) + 2,
-                column=f"F{suffix}",
-            )
+        if (off_nominal := off_nominal & ~wrong).any():
+            place = {"row": int(off_nominal.argmax()) + 2, "column": f"F{suffix}"}
+            yield _OFF_NOMINAL.model_copy(update={"values": place})

@@ -1,25 +1,28 @@
 """The document of the `iso7500` procedure."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
+from uncertainty.messages import Message, say
 from uncertainty.schema import Document, Section
 from uncertainty.tables.faults import shorten
-from uncertainty.units import check_unit, compatible
+from uncertainty.units import check_unit, compatible, convert
 
 MAX_SERIES = 20
 MAX_STEPS = 100_000
 MAX_DEGREE = 10
+MAX_PARTS = 6
 
 # Known without loading Pint, which takes longer than the whole calculation.
-_USUAL_UNITS = {"mN", "N", "daN", "kN", "MN", "kgf", "lbf"}
+NEWTONS = {"mN": 1e-3, "N": 1.0, "daN": 10.0, "kN": 1e3, "MN": 1e6, "kgf": 9.80665, "lbf": 4.4482216152605}
 
 
 def check_force_unit(unit: str, *, field: str = "", code: str = "incompatible_units") -> None:
-    if unit not in _USUAL_UNITS:
+    if unit not in NEWTONS:
         check_unit(unit, field=field)
         if not compatible(unit, "N"):
             message = say("“{unit}” is not a unit of force. Use one such as N or kN.", unit=shorten(unit))
@@ -32,19 +35,44 @@ def _not_zero(value: float) -> float:
     return value
 
 
+def _as_text(value: Any) -> Any:
+    return f"{value:g}" if value in (0.5, 1, 2, 3) and not isinstance(value, bool) else value
+
+
 NotZero = Annotated[float, AfterValidator(_not_zero)]
 Celsius = Annotated[float, Field(gt=-273.15)]
+Temperatures = Celsius | Annotated[list[Celsius], Field(min_length=1, max_length=2)]
+ReferenceClass = Annotated[Literal["00", "0.5", "1", "2"], BeforeValidator(_as_text)]
+MachineClass = Annotated[Literal["0.5", "1", "2", "3"], BeforeValidator(_as_text)]
+Finding = Literal["in_order", "remark"]
+# Wide enough for any place on Earth and any metal, and too narrow for another unit.
+Gravity = Annotated[float, Field(ge=9.7, le=9.9)]
+AirDensity = Annotated[float, Field(ge=0, le=2)]
+Density = Annotated[float, Field(ge=1000, le=25_000)]
+
+INSPECTED = {
+    "inspection_structure": say("Inspection of the structure"),
+    "inspection_drive": say("Inspection of the drive"),
+    "inspection_grips": say("Inspection of the grips or platens"),
+}
+
+
+def check_inspection(given: Section) -> None:
+    found = dict(given)
+    if "remark" in map(found.get, INSPECTED) and not (found["inspection_remarks"] or "").strip():
+        raise DocumentError(say("Say what the inspection found."), field="inspection_remarks")
 
 
 class Drift(Section):
+    """The larger of the observed and the stated. Without `previous`, `latest` only shows the signals' sign."""
+
     latest: NotZero | None = None
     previous: NotZero | None = None
     stated: float | None = Field(default=None, ge=0)
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        signals = [self.latest, self.previous]
-        if signals.count(None) != (0 if self.stated is None else 2):
+    def _is_whole(self) -> Self:
+        if (self.stated if self.previous is None else self.latest) is None:
             raise DocumentError(say("Give either latest and previous, or stated."))
         return self
 
@@ -52,7 +80,7 @@ class Drift(Section):
     def percent(self) -> float:
         if self.latest is None or self.previous is None:
             return self.stated or 0.0
-        return _change(self.latest, self.previous)
+        return max(_change(self.latest, self.previous), self.stated or 0.0)
 
 
 class Interpolation(Section):
@@ -64,21 +92,48 @@ class Interpolation(Section):
         return _change(self.measured, self.fitted)
 
 
+class Point(Section):
+    force: Annotated[NotZero, AfterValidator(abs)]
+    expanded: float = Field(gt=0)
+    class_: ReferenceClass = Field(alias="class")
+
+
+class Weights(Section):
+    gravity: Gravity
+    air_density: AirDensity
+    density: Density
+
+    def force_per_kilogram(self, unit: str) -> float:
+        newtons = self.gravity * (1 - self.air_density / self.density)
+        return newtons / NEWTONS[unit] if unit in NEWTONS else convert(newtons, "N", unit)
+
+
 class Reference(Section):
     name: str = ""
-    class_: Literal["00", "0.5", "1", "2"] = Field(alias="class")
+    class_: ReferenceClass | None = Field(default=None, alias="class")
     coefficients: list[float] | None = Field(default=None, min_length=2, max_length=MAX_DEGREE + 1)
-    expanded: float = Field(gt=0)
+    expanded: float | None = Field(default=None, gt=0)
+    points: list[Point] | None = Field(default=None, min_length=1, max_length=1000)
+    weights: Weights | None = None
+    dof: float | None = Field(default=None, ge=1)
     k: float = Field(default=2.0, gt=0)
     temperature: Celsius | None = None
     temperature_coefficient: float | None = None
     drift: Drift | None = None
     interpolation: Interpolation | None = None
 
-    @field_validator("class_", mode="before")
-    @classmethod
-    def _class_as_text(cls, value: Any) -> Any:
-        return f"{value:g}" if value in (0.5, 1, 2) and not isinstance(value, bool) else value
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        for key, value in (("class", self.class_), ("expanded", self.expanded)):
+            if self.points and value is not None:
+                raise _either("points", key)
+            if not self.points and value is None:
+                raise _missing(key)
+        if self.weights and self.coefficients:
+            raise _either("weights", "coefficients")
+        if self.points and len({point.force for point in self.points}) < len(self.points):
+            raise DocumentError(say("A force is given twice. Remove one."), field="points")
+        return self
 
     @model_validator(mode="after")
     def _coefficient_has_its_temperature(self) -> Self:
@@ -95,18 +150,47 @@ class Reference(Section):
         return [signal for signal in quoted if signal is not None]
 
 
+class Part(Section):
+    """A stretch of the range with its own reference and zero readings."""
+
+    reference: Reference
+    readings: Any = None
+    resolution: float | None = Field(default=None, gt=0)
+    resolution_at_zero: float | None = Field(default=None, ge=0)
+    temperature: Temperatures | None = None
+
+
+class Setup(NamedTuple):
+    """A part with the document's defaults filled in."""
+
+    reference: Reference
+    readings: Any
+    resolution: float
+    resolution_at_zero: float
+    temperatures: list[float]
+
+
 class ForceDocument(Document):
     procedure: Literal["iso7500"] = "iso7500"
     unit: str
     capacity: Annotated[NotZero, AfterValidator(abs)]
     direction: Literal["tension", "compression"] | None = None
-    resolution: float = Field(gt=0)
+    resolution: float | None = Field(default=None, gt=0)
     resolution_at_zero: float | None = Field(default=None, ge=0)
-    temperature: Celsius | Annotated[list[Celsius], Field(min_length=1, max_length=2)]
+    temperature: Temperatures | None = None
     range_from: Annotated[float, AfterValidator(abs)] | None = None
     series: int | None = Field(default=None, ge=2, le=MAX_SERIES)
     preloads: int | None = Field(default=None, ge=0)
-    reference: Reference
+    held_at_nominal: bool = False
+    reference: Reference | None = None
+    parts: list[Part] | None = Field(default=None, min_length=1, max_length=MAX_PARTS)
+    class_needed: MachineClass | None = None
+    load_cell: str = ""
+    indicator: str = ""
+    inspection_structure: Finding | None = None
+    inspection_drive: Finding | None = None
+    inspection_grips: Finding | None = None
+    inspection_remarks: str = ""
 
     @field_validator("unit")
     @classmethod
@@ -114,9 +198,60 @@ class ForceDocument(Document):
         check_force_unit(unit)
         return unit
 
-    @property
-    def temperatures(self) -> list[float]:
-        return self.temperature if isinstance(self.temperature, list) else [self.temperature]
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_inspection(self)
+        for key in ("reference", "readings") if self.parts else ():
+            if getattr(self, key) is not None:
+                raise _either("parts", key)
+        return self
+
+    def setups(self) -> list[Setup]:
+        if self.parts:
+            return [self._setup(part) for part in self.parts]
+        if self.reference is None:
+            raise _missing("reference")
+        return [self._setup(Part(reference=self.reference, readings=self.readings))]
+
+    def _setup(self, part: Part) -> Setup:
+        resolution = part.resolution or self.resolution
+        temperature = self.temperature if part.temperature is None else part.temperature
+        if resolution is None or temperature is None:
+            raise _missing("resolution" if resolution is None else "temperature")
+        zeros = (part.resolution_at_zero, self.resolution_at_zero, resolution)
+        at_zero = next(value for value in zeros if value is not None)
+        temperatures = temperature if isinstance(temperature, list) else [temperature]
+        return Setup(part.reference, part.readings, resolution, at_zero, temperatures)
+
+
+def of_part(message: Message, index: int | None) -> Message:
+    """The message with its part's number. The index is None where there are no parts."""
+    if index is None:
+        return message
+    return say("Part {n}: {fault}", n=index + 1, fault=message).coded(message.code)
+
+
+@contextmanager
+def in_part(index: int | None) -> Iterator[None]:
+    """Names the part in whatever is refused."""
+    try:
+        yield
+    except DocumentError as error:
+        if index is None:
+            raise
+        field = f"parts.{index}.readings" if error.field == "readings" else error.field
+        message = of_part(error.message, index)
+        raise DocumentError(
+            message, field=field, code=error.code, row=error.row, column=error.column
+        ) from None
+
+
+def _missing(key: str) -> DocumentError:
+    return DocumentError(say("{field} is missing. Add it.", field=key), field=key, code="missing_key")
+
+
+def _either(first: str, second: str) -> DocumentError:
+    return DocumentError(say("Give {first} or {second}, not both.", first=first, second=second), field=second)
 
 
 def _change(value: float, base: float) -> float:

@@ -2,19 +2,24 @@
 
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso7500.document import MAX_SERIES, MAX_STEPS, ForceDocument, Reference
+from uncertainty.procedures.iso7500.document import MAX_SERIES, MAX_STEPS, ForceDocument, Reference, Setup
 from uncertainty.tables.faults import check_filled, check_finite, empty_cell, refusal
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
 
 Floats = NDArray[np.float64]
+Shown = Literal["force", "signal", "mass"]
+"""What the X columns hold."""
 
 _FIRST_STEP_ROW = 2
+_UNIT_OF_X: dict[Shown, str] = {"signal": "", "mass": "kg"}
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,9 @@ class Series:
 
 @dataclass(frozen=True)
 class ForceReadings:
+    setup: Setup
     nominal: Floats
+    resolutions: Floats
     increasing: list[Series]
     decreasing: Series | None
     residuals: list[float]
@@ -40,13 +47,15 @@ class ForceReadings:
     notices: list[Message]
 
 
-def force_columns(unit: str, *, has_signals: bool, required: int, offered: int) -> list[Column]:
+def force_columns(unit: str, shown: Shown, *, required: int, offered: int, is_held: bool) -> list[Column]:
     def pair(suffix: str, indication: Message, reference: Message, is_required: bool) -> list[Column]:
         machine = Column(f"F{suffix}", unit, indication, is_required, series=suffix)
         if suffix == "_down":
             machine = replace(machine, runs="unloading")
-        signal = replace(machine, name=f"X{suffix}", description=reference, is_signal=has_signals)
-        return [machine, replace(signal, unit="") if has_signals else signal]
+        read = replace(machine, name=f"X{suffix}", unit=_UNIT_OF_X.get(shown, unit), description=reference)
+        read = replace(read, is_signal=shown == "signal")
+        # Of a machine that is held at the nominal force, only the zero after unloading is typed.
+        return [replace(machine, only_last=is_held), read]
 
     increasing = (
         pair(str(n), say("Machine, series {n}", n=n), say("Reference, series {n}", n=n), n <= required)
@@ -59,13 +68,22 @@ def force_columns(unit: str, *, has_signals: bool, required: int, offered: int) 
     ]
 
 
-def read_forces(document: ForceDocument) -> ForceReadings:
-    reference = document.reference
-    has_signals = reference.coefficients is not None
-    expected = force_columns(document.unit, has_signals=has_signals, required=0, offered=MAX_SERIES)
-    table: dict[str, Floats] = read_rows(document.readings, expected)
+def resolution_column(unit: str) -> Column:
+    return Column("resolution", unit, say("Resolution under load"), required=False, is_difference=True)
+
+
+def read_forces(document: ForceDocument, setup: Setup) -> ForceReadings:
+    reference, unit = setup.reference, document.unit
+    shown: Shown = "mass" if reference.weights else "signal" if reference.coefficients else "force"
+    expected = force_columns(unit, shown, required=0, offered=MAX_SERIES, is_held=False)
+    table: dict[str, Floats] = read_rows(setup.readings, [*expected, resolution_column(unit)])
     count = _count_series(table, document.series)
     nominal = _steps(table["nominal"])
+    if document.held_at_nominal:
+        _hold_at_nominal(table, count, reference)
+    if reference.weights:
+        for name in (name for name in list(table) if name.startswith("X")):
+            table[name] = table[name] * reference.weights.force_per_kilogram(unit)
     has_decreasing = _has_decreasing(table)
 
     increasing, residuals = [], []
@@ -94,7 +112,41 @@ def read_forces(document: ForceDocument) -> ForceReadings:
             )
     is_negative = _sign(table["F1"] - table["F1"][0]) < 0 or _sign(table["nominal"]) < 0
     known_residuals = [float(residual) + 0.0 for residual in residuals if not np.isnan(residual)]
-    return ForceReadings(nominal, increasing, decreasing, known_residuals, is_negative, notices)
+    resolutions = _resolutions(table, setup.resolution)
+    return ForceReadings(
+        setup, nominal, resolutions, increasing, decreasing, known_residuals, is_negative, notices
+    )
+
+
+def _hold_at_nominal(table: dict[str, Floats], count: int, reference: Reference) -> None:
+    """Fills in what the machine was set to. Its zero after unloading is a reading, and stays to be entered."""
+    if reference.weights:
+        message = say(
+            "Dead weights set the force, so the machine cannot be held at the nominal force. "
+            "Switch that off, and enter what it indicates."
+        )
+        raise DocumentError(message, field="held_at_nominal")
+    nominal = table["nominal"]
+    for suffix in (*range(1, count + 1), "_down"):
+        if f"X{suffix}" in table:
+            typed = table.get(f"F{suffix}", np.full(len(nominal), np.nan))
+            is_set = np.isnan(typed) & ~np.isnan(table[f"X{suffix}"])
+            is_set[-1] = False
+            table[f"F{suffix}"] = np.where(is_set, nominal, typed)
+
+
+def _resolutions(table: dict[str, Floats], usual: float) -> Floats:
+    given = table.get("resolution", np.full(len(table["nominal"]), np.nan))[1:-1]
+    if (given <= 0).any():
+        row = _first_row(given <= 0)
+        message = say("Row {row}, column resolution: it must be greater than 0. Correct it.", row=row)
+        raise refusal(message, row=row, column="resolution")
+    if np.isnan(given).all():
+        return np.full(len(given), usual)
+    # An empty cell may mean the usual resolution or the one above it, and the two give different classes.
+    if np.isnan(given).any():
+        raise empty_cell(_first_row(np.isnan(given)), "resolution")
+    return given
 
 
 def _count_series(table: dict[str, Floats], stated: int | None) -> int:

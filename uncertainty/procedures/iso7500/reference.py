@@ -1,28 +1,50 @@
-"""A force-proving instrument's certificate as the `reference` of a document."""
+"""A force-proving instrument's certificate, or a set of weights', as the `reference` of a document."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from uncertainty.calibration.measures import denoised, rescale
+from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.references import (
+    Allowance,
     check_kind,
+    drifts_of,
     reference_fault,
-    stated_drift_of,
     uncertainty_of,
 )
-from uncertainty.calibration.types import ReferenceData
+from uncertainty.calibration.types import ReferenceData, SetMember
+from uncertainty.errors import DocumentError
 from uncertainty.messages import say
+from uncertainty.procedures.iso7500.classes import at_most
+from uncertainty.procedures.iso7500.deviations import exceeds
+from uncertainty.terms import ROOT_3
+
+# In %. Weights that are this good serve for every class.
+_GOOD_WEIGHTS = 0.1
+_WEIGHT_SETTINGS = {"gravity": "gravity", "air_density": "air_density", "density": "weight_density"}
+
+
+def is_dead_weights(reference: ReferenceData) -> bool:
+    return bool(reference.members) and same_kind(reference.unit, "kg")
 
 
 def force_reference(reference: ReferenceData, unit: str, smallest_force: float) -> dict[str, Any]:
-    """The `reference` of an iso7500 document. Absolute figures are largest, in %, at the smallest force."""
+    """A transducer's. Absolute figures are largest, in %, at the smallest force."""
     check_kind(reference, unit)
-    _check_force_figures(reference)
     smallest = rescale(smallest_force, unit, reference.unit)
-    section: dict[str, Any] = {
+    if reference.points:
+        certified: dict[str, Any] = {"points": _points(reference, unit)}
+    else:
+        certified = {"class": _class(reference), "expanded": uncertainty_of(reference).percent_at(smallest)}
+    if reference.temperature is None or reference.temperature_coefficient is None:
+        message = say(
+            "The certificate of {name} lacks its temperature or its temperature coefficient. Enter both.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
+    section = {
         "name": reference.name,
-        "class": reference.iso376_class,
-        "expanded": uncertainty_of(reference).percent_at(smallest),
-        "k": reference.k,
+        **certified,
+        **_coverage(reference),
         "temperature": reference.temperature,
         "temperature_coefficient": reference.temperature_coefficient,
     }
@@ -30,10 +52,7 @@ def force_reference(reference: ReferenceData, unit: str, smallest_force: float) 
     if reference.coefficients or reference.unit != unit:
         coefficients = reference.coefficients or [0.0, 1.0]
         section["coefficients"] = [denoised(rescale(c, reference.unit, unit)) for c in coefficients]
-    if reference.value is not None and reference.previous_value is not None:
-        section["drift"] = {"latest": reference.value, "previous": reference.previous_value}
-    else:
-        section["drift"] = {"stated": stated_drift_of(reference).percent_at(smallest)}
+    section["drift"] = _drift(reference, smallest)
     if reference.interpolation_measured is not None and reference.interpolation_fitted is not None:
         section["interpolation"] = {
             "measured": reference.interpolation_measured,
@@ -42,14 +61,126 @@ def force_reference(reference: ReferenceData, unit: str, smallest_force: float) 
     return section
 
 
-def _check_force_figures(reference: ReferenceData) -> None:
-    if not reference.iso376_class:
+def _coverage(reference: ReferenceData) -> dict[str, float]:
+    return {"k": reference.k, **({"dof": reference.dof} if reference.dof else {})}
+
+
+def _class(reference: ReferenceData, of_point: str = "") -> str:
+    if not (of_point or reference.iso376_class):
         raise reference_fault(
             say("The certificate of {name} has no ISO 376 class. Enter it.", name=reference.name)
         )
-    if reference.temperature is None or reference.temperature_coefficient is None:
+    return of_point or reference.iso376_class
+
+
+def _points(reference: ReferenceData, unit: str) -> list[dict[str, Any]]:
+    loaded = [point for point in reference.points if point.at]
+    if any(point.correction for point in reference.points):
         message = say(
-            "The certificate of {name} lacks its temperature or its temperature coefficient. Enter both.",
+            "The points of {name} have corrections, which a testing machine's run does not apply. "
+            "Enter the certificate's polynomial in their place.",
             name=reference.name,
         )
         raise reference_fault(message)
+    if len({point.at > 0 for point in loaded}) > 1:
+        message = say(
+            "The points of {name} have both signs. Enter a certificate for each direction.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
+    return [
+        {
+            "force": denoised(rescale(abs(point.at), reference.unit, unit)),
+            "expanded": Allowance(point.expanded, point.expanded_percent).percent_at(point.at)
+            or uncertainty_of(reference).percent_at(point.at),
+            "class": _class(reference, point.iso376_class),
+        }
+        for point in loaded
+    ]
+
+
+def _drift(reference: ReferenceData, smallest: float) -> dict[str, float]:
+    latest, previous = reference.value, reference.previous_value
+    if latest is None or previous is None:
+        return {"stated": drifts_of(reference, is_relative=True)[0].percent_at(smallest)}
+    # One certificate may print compression with a sign and the next without.
+    unsigned = reference.model_copy(update={"value": abs(latest), "previous_value": abs(previous)})
+    observed, *stated = (drift.percent_at(smallest) for drift in drifts_of(unsigned, is_relative=True))
+    if stated and stated[0] > observed:
+        return {"latest": latest, "stated": stated[0]}
+    return {"latest": latest, "previous": previous}
+
+
+def weights_reference(
+    reference: ReferenceData, settings: Mapping[str, Any], kilograms: list[float]
+) -> dict[str, Any]:
+    """Dead weights', for loads of these nominal masses."""
+    for key in _WEIGHT_SETTINGS.values():
+        if settings.get(key) is None:
+            message = say(
+                "{name} is a set of weights. Enter the local gravity and both densities in the run's details.",
+                name=reference.name,
+            )
+            raise DocumentError(message, field=f"settings.{key}", code="required")
+    loads = [rescale(mass, "kg", reference.unit) for mass in kilograms]
+
+    def drift(member: SetMember) -> float:
+        alone = reference.model_copy(update={"value": member.value, "previous_value": member.previous_value})
+        return max(each.at(member.nominal) for each in drifts_of(alone, is_relative=False))
+
+    expanded = _worst_percent(reference, loads, lambda member: _member_uncertainty(reference, member))
+    if not at_most(expanded, _GOOD_WEIGHTS):
+        message = say(
+            "The weights of {name} are known to {percent} %; the method asks for 0.1 %. Use better ones.",
+            name=reference.name,
+            percent=float(f"{expanded:.3g}"),
+        )
+        raise reference_fault(message)
+    return {
+        "name": reference.name,
+        "class": reference.iso376_class or "0.5",
+        "expanded": expanded,
+        **_coverage(reference),
+        "weights": {key: settings[setting] for key, setting in _WEIGHT_SETTINGS.items()},
+        "drift": {"stated": _worst_percent(reference, loads, drift)},
+    }
+
+
+def _member_uncertainty(reference: ReferenceData, member: SetMember) -> float:
+    """Of its nominal mass, which is used uncorrected (JCGM 100, F.2.4.5)."""
+    expanded = member.expanded or Allowance(reference.expanded, reference.expanded_percent).at(member.nominal)
+    if member.value is not None and expanded:
+        return abs(member.value - member.nominal) + expanded
+    if member.mpe:
+        return reference.k * member.mpe / ROOT_3
+    message = say(
+        "The weight {member} of {name} has neither a value with its uncertainty nor an MPE. Enter one.",
+        member=member.name,
+        name=reference.name,
+    )
+    raise reference_fault(message)
+
+
+def _worst_percent(
+    reference: ReferenceData, loads: list[float], amount_of: Callable[[SetMember], float]
+) -> float:
+    """The most that an amount, summed over a load's weights, can be of that load, whichever weights made it."""
+    rates = sorted(
+        ((amount_of(member) / member.nominal, member.nominal) for member in reference.members), reverse=True
+    )
+    worst = 0.0
+    for load in loads:
+        left, total = load, 0.0
+        for rate, nominal in rates:
+            if not exceeds(nominal, load):
+                total += rate * min(nominal, left)
+                left -= min(nominal, left)
+        if exceeds(load, load - left):
+            message = say(
+                "The weights of {name} do not make up {mass} kg. Check the X columns, which are masses in kg.",
+                name=reference.name,
+                mass=rescale(load, reference.unit, "kg"),
+            )
+            raise reference_fault(message)
+        worst = max(worst, total / load)
+    return denoised(100 * worst)

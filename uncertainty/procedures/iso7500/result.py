@@ -9,7 +9,7 @@ from pydantic import Field
 
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
 
-Criterion = Literal["q", "b", "v", "f0", "a", "reference"]
+Criterion = Literal["q", "b", "v", "f0", "a", "reference", "agreement"]
 
 
 class Decreasing(Record):
@@ -46,6 +46,21 @@ class ForceStep(Record):
     statement: str
     budget: list[BudgetRow]
     decreasing: Decreasing | None
+    part: int = 0
+    resolution: float | None = None
+    """Under load, as a force."""
+    dof: float | None = None
+    """The effective degrees of freedom. None where they are as good as infinite."""
+
+
+class Agreement(Record):
+    """Two neighbouring parts at a force that they share."""
+
+    nominal: float
+    difference: float
+    """The later q less the earlier."""
+    part: int
+    """The later one."""
 
 
 class DeclaredRange(Record):
@@ -65,6 +80,11 @@ class ForceResult(BaseResult):
     steps: list[ForceStep]
     zero_error: float
     declared: DeclaredRange
+    agreement: list[Agreement] = []
+    lower_limits: dict[str, float] = {}
+    """By class: the force below which the resolution rules it out."""
+    class_needed: str | None = None
+    meets_class_needed: bool | None = None
 
 
 RESULT = ForceResult

@@ -1,30 +1,36 @@
 """A testing machine's result as tables and a chart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from statistics import fmean
+from typing import TypeVar
 
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.procedures.iso7500.classes import CLASS_LIMITS
+from uncertainty.procedures.iso7500.classes import CLASS_LIMITS, limits_of, worst_class
+from uncertainty.procedures.iso7500.document import INSPECTED, ForceDocument
 from uncertainty.procedures.iso7500.result import Criterion, ForceResult, ForceStep
-from uncertainty.procedures.iso7500.settings import DIRECTIONS
+from uncertainty.procedures.iso7500.settings import DIRECTIONS, FINDINGS
 from uncertainty.stated import digits
 from uncertainty.stated.charts import ZERO_LINE, Axis, Chart, Plot, Rules, Series, line_mark, thinned
 from uncertainty.stated.classes import class_cell, class_verdict
 from uncertainty.stated.tables import (
+    Label,
     StatedBudget,
     StatedColumn,
     StatedTable,
     Statement,
     Summary,
+    Verdict,
     fact,
     facts,
     numbers,
     quantity,
     stretch,
 )
+
+Each = TypeVar("Each")
 
 _SERIES_IN_A_TABLE = 3
 _CRITERIA: dict[Criterion, Message] = {
@@ -33,7 +39,9 @@ _CRITERIA: dict[Criterion, Message] = {
     "v": say("Relative reversibility error"),
     "f0": say("Relative zero error"),
     "a": say("Relative resolution"),
+    "agreement": say("Difference of the errors"),
 }
+_DECIDERS = {"reference": say("the reference’s class"), "agreement": say("the references’ agreement")}
 _UNCERTAINTIES = {
     "u_cal": say("Calibration of the reference"),
     "u_drift": say("Drift of the reference"),
@@ -47,8 +55,9 @@ _UNCERTAINTIES = {
 
 
 class ForceTables:
-    def __init__(self, result: ForceResult, certified: CertifiedResults) -> None:
-        self.result, self.certified = result, certified
+    def __init__(self, document: ForceDocument, result: ForceResult, certified: CertifiedResults) -> None:
+        self.document, self.result, self.certified = document, result, certified
+        self.references = [setup.reference for setup in document.setups()]
         # One more place than the errors need, at the smallest force.
         finest = min(abs(step.reference_forces[0]) for step in result.steps) * 1e-5
         self._force_digits = partial(digits.beside, uncertainty=finest, digits=1)
@@ -57,17 +66,36 @@ class ForceTables:
         caption = say(
             "Relative indication error against force, with its expanded uncertainty and class limits"
         )
+        parts = range(len(self.references))
         return Statement(
             self._summary(),
-            [self._increasing(), *self._decreasing(), self._declared()],
+            [
+                *map(self._increasing, parts),
+                *(table for part in parts for table in self._decreasing(part)),
+                *self._agreement(),
+                self._declared(),
+                *self._machine(),
+            ],
             charts=[Chart("errors", caption, self._plot)],
-            rules=[_class_limits()],
-            annex=[*self._series(), self._uncertainties()],
+            rules=[self._class_limits()],
+            annex=[
+                *(table for part in parts for table in self._series(part)),
+                *map(self._uncertainties, parts),
+            ],
             budgets=[
-                StatedBudget(quantity(line.point, self.result.unit), "E", "%", step.budget, step.u_c, line)
+                StatedBudget(
+                    self._in_part(quantity(line.level_text, self.result.unit), step.part),
+                    *("E", "%", step.budget, step.u_c, line, step.dof),
+                )
                 for step, line in zip(self.result.steps, self.certified.lines, strict=True)
             ],
         )
+
+    def _of_part(self, part: int, each_step: Sequence[Each]) -> list[Each]:
+        return [each for each, step in zip(each_step, self.result.steps, strict=False) if step.part == part]
+
+    def _in_part(self, title: Message, part: int) -> Message:
+        return say("{title}, part {n}", title=title, n=part + 1) if len(self.references) > 1 else title
 
     def _summary(self) -> Summary:
         declared = self.result.declared
@@ -75,48 +103,113 @@ class ForceTables:
         if self.result.direction:
             subject = say("{first}, {second}", first=DIRECTIONS[self.result.direction], second=subject)
         remark = say("The largest error, the largest uncertainty and the worst class in the declared range.")
-        return Summary(subject, class_verdict(declared.class_), self.certified.declared, remark)
+        if declared.class_ != worst_class(
+            step.class_ for step in self.result.steps if step.in_declared_range
+        ):
+            remark = say(
+                "The largest error and the largest uncertainty in the declared range. "
+                "The class is that of a step below it, since every step from 20 % of the capacity counts."
+            )
+        return Summary(subject, self._verdict(), self.certified.declared, remark)
 
-    def _increasing(self) -> StatedTable:
-        steps = self.result.steps
+    def _verdict(self) -> Verdict:
+        found = class_verdict(self.result.declared.class_)
+        if not (needed := self.result.class_needed):
+            return found
+        words = {"found": found.words, "needed": numeral(needed)}
+        if self.result.meets_class_needed:
+            return Verdict(say("{found}; the needed class {needed} is met", **words), "good")
+        return Verdict(say("{found}; the needed class {needed} is not met", **words), "bad")
+
+    def _increasing(self, part: int) -> StatedTable:
+        steps, lines = self._of_part(part, self.result.steps), self._of_part(part, self.certified.lines)
         indicated = numbers((fmean(step.indications) for step in steps), self._force_digits)
         true = numbers((fmean(step.reference_forces) for step in steps), self._force_digits)
         columns = [
             self._nominal(steps),
             StatedColumn(say("Indicated force"), indicated, "F_i", self.result.unit, "indication"),
             StatedColumn(say("True force"), true, "F", self.result.unit, "reference"),
-            StatedColumn(_CRITERIA["q"], self.certified.lines, "q", "%", "error", with_statements=True),
+            StatedColumn(_CRITERIA["q"], lines, "q", "%", "error", with_statements=True),
             _characteristic("b", steps),
             _characteristic("a", steps),
             StatedColumn(say("Class"), [class_cell(step.class_) for step in steps]),
         ]
         if any(step.decided_by for step in steps):
             columns.append(StatedColumn(say("Class decided by"), [_deciders(step) for step in steps]))
-        return StatedTable(say("Increasing force"), columns)
+        reference, notes = self.references[part], []
+        if reference.name and len(self.references) > 1:
+            notes.append(say("Measured against {reference}.", reference=reference.name))
+        if weights := reference.weights:
+            figures = {key: numeral(digits.trimmed(value)) for key, value in weights}
+            notes.append(
+                say(
+                    "The true force is that of dead weights of {density} kg/m³, "
+                    "in air of {air_density} kg/m³ and with a gravity of {gravity} m/s².",
+                    **figures,
+                )
+            )
+        return StatedTable(self._in_part(say("Increasing force"), part), columns, notes)
 
-    def _decreasing(self) -> Iterator[StatedTable]:
-        steps = [step for step in self.result.steps if step.decreasing]
-        lines = [line for line in self.certified.decreasing if line]
+    def _decreasing(self, part: int) -> Iterator[StatedTable]:
+        steps = [step for step in self._of_part(part, self.result.steps) if step.decreasing]
+        lines = [line for line in self._of_part(part, self.certified.decreasing) if line]
         if steps:
             error = StatedColumn(_CRITERIA["q"], lines, "q′", "%", "error", with_statements=True)
             note = say("For decreasing force, the error is q + v, and its uncertainty is √2 times that of q.")
+            if any(line.raised_to_cmc for line in self.certified.all_lines):
+                note = say("For decreasing force, the error is q + v.")
             columns = [self._nominal(steps), error, _characteristic("v", steps)]
-            yield StatedTable(say("Decreasing force"), columns, [note])
+            yield StatedTable(self._in_part(say("Decreasing force"), part), columns, [note])
+
+    def _agreement(self) -> Iterator[StatedTable]:
+        if shared := self.result.agreement:
+            forces = numbers((each.nominal for each in shared), digits.trimmed)
+            differences = numbers((each.difference for each in shared), _deciding("agreement"))
+            columns = [
+                StatedColumn(say("Force"), forces, unit=self.result.unit, role="nominal"),
+                StatedColumn(say("Parts"), [Label(f"{each.part}, {each.part + 1}") for each in shared]),
+                StatedColumn(_CRITERIA["agreement"], differences, "Δq", "%"),
+            ]
+            note = say(
+                "The later part’s error less the earlier one’s. It counts like b in the class of both steps."
+            )
+            yield StatedTable(say("Agreement of the references"), columns, [note])
 
     def _declared(self) -> StatedTable:
         declared, unit = self.result.declared, self.result.unit
+        needed = self.result.class_needed
         return facts(
             say("Declared range"),
             fact(say("Lowest force"), declared.from_, digits.trimmed, unit=unit),
             fact(say("Highest force"), declared.to, digits.trimmed, unit=unit),
             StatedColumn(_CRITERIA["q"], [self.certified.declared], "q", "%", "error"),
-            fact(_CRITERIA["f0"], self.result.zero_error, digits.fixed, "f_0", "%"),
+            fact(_CRITERIA["f0"], self.result.zero_error, _deciding("f0"), "f_0", "%"),
             StatedColumn(say("Class"), [class_cell(declared.class_)]),
+            StatedColumn(say("Class needed"), [class_cell(needed) if needed else None]),
         )
 
-    def _series(self) -> Iterator[StatedTable]:
+    def _machine(self) -> Iterator[StatedTable]:
+        document = self.document
+        findings = [(name, getattr(document, key)) for key, name in INSPECTED.items()]
+        if not any(found for _, found in findings):
+            findings = []
+
+        def text(name: Message, words: str) -> StatedColumn:
+            return StatedColumn(name, [verbatim(words) if words else None])
+
+        table = facts(
+            say("The machine"),
+            text(say("Load cell"), document.load_cell),
+            text(say("Force indicator"), document.indicator),
+            *(StatedColumn(name, [FINDINGS.get(found, say("Not recorded"))]) for name, found in findings),
+            text(say("Remarks of the inspection"), document.inspection_remarks),
+        )
+        if table.columns:
+            yield table
+
+    def _series(self, part: int) -> Iterator[StatedTable]:
         """A few series to a table, so that it fits the page."""
-        steps, unit = self.result.steps, self.result.unit
+        steps, unit = self._of_part(part, self.result.steps), self.result.unit
         kinds: list[tuple[Message, str, str, str, digits.Style]] = [
             (say("Indicated force"), "indications", "F_i", unit, self._force_digits),
             (say("True force"), "reference_forces", "F_", unit, self._force_digits),
@@ -131,15 +224,24 @@ class ForceTables:
                 for name, key, stem, unit, style in kinds
                 for n in range(start, min(count, start + _SERIES_IN_A_TABLE))
             ]
-            yield StatedTable(say("Increasing series, less their zero"), [self._nominal(steps), *columns])
+            title = self._in_part(say("Increasing series, less their zero"), part)
+            yield StatedTable(title, [self._nominal(steps), *columns])
 
-    def _uncertainties(self) -> StatedTable:
-        steps, style = self.result.steps, partial(digits.fixed, places=4)
+    def _uncertainties(self, part: int) -> StatedTable:
+        steps, style = self._of_part(part, self.result.steps), partial(digits.fixed, places=4)
         columns = [
             StatedColumn(name, numbers((getattr(step, key) for step in steps), style), key, "%")
             for key, name in _UNCERTAINTIES.items()
         ]
-        return StatedTable(say("Uncertainty at each force"), [self._nominal(steps), *columns])
+        notes = []
+        if any(line.raised_to_cmc for line in self._of_part(part, self.certified.lines)):
+            notes.append(
+                say(
+                    "These are standard uncertainties as calculated. Where U is raised to the CMC, that U holds."
+                )
+            )
+        title = self._in_part(say("Uncertainty at each force"), part)
+        return StatedTable(title, [self._nominal(steps), *columns], notes)
 
     def _nominal(self, steps: list[ForceStep]) -> StatedColumn:
         forces = numbers((step.nominal for step in steps), digits.trimmed)
@@ -153,7 +255,7 @@ class ForceTables:
         series = [Series(rising, say("Increasing force"), "joined")]
         if falling:
             series.append(replace(series[0], marks=falling, label=say("Decreasing force"), colour=1))
-        name = self.result.declared.class_ or list(CLASS_LIMITS)[-1]
+        name = self.result.class_needed or self.result.declared.class_ or list(CLASS_LIMITS)[-1]
         limit = CLASS_LIMITS[name]["q"]
         return Plot(
             Axis(say("Force"), "F", self.result.unit),
@@ -162,34 +264,43 @@ class ForceTables:
             (ZERO_LINE, Rules((-limit, limit), say("Limits of class {name}", name=numeral(name)))),
         )
 
+    def _class_limits(self) -> StatedTable:
+        symbols: dict[Criterion, str] = {"q": "|q|", "b": "b", "v": "|v|", "f0": "|f_0|", "a": "a"}
+        columns = [StatedColumn(say("Class"), [class_cell(name) for name in CLASS_LIMITS])]
+        for key, symbol in symbols.items():
+            cells = numbers((limits[key] for limits in CLASS_LIMITS.values()), digits.trimmed)
+            columns.append(StatedColumn(None, cells, symbol, "%"))
+        notes = [
+            say(
+                "Decision rule (ISO 7500-1): a step has the best class whose limits all its measured values meet, "
+                "with no guard band, and none better than the class of the reference."
+            )
+        ]
+        if lowest := self.result.lower_limits:
+            cells = numbers((lowest[name] for name in CLASS_LIMITS), digits.trimmed)
+            columns.append(StatedColumn(say("Lower limit of the class"), cells, unit=self.result.unit))
+            notes.append(
+                say(
+                    "The lower limits follow from the resolution alone. No class is declared outside the declared range."
+                )
+            )
+        return StatedTable(say("Class limits of ISO 7500-1"), columns, notes)
+
+
+def _deciding(key: Criterion) -> digits.Style:
+    return partial(digits.deciding, ranges=[(-limit, limit) for limit in limits_of(key)])
+
 
 def _characteristic(key: Criterion, steps: list[ForceStep]) -> StatedColumn:
     return StatedColumn(
-        _CRITERIA[key], numbers((getattr(step, key) for step in steps), digits.fixed), key, "%"
+        _CRITERIA[key], numbers((getattr(step, key) for step in steps), _deciding(key)), key, "%"
     )
 
 
 def _deciders(step: ForceStep) -> Message | None:
-    symbols = verbatim(", ".join(key.replace("f0", "f₀") for key in step.decided_by if key != "reference"))
-    if "reference" not in step.decided_by:
-        return symbols if step.decided_by else None
-    reference = say("the reference’s class")
-    return (
-        say("{first}, {second}", first=symbols, second=reference) if len(step.decided_by) > 1 else reference
-    )
-
-
-def _class_limits() -> StatedTable:
-    symbols: dict[Criterion, str] = {"q": "|q|", "b": "b", "v": "|v|", "f0": "|f_0|", "a": "a"}
-    columns = [
-        StatedColumn(
-            None, numbers((limits[key] for limits in CLASS_LIMITS.values()), digits.trimmed), symbol, "%"
-        )
-        for key, symbol in symbols.items()
-    ]
-    rule = say(
-        "Decision rule (ISO 7500-1): a step has the best class whose limits all its measured values meet, "
-        "with no guard band, and none better than the class of the reference."
-    )
-    names = StatedColumn(say("Class"), [class_cell(name) for name in CLASS_LIMITS])
-    return StatedTable(say("Class limits of ISO 7500-1"), [names, *columns], [rule])
+    symbols = ", ".join(key.replace("f0", "f₀") for key in step.decided_by if key not in _DECIDERS)
+    named = [verbatim(symbols)] if symbols else []
+    named += [_DECIDERS[key] for key in step.decided_by if key in _DECIDERS]
+    if not named:
+        return None
+    return reduce(lambda first, second: say("{first}, {second}", first=first, second=second), named)

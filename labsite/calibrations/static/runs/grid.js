@@ -21,7 +21,8 @@ function takingOrder() {
     const { runs } = headings.find((heading) => heading.dataset.series === name).dataset;
     // Unloading starts one step below the top, and ends at the last zero.
     const steps = runs === "unloading" ? [...rows.slice(1, -2).reverse(), rows.at(-1)] : rows;
-    return steps.flatMap((cells) => cells.filter((cell, index) => headings[index].dataset.series === name));
+    const isAsked = (cells, { dataset }) => dataset.series === name && (cells === rows.at(-1) || !("onlyLast" in dataset));
+    return steps.flatMap((cells) => cells.filter((cell, index) => isAsked(cells, headings[index])));
   });
 }
 

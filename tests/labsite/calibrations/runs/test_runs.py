@@ -90,8 +90,9 @@ def test_a_new_run_takes_the_instrument_s_figures_and_names_a_bad_setting(signed
     address = f"/runs/new/?instrument={earlier.instrument_id}&procedure=iso7500"
     form = client.get(address).context["form"]
     data = {field.name: field.value() for field in form if field.value() not in (None, False)}
-    data["temperature_start"] = "21,5"
-    for name, text in (("unit", "kg"), ("unit", "kNN"), ("capacity", "-1"), ("range_from", "11")):
+    data |= {"temperature_start": "21,5", "settings.direction": "tension"}
+    faults = [("unit", "kg"), ("unit", "kNN"), ("capacity", "-1"), ("range_from", "11"), ("direction", "")]
+    for name, text in faults:
         errors = client.post(address, {**data, f"settings.{name}": text}).context["form"].errors
         assert list(errors) == [f"settings.{name}"]
 

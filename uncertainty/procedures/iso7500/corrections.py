@@ -1,0 +1,170 @@
+"""What release 1.0.0 got wrong on the certificates of testing machines."""
+
+from uncertainty.calibration.corrections import Correction, Stage, lines_of
+from uncertainty.messages import Message, say
+from uncertainty.procedures.iso7500.classes import at_most
+from uncertainty.procedures.iso7500.deviations import LOWEST_SHARE, exceeds, reaches
+from uncertainty.procedures.iso7500.document import Drift
+
+_RELEASE = "1.0.0"
+_SPACING = {"start_of_range", "ratio_of_steps", "steps_in_decade", "gap_in_steps"}
+# In %. A sound transducer changes less between two calibrations.
+_USUAL_DRIFT = 0.1
+
+
+def _drift_is_stated(issued: Stage, now: Stage) -> bool:
+    return "stated" in now["document"]["reference"]["drift"]
+
+
+def _has_further_digits(issued: Stage, now: Stage) -> bool:
+    """Each figure that reads differently is the same number with the same U, to more places."""
+    pairs = zip(_figures(issued["result"]), _figures(now["result"]), strict=False)
+    return all(
+        old == new
+        or (
+            old["expanded_uncertainty"] == new["expanded_uncertainty"]
+            and len(new["value"]) > len(old["value"])
+        )
+        for old, new in pairs
+    )
+
+
+def _figures(result: Stage) -> list[Stage]:
+    return [each["rounded"] for each in (*result["steps"], result["declared"])]
+
+
+def _was_raised(issued: Stage, now: Stage) -> bool:
+    return any(line["raised_to_cmc"] for line in lines_of(issued))
+
+
+def _may_mix_directions(issued: Stage, now: Stage) -> bool:
+    drift = Drift.model_validate(issued["document"]["reference"].get("drift") or {"stated": 0.0})
+    return drift.previous is not None and drift.percent > _USUAL_DRIFT
+
+
+def _began_between_steps(issued: Stage, now: Stage) -> bool:
+    result = issued["result"]
+    return all(step["nominal"] != result["declared"]["from"] for step in result["steps"])
+
+
+def _left_out_steps(issued: Stage, now: Stage) -> bool:
+    fifth = LOWEST_SHARE * abs(issued["document"]["capacity"])
+    return any(
+        reaches(step["nominal"], fifth)
+        and not step["in_declared_range"]
+        and step["class"] == now["result"]["declared"]["class"]
+        for step in issued["result"]["steps"]
+    )
+
+
+def _is_badly_spaced(issued: Stage, now: Stage) -> bool:
+    return any(deviation.get("code") in _SPACING for deviation in now["result"]["deviations"])
+
+
+def _has_rounded_step(issued: Stage, now: Stage) -> bool:
+    capacity = abs(issued["document"]["capacity"])
+    return any(
+        reaches(force, mark)
+        and not exceeds(force, mark)
+        and not (at_most(force, mark) and at_most(mark, force))
+        for force in (step["nominal"] for step in issued["result"]["steps"])
+        for mark in (LOWEST_SHARE * capacity, capacity)
+    )
+
+
+def _covers_less(issued: Stage, now: Stage) -> bool:
+    return any(line["coverage_probability"] < 0.9 for line in now["certified"]["lines"])
+
+
+def _blocked(obstacle: str, why: Message) -> Correction:
+    return Correction(f"force_{obstacle}", _RELEASE, why, obstacle=obstacle)
+
+
+CORRECTIONS = (
+    Correction(
+        "force_u_below_cmc",
+        _RELEASE,
+        say("U was raised to the CMC, but later tables of the certificate printed the smaller one."),
+        applies=_was_raised,
+    ),
+    Correction(
+        "force_direction",
+        _RELEASE,
+        say(
+            "The reference's last two certificates differ by over 0.1 %. If one is for tension and the other "
+            "for compression, the wrong one may have been used. Check them."
+        ),
+        applies=_may_mix_directions,
+    ),
+    Correction(
+        "force_drift",
+        _RELEASE,
+        say("A small change between two certificates took the place of the reference's larger stated drift."),
+        ("document.reference.drift.previous",),
+        _drift_is_stated,
+    ),
+    Correction(
+        "force_deciding_digit",
+        _RELEASE,
+        say("An error was rounded to the other side of a class limit."),
+        tuple(
+            f"{figure}.{key}"
+            for figure in ("result.steps.*", "result.declared")
+            for key in ("rounded.value", "statement")
+        ),
+        _has_further_digits,
+    ),
+    Correction(
+        "force_coverage",
+        _RELEASE,
+        say("With few series and much scatter, k = 2 covered less than the stated probability."),
+        ("certified.*.coverage_probability",),
+        _covers_less,
+    ),
+    Correction(
+        "force_unmeasured_start",
+        _RELEASE,
+        say("A class was declared from a force that was not measured."),
+        ("result.declared.from", "certified.declared.point", "certified.declared.level_text"),
+        _began_between_steps,
+    ),
+    Correction(
+        "force_class_from_20_percent",
+        _RELEASE,
+        say("The class left out steps between 20 % of the capacity and the declared range."),
+        ("result.declared.class",),
+        _left_out_steps,
+    ),
+    Correction(
+        "force_spacing",
+        _RELEASE,
+        say("The range or the spacing of its steps departed from the method, and no deviation was stated."),
+        ("result.deviations.length",),
+        _is_badly_spaced,
+    ),
+    Correction(
+        "force_rounded_step",
+        _RELEASE,
+        say("A step that missed 20 % or 100 % of the capacity only by rounding did not count as that step."),
+        (
+            "result.deviations.*",
+            "result.steps.*.in_declared_range",
+            "result.declared.*",
+            "certified.declared.*",
+        ),
+        _has_rounded_step,
+    ),
+    _blocked(
+        "resolution_contradicts_record", say("The run's resolution was not that of the instrument's record.")
+    ),
+    _blocked("wrong_sign", say("A machine was calibrated in tension against a range in compression.")),
+    _blocked(
+        "reference_out_of_range", say("A range in compression was checked against the range in tension.")
+    ),
+    _blocked("negative_tension", say("Negative forces were certified as tension.")),
+    _blocked("above_capacity", say("A step lay above the capacity.")),
+    _blocked(
+        "far_from_nominal",
+        say("A step was certified under a nominal force far from the one that was applied."),
+    ),
+)
