@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_UNIT_LENGTH, MAX_UNIT_POWER
 from uncertainty.messages import say
+from uncertainty.scales import GAUGE, SYMBOL, scale_named
 
 if TYPE_CHECKING:
     import pint
@@ -65,7 +66,7 @@ _SPELLINGS = [
         (r"[·⋅×]|(?<!\d)\.|\.(?!\d)", "*"),
     ]
 ]
-_TOKEN = re.compile(r"\^\s*(?:\(\s*[-+]?[\d.]+(?:\s*/\s*\d+)?\s*\)|[-+]?[\d.]+)|\w+|\S", re.UNICODE)
+_TOKEN = re.compile(SYMBOL + r"|\^\s*(?:\(\s*[-+]?[\d.]+(?:\s*/\s*\d+)?\s*\)|[-+]?[\d.]+)|\w+|\S", re.UNICODE)
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ class Unit:
     counts_turns: bool = False
     has_degrees: bool = False
     """It is made with a difference in °C or °F, as µV/°C is."""
+    origin: str = ""
+    """The zero of a level or a gauge pressure. Values convert only where it is the same."""
 
 
 def unit_of(text: str, *, field: str = "") -> Unit:
@@ -100,16 +103,21 @@ def check_unit(unit: str, *, field: str = "") -> None:
 
 
 def compatible(a: str, b: str) -> bool:
-    first, second = unit_of(a), unit_of(b)
+    """A mere label, from a budget whose units are not checked, goes with itself alone."""
+    try:
+        first, second = unit_of(a), unit_of(b)
+    except DocumentError:
+        return a == b
     # A turn is 2π rad, so 60 rpm would come out as 6.28 Hz.
     if first.counts_turns != second.counts_turns and not re.search("rad|deg|°", a + b):
         return False
-    return first.dimension == second.dimension
+    return (first.dimension, first.origin) == (second.dimension, second.origin)
 
 
 def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = False) -> Values:
-    """With `difference`, as for an uncertainty, °C and °F convert without their offsets."""
-    if not compatible(from_unit, to_unit):
+    """With `difference`, as for an uncertainty, °C and °F convert without their offsets, and dB goes with dBm."""
+    source, target = unit_of(from_unit), unit_of(to_unit)
+    if not compatible(*(difference_unit(unit) if difference else unit for unit in (from_unit, to_unit))):
         raise DocumentError(
             say(
                 'The unit "{source}" cannot be converted to "{target}".',
@@ -118,7 +126,6 @@ def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = F
             ),
             code="incompatible_units",
         )
-    source, target = unit_of(from_unit), unit_of(to_unit)
     ratio = source.scale / target.scale
     # Dividing by 1000 is correctly rounded; multiplying by 0.001 is not.
     scaled: Values = value / float(1 / ratio) if ratio.numerator == 1 else value * float(ratio)
@@ -129,7 +136,7 @@ def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = F
 
 
 def parse_unit(unit: str) -> pint.Unit:
-    """The same unit in Pint's terms. °C or °F inside a compound unit is a difference."""
+    """The same unit in Pint's terms, unless it `has_scale`. °C or °F inside a compound unit is a difference."""
     check_unit(unit)
     powers: dict[str, float] = {}
     for name, power in _factors(unit):
@@ -139,6 +146,12 @@ def parse_unit(unit: str) -> pint.Unit:
     return parsed
 
 
+def has_scale(unit: str) -> bool:
+    """Whether it is made with a level, a gauge pressure or a hardness number."""
+    check_unit(unit)
+    return any(scale_named(name) for name, _ in _factors(unit))
+
+
 def is_temperature_point(unit: str) -> bool:
     return unit_of(unit).offset != 0
 
@@ -146,6 +159,8 @@ def is_temperature_point(unit: str) -> bool:
 def difference_unit(unit: str) -> str:
     """The unit of a difference of two values, which has the same size as the unit itself."""
     try:
+        if unit_of(unit).origin and (scale := scale_named(_factors(unit)[0][0])):
+            return scale.step
         if not is_temperature_point(unit):
             return unit
     except DocumentError:  # A mere label, from a budget whose units are not checked.
@@ -170,6 +185,7 @@ def si_unit(dimension: Dimension) -> str:
             return symbol
     powers = dict(dimension)
     present = [(symbol, powers[base]) for base, symbol in _SI_BASE.items() if base in powers]
+    present += sorted((base, power) for base, power in dimension if base not in _SI_BASE)
     above = [_raised(symbol, power) for symbol, power in present if power > 0]
     below = [_raised(symbol, -power) for symbol, power in present if power < 0]
     if not below:
@@ -194,6 +210,7 @@ def _unit(text: str) -> Unit:
     if not 1e-100 < scale < 1e100:
         raise ValueError(text)
     alone = factors[0][0] if len(factors) == 1 else ""
+    special = scale_named(alone)
     return Unit(
         scale,
         dimension,
@@ -201,6 +218,7 @@ def _unit(text: str) -> Unit:
         is_difference=alone.startswith("delta_"),
         counts_turns=any(name in _TURNS for name, _ in factors),
         has_degrees=any(name.startswith("delta_") for name, _ in factors),
+        origin=special.origin if special else "",
     )
 
 
@@ -221,7 +239,17 @@ def _factors(text: str) -> _Factors:
         raise ValueError(text)
     if len(factors) == 1 and factors[0][1] == 1:
         return factors
-    return [(f"delta_{name}" if name in _SCALE_ZEROS else name, power) for name, power in factors]
+    return [(_in_compound(name), power) for name, power in factors]
+
+
+def _in_compound(name: str) -> str:
+    """There °C and psig stand for their steps. A level does not: dBm/GHz is a density, not dB/GHz."""
+    scale = scale_named(name)
+    if not (scale and scale.origin):
+        return f"delta_{name}" if name in _SCALE_ZEROS else name
+    if scale.origin != GAUGE:
+        raise ValueError(name)
+    return _lookup(scale.step)[0]
 
 
 def _product(tokens: list[str]) -> _Factors:
@@ -255,6 +283,8 @@ def _lookup(token: str) -> tuple[str, Fraction]:
     """Pint's name for a symbol, and the power that m3 carries."""
     import pint
 
+    if scale := scale_named(token):
+        return scale.name, Fraction(1)
     for symbol, power in [(token, "1"), (token[:-1], token[-1:])]:
         if symbol.isidentifier() and power.isdecimal():
             try:
@@ -270,10 +300,13 @@ def _lookup(token: str) -> tuple[str, Fraction]:
 def _named(name: str) -> tuple[Fraction, Dimension]:
     if name == "decibel":  # Levels add, and convert to nothing else.
         return Fraction(1), LEVEL
+    if scale := scale_named(name):
+        own = frozenset({(name, Fraction(1))})
+        return _named(_lookup(scale.step)[0]) if scale.origin else (Fraction(1), own)
     registry = _registry()
     name = f"delta_{name}" if name in _SCALE_ZEROS else name
     zero, one = (registry.Quantity(number, name).to_base_units() for number in (0.0, 1.0))
-    # dBm and other non-linear scales, and Pint's units from outside physics
+    # Non-linear scales, and Pint's units from outside physics
     if zero.magnitude != 0 or one.magnitude <= 0 or not set(one.dimensionality) <= set(_SI_BASE):
         raise ValueError(name)
     powers = {base: Fraction(power).limit_denominator(12) for base, power in one.dimensionality.items()}

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
@@ -46,7 +47,20 @@ def validate_unit(unit: str) -> None:
     try:
         check_unit(unit)
     except DocumentError as error:
-        raise ValidationError(explain(error), code="unknown_unit") from None
+        if unit not in _budget_labels():
+            raise ValidationError(explain(error), code="unknown_unit") from None
+
+
+def _budget_labels() -> set[str]:
+    """The units of the budgets that do not check theirs. Any other unknown unit is taken for a slip."""
+    documents = apps.get_model("calibrations", "BudgetVersion").objects.values_list("document", flat=True)
+    return {
+        entry.get("unit")
+        for document in documents.iterator()
+        if document.get("check_units") is False
+        for section in ("inputs", "outputs")
+        for entry in document.get(section, {}).values()
+    }
 
 
 def validate_country(code: str) -> None:

@@ -51,7 +51,7 @@ def test_turns_are_not_silently_radians():
 
 @pytest.mark.parametrize(
     "unit",
-    ["furlongz", "m^9^9^9", "m**99999999", "m/", "(m", "2m", "dBm", "m^(1/0)", "(" * 79, "m*" * 50 + "m"],
+    ["furlongz", "m^9^9^9", "m**99999999", "m/", "(m", "2m", "Np", "m^(1/0)", "(" * 79, "m*" * 50 + "m"],
 )
 def test_bad_units_are_refused(unit):
     with pytest.raises(DocumentError) as caught:

@@ -16,6 +16,7 @@ from uncertainty.messages import Message, say
 from uncertainty.model.functions import FUNCTIONS, UFUNCS
 from uncertainty.model.graph import Graph
 from uncertainty.model.syntax import quoted
+from uncertainty.scales import GAUGE
 from uncertainty.units import DIMENSIONLESS, TEMPERATURE, Dimension, Unit, combine, si_unit
 
 ICE_POINT = Fraction("273.15")
@@ -42,6 +43,9 @@ class Quantity:
     """The same count for inputs in K, which may be points or differences. None without any."""
     absolutes: float = 0
     """The same count for results of kelvin()."""
+    origin: str = ""
+    origins: float = 0
+    """The zero of the levels or gauge pressures that it adds up, and the same count for those."""
 
 
 class Algebra:
@@ -53,6 +57,8 @@ class Algebra:
 
     def variable(self, name: str, unit: Unit, exact_value: float | None) -> Quantity:
         quantity = Quantity(self.graph.variable(name), name, unit.scale, unit.dimension)
+        if unit.origin:
+            return replace(quantity, origin=unit.origin, origins=1)
         if unit.offset:
             node = self._shifted(quantity.node, (unit.offset - ICE_POINT) / unit.scale)
             return replace(quantity, node=node, points=1, point_names=(name,))
@@ -65,6 +71,7 @@ class Algebra:
     def expressed(self, quantity: Quantity, unit: Unit, *, difference: bool = False) -> int:
         """The node of the quantity's value in a unit of its dimension."""
         self._check_whole(quantity)
+        _check_origin(quantity, unit)
         offset = Fraction(0) if difference else ICE_POINT * int(quantity.points) - unit.offset
         return self._shifted(self._rescaled(quantity, unit.scale), offset / unit.scale)
 
@@ -85,6 +92,8 @@ class Algebra:
             point_names=tuple(dict.fromkeys(a.point_names + b.point_names)),
             kelvins=_count((a.kelvins or 0) + weight * (b.kelvins or 0)) if has_kelvins else None,
             absolutes=_count(a.absolutes + weight * b.absolutes),
+            origin=a.origin if a.origins else b.origin or a.origin,
+            origins=_count(a.origins + weight * b.origins),
         )
 
     def negate(self, a: Quantity) -> Quantity:
@@ -100,14 +109,16 @@ class Algebra:
             _folded(sign, a, b),
         )
         # An exact factor may be a weight in a mean of temperatures, so it is judged where the sum is used.
-        if a.dimension == TEMPERATURE and b.number:
+        if (a.dimension == TEMPERATURE or a.origin) and b.number:
             product = _weighted(product, a, b.number if sign == "*" else 1 / b.number)
-        elif b.dimension == TEMPERATURE and a.number and sign == "*":
+        elif (b.dimension == TEMPERATURE or b.origin) and a.number and sign == "*":
             product = _weighted(product, b, a.number)
         else:
             self._check_no_point(a, b)
             if product.dimension == TEMPERATURE and (is_difference(a) or (sign == "*" and is_difference(b))):
                 product = replace(product, kelvins=0)
+            for factor in (a, b):
+                product = _still_gauge(product, factor)
         return self._bounded(product)
 
     def power(self, base: Quantity, exponent: Quantity) -> Quantity:
@@ -122,7 +133,7 @@ class Algebra:
         else:
             node = self.graph.apply("^", self._rescaled(base, _ONE), self._rescaled(exponent, _ONE))
         number = _folded("^", base, exponent)
-        return self._bounded(Quantity(node, base.text, scale, dimension, number))
+        return self._bounded(_still_gauge(Quantity(node, base.text, scale, dimension, number), base))
 
     def function(self, name: str, argument: Quantity) -> Quantity:
         self._check_no_point(argument)
@@ -145,7 +156,7 @@ class Algebra:
             _folded(name, argument),
             kelvins=0 if power == 1 and is_difference(argument) else None,
         )
-        return self._bounded(result)
+        return self._bounded(_still_gauge(result, argument))
 
     def atan2(self, y: Quantity, x: Quantity) -> Quantity:
         self._check_no_point(y, x)
@@ -162,6 +173,8 @@ class Algebra:
 
     def residual(self, left: Quantity, right: Quantity) -> int:
         difference = self.add(left, right, "-")
+        if difference.origins:
+            raise _other_zero(left, right)
         if difference.points:
             raise DocumentError(
                 say(
@@ -200,9 +213,19 @@ class Algebra:
                 ),
                 code="dimensions",
             )
+        if a.origins and b.origins and a.origin != b.origin:
+            raise _other_zero(a, b)
 
     def _check_no_point(self, *quantities: Quantity) -> None:
         for quantity in quantities:
+            if quantity.origins and quantity.origin != GAUGE:
+                message = say(
+                    "{text} is a level in {unit}, which cannot be multiplied or passed to a function. "
+                    "Subtract another level from it first.",
+                    text=quoted(quantity.text),
+                    unit=quantity.origin,
+                )
+                raise DocumentError(message, code="scale_zero")
             if quantity.points:
                 raise DocumentError(
                     say(
@@ -243,6 +266,34 @@ def is_difference(quantity: Quantity) -> bool:
     return bool(quantity.point_names) or quantity.kelvins == 0
 
 
+def _check_origin(quantity: Quantity, unit: Unit) -> None:
+    """A difference of gauge pressures may keep their unit, as is the custom. One of levels is in dB."""
+    on_scale = quantity.origins == 1 or (quantity.origins == 0 and unit.origin == GAUGE)
+    if (unit.origin or quantity.origins) and not (on_scale and quantity.origin == unit.origin):
+        message = say(
+            "{text} does not have the zero of the unit that it is wanted in. A level or a gauge pressure stays "
+            "in a unit such as dBm or psig. State a difference or a correction in one such as dB or psi.",
+            text=quoted(quantity.text),
+        )
+        raise DocumentError(message, code="scale_zero")
+
+
+def _other_zero(a: Quantity, b: Quantity) -> DocumentError:
+    message = say(
+        "{first} and {second} are on scales with different zeros. Give them the same unit.",
+        first=quoted(a.text),
+        second=quoted(b.text),
+    )
+    return DocumentError(message, code="scale_zero")
+
+
+def _still_gauge(result: Quantity, source: Quantity) -> Quantity:
+    """A gauge pressure times a correction factor is one still. Times an area it is a plain force."""
+    if source.origin == GAUGE and result.dimension == source.dimension:
+        return replace(result, origin=GAUGE, origins=source.origins)
+    return result
+
+
 def _raised_dimension(base: Quantity, exponent: Quantity) -> Dimension:
     if not base.dimension:
         return DIMENSIONLESS
@@ -266,6 +317,8 @@ def _weighted(result: Quantity, source: Quantity, weight: float) -> Quantity:
         point_names=source.point_names,
         kelvins=None if source.kelvins is None else _count(source.kelvins * weight),
         absolutes=_count(source.absolutes * weight),
+        origin=source.origin,
+        origins=_count(source.origins * weight),
     )
 
 
