@@ -4,11 +4,13 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from certificates.digital.dsi import dsi_unit
-from certificates.digital.markup import Element, Text, Writer, dcc, real, real_list, si, tokens
+from certificates.digital.dsi import DsiUnit, dsi_unit
+from certificates.digital.markup import Element, Text, Writer, dcc, optional, real, real_list, si, tokens
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.results.budget import Conformity
 from uncertainty.stated import digits
+from uncertainty.stated.printing import VERDICTS
+from uncertainty.stated.tables import Summary
 
 _METHODS = {
     "gum": (_("GUM"), ["JCGM 100:2008"]),
@@ -24,19 +26,31 @@ _RULES = {
 _VERDICTS = {
     "pass": "pass",
     "conditional pass": "conditionalPass",
+    "undecided": "noPass",
     "conditional fail": "conditionalFail",
     "fail": "fail",
 }
 
 
-def kind_of(line: CertifiedLine) -> tuple[str, bool]:
-    """Lines of one kind can share a list."""
-    return line.method, _is_interval(line)
+def kind_of(line: CertifiedLine) -> tuple[object, ...]:
+    """Lines of one kind can share a list. Their limits may differ, but not the sides that have one."""
+    judged = line.conformity
+    rule = judged and (judged.rule, judged.guard_band, judged.lower is None, judged.upper is None)
+    return line.method, _is_interval(line), rule
 
 
-def used_method(writer: Writer, line: CertifiedLine) -> Element:
-    name, norms = _METHODS[line.method]
-    return writer.named("usedMethod", name, *(dcc("norm", norm) for norm in norms))
+def summary_verdict(writer: Writer, summary: Summary) -> Element | None:
+    """The verdict or the class on the cover. The schema has a status for a verdict only."""
+    if summary.verdict is None:
+        return None
+    status = next((_VERDICTS[key] for key, verdict in VERDICTS.items() if verdict == summary.verdict), "")
+    return writer.named(
+        "metaData",
+        _("Conformity"),
+        writer.text("declaration", summary.verdict.words),
+        optional("conformity", status),
+        refType="basic_conformity",
+    )
 
 
 def _is_interval(line: CertifiedLine) -> bool:
@@ -45,26 +59,30 @@ def _is_interval(line: CertifiedLine) -> bool:
 
 
 def certified_quantity(
-    writer: Writer, name: Text, unit: str, ref_type: str, lines: list[CertifiedLine]
+    writer: Writer, name: Text, unit: DsiUnit, ref_type: str, lines: list[CertifiedLine]
 ) -> Element:
-    as_printed = [line.statement for line in lines] if dsi_unit(unit).converts else []
+    """The lines are of one kind."""
+    method, norms = _METHODS[lines[0].method]
     marks = [
         _flags(writer, _("Within the accredited scope"), [line.accredited for line in lines]),
         _flags(writer, _("Raised to the CMC"), [line.raised_to_cmc for line in lines]),
     ]
     if judged := [line.conformity for line in lines if line.conformity]:
+        # Words, because the certificate gives the extremes as bounds, such as > 99.9.
+        chances = (digits.chance(each.probability) for each in judged)
         marks.append(_conformity(writer, judged, unit))
+        marks.append(writer.words(_("Probability of conformity, in percent"), chances))
     return writer.quantity(
         name,
-        writer.text("description", "\n".join(as_printed)) if as_printed else None,
+        writer.text("description", *(line.statement for line in lines)) if unit.converts else None,
         real_list((line.rounded.value for line in lines), unit, _uncertainty(lines, unit)),
+        dcc("usedMethods", writer.named("usedMethod", method, *(dcc("norm", norm) for norm in norms))),
         dcc("measurementMetaData", *marks),
         refType=ref_type,
     )
 
 
-def _uncertainty(lines: list[CertifiedLine], unit: str) -> Element:
-    target = dsi_unit(unit)
+def _uncertainty(lines: list[CertifiedLine], target: DsiUnit) -> Element:
     percents = (digits.percent(line.coverage_probability) for line in lines)
     probabilities = si("coverageProbabilityXMLList", tokens(f"{Decimal(p).scaleb(-2):f}" for p in percents))
     if not _is_interval(lines[0]):
@@ -96,8 +114,7 @@ def _flags(writer: Writer, name: Text, flags: list[bool]) -> Element:
     return writer.named("metaData", name, dcc("validXMLList", tokens(str(flag).lower() for flag in flags)))
 
 
-def _conformity(writer: Writer, judged: list[Conformity], unit: str) -> Element:
-    """Every line has the same rule, and limits on the same sides."""
+def _conformity(writer: Writer, judged: list[Conformity], unit: DsiUnit) -> Element:
     first, data = judged[0], []
     for name, limits, ref_type in [
         (_("Lower limit"), [each.lower for each in judged], "basic_toleranceLimitLower"),
@@ -106,19 +123,14 @@ def _conformity(writer: Writer, judged: list[Conformity], unit: str) -> Element:
         if known := [digits.exact(limit) for limit in limits if limit is not None]:
             data.append(writer.quantity(name, real_list(known, unit), refType=ref_type))
     if first.rule != "simple":
-        band = real(digits.exact(first.guard_band), "")
+        band = real(digits.exact(first.guard_band), dsi_unit(""))
         data.append(writer.quantity(_("Guard band, as a multiple of U"), band))
-    # Words, because the certificate gives the extremes as bounds, such as >99.9.
-    chances = (digits.chance(each.probability).replace(" ", "") for each in judged)
-    data.append(
-        writer.quantity(_("Probability of conformity, in percent"), dcc("charsXMLList", tokens(chances)))
-    )
     return writer.named(
         "metaData",
         _("Conformity"),
         dcc("norm", "ILAC-G8"),
         writer.text("declaration", _RULES[first.rule]),
         dcc("conformityXMLList", tokens(_VERDICTS[each.verdict] for each in judged)),
-        dcc("data", *data),
+        dcc("data", *data) if data else None,
         refType="basic_conformity",
     )

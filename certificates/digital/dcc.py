@@ -9,9 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from lxml import etree
 
 from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
-from certificates.digital.markup import Child, Element, Text, Writer, dcc, optional, printable, real
-from certificates.digital.tables import table_result
-from labsite.calibrations.calculation import StageCalculation
+from certificates.digital.markup import Child, Element, Text, Writer, dcc, optional, printable
+from certificates.digital.results import measurement_result, non_si_statements, software
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 
@@ -21,34 +20,24 @@ _COUNTRY = re.compile("[A-Z]{2}")
 
 
 def dcc_xml(content: CertificateContent) -> bytes:
-    """The XML of an issued certificate. DocumentError where a unit or the lab's country cannot be stated."""
+    """The XML of an issued certificate. DocumentError where the lab's country cannot be stated."""
     writer = Writer(["en", "tr"] if content.language == "both" else [content.language])
     references = [_reference(writer, reference) for reference in content.references]
-    conditions = list(_conditions(writer, content))
+    results = [measurement_result(writer, content, stage) for stage in content.stages]
     root = dcc(
         "digitalCalibrationCertificate",
-        _administrative_data(writer, content),
-        dcc(
-            "measurementResults",
-            dcc("usedMethods", _method(writer, content)),
-            dcc("measuringEquipments", *references) if references else None,
-            dcc("influenceConditions", *conditions) if conditions else None,
-            *(_stage(writer, stage, was_adjusted=len(content.stages) > 1) for stage in content.stages),
-        ),
+        _administrative_data(writer, content, results),
+        dcc("measurementResults", dcc("measuringEquipments", *references) if references else None, *results),
         schemaVersion=SCHEMA_VERSION,
     )
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _administrative_data(writer: Writer, content: CertificateContent) -> Element:
-    name, _space, release = content.software.rpartition(" ")
-    software = writer.named(
-        "software", name or "Labsite", dcc("release", release), dcc("type", "application")
-    )
+def _administrative_data(writer: Writer, content: CertificateContent, results: list[Element]) -> Element:
     lab = content.lab
     return dcc(
         "administrativeData",
-        dcc("dccSoftware", software),
+        dcc("dccSoftware", software(writer, content)),
         _core_data(writer, content),
         dcc("items", _item(writer, content)),
         dcc(
@@ -62,7 +51,7 @@ def _administrative_data(writer: Writer, content: CertificateContent) -> Element
             _person(writer, content.approved_by, _("Authorised by"), is_signer=True),
         ),
         _contact(writer, "customer", content.customer),
-        dcc("statements", *_statements(writer, content)),
+        dcc("statements", *_statements(writer, content), *non_si_statements(writer, results)),
     )
 
 
@@ -169,9 +158,11 @@ def _statements(writer: Writer, content: CertificateContent) -> Iterator[Element
         yield statement(_("Place of calibration"), content.place)
     if lab.accreditation_body and any(line.accredited for s in content.stages for line in s.certified.lines):
         yield statement(_("Accreditation"), f"{lab.accreditation_body} {lab.accreditation_number}")
-    for language in writer.languages:
-        if lab.wording.get(language):
-            yield dcc("statement", dcc("declaration", dcc("content", lab.wording[language], lang=language)))
+    if wording := {code: lab.wording[code] for code in writer.languages if lab.wording.get(code)}:
+        # PTB's rules want a text in all of the certificate's languages, or else marked with none.
+        is_whole = len(wording) == len(writer.languages)
+        contents = (dcc("content", text, lang=code if is_whole else "") for code, text in wording.items())
+        yield dcc("statement", dcc("declaration", *contents))
     for deviation in content.deviations:
         yield statement(_("Deviation from the method"), deviation)
     if content.keep_gum_reason:
@@ -195,14 +186,6 @@ def _statements(writer: Writer, content: CertificateContent) -> Iterator[Element
         yield statement(_("Verification"), content.verification_url)
 
 
-def _method(writer: Writer, content: CertificateContent) -> Element:
-    def version() -> str:
-        return gettext("Procedure version %(version)s") % {"version": content.procedure_version}
-
-    description = writer.text("description", version) if content.procedure_version else None
-    return writer.named("usedMethod", content.method, description)
-
-
 def _reference(writer: Writer, reference: ReferenceContent) -> Element:
     def validity() -> str:
         dates = {"issued": reference.calibrated_on.isoformat(), "until": reference.valid_until.isoformat()}
@@ -212,7 +195,7 @@ def _reference(writer: Writer, reference: ReferenceContent) -> Element:
     certificate = dcc(
         "certificate",
         writer.text("referral", reference.issuer),
-        dcc("referralID", printable(reference.certificate_number) or "-"),
+        dcc("referralID", reference.certificate_number),
         dcc("procedure", "analogue"),
         dcc("value", "analogue"),
         writer.text("description", validity),
@@ -224,39 +207,4 @@ def _reference(writer: Writer, reference: ReferenceContent) -> Element:
         *_make(writer, reference.maker, reference.model),
         dcc("identifications", _serial_number(writer, reference.serial_number)),
         refType="basic_normalUsed",
-    )
-
-
-def _conditions(writer: Writer, content: CertificateContent) -> Iterator[Element]:
-    given = content.conditions
-    for name, value, unit, kind in [
-        (_("Temperature at the start"), given.temperature_start, "°C", "basic_temperature"),
-        (_("Temperature at the end"), given.temperature_end, "°C", "basic_temperature"),
-        (_("Relative humidity"), given.humidity, "%", "basic_humidityRelative"),
-        (_("Air pressure"), given.pressure, "hPa", ""),
-    ]:
-        if value is not None:
-            data = dcc("data", dcc("quantity", real(f"{value:.15g}", unit)))
-            yield writer.named("influenceCondition", name, data, refType=kind)
-
-
-def _stage(writer: Writer, stage: StageCalculation, *, was_adjusted: bool) -> Element:
-    name, state = _("Results"), None
-    if was_adjusted:
-        is_before = stage.stage == "as_found"
-        name = _("As found") if is_before else _("As left")
-        condition = writer.named(
-            "influenceCondition",
-            _("Adjustment"),
-            dcc("status", "beforeAdjustment" if is_before else "afterAdjustment"),
-            dcc("data", writer.text("text", name)),
-        )
-        state = dcc("influenceConditions", condition)
-    statement = stage.statement()
-    return writer.named(
-        "measurementResult",
-        name,
-        writer.text("description", statement.summary.subject, *stage.certified.notices),
-        state,
-        dcc("results", *(table_result(writer, table) for table in statement.tables)),
     )

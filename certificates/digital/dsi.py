@@ -1,4 +1,7 @@
-"""Units in the notation of D-SI. One that D-SI lacks, such as lbf or °F, is converted to SI."""
+"""Units in the notation of D-SI. One that D-SI lacks, such as lbf or °F, is converted to SI.
+
+One that cannot be converted, such as dBm or HRC, is marked as a non-SI unit.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,8 +9,9 @@ from decimal import Context, Decimal
 from typing import Any
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
-from uncertainty.units import convert, is_temperature_point, parse_unit
+from uncertainty.units import convert, has_scale, is_temperature_point, parse_unit
+
+NON_SI = "|"
 
 # By Pint's names.
 _PREFIXES = "atto femto pico nano micro milli centi deci deca hecto kilo mega giga tera peta exa"
@@ -59,9 +63,17 @@ class DsiUnit:
 
 def dsi_unit(unit: str) -> DsiUnit:
     try:
-        factors = _factors(parse_unit(unit))
-    except DocumentError:
-        raise _refusal(unit) from None
+        return non_si_unit(unit) if has_scale(unit) else _converted(unit)
+    except (DocumentError, KeyError):  # A mere label, or a unit such as the bit.
+        return non_si_unit(unit)
+
+
+def non_si_unit(unit: str) -> DsiUnit:
+    return DsiUnit(NON_SI + (unit.strip() or "1"))
+
+
+def _converted(unit: str) -> DsiUnit:
+    factors = _factors(parse_unit(unit))
     if is_temperature_point(unit) and "degree_Celsius" not in factors:
         return DsiUnit(r"\kelvin", Decimal(5) / 9, Decimal(repr(convert(0.0, unit, "K"))))
     scale, powers = 1.0, defaultdict[str, float](float)
@@ -69,7 +81,7 @@ def dsi_unit(unit: str) -> DsiUnit:
         if name in _WITHOUT_POWERS and power == 1:
             powers[_WITHOUT_POWERS[name]] += 1
             continue
-        size, known = (1.0, {name: 1.0}) if name in _NAMES else _in_si(name, unit)
+        size, known = (1.0, {name: 1.0}) if name in _NAMES else _in_si(name)
         scale *= size**power
         for part, exponent in known.items():
             powers[_NAMES[part]] += exponent * power
@@ -81,20 +93,9 @@ def _factors(unit: Any) -> dict[str, float]:
     return dict((1 * unit).unit_items())
 
 
-def _in_si(name: str, unit: str) -> tuple[float, dict[str, float]]:
+def _in_si(name: str) -> tuple[float, dict[str, float]]:
     one: Any = 1.0 * parse_unit(name)
     named = next((preferred for preferred in _PREFERRED if one.check(preferred)), None)
     converted = one.to(named) if named else one.to_base_units()
     factors = {part: power for part, power in converted.unit_items() if part != "count"}
-    if not factors.keys() <= _NAMES.keys():
-        raise _refusal(unit)
     return float(converted.magnitude), factors
-
-
-def _refusal(unit: str) -> DocumentError:
-    message = say(
-        "The digital certificate needs units that convert to SI, and “{unit}” does not. "
-        "Change it in the procedure, or leave the unit empty and name the scale in the description.",
-        unit=unit,
-    )
-    return DocumentError(message, code="dsi_unit")

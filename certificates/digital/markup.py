@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from django.utils import translation
 from lxml import etree
 
-from certificates.digital.dsi import dsi_unit
+from certificates.digital.dsi import DsiUnit, dsi_unit, non_si_unit
 from uncertainty.messages import Message
 
 if TYPE_CHECKING:
@@ -45,34 +46,45 @@ def tokens(items: Iterable[str]) -> str:
     return " ".join("_".join(printable(item).split()) or "-" for item in items)
 
 
-def real(figure: str, unit: str, uncertainty: Element | None = None) -> Element:
-    target = dsi_unit(unit)
+def real(figure: str, target: DsiUnit, uncertainty: Element | None = None) -> Element:
     return si(
         "real",
         si("value", target.value(figure)),
-        si("unit", target.name),
+        si("unit", tokens([target.name])),
         None if uncertainty is None else si("measurementUncertaintyUnivariate", uncertainty),
     )
 
 
-def real_list(figures: Iterable[str], unit: str, uncertainty: Element | None = None) -> Element:
-    target = dsi_unit(unit)
+def real_list(figures: Iterable[str], target: DsiUnit, uncertainty: Element | None = None) -> Element:
     return si(
         "realListXMLList",
         si("valueXMLList", tokens(map(target.value, figures))),
-        si("unitXMLList", target.name),
+        si("unitXMLList", tokens([target.name])),
         None if uncertainty is None else si("measurementUncertaintyUnivariateXMLList", uncertainty),
     )
 
 
+@dataclass(frozen=True)
 class Writer:
     """Makes the elements that hold words."""
 
-    def __init__(self, languages: Sequence[str]) -> None:
-        self.languages = languages
+    languages: Sequence[str]
+    units_are_labels: bool = False
+    """Then none is converted: “pts” may be points, not pints."""
+
+    def unit(self, unit: str) -> DsiUnit:
+        target = dsi_unit(unit)
+        return non_si_unit(unit) if self.units_are_labels and target.converts else target
 
     def text(self, tag: str, *texts: Text) -> Element:
-        return dcc(tag, *(content for text in texts for content in self._contents(text)))
+        """One text a line, because PTB's rules allow each language only once."""
+
+        def lines(language: str) -> str:
+            return "\n".join(_in_language(text, language) for text in texts)
+
+        if all(isinstance(text, str) for text in texts):
+            return dcc(tag, dcc("content", "\n".join(map(str, texts))))
+        return dcc(tag, *(dcc("content", lines(language), lang=language) for language in self.languages))
 
     def named(self, tag: str, name: Text, *children: Child, **attributes: str) -> Element:
         return dcc(tag, self.text("name", name), *children, **attributes)
@@ -80,10 +92,9 @@ class Writer:
     def quantity(self, name: Text, *children: Child, **attributes: str) -> Element:
         return self.named("quantity", name, *children, **attributes)
 
-    def _contents(self, text: Text) -> list[Element]:
-        if isinstance(text, str):
-            return [dcc("content", text)]
-        return [dcc("content", _in_language(text, language), lang=language) for language in self.languages]
+    def words(self, name: Text, rows: Iterable[Text]) -> Element:
+        """A column of words, as metadata: other readers take every quantity in a table for numbers."""
+        return self.named("metaData", name, dcc("data", *(self.text("text", row) for row in rows)))
 
 
 def _in_language(text: Text, language: str) -> str:
@@ -98,7 +109,7 @@ def _element(prefix: str, tag: str, children: Sequence[Child], attributes: dict[
     element = etree.Element(f"{{{NAMESPACES[prefix]}}}{tag}", given, nsmap=NAMESPACES)
     for child in children:
         if isinstance(child, str):
-            element.text = printable(child)
+            element.text = printable(child) or "-"  # PTB's rules allow no empty element.
         elif child is not None:
             element.append(child)
     return element

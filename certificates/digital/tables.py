@@ -1,13 +1,13 @@
 """Stated tables as the results of a Digital Calibration Certificate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from certificates.digital.certified import certified_quantity, kind_of, used_method
-from certificates.digital.dsi import dsi_unit
+from certificates.digital.certified import certified_quantity, kind_of
+from certificates.digital.dsi import DsiUnit, non_si_unit
 from certificates.digital.markup import Element, Text, Writer, dcc, real, real_list, si, tokens
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message
-from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, Verdict
+from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable
 from uncertainty.units import difference_unit
 
 _REF_TYPES = {
@@ -18,52 +18,64 @@ _REF_TYPES = {
     "value": "basic_measuredValue",
     "error": "basic_measurementError",
 }
+# By these PTB's reader finds a table, and the column that names its rows.
+_TABLE, _INDEX = "basic_1IndexTable", "basic_tableIndex0"
 
 
 def table_result(writer: Writer, table: StatedTable) -> Element:
     formula = writer.text("text", table.formula) if table.formula else None
     if table.is_facts and not any(column.lines for column in table.columns):
-        data = [_fact(writer, column) for column in table.columns]
+        data = [_fact(writer, column, 0) for column in table.columns]
     else:
-        data = list(_lists(writer, table))
-    return writer.named("result", table.title, dcc("data", formula, *data))
+        data = [element for rows in _like_rows(table) for element in _list(writer, table, rows)]
+    notes = writer.text("description", *table.notes) if table.notes else None
+    return writer.named("result", table.title, notes, dcc("data", formula, *data))
 
 
-def _lists(writer: Writer, table: StatedTable) -> Iterator[Element]:
-    """A list has no gaps and one kind of uncertainty, so rows that differ in either go into separate lists."""
+def _like_rows(table: StatedTable) -> Iterable[list[int]]:
+    """A list has no gaps and one kind of figure in a column, so rows that differ go into separate lists."""
     groups: dict[tuple[object, ...], list[int]] = {}
     for row in range(len(table)):
-        groups.setdefault(tuple(_shape(column.cells[row]) for column in table.columns), []).append(row)
-    for rows in groups.values():
-        filled = [column for column in table.columns if column.cells[rows[0]] is not None]
-        lines = [cell for column in filled if isinstance(cell := column.cells[rows[0]], CertifiedLine)]
-        method = dcc("usedMethods", used_method(writer, lines[0])) if lines else None
-        yield dcc("list", *(_column(writer, column, rows) for column in filled), method)
+        cells = (column.cells[row] for column in table.columns)
+        shape = tuple(kind_of(cell) if isinstance(cell, CertifiedLine) else _kind(cell) for cell in cells)
+        groups.setdefault(shape, []).append(row)
+    return groups.values()
 
 
-def _shape(cell: Cell) -> object:
-    return kind_of(cell) if isinstance(cell, CertifiedLine) else cell is None
+def _kind(cell: Cell) -> str:
+    return "gap" if cell is None else "figure" if isinstance(cell, Number | CertifiedLine) else "words"
 
 
-def _column(writer: Writer, column: StatedColumn, rows: Sequence[int]) -> Element:
-    cells, ref_type = [column.cells[row] for row in rows], _REF_TYPES[column.role]
+def _list(writer: Writer, table: StatedTable, rows: Sequence[int]) -> list[Element]:
+    figures = [column for column in table.columns if _kind(column.cells[rows[0]]) == "figure"]
+    worded = [column for column in table.columns if _kind(column.cells[rows[0]]) == "words"]
+    if not figures:
+        return [_fact(writer, column, row) for row in rows for column in worded]
+    quantities = [_column(writer, column, rows, is_index=column is figures[0]) for column in figures]
+    words = [writer.words(_name(column), (_words(column.cells[row]) for row in rows)) for column in worded]
+    return [dcc("list", *quantities, dcc("measurementMetaData", *words) if words else None, refType=_TABLE)]
+
+
+def _column(writer: Writer, column: StatedColumn, rows: Sequence[int], *, is_index: bool) -> Element:
+    cells, unit = [column.cells[row] for row in rows], _unit(writer, column)
+    ref_type = f"{_REF_TYPES[column.role]} {_INDEX if is_index else ''}".strip()
     if lines := [cell for cell in cells if isinstance(cell, CertifiedLine)]:
-        return certified_quantity(writer, _name(column), _unit(column), ref_type, lines)
-    if digits := [cell.digits for cell in cells if isinstance(cell, Number)]:
-        return writer.quantity(_name(column), real_list(digits, _unit(column)), refType=ref_type)
-    return writer.quantity(_name(column), dcc("charsXMLList", tokens(map(_word, cells))))
+        return certified_quantity(writer, _name(column), unit, ref_type, lines)
+    standard = None
+    if column.standard_uncertainties:
+        each = tokens(unit.difference(column.standard_uncertainties[row].digits) for row in rows)
+        standard = si("standardMUXMLList", si("valueStandardMUXMLList", each))
+    digits = [cell.digits for cell in cells if isinstance(cell, Number)]
+    return writer.quantity(_name(column), real_list(digits, unit, standard), refType=ref_type)
 
 
-def _fact(writer: Writer, column: StatedColumn) -> Element:
-    (cell,), unit = column.cells, _unit(column)
+def _fact(writer: Writer, column: StatedColumn, row: int) -> Element:
+    cell, unit = column.cells[row], _unit(writer, column)
     if not isinstance(cell, Number):
-        return _column(writer, column, [0])
+        return writer.quantity(_name(column), writer.text("noQuantity", _words(cell)))
     standard = None
     for u in column.standard_uncertainties:
-        if not column.converts:
-            words = f"{cell.digits} (u = {u.digits}) {unit}"
-            return writer.quantity(_name(column), writer.text("noQuantity", words))
-        standard = si("standardMU", si("valueStandardMU", dsi_unit(unit).difference(u.digits)))
+        standard = si("standardMU", si("valueStandardMU", unit.difference(u.digits)))
     return writer.quantity(_name(column), real(cell.digits, unit, standard), refType=_REF_TYPES[column.role])
 
 
@@ -71,13 +83,14 @@ def _name(column: StatedColumn) -> Text:
     return column.name or column.symbol
 
 
-def _unit(column: StatedColumn) -> str:
+def _unit(writer: Writer, column: StatedColumn) -> DsiUnit:
     """A difference in °F converts to SI without the scale's offset."""
-    has_offset = column.is_difference and dsi_unit(column.unit).offset
-    return difference_unit(column.unit) if has_offset else column.unit
+    if not column.converts:
+        return non_si_unit(column.unit)
+    unit = writer.unit(column.unit)
+    return writer.unit(difference_unit(column.unit)) if column.is_difference and unit.offset else unit
 
 
-def _word(cell: Cell) -> str:
-    if isinstance(cell, Verdict):
-        return str(cell.words)
-    return str(cell[0]) if isinstance(cell, tuple) else str(cell) if isinstance(cell, Message) else ""
+def _words(cell: Cell) -> Text:
+    words = cell[0] if isinstance(cell, tuple) else cell
+    return words if isinstance(words, Message | str) else ""

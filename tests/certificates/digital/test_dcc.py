@@ -8,7 +8,7 @@ from lxml import etree
 from certificates.content import Conditions, CustomerContent, Replacement
 from certificates.digital.dcc import dcc_xml
 from certificates.digital.markup import NAMESPACES
-from tests.certificates.contents import KINDS, calculate, content_of, example_document
+from tests.certificates.contents import KINDS, LAB, calculate, content_of, example_document
 from tests.paths import CASES, OUTSIDE
 from uncertainty import DocumentError, load_document
 from uncertainty.calibration.types import ScopeLineData
@@ -55,6 +55,11 @@ def hostile():
     )
 
 
+def worded(**wording):
+    lab = LAB.model_copy(update={"wording": wording})
+    return content_of("iso7500", language="both", lab=lab, software="Labsite 1.1.0.dev0")
+
+
 def bare():
     content = content_of("iso7500", conditions=Conditions(), references=[], place="")
     item = content.instrument.model_copy(update={"maker": "", "model": " ", "serial_number": ""})
@@ -85,6 +90,10 @@ VARIANTS = {
     "celsius": lambda: thermometer("°C"),
     "fahrenheit": lambda: thermometer("°F"),
     "small k": lambda: thermometer("K", coverage={"probability": 0.5}),
+    "hardness": lambda: thermometer("HBW 10/3000").model_copy(update={"language": "both"}),
+    "labels": lambda: thermometer("pts", check_units=False),
+    "one wording": lambda: worded(tr="Yalnız Türkçe."),
+    "two wordings": lambda: worded(en="Ours.", tr="Bizim."),
     "hostile": hostile,
     "bare": bare,
 }
@@ -118,12 +127,17 @@ def test_the_xml_is_valid(name):
 def test_units_are_dsi_and_the_lists_of_a_table_are_equally_long(name):
     xml = xml_of(name)
     units = texts(xml, "//si:unit | //si:unitXMLList")
-    assert units and all(DsiUnit(unit).valid for unit in units)
+    declared = texts(xml, "//dcc:nonSIUnit")
+    assert units and all(unit in declared if unit[0] == "|" else DsiUnit(unit).valid for unit in units)
+    assert not xml.xpath("//dcc:list//dcc:quantity[not(si:*)]", namespaces=NAMESPACES)
     for table in xml.xpath("//dcc:list", namespaces=NAMESPACES):
         lists = texts(
             table, ".//*[contains(local-name(), 'XMLList') and not(*) and not(self::si:unitXMLList)]"
         )
-        assert len({len(text.split()) for text in lists}) == 1
+        words = table.xpath(".//dcc:data[dcc:text]", namespaces=NAMESPACES)
+        assert len({len(text.split()) for text in lists} | set(map(len, words))) == 1
+        assert table.get("refType") == "basic_1IndexTable"
+        assert ["basic_tableIndex0" in each for each in table.xpath("*/@refType")].count(True) == 1
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -147,14 +161,14 @@ def test_the_declared_range_is_stated_as_raised_and_outside_the_scope():
     declared = xml.findall(".//dcc:result", NAMESPACES)[-1]
     assert texts(declared, ".//si:valueXMLList")[:2] == ["2", "10"]
     assert texts(declared, ".//si:expandedMUXMLList/*") == ["0.16", "2.00", "0.9545"]
-    assert texts(declared, ".//dcc:charsXMLList | .//dcc:validXMLList") == ["false", "true", "0.5"]
+    assert texts(declared, ".//dcc:validXMLList | .//dcc:text/*") == ["false", "true", "0.5"]
 
 
 def test_in_fahrenheit_a_level_is_a_point_and_an_error_is_a_difference():
     interval, validated = xml_of("fahrenheit").xpath("//dcc:result[1]//dcc:list", namespaces=NAMESPACES)
     assert texts(interval, "dcc:quantity/si:realListXMLList/si:valueXMLList") == ["273.15", "273.65", "0.5"]
     assert texts(interval, ".//dcc:conformityXMLList | .//si:value") == ["pass", "1"]
-    assert texts(validated, "dcc:quantity/dcc:charsXMLList") == ["2 3"]
+    assert texts(validated, "dcc:measurementMetaData//dcc:text/*") == ["2", "3"]
     assert texts(validated, ".//dcc:conformityXMLList") == ["conditionalPass conditionalPass"]
 
 
@@ -164,6 +178,25 @@ def test_stages_replacement_and_languages_are_marked():
     assert texts(replacement, "//dcc:replacedUniqueIdentifier") == ["2026-1"]
     assert set(replacement.xpath("//@lang")) == {"en", "tr"}
     assert set(xml_of("kept").xpath("//@lang")) == {"tr"}
+
+
+def test_each_stage_names_its_method_and_conditions():
+    for name, count in [("adjusted", 2), ("bare", 1)]:
+        whole = "//dcc:measurementResult[dcc:usedMethods/*][dcc:influenceConditions/*]"
+        assert len(texts(xml_of(name), whole)) == count
+    assert texts(xml_of("one wording"), "//dcc:dccSoftware//dcc:release") == ["v1.1.0"]
+
+
+def test_the_summary_gives_its_verdict_or_class():
+    path = "//dcc:measurementResult/dcc:measurementMetaData/*/*[not(self::dcc:name)]"
+    leaves = f"{path}/descendant-or-self::*[not(*)]"
+    assert texts(xml_of("iso7500"), leaves) == ["Class 0.5"]
+    assert texts(xml_of("celsius"), leaves) == ["Conditional pass", "conditionalPass"]
+
+
+def test_a_label_is_never_converted():
+    assert texts(xml_of("labels"), "//dcc:result[1]//si:valueXMLList")[0] == "32"
+    assert "|pts" in texts(xml_of("labels"), "//dcc:nonSIUnit")
 
 
 def test_users_text_stays_text():

@@ -3,7 +3,6 @@ from dsi_unit import DsiUnit
 from pytest import approx
 
 from certificates.digital.dsi import dsi_unit
-from uncertainty import DocumentError
 
 # dsiunits warns of its own notation when it parses any unit.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:dsi_unit")
@@ -56,7 +55,9 @@ def test_digits_are_kept_and_an_uncertainty_has_no_offset():
     assert dsi_unit("°F").difference("0.9") == "0.5"
 
 
-@pytest.mark.parametrize("unit", ["HRC", "bit", "<b>"])
-def test_a_unit_outside_the_si_is_refused(unit):
-    with pytest.raises(DocumentError, match="convert to SI"):
-        dsi_unit(unit)
+@pytest.mark.filterwarnings("ignore:Parsing a correctly marked non D-SI unit")
+@pytest.mark.parametrize("unit", ["HRC", "dBm", "psig", "barg", "HV10/N", "bit", "NTU", "<b>"])
+def test_a_unit_outside_the_si_is_marked_and_not_converted(unit):
+    target = dsi_unit(unit)
+    assert (target.name, target.value("1.50")) == (f"|{unit}", "1.50")
+    assert DsiUnit(target.name).non_dsi_unit
