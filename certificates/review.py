@@ -16,6 +16,7 @@ from certificates.content import (
     ReferenceContent,
     Replacement,
 )
+from certificates.glyphs import missing_glyphs
 from certificates.models import Certificate
 from certificates.selectors import content_of, picture_address
 from certificates.traceability import lapsed_sources, source_of
@@ -124,6 +125,7 @@ def _file_obstacles(content: CertificateContent) -> Iterator[Conflict]:
             dcc_xml(content)
     except DocumentError as error:
         yield Conflict(explain(error), code="no_digital_certificate")
+    yield from missing_glyphs(content)
     valid_until = describe_key(current_key()).valid_until
     if valid_until < timezone.now().date():
         message = _(

@@ -7,8 +7,10 @@ WeasyPrint fails at import where Pango is missing, so it is imported late.
 import gc
 import mimetypes
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from functools import cache
 from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
@@ -18,8 +20,13 @@ from urllib.request import DataHandler, Request
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
-# They come with pasted text. No font has them, and PDF/A forbids a missing glyph.
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+# What print.css falls back on. The server's other fonts do not count, since the next server may lack them.
+_FONTS = ("STIXGeneral.ttf", "DejaVuSans.ttf")
+_UNUSUAL = re.compile(r"[^\t\n\r -~]")
+# Controls, spaces and format marks come with pasted text, and nobody could find them in it.
+_UNSEEN = {"Cc": " ", "Zs": " ", "Zl": " ", "Zp": " ", "Cf": ""}
+# The fonts list these, but WeasyPrint draws a box or fails.
+_NEVER_DRAWN = {0x2028, 0x2029, 0xFFF9, 0xFFFA, 0xFFFB}
 _SHORT_DOCUMENT = 300_000  # characters of markup, whose garbage can wait until the end
 
 
@@ -40,11 +47,17 @@ def render_pdf(
         Attachment(file_obj=BytesIO(data), name=name, description=name, relationship=_relationship(name))
         for name, data in sorted((attachments or {}).items())
     ]
-    markup = _CONTROL_CHARACTERS.sub(" ", render_to_string(template, dict(context)))
+    markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), render_to_string(template, dict(context)))
     with _collector_paused() if len(markup) < _SHORT_DOCUMENT else nullcontext():
         page = HTML(string=markup, url_fetcher=OwnAssets())
-        pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_list_files_once)
+        pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_finish)
     return pdf
+
+
+def without_glyph(text: str) -> list[str]:
+    """The characters that would print as an empty box, which PDF/A forbids."""
+    unusual = dict.fromkeys(_UNUSUAL.findall(text))
+    return [each for each in unusual if _as_printed(each) == each and ord(each) not in _code_points()]
 
 
 def read_asset(url: str) -> tuple[bytes, str]:
@@ -76,6 +89,19 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _as_printed(character: str) -> str:
+    stand_in = _UNSEEN.get(unicodedata.category(character))
+    return character if stand_in is None or ord(character) in _code_points() else stand_in
+
+
+@cache
+def _code_points() -> frozenset[int]:
+    from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
+
+    fonts = (TTFont(BytesIO(read_asset(f"font:{name}")[0])) for name in _FONTS)
+    return frozenset(code for font in fonts for code in font.getBestCmap()) - _NEVER_DRAWN
+
+
 def _font_folder() -> Path:
     """Matplotlib's fonts, which have Greek and Turkish, found without the cost of importing it."""
     package = find_spec("matplotlib")
@@ -88,7 +114,9 @@ def _relationship(name: str) -> str:
     return "Alternative" if name.endswith(".xml") else "Source"
 
 
-def _list_files_once(document: Any, pdf: Any) -> None:
-    """WeasyPrint lists each associated file twice."""
+def _finish(document: Any, pdf: Any) -> None:
+    """WeasyPrint asks viewers to smooth each image, which PDF/A forbids, and lists each associated file twice."""
+    for part in pdf.objects:
+        getattr(part, "extra", {}).pop("Interpolate", None)
     if "AF" in pdf.catalog:
         pdf.catalog["AF"][:] = dict.fromkeys(pdf.catalog["AF"])

@@ -14,6 +14,7 @@ from labsite.calibrations.runs.recording import add_readings
 from labsite.equipment.models import Instrument, ScopeLine
 from labsite.equipment.services import save_instrument, save_scope_line
 from labsite.example import records
+from labsite.example.logo import logo_png
 from labsite.lab.models import Lab
 from labsite.lab.services import create_lab, save_lab
 from uncertainty.library.examples import SCOPE, example_run
@@ -63,7 +64,7 @@ def _describe(lab: Lab, admin: User) -> None:
     lab.accreditation_body, lab.accreditation_number = "Example Accreditation Body", "EX-0001-K"
     lab.wording_en = "An example: the laboratory, its accreditation and its customers are made up."
     lab.wording_tr = "Örnektir: laboratuvar, akreditasyonu ve müşterileri kurgusaldır."
-    save_lab(actor=admin, lab=lab)
+    save_lab(actor=admin, lab=lab, images={"logo": logo_png()})
 
 
 def _another_machine(

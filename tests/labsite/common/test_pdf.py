@@ -1,9 +1,11 @@
+from base64 import b64encode
 from io import BytesIO
 
 import pytest
 from pypdf import PdfReader
 
 from labsite.common.pdf import read_asset, render_pdf
+from labsite.example.logo import logo_png
 
 SQUARE = '<svg xmlns="http://www.w3.org/2000/svg" width="200" height="30"><text y="20">{}</text></svg>'
 
@@ -42,3 +44,15 @@ def test_the_renderer_leaves_out_an_image_from_the_disk(settings, tmp_path):
     text = PdfReader(BytesIO(render_pdf("page.html", images))).pages[0].extract_text()
 
     assert text.strip() == "own"
+
+
+def test_pasted_separators_print_as_spaces_and_no_image_is_smoothed(settings, tmp_path):
+    (tmp_path / "page.html").write_text('{{ text }}<img src="data:image/png;base64,{{ logo }}">')
+    settings.TEMPLATES = [{**settings.TEMPLATES[0], "DIRS": [tmp_path]}]
+    context = {"text": "a \u2029b\u2028c\x1bd", "logo": b64encode(logo_png()).decode()}
+
+    (page,) = PdfReader(BytesIO(render_pdf("page.html", context))).pages
+
+    assert page.extract_text().strip() == "a b c d"
+    (image,) = (each.get_object() for each in page["/Resources"]["/XObject"].values())
+    assert "/Interpolate" not in {*image, *image["/SMask"]}
