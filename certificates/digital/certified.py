@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.digital.dsi import DsiUnit, dsi_unit
 from certificates.digital.markup import Element, Text, Writer, dcc, optional, real, real_list, si, tokens
 from uncertainty.calibration.types import CertifiedLine
+from uncertainty.messages import verbatim
 from uncertainty.results.budget import Conformity
 from uncertainty.stated import digits
 from uncertainty.stated.printing import VERDICTS
@@ -74,7 +75,7 @@ def certified_quantity(
         marks.append(writer.words(_("Probability of conformity, in percent"), chances))
     return writer.quantity(
         name,
-        writer.text("description", *(line.statement for line in lines)) if unit.converts else None,
+        writer.text("description", *(verbatim(line.statement) for line in lines)) if unit.converts else None,
         real_list((line.rounded.value for line in lines), unit, _uncertainty(lines, unit)),
         dcc("usedMethods", writer.named("usedMethod", method, *(dcc("norm", norm) for norm in norms))),
         dcc("measurementMetaData", *marks),

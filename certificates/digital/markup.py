@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 from django.utils import translation
@@ -90,7 +91,10 @@ class Writer:
         return dcc(tag, self.text("name", name), *children, **attributes)
 
     def quantity(self, name: Text, *children: Child, **attributes: str) -> Element:
-        return self.named("quantity", name, *children, **attributes)
+        """PTB's reader wants a language even for a name that is only a symbol."""
+        return self.named(
+            "quantity", partial(str, name) if isinstance(name, str) else name, *children, **attributes
+        )
 
     def words(self, name: Text, rows: Iterable[Text]) -> Element:
         """A column of words, as metadata: other readers take every quantity in a table for numbers."""

@@ -129,7 +129,9 @@ def test_units_are_dsi_and_the_lists_of_a_table_are_equally_long(name):
     units = texts(xml, "//si:unit | //si:unitXMLList")
     declared = texts(xml, "//dcc:nonSIUnit")
     assert units and all(unit in declared if unit[0] == "|" else DsiUnit(unit).valid for unit in units)
-    assert not xml.xpath("//dcc:list//dcc:quantity[not(si:*)]", namespaces=NAMESPACES)
+    assert not xml.xpath(
+        "//dcc:list//dcc:quantity[not(si:*) or */dcc:content[not(@lang)]]", namespaces=NAMESPACES
+    )
     for table in xml.xpath("//dcc:list", namespaces=NAMESPACES):
         lists = texts(
             table, ".//*[contains(local-name(), 'XMLList') and not(*) and not(self::si:unitXMLList)]"
