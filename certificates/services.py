@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from certificates.content import CertificateContent
 from certificates.doubts import doubts_of, public_address
 from certificates.enclosures import enclosures
+from certificates.glyphs import missing_glyphs
 from certificates.models import Certificate, Link
 from certificates.review import Review, draft_review, original_of
 from certificates.selectors import frozen_particulars
@@ -73,7 +74,10 @@ def issue_certificate(
         "verification_url": public_address(site_url) + certificate.public_path,
         "audit_anchor": trail.head().hash,
     }
-    _store_files(actor, certificate, review.content.model_copy(update=issue))
+    content = review.content.model_copy(update=issue)
+    for obstacle in missing_glyphs(content):  # In the approver's name, or the number.
+        raise obstacle
+    _store_files(actor, certificate, content)
     trail.save(actor, certificate, Action.ISSUED, reason=_acknowledgement(doubts))
     _link_references(actor, certificate, review)
     if original := original_of(run):

@@ -5,6 +5,8 @@ from functools import cache
 from labsite.accounts.models import Role, User
 from labsite.accounts.services import create_administrator, save_user
 from labsite.audit import trail
+from labsite.calibrations.budgets.services import install_library
+from labsite.calibrations.models import BudgetVersion
 from labsite.lab.models import Lab, SealKey
 
 PASSWORD = "a long test password"
@@ -59,3 +61,12 @@ def issued_certificate(key="iso7500", **details):
     from labsite.example.records import issue
 
     return issue(submitted_run(key, **details), manager=person(Role.MANAGER))
+
+
+@trail.service
+def store_as_1_0_0(key):
+    """A library procedure as that release stored it, with no rule of its own."""
+    install_library([key])
+    version = BudgetVersion.objects.get(budget__library_key=key)
+    version.default_statement = ""
+    return trail.save(None, version)

@@ -10,7 +10,7 @@ from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import verbatim
 from uncertainty.results.budget import Conformity
 from uncertainty.stated import digits
-from uncertainty.stated.printing import VERDICTS
+from uncertainty.stated.printing import VERDICTS, stated_ends
 from uncertainty.stated.tables import Summary
 
 _METHODS = {
@@ -108,7 +108,7 @@ def _uncertainty(lines: list[CertifiedLine], target: DsiUnit) -> Element:
 
 def _ends(line: CertifiedLine) -> tuple[str, str]:
     value, expanded = Decimal(line.rounded.value), Decimal(line.rounded.expanded_uncertainty)
-    return line.rounded_interval or (f"{value - expanded:f}", f"{value + expanded:f}")
+    return stated_ends(line) or (f"{value - expanded:f}", f"{value + expanded:f}")
 
 
 def _flags(writer: Writer, name: Text, flags: list[bool]) -> Element:

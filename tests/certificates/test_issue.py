@@ -172,7 +172,9 @@ def test_concurrent_approvals_give_each_run_one_number_with_no_gap(transactional
     def attempt(run, fingerprint):
         start.wait()
         try:
-            return issue_certificate(actor=manager, run=run, fingerprint=fingerprint, site_url="").number
+            return issue_certificate(
+                actor=manager, run=run, fingerprint=fingerprint, site_url="https://lab.example.org"
+            ).number
         except Conflict as refusal:
             return refusal.code
         finally:

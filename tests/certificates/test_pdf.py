@@ -42,7 +42,7 @@ def markup(content):
 
 def test_the_statement_and_class_extract_on_one_line(issued):
     lines = [" ".join(line.split()) for page in pages_of_pdf(issued) for line in page.splitlines()]
-    assert "E = (0.140 ± 0.082) % Class 0.5" in lines
+    assert any(line.endswith("10 kN E = (0.140 ± 0.082) % Class 0.5") for line in lines)
 
 
 def test_every_page_is_a4_and_numbered_and_the_end_is_marked(issued):
@@ -69,7 +69,7 @@ def test_every_page_is_a4_and_numbered_and_the_end_is_marked(issued):
         "25 °C",
         "NMI-2025-0101",
         "2027-09-15",
-        "k = 2, which gives a coverage probability of about 95.45 %",
+        "k = 2. The coverage probability is about",
         "Decision rule",
         "relate only to the item",
         "reproduced only in full",

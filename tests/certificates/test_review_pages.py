@@ -26,7 +26,13 @@ def page_of(run):
 
 def approval(page, **more):
     seen = page.context["seen"] or page.context["review"].fingerprint
-    return {"action": "approve", "fingerprint": seen, "password": factories.PASSWORD, **more}
+    return {
+        "action": "approve",
+        "fingerprint": seen,
+        "password": factories.PASSWORD,
+        "acknowledged": "on",
+        **more,
+    }
 
 
 def test_the_page_shows_the_result_the_readings_and_their_corrections(reviewer, manager):
@@ -63,9 +69,10 @@ def test_a_wrong_password_issues_nothing_and_does_not_hide_a_change(reviewer):
 
 
 def test_keeping_the_gum_result_and_the_language_are_previewed_before_they_are_approved(reviewer):
+    factories.store_as_1_0_0("weight")
     run = factories.submitted_run("weight")
     page = reviewer.get(page_of(run))
-    assert page.context["review"].methods == {"monte_carlo"}
+    assert [line.is_interval for line in page.context["review"].lines] == [True]
     assert "at most 400" in reviewer.post(page_of(run), approval(page, keep_gum_reason="x" * 401)).text
     choices = {"keep_gum_reason": "The customer's rule", "language": "tr"}
     preview = reviewer.post(page_of(run), approval(page, **choices)).url
@@ -73,7 +80,7 @@ def test_keeping_the_gum_result_and_the_language_are_previewed_before_they_are_a
     assert "has changed since" in reviewer.post(preview, approval(page, **choices)).text
 
     page = reviewer.get(preview)
-    assert page.context["review"].methods == {"gum_kept"}
+    assert [line.method for line in page.context["review"].lines] == ["gum_kept"]
     reviewer.post(preview, approval(page, **choices))
     content = content_of(Certificate.objects.get())
     assert (content.keep_gum_reason, content.language) == ("The customer's rule", "tr")

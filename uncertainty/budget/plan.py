@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from uncertainty.calibration.measures import same_kind
+from uncertainty.calibration.measures import same_kind, same_step
 from uncertainty.calibration.types import StatementRule
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -188,7 +188,8 @@ def _check_limits(plan: Plan, budget: Mapping[str, Any]) -> None:
             raise _fault(key, say("{name} is a pure number. Give it no unit, or %.", name=name))
     base = (plan.tolerance_of or plan.level_name) if plan.tolerance_percent else ""
     for key, name in {"tolerance": plan.tolerance, "nominal": plan.nominal, "tolerance_of": base}.items():
-        if name and not same_kind(declared_unit(name, budget), declared_unit(plan.certified, budget)):
+        alike = same_step if key == "tolerance" else same_kind
+        if name and not alike(declared_unit(name, budget), declared_unit(plan.certified, budget)):
             message = say(
                 "{name} sets the limits of {certified}, so give the two units of the same kind.",
                 name=name,

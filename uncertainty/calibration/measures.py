@@ -21,6 +21,17 @@ def rescale(value: units.Values, source: str, target: str, *, difference: bool =
     return value if source == target else units.convert(value, source, target, difference=difference)
 
 
+def same_step(first: str, second: str) -> bool:
+    """Whether their differences are of one kind, as those of dBm and dB are."""
+    return same_kind(first, second) or same_kind(units.difference_unit(first), units.difference_unit(second))
+
+
+def rescale_step(value: float, source: str, target: str) -> float:
+    if not same_kind(source, target):
+        source, target = units.difference_unit(source), units.difference_unit(target)
+    return rescale(value, source, target, difference=True)
+
+
 def denoised(value: float) -> float:
     """Without the last digits of binary arithmetic: 0.1 + 0.2 gives 0.3."""
     return float(f"{value:.15g}")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from uncertainty.calibration.measures import denoised, rescale, same_kind, within
+from uncertainty.calibration.measures import denoised, rescale, rescale_step, same_kind, same_step, within
 from uncertainty.calibration.types import ScopeLineData
 
 # A Turkish lab enters its scope in Turkish, and the built-in procedures name their quantities in English.
@@ -62,8 +62,8 @@ def _cmc(place: Place, line: ScopeLineData) -> float | None:
 
 def in_result_unit(amount: float, unit: str, place: Place) -> float | None:
     """What an uncertainty of the measured quantity comes to in the result, where that can be told."""
-    if same_kind(unit, place.unit):
-        return rescale(amount, unit, place.unit, difference=True)
+    if same_step(unit, place.unit):
+        return rescale_step(amount, unit, place.unit)
     if place.level is None or not same_kind(place.level_unit, unit):
         return None
     if same_kind(place.unit, "") and (level := rescale(place.level, place.level_unit, unit)):

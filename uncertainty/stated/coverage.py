@@ -7,8 +7,6 @@ from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, numeral, say
 from uncertainty.stated import digits
 
-_ABOUT_95 = 0.96
-
 
 def coverage_notes(lines: Sequence[CertifiedLine]) -> list[Message]:
     plus_minus = [line for line in lines if not line.is_interval]
@@ -59,6 +57,4 @@ def _probability(lines: Sequence[CertifiedLine]) -> Message:
         if low < LEAST_USUAL_COVERAGE:
             return say("The coverage probability p is given with each result. Few readings make it low.")
         return say("The coverage probability p is given with each result.")
-    if 0.95 <= low < _ABOUT_95:
-        return say("The coverage probability is about 95 %.")
-    return say("The coverage probability is {p} %.", p=numeral(digits.percent(low)))
+    return say("The coverage probability is about {p} %.", p=numeral(digits.percent(low)))

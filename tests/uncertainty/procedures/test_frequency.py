@@ -30,13 +30,14 @@ def test_a_counters_last_digits_are_kept():
     assert result.stability[0].adev == pytest.approx(math.sqrt(21 / 6) * 2**-28 / 1e7, rel=1e-14, abs=0)
 
 
-def test_the_bound_enters_as_a_rectangular_half_width():
+def test_the_reference_and_the_noise_make_the_uncertainty():
     # The line 2t, with residuals of 1, −2 and 1 ns, over 20 s.
     reference = {"expanded": 6e-11, "k": 2, "drift": 3e-11, "offset": 1e-9}
     result = study("phase", [1e-9, 18e-9, 41e-9], interval=10, reference=reference, nominal=5e6)
     assert [1e9 * result.offset, 1e9 * result.offset_bound] == pytest.approx([3, 0.1])
-    assert 1e11 * result.uncertainty.expanded_uncertainty == pytest.approx(2 * math.sqrt(9 + 9 / 3 + 100 / 3))
-    assert result.uncertainty.rounded.expanded_uncertainty == "0.00000000013"
+    # The one second difference is 6 ns, so the Allan variance is (6e-10)²/2. A slope over two steps has 0.6 of it.
+    assert 1e11 * result.uncertainty.standard_uncertainty == pytest.approx(math.sqrt(9 + 9 / 3 + 0.6 * 1800))
+    assert result.uncertainty.coverage_factor == pytest.approx(13.97, abs=0.01)  # JCGM 100, table G.2
     assert result.nominal == 5e6
 
 

@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from uncertainty.budget.plan import Plan, declared_unit
-from uncertainty.calibration.measures import denoised, rescale, same_kind
+from uncertainty.calibration.measures import denoised, rescale, rescale_step, same_step
 from uncertainty.calibration.types import InstrumentData
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
@@ -15,21 +15,21 @@ def take_resolution(document: dict[str, Any], item: InstrumentData) -> None:
     for name, given in document["inputs"].items():
         unit = declared_unit(name, document)
         for component in [each for each in given.get("components", []) if each.get("from_item")]:
-            if component["resolution"] or (item.resolution and same_kind(item.unit, unit)):
+            if component["resolution"] or (item.resolution and same_step(item.unit, unit)):
                 component["resolution"] = resolution_in(component.get("unit") or unit, item)
             else:
                 given["components"].remove(component)
 
 
 def resolution_in(unit: str, item: InstrumentData) -> float:
-    if not item.resolution or not same_kind(item.unit, unit):
+    if not item.resolution or not same_step(item.unit, unit):
         message = say(
             "The procedure needs the item's resolution, in {unit} or a unit of that kind. "
             "Enter the unit and the resolution on the instrument's page.",
             unit=unit or "1",
         )
         raise DocumentError(message, field="instrument", code="missing_resolution")
-    return denoised(rescale(item.resolution, item.unit, unit, difference=True))
+    return denoised(rescale_step(item.resolution, item.unit, unit))
 
 
 def set_limits(
@@ -53,7 +53,7 @@ def set_limits(
     def amount(name: str, wanted: str) -> float:
         if name not in given:
             return 0.0
-        return rescale(given[name][0], declared_unit(name, document), wanted, difference=True)
+        return rescale_step(given[name][0], declared_unit(name, document), wanted)
 
     width, middle = amount(plan.tolerance, unit), 0.0
     if digits := amount(plan.tolerance_digits, ""):

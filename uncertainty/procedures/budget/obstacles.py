@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from uncertainty.budget.plan import Plan, declared_unit, plan_of
-from uncertainty.calibration.measures import rescale, same_kind
+from uncertainty.calibration.measures import rescale, rescale_step, same_kind, same_step
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.scope import in_result_unit
@@ -67,12 +67,12 @@ def _resolution_fault(
     for name, given in budget["inputs"].items():
         for part in given.get("components", []):
             unit = part.get("unit") or declared_unit(name, budget)
-            if part.get("resolution") is None or part.get("relative") or not same_kind(unit, item.unit):
+            if part.get("resolution") is None or part.get("relative") or not same_step(unit, item.unit):
                 continue
             if part.get("from_item"):
                 return None
             if name not in plan.references:
-                fixed.append(rescale(part["resolution"], unit, item.unit, difference=True))
+                fixed.append(rescale_step(part["resolution"], unit, item.unit))
     if any(math.isclose(each, item.resolution) for each in fixed):
         return None
     if fixed:

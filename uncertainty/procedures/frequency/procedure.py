@@ -44,6 +44,9 @@ _CORRECTIONS = (
             "The uncertainty of a frequency offset includes the noise, and k allows for how well that is known."
         ),
         ("result.uncertainty.*", "certified.lines.*"),
+        lambda issued, now: any(
+            row["input"] == "offset_bound" for row in issued["result"]["uncertainty"]["budget"]
+        ),
     ),
     Correction(
         "stated_drift",
