@@ -48,7 +48,7 @@ def _administrative_data(writer: Writer, content: CertificateContent, results: l
         dcc(
             "respPersons",
             _person(writer, content.measured_by, _("Measured by"), is_signer=False),
-            _person(writer, content.approved_by, _("Authorised by"), is_signer=True),
+            _person(writer, content.approved_by, content.approver_function or _("Authorised by"), is_signer=True),
         ),
         _contact(writer, "customer", content.customer),
         dcc("statements", *_statements(writer, content), *non_si_statements(writer, results)),
@@ -69,12 +69,14 @@ def _core_data(writer: Writer, content: CertificateContent) -> Element:
             dcc("typeOfChange", "substituted"),
             dcc("replacedUniqueIdentifier", content.replaces.number),
         )
+    order = _identification(writer, "customer", content.order_number, _("Order number"))
     return dcc(
         "coreData",
         dcc("countryCodeISO3166_1", country),
         *(dcc("usedLangCodeISO639_1", language) for language in writer.languages),
         *(dcc("mandatoryLangCodeISO639_1", language) for language in writer.languages),
         dcc("uniqueIdentifier", content.number),
+        dcc("identifications", order) if order is not None else None,
         dcc("receiptDate", content.received_on.isoformat()),
         dcc("beginPerformanceDate", content.calibrated_on.isoformat()),
         dcc("endPerformanceDate", content.calibrated_on.isoformat()),
