@@ -1,6 +1,9 @@
 from django.urls import include, path
 
+from labsite.common.units import unit_reading
+
 urlpatterns = [
+    path("units/", unit_reading, name="unit-reading"),
     path("", include("labsite.home.urls")),
     path("", include("labsite.accounts.urls")),
     path("", include("labsite.audit.urls")),

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_UNIT_LENGTH, MAX_UNIT_POWER
-from uncertainty.messages import say
+from uncertainty.messages import Message, say
 from uncertainty.scales import GAUGE, SYMBOL, scale_named
+from uncertainty.spellings import Doubtful, as_labs_mean
 
 if TYPE_CHECKING:
     import pint
@@ -43,8 +44,8 @@ _SI_BASE = {
 }
 _SI_DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "F", "H")
 _TURNS = {"turn", "revolutions_per_minute", "revolutions_per_second"}
-# Pint has these for a grain, a short ton, an angle, a pint and so on, and bar(g) for bar × gram.
-_MISREAD = re.compile(r"\b(?:gr|tons?|mils?|ppt|mb|dk|Nm)(?![^\W\d])|[^\W\d]\s*\(\s*[agAC]\s*\)")
+# Pint has Nm³ for a cubed yarn count, and bar(g) for bar × gram.
+_MISREAD = re.compile(r"\bNm(?![^\W\d])|[^\W\d]\s*\(\s*[agAC]\s*\)")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SPELLINGS = [
     (re.compile(pattern), replacement)
@@ -59,13 +60,13 @@ _SPELLINGS = [
         ("Ohm", "ohm"),
         ("Torr", "torr"),
         (r"\bpH\b", "1"),  # Pint's is a picohenry.
-        (r"\b([μmcdkM]?N)m\b(?!\^3)", r"(\1*m)"),  # Pint's Nm is a yarn count.
         (r"\*\*", "^"),
         ("−", "-"),
         (r"(?<=[^\W\d])(?=-\d)", "^"),
-        (r"[·⋅×]|(?<!\d)\.|\.(?!\d)", "*"),
     ]
 ]
+_NEWTON_METRE = re.compile(r"\b([μmcdkM]?N)m\b(?!\^3)")  # Pint's Nm is a yarn count.
+_TIMES = re.compile(r"[·⋅×]|(?<!\d)\.|\.(?!\d)")
 _TOKEN = re.compile(SYMBOL + r"|\^\s*(?:\(\s*[-+]?[\d.]+(?:\s*/\s*\d+)?\s*\)|[-+]?[\d.]+)|\w+|\S", re.UNICODE)
 
 
@@ -87,6 +88,14 @@ class Unit:
 def unit_of(text: str, *, field: str = "") -> Unit:
     try:
         return _unit(text)
+    except Doubtful as doubt:
+        message = say(
+            'The unit "{unit}" could mean {usual} or {other}. Write the one that you mean.',
+            unit=text,
+            usual=doubt.usual,
+            other=doubt.other,
+        )
+        raise DocumentError(message, field=field, code="unknown_unit") from None
     except (ValueError, ArithmeticError):
         raise DocumentError(
             say(
@@ -100,6 +109,36 @@ def unit_of(text: str, *, field: str = "") -> Unit:
 
 def check_unit(unit: str, *, field: str = "") -> None:
     unit_of(unit, field=field)
+
+
+def is_lab_spelling(unit: str) -> bool:
+    """Whether it is read otherwise than Pint would, or refused for that."""
+    text = _regular(unit[:MAX_UNIT_LENGTH])
+    try:
+        return as_labs_mean(text) != text
+    except Doubtful:
+        return True
+
+
+def understood(unit: str) -> Message:
+    """How a unit is read, in SI units, so that whoever typed it can see a misreading."""
+    found = unit_of(unit)
+    if has_scale(unit):
+        return say("A scale of its own, which converts to no SI unit.")
+    if found.offset:
+        return say("A temperature: 0 {unit} = {kelvins} K", unit=unit, kelvins=float(found.offset))
+    si = (
+        "rad/s"
+        if found.counts_turns and found.dimension == _unit("Hz").dimension
+        else si_unit(found.dimension)
+    )
+    return say(
+        "1 {unit} = {size}", unit=unit, size=say("{figure} {unit}", figure=float(found.scale), unit=si)
+    )
+
+
+def has_angle(unit: str) -> bool:
+    return any(re.search("radian|^degree$|arc|turn|revolution|grade", name) for name, _ in _factors(unit))
 
 
 def compatible(a: str, b: str) -> bool:
@@ -222,13 +261,19 @@ def _unit(text: str) -> Unit:
     )
 
 
-def _factors(text: str) -> _Factors:
-    if len(text) > MAX_UNIT_LENGTH:
-        raise ValueError(text)
+def _regular(text: str) -> str:
+    """With one way of writing each power, degree and sign."""
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).strip()
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
+    return text
+
+
+def _factors(text: str) -> _Factors:
+    if len(text) > MAX_UNIT_LENGTH:
+        raise ValueError(text)
+    text = _TIMES.sub("*", _NEWTON_METRE.sub(r"(\1*m)", as_labs_mean(_regular(text))))
     if text in ("", "-", "dimensionless"):
         return []
     if _MISREAD.search(text):

@@ -48,7 +48,9 @@ def _administrative_data(writer: Writer, content: CertificateContent, results: l
         dcc(
             "respPersons",
             _person(writer, content.measured_by, _("Measured by"), is_signer=False),
-            _person(writer, content.approved_by, content.approver_function or _("Authorised by"), is_signer=True),
+            _person(
+                writer, content.approved_by, content.approver_function or _("Authorised by"), is_signer=True
+            ),
         ),
         _contact(writer, "customer", content.customer),
         dcc("statements", *_statements(writer, content), *non_si_statements(writer, results)),

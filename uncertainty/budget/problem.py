@@ -126,6 +126,15 @@ def _doubtful(document: BudgetDocument, points: Points) -> list[Message]:
                     name=name,
                 )
             )
+    for name, output in document.outputs.items():
+        ends = output.limits
+        if ends and ends.lower is not None and ends.lower == ends.upper and not ends.percent:
+            notices.append(
+                say(
+                    "The two limits of {name} are equal, so almost nothing can pass. Check their signs.",
+                    name=name,
+                )
+            )
     return notices
 
 

@@ -16,7 +16,7 @@ from uncertainty.model.graph import Graph, Model, Reported, ValidRange, Variable
 from uncertainty.model.names import split_equations, with_suggestion
 from uncertainty.model.quantities import ICE_POINT, Algebra, Quantity, described, is_difference
 from uncertainty.model.syntax import Equation, Expression, parse_equation, quoted
-from uncertainty.units import DIMENSIONLESS, LEVEL, Unit, si_unit, unit_of
+from uncertainty.units import DIMENSIONLESS, LEVEL, Unit, has_angle, si_unit, unit_of
 
 _ARGUMENT_COUNTS = dict.fromkeys([*FUNCTIONS, "kelvin"], 1) | {"atan2": 2} | dict.fromkeys(AIR_FORMULAS, 3)
 _LABEL = Unit(Fraction(1), DIMENSIONLESS)
@@ -132,6 +132,7 @@ class _Builder:
         self.scope: dict[str, Quantity] = {}
         self.ranges: list[ValidRange] = []
         self.notices: list[Message] = []
+        self.has_angles = False
 
     def declare(self, name: str, unit: str, exact_value: float | None, section: str) -> None:
         parsed = self._unit(unit, f"{section}.{name}.unit")
@@ -167,6 +168,14 @@ class _Builder:
                 unit=unit,
             )
             raise DocumentError(message, field=field, code="dimensions")
+        if target.counts_turns and not (self.has_angles or any(map(has_angle, declared.values()))):
+            message = say(
+                "{name} is in {unit}, where a turn is 2π radians, but nothing in its model is an angle. For "
+                "turns a minute, write 1/min. For an angular speed, write rad/s.",
+                name=name,
+                unit=unit,
+            )
+            raise DocumentError(message, field=field, code="turns")
         difference = is_difference(quantity)
         if target.offset and not difference:
             difference = _only_degrees([unit_of(declared[source.name]) for source in sources if source.name])
@@ -217,6 +226,7 @@ class _Builder:
 
     def _quantity(self, expression: Expression, scope: Mapping[str, Quantity]) -> Quantity:
         text = expression.text
+        self.has_angles |= text.startswith(("asin(", "acos(", "atan(", "atan2(")) or text == "pi"
         if expression.kind == "call":
             _check_call(expression)
         parts = [self._quantity(part, scope) for part in expression.parts]

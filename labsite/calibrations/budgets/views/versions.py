@@ -26,10 +26,12 @@ from labsite.calibrations.presentation.budget.report import budget_report_pdf
 from labsite.calibrations.presentation.budget.view import BudgetView
 from labsite.calibrations.presentation.charts.plotting import plot_svg
 from labsite.calibrations.presentation.spreadsheets import sheets_of
+from labsite.common.errors import explain
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import download, form_page, posted, whole_number
 from uncertainty.budget.plan import plan_of
 from uncertainty.documents import to_toml
+from uncertainty.errors import DocumentError
 
 
 def find_version(pk: int, number: int) -> BudgetVersion:
@@ -146,9 +148,13 @@ def version_move_on(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 def _contents(version: BudgetVersion) -> dict[str, Any]:
     """What budgets/contents.html shows."""
     chart = reverse("budget-chart", args=[version.budget_id, version.number, "name"])
+    try:
+        outcome: dict[str, Any] = {"result": selectors.version_result(version)}
+    except DocumentError as error:  # An earlier release accepted it.
+        outcome = {"fault": explain(error)}
     return {
+        **outcome,
         "version": version,
-        "result": selectors.version_result(version),
         "charts_url": chart.removesuffix("name.svg"),
         "draft": draft_of(version.effective_document) if version.is_procedure else None,
         "tolerances": plan_of(version.document).tolerances if version.is_procedure else [],

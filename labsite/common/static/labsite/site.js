@@ -29,4 +29,25 @@ window.addEventListener("beforeunload", (event) => {
   if (hasUnsavedWork) event.preventDefault();
 });
 
+// Beneath a unit's field, while it has the focus: how that unit is understood.
+const unitReading = Object.assign(document.createElement("p"), { className: "unit-reading", role: "status", hidden: true });
+document.body.append(unitReading);
+async function showUnitReading({ target }) {
+  unitReading.hidden = true;
+  const unit = target.matches?.("input[name$='unit']") ? target.value.trim() : "";
+  if (!unit) return;
+  await new Promise((resume) => setTimeout(resume, 300));
+  const isCurrent = () => document.activeElement === target && target.value.trim() === unit;
+  if (!isCurrent()) return;
+  const address = `${document.body.dataset.units}?${new URLSearchParams({ unit })}`;
+  const answer = await fetch(address).then((response) => response.json()).catch(() => null);
+  if (!answer || !isCurrent()) return;
+  const box = target.getBoundingClientRect();
+  Object.assign(unitReading, { textContent: answer.words, hidden: false });
+  Object.assign(unitReading.style, { left: `${box.left + scrollX}px`, top: `${box.bottom + scrollY + 4}px` });
+}
+document.addEventListener("input", showUnitReading);
+document.addEventListener("focusin", showUnitReading);
+document.addEventListener("focusout", () => (unitReading.hidden = true));
+
 document.querySelector("[aria-invalid='true']")?.focus();
