@@ -55,6 +55,9 @@ def _probability(lines: Sequence[CertifiedLine]) -> Message:
     low, high = (end(line.coverage_probability for line in lines) for end in (min, max))
     if digits.percent(low) != digits.percent(high):
         if low < LEAST_USUAL_COVERAGE:
-            return say("The coverage probability p is given with each result. Few readings make it low.")
+            return say(
+                "Few readings make the coverage probability p low for some results. "
+                "Where p is not given, it is about 95 %."
+            )
         return say("The coverage probability p is given with each result.")
     return say("The coverage probability is about {p} %.", p=numeral(digits.percent(low)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.results.budget import Conformity
@@ -81,6 +82,8 @@ def _written_out(column: StatedColumn, with_marks: bool) -> Iterator[StatedColum
     for line in column.lines:
         yield StatedColumn(column.name, [Written(marked(line) if with_marks else line.statement)])
         yield StatedColumn(say("Coverage factor"), [_factor(line)], "k")
+        if line.coverage_probability < LEAST_USUAL_COVERAGE:
+            yield StatedColumn(say("Coverage probability"), [_probability(line)], "p", "%")
 
 
 def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
@@ -109,7 +112,8 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
         yield part(None, "", "", lambda line: verbatim(marks(line)))
     if not column.with_statements and any(line.coverage_factor for line in lines):
         yield part(say("Coverage factor"), "k", "", _factor)
-    if len({digits.percent(line.coverage_probability) for line in lines}) > 1:
+    covered = {line.coverage_probability for line in lines}
+    if len(set(map(digits.percent, covered))) > 1 or min(covered) < LEAST_USUAL_COVERAGE:
         yield part(say("Coverage probability"), "p", "%", _probability)
     if any(line.conformity for line in lines):
         yield part(

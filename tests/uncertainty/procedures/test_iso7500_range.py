@@ -16,6 +16,7 @@ from uncertainty.calibration.types import ScopeLineData
 from uncertainty.procedures.registry import calibration_of
 from uncertainty.report import text_report
 from uncertainty.results import result_from_dict
+from uncertainty.stated.printing import printed
 
 MAIN = (20, 40, 60, 80, 100)
 
@@ -184,6 +185,9 @@ def test_k_of_2_gives_its_real_coverage_where_scatter_rules():
     assert step.dof == approx(2 * (step.u_c / step.u_rep) ** 4)
     covered = math.floor(100 * (2 * stats.t.cdf(2, 2) - 1)) / 100
     assert {line.coverage_probability for line in certify(document, result).all_lines} == {covered}
+    for table in map(printed, stated(document).tables):
+        (column,) = (column for column in table.columns if column.symbol == "p")
+        assert column.cells[0].digits == "81"
 
 
 def test_the_references_degrees_of_freedom_count():

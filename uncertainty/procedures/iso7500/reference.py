@@ -166,7 +166,12 @@ def _worst_percent(
 ) -> float:
     """The most that an amount, summed over a load's weights, can be of that load, whichever weights made it."""
     rates = sorted(
-        ((amount_of(member) / member.nominal, member.nominal) for member in reference.members), reverse=True
+        (
+            (amount_of(member) / member.nominal, member.nominal)
+            for member in reference.members
+            if member.nominal > 0
+        ),
+        reverse=True,
     )
     worst = 0.0
     for load in loads:
