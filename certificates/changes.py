@@ -133,7 +133,8 @@ def _data_changes(old: StageCalculation, new: StageCalculation, settings: Settin
     changed = {key for key in old.document | new.document if old.document.get(key) != new.document.get(key)}
     readings = {"readings", new.calibration.column_key}
     as_left = new.stage == "as_left"
-    if changed & readings:
+    of_parts = [[part["readings"] for part in stage.document.get("parts", ())] for stage in (old, new)]
+    if changed & readings or of_parts[0] != of_parts[1]:
         yield say("The readings as left have changed.") if as_left else say("The readings have changed.")
     if as_left:
         return

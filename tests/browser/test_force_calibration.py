@@ -58,6 +58,23 @@ def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sig
     assert "class 0.5" in text.lower()
 
 
+def test_of_a_machine_held_at_the_nominal_force_only_the_last_zero_is_typed(
+    transactional_db, lab, page, sign_in
+):
+    run = factories.example_run(with_readings=False, settings={"held_at_nominal": True})
+    sign_in("technician")
+    page.goto(f"/runs/{run.pk}/readings/")
+    expect(page.get_by_label("X1, Row 1", exact=True)).to_be_focused()
+    for series in "123":
+        *loaded, last = READINGS
+        for text in (*(row[f"X{series}"] for row in loaded), last[f"F{series}"], last[f"X{series}"]):
+            page.keyboard.insert_text(text)
+            page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("button", name="Submit for review")).to_be_visible()
+    assert [row[1] for row in run.batches.get().rows] == [""] * 11 + ["0.000"]
+
+
 def test_rows_are_added_and_removed_from_the_keyboard(transactional_db, lab, page, sign_in):
     run = factories.example_run("weight", with_readings=False)
     sign_in("technician")

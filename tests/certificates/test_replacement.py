@@ -12,6 +12,7 @@ from labsite.example.records import submit
 from tests import factories
 from tests.certificates import contents
 from tests.certificates.steps import approve, correct, edit, publish, replace
+from uncertainty.procedures.iso7500.examples import whole_machine
 
 
 def changes(old, **fields):
@@ -33,6 +34,13 @@ def test_a_replacement_has_its_own_number_and_lists_what_changed(certificate):
     assert (certificate.status, certificate.replaced_by) == ("replaced", replacement)
     assert replacement.sequence == certificate.sequence + 1
     assert list(lab_faults()) == []
+
+
+def test_a_changed_reading_of_a_later_part_is_listed():
+    document, corrected = (whole_machine("tension").document() for _ in range(2))
+    corrected["parts"][1]["readings"][2]["F1 [kN]"] = 20.001
+    old = contents.content_of("iso7500", stages=[contents.calculate(document)])
+    assert changes(old, stages=[contents.calculate(corrected)])[0] == "The readings have changed."
 
 
 def test_the_original_stands_until_its_one_replacement_is_approved(manager, blank_pages):

@@ -53,6 +53,7 @@ def report(document):
         ((20, 40, 60, 80, 97), None, ["span_of_steps"]),
         (MAIN, 21, ["start_of_range"]),
         ((9.7, *MAIN), 5, ["ratio_of_steps"]),
+        ((5, 25, 45, 65, 85, 100), 5, ["ratio_of_steps"]),
         ((2.5, 5, 10, *MAIN), 2.5, []),
         ((2, 4, 8, 16, 25, 40, 60, 80, 100), 2, ["steps_in_decade"]),
         ((0.2, 0.4, 0.8, 1.6, 3, 5, 8, 10, *MAIN), 0.2, ["steps_in_decade"]),
@@ -188,6 +189,25 @@ def test_k_of_2_gives_its_real_coverage_where_scatter_rules():
     for table in map(printed, stated(document).tables):
         (column,) = (column for column in table.columns if column.symbol == "p")
         assert column.cells[0].digits == "81"
+
+
+def test_nothing_reads_as_a_u_below_the_cmc():
+    scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.16)]
+    document = case("force-decreasing")
+    result = evaluate(document)
+    statement = calibration_of(document).state(
+        document, result, certify(document, result, capabilities=scope)
+    )
+    tables = [printed(table) for table in (*statement.tables, *statement.annex)]
+    assert {
+        cell.digits
+        for table in tables
+        for column in table.columns
+        if column.symbol == "U"
+        for cell in column.cells
+    } == {"0.16"}
+    notes = " ".join(str(note) for table in tables for note in table.notes)
+    assert "√2" not in notes and "that U holds" in notes
 
 
 def test_the_references_degrees_of_freedom_count():
