@@ -47,6 +47,7 @@ def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sig
 
     sign_in("manager")
     page.get_by_role("link", name=instrument.name).first.click()
+    page.get_by_label("I have read these warnings").check()
     page.get_by_label("Your password").fill(factories.PASSWORD)
     page.get_by_role("button", name="Approve").click()
     page.goto("/certificates/")
