@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from certificates.review import MAX_REASON_LENGTH
 from labsite.accounts.forms import current_password_field
 from labsite.common.forms import DateInput, ShortText
-from labsite.equipment.forms import ReferenceCertificateForm
+from labsite.equipment.certificate_form import ReferenceCertificateForm
+from labsite.equipment.models import Direction
 from labsite.lab.models import CertificateLanguage
 
 
@@ -59,6 +60,9 @@ class WithdrawalForm(forms.Form):
 class PeriodForm(forms.Form):
     start = forms.DateField(label=_("Last known to be good"), widget=DateInput)
     end = forms.DateField(label=_("Found out of tolerance"), widget=DateInput)
+    direction = forms.ChoiceField(
+        label=_("Direction"), choices=[("", _("Both")), *Direction.choices], required=False
+    )
 
     def clean(self) -> None:
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
@@ -74,6 +78,8 @@ class AdoptionForm(ReferenceCertificateForm):
         unwanted = {*derived, "scan_file"}
         if unwanted & {"expanded", "expanded_percent", "points", "members"}:
             unwanted |= {"expanded", "expanded_percent", "value", "coefficients", "range_low", "range_high"}
+            unwanted.add("dof")
+        unwanted |= {"points", "members"}
         for name in unwanted & self.fields.keys():
             del self.fields[name]
 

@@ -64,11 +64,19 @@ def lapsed_sources(certificate: Certificate) -> list[Certificate]:
     return [source for source in sources if source and not source.is_valid]
 
 
-def affected_by(reference: Reference, start: date, end: date) -> list[Affected]:
+def affected_by(reference: Reference, start: date, end: date, direction: str = "") -> list[Affected]:
     """Calibrations made with it between two days, and all that rest on those, whatever their own dates."""
     links = Link.objects.filter(reference=reference, certificate__calibrated_on__range=(start, end))
-    direct = links.select_related("certificate__customer")
+    direct = [link for link in links.select_related("certificate__customer") if _may_load(link, direction)]
     return _down_the_chain({link.certificate.pk: Affected(link.certificate, 0, None) for link in direct})
+
+
+def _may_load(link: Link, direction: str) -> bool:
+    """By what was issued: an entry that got its direction later may have served both until then."""
+    if not direction:
+        return True
+    used = (stated for stated in particulars_of(link.certificate).references if stated.role == link.role)
+    return any(stated.data.direction in ("", direction) for stated in used)
 
 
 def resting_on(certificate: Certificate) -> list[Affected]:

@@ -201,6 +201,8 @@ HISTORY_DESCRIBERS = {
     "calibrations.readingbatch.section": "labsite.calibrations.runs.history.describe_section",
     "calibrations.readingbatch.table": "labsite.calibrations.runs.history.describe_table",
     "calibrations.readingbatch.columns": "labsite.calibrations.runs.history.describe_columns",
+    "equipment.referencecertificate.points": "labsite.equipment.rows.describe_points",
+    "equipment.referencecertificate.members": "labsite.equipment.rows.describe_members",
 }
 HISTORY_LEAVES_OUT = {
     "calibrations.budget": ("library_key",),

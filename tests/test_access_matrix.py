@@ -42,6 +42,7 @@ WRITES = {
         api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list
         api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
     MANAGER: """reference-create reference-edit reference-certificate-create reference-certificate-edit reference-adopt
+        reference-certificate-import
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan""",

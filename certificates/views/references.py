@@ -61,6 +61,8 @@ _CUSTOMER_COLUMNS = [
 def reference_impact(request: HttpRequest, pk: int) -> HttpResponse:
     reference = get_object_or_404(Reference, pk=pk)
     form = PeriodForm({**_whole_period(reference), **request.GET.dict()})
+    if not reference.directions:
+        del form.fields["direction"]
     affected = affected_by(reference, **form.cleaned_data) if form.is_valid() else []
     counts = Counter(found.certificate.customer for found in affected)
     customers = sorted(counts.items(), key=lambda entry: entry[0].name)

@@ -157,6 +157,11 @@ class Reference(Equipment):
 
         return same_kind(self.unit, "N")
 
+    @property
+    def directions(self) -> set[str]:
+        """Those that its certificates have."""
+        return {found.direction for found in self._known_by(date.max)} - {""}
+
     def certificates_by(self, day: date, direction: str = "") -> list["ReferenceCertificate"]:
         """Those that a run of that day takes, the latest first. All have one direction, so they give a drift.
 

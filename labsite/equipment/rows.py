@@ -1,12 +1,13 @@
 """The rows of a reference's certificate, its points or its members, as they may be stored."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 import pydantic
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from labsite.common.templatetags.ui import shown
 from uncertainty.calibration.types import ReferencePoint, SetMember
 
 Rows = list[dict[str, Any]]
@@ -30,6 +31,40 @@ def checked_members(rows: Any) -> Rows:
     members = _parsed(rows, SetMember, "members")
     _refuse(_member_faults(members), "members")
     return [member.model_dump(exclude=FROM_BEFORE) for member in members]
+
+
+def row_titles(unit: str = "") -> dict[str, str]:
+    after = f" [{unit}]" if unit else ""
+    return {
+        "name": _("Name"),
+        "at": _("Reading") + after,
+        "nominal": _("Nominal value") + after,
+        "correction": _("Correction") + after,
+        "value": _("Value") + after,
+        "expanded": f"U{after}",
+        "expanded_percent": "U [%]",
+        "mpe": _("MPE") + after,
+        "iso376_class": _("Class"),
+    }
+
+
+def describe_points(record: Mapping[str, Any]) -> dict[str, str]:
+    """For the history, which then shows only the rows that changed."""
+    return _described(record.get("points", []), "at")
+
+
+def describe_members(record: Mapping[str, Any]) -> dict[str, str]:
+    return _described(record.get("members", []), "name")
+
+
+def _described(rows: Rows, naming: str) -> dict[str, str]:
+    titles = row_titles()
+    return {
+        f"{titles[naming]} {shown(row[naming])}": "; ".join(
+            f"{titles[key]}: {shown(value)}" for key, value in row.items() if value and key != naming
+        )
+        for row in rows
+    }
 
 
 def _parsed(rows: Any, row_type: type[RowType], field: str) -> list[RowType]:
@@ -63,13 +98,15 @@ def _point_faults(points: list[ReferencePoint]) -> Iterator[tuple[int, str]]:
 
 
 def _member_faults(members: list[SetMember]) -> Iterator[tuple[int, str]]:
+    from uncertainty.calibration.members import NONE, member_key  # NumPy would slow the start of the site.
+
     seen: dict[str, int] = {}
     for row, member in enumerate(members, 1):
         name = member.name
-        if name in ("", "0") or "+" in name or name != name.strip() or len(name) > LONGEST_NAME:
+        if name in ("", NONE) or "+" in name or name != name.strip() or len(name) > LONGEST_NAME:
             message = _("Give it a name of up to {limit} characters, other than 0 and without a +.")
             yield row, message.format(limit=LONGEST_NAME)
-        if (first := seen.setdefault("".join(name.split()).casefold(), row)) != row:
+        if (first := seen.setdefault(member_key(name), row)) != row:
             yield row, _("It has the same name as row {row}. Tell them apart, say by a *.").format(row=first)
         if any(figure is not None and figure <= 0 for figure in (member.expanded, member.mpe)):
             yield row, _("U and the MPE must be above zero, or be left empty.")

@@ -18,12 +18,16 @@ def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertifi
 
 
 def _following(data: ReferenceData, before: ReferenceData) -> ReferenceData:
+    from uncertainty.calibration.points import with_previous  # NumPy would slow the start of the site.
+
     values = {(member.name, member.nominal): member.value for member in before.members}
     members = [
         member.model_copy(update={"previous_value": values.get((member.name, member.nominal))})
         for member in data.members
     ]
-    return data.model_copy(update={"previous_value": before.value, "members": members})
+    # Beside a polynomial, a table's corrections of 0 are no measured ones.
+    points = with_previous(data.points, [] if data.coefficients or before.coefficients else before.points)
+    return data.model_copy(update={"previous_value": before.value, "members": members, "points": points})
 
 
 def scope_in_force() -> list[ScopeLineData]:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from labsite.equipment.instrument_ranges.views import range_edit
-from labsite.equipment.views import customers, instruments, references, scope
+from labsite.equipment.views import certificates, customers, instruments, references, scope
 
 _CERTIFICATES = "references/<int:reference_pk>/certificates"
 
@@ -20,9 +20,10 @@ urlpatterns = [
     path("references/new/", references.reference_edit, name="reference-create"),
     path("references/<int:pk>/", references.reference_detail, name="reference-detail"),
     path("references/<int:pk>/edit/", references.reference_edit, name="reference-edit"),
-    path(f"{_CERTIFICATES}/new/", references.certificate_edit, name="reference-certificate-create"),
-    path(f"{_CERTIFICATES}/<int:pk>/edit/", references.certificate_edit, name="reference-certificate-edit"),
-    path(f"{_CERTIFICATES}/<int:pk>/scan/", references.certificate_scan, name="reference-certificate-scan"),
+    path(f"{_CERTIFICATES}/new/", certificates.certificate_edit, name="reference-certificate-create"),
+    path(f"{_CERTIFICATES}/<int:pk>/edit/", certificates.certificate_edit, name="reference-certificate-edit"),
+    path(f"{_CERTIFICATES}/<int:pk>/scan/", certificates.certificate_scan, name="reference-certificate-scan"),
+    path(f"{_CERTIFICATES}/import/", certificates.certificate_import, name="reference-certificate-import"),
     path("lab/scope/", scope.scope_list, name="scope-list"),
     path("lab/scope/new/", scope.scope_edit, name="scope-create"),
     path("lab/scope/<int:pk>/edit/", scope.scope_edit, name="scope-edit"),

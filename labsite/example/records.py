@@ -52,14 +52,21 @@ def add_reference(data: ReferenceData, *, manager: User) -> Reference:
 
 
 def _year_before(data: ReferenceData) -> ReferenceData | None:
+    points = [
+        point.model_copy(update={"correction": point.previous_correction})
+        for point in data.points
+        if point.previous_correction is not None
+    ]
     members = [
         member.model_copy(update={"value": member.previous_value})
         for member in data.members
         if member.previous_value is not None
     ]
-    if data.previous_value is None and not members:
+    if data.previous_value is None and not points and not members:
         return None
-    return data.model_copy(update={"value": data.previous_value, "members": members})
+    return data.model_copy(
+        update={"value": data.previous_value, "points": points or data.points, "members": members}
+    )
 
 
 def add_run(

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from uncertainty.calibration.measures import same_kind, same_step
-from uncertainty.calibration.types import StatementRule
+from uncertainty.calibration.types import Direction, StatementRule
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.schema import Section, parse
@@ -19,8 +19,13 @@ class ReferenceUse(Section):
     """How a reference standard's certificate feeds one input."""
 
     label: str = ""
-    use: Literal["value", "reading"] = "value"
-    """`value`: the certificate gives the input's value. `reading`: it is read on the reference."""
+    use: Literal["value", "reading", "members"] = "value"
+    """`value`: the certificate gives the input's value. `reading`: it is read on the reference.
+    `members`: it is the sum of the members of a set that each point names."""
+    direction: Direction = ""
+    """That in which a force standard is loaded, which chooses among its certificates."""
+    members: list[str] = []
+    """In a run's document, those that each point used."""
     replaces: list[str] | None = None
     """Labels of the input's components that stand in for the certificate and the drift."""
 
@@ -57,6 +62,11 @@ class Plan(Section):
     @property
     def all_certified(self) -> list[str]:
         return list(dict.fromkeys([self.certified, *self.also_certified]))
+
+    @property
+    def sets(self) -> list[str]:
+        """The inputs that are made up of a set's members."""
+        return [name for name, use in self.references.items() if use.use == "members"]
 
     @property
     def tolerances(self) -> list[str]:
@@ -154,7 +164,7 @@ def _check_sources(plan: Plan, budget: Mapping[str, Any]) -> None:
         if read.count(name) > 1:
             message = say("{name} is listed twice. Read it either at every point or once.", name=name)
             raise _fault("read_once", message)
-        if use == "value" and name in read:
+        if use in ("value", "members") and name in read:
             message = say(
                 "{name} is read, yet takes its value from a certificate. "
                 "Either do not read it, or say that it is read on the reference.",

@@ -9,9 +9,10 @@ from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 from uncertainty.calibration.measures import denoised, has_offset, rescale, same_kind
-from uncertainty.calibration.types import ReferenceData, ReferenceRole
+from uncertainty.calibration.points import interpolated, neighbours
+from uncertainty.calibration.types import ReferenceData, ReferencePoint, ReferenceRole
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, numeral, say
 from uncertainty.rounding import shortest_decimal
 
 # A polynomial that corrects a reading has a slope near 1. Any other converts a signal.
@@ -54,7 +55,19 @@ def check_kind(reference: ReferenceData, unit: str) -> None:
         raise reference_fault(message)
 
 
+def check_no_corrections(reference: ReferenceData) -> None:
+    """For a use that would leave them out."""
+    if has_corrections(reference):
+        message = say(
+            "The certificate of {name} is a table of corrections, which this procedure does not apply. "
+            "Choose another reference.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
+
+
 def certified_value(reference: ReferenceData, unit: str) -> float:
+    check_no_corrections(reference)
     if reference.value is None:
         message = say(
             "The procedure takes its value from the certificate of {name}, which has none. Enter it.",
@@ -64,8 +77,82 @@ def certified_value(reference: ReferenceData, unit: str) -> float:
     return denoised(rescale(reference.value, reference.unit, unit))
 
 
+def has_corrections(reference: ReferenceData) -> bool:
+    return any(point.correction for point in reference.points)
+
+
+def points_around(reference: ReferenceData, reading: float) -> Sequence[ReferencePoint]:
+    """The table's point at a reading in the reference's unit, or the two beside it. None without a table."""
+    around = neighbours(reference.points, reading)
+    if reference.points and not around:
+        message = say(
+            "{name} is read at {value} {unit}, but its certificate's table goes from {low} to {high} {unit}. "
+            "Measure within the table, or choose another reference.",
+            name=reference.name,
+            value=numeral(f"{reading:.12g}"),
+            low=numeral(f"{reference.points[0].at:.12g}"),
+            high=numeral(f"{reference.points[-1].at:.12g}"),
+            unit=reference.unit,
+        )
+        raise DocumentError(message, field="references", code="outside_reference_table")
+    return around
+
+
+def correction_at(reference: ReferenceData, reading: float, unit: str) -> float:
+    """What the table adds to a reading, interpolated linearly. Both are in `unit`."""
+    if has_corrections(reference) and reference.coefficients:
+        message = say(
+            "The polynomial and the table of {name} would correct a reading twice. Keep one of them.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
+    shown = rescale(reading, unit, reference.unit)
+    around = points_around(reference, shown)
+    return rescale(interpolated(around, shown), reference.unit, unit, difference=True) if around else 0.0
+
+
+def uncertainty_at(reference: ReferenceData, reading: float, unit: str) -> float:
+    """U at a reading, both in `unit`: the larger of the neighbouring points', or else the range's one."""
+    shown = rescale(reading, unit, reference.unit)
+    largest = max(each.at(shown) for each in _uncertainties(reference, shown))
+    return denoised(rescale(largest, reference.unit, unit, difference=True))
+
+
+def drift_at(reference: ReferenceData, reading: float, unit: str) -> float:
+    """The drift's half-width at a reading, both in `unit`: the larger of the stated and the observed."""
+    shown = rescale(reading, unit, reference.unit)
+    largest = max(each.at(shown) for each in _drifts(reference, shown, is_read=True))
+    return denoised(rescale(largest, reference.unit, unit, difference=True))
+
+
+def _uncertainties(reference: ReferenceData, reading: float) -> list[Allowance]:
+    own = [Allowance(point.expanded, point.expanded_percent) for point in points_around(reference, reading)]
+    return own or [uncertainty_of(reference)]
+
+
+def _drifts(reference: ReferenceData, reading: float, *, is_read: bool) -> list[Allowance]:
+    around = points_around(reference, reading)
+    changes = [
+        Allowance(_change(point.correction, point.previous_correction))
+        for point in around
+        if point.previous_correction is not None
+    ]
+    if around and len(changes) == len(around):
+        reference = reference.model_copy(update={"stated_drift": reference.stated_drift or 0.0})
+    return changes + drifts_of(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
+
+
+def _change(latest: float, previous: float) -> float:
+    return float(abs(shortest_decimal(latest) - shortest_decimal(previous)))
+
+
 def corrected(readings: NDArray[np.float64], unit: str, reference: ReferenceData) -> NDArray[np.float64]:
-    """True values from readings in `unit`. The polynomial works in the reference's own unit."""
+    """True values from readings in `unit`, by the table's corrections or else the polynomial."""
+    if has_corrections(reference):
+        known = np.flatnonzero(~np.isnan(readings))
+        true = readings.copy()
+        true[known] = [denoised(x + correction_at(reference, x, unit)) for x in readings[known].tolist()]
+        return true
     if not reference.coefficients:
         return readings
     polynomial = Polynomial(reference.coefficients)
@@ -87,32 +174,58 @@ def corrected(readings: NDArray[np.float64], unit: str, reference: ReferenceData
 def reference_components(
     reference: ReferenceData, unit: str, values: Sequence[float], *, is_read: bool
 ) -> list[dict[str, Any]]:
-    """The certificate's and the drift's components of an input that has `values`, one a point."""
+    """The certificate's and the drift's components of an input that has `values`, one a point.
+
+    A table is looked up by the readings as they were taken, so with one `values` are not yet corrected.
+    """
+    if reference.members:
+        message = say(
+            "{name} is a set, and the procedure does not ask which of its members are used. "
+            "Choose another reference, or let the procedure name them.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
     on_scale = [rescale(value, unit, reference.unit) for value in values]
-    drifts = drifts_of(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
-    components = [
-        {**_amount("expanded", [uncertainty_of(reference)], reference, unit, on_scale), "k": reference.k}
-    ]
-    if any(drift.absolute or drift.percent for drift in drifts):
+    drifts = [_drifts(reference, x, is_read=is_read) for x in on_scale]
+    expanded = _amount(
+        "expanded", [_uncertainties(reference, x) for x in on_scale], reference, unit, on_scale
+    )
+    components = [expanded | coverage_of(reference)]
+    if any(drift.absolute or drift.percent for some in drifts for drift in some):
         components.append(_amount("half_width", drifts, reference, unit, on_scale))
     return components
 
 
+def coverage_of(reference: ReferenceData) -> dict[str, float]:
+    """The keys that go with its U in a component."""
+    return {"k": reference.k, "dof": reference.dof} if reference.dof else {"k": reference.k}
+
+
 def _amount(
-    form: str, allowances: Sequence[Allowance], reference: ReferenceData, unit: str, readings: Sequence[float]
+    form: str,
+    allowances: Sequence[Sequence[Allowance]],
+    reference: ReferenceData,
+    unit: str,
+    readings: Sequence[float],
 ) -> dict[str, Any]:
-    """A component that is the largest of the allowances at each reading."""
-    component = {"reference": reference.name}
-    largest = [max(allowances, key=lambda allowance: allowance.at(x)) for x in readings]
-    if not any(each.absolute for each in largest) and not has_offset(unit) and not has_offset(reference.unit):
-        return {**component, form: max(each.percent for each in largest), "unit": "%", "relative": True}
+    """A component that is the largest of each reading's allowances."""
+    largest = [max(some, key=lambda each: each.at(x)) for some, x in zip(allowances, readings, strict=True)]
+    is_one_share = not reference.points and not any(each.absolute for each in largest)
+    if is_one_share and not has_offset(unit) and not has_offset(reference.unit):
+        share = max(each.percent for each in largest)
+        return {"reference": reference.name, form: share, "unit": "%", "relative": True}
     amounts = [
         denoised(rescale(allowance.at(x), reference.unit, unit, difference=True))
         for allowance, x in zip(largest, readings, strict=True)
     ]
+    return component_of(reference, form, amounts)
+
+
+def component_of(reference: ReferenceData, form: str, amounts: Sequence[float]) -> dict[str, Any]:
+    """With an amount for each point."""
     if len(set(amounts)) == 1:
-        return {**component, form: amounts[0]}
-    return {**component, form: 1.0, "per_point": amounts}
+        return {"reference": reference.name, form: amounts[0]}
+    return {"reference": reference.name, form: 1.0, "per_point": list(amounts)}
 
 
 def uncertainty_of(reference: ReferenceData) -> Allowance:
@@ -135,7 +248,7 @@ def drifts_of(reference: ReferenceData, *, is_relative: bool) -> list[Allowance]
     latest, previous = reference.value, reference.previous_value
     if latest is None or previous is None:
         return [stated_drift_of(reference)]
-    change = float(abs(shortest_decimal(latest) - shortest_decimal(previous)))
+    change = _change(latest, previous)
     observed = Allowance(absolute=change)
     if is_relative and previous:
         observed = Allowance(percent=denoised(100 * change / abs(previous)))

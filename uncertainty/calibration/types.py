@@ -19,6 +19,8 @@ class ReferencePoint(Record):
     expanded: float = 0.0
     expanded_percent: float = 0.0
     iso376_class: str = ""
+    previous_correction: float | None = None
+    """What the certificate before gave at this reading."""
 
 
 class SetMember(Record):

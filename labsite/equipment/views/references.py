@@ -1,7 +1,8 @@
+from collections.abc import Iterator
 from datetime import date
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
@@ -11,37 +12,55 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.common.lists import ListColumn, list_page, own_page
-from labsite.common.uploads import read_upload
-from labsite.common.views import download, form_page, posted
+from labsite.common.views import form_page, posted
 from labsite.equipment import services
 from labsite.equipment.filters import ReferenceFilter
-from labsite.equipment.forms import ReferenceCertificateForm, ReferenceForm
-from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.equipment.forms import ReferenceForm
+from labsite.equipment.models import Direction, Reference, ReferenceCertificate
+from labsite.equipment.selectors import reference_data
 
 
 def _valid_until(reference: Reference) -> date | None:
-    certificates = reference.certificates_by(timezone.localdate())
-    return certificates[0].valid_until if certificates else None
+    return reference.due_on(timezone.localdate())
 
 
 def _state(reference: Reference) -> tuple[str, str]:
     """In words, and its tone."""
-    valid_until = _valid_until(reference)
+    today = timezone.localdate()
+    present = reference.present_certificates(today)
+    lapsed = [certificate for certificate in present if certificate.valid_until < today]
     if not reference.in_service:
         return gettext("Out of service"), "plain"
-    if valid_until is None:
+    if not present:
         return gettext("No certificate"), "bad"
-    if valid_until < timezone.localdate():
+    if lapsed == present:
         return gettext("Out of calibration"), "bad"
+    if lapsed and lapsed[0].direction:
+        return f"{gettext('Out of calibration')}: {lapsed[0].get_direction_display()}", "bad"
     return gettext("In calibration"), "good"
 
 
-def _without_drift(reference: Reference) -> ReferenceCertificate | None:
-    """Its present certificate, where a run would be refused for want of a drift."""
-    latest = reference.certificates_by(timezone.localdate())[:2]
-    if not latest or sum(certificate.value is not None for certificate in latest) == 2:
-        return None
-    return latest[0] if latest[0].stated_drift is None and latest[0].stated_drift_percent is None else None
+def _without_drift(reference: Reference) -> Iterator[ReferenceCertificate]:
+    """Its present certificates with which a run could be refused for want of a drift."""
+    today = timezone.localdate()
+    for present in reference.present_certificates(today):
+        before = reference.certificates_by(today, present.direction)[1:]
+        data = reference_data(present, before[0] if before else None)
+        pairs = [(member.value, member.previous_value) for member in data.members]
+        is_observed = all(None not in pair for pair in pairs or [(data.value, data.previous_value)]) or {
+            point.previous_correction is None for point in data.points
+        } == {False}
+        if not is_observed and data.stated_drift is None and data.stated_drift_percent is None:
+            yield present
+
+
+def _in_use(reference: Reference) -> list[ReferenceCertificate]:
+    """Those from which today's runs take their figures and their drift."""
+    today = timezone.localdate()
+    taken = [
+        found for direction in Direction.values for found in reference.certificates_by(today, direction)[:2]
+    ]
+    return taken + reference.present_certificates(today)
 
 
 _COLUMNS = [
@@ -68,7 +87,9 @@ def reference_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "reference": reference,
         "state": state,
         "tone": tone,
-        "without_drift": _without_drift(reference),
+        "without_drift": list(_without_drift(reference)),
+        "present": reference.present_certificates(timezone.localdate()),
+        "in_use": _in_use(reference),
     }
     return render(request, "equipment/reference_detail.html", context)
 
@@ -91,39 +112,3 @@ def reference_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         title=_("Edit reference standard") if pk else _("Add a reference standard"),
         back=reference.get_absolute_url() if pk else reverse("reference-list"),
     )
-
-
-@needs(Role.MANAGER)
-def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = None) -> HttpResponse:
-    reference = get_object_or_404(Reference, pk=reference_pk)
-    if pk:
-        certificate = get_object_or_404(reference.certificates, pk=pk)
-    else:
-        # Only the issuer is offered again: last year's figure must not pass for this year's.
-        last = reference.certificates.first()
-        certificate = ReferenceCertificate(reference=reference, issuer=last.issuer if last else "")
-
-    def save(form: ReferenceCertificateForm) -> ReferenceCertificate:
-        file = form.cleaned_data["scan_file"]
-        return services.save_reference_certificate(
-            actor=actor_of(request),
-            certificate=certificate,
-            scan=file and read_upload(file, field="scan_file"),
-            reason=form.cleaned_data.get("reason", ""),
-        )
-
-    return form_page(
-        request,
-        ReferenceCertificateForm(**posted(request), instance=certificate),
-        save,
-        title=_("Certificate of {reference}").format(reference=reference),
-        intro=_("Runs take these figures from here. A change does not reach certificates already issued."),
-        back=reference.get_absolute_url(),
-    )
-
-
-def certificate_scan(request: HttpRequest, reference_pk: int, pk: int) -> HttpResponse:
-    scan = get_object_or_404(get_object_or_404(Reference, pk=reference_pk).certificates, pk=pk).scan
-    if scan is None:
-        raise Http404
-    return download(scan.read(), scan.name, scan.media_type)

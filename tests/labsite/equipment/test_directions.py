@@ -2,9 +2,15 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
+from certificates.traceability import affected_by
 from labsite.common.errors import Conflict
 from labsite.equipment.selectors import reference_data
+from labsite.example.records import add_reference
+from tests import factories
+from tests.certificates.steps import edit, reference_of
+from uncertainty.library.examples import example_run
 
 DAY = date(2026, 1, 1)
 T, C = "tension", "compression"
@@ -58,3 +64,44 @@ def test_one_direction_falls_due_while_the_other_is_valid(cell, certify, signed_
     certify(cell, "2025-06-01", direction=T)
     assert signed_in(manager).get("/").context["references"] == [lapsed]
     assert cell.due_on(DAY) == lapsed.valid_until
+
+
+def test_the_next_certificate_starts_from_that_of_its_direction_and_must_have_one(
+    cell, certify, signed_in, manager
+):
+    certify(cell, "2025-06-01", direction=T, stated_drift=0.1, iso376_class="1", coefficients=[0, 2])
+    certify(cell, "2025-06-02", direction=C, stated_drift=0.2)
+    client, address = signed_in(manager), f"/references/{cell.pk}/certificates/new/"
+    form = client.get(f"{address}?direction=tension").context["form"]
+    assert [form[name].value() for name in ("direction", "stated_drift", "iso376_class")] == [T, "0.1", ""]
+    assert form["coefficients"].value() == "?"
+    assert not client.get(address).context["form"]["direction"].value()
+    assert "direction" in client.post(address, {"number": "3"}).context["form"].errors
+
+
+def test_a_missing_direction_is_said_on_the_references_page_and_at_review(signed_in, manager):
+    run = factories.submitted_run(settings=example_run("iso7500").settings | {"direction": T})
+    reference, client = reference_of(run), signed_in(manager)
+    pages = [reference.get_absolute_url(), reverse("review-run", args=[run.pk])]
+    for direction in ("", T):
+        for entry in reference.certificates.all():
+            edit(entry, direction=direction)
+        assert ["has no direction" in client.get(page).text for page in pages] == [not direction] * 2
+
+
+def test_a_fault_is_traced_in_its_direction_by_what_was_issued(manager, monkeypatch):
+    monkeypatch.setattr("certificates.pdf.certificate_pdf", lambda *_, **__: b"%PDF")
+    monkeypatch.setattr("labsite.lab.seal.seal", lambda pdf, key: pdf)
+    example = example_run("iso7500")
+    ((role, data),) = example.references.items()
+    reference = add_reference(data.model_copy(update={"direction": ""}), manager=manager)
+    details = {"references": {role: reference}, "settings": example.settings | {"direction": T}}
+    before = factories.issued_certificate(**details)
+    for entry in reference.certificates.all():
+        edit(entry, direction=T)
+    after = factories.issued_certificate(**details)
+
+    def traced(direction):
+        return {found.certificate for found in affected_by(reference, date.min, date.max, direction)}
+
+    assert (traced(T), traced(C), traced("")) == ({before, after}, {before}, {before, after})

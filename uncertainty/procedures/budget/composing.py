@@ -13,11 +13,18 @@ from scipy import special
 from uncertainty.budget.plan import Plan, declared_unit, is_example
 from uncertainty.calibration.measures import rescale
 from uncertainty.calibration.records import Records
-from uncertainty.calibration.references import certified_value, check_kind, corrected, reference_components
+from uncertainty.calibration.references import (
+    certified_value,
+    check_kind,
+    corrected,
+    has_corrections,
+    reference_components,
+)
 from uncertainty.calibration.types import ReferenceData
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, verbatim
 from uncertainty.procedures.budget.item import set_limits, take_resolution
+from uncertainty.procedures.budget.sets import set_input
 from uncertainty.tables.faults import check_filled
 from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
@@ -29,9 +36,11 @@ _STUDY_CONFIDENCE = 0.99
 
 
 def plan_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
-    if not plan.read:
+    if not plan.read and not plan.sets:
         return []
     columns = [Column("point", description=say("Point"), required=False, is_text=True, names_row=True)]
+    for name in plan.sets:
+        columns.append(Column(name, description=say("Members of the set, joined by +"), is_text=True))
     for name in plan.read:
         description = budget["inputs"][name].get("description")
         columns.append(
@@ -66,6 +75,7 @@ def compose(
     columns = plan_columns(plan, budget)
     table = read_rows(rows, columns) if columns else {}
     labels = table.pop("point", [])
+    named = {name: table.pop(name) for name in plan.sets}
     for name, cells in table.items():
         if np.isnan(cells).all():
             check_filled(cells, name)
@@ -73,10 +83,17 @@ def compose(
 
     for name, given in document["inputs"].items():
         unit, reference = declared_unit(name, budget), references.get(name)
+        if reference and name in named:
+            made_up = set_input(name, unit, reference, named[name], points)
+            table[name], given["components"][:0] = made_up.column, made_up.components
+            document["calibration"]["references"][name]["members"] = made_up.names
+            continue
         if name in table:
+            as_read = _means(table[name], points)
             table[name] = corrected(table[name], unit, reference) if reference else table[name]
             values = _take_column(given, table[name], points)
         elif name in once:
+            as_read = [fmean(once[name])]
             values = _take_once(given, corrected(once[name], unit, reference) if reference else once[name])
         elif reference:
             given["value"] = certified_value(reference, unit)
@@ -85,8 +102,9 @@ def compose(
             continue
         if reference:
             is_read = plan.references[name].use == "reading"
-            given["components"][:0] = reference_components(reference, unit, values, is_read=is_read)
-            if is_read and reference.coefficients:
+            places = as_read if is_read and reference.points else values
+            given["components"][:0] = reference_components(reference, unit, places, is_read=is_read)
+            if is_read and (reference.coefficients or has_corrections(reference)):
                 document["notes"] = f"{document['notes']}\n{_correction_note(name, reference)}".strip()
 
     take_resolution(document, records.instrument)
@@ -94,7 +112,7 @@ def compose(
     if statement := plan.statement or records.statement:
         document["calibration"]["statement"] = statement
     if table:
-        document["readings"] = _rows(table, labels, columns)
+        document["readings"] = _rows(table, labels, [_as_numbers(each, budget) for each in columns[1:]])
     document["monte_carlo"] = {**(document.get("monte_carlo") or {}), "seed": records.seed}
     if plan.layout == "cup_anemometer":
         document["fit"]["minimum_r"] = records.minimum_r
@@ -110,6 +128,7 @@ def _without_example(plan: Plan, budget: Mapping[str, Any]) -> dict[str, Any]:
         given["components"] = [c for c in given.get("components", []) if not is_example(name, c, plan)]
     for use in document["calibration"].get("references", {}).values():
         use.pop("replaces", None)
+        use.pop("members", None)
     return document
 
 
@@ -138,12 +157,17 @@ def _take_column(given: dict[str, Any], column: Floats, points: list[list[int]])
     """The value at each point. Where an earlier study gives the scatter, the column keeps only means."""
     cells = column.tolist()
     readings = [[cells[row] for row in rows if not math.isnan(cells[row])] for rows in points]
-    # A point without a reading is for the evaluation to refuse, which names it.
-    means = [fmean(some) if some else 0.0 for some in readings]
+    means = _means(column, points)
     if all(readings) and _use_study(given, readings):
         column[:] = math.nan
         column[[rows[0] for rows in points]] = means
     return means
+
+
+def _means(column: Floats, points: list[list[int]]) -> list[float]:
+    """A point without a reading is for the evaluation to refuse, which names it. Here it takes another's."""
+    known = column[~np.isnan(column)]
+    return [fmean([x for x in column[rows] if not math.isnan(x)] or known[:1]) for rows in points]
 
 
 def _take_once(given: dict[str, Any], numbers: Floats) -> list[float]:
@@ -179,12 +203,20 @@ def _use_study(given: dict[str, Any], readings: Sequence[list[float]]) -> bool:
 
 def _correction_note(name: str, reference: ReferenceData) -> str:
     """In symbols, so that it reads the same in every language."""
+    if has_corrections(reference):
+        table = "; ".join(f"c({point.at!r}) = {point.correction!r}" for point in reference.points)
+        return f"{reference.name}: {name} ← {name} + c({name}); {table} [{reference.unit or 1}]"
     terms = [f"({c!r})·{name}^{power}" for power, c in enumerate(reference.coefficients)]
     return f"{reference.name}: {name} ← {' + '.join(terms)} [{reference.unit or 1}]"
 
 
+def _as_numbers(column: Column, budget: Mapping[str, Any]) -> Column:
+    """In the document, the column that named a set's members has their sum."""
+    return Column(column.name, declared_unit(column.name, budget)) if column.is_text else column
+
+
 def _rows(table: Mapping[str, Floats], labels: list[str], columns: list[Column]) -> list[dict[str, Any]]:
     cells: dict[str, list[Any]] = {"point": labels} if any(labels) else {}
-    for column in columns[1:]:
+    for column in columns:
         cells[column.header] = [None if math.isnan(value) else value for value in table[column.name].tolist()]
     return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]

@@ -9,7 +9,7 @@ from uncertainty.calibration.measures import rescale, rescale_step, same_kind, s
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.scope import in_result_unit
-from uncertainty.calibration.types import InstrumentData
+from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
 from uncertainty.procedures.budget.levels import level_of, place_of
 from uncertainty.results.budget import BudgetResult, PointResult
@@ -23,12 +23,22 @@ def obstacles(budget: Mapping[str, Any], records: Records, result: BudgetResult)
     plan = plan_of(budget)
     for name, use in plan.references.items():
         values = [point.inputs[name].value for point in result.points]
-        slack = _VALUE_SLACK if use.use == "value" else 1e-12
+        slack = _VALUE_SLACK if use.use != "reading" else 1e-12
+        yield from _other_direction(records.references[name], use.direction)
         yield from out_of_range(records.references[name], values, result.points[0].inputs[name].unit, slack)
     unlike = (_unlike_nominals(plan, records, point) for point in result.points)
     yield from [fault for fault in unlike if fault][:1]
     if fault := _resolution_fault(budget, records.instrument, result):
         yield fault
+
+
+def _other_direction(reference: ReferenceData, direction: str) -> Iterator[Message]:
+    if reference.direction not in ("", direction):
+        yield say(
+            "The certificate of {name} holds for one direction, and the procedure names the other or none. "
+            "Name the direction in the procedure, or enter the certificate for the one that it names.",
+            name=reference.name,
+        ).coded("wrong_direction" if direction else "direction_missing")
 
 
 def _unlike_nominals(plan: Plan, records: Records, point: PointResult) -> Message | None:

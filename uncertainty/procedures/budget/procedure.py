@@ -108,7 +108,10 @@ class BudgetCalibration(Calibration[BudgetResult]):
     def roles(self, settings: Data) -> list[ReferenceRole]:
         return [
             ReferenceRole(
-                key=name, label=verbatim(use.label or name), unit=declared_unit(name, self.definition)
+                key=name,
+                label=verbatim(use.label or name),
+                unit=declared_unit(name, self.definition),
+                direction=use.direction,
             )
             for name, use in self.plan.references.items()
         ]

@@ -90,10 +90,16 @@ class BudgetTables:
     def _results(self) -> StatedTable:
         certified = self.certified
         beside = [self._beside(name, self._values(name)) for name in self._shown()]
-        columns = [*self._row_names(), *beside, self._stated(certified)]
+        columns = [*self._row_names(), *self._members(), *beside, self._stated(certified)]
         if self.curve and self.plan.layout == "cup_anemometer":
             columns.append(self.curve.residuals.columns[-1])
         return StatedTable(certified.description, columns)
+
+    def _members(self) -> Iterator[StatedColumn]:
+        for name, use in self.plan.references.items():
+            if use.members:
+                title = say("{name}: members used", name=verbatim(use.label or name))
+                yield StatedColumn(title, [Label(names) for names in use.members])
 
     def _further(self, certified: CertifiedResults) -> StatedTable:
         return StatedTable(certified.description, [*self._row_names(), self._stated(certified)])

@@ -5,6 +5,7 @@ from typing import Any
 from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.references import (
     check_kind,
+    check_no_corrections,
     drifts_of,
     reference_fault,
     uncertainty_of,
@@ -21,6 +22,7 @@ _NOMINAL_DIGITS = 6
 
 def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict[str, Any]:
     """The `reference` of a frequency document, from a certificate in Hz or in fractional frequency."""
+    check_no_corrections(reference)
     uncertainty, drifts = uncertainty_of(reference), drifts_of(reference, is_relative=False)
     if same_kind(reference.unit, ""):
         whole = rescale(1.0, "", reference.unit)

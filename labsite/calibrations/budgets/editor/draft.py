@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from labsite.calibrations.budgets.editor.fields import AMOUNTS, DISTRIBUTIONS, KINDS, SOURCES, STATEMENTS
 from labsite.calibrations.budgets.editor.rows import Fault, Row
+from uncertainty.calibration.measures import same_kind
 
 RowType = TypeVar("RowType", bound=Row)
 
@@ -108,6 +109,10 @@ class Quantity(Row):
     @property
     def has_reference(self) -> bool:
         return self.choice("source").endswith("reference")
+
+    @property
+    def may_have_direction(self) -> bool:
+        return bool(self.text("direction")) or same_kind(self.text("unit"), "N")
 
 
 class Correlation(Row):

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from django.utils.translation import gettext_lazy as _
 
+from labsite.equipment.models import Direction
+
 
 @dataclass(frozen=True)
 class Field:
@@ -48,6 +50,7 @@ SOURCES = {
     "read": _("Read at every point"),
     "once": _("Read once for the run"),
     "reference": _("From a reference's certificate"),
+    "members_of_reference": _("From the members of a set, named at every point"),
     "read_on_reference": _("Read on a reference at every point"),
     "once_on_reference": _("Read on a reference once"),
 }
@@ -151,6 +154,7 @@ FIELDS = {
     "source": Field(_("In a run"), "select", SOURCES),
     "order": Field(_("Order")),
     "reference_label": Field(_("Kind of reference"), "text"),
+    "direction": Field(_("Direction"), "select", {"": _("Not stated"), **dict(Direction.choices)}),
     "points": Field(_("Suggested points, one a line"), "lines"),
     "repeats": Field(_("Suggested readings a point")),
     "tolerance": Field(_("Each item's tolerance"), "name"),

@@ -177,8 +177,9 @@ def _open_plan(draft: Draft, plan: Plan, ids: Mapping[str, str]) -> None:
             if quantity.name in names:
                 quantity.typed |= _texts(source=source, order=names.index(quantity.name) + 1)
         if use := plan.references.get(quantity.name):
-            source = quantity.text("source") + "_on_reference" if use.use == "reading" else "reference"
-            quantity.typed |= _texts(source=source, reference_label=use.label)
+            sources = {"value": "reference", "members": "members_of_reference"}
+            source = sources.get(use.use, quantity.text("source") + "_on_reference")
+            quantity.typed |= _texts(source=source, reference_label=use.label, direction=use.direction)
             _tick_stand_ins(quantity, use.replaces)
 
 

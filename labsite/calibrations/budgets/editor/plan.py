@@ -79,9 +79,9 @@ def _in_order(quantities: list[Quantity]) -> dict[str, str]:
 
 def _reference(quantity: Quantity, places: Places) -> dict[str, Any]:
     places.add(f"calibration.references.{quantity.name}", quantity, "source")
-    use = "value" if quantity.choice("source") == "reference" else "reading"
+    use = {"reference": "value", "members_of_reference": "members"}.get(quantity.choice("source"), "reading")
     label = quantity.text("reference_label") or quantity.text("description")
-    return given(label=label, use=use) | _stand_ins(quantity)
+    return given(label=label, use=use, direction=quantity.choice("direction")) | _stand_ins(quantity)
 
 
 def _stand_ins(quantity: Quantity) -> dict[str, list[str]]:

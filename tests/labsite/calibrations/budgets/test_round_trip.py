@@ -76,7 +76,8 @@ EVERY_KEY = {
         "repeats": 3,
         "references": {
             "a": {"label": "Standard", "use": "value", "replaces": ["Certificate"]},
-            "x": {"use": "reading", "replaces": []},
+            "x": {"use": "reading", "replaces": [], "direction": "tension"},
+            "g": {"use": "members", "replaces": []},
         },
         "tolerance": "T",
         "nominal": "N",
@@ -116,7 +117,7 @@ def _assert_nothing_lost(client, actor, document):
 def test_every_key_of_the_schema_can_be_reached(signed_in, technician):
     sections = [each for module in (schema, plan) for each in vars(module).values() if isinstance(each, type)]
     keys = {key for section in sections if issubclass(section, Section) for key in section.model_fields}
-    assert keys <= _keys(EVERY_KEY)
+    assert keys - {"members"} <= _keys(EVERY_KEY)  # Only a run writes which members it used.
     _assert_nothing_lost(signed_in(technician), technician, EVERY_KEY)
 
 

@@ -1,0 +1,154 @@
+"""The form of a reference's certificate."""
+
+from typing import Any
+
+from django import forms
+from django.utils.text import capfirst, format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from labsite.audit.forms import RecordForm
+from labsite.common.forms import DateInput, NumberListField, Sections
+from labsite.common.uploads import chosen_decimal_mark
+from labsite.equipment import kinds
+from labsite.equipment.models import Direction, ReferenceCertificate
+from labsite.equipment.table_field import UNKNOWN, TableField
+
+_POINTS_HELP = _(
+    "A row for each point, typed with semicolons or pasted from a spreadsheet. The correction is added "
+    "to the reading. If the certificate gives errors, reading less true value, head that column “error”. "
+    "A header may name another unit, and U_rel is in % of the reading."
+)
+_FORCES_HELP = _(
+    "Only if the certificate gives U and the class at each force. They then take the place of the one U "
+    "and class. Type with semicolons or paste from a spreadsheet. The reading is the force, and U_rel is in %."
+)
+_MEMBERS_HELP = _(
+    "A row for each member, typed with semicolons or pasted from a spreadsheet. Give its value and U, or "
+    "only its MPE. If the certificate gives each value less the nominal one, head that column “deviation”. "
+    "A header may name another unit."
+)
+_FROM_THE_LAST = ("issuer", "stated_drift", "stated_drift_percent", "temperature_coefficient")
+_PLACES = ("at", "name", "nominal", "mpe")
+
+
+def starting_from(last: ReferenceCertificate) -> dict[str, Any]:
+    """For the next certificate: what no calibration changes. Last year's figure must not pass for this year's."""
+
+    def emptied(row: dict[str, Any], rows: list[dict[str, Any]]) -> dict[str, Any]:
+        stated = [key for key in row if row[key] is not None and any(other[key] for other in rows)]
+        return {key: row[key] if key in _PLACES else UNKNOWN for key in stated}
+
+    tables = {"points": last.points, "members": last.members}
+    initial = {name: getattr(last, name) for name in _FROM_THE_LAST}
+    # Left empty by oversight, it would leave every reading uncorrected.
+    initial["coefficients"] = UNKNOWN if last.coefficients else []
+    return initial | {name: [emptied(row, rows) for row in rows] for name, rows in tables.items()}
+
+
+class ReferenceCertificateForm(Sections, RecordForm):
+    coefficients = NumberListField(
+        label=_("Polynomial"),
+        required=False,
+        help_text=ReferenceCertificate._meta.get_field("coefficients").help_text,
+    )
+    scan_file = forms.FileField(label=_("Scan"), required=False, help_text=_("PDF, PNG or JPEG."))
+    reason = forms.CharField(label=_("Reason for the change"), max_length=1000)
+
+    sections = [
+        (
+            _("The certificate"),
+            ["number", "issuer", "calibrated_on", "valid_until", "direction", "scan_file"],
+        ),
+        (
+            _("Its figures"),
+            [
+                *("range_low", "range_high", "expanded", "expanded_percent", "value"),
+                *("coefficients", "points", "members", "k", "dof"),
+            ],
+        ),
+        (_("Force transducer (ISO 376)"), list(kinds.FORCE_FIELDS)),
+        (_("Drift"), ["stated_drift", "stated_drift_percent"]),
+    ]
+
+    class Meta:
+        model = ReferenceCertificate
+        fields = [
+            *("number", "issuer", "calibrated_on", "valid_until", "direction", "range_low", "range_high"),
+            *("expanded", "expanded_percent", "k", "dof", "value", "coefficients", "points", "members"),
+            *("stated_drift", "stated_drift_percent", *kinds.FORCE_FIELDS, "is_void"),
+        ]
+        widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
+        help_texts = {
+            "iso376_class": _("Needed only to calibrate testing machines."),
+            "stated_drift": _(
+                "The change expected between calibrations. Runs need it, here or as a percentage, until two "
+                "certificates show a change. From then on, the larger of the stated and the observed drift counts."
+            ),
+        }
+
+    def __init__(self, *, kind: kinds.Kind | None = None, **kwargs: Any) -> None:
+        """Beside the fields of the `kind`, it shows any figure that the certificate already has."""
+        super().__init__(**kwargs)
+        self.kind = kind or kinds.kind_of(self.instance)
+        unit = self.instance.reference.unit
+        for name in ("range_low", "range_high", "expanded", "stated_drift") if unit else ():
+            self.fields[name].label = format_lazy("{} [{}]", self.fields[name].label, unit)
+        self._word_for_kind()
+        self._ask_direction()
+        unwanted = kinds.FIGURES - {*self.kind.figures, *kinds.figures_of(self.instance)}
+        for name in unwanted if self.instance.pk else [*unwanted, "reason", "is_void"]:
+            del self.fields[name]
+
+    def _word_for_kind(self) -> None:
+        unit = self.instance.reference.unit
+        if self.kind is kinds.FORCE:
+            self._add_table("points", ["at", "expanded_percent", "iso376_class"], _FORCES_HELP)
+        else:
+            self._add_table("points", ["at", "correction", "expanded"], _POINTS_HELP)
+            self.fields["expanded_percent"].help_text = _("U is the sum of the two parts.")
+        self._add_table("members", ["name", "nominal", "value", "expanded", "mpe"], _MEMBERS_HELP)
+        if self.kind is kinds.VALUE:
+            value = self.fields["value"]
+            value.label = format_lazy("{} [{}]", _("Certified value"), unit or "1")
+            value.help_text = _("Its change between certificates is the observed drift.")
+        if self.kind is kinds.SET:
+            self.fields["stated_drift_percent"].help_text = _("Both parts hold for each member.")
+
+    def _add_table(self, name: str, usual: list[str], help_text: Any) -> None:
+        mark = chosen_decimal_mark(self.data.get("decimal_mark"))
+        field = self.fields[name] = TableField(name, self.instance.reference.unit, usual, mark)
+        field.label, field.help_text = capfirst(self.instance._meta.get_field(name).verbose_name), help_text
+        field.required = self.kind.figures == (name,)
+        field.stored = getattr(self.instance, name)
+
+    def _ask_direction(self) -> None:
+        reference, field = self.instance.reference, self.fields["direction"]
+        assert isinstance(field, forms.ChoiceField)
+        if not reference.measures_force:
+            del self.fields["direction"]
+        elif not self.instance.pk and reference.pk and reference.directions:
+            # Runs would pass over a new certificate without one.
+            field.required = True
+        else:
+            field.choices = [("", _("Not stated")), *Direction.choices]
+
+    def clean(self) -> None:
+        super().clean()
+        given = self.cleaned_data
+        has_class = given.get("iso376_class") or any(row["iso376_class"] for row in given.get("points", []))
+        for name in ("temperature", "temperature_coefficient"):
+            if has_class and given.get(name, 0) is None:
+                self.add_error(name, _("A transducer with an ISO 376 class needs this too."))
+        # The model form would take an emptied field for an omitted one, and keep the old figures.
+        for name in {"coefficients", "points", "members"} & given.keys():
+            setattr(self.instance, name, given[name])
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        """The record may find fault with a field that this kind does not show."""
+        faults = getattr(error, "error_dict", None)
+        if faults is None:
+            return super().add_error(field, error)
+        for name, errors in faults.items():
+            if name in self.fields or not self.errors:
+                super().add_error(name if name in self.fields else None, errors)
+        return None

@@ -1,0 +1,1 @@
+"""Reading a Digital Calibration Certificate as a reference standard's certificate."""

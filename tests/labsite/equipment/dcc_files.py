@@ -1,0 +1,37 @@
+"""Made-up digital certificates, with no more than a reader looks at."""
+
+
+def quantity(name, values, unit=r"\bar", kind="", expanded="", k="2"):
+    uncertainty = expanded and (
+        f"<si:expandedUncXMLList><si:uncertaintyXMLList>{expanded}</si:uncertaintyXMLList>"
+        f"<si:coverageFactorXMLList>{k}</si:coverageFactorXMLList></si:expandedUncXMLList>"
+    )
+    return (
+        f'<quantity refType="{kind}"><name><content>{name}</content></name><si:realListXMLList>'
+        f"<si:valueXMLList>{values}</si:valueXMLList><si:unitXMLList>{unit}</si:unitXMLList>"
+        f"{uncertainty}</si:realListXMLList></quantity>"
+    )
+
+
+def dcc(*quantities):
+    return f"""<digitalCalibrationCertificate xmlns="https://ptb.de/dcc" xmlns:si="https://ptb.de/si">
+    <administrativeData>
+      <coreData>
+        <uniqueIdentifier>D-1</uniqueIdentifier><endPerformanceDate>2025-03-04</endPerformanceDate>
+      </coreData>
+      <items><item><identifications>
+        <identification><value>1</value></identification>
+      </identifications></item></items>
+      <calibrationLaboratory><contact><name><content>Institute</content></name></contact></calibrationLaboratory>
+    </administrativeData>
+    <measurementResults><measurementResult><results><result>
+      <name><content>Pressure</content></name><data><list>{"".join(quantities)}</list></data>
+    </result></results></measurementResult></measurementResults>
+    </digitalCalibrationCertificate>""".encode()
+
+
+GAUGE = dcc(
+    quantity("Reference", "5 10", kind="basic_referenceValue"),
+    quantity("Indication", "5.01 10.03", kind="basic_indicationValue"),
+    quantity("Error", "0.01 0.03", kind="basic_measurementError", expanded="0.1"),
+)
