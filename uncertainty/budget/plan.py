@@ -42,6 +42,8 @@ class Plan(Section):
     level: str = ""
     read: list[str] = []
     read_once: list[str] = []
+    signs: dict[str, str] = {}
+    """Inputs that are read with either polarity, each with the one whose sign it takes."""
     points: list[str] = []
     repeats: int = Field(default=1, ge=1, le=10_000)
     references: dict[str, ReferenceUse] = {}
@@ -158,6 +160,10 @@ def _check_sources(plan: Plan, budget: Mapping[str, Any]) -> None:
     read = plan.read + plan.read_once
     if not read:
         raise _fault("read", say("The technician reads nothing. Mark at least one input as read."))
+    for name in {*plan.signs, *plan.signs.values()} - set(plan.read):
+        raise _fault(
+            "signs", say("{name} gives or takes a sign, so mark it as read at every point.", name=name)
+        )
     for name, given in budget["inputs"].items():
         use = plan.references[name].use if name in plan.references else None
         has_readings = any(_gives(part, "readings", "series") for part in given.get("components", []))

@@ -16,6 +16,14 @@ _ENGLISH_NAMES = {
     "direnç": "resistance",
     "sicaklik": "temperature",
     "hava hizi": "air speed",
+    "dc gerilim": "dc voltage",
+    "dc akim": "dc current",
+    "kumpaslar": "calipers",
+    "termometreler": "thermometers",
+    "teraziler": "balances",
+    "ekstansometreler": "extensometers",
+    "dönüştürücüler": "transducers",
+    "ölçerler": "meters",
 }
 
 
@@ -37,11 +45,29 @@ class Place:
 
 def cmc_at(place: Place, scope: Sequence[ScopeLineData]) -> float | None:
     """The CMC in the result's unit, or None outside the scope. Where lines meet, the larger holds."""
-    found = [_cmc(place, line) for line in scope if _key(line.quantity) == _key(place.quantity)]
+    found = [_cmc(place, line) for line in lines_for(place.quantity, scope)]
     return max((denoised(cmc) for cmc in found if cmc is not None), default=None)
 
 
+def lines_for(quantity: str, scope: Sequence[ScopeLineData]) -> list[ScopeLineData]:
+    """`length: calipers` has lines of its own, or else those of `length`."""
+    own, general = (
+        [line for line in scope if _key(line.quantity) == key]
+        for key in (_key(quantity), field_key(quantity))
+    )
+    return own or general
+
+
+def field_key(quantity: str) -> str:
+    """The quantity without its kind of instrument, in English where it is known."""
+    return _name(quantity.partition(":")[0])
+
+
 def _key(quantity: str) -> str:
+    return ":".join(map(_name, quantity.split(":")))
+
+
+def _name(quantity: str) -> str:
     # Turkish has İ and ı, which casefold keeps apart from i.
     name = " ".join(quantity.replace("İ", "i").casefold().replace("ı", "i").split())
     return _ENGLISH_NAMES.get(name, name)

@@ -6,6 +6,12 @@ from importlib.resources import files
 from typing import Any
 
 KEYS = (
+    "caliper",
+    "multimeter",
+    "multimeter-current",
+    "multimeter-resistance",
+    "thermometer",
+    "weight-set",
     "drag-disk-anemometer",
     "cup-anemometer",
     "resistor",
@@ -20,6 +26,9 @@ KEYS = (
     "thermometer-line",
     "air-buoyancy",
 )
+
+OTHER_FUNCTIONS = {"multimeter-current": ("DC current", "mA"), "multimeter-resistance": ("resistance", "kΩ")}
+"""The multimeter's procedure again, for another quantity in another unit."""
 
 
 @dataclass(frozen=True)
@@ -41,4 +50,9 @@ def entry(key: str) -> Entry:
     """A fresh copy, which the caller may change. KeyError for a key that is not in `KEYS`."""
     if key not in KEYS:
         raise KeyError(key)
-    return Entry(key, tomllib.loads((files(__name__) / f"{key}.toml").read_text(encoding="utf-8")))
+    name = "multimeter" if key in OTHER_FUNCTIONS else key
+    text = (files(__name__) / f"{name}.toml").read_text(encoding="utf-8")
+    if key in OTHER_FUNCTIONS:
+        quantity, unit = OTHER_FUNCTIONS[key]
+        text = text.replace("DC voltage", quantity).replace('unit = "V"', f'unit = "{unit}"')
+    return Entry(key, tomllib.loads(text))

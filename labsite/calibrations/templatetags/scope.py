@@ -4,7 +4,8 @@ from django import template
 
 from labsite.calibrations.runs.procedures import blank_runs
 from labsite.equipment.models import ScopeLine
-from uncertainty.calibration.scope import Place, cmc_at
+from labsite.equipment.selectors import scope_in_force
+from uncertainty.calibration.scope import lines_for
 
 register = template.Library()
 
@@ -21,9 +22,10 @@ def procedures_by_quantity() -> dict[str, list[str]]:
 @register.filter
 def covered_by(known: dict[str, list[str]], line: ScopeLine) -> list[str]:
     """Matched as a result would be, so in either language."""
+    scope = scope_in_force()
     return [
         title
         for quantity, titles in known.items()
-        if cmc_at(Place(quantity, line.range_high, line.unit, line.unit), [line.data()]) is not None
+        if line.data() in lines_for(quantity, [*scope, line.data()])
         for title in titles
     ]

@@ -80,6 +80,11 @@ def compose(
         if np.isnan(cells).all():
             check_filled(cells, name)
     points = _rows_of_points(labels, len(rows))
+    for name, other in plan.signs.items():
+        for some, level in zip(points, _means(table[other], points), strict=True):
+            # At zero there is no sign to take, and the readings' own signs are all that is known.
+            if level:
+                table[name][some] = np.copysign(table[name][some], level)
 
     for name, given in document["inputs"].items():
         unit, reference = declared_unit(name, budget), references.get(name)

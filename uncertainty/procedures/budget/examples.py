@@ -8,6 +8,7 @@ from typing import Any
 
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
 from uncertainty.library import entry
+from uncertainty.procedures.budget.everyday_examples import everyday_runs
 from uncertainty.procedures.examples import ExampleRun, cells_of
 
 _THERMOCOUPLE_READINGS = """
@@ -54,7 +55,7 @@ _SCOPE = (
 
 def examples() -> dict[str, ExampleRun]:
     runs = [_drag_disk(), _cup(), _resistor(), _weight(), _gauge_block(), _thermocouple(), _end_gauge()]
-    return {run.library_key or "": run for run in runs}
+    return {run.library_key or "": run for run in (*runs, *everyday_runs())}
 
 
 def _run(

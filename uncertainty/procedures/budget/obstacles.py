@@ -55,7 +55,9 @@ def _unlike_nominals(plan: Plan, records: Records, point: PointResult) -> Messag
             if abs(abs(gain) - 1) < _NEAR_ONE:
                 standards[role] = math.copysign(rescale(given.value, given.unit, nominal.unit), gain)
     total = abs(sum(standards.values()))
-    if not standards or math.isclose(total, abs(nominal.value), rel_tol=_VALUE_SLACK):
+    # Milligram weights are further than that from their own nominal values.
+    offsets = sum(_offsets(records.references[role], total, nominal.unit) for role in standards)
+    if not standards or math.isclose(total, abs(nominal.value), rel_tol=_VALUE_SLACK, abs_tol=offsets):
         return None
     return say(
         "The item's nominal value is {nominal} {unit}, but it is compared with {value} {unit} ({names}). "
@@ -65,6 +67,14 @@ def _unlike_nominals(plan: Plan, records: Records, point: PointResult) -> Messag
         unit=nominal.unit,
         names=", ".join(records.references[role].name for role in standards),
     ).coded("nominal_values_differ")
+
+
+def _offsets(reference: ReferenceData, total: float, unit: str) -> float:
+    """How far those members of a set that could be part of this total lie from their nominal values."""
+    largest = rescale(total, unit, reference.unit) * (1 + _VALUE_SLACK)
+    known = [(each.value, each.nominal) for each in reference.members if each.value is not None]
+    offsets = sum(abs(value - nominal) for value, nominal in known if value <= largest)
+    return rescale(offsets * (1 + _VALUE_SLACK), reference.unit, unit, difference=True)
 
 
 def _resolution_fault(

@@ -153,6 +153,7 @@ FIELDS = {
     "level": Field(_("Place in the range is given by"), "name"),
     "source": Field(_("In a run"), "select", SOURCES),
     "order": Field(_("Order")),
+    "sign_of": Field(_("Has the sign of"), "name"),
     "reference_label": Field(_("Kind of reference"), "text"),
     "direction": Field(_("Direction"), "select", {"": _("Not stated"), **dict(Direction.choices)}),
     "points": Field(_("Suggested points, one a line"), "lines"),

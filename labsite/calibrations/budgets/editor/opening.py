@@ -176,6 +176,7 @@ def _open_plan(draft: Draft, plan: Plan, ids: Mapping[str, str]) -> None:
         for source, names in {"read": plan.read, "once": plan.read_once}.items():
             if quantity.name in names:
                 quantity.typed |= _texts(source=source, order=names.index(quantity.name) + 1)
+        quantity.typed |= _texts(sign_of=ids.get(plan.signs.get(quantity.name, "")))
         if use := plan.references.get(quantity.name):
             sources = {"value": "reference", "members": "members_of_reference"}
             source = sources.get(use.use, quantity.text("source") + "_on_reference")

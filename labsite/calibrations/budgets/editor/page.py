@@ -94,6 +94,10 @@ class EditorPage:
         return list(dict.fromkeys([*self.draft.outputs, *self.draft.inputs]))
 
     @property
+    def read(self) -> list[Quantity]:
+        return [quantity for quantity in self.draft.inputs if quantity.is_read]
+
+    @property
     def read_once(self) -> list[Quantity]:
         return [quantity for quantity in self.draft.inputs if quantity.is_read_once]
 

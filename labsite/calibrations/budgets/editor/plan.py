@@ -57,6 +57,11 @@ def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
         level=chosen("level", named, _("Choose what gives the place in the range.")),
         read=list(read.values()),
         read_once=list(once.values()),
+        signs={
+            each.name: read[each.text("sign_of")]
+            for each in draft.inputs
+            if each.is_read and each.text("sign_of") in read
+        },
         points=settings.lines("points"),
         repeats=settings.whole("repeats"),
         references={each.name: _reference(each, places) for each in draft.inputs if each.has_reference},

@@ -85,6 +85,7 @@ EVERY_KEY = {
         "also_certified": ["z"],
         "shown": ["d"],
         "statement": "gum",
+        "signs": {"d": "x"},
         "tolerance_percent": "P",
         "tolerance_digits": "S",
         "tolerance_of": "d",
