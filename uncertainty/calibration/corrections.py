@@ -48,10 +48,21 @@ def _is_above_95_percent(issued: Stage, now: Stage) -> bool:
 
 
 def _gains_a_digit(issued: Stage, now: Stage) -> bool:
-    """Each stated value is the old one, or one that rounds to it."""
-    pairs = zip(lines_of(issued), lines_of(now), strict=False)
+    """Each stated value is the old one, or the same to more places, beside the same U."""
+    pairs = list(zip(lines_of(issued), lines_of(now), strict=False))
+    if any(
+        old["rounded"]["expanded_uncertainty"] != new["rounded"]["expanded_uncertainty"] for old, new in pairs
+    ):
+        return False
     values = [(Decimal(old["rounded"]["value"]), Decimal(new["rounded"]["value"])) for old, new in pairs]
-    return all(2 * abs(new - old) <= Decimal(1).scaleb(int(old.as_tuple().exponent)) for old, new in values)
+    return all(
+        new == old or (len(str(new)) > len(str(old)) and 2 * abs(new - old) <= _last_place(old))
+        for old, new in values
+    )
+
+
+def _last_place(number: Decimal) -> Decimal:
+    return Decimal(1).scaleb(int(number.as_tuple().exponent))
 
 
 def _is_undecided(issued: Stage, now: Stage) -> bool:

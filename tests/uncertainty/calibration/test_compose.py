@@ -237,3 +237,14 @@ def test_a_frequency_references_offset_is_never_dropped():
     assert with_reference("frequency", value=5e6).document()["reference"]["offset"] == 0
     with pytest.raises(DocumentError, match="own offset"):
         with_reference("frequency", value=5e6 + 0.001).document()
+
+
+def test_a_first_certificate_with_negative_signals_keeps_their_sign():
+    """The polynomial's even term adds 0.1 % at +1 and takes it away at −1."""
+    figures = {"previous_value": None, "stated_drift_percent": 0.01, "coefficients": [0, 10, 0.01]}
+    figures |= {"interpolation_measured": None, "interpolation_fitted": None}
+    plus, minus = (
+        evaluate(with_reference("iso7500", value=x, **figures).document()).steps[-1] for x in (1, -1)
+    )
+    signal = 1.05  # About that at 10 kN.
+    assert plus.reference_forces[0] - minus.reference_forces[0] == approx(0.02 * signal**2, rel=0.02)

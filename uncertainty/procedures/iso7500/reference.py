@@ -102,7 +102,9 @@ def _points(reference: ReferenceData, unit: str) -> list[dict[str, Any]]:
 def _drift(reference: ReferenceData, smallest: float) -> dict[str, float]:
     latest, previous = reference.value, reference.previous_value
     if latest is None or previous is None:
-        return {"stated": drifts_of(reference, is_relative=True)[0].percent_at(smallest)}
+        # The polynomial's even powers depend on the sign of the certificate's signals.
+        sign = {"latest": latest} if latest is not None and latest < 0 else {}
+        return {**sign, "stated": drifts_of(reference, is_relative=True)[0].percent_at(smallest)}
     # One certificate may print compression with a sign and the next without.
     unsigned = reference.model_copy(update={"value": abs(latest), "previous_value": abs(previous)})
     observed, *stated = (drift.percent_at(smallest) for drift in drifts_of(unsigned, is_relative=True))
