@@ -5,6 +5,9 @@ import math
 from uncertainty import units
 from uncertainty.errors import DocumentError
 
+# Far above the noise of binary arithmetic, and far below what any indicator shows.
+NOISE = 1e-9
+
 
 def same_kind(first: str, second: str) -> bool:
     try:
@@ -35,6 +38,11 @@ def rescale_step(value: float, source: str, target: str) -> float:
 def denoised(value: float) -> float:
     """Without the last digits of binary arithmetic: 0.1 + 0.2 gives 0.3."""
     return float(f"{value:.15g}")
+
+
+def at_most(figure: float, limit: float) -> bool:
+    """A figure on its limit meets it, though 100 × (2.02 − 2)/2 is 1.0000000000000009 in binary."""
+    return figure <= limit + abs(limit) * NOISE
 
 
 def within(value: float, low: float | None, high: float | None, *, slack: float = 1e-12) -> bool:

@@ -1,7 +1,7 @@
 """Obstacles to a certificate that several procedures look for."""
 
 from uncertainty.calibration.measures import rescale, within
-from uncertainty.calibration.types import ReferenceData
+from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
 
 
@@ -30,3 +30,14 @@ def out_of_range(
         )
         faults.append(message)
     return [fault.coded("reference_out_of_range") for fault in faults]
+
+
+def contradicts_record(resolution: float, unit: str, item: InstrumentData) -> Message:
+    return say(
+        "The run takes a resolution of {used} {unit}, but the instrument's record has {recorded} {its_unit}. "
+        "Correct the one that is wrong.",
+        used=float(resolution),
+        unit=unit,
+        recorded=item.resolution or 0.0,
+        its_unit=item.unit or unit,
+    ).coded("resolution_contradicts_record")

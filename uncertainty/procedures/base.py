@@ -73,6 +73,8 @@ class Calibration(Procedure[Found]):
     is_written_by_the_lab: ClassVar[bool] = False
     is_on_site: ClassVar[bool] = False
     """Whether the instrument is usually calibrated where it stands."""
+    item_unit: ClassVar[str] = ""
+    """A unit of what it calibrates. A record in another kind of unit gives it no settings."""
     is_simulated: ClassVar[bool] = False
     corrections: ClassVar[tuple[Correction, ...]] = ()
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.budgets.selectors import available_procedures
 from labsite.calibrations.models import BudgetVersion, Run, RunReference, Section
 from labsite.common.errors import Refusal
+from uncertainty.calibration.measures import same_kind
 from uncertainty.calibration.records import ReadingTable
 from uncertainty.calibration.types import InstrumentData, ReferenceRole
 from uncertainty.errors import DocumentError
@@ -32,7 +33,9 @@ def instrument_data(section: Section) -> InstrumentData:
 
 def default_settings(section: Section) -> dict[str, Any]:
     """The settings that the record of the instrument, or of the section's range, already gives."""
-    figures = instrument_data(section)
+    figures, wanted = instrument_data(section), section.calibration.item_unit
+    if wanted and figures.unit and not same_kind(figures.unit, wanted):
+        return {}
     taken = (setting for setting in section.calibration.settings() if setting.from_instrument)
     known = {setting.path: getattr(figures, setting.from_instrument) for setting in taken}
     return {path: value for path, value in known.items() if value}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from uncertainty.calibration.measures import NOISE, at_most
 from uncertainty.procedures.iso7500.result import Criterion
 
 CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
@@ -14,18 +15,10 @@ CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
 LEAST_RESOLUTIONS = {"0.5": 400, "1": 200, "2": 100, "3": 67}
 """Each class's lower limit."""
 
-# Far above the noise of binary arithmetic, and far below what any indicator shows.
-_NOISE = 1e-9
-
-
-def at_most(figure: float, limit: float) -> bool:
-    """A figure on its limit meets it, though 100 × (2.02 − 2)/2 is 1.0000000000000009 in binary."""
-    return figure <= limit + abs(limit) * _NOISE
-
 
 def limits_of(criterion: Criterion) -> list[float]:
     """Its limit in each class, as wide as `at_most` takes it."""
-    return [_limit(name, criterion) * (1 + _NOISE) for name in CLASS_LIMITS]
+    return [_limit(name, criterion) * (1 + NOISE) for name in CLASS_LIMITS]
 
 
 def _limit(name: str, criterion: Criterion) -> float:

@@ -1,8 +1,8 @@
 """What release 1.0.0 got wrong on the certificates of testing machines."""
 
 from uncertainty.calibration.corrections import Correction, Stage, lines_of
+from uncertainty.calibration.measures import at_most
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso7500.classes import at_most
 from uncertainty.procedures.iso7500.deviations import LOWEST_SHARE, exceeds, reaches
 from uncertainty.procedures.iso7500.document import Drift
 

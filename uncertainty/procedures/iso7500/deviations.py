@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from uncertainty.calibration.force import NEWTONS
+from uncertainty.calibration.measures import at_most
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso7500.classes import at_most
-from uncertainty.procedures.iso7500.document import NEWTONS, ForceDocument
+from uncertainty.procedures.iso7500.document import ForceDocument
 from uncertainty.procedures.iso7500.readings import ForceReadings
 from uncertainty.procedures.iso7500.result import Agreement
 

@@ -6,27 +6,17 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from uncertainty.calibration.force import NEWTONS, check_force_unit
+from uncertainty.calibration.steps import Celsius, Temperatures
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.schema import Document, Section
-from uncertainty.tables.faults import shorten
-from uncertainty.units import check_unit, compatible, convert
+from uncertainty.units import convert
 
 MAX_SERIES = 20
 MAX_STEPS = 100_000
 MAX_DEGREE = 10
 MAX_PARTS = 6
-
-# Known without loading Pint, which takes longer than the whole calculation.
-NEWTONS = {"mN": 1e-3, "N": 1.0, "daN": 10.0, "kN": 1e3, "MN": 1e6, "kgf": 9.80665, "lbf": 4.4482216152605}
-
-
-def check_force_unit(unit: str, *, field: str = "", code: str = "incompatible_units") -> None:
-    if unit not in NEWTONS:
-        check_unit(unit, field=field)
-        if not compatible(unit, "N"):
-            message = say("“{unit}” is not a unit of force. Use one such as N or kN.", unit=shorten(unit))
-            raise DocumentError(message, field=field, code=code)
 
 
 def _not_zero(value: float) -> float:
@@ -40,8 +30,6 @@ def _as_text(value: Any) -> Any:
 
 
 NotZero = Annotated[float, AfterValidator(_not_zero)]
-Celsius = Annotated[float, Field(gt=-273.15)]
-Temperatures = Celsius | Annotated[list[Celsius], Field(min_length=1, max_length=2)]
 ReferenceClass = Annotated[Literal["00", "0.5", "1", "2"], BeforeValidator(_as_text)]
 MachineClass = Annotated[Literal["0.5", "1", "2", "3"], BeforeValidator(_as_text)]
 Finding = Literal["in_order", "remark"]

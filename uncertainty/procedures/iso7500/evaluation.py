@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from uncertainty.calibration.certifying import with_deciding_digit
-from uncertainty.calibration.measures import denoised
+from uncertainty.calibration.measures import at_most, denoised
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 from uncertainty.procedures.iso7500.classes import (
     LEAST_RESOLUTIONS,
-    at_most,
     classify,
     limits_of,
     worst_class,

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from uncertainty.calibration.steps import check_zero_rows, first_row, magnitudes_of, sign_of
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.procedures.iso7500.document import MAX_SERIES, MAX_STEPS, ForceDocument, Reference, Setup
@@ -18,7 +19,6 @@ Floats = NDArray[np.float64]
 Shown = Literal["force", "signal", "mass"]
 """What the X columns hold."""
 
-_FIRST_STEP_ROW = 2
 _UNIT_OF_X: dict[Shown, str] = {"signal": "", "mass": "kg"}
 
 
@@ -94,14 +94,14 @@ def read_forces(document: ForceDocument, setup: Setup) -> ForceReadings:
         for name in (f"F{n}", f"X{n}"):
             check_filled(table[name][:-1] if is_continued else table[name], name)
         increasing.append(_series(machine[1:-1] - machine[0], signal[1:-1] - signal[0], str(n), reference))
-        residuals.append(_sign(machine - machine[0]) * (machine[-1] - machine[0]))
+        residuals.append(sign_of(machine - machine[0]) * (machine[-1] - machine[0]))
 
     decreasing, notices = None, _polynomial_notices(table, count, reference)
     if has_decreasing:
         machine_zero, signal_zero = table[f"F{count}"][0], table[f"X{count}"][0]
         machine, signal = table["F_down"] - machine_zero, table["X_down"] - signal_zero
         decreasing = _series(machine[1:-1], signal[1:-1], "_down", reference)
-        residuals.append(_sign(machine) * machine[-1])
+        residuals.append(sign_of(machine) * machine[-1])
         if np.nan_to_num([machine[0], signal[0]]).any():
             notices.append(
                 say(
@@ -110,7 +110,7 @@ def read_forces(document: ForceDocument, setup: Setup) -> ForceReadings:
                     n=count,
                 )
             )
-    is_negative = _sign(table["F1"] - table["F1"][0]) < 0 or _sign(table["nominal"]) < 0
+    is_negative = sign_of(table["F1"] - table["F1"][0]) < 0 or sign_of(table["nominal"]) < 0
     known_residuals = [float(residual) + 0.0 for residual in residuals if not np.isnan(residual)]
     resolutions = _resolutions(table, setup.resolution)
     return ForceReadings(
@@ -138,14 +138,14 @@ def _hold_at_nominal(table: dict[str, Floats], count: int, reference: Reference)
 def _resolutions(table: dict[str, Floats], usual: float) -> Floats:
     given = table.get("resolution", np.full(len(table["nominal"]), np.nan))[1:-1]
     if (given <= 0).any():
-        row = _first_row(given <= 0)
+        row = first_row(given <= 0)
         message = say("Row {row}, column resolution: it must be greater than 0. Correct it.", row=row)
         raise refusal(message, row=row, column="resolution")
     if np.isnan(given).all():
         return np.full(len(given), usual)
     # An empty cell may mean the usual resolution or the one above it, and the two give different classes.
     if np.isnan(given).any():
-        raise empty_cell(_first_row(np.isnan(given)), "resolution")
+        raise empty_cell(first_row(np.isnan(given)), "resolution")
     return given
 
 
@@ -181,20 +181,12 @@ def _has_decreasing(table: dict[str, Floats]) -> bool:
     for name, partner in (("F_down", "X_down"), ("X_down", "F_down")):
         alone = np.isnan(table[name][1:-1]) & ~np.isnan(table[partner][1:-1])
         if alone.any():
-            raise empty_cell(_first_row(alone), name)
+            raise empty_cell(first_row(alone), name)
     return True
 
 
 def _steps(nominal: Floats) -> Floats:
-    check_filled(nominal, "nominal")
-    for row in (1, len(nominal)):
-        if nominal[row - 1] != 0:
-            message = say(
-                "Row {row}, column nominal: the first and the last row must be the zero readings, "
-                "with a nominal force of 0. Add the missing row.",
-                row=row,
-            )
-            raise refusal(message, code="missing_zero", row=row, column="nominal")
+    check_zero_rows(nominal)
     steps = nominal[1:-1]
     if not 0 < len(steps) <= MAX_STEPS:
         raise refusal(say("Give from 1 to {limit} force steps between the two zero rows.", limit=MAX_STEPS))
@@ -204,37 +196,37 @@ def _steps(nominal: Floats) -> Floats:
         message = say(
             "Row {row}, column nominal: the force {force} is already in the table. Give each step one row; "
             "decreasing readings go in the columns F_down and X_down.",
-            row=_first_row(faulty),
+            row=first_row(faulty),
             force=float(steps[faulty][0]),
         )
-        raise refusal(message, row=_first_row(faulty), column="nominal")
-    return _magnitudes(steps, "nominal")
+        raise refusal(message, row=first_row(faulty), column="nominal")
+    return magnitudes_of(steps, "nominal")
 
 
 def _series(machine: Floats, signal: Floats, suffix: str, reference: Reference) -> Series:
     column = f"X{suffix}"
     _check_forces(signal, column)
-    forces = _magnitudes(signal, column)
+    forces = magnitudes_of(signal, column)
     if reference.coefficients is not None:
-        on_certificate = forces * _certificate_sign(reference, _sign(signal))
+        on_certificate = forces * _certificate_sign(reference, sign_of(signal))
         forces = np.asarray(np.polyval(reference.coefficients[::-1], on_certificate), dtype=np.float64)
         check_finite(forces[~np.isnan(signal)])
         _check_forces(forces, column)
-        forces = _magnitudes(forces, column)
+        forces = magnitudes_of(forces, column)
     if (machine == 0).any():
-        row = _first_row(machine == 0)
+        row = first_row(machine == 0)
         message = say(
             "Row {row}, column {column}: the machine indicates zero under load. Correct the reading.",
             row=row,
             column=f"F{suffix}",
         )
         raise refusal(message, code="zero_force", row=row, column=f"F{suffix}")
-    return Series(_magnitudes(machine, f"F{suffix}"), forces)
+    return Series(magnitudes_of(machine, f"F{suffix}"), forces)
 
 
 def _check_forces(forces: Floats, column: str) -> None:
     if (forces == 0).any():
-        row = _first_row(forces == 0)
+        row = first_row(forces == 0)
         message = say(
             "Row {row}, column {column}: the reference force is zero, so there is no relative error. "
             "Correct the reading.",
@@ -255,7 +247,7 @@ def _polynomial_notices(table: dict[str, Floats], count: int, reference: Referen
     coefficients = reference.coefficients or [0.0, 1.0]
     is_undecided = not reference.certificate_signals and coefficients[1] > 0 and any(coefficients[::2])
     signals = (table[f"X{n}"] for n in range(1, count + 1))
-    if not is_undecided or all(_sign(signal - signal[0]) > 0 for signal in signals):
+    if not is_undecided or all(sign_of(signal - signal[0]) > 0 for signal in signals):
         return []
     return [
         say(
@@ -263,27 +255,3 @@ def _polynomial_notices(table: dict[str, Floats], count: int, reference: Referen
             "If it was fitted to negative signals, change the signs of its coefficients of even power."
         )
     ]
-
-
-def _magnitudes(steps: Floats, column: str) -> Floats:
-    magnitudes = steps * _sign(steps)
-    if (magnitudes < 0).any():
-        row = _first_row(magnitudes < 0)
-        message = say(
-            "Row {row}, column {column}: the sign differs from the rest of the column. "
-            "Correct it; tension and compression are separate calibrations.",
-            row=row,
-            column=column,
-        )
-        raise refusal(message, code="mixed_signs", row=row, column=column)
-    return magnitudes
-
-
-def _sign(values: Floats) -> float:
-    """That of most values, or in a tie that of their sum. Small residuals at zero do not count."""
-    loaded = values[np.abs(values) > np.nanmax(np.abs(values)) / 100]
-    return -1.0 if (np.sign(loaded).sum() or loaded.sum()) < 0 else 1.0
-
-
-def _first_row(faulty_steps: NDArray[np.bool_]) -> int:
-    return int(faulty_steps.argmax()) + _FIRST_STEP_ROW

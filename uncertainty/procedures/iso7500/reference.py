@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from uncertainty.calibration.measures import denoised, rescale, same_kind
+from uncertainty.calibration.measures import at_most, denoised, rescale, same_kind
 from uncertainty.calibration.references import (
     Allowance,
     check_kind,
@@ -14,7 +14,6 @@ from uncertainty.calibration.references import (
 from uncertainty.calibration.types import ReferenceData, SetMember
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
-from uncertainty.procedures.iso7500.classes import at_most
 from uncertainty.procedures.iso7500.deviations import exceeds
 from uncertainty.terms import ROOT_3
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from uncertainty.calibration.force import DIRECTIONS, check_force_unit
 from uncertainty.calibration.records import ReadingTable
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import ReferenceRole
@@ -21,14 +22,12 @@ from uncertainty.procedures.iso7500.document import (
     Finding,
     Gravity,
     MachineClass,
-    check_force_unit,
     check_inspection,
 )
 from uncertainty.procedures.iso7500.readings import force_columns, resolution_column
 from uncertainty.procedures.iso7500.steps import proposed_steps
 from uncertainty.schema import Section
 
-DIRECTIONS = {"tension": say("Tension"), "compression": say("Compression")}
 FINDINGS = {"in_order": say("In order"), "remark": say("See the remarks")}
 
 _CLASSES = {name: numeral(name) for name in CLASS_LIMITS}

@@ -6,12 +6,13 @@ from functools import partial, reduce
 from statistics import fmean
 from typing import TypeVar
 
+from uncertainty.calibration.force import DIRECTIONS
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.procedures.iso7500.classes import CLASS_LIMITS, limits_of, worst_class
 from uncertainty.procedures.iso7500.document import INSPECTED, ForceDocument
 from uncertainty.procedures.iso7500.result import Criterion, ForceResult, ForceStep
-from uncertainty.procedures.iso7500.settings import DIRECTIONS, FINDINGS
+from uncertainty.procedures.iso7500.settings import FINDINGS
 from uncertainty.stated import digits
 from uncertainty.stated.charts import ZERO_LINE, Axis, Chart, Plot, Rules, Series, line_mark, thinned
 from uncertainty.stated.classes import class_cell, class_verdict

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
+from uncertainty.calibration.force import range_sign
 from uncertainty.calibration.measures import rescale, same_kind, within
 from uncertainty.calibration.types import ReferenceData
 from uncertainty.procedures.iso7500.deviations import exceeds
@@ -57,16 +58,6 @@ def _span(reference: ReferenceData | None, settings: Mapping[str, Any]) -> tuple
         low, high = max(low, min(points)), min(high, max(points))
     size = rescale(1.0, reference.unit, unit)
     return low * size, high * size
-
-
-def range_sign(reference: ReferenceData, direction: str | None) -> int:
-    """A range in compression may be recorded with negative signs, like the readings."""
-    low, high = reference.range_low, reference.range_high
-    if high is not None and high <= 0:
-        return -1
-    if low is None or low >= 0:
-        return 1
-    return -1 if direction == "compression" or (high is None and direction != "tension") else 1
 
 
 def _weights(reference: ReferenceData, settings: Mapping[str, Any], unit: str) -> list[float]:

@@ -20,7 +20,7 @@ function takingOrder() {
   return [...series].flatMap((name) => {
     const { runs } = headings.find((heading) => heading.dataset.series === name).dataset;
     // Unloading starts one step below the top, and ends at the last zero.
-    const steps = runs === "unloading" ? [...rows.slice(1, -2).reverse(), rows.at(-1)] : rows;
+    const steps = { loading: rows.slice(0, -1), unloading: [...rows.slice(1, -2).reverse(), rows.at(-1)] }[runs] ?? rows;
     const isAsked = (cells, { dataset }) => dataset.series === name && (cells === rows.at(-1) || !("onlyLast" in dataset));
     return steps.flatMap((cells) => cells.filter((cell, index) => isAsked(cells, headings[index])));
   });
