@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.equipment.models import Customer, Instrument, Reference, ScopeLine
+from labsite.lab.models import Lab
 
 
 class CustomerForm(RecordForm):
@@ -57,3 +58,8 @@ class ScopeLineForm(RecordForm):
         ]
         widgets = {"quantity": forms.TextInput({"list": "quantities", "autocomplete": "off"})}
         help_texts = {"unit": _("Of the range and of the absolute part.")}
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if "force" in Lab.current().unused_fields and not self.instance.direction:
+            del self.fields["direction"]

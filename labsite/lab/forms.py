@@ -8,8 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.forms import new_password_field
 from labsite.accounts.models import User
 from labsite.audit.forms import RecordForm
+from labsite.common.errors import lazy_words
 from labsite.common.forms import Sections, ShortText
 from labsite.lab.models import Lab
+from uncertainty.calibration.fields import FIELDS
 
 IMAGE_FIELDS = ("logo", "accreditation_mark")
 
@@ -51,6 +53,13 @@ class LabForm(Sections, RecordForm):
         help_text=_("PNG or JPEG. Printed only where a result is within the accredited scope."),
     )
     remove_accreditation_mark = forms.BooleanField(label=_("Remove the accreditation mark"), required=False)
+    unused_fields = forms.MultipleChoiceField(
+        label=_("Hide the fields that the lab does not work in"),
+        help_text=_("Their procedures and settings are no longer offered. Nothing is deleted."),
+        choices=[(key, lazy_words(name)) for key, name in FIELDS.items()],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
 
     sections = [
         (_("The lab"), ["name", "address", "city", "country", "email", "phone", "logo_file", "remove_logo"]),
@@ -67,6 +76,7 @@ class LabForm(Sections, RecordForm):
             _("Certificates"),
             ["numbering", "certificate_language", "public_url", "with_annex", "wording_en", "wording_tr"],
         ),
+        (_("Fields of work"), ["unused_fields"]),
         (_("Rules"), ["minimum_r", "allows_self_approval"]),
     ]
 
@@ -93,6 +103,7 @@ class LabForm(Sections, RecordForm):
             ),
             "public_url",
             "with_annex",
+            "unused_fields",
         ]
         field_classes = {"public_url": partial(forms.URLField, assume_scheme="https")}
         widgets = {"address": ShortText(is_half=True), "wording_en": ShortText, "wording_tr": ShortText}
@@ -101,6 +112,8 @@ class LabForm(Sections, RecordForm):
         super().__init__(**kwargs)
         for name in ("name", "address", "city", "country"):
             self.fields[name].required = True
+        if "air speed" in self.instance.unused_fields:
+            del self.fields["minimum_r"]
         for name in IMAGE_FIELDS:
             if not getattr(self.instance, f"{name}_id"):
                 del self.fields[f"remove_{name}"]

@@ -85,6 +85,7 @@ class Lab(Audited):
         default=0.99995,
         validators=[MinValueValidator(0), MaxValueValidator(1)],
     )
+    unused_fields = models.JSONField(_("fields that the lab does not work in"), default=list, blank=True)
     is_example = models.BooleanField(_("example lab"), default=False)
 
     class Meta:

@@ -27,6 +27,9 @@ KEYS = (
     "air-buoyancy",
 )
 
+TEXTBOOK = KEYS[KEYS.index("end-gauge") :]
+"""Worked examples from publications, to learn from."""
+
 OTHER_FUNCTIONS = {"multimeter-current": ("DC current", "mA"), "multimeter-resistance": ("resistance", "kΩ")}
 """The multimeter's procedure again, for another quantity in another unit."""
 

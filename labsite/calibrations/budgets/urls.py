@@ -6,6 +6,7 @@ _VERSION = "budgets/<int:pk>/versions/<int:number>/"
 
 urlpatterns = [
     path("budgets/", budgets.budget_list, name="budget-list"),
+    path("budgets/textbook/", budgets.budget_list, {"is_textbook": True}, name="budget-textbook"),
     path("budgets/new/", editor.budget_edit, name="budget-create"),
     path("budgets/import/", budgets.budget_import, name="budget-import"),
     path("budgets/<int:pk>/", versions.budget_detail, name="budget-detail"),

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Section
 from labsite.calibrations.runs import procedures
+from labsite.calibrations.runs.offer import by_field, lineage, offered_runs
 from labsite.calibrations.runs.services import DETAILS
 from labsite.calibrations.runs.settings import entered_value, form_field
 from labsite.common.digests import digest_of
@@ -33,6 +34,15 @@ class StartForm(forms.Form):
     instrument = _InstrumentChoice(
         Instrument.objects.select_related("customer").order_by("customer__name", "name"),
         label=_("Instrument"),
+        # Its last procedure comes first, so the list is fetched again.
+        widget=forms.Select(
+            {
+                "hx-get": "?",
+                "hx-select": "#id_procedure",
+                "hx-target": "#id_procedure",
+                "hx-swap": "outerHTML",
+            }
+        ),
     )
     procedure = forms.ChoiceField(label=_("Procedure"), widget=forms.RadioSelect)
 
@@ -45,11 +55,16 @@ class StartForm(forms.Form):
             procedures.blank_run_of, BudgetVersion.objects.filter(pk=asked or 0, is_procedure=True)
         )
         self._offered = {procedure_key(run): run for run in offered}
-        last = Run.objects.filter(instrument=whole_number(initial.get("instrument")) or 0).first()
-        if last and "procedure" not in initial:
-            same = (key for key, run in self._offered.items() if _lineage(run) == _lineage(last))
-            self.initial["procedure"] = next(same, None)
-        choices = [(key, self._label(run)) for key, run in self._offered.items()]
+        last = Run.objects.filter(instrument=whole_number((data or initial).get("instrument")) or 0).first()
+        same = [run for run in self._offered.values() if last and lineage(run) == lineage(last)][:1]
+        in_use = {procedure_key(run) for run in offered_runs()} | {str(asked)}
+        others = [
+            run for key, run in self._offered.items() if key in in_use and not (same and run is same[0])
+        ]
+        groups = [*([(gettext("Last used for this instrument"), same)] if same else []), *by_field(others)]
+        if same:
+            self.initial.setdefault("procedure", procedure_key(same[0]))
+        choices = [(name, [(procedure_key(run), self._label(run)) for run in runs]) for name, runs in groups]
         self.fields["procedure"].choices = choices  # type: ignore[attr-defined]
 
     @staticmethod
@@ -68,11 +83,6 @@ class StartForm(forms.Form):
 def procedure_key(section: Section) -> str:
     """How an address names its procedure."""
     return str(section.budget_version_id or section.procedure)
-
-
-def _lineage(run: Run) -> int | str:
-    """What all versions of the run's procedure share."""
-    return run.budget_version.budget_id if run.budget_version else run.procedure
 
 
 class SectionForm(Sections, forms.ModelForm):

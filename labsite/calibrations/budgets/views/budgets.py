@@ -15,6 +15,9 @@ from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.common.errors import in_words
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import form_page, posted
+from labsite.lab.models import Lab
+from uncertainty import library
+from uncertainty.calibration.fields import field_of
 
 _COLUMNS = [
     ListColumn(_("Title"), str, link=own_page),
@@ -32,13 +35,25 @@ _COLUMNS = [
 ]
 
 
-def budget_list(request: HttpRequest) -> HttpResponse:
+def budget_list(request: HttpRequest, is_textbook: bool = False) -> HttpResponse:
     latest = BudgetVersion.objects.filter(budget=OuterRef("pk")).order_by("-number")
     fields = ("number", "is_procedure", "approved_at", "created_at")
     budgets = Budget.objects.annotate(**{name: Subquery(latest.values(name)[:1]) for name in fields})
+    if is_textbook:
+        budgets = budgets.filter(library_key__in=library.TEXTBOOK)
+    else:
+        budgets = budgets.exclude(library_key__in=[*library.TEXTBOOK, *_hidden_library_keys()])
     return list_page(
         request, "budgets/list.html", BudgetFilter(request.GET, budgets), _COLUMNS, name="budgets"
     )
+
+
+def _hidden_library_keys() -> list[str]:
+    hidden = Lab.current().unused_fields
+    plans = (
+        {entry.key: entry.document.get("calibration", {}) for entry in library.entries()} if hidden else {}
+    )
+    return [key for key, plan in plans.items() if field_of(plan.get("quantity", "")) in hidden]
 
 
 @needs(Role.TECHNICIAN)

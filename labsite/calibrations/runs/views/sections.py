@@ -15,6 +15,7 @@ from labsite.calibrations.models import FurtherSection, Run, Section
 from labsite.calibrations.runs import procedures, sections
 from labsite.calibrations.runs.forms import RemovalForm, SectionForm, procedure_key
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
+from labsite.calibrations.runs.offer import offered_runs
 from labsite.calibrations.runs.places import Place
 from labsite.common.errors import in_words
 from labsite.common.views import form_page, posted
@@ -59,7 +60,7 @@ def first_readings(section: Section) -> str:
 def section_add(request: HttpRequest, pk: int) -> HttpResponse:
     """Starts from a copy of the last section, or of the last with the procedure that the address names."""
     run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
-    offered = {procedure_key(each): each for each in (*procedures.blank_runs(), *run.sections())}
+    offered = {procedure_key(each): each for each in (*offered_runs(), *run.sections())}
     like = offered.get(request.GET.get("procedure", ""), run.sections()[-1])
     section = FurtherSection(
         run=run,

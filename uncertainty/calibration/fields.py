@@ -1,0 +1,24 @@
+"""The fields of measurement, by which procedures are offered."""
+
+from uncertainty.calibration.scope import field_key
+from uncertainty.messages import say
+
+FIELDS = {
+    "force": say("Force"),
+    "mass": say("Mass"),
+    "length": say("Length"),
+    "pressure": say("Pressure"),
+    "temperature": say("Temperature"),
+    "electricity": say("Electricity"),
+    "frequency": say("Frequency"),
+    "air speed": say("Air speed"),
+}
+_ELECTRICAL = ("voltage", "current", "resistance", "capacitance")
+
+
+def field_of(quantity: str) -> str:
+    """A key of FIELDS, or "" for any other quantity."""
+    key = field_key(quantity)
+    if key.endswith(_ELECTRICAL):
+        return "electricity"
+    return key if key in FIELDS else ""
