@@ -17,8 +17,9 @@ from typing import TypeVar
 import numpy as np
 
 from uncertainty.model.functions import Numbers
-from uncertainty.montecarlo.intervals import Cut, Interval, Window
-from uncertainty.montecarlo.statistics import Summary, Tally, ordered_valid
+from uncertainty.montecarlo.intervals import Cut, Interval, Window, pilot_of, tail_limits
+from uncertainty.montecarlo.statistics import Summary, Tally
+from uncertainty.montecarlo.tails import Tails, finite
 from uncertainty.montecarlo.trials import Trials
 from uncertainty.montecarlo.variates import Buffers
 
@@ -84,6 +85,8 @@ class Batches:
         self.trials, self.sizes, self.probability = trials, sizes, probability
         self.threads, self._report = threads, report
         self._progress = 0.0
+        self._drawn: list[list[Numbers]] = []
+        """The first batches, which were drawn for the pilots."""
         self._local = threading.local()
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="monte-carlo")
 
@@ -96,16 +99,18 @@ class Batches:
 
     def _outcomes(self, completion: Callable[[list[Tally]], float] | None) -> list[Outcome]:
         count = min(len(self.sizes), max(2, _PILOT_TRIALS // self.sizes[0] // len(self.trials.model.outputs)))
-        first = list(self._each(range(count), lambda ordered: [values.copy() for values in ordered]))
-        self.pilots = [np.sort(np.concatenate(batches)) for batches in zip(*first, strict=True)]
-        for output, pilot in enumerate(self.pilots):
-            if len(pilot) < _LEAST_VALID:
+        self._drawn = list(self._each(range(count), lambda outputs: [values.copy() for values in outputs]))
+        self.pilots = []
+        for output, batches in enumerate(zip(*self._drawn, strict=True)):
+            if sum(map(len, batches)) < _LEAST_VALID:
                 raise NoValidTrials(output)
+            self.pilots.append(pilot_of(np.concatenate(batches), self.probability, PILOT_SIGMAS))
+        self._limits = [tail_limits(pilot, self.probability, PILOT_SIGMAS) for pilot in self.pilots]
         outcomes = [Outcome(Tally(pilot, self.probability, len(self.sizes))) for pilot in self.pilots]
         tallies = [outcome.tally for outcome in outcomes]
 
         passes = [self._windows(0)] if completion else self._packed(self._windows(sum(self.sizes)))
-        filled = self._first_pass(first, tallies, passes[0], completion, 1 / len(passes))
+        filled = self._first_pass(tallies, passes[0], completion, 1 / len(passes))
         if filled:
             waiting = self._read(passes[0], outcomes) + list(chain.from_iterable(passes[1:]))
         else:
@@ -119,7 +124,6 @@ class Batches:
 
     def _first_pass(
         self,
-        first: list[list[Numbers]],
         tallies: list[Tally],
         windows: list[Window],
         completion: Callable[[list[Tally]], float] | None,
@@ -128,12 +132,13 @@ class Batches:
         """Adds up the tallies. Says whether the windows were filled too, or outgrew the memory."""
         filling = list(windows)
 
-        def digest(ordered: list[Numbers]) -> tuple[list[list[Cut]], list[Summary]]:
-            cuts = [window.cut(ordered[window.output]) for window in tuple(filling)]
-            return cuts, [tally.summarise(values) for tally, values in zip(tallies, ordered, strict=True)]
+        def digest(outputs: list[Numbers]) -> tuple[list[list[Cut]], list[Summary]]:
+            tails = self._tails(outputs)
+            cuts = [window.cut(tails[window.output]) for window in tuple(filling)]
+            return cuts, [tally.summarise(own) for tally, own in zip(tallies, tails, strict=True)]
 
-        with closing(self._each(range(len(first), len(self.sizes)), digest)) as rest:
-            for batch, (cuts, summaries) in enumerate(chain(map(digest, first), rest)):
+        with closing(self._each(range(len(self.sizes)), digest)) as digests:
+            for batch, (cuts, summaries) in enumerate(digests):
                 for tally, summary in zip(tallies, summaries, strict=True):
                     tally.add(summary, self.sizes[batch])
                 for window, own in zip(filling, cuts, strict=False):
@@ -153,14 +158,18 @@ class Batches:
         return bool(filling)
 
     def _fill(self, windows: list[Window], share: float) -> None:
+        def digest(outputs: list[Numbers]) -> list[list[Cut]]:
+            tails = self._tails(outputs)
+            return [window.cut(tails[window.output]) for window in windows]
+
         start = self._progress
-        batches = self._each(
-            range(len(self.sizes)), lambda ordered: [window.cut(ordered[window.output]) for window in windows]
-        )
-        for batch, cuts in enumerate(batches):
+        for batch, cuts in enumerate(self._each(range(len(self.sizes)), digest)):
             for window, own in zip(windows, cuts, strict=True):
                 window.add(own)
             self._advance(start + (1 - start) * share * batch / len(self.sizes))
+
+    def _tails(self, outputs: list[Numbers]) -> list[Tails]:
+        return [Tails(values, *limits) for values, limits in zip(outputs, self._limits, strict=True)]
 
     def _read(self, windows: list[Window], outcomes: list[Outcome]) -> list[Window]:
         """Passes the windows' intervals to the outcomes. Returns wider windows for those that missed."""
@@ -197,7 +206,7 @@ class Batches:
         return passes
 
     def _each(self, batches: Iterable[int], digest: Callable[[list[Numbers]], Done]) -> Generator[Done]:
-        """What `digest` makes of each batch's sorted outputs, in order. Threads work a little ahead."""
+        """What `digest` makes of each batch's finite outputs, in order. Threads work a little ahead."""
         if self.threads == 1:
             yield from (self._work(batch, self.sizes[batch], digest) for batch in batches)
             return
@@ -216,7 +225,9 @@ class Batches:
         if buffers is None or buffers.size != size:
             buffers = self._local.buffers = Buffers(size)
         with np.errstate(all="ignore"):
-            return digest([ordered_valid(values) for values in self.trials.outputs(batch, buffers)])
+            if batch < len(self._drawn):
+                return digest(self._drawn[batch])
+            return digest([finite(values) for values in self.trials.outputs(batch, buffers)])
 
     def _advance(self, progress: float) -> None:
         self._progress = max(self._progress, progress)

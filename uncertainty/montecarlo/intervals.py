@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uncertainty.model.functions import Numbers
+from uncertainty.montecarlo.tails import Tails
 
 Interval = tuple[float, float]
 
 _COMPARED_AT_ONCE = 2**18
+_GLANCE = 2**12
 
 
 def interval_ranks(count: int, probability: float) -> tuple[int, int]:
@@ -40,11 +42,13 @@ class Band:
     high: float
     cuts: list[Cut] = field(default_factory=list)
 
-    def cut(self, ordered: Numbers) -> Cut:
+    def cut(self, batch: Tails) -> Cut:
+        ordered, left_out = batch.holding(self.low, self.high)
         below, before_high = ordered.searchsorted((self.low, self.high)).tolist()
         after_low, after_high = ordered.searchsorted((self.low, self.high), side="right").tolist()
         before_high = max(before_high, after_low)
-        return Cut(below, after_low - below, ordered[after_low:before_high].copy(), after_high - before_high)
+        inside = ordered[after_low:before_high].copy()
+        return Cut(left_out + below, after_low - below, inside, after_high - before_high)
 
     def release(self, start: int, stop: int) -> Numbers | None:
         """The values of these ranks in the whole sample, or None if some lie outside. Empties the band."""
@@ -65,7 +69,7 @@ class Window:
     """The candidate intervals of one output whose ranks r lie in one of `parts` equal parts of their range."""
 
     def __init__(
-        self, output: int, part: int, parts: int, pilot: Numbers, probability: float, sigmas: float
+        self, output: int, part: int, parts: int, pilot: Tails, probability: float, sigmas: float
     ) -> None:
         self.output, self.part, self.parts = output, part, parts
         self.probability, self.sigmas = probability, sigmas
@@ -79,8 +83,8 @@ class Window:
             self.bands.append(Band(_quantile(pilot, low), _quantile(pilot, high)))
             self.fraction += min(high, 1) - max(low, 0)
 
-    def cut(self, ordered: Numbers) -> list[Cut]:
-        return [band.cut(ordered) for band in self.bands]
+    def cut(self, batch: Tails) -> list[Cut]:
+        return [band.cut(batch) for band in self.bands]
 
     def add(self, cuts: list[Cut]) -> None:
         for band, cut in zip(self.bands, cuts, strict=True):
@@ -108,13 +112,25 @@ class Window:
         ]
 
 
-def _widened(fraction: float, sigmas: float, pilot: Numbers) -> float:
+def tail_limits(pilot: Tails, probability: float, sigmas: float) -> Interval:
+    """The values between which no coverage interval is expected to end."""
+    lower, upper = Window(0, 0, 1, pilot, probability, sigmas).bands
+    return lower.high, upper.low
+
+
+def pilot_of(values: Numbers, probability: float, sigmas: float) -> Tails:
+    """Its own first few values say where its tails are."""
+    glance = Tails(values[:_GLANCE], math.inf, math.inf)
+    return Tails(values, *tail_limits(glance, probability, sigmas))
+
+
+def _widened(fraction: float, sigmas: float, pilot: Tails) -> float:
     """A quantile's fraction, moved by some standard deviations of the pilot's estimate of it."""
     size = len(pilot)
     return fraction + sigmas * (math.sqrt(abs(fraction * (1 - fraction)) / size) + 3 / size)
 
 
-def _quantile(pilot: Numbers, fraction: float) -> float:
+def _quantile(pilot: Tails, fraction: float) -> float:
     if 0 < fraction < 1:
-        return float(pilot[int(fraction * len(pilot))])
+        return pilot.at(int(fraction * len(pilot)))
     return -math.inf if fraction <= 0 else math.inf
