@@ -66,6 +66,7 @@ def read_members(data: bytes | str, unit: str, mark: DecimalMark | None = None) 
     read = _read(data, member_columns(unit), mark)
     _check_one_of(read.rows, "value", "deviation")
     for row in read.rows:
+        row["name"] = " ".join(row["name"].split())
         if "deviation" in row:
             row["value"] = denoised(row["nominal"] + row.pop("deviation"))
     return read

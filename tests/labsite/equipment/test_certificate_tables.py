@@ -63,10 +63,13 @@ def test_u_in_percent_is_relative_unless_the_quantity_is_a_percentage(standard, 
 
 
 def test_a_set_may_be_given_by_its_deviations(standard, browser):
-    reference, text = standard("g"), "name;nominal;deviation [mg];U [mg]\n200 g;200;-0.12;0.1"
+    reference, text = (
+        standard("g"),
+        "name;nominal;deviation [mg];U [mg]\n200\N{NO-BREAK SPACE}g;200;-0.12;0.1",
+    )
     browser.post(address(reference, "?kind=set"), ABOUT | {"members": text})
     (member,) = reference.certificates.get().members
-    assert (member["value"], member["expanded"]) == (199.99988, 0.0001)
+    assert (member["name"], member["value"], member["expanded"]) == ("200 g", 199.99988, 0.0001)
 
 
 @pytest.mark.parametrize(
