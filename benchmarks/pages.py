@@ -51,7 +51,7 @@ def fill(count: int) -> None:
         name = f"{WORDS[number % 10]} {WORDS[number // 10 % 10]} {number}"
         return {"name": name, "search_text": fold(name), **more}
 
-    certificate = Certificate.objects.filter(run__procedure="iso7500").get()
+    certificate = Certificate.objects.filter(run__procedure="iso7500").earliest("pk")
     run, entry = certificate.run, Entry.objects.first()
     assert entry
     customers = copies(Customer.objects.first(), map(named, range(count // 50)))

@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from pydantic_core import to_jsonable_python
 
+from certificates.content import CertificateContent
 from certificates.models import Adoption, Certificate
 from certificates.selectors import content_of
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
+from labsite.calibrations.runs.procedures import directions_of
 from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.equipment.models import Reference, ReferenceCertificate
@@ -22,33 +25,48 @@ _CARRIED_OVER = ("stated_drift", "stated_drift_percent", "temperature_coefficien
 
 
 def candidates_for(reference: Reference) -> list[Certificate]:
-    """The valid certificates for its serial number that it does not have yet."""
+    """The valid certificates for its serial number of which it does not have every section yet."""
     found = Certificate.objects.filter(
         status=Certificate.Status.VALID, search_text__contains=fold(reference.serial_number).strip()
     )
     return [
         certificate
         for certificate in found
-        if _same(certificate.serial_number, reference.serial_number) and not _has(reference, certificate)
+        if _same(certificate.serial_number, reference.serial_number)
+        and _adopted(reference, certificate).count() < len(certificate.run.sections())
     ]
 
 
-def reference_for(certificate: Certificate) -> Reference:
+def reference_for(certificate: Certificate, section: int | None = None) -> Reference:
     """The reference standard that is the certificate's instrument, or a new and unsaved one."""
-    content = content_of(certificate)
-    instrument = content.instrument
+    content = _section_of(certificate, section)
+    instrument, stage = content.instrument, content.stages[-1]
+    # One weight of a set, or one function of a meter, is a standard of its own. A direction is not.
+    own = certificate.run.section(stage.section)
+    is_a_part = len(certificate.run.sections()) > 1 and (own.instrument_range or not directions_of(own))
+    name = f"{instrument.name}, {own.instrument_range or own.heading}"[:200] if is_a_part else instrument.name
     for known in Reference.objects.filter(search_text__contains=fold(instrument.serial_number).strip()):
         others = [(known.maker, instrument.maker), (known.model, instrument.model)]
+        others += [(known.name, name)] if is_a_part else []
         if _same(known.serial_number, instrument.serial_number) and all(
             _same(*pair) for pair in others if all(pair)
         ):
             return known
-    identity = instrument.model_dump(include={"name", "maker", "model", "serial_number"})
-    stage = content.stages[-1]
-    return Reference(**identity, unit=stage.calibration.reference_unit(stage.certified))
+    identity = instrument.model_dump(include={"maker", "model", "serial_number"})
+    return Reference(**identity, name=name, unit=stage.calibration.reference_unit(stage.certified))
 
 
-def derived_entry(reference: Reference, certificate: Certificate) -> Derived:
+def _section_of(certificate: Certificate, section: int | None) -> CertificateContent:
+    sections = content_of(certificate).by_section()
+    if section is None and len(sections) == 1:
+        return sections[1]
+    if section not in sections:
+        message = _("Certificate {number} has several sections. Choose the one that the reference rests on.")
+        raise Refusal(message.format(number=certificate), code="required", field="section")
+    return sections[section]
+
+
+def derived_entry(reference: Reference, certificate: Certificate, section: int | None = None) -> Derived:
     """All that the certificate says of the reference, as it was left."""
     if not certificate.is_valid:
         message = _("Certificate {number} has been replaced or withdrawn, so no reference can rest on it.")
@@ -59,7 +77,7 @@ def derived_entry(reference: Reference, certificate: Certificate) -> Derived:
             message.format(number=certificate, serial=certificate.serial_number, reference=reference),
             code="other_instrument",
         )
-    content = content_of(certificate)
+    content = _section_of(certificate, section)
     stage = content.stages[-1]
     derived = stage.calibration.as_reference(stage.document, stage.result, stage.certified, reference.unit)
     figures = {"number": content.number, "issuer": content.lab.name, "calibrated_on": content.calibrated_on}
@@ -76,7 +94,12 @@ def suggestions_for(reference: Reference, certificate: Certificate, direction: s
 
 @trail.service
 def adopt_certificate(
-    *, actor: User, reference: Reference, certificate: Certificate, stated: Mapping[str, Any]
+    *,
+    actor: User,
+    reference: Reference,
+    certificate: Certificate,
+    stated: Mapping[str, Any],
+    section: int | None = None,
 ) -> ReferenceCertificate:
     """`stated` has the fields that cannot be derived, such as `valid_until`. A new reference is saved."""
     require(actor, Role.MANAGER)
@@ -85,8 +108,12 @@ def adopt_certificate(
         reference = Reference.objects.get(pk=reference.pk)
     else:
         save_reference(actor=actor, reference=reference)
-    figures = derived_entry(reference, certificate).figures
-    if _has(reference, certificate):
+    figures = derived_entry(reference, certificate, section).figures
+    if (
+        _adopted(reference, certificate)
+        .filter(direction=figures.get("direction", stated.get("direction", "")))
+        .exists()
+    ):
         message = _("{reference} already has certificate {number}.")
         raise Conflict(message.format(reference=reference, number=certificate), code="duplicate")
     _void_replaced(actor, reference, certificate)
@@ -106,8 +133,8 @@ def _void_replaced(actor: User, reference: Reference, replacement: Certificate) 
         earlier = Certificate.objects.filter(replaced_by=earlier).first()
 
 
-def _has(reference: Reference, certificate: Certificate) -> bool:
-    return reference.certificates.filter(is_void=False, adoption__certificate=certificate).exists()
+def _adopted(reference: Reference, certificate: Certificate) -> QuerySet[ReferenceCertificate]:
+    return reference.certificates.filter(is_void=False, adoption__certificate=certificate)
 
 
 def _same(first: str, second: str) -> bool:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
+from certificates.outcomes import within
 from labsite.calibrations.calculation import StageCalculation
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.rounding import shortest_decimal
@@ -13,30 +14,72 @@ from uncertainty.stated.listing import stated_figures
 _MOST_RESULTS_LISTED = 25
 
 Facts = Sequence[tuple[Message, Any]]
-Settings = tuple[Mapping[str, Any], Mapping[str, Any]]
-"""Those of the old run and of the new."""
+Settings = Mapping[str, Any]
 
 
 def changes_between(
-    old: CertificateContent, new: CertificateContent, settings: Settings = ({}, {})
+    old: CertificateContent,
+    new: CertificateContent,
+    settings: tuple[Mapping[int, Settings], Mapping[int, Settings]] = ({}, {}),
 ) -> list[Message]:
-    changes = [*_differences(_particulars(old), _particulars(new)), *_reference_changes(old, new)]
+    """`settings` are those of the old run and of the new, by section."""
+    changes = list(_differences(_particulars(old), _particulars(new)))
     if old.lab.wording != new.lab.wording or old.capabilities != new.capabilities:
         changes.append(say("The laboratory's wording or accredited scope has changed."))
+    before, after = old.by_section(), new.by_section()
+    added_or_removed = []
+    results: list[Message] = []
+    for number in sorted(before | after):
+        heading = _heading(after.get(number) or before[number])
+        if number not in before:
+            added_or_removed.append(say("The section “{heading}” was added.", heading=heading))
+        elif number not in after:
+            added_or_removed.append(say("The section “{heading}” was removed.", heading=heading))
+        else:
+            given = settings[0].get(number, {}), settings[1].get(number, {})
+            found = _section_changes(before[number], after[number], given)
+            for gathered, sentences in zip((changes, results), found, strict=True):
+                gathered += (within(heading, each) if len(before | after) > 1 else each for each in sentences)
+    return changes + (added_or_removed + _first_ones(results) or [say("The stated results are unchanged.")])
+
+
+def _heading(content: CertificateContent) -> Message:
+    return content.sections[0].heading if content.sections else content.method
+
+
+def _section_changes(
+    old: CertificateContent, new: CertificateContent, settings: tuple[Settings, Settings]
+) -> tuple[list[Message], list[Message]]:
+    """Those of its records, and those of its results."""
+    changes = [*_differences(_section(old), _section(new)), *_reference_changes(old, new)]
     before, after = ({stage.stage: stage for stage in content.stages} for content in (old, new))
-    changes += [
-        change
-        for name in before
-        if name in after
-        for change in _data_changes(before[name], after[name], settings)
-    ]
+    for name in before:
+        if name in after:
+            changes += _data_changes(before[name], after[name], settings)
     results = list(_differences(_results(old, after), _results(new, before)))
     if before.keys() != after.keys():
         added = len(after) > len(before)
         results.insert(
             0, say("Results as left were added.") if added else say("Results as left were removed.")
         )
-    return changes + (_first_ones(results) or [say("The stated results are unchanged.")])
+    return changes, results
+
+
+def _section(content: CertificateContent) -> Facts:
+    section = next(iter(content.sections), None)
+    facts: list[tuple[Message, Any]] = [
+        (say("Method"), content.method),
+        (say("Version of the procedure"), content.procedure_version),
+        (say("Heading"), section and say("“{text}”", text=section.heading)),
+    ]
+    if section and (named := section.instrument_range):
+        facts += [
+            (say("Range of the item"), named.name),
+            (say("Unit of the range"), named.unit),
+            (say("Capacity of the range"), named.capacity),
+            (say("Resolution of the range"), named.resolution),
+        ]
+    return facts
 
 
 def _differences(old: Facts, new: Facts) -> Iterator[Message]:
@@ -83,11 +126,11 @@ def _particulars(content: CertificateContent) -> Facts:
         (say("Capacity of the item"), instrument.capacity),
         (say("Resolution of the item"), instrument.resolution),
         (say("Calibration interval in months"), instrument.interval_months),
+        (say("Order number"), content.order_number),
+        (say("Annex with the calculation"), say("Yes") if content.with_annex else say("No")),
         (say("Place of calibration"), content.place),
         (say("Date of receipt"), content.received_on),
         (say("Date of calibration"), content.calibrated_on),
-        (say("Method"), content.method),
-        (say("Version of the procedure"), content.procedure_version),
         (say("Temperature at the start [°C]"), conditions.temperature_start),
         (say("Temperature at the end [°C]"), conditions.temperature_end),
         (say("Relative humidity [%]"), conditions.humidity),
@@ -108,7 +151,12 @@ def _address(party: LabContent | CustomerContent) -> str:
 
 
 def _reference_changes(old: CertificateContent, new: CertificateContent) -> Iterator[Message]:
-    for was, now in zip(old.references, new.references, strict=True):
+    before, after = ({each.role: each for each in content.references} for content in (old, new))
+    for role in before | after:
+        was, now = before.get(role), after.get(role)
+        if not (was and now):
+            yield from _differences(*(_reference(each, each.name)[:1] if each else [] for each in (was, now)))
+            continue
         yield from _differences(_reference(was, now.name), _reference(now, now.name))
         if was.data.model_copy(update={"name": now.data.name}) != now.data:
             yield say(
@@ -129,12 +177,17 @@ def _reference(reference: ReferenceContent, name: str) -> Facts:
     ]
 
 
-def _data_changes(old: StageCalculation, new: StageCalculation, settings: Settings) -> Iterator[Message]:
+def _data_changes(
+    old: StageCalculation, new: StageCalculation, settings: tuple[Settings, Settings]
+) -> Iterator[Message]:
     changed = {key for key in old.document | new.document if old.document.get(key) != new.document.get(key)}
-    readings = {"readings", new.calibration.column_key}
+    places = {"readings", new.calibration.column_key}
+    for stage, given in zip((old, new), settings, strict=True):
+        keys = stage.calibration.table_keys(given) if given else []
+        places |= {stage.calibration.table(given, key=key).place for key in keys}
+    readings = {place.partition(".")[0] for place in places}
     as_left = new.stage == "as_left"
-    of_parts = [[part["readings"] for part in stage.document.get("parts", ())] for stage in (old, new)]
-    if changed & readings or of_parts[0] != of_parts[1]:
+    if any(_at(old.document, place) != _at(new.document, place) for place in places):
         yield say("The readings as left have changed.") if as_left else say("The readings have changed.")
     if as_left:
         return
@@ -143,6 +196,15 @@ def _data_changes(old: StageCalculation, new: StageCalculation, settings: Settin
     # The particulars name a change of the reference or of the temperature.
     if changed - {*readings, *settings[0], *settings[1], "reference", "temperature"}:
         yield say("Inputs or settings of the calculation have changed.")
+
+
+def _at(document: Any, path: str) -> Any:
+    for key in path.split("."):
+        entries = (
+            {str(at): entry for at, entry in enumerate(document)} if isinstance(document, list) else document
+        )
+        document = entries.get(key) if isinstance(entries, dict) else None
+    return document
 
 
 def _settings(stage: StageCalculation, given: Mapping[str, Any]) -> Facts:

@@ -1,7 +1,7 @@
 """All that a certificate says, frozen when it is issued. The PDF and XML are made from this alone."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from labsite.calibrations.calculation import StageCalculation
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
@@ -9,6 +9,9 @@ from uncertainty.messages import Message
 from uncertainty.results.base import Record
 
 Language = Literal["en", "tr", "both"]
+
+# Two directions may share a certificate, which is then cited once.
+_NOT_CITED: Any = {"section": True, "role": True, "data": set(ReferenceData.model_fields) - {"iso376_class"}}
 
 
 class LabContent(Record):
@@ -49,7 +52,23 @@ class InstrumentContent(Record):
     """Only where the customer agreed to one."""
 
 
+class RangeContent(Record):
+    name: str
+    unit: str = ""
+    capacity: float | None = None
+    resolution: float | None = None
+
+
+class SectionContent(Record):
+    number: int
+    heading: Message
+    method: Message
+    procedure_version: int | None = None
+    instrument_range: RangeContent | None = None
+
+
 class ReferenceContent(Record):
+    section: int = 1
     role: str
     name: str
     maker: str = ""
@@ -112,5 +131,29 @@ class CertificateContent(Record):
     self_approved: bool = False
     keep_gum_reason: str = ""
     replaces: Replacement | None = None
+    sections: list[SectionContent] = []
+    """Empty where the only section has no title and no range. `method` and its version are the first's."""
     stages: list[StageCalculation]
-    """As found, then as left where the item was adjusted."""
+    """Section by section: as found, then as left where the item was adjusted."""
+
+    def by_section(self) -> dict[int, "CertificateContent"]:
+        """Each section as if it were the only one. Its range's figures stand in for the item's."""
+        return {section.number: self._narrowed(section) for section in self.sections} or {1: self}
+
+    def _narrowed(self, section: SectionContent) -> "CertificateContent":
+        figures = section.instrument_range.model_dump(exclude={"name"}) if section.instrument_range else {}
+        own = {
+            "sections": [section],
+            "method": section.method,
+            "procedure_version": section.procedure_version,
+            "instrument": self.instrument.model_copy(update=figures),
+            "references": [each for each in self.references if each.section == section.number],
+            "stages": [stage for stage in self.stages if stage.section == section.number],
+        }
+        return self.model_copy(update=own)
+
+    @property
+    def distinct_references(self) -> list[ReferenceContent]:
+        """Each certificate of a reference once, however many sections and roles used it."""
+        found = {each.model_dump_json(exclude=_NOT_CITED): each for each in self.references}
+        return list(found.values())

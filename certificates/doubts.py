@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from django.utils.translation import gettext as _
 
+from certificates.outcomes import with_headings
 from certificates.review import Review
 from labsite.calibrations.runs.summary import summarise_run
 from labsite.common.errors import in_words
@@ -23,8 +24,9 @@ def public_address(site_url: str) -> str:
 
 
 def _of_the_result(review: Review) -> Iterator[str]:
-    for stage in review.content.stages:
-        yield from map(in_words, stage.calibration.doubts(stage.result))
+    stages = review.content.stages
+    doubts = ((stage.section, doubt) for stage in stages for doubt in stage.calibration.doubts(stage.result))
+    yield from map(in_words, with_headings(review.content.sections, doubts))
     for summary in summarise_run(review.run):
         yield from (mark.message for mark in summary.outliers)
 

@@ -3,6 +3,7 @@
 import json
 
 from certificates.content import CertificateContent
+from labsite.calibrations.calculation import StageCalculation
 from labsite.common.digests import digest_of_bytes
 
 DCC_NAME = "certificate.xml"
@@ -25,12 +26,17 @@ def enclosures(
 def calculation_documents(content: CertificateContent) -> dict[str, bytes]:
     """By file name. `labsite evaluate` takes each as it is."""
     return {
-        document_name(content, stage.stage): json.dumps(
+        document_name(content, stage): json.dumps(
             stage.document, ensure_ascii=False, separators=(",", ":"), allow_nan=False
         ).encode()
         for stage in content.stages
     }
 
 
-def document_name(content: CertificateContent, stage: str) -> str:
-    return f"calculation-{stage.replace('_', '-')}.json" if len(content.stages) > 1 else "calculation.json"
+def document_name(content: CertificateContent, stage: StageCalculation) -> str:
+    words = ["calculation"]
+    if len(content.sections) > 1:
+        words.append(f"section-{stage.section}")
+    if sum(other.section == stage.section for other in content.stages) > 1:
+        words.append(stage.stage.replace("_", "-"))
+    return "-".join(words) + ".json"

@@ -8,7 +8,7 @@ import segno
 from django.utils.safestring import SafeString, mark_safe
 
 from certificates.content import CertificateContent
-from labsite.calibrations.presentation.stated import StatementView
+from certificates.outcomes import outcomes_of, with_headings
 from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
 from uncertainty.messages import Message
@@ -24,10 +24,12 @@ def certificate_pdf(
     """An unsealed PDF/A-3 in the content's language. Without a number it is marked as a draft."""
     lines = [line for stage in content.stages for line in stage.certified.all_lines]
     wording = content.lab.wording
-    stages = [(stage.stage, StatementView(stage.statement())) for stage in content.stages]
-    notes = {str(note): note for _stage, stated in stages for note in stated.headline_notes}
+    outcomes = outcomes_of(content)
+    notes = {str(note): note for outcome in outcomes for note in outcome.stated.headline_notes}
     context = {
-        "stages": stages,
+        "outcomes": outcomes,
+        "methods_differ": len({(str(each.method), each.procedure_version) for each in content.sections}) > 1,
+        "only_ranges": content.sections and all(each.instrument_range for each in content.sections),
         "outcome_notes": list(notes.values()),
         "accredited": any(line.accredited for line in lines),
         "all_accredited": all(line.accredited for line in lines),
@@ -65,5 +67,10 @@ def _render(
 
 
 def _distinct_notices(content: CertificateContent) -> list[Message]:
-    notices = {str(notice): notice for stage in content.stages for notice in stage.certified.notices}
-    return [notice for notice in notices.values() if notice not in content.deviations]
+    notices = (
+        (stage.section, notice)
+        for stage in content.stages
+        for notice in stage.certified.notices
+        if notice not in stage.deviations
+    )
+    return [notice for notice in with_headings(content.sections, notices) if notice not in content.deviations]

@@ -12,15 +12,18 @@ from django.utils.translation import gettext as _
 import uncertainty
 from certificates.changes import result_changes
 from certificates.content import CertificateContent
+from certificates.outcomes import with_headings
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.evaluation import compose_document, seed_of
-from labsite.calibrations.runs.readings import stages_of
+from labsite.calibrations.runs.places import anchor_of
+from labsite.calibrations.runs.readings import all_stages
 from labsite.common.errors import in_words
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.corrections import CORRECTIONS, Correction, Stage
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import InstrumentData
+from uncertainty.messages import Message
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
 _RESULT_TOLERANCE = 1e-8
@@ -52,16 +55,18 @@ class Recomputation:
     content: CertificateContent
     frozen_stages: bytes
     _found: dict[Correction, None] = field(default_factory=dict)
-    _obstacles: list[str] = field(default_factory=list)
+    _obstacles: list[tuple[int, Message]] = field(default_factory=list)
     _today: dict[int, StageCalculation] = field(default_factory=dict)
 
     def reading_faults(self, run: Run) -> Iterator[str]:
         """Whether the run's readings and settings, with the frozen references, give the frozen documents."""
-        if [str(stage) for stage in stages_of(run)] != [stage.stage for stage in self.content.stages]:
-            yield _("The run's readings as left were added or removed.")
+        stored = [(section.number, str(stage)) for section, stage in all_stages(run)]
+        if stored != [(stage.section, stage.stage) for stage in self.content.stages]:
+            yield _("Sections of the run, or its readings as left, were added or removed.")
         for index, stage in enumerate(self.content.stages):
-            records = self._records(run, stage)
-            document = compose_document(run, stage.stage, records)
+            section = run.section(stage.section)
+            records = self._records(section, stage)
+            document = compose_document(section, stage.stage, records)
             issued, now = {"document": stage.document}, {"document": document}
             found = list(differences(issued, now, relative=_DOCUMENT_TOLERANCE))
             faults = self._unexplained(stage, found, issued, now)
@@ -69,7 +74,9 @@ class Recomputation:
                 message = _(
                     "The stored readings give {now} at {place}, where the frozen document has {frozen}."
                 )
-                yield message.format(place=f"{stage.stage}.{path}", now=value, frozen=frozen)
+                yield message.format(
+                    place=f"{anchor_of(stage.section, stage.stage)}.{path}", now=value, frozen=frozen
+                )
             if found and not faults:
                 self._today[index] = self._calculated(stage, document)
             self._note_obstacles(stage, records)
@@ -92,25 +99,32 @@ class Recomputation:
                 self._unexplained(stage, list(found), stored, now), _MOST_NAMED
             ):
                 message = _("Computed again, {place} is {now}, and not {frozen} as issued.")
-                yield message.format(place=f"{stage.stage}.{path}", now=value, frozen=frozen)
+                yield message.format(
+                    place=f"{anchor_of(stage.section, stage.stage)}.{path}", now=value, frozen=frozen
+                )
             self._today.setdefault(index, again)
 
     @property
     def corrected(self) -> Corrected | None:
         if not self._found:
             return None
-        moved = (result_changes(self.content.stages[index], now) for index, now in self._today.items())
-        changes = [in_words(change) for changes in moved for change in changes]
-        return Corrected(list(self._found), list(dict.fromkeys([*self._obstacles, *changes])))
+        moved = [
+            (now.section, change)
+            for index, now in self._today.items()
+            for change in result_changes(self.content.stages[index], now)
+        ]
+        changes = with_headings(self.content.sections, [*self._obstacles, *moved])
+        return Corrected(list(self._found), [in_words(change) for change in changes])
 
-    def _records(self, run: Run, stage: StageCalculation) -> Records:
+    def _records(self, section: Section, stage: StageCalculation) -> Records:
+        content = self.content.by_section()[stage.section]
         return Records(
-            run.settings,
-            {reference.role: reference.data for reference in self.content.references},
-            instrument=InstrumentData.model_validate(self.content.instrument, from_attributes=True),
-            temperatures=run.temperatures,
-            seed=seed_of(run),
-            statement=run.budget_version.default_statement if run.budget_version else "",
+            section.settings,
+            {reference.role: reference.data for reference in content.references},
+            instrument=InstrumentData.model_validate(content.instrument, from_attributes=True),
+            temperatures=section.run.temperatures,
+            seed=seed_of(section),
+            statement=section.budget_version.default_statement if section.budget_version else "",
             minimum_r=(stage.document.get("fit") or {}).get("minimum_r", 0.0),
         )
 
@@ -142,7 +156,7 @@ class Recomputation:
         for obstacle in stage.calibration.obstacles(records, stage.result) if by_code else ():
             if obstacle.code in by_code:
                 self._found[by_code[obstacle.code]] = None
-                self._obstacles.append(in_words(obstacle))
+                self._obstacles.append((stage.section, obstacle))
 
 
 def differences(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,11 +14,14 @@ from certificates.content import (
     CustomerContent,
     InstrumentContent,
     LabContent,
+    RangeContent,
     ReferenceContent,
     Replacement,
+    SectionContent,
 )
 from certificates.glyphs import missing_glyphs
 from certificates.models import Certificate
+from certificates.outcomes import with_headings
 from certificates.selectors import content_of, picture_address
 from certificates.traceability import lapsed_sources, source_of
 from labsite import __version__
@@ -25,7 +29,7 @@ from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
-from labsite.calibrations.runs.procedures import reference_roles
+from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.selectors import scope_in_force
@@ -63,14 +67,14 @@ def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = 
         raise Refusal(message, field="keep_gum_reason")
     if language and language not in CertificateLanguage.values:
         raise Refusal(_("Choose English, Turkish or both."), field="language")
-    references = used_references(run)
+    references = [used for section in run.sections() for used in used_references(section)]
     content = _content(run, references, reason, language or run.language)
     if original := original_of(run):
         replacement = Replacement(
             number=original.number,
             issued_on=timezone.localdate(original.issued_at),
             reason=run.replacement_reason,
-            changes=changes_between(content_of(original), content, (original.run.settings, run.settings)),
+            changes=changes_between(content_of(original), content, (_settings(original.run), _settings(run))),
         )
         content = content.model_copy(update={"replaces": replacement})
     records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
@@ -91,14 +95,19 @@ def original_of(run: Run) -> Certificate | None:
 
 def chain_obstacles(run: Run) -> Iterator[Conflict]:
     """A reference's certificate that this lab issued holds only while it, and all above it, stand."""
-    directions = {role.key: role.direction for role in reference_roles(run)}
-    for link in run.references.select_related("reference"):
+    loaded = {
+        (link.reference, role.direction): None
+        for section in run.sections()
+        for role in reference_roles(section)
+        if (link := reference_links(section).get(role.key))
+    }
+    for reference, direction in loaded:
         # The certificate before the latest gives the drift.
-        for own in link.reference.certificates_by(run.calibrated_on, directions.get(link.role, ""))[:2]:
+        for own in reference.certificates_by(run.calibrated_on, direction)[:2]:
             source = source_of(own)
             if source is None:
                 continue
-            names = {"reference": link.reference, "number": source.number}
+            names = {"reference": reference, "number": source.number}
             if not source.is_valid:
                 message = _(
                     "Certificate {number} of {reference} has been replaced or withdrawn. "
@@ -135,7 +144,7 @@ def _file_obstacles(content: CertificateContent) -> Iterator[Conflict]:
 
 
 def _content(run: Run, references: list[UsedReference], reason: str, language: str) -> CertificateContent:
-    stages = calculations(run, keep_gum=bool(reason))
+    stages, sections = calculations(run, keep_gum=bool(reason)), _sections(run)
     return CertificateContent(
         software=f"Labsite {__version__}",
         language=language,
@@ -151,13 +160,35 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         calibrated_on=run.calibrated_on,
         method=run.calibration.method,
         procedure_version=run.budget_version.number if run.budget_version else None,
-        deviations=_deviations(run, stages),
+        deviations=_deviations(run, sections, stages),
         conditions=Conditions.model_validate(run, from_attributes=True),
         remarks=run.remarks,
         measured_by=str(run.measured_by),
         keep_gum_reason=reason if _needs_a_reason(stages) else "",
+        sections=sections,
         stages=stages,
     )
+
+
+def _sections(run: Run) -> list[SectionContent]:
+    sections = run.sections()
+    if len(sections) == 1 and not (run.section_title or run.instrument_range):
+        return []
+    return [
+        SectionContent(
+            number=section.number,
+            heading=section.heading,
+            method=section.calibration.method,
+            procedure_version=section.budget_version.number if section.budget_version else None,
+            instrument_range=section.instrument_range
+            and RangeContent.model_validate(section.instrument_range, from_attributes=True),
+        )
+        for section in sections
+    ]
+
+
+def _settings(run: Run) -> dict[int, dict[str, Any]]:
+    return {section.number: section.settings for section in run.sections()}
 
 
 def _lines(stages: list[StageCalculation]) -> list[CertifiedLine]:
@@ -183,6 +214,7 @@ def _lab(lab: Lab) -> LabContent:
 def _reference(used: UsedReference) -> ReferenceContent:
     reference, certificate = used.reference, used.certificate
     return ReferenceContent(
+        section=used.section,
         role=used.role.key,
         name=reference.name,
         maker=reference.maker,
@@ -196,9 +228,7 @@ def _reference(used: UsedReference) -> ReferenceContent:
     )
 
 
-def _deviations(run: Run, stages: list[StageCalculation]) -> list[Message]:
-    found = [
-        deviation for stage in stages for deviation in (*stage.result.deviations, *stage.certified.deviations)
-    ]
+def _deviations(run: Run, sections: list[SectionContent], stages: list[StageCalculation]) -> list[Message]:
+    found = with_headings(sections, ((stage.section, each) for stage in stages for each in stage.deviations))
     stated = [verbatim(line.strip()) for line in run.deviations.splitlines() if line.strip()]
     return list({str(deviation): deviation for deviation in found + stated}.values())

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from certificates.content import ReferenceContent
+from certificates.content import CertificateContent, ReferenceContent
 from certificates.models import Certificate, Link
 from certificates.selectors import particulars_of
 from labsite.equipment.models import Reference, ReferenceCertificate
@@ -49,13 +49,20 @@ def chain_of(certificate: Certificate) -> list[ChainStep]:
 def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[ChainStep]:
     seen.add(certificate.pk)
     content = particulars_of(certificate)
-    links = {link.role: link for link in certificate.links.select_related("reference_certificate")}
-    for stated in content.references:
-        link = links[stated.role]
+    links = _stated_links(certificate, content).items()
+    # Sections may share a reference's certificate.
+    for link, stated in {link.reference_certificate_id: (link, stated) for link, stated in links}.values():
         source = source_of(link.reference_certificate)
         yield ChainStep(depth, stated, content.calibrated_on, link, source)
         if source and source.pk not in seen:
             yield from _steps(source, depth + 1, seen)
+
+
+def _stated_links(certificate: Certificate, content: CertificateContent) -> dict[Link, ReferenceContent]:
+    """A link was made for each reference, in the same order."""
+    return dict(
+        zip(certificate.links.select_related("reference_certificate"), content.references, strict=True)
+    )
 
 
 def lapsed_sources(certificate: Certificate) -> list[Certificate]:
@@ -75,8 +82,8 @@ def _may_load(link: Link, direction: str) -> bool:
     """By what was issued: an entry that got its direction later may have served both until then."""
     if not direction:
         return True
-    used = (stated for stated in particulars_of(link.certificate).references if stated.role == link.role)
-    return any(stated.data.direction in ("", direction) for stated in used)
+    stated = _stated_links(link.certificate, particulars_of(link.certificate))[link]
+    return stated.data.direction in ("", direction)
 
 
 def resting_on(certificate: Certificate) -> list[Affected]:

@@ -114,6 +114,7 @@ def _trail_faults(certificate: Certificate) -> Iterator[str]:
     records += [
         *certificate.links.all(),
         *certificate.adoptions.all(),
+        *run.further_sections.all(),
         *run.references.all(),
         *run.batches.all(),
     ]

@@ -50,6 +50,32 @@ def example_run(key="iso7500", *, with_readings=True, **details):
     return add_run(key, **people, with_readings=with_readings, **details)
 
 
+def machine_run(**details):
+    """A draft of the 100 kN machine: tension and compression, each in two parts."""
+    from labsite.example.machine import add_machine_run
+
+    return add_machine_run(technician=person(Role.TECHNICIAN), manager=person(Role.MANAGER), **details)
+
+
+def with_section(run, key, *, with_readings=True, **fields):
+    """Adds one of the library's example runs as a section, with new references."""
+    from labsite.calibrations.models import FurtherSection
+    from labsite.calibrations.runs import procedures, readings, recording, sections
+
+    like = example_run(key)
+    fields = {"settings": like.settings, **fields}
+    section = FurtherSection(run=run, procedure=like.procedure, budget_version=like.budget_version, **fields)
+    references = {role: link.reference for role, link in procedures.reference_links(like).items()}
+    sections.add_section(actor=run.measured_by, section=section, references=references)
+    if with_readings:
+        table = readings.current_table(like, "as_found")
+        recording.add_readings(
+            actor=run.measured_by, run=run, section=section.number, stage="as_found", table=table
+        )
+    run.refresh_from_db()
+    return section
+
+
 def submitted_run(key="iso7500", **details):
     """Waiting for review, with its simulation done and its budget version approved."""
     from labsite.example.records import submit

@@ -32,8 +32,8 @@ WRITES = {
     READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
-        run-repeat run-section-edit run-section-remove instrument-range-create instrument-range-edit
-        api:run-repeat api:run-section-detail api:run-section-remove
+        run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
+        api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove
         api:instrument-range-list api:instrument-range-detail
         budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
         budget-move-on
@@ -57,7 +57,7 @@ READS = """home person-list person-detail audit-list audit-entry lab-detail lab-
     certificate-check api:index api:schema api:docs api:procedure-list api:run-columns api:run-file-list api:run-file
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
-    api:job-detail api:run-section-list api:nowhere"""
+    api:job-detail api:nowhere"""
 READ_ONLY = set(READS.split())
 
 

@@ -11,6 +11,7 @@ from lxml import etree
 from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
 from certificates.digital.markup import Child, Element, Text, Writer, dcc, optional, printable
 from certificates.digital.results import measurement_result, non_si_statements, software
+from certificates.outcomes import outcomes_of
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 
@@ -22,8 +23,8 @@ _COUNTRY = re.compile("[A-Z]{2}")
 def dcc_xml(content: CertificateContent) -> bytes:
     """The XML of an issued certificate. DocumentError where the lab's country cannot be stated."""
     writer = Writer(["en", "tr"] if content.language == "both" else [content.language])
-    references = [_reference(writer, reference) for reference in content.references]
-    results = [measurement_result(writer, content, stage) for stage in content.stages]
+    references = [_reference(writer, reference) for reference in content.distinct_references]
+    results = [measurement_result(writer, outcome) for outcome in outcomes_of(content)]
     root = dcc(
         "digitalCalibrationCertificate",
         _administrative_data(writer, content, results),

@@ -21,11 +21,14 @@ Json = dict[str, Any]
 
 
 def iea43_json(content: CertificateContent) -> Json | None:
-    """None for any other certificate. The format holds one result: after an adjustment, that as left."""
+    """The format holds one result: after an adjustment, that as left. None unless just one section has it."""
+    sections = [each for each in content.by_section().values() if _is_of_a_cup_anemometer(each.stages[-1])]
+    if len(sections) != 1:
+        return None
+    content = sections[0]
     stage = content.stages[-1]
     result = stage.result
-    layout = (stage.document.get("calibration") or {}).get("layout")
-    if layout != "cup_anemometer" or not isinstance(result, BudgetResult) or result.fit is None:
+    if not isinstance(result, BudgetResult) or result.fit is None:
         return None
     instrument, lab = content.instrument, content.lab
     mounting = result.points[0].inputs[MOUNTING_DIAMETER]
@@ -54,6 +57,10 @@ def iea43_json(content: CertificateContent) -> Json | None:
         # A replacement has a number of its own, and the notes name the original.
         "revision": "0",
     }
+
+
+def _is_of_a_cup_anemometer(stage: StageCalculation) -> bool:
+    return bool((stage.document.get("calibration") or {}).get("layout") == "cup_anemometer")
 
 
 def _language(content: CertificateContent) -> str:

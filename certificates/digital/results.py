@@ -12,20 +12,21 @@ from certificates.digital.certified import summary_verdict
 from certificates.digital.dsi import NON_SI, dsi_unit
 from certificates.digital.markup import Element, Text, Writer, dcc, real
 from certificates.digital.tables import table_result
-from labsite.calibrations.calculation import StageCalculation
-from uncertainty.messages import say
+from certificates.outcomes import Outcome, within
+from uncertainty.messages import Message, say, verbatim
+from uncertainty.stated.digits import exact
+from uncertainty.stated.tables import quantity
 
 _RELEASE = re.compile(r"\d{1,3}(\.\d{1,3}){0,3}")
 
 
-def measurement_result(writer: Writer, content: CertificateContent, stage: StageCalculation) -> Element:
+def measurement_result(writer: Writer, outcome: Outcome) -> Element:
+    content, stage = outcome.content, outcome.calculation
     writer = replace(writer, units_are_labels=stage.document.get("check_units") is False)
-    name, conditions = _("Results"), list(_conditions(writer, content.conditions))
-    if len(content.stages) > 1:
-        is_before = stage.stage == "as_found"
-        name = _("As found") if is_before else _("As left")
-        status = dcc("status", "beforeAdjustment" if is_before else "afterAdjustment")
-        conditions.append(_in_words(writer, _("Adjustment"), name, status))
+    conditions = list(_conditions(writer, content.conditions))
+    if outcome.stage:
+        status = dcc("status", "beforeAdjustment" if stage.stage == "as_found" else "afterAdjustment")
+        conditions.append(_in_words(writer, _("Adjustment"), outcome.stage, status))
     if not conditions:
         conditions.append(_in_words(writer, _("Ambient conditions"), _("Not recorded")))
     statement = stage.statement()
@@ -33,14 +34,28 @@ def measurement_result(writer: Writer, content: CertificateContent, stage: Stage
     headline = [summary.subject, summary.line.statement if summary.line else None, summary.remark]
     return writer.named(
         "measurementResult",
-        name,
-        writer.text("description", *filter(None, headline), *stage.certified.notices),
+        outcome.title or _("Results"),
+        writer.text("description", *filter(None, headline), *_particulars(outcome), *stage.certified.notices),
         dcc("usedMethods", _method(writer, content)),
         dcc("usedSoftware", software(writer, content)),
         dcc("influenceConditions", *conditions),
         dcc("results", *(table_result(writer, table) for table in statement.tables)),
         None if verdict is None else dcc("measurementMetaData", verdict),
     )
+
+
+def _particulars(outcome: Outcome) -> Iterator[Message]:
+    """A section's range, and which of the certificate's references it used."""
+    if outcome.section is None:
+        return
+    if named := outcome.section.instrument_range:
+        yield within(say("Range of the item"), verbatim(named.name))
+        for label, figure in ((say("Capacity"), named.capacity), (say("Resolution"), named.resolution)):
+            if figure:
+                yield within(label, quantity(exact(figure), named.unit))
+    for each in outcome.content.distinct_references:
+        cited = f"{each.name} ({each.serial_number}), {each.certificate_number}"
+        yield within(say("Reference standard"), verbatim(cited))
 
 
 def software(writer: Writer, content: CertificateContent) -> Element:

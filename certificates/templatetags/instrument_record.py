@@ -1,5 +1,6 @@
 """What the pages of instruments and runs show of certificates."""
 
+from datetime import date
 from typing import Any
 
 from django import template
@@ -7,28 +8,56 @@ from django import template
 from certificates.models import Certificate
 from certificates.review import chain_obstacles
 from certificates.selectors import frozen_stages
-from labsite.calibrations.models import Run
+from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.presentation.charts.history import history_chart
+from labsite.calibrations.runs.procedures import directions_of
 from labsite.common.errors import Conflict
+from labsite.common.search import fold
 from labsite.equipment.models import Instrument
+from uncertainty.messages import Message
 
 register = template.Library()
 
 _MOST_RUNS = 20
+
+History = list[tuple[date, StageCalculation]]
 
 
 @register.inclusion_tag("certificates/instrument_record.html")
 def instrument_record(instrument: Instrument) -> dict[str, Any]:
     """Its runs and certificates, and its error over the years as it was found."""
     runs = instrument.runs.select_related("certificate", "budget_version", "measured_by")
-    valid = Certificate.objects.filter(run__instrument=instrument, status=Certificate.Status.VALID)
-    latest = valid.select_related("run__frozen").order_by("-calibrated_on")[:_MOST_RUNS]
-    series = [(found.calibrated_on, frozen_stages(found)[0].certified) for found in latest.iterator(1)]
     return {
         "instrument": instrument,
         "runs": runs.order_by("-calibrated_on", "-pk")[:_MOST_RUNS],
-        "chart": history_chart(series),
+        "charts": [(heading, history_chart(history)) for heading, history in histories(instrument)],
     }
+
+
+def histories(instrument: Instrument) -> list[tuple[Message, History]]:
+    """Its results as found, like with like, each under the heading that it last had."""
+    valid = Certificate.objects.filter(run__instrument=instrument, status=Certificate.Status.VALID)
+    latest = valid.select_related("run__frozen").order_by("-calibrated_on", "-pk")[:_MOST_RUNS]
+    found: dict[tuple[Any, ...], tuple[Message, History]] = {}
+    for certificate in latest.iterator(1):
+        for stage in frozen_stages(certificate):
+            if stage.stage == "as_found":
+                section = certificate.run.section(stage.section)
+                _heading, history = found.setdefault(_kind_of(section), (section.heading, []))
+                history.append((certificate.calibrated_on, stage))
+    return list(found.values())
+
+
+def _kind_of(section: Section) -> tuple[Any, ...]:
+    """What two sections share if they measure the same thing. Their numbers say nothing of that."""
+    procedure = section.budget_version.budget_id if section.budget_version else section.procedure
+    return (
+        procedure,
+        fold(section.section_title),
+        section.instrument_range_id,
+        directions_of(section),
+    )
 
 
 @register.simple_tag

@@ -11,10 +11,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from certificates import services
-from certificates.enclosures import calculation_documents, document_name
+from certificates.enclosures import calculation_documents
 from certificates.filters import CertificateFilter
 from certificates.forms import ReplacementForm, WithdrawalForm
 from certificates.models import Certificate
+from certificates.outcomes import outcomes_of
 from certificates.selectors import content_of, corrections_of
 from certificates.traceability import chain_of, resting_on
 from labsite.accounts.models import Role
@@ -50,7 +51,7 @@ def certificate_list(request: HttpRequest) -> HttpResponse:
 def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
     run, content, chain = certificate.run, content_of(certificate), chain_of(certificate)
-    plan = content.stages[-1].document.get("calibration") or {}
+    plans = [each.stages[-1].document.get("calibration") or {} for each in content.by_section().values()]
     context = {
         "certificate": certificate,
         "content": content,
@@ -62,8 +63,9 @@ def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "original": Certificate.objects.filter(replaced_by=certificate).first(),
         "replacing_run": run.successors.exclude(state__in=[Run.State.CANCELLED, Run.State.APPROVED]).first(),
         "dependants": resting_on(certificate),
-        "has_iea43": plan.get("layout") == "cup_anemometer",
-        "documents": [document_name(content, stage.stage) for stage in content.stages],
+        "has_iea43": [plan.get("layout") for plan in plans].count("cup_anemometer") == 1,
+        "outcomes": outcomes_of(content),
+        "versions": list(dict.fromkeys(filter(None, (section.budget_version for section in run.sections())))),
     }
     return render(request, "certificates/certificate_detail.html", context)
 

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates import adoption
 from certificates.forms import AdoptionForm, PeriodForm
 from certificates.models import Certificate
+from certificates.selectors import particulars_of
 from certificates.traceability import Affected, affected_by
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from labsite.accounts.models import Role
@@ -104,17 +105,27 @@ def reference_adopt(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Role.MANAGER)
 def certificate_adopt(request: HttpRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-    return _adoption_page(request, adoption.reference_for(certificate), certificate)
+    return _adoption_page(request, None, certificate)
 
 
-def _adoption_page(request: HttpRequest, reference: Reference, certificate: Certificate) -> HttpResponse:
-    derived = adoption.derived_entry(reference, certificate)
+def _adoption_page(request: HttpRequest, chosen: Reference | None, certificate: Certificate) -> HttpResponse:
+    section, sections = whole_number(request.GET.get("section")), particulars_of(certificate).sections
+    if section is None and len(sections) > 1:
+        return render(
+            request, "certificates/adopt_section.html", {"certificate": certificate, "sections": sections}
+        )
+    reference = chosen or adoption.reference_for(certificate, section)
+    derived = adoption.derived_entry(reference, certificate, section)
     suggested = adoption.suggestions_for(reference, certificate, derived.figures.get("direction", ""))
     known = {**suggested, **derived.figures}
 
     def save(form: AdoptionForm) -> ReferenceCertificate:
         entry = adoption.adopt_certificate(
-            actor=actor_of(request), reference=reference, certificate=certificate, stated=form.cleaned_data
+            actor=actor_of(request),
+            reference=reference,
+            certificate=certificate,
+            stated=form.cleaned_data,
+            section=section,
         )
         message = gettext("Runs with this reference now rest on certificate {number}.")
         messages.success(request, message.format(number=certificate))

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from certificates import services
 from certificates.doubts import doubts_of
 from certificates.forms import ApprovalForm, DraftChoicesForm, ReturnForm
+from certificates.outcomes import outcomes_of
 from certificates.review import Review, draft_review, original_of
 from certificates.selectors import corrections_of
 from labsite.accounts.models import Role
@@ -149,6 +150,7 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
     else:
         context |= {
             "review": review,
+            "outcomes": outcomes_of(review.content),
             "doubts": doubts_of(review, request.build_absolute_uri("/")),
             "has_intervals": any(line.is_interval for line in review.lines),
             "offers_gum": any(line.is_interval or line.is_too_narrow for line in review.lines),
@@ -163,8 +165,8 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
 
 
 def _states_intervals(run: Run) -> bool:
-    version = run.budget_version
-    return version is not None and version.effective_document["calibration"].get("statement") == "interval"
+    versions = filter(None, (section.budget_version for section in run.sections()))
+    return any(each.effective_document["calibration"].get("statement") == "interval" for each in versions)
 
 
 def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
@@ -176,7 +178,8 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
         return [(str(reference), reference.get_absolute_url()) for reference in named or references]
     if obstacle.code in ("lab_incomplete", "seal_key_expired"):
         return [(_("The lab's details"), reverse("lab-detail"))]
-    if obstacle.code == "budget_not_approved" and (version := run.budget_version):
+    section = run.section(getattr(obstacle, "section", 1))
+    if obstacle.code == "budget_not_approved" and (version := section.budget_version):
         address = reverse("budget-approve", args=[version.budget_id, version.number])
         return [(_("Review the procedure"), f"{address}?run={run.pk}")]
     if obstacle.code == "reason_needed":

@@ -63,7 +63,7 @@ urlpatterns = [
     _route("runs/", "run-list", Runs, **_LIST),
     _route("runs/<int:pk>/", "run-detail", Runs, **_DETAIL),
     _route("runs/<int:pk>/repeat/", "run-repeat", Runs, post="repeat"),
-    _route("runs/<int:pk>/sections/", "run-section-list", Sections, get="list"),
+    _route("runs/<int:pk>/sections/", "run-section-list", Sections, **_LIST),
     _route("runs/<int:pk>/sections/<int:number>/", "run-section-detail", Sections, **_DETAIL),
     _route("runs/<int:pk>/sections/<int:number>/remove/", "run-section-remove", Sections, post="remove"),
     _route("runs/<int:pk>/columns/", "run-columns", Runs, get="columns"),

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from uncertainty.calibration.types import CertifiedResults
+from uncertainty.messages import Message
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_of
 from uncertainty.results import Result
@@ -24,6 +25,10 @@ class StageCalculation(Record):
     @property
     def awaits_simulation(self) -> bool:
         return self.calibration.awaits_simulation(self.result)
+
+    @property
+    def deviations(self) -> list[Message]:
+        return [*self.result.deviations, *self.certified.deviations]
 
     def statement(self) -> Statement:
         return self.calibration.state(self.document, self.result, self.certified)

@@ -15,6 +15,7 @@ from labsite.equipment.models import Instrument, ScopeLine
 from labsite.equipment.services import save_instrument, save_scope_line
 from labsite.example import records
 from labsite.example.logo import logo_png
+from labsite.example.machine import TENSION, add_machine_run
 from labsite.lab.models import Lab
 from labsite.lab.services import create_lab, save_lab
 from uncertainty.library.examples import SCOPE, example_run
@@ -35,7 +36,7 @@ def load_example_lab(site_url: str) -> None:
     manager = _add_person(admin, "manager", "Quality Manager", Role.MANAGER)
     _describe(lab, admin)
     install_library()
-    for line in SCOPE:
+    for line in [*SCOPE, TENSION.scope.model_copy(update={"range_low": 10.0})]:
         save_scope_line(actor=manager, line=ScopeLine(**line.model_dump()))
 
     for key, days_ago in (("weight", 9), ("drag-disk-anemometer", 6), ("iso7500", 3)):
@@ -44,6 +45,8 @@ def load_example_lab(site_url: str) -> None:
         records.issue(records.submit(run, manager=manager), manager=manager, site_url=site_url)
     records.submit(_run_with_decreasing_series(run, manager), manager=manager)
     _half_finished_run(run, manager)
+    whole = add_machine_run(technician=technician, manager=manager, order_number="PO-4711")
+    records.issue(records.submit(whole, manager=manager), manager=manager, site_url=site_url)
 
 
 def renew_passwords() -> dict[str, str]:

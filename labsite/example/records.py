@@ -32,23 +32,27 @@ def add_customer(name: str, *, technician: User) -> Customer:
 
 
 def add_reference(data: ReferenceData, *, manager: User) -> Reference:
-    """With a certificate of 300 days ago, and one before it where the data has previous figures."""
     serial = f"REF-{Reference.objects.count() + 1:03}"
     reference = Reference(name=data.name, maker="Example Standards", serial_number=serial, unit=data.unit)
     equipment.save_reference(actor=manager, reference=reference)
+    add_certificates(reference, data, manager=manager)
+    return reference
+
+
+def add_certificates(reference: Reference, data: ReferenceData, *, manager: User) -> None:
+    """One of 300 days ago, and one before it where the data has previous figures."""
     latest = timezone.localdate() - timedelta(days=300)
     history = [(latest - _YEAR, before)] if (before := _year_before(data)) else []
     for day, stated in [*history, (latest, data)]:
         certificate = ReferenceCertificate(
             reference=reference,
-            number=f"NMI-{day.year}-{serial[-3:]}",
+            number=f"NMI-{day.year}-{reference.serial_number[-3:]}",
             issuer="Example Metrology Institute",
             calibrated_on=day,
             valid_until=day + _YEAR,
             **stated.model_dump(exclude={"name", "unit", "previous_value"}, exclude_defaults=True),
         )
         equipment.save_reference_certificate(actor=manager, certificate=certificate)
-    return reference
 
 
 def _year_before(data: ReferenceData) -> ReferenceData | None:
@@ -109,8 +113,9 @@ def add_run(
 
 def submit(run: Run, *, manager: User) -> Run:
     """Make it ready for approval: submitted, simulated, and its budget version approved."""
-    if run.budget_version and not run.budget_version.approved_at:
-        approve_version(actor=manager, version=run.budget_version)
+    for version in {section.budget_version for section in run.sections()}:
+        if version and not version.approved_at:
+            approve_version(actor=manager, version=version)
     submitted = submit_run(actor=run.measured_by, run=run)
     for job in simulate_run(actor=run.measured_by, run=run):
         run_job_now(job)

@@ -72,7 +72,7 @@ class SectionFields(Audited):
         if self.instrument_range is None:
             return direction or self._procedure_name
         name = verbatim(self.instrument_range.name)
-        return say("{range}, {direction}", range=name, direction=direction) if direction else name
+        return say("{first}, {second}", first=name, second=direction) if direction else name
 
     @property
     def _procedure_name(self) -> Message:

@@ -119,7 +119,7 @@ class SectionForm(Sections, forms.ModelForm):
                 role, references.get(role.key), section.instrument
             )
         self.sections = [
-            (section.procedure_title, ["instrument_range", *self._names("settings."), "section_title"]),
+            (section.procedure_title, [*SectionForm.Meta.fields, *self._names("settings.")]),
         ]
 
     def reference_fields(self) -> list[forms.BoundField]:
@@ -141,8 +141,10 @@ class SectionForm(Sections, forms.ModelForm):
         """As they stand in the form, less those that cannot be read. The roles follow from them."""
         shown = {}
         for name in self._names("settings."):
+            field = self.fields[name]
+            value = self[name].data if self.is_bound else self.get_initial_for_field(field, name)
             with suppress(ValidationError):
-                shown[name] = self.fields[name].clean(self[name].value())
+                shown[name] = field.clean(value)
         return _nested(_given(shown, "settings."))
 
     def keep_unsent(self, *, range_changed: bool) -> None:

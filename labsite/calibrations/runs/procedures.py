@@ -42,9 +42,13 @@ def default_settings(section: Section) -> dict[str, Any]:
 
 
 def unmeasured_settings(section: Section) -> dict[str, Any]:
-    """Those that another calibration may start from."""
+    """Those that another calibration may start from. Like a reading, an inspection's finding holds only once."""
     kept = [setting.path for setting in section.calibration.settings() if not setting.is_reading]
-    return {path: section.settings[path] for path in kept if path in section.settings}
+    return {
+        path: value
+        for path, value in section.settings.items()
+        if path in kept and not path.startswith("inspection_")
+    }
 
 
 def checked_settings(section: Section) -> dict[str, Any]:
@@ -73,6 +77,11 @@ def nearest_settings(section: Section, given: Mapping[str, Any]) -> dict[str, An
 
 def reference_roles(section: Section) -> list[ReferenceRole]:
     return section.calibration.roles(section.settings)
+
+
+def directions_of(section: Section) -> frozenset[str]:
+    """Those in which it loads its references. Only a force has one."""
+    return frozenset(role.direction for role in reference_roles(section) if role.direction)
 
 
 def reference_links(section: Section) -> dict[str, RunReference]:

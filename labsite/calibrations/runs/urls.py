@@ -8,6 +8,7 @@ urlpatterns = [
     path("runs/<int:pk>/", pages.run_detail, name="run-detail"),
     path("runs/<int:pk>/edit/", actions.run_edit, name="run-edit"),
     path("runs/<int:pk>/repeat/", actions.run_repeat, name="run-repeat"),
+    path("runs/<int:pk>/sections/new/", sections.section_add, name="run-section-add"),
     path("runs/<int:pk>/sections/<int:number>/edit/", sections.section_edit, name="run-section-edit"),
     path("runs/<int:pk>/sections/<int:number>/remove/", sections.section_remove, name="run-section-remove"),
     path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),

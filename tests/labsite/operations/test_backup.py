@@ -15,6 +15,8 @@ from labsite.audit import trail
 from labsite.audit.verification import chain_faults, file_faults, record_faults
 from labsite.calibrations.jobs.services import start_job
 from labsite.cli import main
+from labsite.equipment.instrument_ranges.models import InstrumentRange
+from labsite.equipment.instrument_ranges.services import save_range
 from labsite.equipment.models import Customer
 from labsite.example.records import add_customer
 from labsite.lab.models import Lab
@@ -55,7 +57,11 @@ def rewritten(source, name, change):
 
 
 def test_every_row_comes_back_exactly_and_the_lab_works_on(technician):
-    factories.example_run("iso7500")
+    run = factories.machine_run()
+    named = save_range(
+        actor=technician, instrument_range=InstrumentRange(instrument=run.instrument, name="Clock")
+    )
+    factories.with_section(run, "frequency", instrument_range=named)
     start_job(actor=technician, document=budget())
     add_customer('Işık Ölçüm\u2028 \\ "A.Ş." %s', technician=technician)
     trail.service(trail.store_file)(technician, "bytes", "application/octet-stream", bytes(range(256)))

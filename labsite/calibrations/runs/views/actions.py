@@ -41,6 +41,8 @@ def _create(request: HttpRequest, run: Run) -> HttpResponse:
     """Offers what the instrument's record says, and the references of its last such run."""
     earlier = Run.objects.filter(instrument=run.instrument, procedure=run.procedure).first()
     last = procedures.unmeasured_settings(earlier) if earlier else {}
+    if earlier and earlier.instrument_range and earlier.instrument_range.in_service:
+        run.instrument_range = earlier.instrument_range
     run.settings = last | procedures.default_settings(run)
     run.place, run.language = services.usual_place(run), Lab.current().certificate_language
 

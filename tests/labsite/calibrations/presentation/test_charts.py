@@ -7,7 +7,7 @@ from django.utils import translation
 from lxml import etree
 from scipy.special import stdtr
 
-from labsite.calibrations.presentation.charts.history import history_chart
+from labsite.calibrations.presentation.charts.history import history_chart, history_plot
 from labsite.calibrations.presentation.charts.plotting import plot_svg
 from tests.certificates.contents import content_of
 from tests.labsite.calibrations.presentation.shown import case, page, shown_case, view
@@ -73,8 +73,20 @@ def test_thinning_keeps_an_outlier():
     assert Mark(4321, 99) in thinned(marks)
 
 
-def test_history_runs_over_the_years():
-    certified = content_of("iso7500").stages[0].certified
-    labels = texts(history_chart([(date(2025, 3, 1), certified), (date(2020, 3, 1), certified)]))
+def test_history_of_one_point_runs_over_the_years():
+    stage = content_of("weight").stages[0]
+    labels = texts(history_chart([(date(2025, 3, 1), stage), (date(2020, 3, 1), stage)]))
     assert {"2021-01", "2025-01", "Date of calibration"} <= set(labels)
-    assert history_chart([]) == ""
+
+
+def test_history_sets_each_force_above_itself_between_the_limits_of_its_class():
+    stage = content_of("iso7500").stages[0]
+    in_newtons = [line.model_copy(update={"level": line.level * 1000}) for line in stage.certified.lines]
+    older = stage.certified.model_copy(update={"level_unit": "N", "lines": in_newtons})
+    plot = history_plot(
+        [(date(2020, 3, 1), stage.model_copy(update={"certified": older})), (date(2025, 3, 1), stage)]
+    )
+    assert [series.label for series in plot.series] == ["2025-03-01", "2020-03-01"]
+    for series in plot.series:
+        assert [round(mark.x, 9) for mark in series.marks] == list(range(1, 11))
+    assert plot.rules[-1].positions == (-0.5, 0.5)  # ISO 7500-1, table 2
