@@ -8,8 +8,8 @@ def columns(document):
     return procedure_of(document).columns(document)
 
 
-def grid_columns(procedure, settings, budget=None):
-    return calibration_named(procedure, budget).table(settings).columns
+def grid_columns(procedure, settings, budget=None, key=""):
+    return calibration_named(procedure, budget).table(settings, key=key).columns
 
 
 def certify(document, result, *, capabilities=(), keep_gum=False):
@@ -20,9 +20,9 @@ def obstacles(example, result):
     return list(calibration_named(example.procedure, example.definition).obstacles(example.records(), result))
 
 
-def typed_rows(example):
-    """An example run's cells by their headers."""
-    headers = [
-        column.header for column in grid_columns(example.procedure, example.settings, example.definition)
+def typed_rows(example, key=""):
+    """The cells of an example run's table by their headers."""
+    columns = grid_columns(example.procedure, example.settings, example.definition, key)
+    return [
+        dict(zip((column.header for column in columns), row, strict=True)) for row in example.all_cells[key]
     ]
-    return [dict(zip(headers, row, strict=True)) for row in example.cells]

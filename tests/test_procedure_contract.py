@@ -50,10 +50,14 @@ def start_in_the_pages(client, like):
 
 
 def type_into_the_grid(client, run, example):
-    address = f"/runs/{run.pk}/readings/"
-    columns = html.fromstring(client.get(address).content).xpath("//input[@name='column']/@value")
-    cells = [cell for row in example.cells for cell in row]
-    saved = client.post(address, {"column": columns, "cell": cells, "revision": run.revision, "finish": ""})
+    for key in run.calibration.table_keys(run.settings):
+        run.refresh_from_db()
+        address = f"/runs/{run.pk}/readings/?table={key}"
+        columns = html.fromstring(client.get(address).content).xpath("//input[@name='column']/@value")
+        cells = [cell for row in example.all_cells[key] for cell in row]
+        saved = client.post(
+            address, {"column": columns, "cell": cells, "revision": run.revision, "finish": ""}
+        )
     assert saved.url == run.get_absolute_url()
 
 
@@ -75,7 +79,8 @@ def test_a_procedure_goes_from_its_readings_to_a_verified_replacement(
 
     api, posted = Api(technician), factories.example_run(name, with_readings=False)
     assert key in {listed["procedure"] for listed in api.get("procedures/")["results"]}
-    api.post(f"runs/{posted.pk}/readings/", typed_rows(example))
+    for table in example.all_cells:
+        api.post(f"runs/{posted.pk}/readings/" + (table and f"?table={table}"), typed_rows(example, table))
     client = signed_in(technician)
     run = start_in_the_pages(client, posted)
     type_into_the_grid(client, run, example)

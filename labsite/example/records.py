@@ -106,8 +106,9 @@ def add_run(
     run = Run(instrument=instrument, procedure=example.procedure, **{"settings": example.settings, **details})
     create_run(actor=technician, run=run, references=references)
     if with_readings:
-        table = Table(grid_columns(run), example.cells)
-        add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
+        for table_key, cells in example.all_cells.items():
+            table = Table(grid_columns(run, key=table_key), cells)
+            add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table, key=table_key)
     return run
 
 

@@ -2,16 +2,15 @@
 
 import re
 import tomllib
+from functools import reduce
+from operator import or_
 
 import pytest
 from pydantic import TypeAdapter
 
 from tests.paths import ROOT
 from uncertainty import Result, evaluate
-from uncertainty.budget.schema import BudgetDocument
-from uncertainty.procedures.frequency.evaluation import FrequencyDocument
-from uncertainty.procedures.iso7500.document import ForceDocument
-from uncertainty.procedures.repeatability.evaluation import RepeatabilityDocument
+from uncertainty.procedures.registry import procedures
 
 PAGE = (ROOT / "docs" / "document-format.md").read_text(encoding="utf-8")
 DESCRIBED_ELSEWHERE = {"Plan", "ReferenceUse"}
@@ -30,7 +29,7 @@ def test_the_python_example_runs(monkeypatch, capsys):
 
 
 def test_every_key_is_named():
-    documents = BudgetDocument | ForceDocument | FrequencyDocument | RepeatabilityDocument
+    documents = reduce(or_, (procedure.document_type for procedure in procedures()))
     sections = TypeAdapter(documents | Result).json_schema()["$defs"]
     keys = {
         key
@@ -38,4 +37,6 @@ def test_every_key_is_named():
         if name not in DESCRIBED_ELSEWHERE
         for key in section.get("properties", ())
     }
-    assert keys - set(re.findall(r"\w+", PAGE)) == set()
+    linked = re.findall(r"\(([\w-]+\.md)#the-document\)", PAGE)
+    pages = PAGE + "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in linked)
+    assert keys - set(re.findall(r"\w+", pages)) == set()

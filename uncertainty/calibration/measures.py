@@ -4,6 +4,7 @@ import math
 
 from uncertainty import units
 from uncertainty.errors import DocumentError
+from uncertainty.rounding import shortest_decimal
 
 # Far above the noise of binary arithmetic, and far below what any indicator shows.
 NOISE = 1e-9
@@ -50,3 +51,8 @@ def within(value: float, low: float | None, high: float | None, *, slack: float 
     lowest = -math.inf if low is None else low - slack * abs(low)
     highest = math.inf if high is None else high + slack * abs(high)
     return lowest <= value <= highest
+
+
+def difference(first: float, second: float) -> float:
+    """In decimal, so that an error on its limit is not beyond it: 100.0006 − 99.9999 gives 0.0007."""
+    return float(shortest_decimal(first) - shortest_decimal(second))

@@ -1,8 +1,15 @@
 """Obstacles to a certificate that several procedures look for."""
 
-from uncertainty.calibration.measures import rescale, within
+from collections.abc import Iterator
+
+from uncertainty.calibration.measures import rescale, same_kind, within
 from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
+from uncertainty.results.base import BaseResult
+from uncertainty.units import difference_unit
+
+_ROUNDED = 0.02
+"""How far a figure may miss the record's, which may have been rounded in another unit."""
 
 
 def out_of_range(
@@ -41,3 +48,40 @@ def contradicts_record(resolution: float, unit: str, item: InstrumentData) -> Me
         recorded=item.resolution or 0.0,
         its_unit=item.unit or unit,
     ).coded("resolution_contradicts_record")
+
+
+def coded_notices(result: BaseResult) -> list[Message]:
+    """For a procedure that gives a code to its deviations, and to the warnings that block approval."""
+    return [notice for notice in result.notices if notice.code and notice not in result.deviations]
+
+
+def against_record(
+    item: InstrumentData, unit: str, resolutions: list[float], span: float | None, finer_by: float = 1
+) -> Iterator[Message]:
+    """One of the run's resolutions must be the record's, or up to `finer_by` times finer.
+
+    The span, of which a limit may be a share, must not be above the record's capacity.
+    """
+    its_unit = difference_unit(item.unit or unit)
+    if not same_kind(its_unit, unit):
+        yield say(
+            "The run is in {unit}, but the instrument's record is in {its_unit}. Correct the one that is wrong.",
+            unit=unit,
+            its_unit=item.unit,
+        ).coded("unit_contradicts_record")
+        return
+    scale = rescale(1.0, unit, its_unit)
+    if item.resolution and not any(
+        within(scale * each, item.resolution / finer_by, item.resolution, slack=_ROUNDED)
+        for each in resolutions
+    ):
+        yield contradicts_record(resolutions[0], unit, item)
+    if span and item.capacity and not within(scale * span, None, item.capacity, slack=_ROUNDED):
+        yield say(
+            "The run takes a span of {used} {unit}, but the instrument's record has a capacity of "
+            "{recorded} {its_unit}. Correct the one that is wrong.",
+            used=float(span),
+            unit=unit,
+            recorded=item.capacity,
+            its_unit=item.unit or unit,
+        ).coded("span_contradicts_record")

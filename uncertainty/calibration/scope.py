@@ -12,6 +12,7 @@ _ENGLISH_NAMES = {
     "kuvvet": "force",
     "frekans": "frequency",
     "kütle": "mass",
+    "basinç": "pressure",
     "uzunluk": "length",
     "direnç": "resistance",
     "sicaklik": "temperature",

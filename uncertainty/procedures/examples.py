@@ -32,6 +32,11 @@ class ExampleRun:
     def definition(self) -> dict[str, Any] | None:
         return library.entry(self.library_key).document if self.library_key else None
 
+    @property
+    def all_cells(self) -> dict[str, list[list[str]]]:
+        """Of every table, by its key."""
+        return {"": self.cells, **self.tables}
+
     def records(self) -> Records:
         tables = {key: self._rows(key, cells) for key, cells in self.tables.items()}
         rows = self._rows("", self.cells)

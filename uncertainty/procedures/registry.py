@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 KEYS = (
     "iso7500",
+    "balance",
+    "pressure",
     "frequency",
     "budget",
     "repeatability",

@@ -11,6 +11,7 @@ from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
+_LARGEST = 1e30
 
 
 def refusal(
@@ -35,6 +36,17 @@ def check_finite(*figures: ArrayLike) -> None:
         raise DocumentError(message, code="overflow")
 
 
+def check_computable(values: ArrayLike) -> None:
+    """Their sums and products stay finite."""
+    check_finite(np.where(np.abs(values) < _LARGEST, values, np.inf))
+
+
+def check_rows(rows: int, limit: int) -> None:
+    if rows > limit:
+        message = say("The table has more than {limit} rows. Split it into smaller ones.", limit=limit)
+        raise refusal(message, code="too_large")
+
+
 def shorten(text: str) -> str:
     """A user's text, made fit to quote in a message."""
     shown = "".join(char if char.isprintable() else " " for char in text[:_LONGEST_QUOTE])
@@ -47,9 +59,8 @@ def listed(names: Iterable[str]) -> str:
 
 
 def check_size(rows: int, columns: int) -> None:
-    if rows > MAX_ROWS:
-        message = say("The table has more than {limit} rows. Split it into smaller ones.", limit=MAX_ROWS)
-    elif columns > MAX_COLUMNS:
+    check_rows(rows, MAX_ROWS)
+    if columns > MAX_COLUMNS:
         message = say(
             "The table has more than {limit} columns. Remove those that are not needed.", limit=MAX_COLUMNS
         )

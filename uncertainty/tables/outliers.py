@@ -32,7 +32,7 @@ def find_outliers(table: Table) -> list[Outlier]:
     numbers = {
         column.name: np.array([float(text or "nan") for text in texts[column.name]])
         for column in table.columns
-        if not column.is_text
+        if column.is_screened and not column.is_text
     }
     labels = next((texts[column.name] for column in table.columns if column.is_text), [])
     steps = next((column for column in table.columns if column.names_row and not column.is_text), None)
@@ -152,10 +152,10 @@ def _off_the_line(values: Floats, nominal: Floats) -> NDArray[np.bool_]:
     if loaded.sum() < 3:
         return np.zeros(len(values), dtype=bool)
     # Medians throughout, so that a wrong zero reading does not make every step look wrong.
-    forces, readings = np.abs(nominal[loaded]), values[loaded]
+    forces, readings = nominal[loaded], values[loaded]
     slope = _slope(forces, readings)
-    expected = np.median(readings - slope * forces) + slope * np.abs(nominal)
-    allowed = _OFF_THE_LINE * abs(slope) * np.maximum(np.abs(nominal), np.median(forces) / 5)
+    expected = np.median(readings - slope * forces) + slope * nominal
+    allowed = _OFF_THE_LINE * abs(slope) * np.maximum(np.abs(nominal), np.median(np.abs(forces)) / 5)
     # The line of an instrument that is not linear misses a true zero.
     is_zero = (nominal == 0) & (np.abs(values) <= allowed)
     return np.asarray((np.abs(values - expected) > allowed) & ~is_zero)
@@ -178,12 +178,9 @@ def _swapped_columns(numbers: dict[str, Floats], nominal: Column, series: list[C
         except DocumentError:
             continue
         loaded = np.isfinite(values / numbers[nominal.name])
-        if (
-            loaded.sum() >= 3
-            and abs(abs(_slope(np.abs(numbers[nominal.name][loaded]), values[loaded])) - 1) > 0.25
-        ):
+        if loaded.sum() >= 3 and abs(abs(_slope(numbers[nominal.name][loaded], values[loaded])) - 1) > 0.25:
             message = say(
-                "Column {column} does not follow the nominal force. Check for swapped columns or its unit.",
+                "Column {column} does not follow the nominal value. Check for swapped columns or its unit.",
                 column=column.name,
             )
             yield Outlier(int(loaded.argmax()) + 1, column.name, message)

@@ -30,11 +30,13 @@ class Column:
     """It holds a step or point, which is only planned until something is read there."""
     series: str = ""
     """Columns of one series are typed together from row to row, before the next series."""
-    runs: Literal["down", "loading", "unloading"] = "down"
+    runs: Literal["down", "up", "loading", "unloading"] = "down"
     """Which way its series is typed. `loading` ends at the top step, and `unloading` goes up from below
     that, then to the last zero."""
     only_last: bool = False
     """Only its last row is asked for."""
+    is_screened: bool = True
+    """False where neighbouring rows say nothing of each other, and the procedure looks for slips itself."""
 
     @property
     def header(self) -> str:

@@ -54,7 +54,9 @@ class StatementView:
     @property
     def widest_budget(self) -> tuple[Message | None, Breakdown] | None:
         widest = max(
-            self.statement.budgets, key=lambda budget: budget.line.expanded_uncertainty, default=None
+            self.statement.budgets,
+            key=lambda budget: (budget.line.expanded_uncertainty, budget.standard_uncertainty),
+            default=None,
         )
         return (widest.place, Breakdown.of(widest)) if widest else None
 

@@ -20,7 +20,8 @@ function takingOrder() {
   return [...series].flatMap((name) => {
     const { runs } = headings.find((heading) => heading.dataset.series === name).dataset;
     // Unloading starts one step below the top, and ends at the last zero.
-    const steps = { loading: rows.slice(0, -1), unloading: [...rows.slice(1, -2).reverse(), rows.at(-1)] }[runs] ?? rows;
+    const unloading = [...rows.slice(1, -2).reverse(), rows.at(-1)];
+    const steps = { up: [...rows].reverse(), loading: rows.slice(0, -1), unloading }[runs] ?? rows;
     const isAsked = (cells, { dataset }) => dataset.series === name && (cells === rows.at(-1) || !("onlyLast" in dataset));
     return steps.flatMap((cells) => cells.filter((cell, index) => isAsked(cells, headings[index])));
   });
@@ -46,7 +47,7 @@ function changed() {
 function addRow(above) {
   const row = above.cloneNode(true);
   cellsOf(row).forEach((cell, index) => {
-    if (!(isLabel(index) && "label" in headings[index].dataset)) cell.value = "";
+    if (!(isLabel(index) && (!bySeries || "label" in headings[index].dataset))) cell.value = "";
     cell.removeAttribute("aria-invalid");
     cell.parentElement.className = "";
   });

@@ -1,0 +1,108 @@
+"""Limits on an instrument's error of indication, as a document gives them and as a run asks for them."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from uncertainty.budget.schema import DecisionRule
+from uncertainty.calibration.measures import denoised
+from uncertainty.calibration.settings import Setting
+from uncertainty.conformity import Rule, as_certified, judge
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say
+from uncertainty.results.budget import Conformity
+from uncertainty.schema import Document, Section
+
+Percent = Annotated[float, Field(gt=0, le=100)]
+
+_RULES = {
+    "simple": say("Simple acceptance, without a guard band"),
+    "binary": say("Pass or fail, with a guard band"),
+    "non_binary": say("Also conditional verdicts, with a guard band"),
+}
+
+
+class Tolerance(Section):
+    """The largest permitted error, which is the sum of its parts."""
+
+    absolute: float | None = Field(default=None, gt=0)
+    percent_of_reading: Percent | None = None
+    percent_of_span: Percent | None = None
+
+    def at(self, level: float, span: float) -> float:
+        shares = (self.percent_of_reading or 0) * abs(level) + (self.percent_of_span or 0) * span
+        return denoised((self.absolute or 0) + shares / 100)
+
+
+class JudgedDocument(Document):
+    limits: Tolerance = Tolerance()
+    decision_rule: DecisionRule = DecisionRule()
+
+    @model_validator(mode="after")
+    def _has_a_sound_rule(self) -> Self:
+        if self.decision_rule.kind == "non_binary" and self.decision_rule.guard_band < 0:
+            message = say("A non-binary rule needs a guard band of 0 or more.")
+            raise DocumentError(message, field="decision_rule.guard_band")
+        return self
+
+    def judged(self, error: float, U: float, k: float, dof: float | None, limit: float) -> Conformity | None:
+        """None without a limit, as at zero where it is a share of the reading alone."""
+        if not limit:
+            return None
+        rule = self.decision_rule
+        found = judge(error, U / k, U, dof, -limit, limit, rule.kind, rule.guard_band, rule.least_tur)
+        return as_certified(found, error)
+
+
+class ToleranceSettings(Section):
+    """Name it first among a model's bases, and its fields come last."""
+
+    limit_absolute: Annotated[
+        float | None,
+        Setting(say("Limit of error"), say("For a verdict. The three parts of the limit are added.")),
+    ] = Field(default=None, gt=0)
+    limit_percent_of_reading: Annotated[
+        Percent | None, Setting(say("Limit of error, of the reading"), unit="%")
+    ] = None
+    limit_percent_of_span: Annotated[
+        Percent | None, Setting(say("Limit of error, of the span"), unit="%")
+    ] = None
+    decision_rule: Annotated[
+        Rule | None, Setting(say("Decision rule"), say("As agreed with the customer."), choices=_RULES)
+    ] = None
+    guard_band: Annotated[float | None, Setting(say("Guard band, times U"), say("If not 1."))] = Field(
+        default=None, ge=0, le=100
+    )
+    least_tur: Annotated[
+        float | None, Setting(say("No pass where tolerance ÷ U is below"), say("If not 1."))
+    ] = Field(default=None, ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _limits_and_rule_go_together(self) -> Self:
+        has_limits = self.limit_absolute or self.limit_percent_of_reading or self.limit_percent_of_span
+        if has_limits and not self.decision_rule:
+            raise DocumentError(say("A verdict needs a decision rule. Choose one."), field="decision_rule")
+        if self.decision_rule and not has_limits:
+            message = say("A decision rule needs a limit of error. Enter one, or choose no rule.")
+            raise DocumentError(message, field="limit_absolute")
+        if self.guard_band and self.decision_rule in (None, "simple"):
+            message = say("This decision rule has no guard band. Remove it, or choose another rule.")
+            raise DocumentError(message, field="guard_band")
+        return self
+
+
+def tolerance_keys(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a `JudgedDocument`, from a run's settings."""
+    if not settings.get("decision_rule"):
+        return {}
+    limits = keys_from(settings, {key: f"limit_{key}" for key in Tolerance.model_fields})
+    rule = keys_from(
+        settings, {"kind": "decision_rule", "guard_band": "guard_band", "least_tur": "least_tur"}
+    )
+    return {"limits": limits, "decision_rule": rule}
+
+
+def keys_from(settings: Mapping[str, Any], paths: Mapping[str, str]) -> dict[str, Any]:
+    """The settings at these paths that have a value, under a document's keys."""
+    return {key: settings[path] for key, path in paths.items() if settings.get(path) is not None}

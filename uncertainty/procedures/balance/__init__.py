@@ -1,0 +1,1 @@
+"""Non-automatic weighing instruments, by EURAMET cg-18."""

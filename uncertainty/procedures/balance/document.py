@@ -1,0 +1,159 @@
+"""The document of the `balance` procedure."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from uncertainty.calibration.measures import same_kind, within
+from uncertainty.calibration.members import NONE, member_key
+from uncertainty.calibration.tolerance import JudgedDocument
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say
+from uncertainty.schema import Section
+from uncertainty.tables.faults import shorten
+from uncertainty.terms import ROOT_3
+
+MAX_ROWS = 1000
+MAX_INTERVALS = 10
+# No class of weights is allowed to be this far from its nominal value.
+_MOST_OFF_NOMINAL = 0.25
+
+
+def check_unit(unit: str) -> str:
+    if not same_kind(unit, "kg"):
+        message = say("“{unit}” is not a unit of mass. Use one such as g or kg.", unit=shorten(unit))
+        raise DocumentError(message, code="unit")
+    return unit
+
+
+def check_buoyancy(buoyancy: str, temperature_range: float | None) -> None:
+    if (buoyancy == "room") != (temperature_range is not None):
+        message = say(
+            "Give the room's temperature range if the buoyancy is to follow from it, and only then."
+        )
+        raise DocumentError(message, field="temperature_range")
+
+
+def check_intervals(ends: list[float], steps: list[float], field: str) -> None:
+    is_rising = all(low < high for each in (ends, steps) for low, high in pairwise(each))
+    if not is_rising or any(d >= end for d, end in zip(steps, ends, strict=True)):
+        message = say(
+            "Each interval must end above the one before and have a larger scale interval, far below its end."
+        )
+        raise DocumentError(message, field=field)
+
+
+Unit = Annotated[str, AfterValidator(check_unit)]
+Positive = Annotated[float, Field(gt=1e-30, lt=1e30)]
+Amount = Annotated[float, Field(ge=0, lt=1e30)]
+Reading = Annotated[float, Field(gt=-1e30, lt=1e30)]
+Buoyancy = Literal["adjusted", "unknown", "room"]
+TemperatureRange = Annotated[float, Field(ge=0, le=100)]
+
+
+class Interval(Section):
+    max: Positive
+    d: Positive
+
+
+class Loading(Section):
+    """One load, put on several times."""
+
+    load: Positive
+    readings: list[Reading] = Field(min_length=2, max_length=MAX_ROWS)
+
+
+class Weight(Section):
+    nominal: Positive
+    mpe: Positive
+    mass: Positive | None = None
+    expanded: Positive | None = None
+    k: Positive = 2.0
+    drift: Amount | None = None
+    reference: str = ""
+
+    @model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        if (self.mass is None) != (self.expanded is None):
+            raise DocumentError(say("A calibrated weight needs both its mass and its expanded uncertainty."))
+        if self.mass and not within(self.mass, self.nominal, self.nominal, slack=_MOST_OFF_NOMINAL):
+            raise DocumentError(say("The mass is far from the nominal value. Check both, and their unit."))
+        return self
+
+    @property
+    def standard_uncertainty(self) -> float:
+        return self.expanded / self.k if self.expanded else self.mpe / ROOT_3
+
+
+class WeightDrift(Section):
+    times_expanded: Amount | None = None
+    times_mpe: Amount | None = None
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        if (self.times_expanded is None) == (self.times_mpe is None):
+            raise DocumentError(say("Give either times_expanded or times_mpe."))
+        return self
+
+
+class BalanceDocument(JudgedDocument):
+    procedure: Literal["balance"] = "balance"
+    unit: Unit
+    intervals: list[Interval] = Field(min_length=1, max_length=MAX_INTERVALS)
+    repeatability: list[Loading] = Field(min_length=1, max_length=MAX_ROWS)
+    eccentricity: Loading
+    weights: dict[str, Weight] = Field(min_length=1, max_length=MAX_ROWS)
+    drift: WeightDrift | None = None
+    buoyancy: Buoyancy
+    temperature_range: TemperatureRange | None = None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_buoyancy(self.buoyancy, self.temperature_range)
+        check_intervals(
+            [each.max for each in self.intervals], [each.d for each in self.intervals], "intervals"
+        )
+        taken = {NONE, ""}
+        for name in self.weights:
+            if member_key(name) in taken or "+" in name:
+                message = say(
+                    "The weight “{name}” needs a name of its own, not 0 and without +.", name=shorten(name)
+                )
+                raise DocumentError(message, field="weights")
+            taken.add(member_key(name))
+        return self
+
+    @property
+    def capacity(self) -> float:
+        return self.intervals[-1].max
+
+    def interval_of(self, indication: float) -> Interval:
+        return next((each for each in self.intervals if indication <= each.max), self.intervals[-1])
+
+    @property
+    def air_uncertainty(self) -> float:
+        """β, the relative standard uncertainty of the air's density since the adjustment."""
+        if self.temperature_range is not None:
+            return math.sqrt(1.07e-4 + 1.33e-6 * self.temperature_range**2)
+        return 0.1 / ROOT_3 if self.buoyancy == "unknown" else 0.0
+
+    def drift_of(self, name: str) -> float:
+        """The half-width D: the larger of the weight's own and the rule's."""
+        weight, rule = self.weights[name], self.drift
+        if rule is None:
+            if weight.drift is None:
+                message = say("{field} is missing. Add it.", field="drift")
+                raise DocumentError(message, field="drift", code="missing_key")
+            return weight.drift
+        if rule.times_mpe is not None:
+            return max(rule.times_mpe * weight.mpe, weight.drift or 0.0)
+        if weight.expanded is None:
+            message = say(
+                "The weight “{name}” is not calibrated, so its drift cannot be a multiple of its U "
+                "(times_expanded). Give the drift as a multiple of the MPE.",
+                name=shorten(name),
+            )
+            raise DocumentError(message, field="drift.times_expanded", code="uncalibrated_weight")
+        return max((rule.times_expanded or 0.0) * weight.expanded, weight.drift or 0.0)

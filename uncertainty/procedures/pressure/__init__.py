@@ -1,0 +1,1 @@
+"""Pressure gauges, by DKD-R 6-1."""

@@ -1,0 +1,39 @@
+"""The result of the `pressure` procedure. All figures are in its `unit`."""
+
+from typing import Literal
+
+from uncertainty.results.base import BaseResult, BudgetRow, Record
+from uncertainty.results.budget import Conformity
+
+
+class PressureStep(Record):
+    p: float
+    """As read on the reference."""
+    pressure: float
+    """At the gauge."""
+    indications: list[float]
+    """As read, one for each series."""
+    rising: float
+    falling: float
+    error: float
+    worse_direction: Literal["rising", "falling"]
+    worse_error: float
+    b: float
+    h: float
+    u_c: float
+    dof: float | None
+    U: float
+    error_span: float
+    conformity: Conformity | None
+    """Of the `worse_error`."""
+    budget: list[BudgetRow]
+
+
+class PressureResult(BaseResult):
+    procedure: Literal["pressure"] = "pressure"
+    unit: str
+    zero_error: float
+    steps: list[PressureStep]
+
+
+RESULT = PressureResult

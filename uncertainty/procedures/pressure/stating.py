@@ -1,0 +1,184 @@
+"""A gauge's result as tables and a chart."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from uncertainty.calibration.types import CertifiedResults
+from uncertainty.messages import Message, numeral, say, verbatim
+from uncertainty.procedures.pressure.certifying import error_span
+from uncertainty.procedures.pressure.document import PressureDocument
+from uncertainty.procedures.pressure.result import PressureResult
+from uncertainty.procedures.pressure.settings import KINDS
+from uncertainty.stated import digits
+from uncertainty.stated.charts import Axis, Chart, Mark, Plot, Series, errors_plot, thinned
+from uncertainty.stated.indication import ERROR, finest_style, limit_facts, summary_of
+from uncertainty.stated.tables import (
+    Number,
+    Role,
+    StatedBudget,
+    StatedColumn,
+    StatedTable,
+    Statement,
+    Summary,
+    fact,
+    facts,
+    numbers,
+    quantity,
+)
+
+_DIRECTIONS = {"rising": say("Rising"), "falling": say("Falling")}
+
+
+class PressureTables:
+    def __init__(
+        self, document: PressureDocument, result: PressureResult, certified: CertifiedResults
+    ) -> None:
+        self.document, self.result, self.certified = document, result, certified
+        self.steps, self.unit = result.steps, result.unit
+        self.style = finest_style(certified.lines, [document.resolution])
+        self.pressures = self._column(
+            say("Pressure"), (step.pressure for step in self.steps), "p", "reference"
+        )
+        self.is_zeroed = self.steps[0].p == 0
+
+    def statement(self) -> Statement:
+        caption = say("Error of indication against pressure, with its expanded uncertainty")
+        return Statement(
+            self._summary(),
+            [self._errors(), *self._conformity(), self._directions(), self._particulars()],
+            charts=[Chart("errors", caption, self._plot)],
+            annex=[self._as_read()],
+            budgets=[
+                StatedBudget(
+                    quantity(line.level_text, self.unit),
+                    "E",
+                    self.unit,
+                    step.budget,
+                    step.u_c,
+                    line,
+                    step.dof,
+                )
+                for step, line in zip(self.steps, self.certified.lines, strict=True)
+            ],
+        )
+
+    def _column(self, name: Message, values: Iterable[float], symbol: str, role: Role = "") -> StatedColumn:
+        return StatedColumn(name, numbers(values, self.style), symbol, self.unit, role)
+
+    def _summary(self) -> Summary:
+        if self.certified.further:
+            summary = summary_of(self.certified.further[0], say("The largest error in either direction."))
+        else:
+            summary = summary_of(self.certified, say("The largest mean of the rising and the falling error."))
+        if kind := self.document.kind:
+            return replace(
+                summary, subject=say("{first}, {second}", first=KINDS[kind], second=summary.subject)
+            )
+        return summary
+
+    def _errors(self) -> StatedTable:
+        document, lines = self.document, self.certified.lines
+        spans = [error_span(document, line) for line in lines]
+        means = ((step.rising + step.falling) / 2 for step in self.steps)
+        columns = [
+            self.pressures,
+            self._column(say("Mean indication"), means, "M", "indication"),
+            StatedColumn(ERROR, lines, "E", self.unit, "error"),
+            StatedColumn(say("Error span"), [Number(float(each), each) for each in spans], "U′", self.unit),
+        ]
+        notes = [
+            say("E is the mean of the rising and the falling indication, less the pressure. U′ is |E| + U.")
+        ]
+        if self.is_zeroed:
+            notes.append(
+                say(
+                    "Each indication is less the zero reading before its cycle, "
+                    "so the results hold for a gauge that is zeroed while vented."
+                )
+            )
+        return StatedTable(say("Errors of indication"), columns, [*notes, *self._least()])
+
+    def _least(self) -> Iterator[Message]:
+        rules = self.document.rules
+        if rules.least_U:
+            yield say(
+                "In sequence {sequence}, U is at least {U} % of the span, and U′ at least {span} %.",
+                sequence=self.document.sequence,
+                U=rules.least_U,
+                span=rules.least_error_span,
+            )
+
+    def _conformity(self) -> Iterator[StatedTable]:
+        for worse in self.certified.further:
+            columns = [
+                self.pressures,
+                StatedColumn(
+                    say("Worse direction"), [_DIRECTIONS[step.worse_direction] for step in self.steps]
+                ),
+                StatedColumn(worse.description, worse.lines, worse.symbol, self.unit, "error"),
+            ]
+            yield StatedTable(say("Conformity"), columns)
+
+    def _directions(self) -> StatedTable:
+        columns = [
+            self.pressures,
+            self._column(say("Indication, rising"), (step.rising for step in self.steps), "M_up"),
+            self._column(say("Indication, falling"), (step.falling for step in self.steps), "M_down"),
+            self._column(say("Hysteresis"), (step.h for step in self.steps), "h"),
+        ]
+        if self.document.rules.series > 2:
+            columns.append(self._column(say("Repeatability"), (step.b for step in self.steps), "b"))
+        return StatedTable(say("Rising and falling pressure"), columns)
+
+    def _particulars(self) -> StatedTable:
+        document, unit, head = self.document, self.unit, self.document.head
+        columns = [
+            StatedColumn(say("Sequence"), [verbatim(document.sequence)]),
+            fact(say("Span"), document.span, digits.trimmed, unit=unit),
+            fact(say("Resolution"), document.resolution, digits.trimmed, "r", unit),
+            StatedColumn(say("Pressure medium"), [verbatim(document.medium) if document.medium else None]),
+            StatedColumn(
+                say("Mounting position"), [verbatim(document.position) if document.position else None]
+            ),
+            *limit_facts(document.limits, unit),
+        ]
+        if self.is_zeroed:
+            columns += [
+                fact(say("First zero reading"), self.steps[0].indications[0], self.style, unit=unit),
+                fact(say("Zero error"), self.result.zero_error, self.style, "f_0", unit),
+            ]
+        notes = []
+        if head:
+            corrected = say(
+                "The pressure is that at the gauge. It includes a head correction of {amount}, for a height of the "
+                "reference above the gauge of {height} m and a liquid of {density} kg/m³.",
+                amount=quantity(self.style(head.pressure_of(head.height, unit)), unit),
+                height=numeral(digits.trimmed(head.height)),
+                density=numeral(digits.trimmed(head.density)),
+            )
+            notes.append(corrected)
+        return facts(say("The gauge"), *columns, notes=notes)
+
+    def _as_read(self) -> StatedTable:
+        series = zip(*(step.indications for step in self.steps), strict=True)
+        columns = [
+            self._column(_DIRECTIONS["rising" if n % 2 else "falling"], values, f"M_{n}")
+            for n, values in enumerate(series, 1)
+        ]
+        shown = self._column(say("Pressure on the reference"), (step.p for step in self.steps), "")
+        # The budgets follow, whose U may be more than 2 u_c.
+        return StatedTable(say("The series as read"), [shown, *columns], list(self._least()))
+
+    def _plot(self) -> Plot:
+        pairs = zip(self.certified.lines, (self.certified.further or [self.certified])[0].lines, strict=True)
+        lines = [mean.model_copy(update={"conformity": judged.conformity}) for mean, judged in pairs]
+        plot = errors_plot(Axis(say("Pressure"), "p", self.unit), Axis(ERROR, "E", self.unit), lines)
+        means, *limits = plot.series
+        directions = [
+            Series(
+                thinned([Mark(step.pressure, getattr(step, key) - step.pressure) for step in self.steps]),
+                *(label, "line", colour),
+            )
+            for colour, (key, label) in enumerate(_DIRECTIONS.items(), 1)
+        ]
+        return replace(plot, series=(replace(means, label=say("Mean")), *directions, *limits))
