@@ -16,6 +16,7 @@ from labsite.accounts.models import Role, Token
 from labsite.accounts.services import create_token, save_user
 from labsite.audit.models import Entry
 from labsite.calibrations.models import Job
+from labsite.calibrations.repeatability.services import store_study
 from labsite.calibrations.runs import services
 from labsite.common.digests import digest_of_bytes
 from labsite.equipment.models import ScopeLine
@@ -37,7 +38,7 @@ WRITES = {
         api:instrument-range-list api:instrument-range-detail
         budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
         budget-move-on
-        repeatability-carry job-cancel certificate-replace
+        repeatability-carry api:study-list job-cancel certificate-replace
         api:customer-list api:customer-detail api:instrument-list api:instrument-detail api:run-list api:run-detail
         api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list
         api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
@@ -57,7 +58,7 @@ READS = """home person-list person-detail audit-list audit-entry lab-detail lab-
     certificate-check api:index api:schema api:docs api:procedure-list api:run-columns api:run-file-list api:run-file
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
-    api:job-detail api:nowhere"""
+    api:job-detail study-list study-detail api:study-detail api:nowhere"""
 READ_ONLY = set(READS.split())
 
 
@@ -133,6 +134,7 @@ def addresses(lab, manager, technician):
         "run": run,
         "review": run,
         "budget": certificate.run.budget_version.budget,
+        "study": store_study(actor=technician, document={"title": "Made up", "series": [[1, 2]]}),
         "job": Job.objects.first(),
         "certificate": certificate,
     }

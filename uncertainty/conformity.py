@@ -2,12 +2,10 @@
 
 import math
 from decimal import Context, Decimal
-from typing import Literal
 
-from uncertainty.results.budget import Conformity, Verdict
+from uncertainty.results.budget import Acceptance, Conformity, Rule, Verdict
+from uncertainty.risk import global_risks
 from uncertainty.rounding import shortest_decimal
-
-Rule = Literal["simple", "binary", "non_binary"]
 
 _BEST_FIRST: tuple[Verdict, ...] = ("pass", "conditional pass", "conditional fail", "fail")
 _EXACT = Context(prec=700)
@@ -25,11 +23,26 @@ def judge(
     rule: Rule,
     guard_band: float,
     least_tur: float = 1.0,
+    in_tolerance: float | None = None,
+    arms: tuple[float, float] | None = None,
 ) -> Conformity:
-    """`guard_band` is a multiple of U, and `dof` is None where it is infinite."""
-    guard_band = 0.0 if rule == "simple" else guard_band
+    """`guard_band` is a multiple of U, and `dof` is None where it is infinite.
+
+    `arms` are those of an interval that is stated in place of ± U. Each guards the limit that it faces.
+    """
+    if rule == "rss":
+        guard_band, arms = _rss_band(lower, upper, U), None
+    elif rule == "simple":
+        guard_band = 0.0
+    bands = [guard_band * arm for arm in arms or (U, U)]
+    acceptance = _acceptance(lower, upper, *bands)
+    false_accept = false_reject = None
+    if in_tolerance and lower is not None and upper is not None and lower < upper:
+        half = float(_difference(upper, lower)) / 2
+        zone = (bands[0] / half - 1, 1 - bands[1] / half) if acceptance else None
+        false_accept, false_reject = global_risks(zone, u / half, in_tolerance)
     return Conformity(
-        verdict=verdict_for(value, lower, upper, rule, guard_band * U, guard_band * U),
+        verdict=verdict_for(value, lower, upper, rule, *bands),
         probability=_probability_within(value, u, math.inf if dof is None else dof, lower, upper),
         lower=lower,
         upper=upper,
@@ -37,7 +50,42 @@ def judge(
         guard_band=guard_band,
         tur=uncertainty_ratio(lower, upper, U),
         least_tur=least_tur,
+        acceptance=acceptance,
+        in_tolerance_probability=in_tolerance,
+        false_accept=false_accept,
+        false_reject=false_reject,
     )
+
+
+def judge_again(
+    judged: Conformity,
+    value: float,
+    u: float,
+    U: float,
+    dof: float | None,
+    arms: tuple[float, float] | None = None,
+) -> Conformity:
+    """By the same limits and rule, with the uncertainty that a certificate states."""
+    rule = (judged.rule, judged.guard_band, judged.least_tur, judged.in_tolerance_probability)
+    return as_certified(judge(value, u, U, dof, judged.lower, judged.upper, *rule, arms), value)
+
+
+def _rss_band(lower: float | None, upper: float | None, U: float) -> float:
+    """T − √(T² − U²), as a multiple of U. Beyond U = T, a band of U accepts nothing."""
+    half = 0.0 if lower is None or upper is None else float(_difference(upper, lower)) / 2
+    return U / (half + math.sqrt(half - U) * math.sqrt(half + U)) if half > U else 1.0
+
+
+def _acceptance(
+    lower: float | None, upper: float | None, at_lower: float, at_upper: float
+) -> Acceptance | None:
+    low, high = (
+        None
+        if limit is None
+        else float(_EXACT.add(shortest_decimal(limit), _BAND.plus(shortest_decimal(band))))
+        for limit, band in ((lower, at_lower), (upper, -at_upper))
+    )
+    return None if low is not None and high is not None and low > high else Acceptance(lower=low, upper=high)
 
 
 def uncertainty_ratio(lower: float | None, upper: float | None, U: float) -> float | None:
@@ -49,14 +97,14 @@ def uncertainty_ratio(lower: float | None, upper: float | None, U: float) -> flo
 
 def as_certified(conformity: Conformity, value: float) -> Conformity:
     """Where U is too large for the tolerance, a value within the limits neither passes nor fails."""
-    tur, lower, upper = conformity.tur, conformity.lower, conformity.upper
-    if (
-        tur is None
-        or tur >= conformity.least_tur
-        or verdict_for(value, lower, upper, "simple", 0, 0) == "fail"
-    ):
+    if conformity.tur is None or conformity.tur >= conformity.least_tur:
         return conformity
-    return conformity.model_copy(update={"verdict": "undecided"})
+    is_outside = verdict_for(value, conformity.lower, conformity.upper, "simple", 0, 0) == "fail"
+    # No value could pass, so there is nothing to accept by and no risk to state.
+    unstated = dict.fromkeys(["acceptance", "false_accept", "false_reject"])
+    return conformity.model_copy(
+        update={**unstated, "verdict": conformity.verdict if is_outside else "undecided"}
+    )
 
 
 def verdict_for(

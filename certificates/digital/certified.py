@@ -8,9 +8,8 @@ from certificates.digital.dsi import DsiUnit, dsi_unit
 from certificates.digital.markup import Element, Text, Writer, dcc, optional, real, real_list, si, tokens
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import verbatim
-from uncertainty.results.budget import Conformity
 from uncertainty.stated import digits
-from uncertainty.stated.printing import VERDICTS, stated_ends
+from uncertainty.stated.printing import VERDICTS, stated_acceptance, stated_ends
 from uncertainty.stated.tables import Summary
 
 _METHODS = {
@@ -23,6 +22,7 @@ _RULES = {
     "simple": _("Simple acceptance, without a guard band"),
     "binary": _("Binary statement with a guard band"),
     "non_binary": _("Non-binary statement with a guard band"),
+    "rss": _("Binary statement with a root-sum-square guard band"),
 }
 _VERDICTS = {
     "pass": "pass",
@@ -36,7 +36,7 @@ _VERDICTS = {
 def kind_of(line: CertifiedLine) -> tuple[object, ...]:
     """Lines of one kind can share a list. Their limits may differ, but not the sides that have one."""
     judged = line.conformity
-    rule = judged and (judged.rule, judged.guard_band, judged.lower is None, judged.upper is None)
+    rule = judged and (judged.rule, judged.lower is None, judged.upper is None, judged.acceptance is None)
     return line.method, _is_interval(line), rule
 
 
@@ -71,7 +71,7 @@ def certified_quantity(
     if judged := [line.conformity for line in lines if line.conformity]:
         # Words, because the certificate gives the extremes as bounds, such as > 99.9.
         chances = (digits.chance(each.probability) for each in judged)
-        marks.append(_conformity(writer, judged, unit))
+        marks.append(_conformity(writer, lines, unit))
         marks.append(writer.words(_("Probability of conformity, in percent"), chances))
     return writer.quantity(
         name,
@@ -115,15 +115,19 @@ def _flags(writer: Writer, name: Text, flags: list[bool]) -> Element:
     return writer.named("metaData", name, dcc("validXMLList", tokens(str(flag).lower() for flag in flags)))
 
 
-def _conformity(writer: Writer, judged: list[Conformity], unit: DsiUnit) -> Element:
+def _conformity(writer: Writer, lines: list[CertifiedLine], unit: DsiUnit) -> Element:
+    judged = [line.conformity for line in lines if line.conformity]
+    accepted = [ends for line in lines if (ends := stated_acceptance(line.conformity, line.rounded.value))]
     first, data = judged[0], []
     for name, limits, ref_type in [
         (_("Lower limit"), [each.lower for each in judged], "basic_toleranceLimitLower"),
         (_("Upper limit"), [each.upper for each in judged], "basic_toleranceLimitUpper"),
+        (_("Lower acceptance limit"), [each.lower for each in accepted], "basic_acceptanceLimitLower"),
+        (_("Upper acceptance limit"), [each.upper for each in accepted], "basic_acceptanceLimitUpper"),
     ]:
         if known := [digits.exact(limit) for limit in limits if limit is not None]:
             data.append(writer.quantity(name, real_list(known, unit), refType=ref_type))
-    if first.rule != "simple":
+    if first.rule in ("binary", "non_binary"):
         band = real(digits.exact(first.guard_band), dsi_unit(""))
         data.append(writer.quantity(_("Guard band, as a multiple of U"), band))
     return writer.named(

@@ -18,6 +18,7 @@ from labsite.api.resources.readings import OriginalFiles, Readings
 from labsite.api.resources.references import ReferenceCertificates, References
 from labsite.api.resources.runs import Runs
 from labsite.api.resources.sections import Sections
+from labsite.api.resources.studies import Studies
 
 app_name = "api"
 
@@ -91,6 +92,8 @@ urlpatterns = [
     _route(f"{_VERSION}copy/", "budget-version-copy", BudgetVersions, post="copy"),
     _route("evaluate/", "evaluate", Calculations, post="evaluate"),
     _route("repeatability/", "repeatability", Calculations, post="repeatability"),
+    _route("studies/", "study-list", Studies, **_LIST),
+    _route("studies/<int:pk>/", "study-detail", Studies, get="retrieve"),
     _route("jobs/", "job-list", Jobs, get="list"),
     _route("jobs/<int:pk>/", "job-detail", Jobs, get="retrieve"),
     _route("jobs/<int:pk>/cancel/", "job-cancel", Jobs, post="cancel"),

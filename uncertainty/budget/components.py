@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from uncertainty.budget.anova import anova_of, disagreement
 from uncertainty.budget.document import refusal
 from uncertainty.budget.schema import Component, Distribution
 from uncertainty.coverage import coverage_factor
@@ -51,6 +52,9 @@ class Term:
     """Of its readings from their mean. Only their pattern counts, not their unit."""
     present: Numbers = None
     """At which points it exists. None: at all."""
+    is_scatter: bool = True
+    """Each measurement has its own error, so that it is independent between points."""
+    notice: Message | None = None
 
     @cached_property
     def u(self) -> Numbers:
@@ -61,10 +65,26 @@ def term_of(component: Component, name: str, unit: str, estimate: Numbers, count
     """`estimate` has the input's values, and `count` is the number of points."""
     form = _form(component, field)
     distribution = _distribution(component, form, field)
-    deviations = None
+    deviations = notice = None
     dof = math.inf
     if form in ("readings", "series"):
         amount, divisor, dof, deviations = _pooled(component, field)
+        series = _series(component)
+        counts = np.array([len(readings) for readings in series])
+        anova = (
+            anova_of(counts, decimal_means(np.concatenate(series), counts), amount) if series[1:] else None
+        )
+        if component.between and anova:
+            amount, dof = anova.standard_uncertainty * divisor, anova.dof
+        elif component.between:
+            raise refusal(f"{field}.between", say("The scatter between series needs at least two. Add one."))
+        elif anova and anova.is_significant:
+            notice = say(
+                "{name}: {fault} Their pooled s understates the uncertainty. Count the scatter between them "
+                "too (between = true).",
+                name=name,
+                fault=disagreement(anova),
+            ).coded("series_disagree")
     else:
         amount, divisor = getattr(component, form), _divisor(component, form, distribution, field)
         if component.n is not None:
@@ -77,10 +97,13 @@ def term_of(component: Component, name: str, unit: str, estimate: Numbers, count
         amounts = amounts * component.per_point
     if not np.isfinite(np.square(amounts / divisor)).all() or not math.isfinite(divisor):
         raise refusal(field, say("Its numbers are too large or too small to compute with. Check them."))
+    kind = component.type or ("A" if form in ("readings", "series", "s") else "B")
+    # A study gives a standard uncertainty for the scatter between days, and all points share their day.
+    is_of_a_day = component.study is not None and form == "standard"
     return Term(
         input=name,
         label=_label(component, form),
-        type=component.type or ("A" if form in ("readings", "series", "s") else "B"),
+        type=kind,
         amount=amounts,
         divisor=np.array([divisor]),
         dof=np.array([component.dof or dof], dtype=float),
@@ -88,6 +111,8 @@ def term_of(component: Component, name: str, unit: str, estimate: Numbers, count
         beta=component.beta or 0.0,
         is_bias=form == "bias_limit",
         deviations=deviations if form == "readings" else None,
+        is_scatter=(kind == "A" or form == "resolution") and not is_of_a_day,
+        notice=notice,
     )
 
 
@@ -121,6 +146,9 @@ def _form(component: Component, field: str) -> str:
             raise refusal(
                 f"{field}.{key}", say("{key} goes only with {owner}. Remove it.", key=key, owner=owner)
             )
+    if component.between and forms[0] != "series":
+        fault = say("{key} goes only with {owner}. Remove it.", key="between", owner="series")
+        raise refusal(f"{field}.between", fault)
     if component.from_item and (forms[0] != "resolution" or component.relative):
         fault = say("Only a resolution that is not relative can come from the item's record.")
         raise refusal(f"{field}.from_item", fault)
@@ -204,6 +232,8 @@ def _converted(values: Numbers, source: str, target: str, field: str, *, differe
 def _label(component: Component, form: str) -> Message:
     if component.label:
         return verbatim(component.label)
+    if component.study:
+        return say("Repeatability study {number}", number=str(component.study))
     if not component.reference:
         return LABELS[form]
     if form == "expanded":

@@ -29,6 +29,8 @@ def read_document(data: Mapping[str, Any]) -> tuple[BudgetDocument, list[Equatio
     document = document.model_copy(update=ordered)
     _check_settings(document)
     _check_names(document)
+    _check_rule(document)
+    _check_fit(document)
     return document, equations
 
 
@@ -69,6 +71,42 @@ def _check_names(document: BudgetDocument) -> None:
         if name not in known:
             fault = say("{name} is neither an input nor an output.", name=quoted(name))
             raise refusal(f"fit.{axis}", with_suggestion(fault, name, known))
+
+
+def _check_rule(document: BudgetDocument) -> None:
+    rule = document.decision_rule
+    limited = {name: output.limits for name, output in document.outputs.items() if output.limits}
+    one_sided = [name for name, given in limited.items() if (given.lower is None) != (given.upper is None)]
+    if one_sided and rule.kind == "rss":
+        fault = say(
+            "The root-sum-square rule needs two limits, and {name} has one. Add the other, or choose another rule.",
+            name=one_sided[0],
+        )
+        raise refusal("decision_rule.kind", fault)
+    if one_sided and len(one_sided) == len(limited) and rule.in_tolerance_probability:
+        fault = say(
+            "The risks need two limits, and {name} has one. Add the other, or leave this out.",
+            name=one_sided[0],
+        )
+        raise refusal("decision_rule.in_tolerance_probability", fault)
+
+
+def _check_fit(document: BudgetDocument) -> None:
+    if (fit := document.fit) is None:
+        return
+    if fit.weights == "xy" and fit.degree > 1:
+        fault = say("Weights in x and y need a straight line. Set the degree to 1, or weight by y alone.")
+        raise refusal("fit.weights", fault)
+    if fit.weights != "none" and document.calibration and document.calibration.layout == "cup_anemometer":
+        raise refusal(
+            "fit.weights", say("A cup anemometer's line is unweighted, by its standard. Remove the weights.")
+        )
+    for index, wanted in enumerate(fit.at):
+        if (wanted.x is None) == (wanted.y is None):
+            raise refusal(f"fit.at.{index}", say("Give either x or y. The curve gives the other."))
+        if wanted.n and fit.weights != "none":
+            fault = say("A weighted fit does not know the scatter of new readings. Give their u instead.")
+            raise refusal(f"fit.at.{index}.n", fault)
 
 
 def _check_percent(name: str, given: Limits, document: BudgetDocument) -> None:

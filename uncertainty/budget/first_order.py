@@ -26,14 +26,14 @@ def first_order(problem: Problem) -> BudgetResult:
     expansion = expand(problem)
     combination = combine(problem, expansion.sensitivities, slice(0, len(points)))
     outputs = [_Output(problem, index, expansion, combination) for index in range(len(problem.model.outputs))]
-    fit, fit_notices = fit_of(problem, expansion.values)
+    fit, fit_notices = fit_of(problem, expansion.values, expansion.sensitivities)
     notices = [notice for output in outputs for notice in output.notices()]
     names = list(problem.model.outputs)
     results = zip(*(output.results() for output in outputs), strict=True)
     return BudgetResult(
         title=problem.document.title,
         notices=[*problem.notices, *expansion.notices, *notices, *fit_notices],
-        deviations=fit_notices,
+        deviations=[notice for notice in fit_notices if notice.code == "low_correlation"],
         equations=problem.document.equations,
         points=[
             PointResult(
@@ -100,7 +100,15 @@ class _Output(OutputFigures):
             if declared.limits is not None:
                 ends = self._limits(declared.limits, point)
                 conformity = judge(
-                    value, u, expanded, _finite(dof), *ends, rule.kind, rule.guard_band, rule.least_tur
+                    value,
+                    u,
+                    expanded,
+                    _finite(dof),
+                    *ends,
+                    rule.kind,
+                    rule.guard_band,
+                    rule.least_tur,
+                    rule.in_tolerance_probability,
                 )
             yield OutputResult(
                 description=declared.description,

@@ -1,59 +1,150 @@
-"""An unweighted least-squares polynomial through the points (JCGM 100, H.3)."""
+"""A least-squares polynomial through the points: unweighted (JCGM 100, H.3) or weighted (ISO/TS 28037)."""
 
 import math
+from collections.abc import Iterator
 from decimal import Context, Decimal, localcontext
 
 import numpy as np
 
 from uncertainty.budget.document import refusal
+from uncertainty.budget.fit_errors import PointErrors, point_errors
+from uncertainty.budget.least_squares import Estimator, Polynomial, decimals, errors_in_both
 from uncertainty.budget.problem import Problem
+from uncertainty.budget.read_off import read_off
 from uncertainty.budget.schema import FitSettings
 from uncertainty.messages import Message, say
 from uncertainty.model.functions import Numbers
-from uncertainty.results.budget import Fit
-from uncertainty.rounding import round_to_place, shortest_decimal
+from uncertainty.results.budget import CurveValue, Fit
+from uncertainty.rounding import round_to_place
 
 # The normal equations lose about 2 × degree digits for each digit that the x values share.
 _DIGITS_PER_DEGREE = 40
+_BAND_STEPS = 40
+_CANCELLED = 1e-20
 
 
-def fit_of(problem: Problem, output_values: Numbers) -> tuple[Fit | None, list[Message]]:
+def fit_of(problem: Problem, values: Numbers, sensitivities: Numbers) -> tuple[Fit | None, list[Message]]:
+    """`values` and `sensitivities` are the outputs'."""
     settings = problem.document.fit
     if settings is None:
         return None, []
-    (x, x_unit), (y, y_unit) = (_axis(problem, output_values, name) for name in (settings.x, settings.y))
-    powers = list(range(0 if settings.intercept else 1, settings.degree + 1))
-    _check_enough(settings, x, len(powers))
     with localcontext(Context(prec=_DIGITS_PER_DEGREE * (settings.degree + 1), traps=[])):
-        exact_x, exact_y = (np.array([shortest_decimal(value) for value in axis]) for axis in (x, y))
-        coefficients, inverse = _least_squares(exact_x, exact_y, powers)
-        fitted = np.polyval(coefficients[::-1], exact_x)
-        residuals = exact_y - fitted
-        s = ((residuals**2).sum() / (len(x) - len(powers))).sqrt()
-        spreads = np.array([variance.sqrt() for variance in inverse.diagonal()])
-        correlations = np.eye(settings.degree + 1)
-        correlations[np.ix_(powers, powers)] = (inverse / np.outer(spreads, spreads)).astype(float)
-        uncertainties = np.zeros(settings.degree + 1)
-        uncertainties[powers] = (s * spreads).astype(float)
-        r = _correlation(exact_x if settings.degree == 1 else fitted, exact_y)
-    if not np.isfinite([*coefficients.astype(float), *uncertainties, *correlations.flat, float(s)]).all():
+        fit = _fit(problem, settings, values, point_errors(problem, settings, sensitivities))
+    return fit, [*_below_minimum(fit.r, settings.minimum_r), *_doubts(problem, fit)]
+
+
+def _fit(problem: Problem, settings: FitSettings, values: Numbers, errors: PointErrors) -> Fit:
+    from scipy.special import chdtri  # SciPy is slow to import.
+
+    (x_values, x_unit), (y_values, y_unit) = (
+        _axis(problem, values, name) for name in (settings.x, settings.y)
+    )
+    powers = list(range(0 if settings.intercept else 1, settings.degree + 1))
+    _check_enough(settings, x_values, len(powers))
+    x, y, dof = decimals(x_values), decimals(y_values), len(x_values) - len(powers)
+    is_weighted = settings.weights != "none"
+    weights, best_x, best_y = _weighted(problem, settings, x, y, errors)
+    estimator = Estimator(best_x, weights, powers)
+    coefficients = estimator.coefficients(best_y)
+    plain = Polynomial(coefficients, estimator.inverse)
+    fitted = plain.value(x)
+    residuals = y - fitted
+    s, chi_square = ((residuals**2).sum() / dof).sqrt(), float((weights * residuals**2).sum())
+    propagated = estimator.covariance(errors, plain.slope(x).astype(float))
+    curve = Polynomial(coefficients, propagated if is_weighted else s**2 * estimator.inverse)
+
+    uncertainties = _roots(curve.covariance).astype(float)
+    # Without scatter the covariance is zero, but the correlations are still those of the design.
+    shape = propagated if is_weighted else estimator.inverse
+    correlations = np.nan_to_num((shape / np.outer(_roots(shape), _roots(shape))).astype(float))
+    np.fill_diagonal(correlations, 1)
+    low, high = x.min(), x.max()
+    along = [low + (high - low) * step / _BAND_STEPS for step in range(_BAND_STEPS + 1)]
+    band = np.array([(at, curve.value(at), curve.variance(at).sqrt()) for at in along]).astype(float)
+    figures = [*coefficients.astype(float), *uncertainties, *band.flat, float(s)]
+    if not np.isfinite([*figures, chi_square if is_weighted else 0]).all():
         raise refusal("fit", say("Its numbers are too large to compute with. Check them."))
-    fit = Fit(
+    return Fit(
         x=settings.x,
         y=settings.y,
         x_unit=x_unit,
         y_unit=y_unit,
         intercept=settings.intercept,
-        x_values=x,
-        y_values=y,
+        x_values=x_values,
+        y_values=y_values,
         coefficients=coefficients.astype(float).tolist(),
         standard_uncertainties=uncertainties.tolist(),
         correlations=correlations.tolist(),
         residual_standard_deviation=float(s),
         residuals=residuals.astype(float).tolist(),
-        r=r,
+        r=_correlation(x if settings.degree == 1 else fitted, y),
+        weights=settings.weights,
+        chi_square=chi_square if is_weighted else None,
+        chi_square_limit=float(chdtri(dof, 0.05)) if is_weighted else None,
+        understated=bool((_roots(propagated) > 2 * _roots(curve.covariance)).any()),
+        at=[
+            read_off(curve, each, s, (low, high), f"fit.at.{index}") for index, each in enumerate(settings.at)
+        ],
+        band=[CurveValue(x=at, y=height, standard_uncertainty=u) for at, height, u in band.tolist()],
     )
-    return fit, _below_minimum(r, settings.minimum_r)
+
+
+def _weighted(
+    problem: Problem, settings: FitSettings, x: Numbers, y: Numbers, errors: PointErrors
+) -> tuple[Numbers, Numbers, Numbers]:
+    """The weights, and the points. With weights in x too, each is moved along the line to its best x."""
+    if settings.weights == "none":
+        return np.full(len(x), Decimal(1)), x, y
+    of_x, of_y = np.square(errors.own).sum(axis=1)
+    variances = whole = of_y + of_x * (settings.weights == "xy")
+    if settings.weights == "xy" and whole.all():
+        x_near, y_near = (
+            (axis - settings.intercept * axis.sum() / len(axis)).astype(float) for axis in (x, y)
+        )
+        if (found := errors_in_both(x_near, y_near, errors, settings.intercept)) is None:
+            fault = say(
+                "The points fix no line within their uncertainties. Spread them over a wider range of {name}.",
+                name=settings.x,
+            )
+            raise refusal("fit.weights", fault)
+        slope, shifts = found
+        variances, whole = errors.own_variances(slope), of_y + slope**2 * of_x
+        x, y = x + decimals(shifts), y + decimals(shifts) * Decimal(slope)
+    if not (usable := variances > _CANCELLED * whole).all():
+        fault = say(
+            "{name} has no uncertainty that is this point's alone, so the point has no weight. Add repeated "
+            "readings, a resolution or a column u(…). Other components are common to all points.",
+            name=settings.y,
+        )
+        raise refusal("fit.weights", problem.points.placed(fault, int(usable.argmin())))
+    return 1 / decimals(variances), x, y
+
+
+def _roots(covariance: Numbers) -> Numbers:
+    return np.array([max(variance, Decimal(0)).sqrt() for variance in covariance.diagonal()])
+
+
+def _doubts(problem: Problem, fit: Fit) -> Iterator[Message]:
+    plan = problem.document.calibration
+    # A cup anemometer's standard prescribes the unweighted line, so there is nothing to mend.
+    if fit.understated and not (plan and plan.layout == "cup_anemometer"):
+        yield say(
+            "The fit is unweighted, so its uncertainties come from the scatter alone. Those of the points would "
+            "more than double them, so they are not stated. Weight the fit to get them."
+        ).coded("unweighted_fit")
+    if fit.chi_square and fit.chi_square_limit and fit.chi_square > fit.chi_square_limit:
+        yield say(
+            "The fit's chi-square is {found}, above its 95 % point of {limit}. The points lie further from the "
+            "curve than their uncertainties allow. Check them, and the degree.",
+            found=float(f"{fit.chi_square:.4g}"),
+            limit=float(f"{fit.chi_square_limit:.4g}"),
+        ).coded("chi_square")
+    if outside := [each.x for each in fit.at if each.extrapolated]:
+        yield say(
+            "The curve is read off at {name} = {x}, outside its points' range, where nothing shows that it holds.",
+            name=fit.x,
+            x=outside[0],
+        ).coded("extrapolated")
 
 
 def _axis(problem: Problem, output_values: Numbers, name: str) -> tuple[list[float], str]:
@@ -81,27 +172,6 @@ def _check_enough(settings: FitSettings, x: list[float], coefficients: int) -> N
             degree=settings.degree,
         )
         raise refusal("fit", fault)
-
-
-def _least_squares(x: Numbers, y: Numbers, powers: list[int]) -> tuple[Numbers, Numbers]:
-    """The coefficients by power from 0, and the inverse of the normal matrix of `powers`."""
-    raised = np.full(len(x), Decimal(1))
-    sums, moments = [], []
-    for power in range(2 * powers[-1] + 1):
-        sums.append(raised.sum())
-        if power in powers:
-            moments.append((raised * y).sum())
-        raised = raised * x
-    size = len(powers)
-    # Gauss–Jordan. The matrix is positive definite, so it needs no pivoting.
-    table = np.array([[sums[i + j] for j in powers] + [Decimal(i == j) for j in powers] for i in powers])
-    for pivot in range(size):
-        row = table[pivot] / table[pivot, pivot]
-        table -= np.outer(table[:, pivot], row)
-        table[pivot] = row
-    coefficients = np.full(powers[-1] + 1, Decimal(0))
-    coefficients[powers] = table[:, size:] @ np.array(moments)
-    return coefficients, table[:, size:]
 
 
 def _correlation(a: Numbers, b: Numbers) -> float | None:

@@ -93,7 +93,7 @@ def _unused(document: BudgetDocument, in_equations: list[str]) -> list[Message]:
 
 def _doubtful(document: BudgetDocument, points: Points) -> list[Message]:
     """What is allowed, but often not what was meant."""
-    notices = []
+    notices = [term.notice for term in points.terms if term.notice]
     for name, given in document.inputs.items():
         unit = unit_of(given.unit if document.check_units else "")
         if unit.offset and any(component.relative for component in given.components):

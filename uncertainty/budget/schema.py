@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from uncertainty import limits
 from uncertainty.budget.plan import Plan
+from uncertainty.results.budget import Rule, Weights
 from uncertainty.schema import Document, Section
 
 DEFAULT_PROBABILITY = 0.9545
@@ -38,6 +39,10 @@ class Component(Section):
     beta: Annotated[float, Field(ge=0, le=1)] | None = None
     readings: Readings | None = None
     series: Annotated[list[Readings], Field(max_length=limits.MAX_READINGS)] | None = None
+    between: bool = False
+    """The scatter between the series counts too."""
+    study: Annotated[Whole, Field(ge=1, lt=2**31)] | None = None
+    """The number of the lab's stored study that its figures come from."""
     s: Amount | None = None
     n: Annotated[Whole, Field(ge=1, le=10**15)] | None = None
     standard: Amount | None = None
@@ -93,9 +98,10 @@ class Rounding(Section):
 
 
 class DecisionRule(Section):
-    kind: Literal["simple", "binary", "non_binary"] = "simple"
+    kind: Rule = "simple"
     guard_band: float = Field(default=1.0, ge=-100, le=100)
     least_tur: float = Field(default=1.0, ge=0, le=100)
+    in_tolerance_probability: Probability | None = None
 
 
 class MonteCarloSettings(Section):
@@ -107,12 +113,23 @@ class MonteCarloSettings(Section):
     _whole_trials = field_validator("trials", mode="before")(_whole)
 
 
+class ReadOff(Section):
+    x: float | None = None
+    y: float | None = None
+    u: Amount = 0.0
+    """Of the given value."""
+    n: Annotated[Whole, Field(ge=1, le=10**15)] | None = None
+    """The number of new readings, whose scatter is taken to be the points'."""
+
+
 class FitSettings(Section):
     x: str
     y: str
     degree: Whole = Field(default=1, ge=1, le=limits.MAX_FIT_DEGREE)
     intercept: bool = True
     minimum_r: Annotated[float, Field(ge=0, le=1)] | None = None
+    weights: Weights = "none"
+    at: list[ReadOff] = Field(default=[], max_length=limits.MAX_READ_OFF)
 
 
 class BudgetDocument(Document):

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from uncertainty.calibration.types import CertifiedLine, ScopeLineData
-from uncertainty.conformity import as_certified, judge, uncertainty_ratio, verdict_for
+from uncertainty.conformity import judge_again
 from uncertainty.messages import Message, say
 from uncertainty.results.base import Rounded
 from uncertainty.results.budget import Conformity, MonteCarlo
@@ -90,9 +90,8 @@ def symmetric_line(
     if limits := figure.specification:
         # Rounding U down must not turn a fail into a pass.
         stated = max(U, float(rounded.expanded_uncertainty))
-        rule = (limits.lower, limits.upper, limits.rule, limits.guard_band, limits.least_tur)
-        conformity = as_certified(judge(figure.value, stated / divisor, stated, dof, *rule), figure.value)
-        ranges += _deciding_ranges(limits, limits.guard_band * stated)
+        conformity = judge_again(limits, figure.value, stated / divisor, stated, dof)
+        ranges += _deciding_ranges(limits, conformity.guard_band * stated)
     if U or cmc:
         rounded = with_deciding_digit(rounded, figure.value, ranges)
     return CertifiedLine(
@@ -133,7 +132,7 @@ def with_deciding_digit(rounded: Rounded, value: float, ranges: Sequence[tuple[f
 def _deciding_ranges(limits: Conformity, band: float) -> list[tuple[float, float]]:
     lower = -math.inf if limits.lower is None else limits.lower
     upper = math.inf if limits.upper is None else limits.upper
-    bands = {"simple": [0.0], "binary": [0.0, band], "non_binary": [0.0, band, -band]}[limits.rule]
+    bands = [0.0, band, -band] if limits.rule == "non_binary" else [0.0, band]
     return [(lower + each, upper - each) for each in bands]
 
 
@@ -197,11 +196,9 @@ def _judge_interval(
 
     below_upper = 1.0 if limits.upper is None else share_below(limits.upper)
     below_lower = 0.0 if limits.lower is None else share_below(limits.lower)
-    bands = (limits.guard_band * arms[0], limits.guard_band * arms[1])
-    verdict = verdict_for(value, limits.lower, limits.upper, limits.rule, *bands)
-    tur = uncertainty_ratio(limits.lower, limits.upper, max(arms))
-    judged = {"verdict": verdict, "probability": below_upper - below_lower, "tur": tur}
-    return as_certified(limits.model_copy(update=judged), value)
+    u = max(arms) / normal_factor(simulation.coverage_probability)
+    judged = judge_again(limits, value, u, max(arms), None, arms)
+    return judged.model_copy(update={"probability": below_upper - below_lower})
 
 
 def _share_below(x: float, simulation: MonteCarlo) -> float:

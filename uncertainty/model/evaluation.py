@@ -18,8 +18,6 @@ from uncertainty.rounding import shortest_decimal
 
 _ARITHMETIC = {"+", "-", "*", "/", "negative"}
 _DECIMAL = Context(prec=34, traps=[])
-_ITERATIONS = 300
-_NUDGE = 0.01
 
 
 class Values(dict[int, Numbers]):
@@ -56,7 +54,7 @@ class Evaluator:
         self.run(self.before, values)
         if self.model.unknowns:
             feeds = {node: values[node].astype(float) for node in self.system.feeds}
-            values.update(zip(self.system.unknowns, self._solve(feeds, count), strict=True))
+            values.update(zip(self.system.unknowns, self.system.from_guesses(feeds, count), strict=True))
             self.run([*self.system.steps, *self.after], values)
         return values
 
@@ -80,12 +78,12 @@ class Evaluator:
         order = sorted(sources & values.keys(), key=lambda node: (node in self.system.dependent, node))
         node = next(node for node in order if not np.isfinite(value_at(values.floats(node), column)))
         if node in self.system.unknowns:
-            equation = next(
-                equation for residual, equation in self.model.residuals.items() if residual in sources
-            )
+            feeds = {feed: np.array([value_at(values.floats(feed), column)]) for feed in self.system.feeds}
+            part = self.system.at_fault(feeds)
+            equation = self.model.residuals[min(part.residuals, key=lambda residual: residual not in sources)]
             fault = say(
                 "no solution for {names} was found from the guess in {equation}",
-                names=", ".join(self.model.unknowns),
+                names=", ".join(part.names),
                 equation=equation.title,
             )
             return fault, f"equations.{equation.index}"
@@ -105,13 +103,6 @@ class Evaluator:
                 if operation not in _ARITHMETIC or any(operand.dtype != object for operand in operands):
                     operands = [operand.astype(float, copy=False) for operand in operands]
                 values[node] = UFUNCS[operation](*operands)
-
-    def _solve(self, feeds: Mapping[int, Numbers], count: int) -> Numbers:
-        guesses = np.array([np.full(count, unknown.guess) for unknown in self.model.unknowns.values()])
-        # Newton's method cannot start where there is no slope, as at a guess of 0 for y³ = x.
-        stuck = ~np.isfinite(self.system.linearise(feeds, guesses)[1]).all(axis=(0, 1))
-        nudges = _NUDGE * np.where(guesses == 0, 1.0, guesses)
-        return self.system.solve(feeds, guesses + stuck * nudges, 0.0, _ITERATIONS)
 
     def _decimal_numbers(self) -> dict[int, Decimal]:
         numbers = self.model.graph.numbers.items()

@@ -1,6 +1,6 @@
 """Implicit equations: solved by a damped Newton method for many points or trials at once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from uncertainty.model.jets import Jet
 
 _SMALLEST_DAMPING = 1e-12
 _NOISY_DAMPING = 1e-3
+_ITERATIONS = 300
+_NUDGE = 0.01
 _NOISE = 1e-9
 """A step that no damping makes useful is rounding noise, if it is this small against the unknown."""
 
@@ -18,14 +20,62 @@ _NOISE = 1e-9
 class System:
     """Arrays of unknowns have a row for each unknown, and a column for each point or trial."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, names: Sequence[str] = (), residuals: Sequence[int] = ()) -> None:
+        """Of all the equations, or of those that fix `names` once the other unknowns in them are known."""
         graph = model.graph
-        self.unknowns = [unknown.node for unknown in model.unknowns.values()]
-        self.residuals = list(model.residuals)
-        self.dependent = graph.descendants(self.unknowns)
+        self.model, self.names = model, list(names or model.unknowns)
+        self.unknowns = [model.unknowns[name].node for name in self.names]
+        self.residuals = list(residuals or model.residuals)
+        others = {unknown.node for unknown in model.unknowns.values()} - set(self.unknowns)
+        self.dependent = graph.descendants([*self.unknowns, *others]) - others
         self.steps = graph.schedule(self.dependent & graph.ancestors(self.residuals), self.residuals)
         self.feeds = {argument for step in self.steps for argument in step.arguments} - self.dependent
         """The nodes that the equations need, and that do not change while they are solved."""
+
+    def from_guesses(self, feeds: Mapping[int, Numbers], count: int) -> Numbers:
+        """Together first, because that decides which of several roots a stored document has."""
+        solution = self._together(feeds, count)
+        failed = ~np.isfinite(solution).all(axis=0)
+        if failed.any():
+            known = dict(feeds)
+            for part in self._parts():
+                known.update(zip(part.unknowns, part._together(known, count), strict=True))
+            in_turn = np.array([known[node] for node in self.unknowns])
+            solution = np.where(failed & np.isfinite(in_turn).all(axis=0), in_turn, solution)
+        return solution
+
+    def at_fault(self, feeds: Mapping[int, Numbers]) -> "System":
+        """The first part that has no solution at one point, or else the whole."""
+        known = dict(feeds)
+        for part in self._parts():
+            solution = part._together(known, 1)
+            if not np.isfinite(solution).all():
+                return part
+            known.update(zip(part.unknowns, solution, strict=True))
+        return self
+
+    def _together(self, feeds: Mapping[int, Numbers], count: int) -> Numbers:
+        guesses = np.array([np.full(count, self.model.unknowns[name].guess) for name in self.names])
+        # Newton's method cannot start where there is no slope, as at a guess of 0 for y³ = x.
+        stuck = ~np.isfinite(self.linearise(feeds, guesses)[1]).all(axis=(0, 1))
+        nudges = _NUDGE * np.where(guesses == 0, 1.0, guesses)
+        return self.solve(feeds, guesses + stuck * nudges, 0.0, _ITERATIONS)
+
+    def _parts(self) -> Iterator["System"]:
+        """The smallest sets of equations that must be solved together, each after those that it needs."""
+        from scipy.sparse import csgraph, csr_array  # SciPy is slow to import.
+
+        sources = [self.model.graph.ancestors([residual]) for residual in self.residuals]
+        contains = np.array([[node in nodes for node in self.unknowns] for nodes in sources])
+        fixed_by = csgraph.maximum_bipartite_matching(csr_array(contains), perm_type="row")
+        if (fixed_by < 0).any():
+            yield self
+            return
+        needs = np.linalg.matrix_power(contains[fixed_by], len(contains))
+        for row in sorted(np.unique(needs, axis=0), key=np.count_nonzero):
+            own = np.flatnonzero((needs == row).all(axis=1))
+            residuals = [self.residuals[index] for index in sorted(fixed_by[own])]
+            yield System(self.model, [self.names[index] for index in own], residuals)
 
     def solve(
         self, values: Mapping[int, Numbers], start: Numbers, precision: float, iterations: int

@@ -47,6 +47,26 @@ class Rounded(Record):
     expanded_uncertainty: str
 
 
+class Anova(Record):
+    """Of several series (JCGM 100, H.5)."""
+
+    ms_between: float
+    ms_within: float
+    dof_between: int
+    F: float | None
+    """None where the series have no scatter of their own."""
+    p: float
+    s_between: float
+    standard_uncertainty: float
+    """Of the mean of all readings."""
+    dof: int
+    """Of that uncertainty."""
+
+    @property
+    def is_significant(self) -> bool:
+        return self.p < 0.05
+
+
 class BudgetRow(Record):
     """One line of a budget, as in EA-4/02."""
 

@@ -5,6 +5,8 @@ from typing import Literal
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
 
 Verdict = Literal["pass", "conditional pass", "undecided", "conditional fail", "fail"]
+Rule = Literal["simple", "binary", "non_binary", "rss"]
+Weights = Literal["none", "y", "xy"]
 
 
 class BiasPrecision(Record):
@@ -14,18 +16,30 @@ class BiasPrecision(Record):
     root_sum_square: float
 
 
+class Acceptance(Record):
+    lower: float | None
+    upper: float | None
+
+
 class Conformity(Record):
     verdict: Verdict
     probability: float
     lower: float | None
     upper: float | None
-    rule: Literal["simple", "binary", "non_binary"]
+    rule: Rule
     guard_band: float
-    """As a multiple of U."""
+    """As a multiple of U. By `rss`, it follows from the ratio."""
     tur: float | None = None
     """The test uncertainty ratio: the tolerance's half-width over U. None with one limit."""
     least_tur: float = 1.0
     """Below this ratio a certificate states no pass, but `undecided`."""
+    acceptance: Acceptance | None = None
+    """The values that pass. None where none does, and in a result of release 1.0.0."""
+    in_tolerance_probability: float | None = None
+    false_accept: float | None = None
+    """The share of all items that are out of tolerance and pass."""
+    false_reject: float | None = None
+    """The share of all items that are in tolerance and do not pass."""
 
 
 class Histogram(Record):
@@ -95,6 +109,15 @@ class PointResult(Record):
     correlations: dict[str, dict[str, float | None]]
 
 
+class CurveValue(Record):
+    x: float
+    y: float
+    standard_uncertainty: float
+    """Of the one that was found."""
+    found: Literal["x", "y"] = "y"
+    extrapolated: bool = False
+
+
 class Fit(Record):
     """Lists of coefficients are indexed by power, from 0; the others by point."""
 
@@ -111,6 +134,15 @@ class Fit(Record):
     residual_standard_deviation: float
     residuals: list[float]
     r: float | None
+    weights: Weights = "none"
+    chi_square: float | None = None
+    chi_square_limit: float | None = None
+    """Its 95 % point."""
+    understated: bool = False
+    """It is unweighted, and the points' uncertainties would double a coefficient's."""
+    at: list[CurveValue] = []
+    band: list[CurveValue] = []
+    """The curve at even steps over the points' range."""
 
 
 class BudgetResult(BaseResult):

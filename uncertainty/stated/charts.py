@@ -24,7 +24,7 @@ class Mark(NamedTuple):
 class Series:
     marks: tuple[Mark, ...]
     label: Message | str = ""
-    look: Literal["points", "joined", "line", "faint", "steps"] = "points"
+    look: Literal["points", "joined", "line", "faint", "steps", "band"] = "points"
     colour: int = 0
 
 
@@ -97,10 +97,18 @@ def errors_plot(x: Axis, y: Axis, lines: Sequence[CertifiedLine]) -> Plot:
     series, rules = [Series(marks)], []
     if min(mark.low or 0.0 for mark in marks) <= 0 <= max(mark.high or 0.0 for mark in marks):
         rules.append(ZERO_LINE)
-    label: Message | str = say("Specification limits")
-    for end in ("lower", "upper"):
-        limits = [(line.level or 0.0, getattr(line.conformity, end, None)) for line in lines]
-        if edge := [Mark(level, limit) for level, limit in limits if limit is not None]:
-            series.append(Series(thinned(edge), label, "line", colour=3))
-            label = ""
+    judged = [line.conformity for line in lines]
+    guarded = [each.acceptance if each and each.guard_band else None for each in judged]
+    label: Message | str
+    for label, ends, colour in (
+        (say("Specification limits"), judged, 3),
+        (say("Acceptance limits"), guarded, 2),
+    ):
+        for end in ("lower", "upper"):
+            limits = [
+                (line.level or 0.0, getattr(each, end, None)) for line, each in zip(lines, ends, strict=True)
+            ]
+            if edge := [Mark(level, limit) for level, limit in limits if limit is not None]:
+                series.append(Series(thinned(edge), label, "line", colour))
+                label = ""
     return Plot(x, y, tuple(series), tuple(rules))

@@ -6,7 +6,8 @@ from dataclasses import replace
 from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.results.budget import Conformity
+from uncertainty.results.budget import Acceptance, Conformity
+from uncertainty.rounding import round_to_place
 from uncertainty.stated import digits
 from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, Verdict, Written
 
@@ -61,6 +62,11 @@ def decision_rule(rule: Conformity) -> Message:
         return say(
             "Decision rule (ILAC G8): simple acceptance. "
             "A result passes where it lies within the limits, with no guard band."
+        )
+    if rule.rule == "rss":
+        return say(
+            "Decision rule (ILAC G8): binary, with a root-sum-square guard band. A result passes where it lies "
+            "within √(T² − U²) of the middle of the limits, T being half their distance."
         )
     multiple = numeral(digits.trimmed(rule.guard_band))
     if rule.rule == "binary":
@@ -119,6 +125,8 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
         yield part(
             say("Limits"), "", unit, lambda line: limits_of(line.conformity) if line.conformity else None
         )
+        if any(map(_acceptance, lines)):
+            yield part(say("Acceptance limits"), "", unit, _acceptance)
         yield part(say("Verdict"), "", "", lambda line: worst_verdict([line]))
     if column.with_statements:
         yield part(say("Result"), "", "", lambda line: Written(line.statement))
@@ -144,7 +152,26 @@ def _probability(line: CertifiedLine) -> Cell:
     return Number(100 * line.coverage_probability, digits.percent(line.coverage_probability))
 
 
-def limits_of(judged: Conformity) -> Message:
+def stated_acceptance(judged: Conformity | None, rounded_value: str) -> Acceptance | None:
+    """Where there is a guard band. Rounded inwards, a place beyond the value, so they bear its verdict out."""
+    if judged is None or judged.acceptance is None or judged.rule == "simple":
+        return None
+    exact, place = judged.acceptance, -len(rounded_value.partition(".")[2]) - 1
+    lower = None if exact.lower is None else float(round_to_place(exact.lower, place, "ceiling"))
+    upper = None if exact.upper is None else float(round_to_place(exact.upper, place, "floor"))
+    return (
+        exact
+        if lower is not None and upper is not None and lower > upper
+        else Acceptance(lower=lower, upper=upper)
+    )
+
+
+def _acceptance(line: CertifiedLine) -> Message | None:
+    accepted = stated_acceptance(line.conformity, line.rounded.value)
+    return limits_of(accepted) if accepted else None
+
+
+def limits_of(judged: Conformity | Acceptance) -> Message:
     lower, upper = judged.lower, judged.upper
     if lower is None or upper is None:
         return numeral(f"≤ {digits.trimmed(upper or 0)}" if lower is None else f"≥ {digits.trimmed(lower)}")

@@ -75,7 +75,7 @@ class BudgetChangeSerializer(Body):
 
 
 @contextmanager
-def _fields_of_the_document() -> Iterator[None]:
+def fields_of_the_document() -> Iterator[None]:
     """An error's field is a path into the body, in which the document is one key."""
     try:
         yield
@@ -104,7 +104,7 @@ class Budgets(ListModelMixin, RetrieveModelMixin, Resource):
         values = NewBudgetSerializer.read(request.data)
 
         def add() -> Response:
-            with _fields_of_the_document():
+            with fields_of_the_document():
                 version = services.create_budget(actor=self.actor, **values)
             return self.created(BudgetSerializer(version.budget), "budget-detail", version.budget_id)
 
@@ -136,7 +136,7 @@ class BudgetVersions(ListModelMixin, RetrieveModelMixin, Resource):
         budget, values = get_object_or_404(Budget, pk=pk), NewVersionSerializer.read(request.data)
 
         def add() -> Response:
-            with _fields_of_the_document():
+            with fields_of_the_document():
                 version = services.add_version(actor=self.actor, budget=budget, **values)
             return self.created(BudgetVersionSerializer(version), "budget-version-detail", pk, version.number)
 

@@ -41,7 +41,7 @@ def _statements(draft: Draft) -> Iterator[tuple[Place, str]]:
 
     def of(row: Row, quantity: str = "", part: str = "") -> Iterator[tuple[Place, str]]:
         for name, text in row.typed.items():
-            if text and name in FIELDS and name != "mark":
+            if text and name in FIELDS and name not in ("mark", "axis"):
                 field = FIELDS[name]
                 words = {"check": _("Yes"), "name": names.get(text), "select": field.choices.get(text)}
                 label = getattr(row, "amount_label", None) if name == "amount" else field.label
@@ -55,6 +55,10 @@ def _statements(draft: Draft) -> Iterator[tuple[Place, str]]:
             is_named = label and labels.count(label) == 1
             part = f"“{label}”" if is_named else _("Component {number}").format(number=number)
             yield from of(component, quantity.name, part)
+    for number, wanted in enumerate(draft.read_off, 1):
+        part = _("Read-off {number}").format(number=number)
+        yield ("", part, str(FIELDS["axis"].label)), draft.axes[wanted.text("axis")]
+        yield from of(wanted, "", part)
     for pair in draft.correlations:
         between = ", ".join(sorted(names[pair.text(side)] for side in ("first", "second")))
         yield ("", between, str(FIELDS["r"].label)), pair.text("r")

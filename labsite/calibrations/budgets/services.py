@@ -14,6 +14,7 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
+from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Conflict, Refusal, authored
 from uncertainty import library
 from uncertainty.budget.plan import check_plan
@@ -81,6 +82,7 @@ def _checked(document: Mapping[str, Any]) -> dict[str, Any]:
         message = _("This document is not a budget. Its procedure must be “budget”.")
         raise Refusal(message, field="procedure")
     uncertainty.evaluate(document, simulate=False)
+    check_citations(document)
     if document.get("calibration") is not None:
         check_plan(document)
     check_title(document.get("title", ""))

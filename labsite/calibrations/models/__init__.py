@@ -9,6 +9,7 @@ from labsite.calibrations.models.runs import (
     Section,
     Stage,
 )
+from labsite.calibrations.models.studies import Study
 
 __all__ = [
     "Budget",
@@ -22,4 +23,5 @@ __all__ = [
     "RunReference",
     "Section",
     "Stage",
+    "Study",
 ]

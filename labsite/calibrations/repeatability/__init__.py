@@ -1,1 +1,1 @@
-"""The page for repeatability studies."""
+"""Repeatability studies: their pages, their records and their citations."""

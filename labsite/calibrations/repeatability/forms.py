@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
 from labsite.common.fields import validate_positive
 from labsite.common.forms import NumberField
 from uncertainty.tables.faults import shorten
@@ -71,6 +72,7 @@ class StudyForm(forms.Form):
         ],
         initial="s",
     )
+    title = forms.CharField(label=_("Title"), required=False, max_length=MAX_TITLE_LENGTH)
     unit = forms.CharField(label=_("Unit"), required=False, max_length=40)
     probability = NumberField(label=_("Probability (%)"), initial=95)
     sigma = NumberField(label=_("σ, if known beforehand"), required=False, validators=[validate_positive])
@@ -99,7 +101,7 @@ class StudyForm(forms.Form):
                 self.add_error("summaries", error)
 
     def document(self) -> dict[str, Any]:
-        keys = (self.cleaned_data["form"], "unit", "probability", "sigma")
+        keys = (self.cleaned_data["form"], "title", "unit", "probability", "sigma")
         return {"procedure": "repeatability", **{key: self.cleaned_data[key] for key in keys}}
 
     def _summary(self, line: int, numbers: list[float]) -> dict[str, float]:

@@ -119,7 +119,7 @@ def test_a_line_agrees_with_scipy():
         (wanted.rvalue, -x.mean() / np.sqrt((x**2).mean()))
     )
     assert "below the limit of 0.99995" in warnings_of(fitted(x, y, minimum_r=0.99995))
-    assert warnings_of(fitted(x, y, minimum_r=0.99)) == ""
+    assert evaluate(fitted(x, y, minimum_r=0.99)).deviations == []
 
 
 def test_an_ill_conditioned_fit_is_exact():

@@ -26,7 +26,20 @@ def _has_more_drift(issued: Stage, now: Stage) -> bool:
     return others(issued) == others(now)
 
 
+def _understates_its_curve(issued: Stage, now: Stage) -> bool:
+    is_cup = issued["document"]["calibration"].get("layout") == "cup_anemometer"
+    return not is_cup and bool((now["result"]["fit"] or {}).get("understated"))
+
+
 CORRECTIONS = (
+    Correction(
+        "understated_curve",
+        "1.0.0",
+        say(
+            "An unweighted curve's uncertainties are not stated where those of its points would double them."
+        ),
+        applies=_understates_its_curve,
+    ),
     Correction(
         "stated_drift",
         "1.0.0",

@@ -17,6 +17,11 @@ from uncertainty.stated.tables import Label, Number, StatedColumn, StatedTable, 
 from uncertainty.units import difference_unit
 
 _MOST_CORRELATED = 4
+_TITLES = {
+    "none": say("Calibration curve, by least squares"),
+    "y": say("Calibration curve, by weighted least squares"),
+    "xy": say("Calibration curve, by least squares weighted in both quantities"),
+}
 
 
 @dataclass(frozen=True)
@@ -24,15 +29,18 @@ class Curve:
     fit: Fit
     labels: Sequence[str]
     y_is_difference: bool = False
+    x_is_difference: bool = False
 
     @property
     def coefficients(self) -> StatedTable:
         fit = self.fit
         terms = [f"a_{power}" + (f" {fit.x}{_raised(power)}" if power else "") for power in self._powers]
         table = facts(
-            say("Calibration curve, by least squares"),
+            _TITLES[fit.weights],
             *map(self._coefficient, self._powers),
-            *self._correlations(),
+            *(() if fit.understated else self._correlations()),
+            fact(say("Chi-square"), fit.chi_square, digits.significant, "χ²"),
+            fact(say("Its 95 % point"), fit.chi_square_limit, digits.significant),
             fact(
                 say("Residual standard deviation"),
                 fit.residual_standard_deviation,
@@ -42,8 +50,36 @@ class Curve:
             ),
             fact(say("Correlation coefficient"), fit.r, digits.correlation, "r"),
             fact(say("Points"), len(fit.residuals), digits.plain, "n"),
+            notes=list(self._notes()),
         )
         return replace(table, formula=f"{fit.y} = {' + '.join(terms)}")
+
+    @property
+    def with_standard_errors(self) -> StatedTable:
+        """A cup anemometer's standard asks for them, even where they are not the coefficients' uncertainties."""
+        table = self.coefficients
+        if not self.fit.understated:
+            return table
+        errors = [
+            replace(
+                self._coefficient(power),
+                name=say("Standard error of {symbol}", symbol=f"a{'₀₁'[power]}"),
+                cells=numbers([self.fit.standard_uncertainties[power]], digits.significant),
+                symbol="",
+                is_difference=True,
+            )
+            for power in self._powers
+        ]
+        note = say(
+            "The standard errors come from the scatter about the line alone. They leave out the uncertainty "
+            "of the points, and are not the uncertainty of the calibration."
+        )
+        return replace(table, columns=[*table.columns, *errors], notes=[note])
+
+    @property
+    def read_off(self) -> list[StatedTable]:
+        """A table for each direction in which the curve is read."""
+        return [self._read_off(found) for found in "yx" if any(each.found == found for each in self.fit.at)]
 
     @property
     def in_brief(self) -> Message:
@@ -103,10 +139,56 @@ class Curve:
             [Number(fit.coefficients[power], self.coefficient_digits(power))],
             f"a_{power}",
             unit,
-            standard_uncertainties=[Number(u, digits.significant(u))],
+            standard_uncertainties=[] if fit.understated else [Number(u, digits.significant(u))],
             is_difference=self.y_is_difference,
             converts=not moves_zero,
         )
+
+    def _notes(self) -> Iterator[Message]:
+        fit = self.fit
+        if fit.understated:
+            yield say(
+                "No uncertainty is stated for the curve: the scatter about it is too small to stand for the "
+                "uncertainty of its points."
+            )
+        if fit.chi_square and fit.chi_square_limit and fit.chi_square > fit.chi_square_limit:
+            yield say(
+                "The points lie further from the curve than their uncertainties allow, so the curve’s own "
+                "uncertainty may be too small."
+            )
+
+    def _read_off(self, found: str) -> StatedTable:
+        fit = self.fit
+        rows = [each for each in fit.at if each.found == found]
+        x = StatedColumn(None, [], fit.x, fit.x_unit, is_difference=self.x_is_difference)
+        y = StatedColumn(None, [], fit.y, fit.y_unit, is_difference=self.y_is_difference)
+        given, sought = (x, y) if found == "y" else (y, x)
+        pairs = [(getattr(each, found), each.standard_uncertainty) for each in rows]
+        columns = [
+            replace(
+                given, cells=numbers((each.x if found == "y" else each.y for each in rows), digits.exact)
+            ),
+            replace(
+                sought,
+                cells=[Number(value, digits.beside(value, u)) for value, u in pairs],
+                standard_uncertainties=[
+                    Number(u, digits.significant(u, 2)) for _, u in pairs if not fit.understated
+                ],
+            ),
+        ]
+        notes = [say("These values are calculated from the curve. They are not accredited results.")]
+        if any(each.extrapolated for each in rows):
+            remarks = [say("Extrapolated") if each.extrapolated else say("Interpolated") for each in rows]
+            columns.append(StatedColumn(say("Remark"), remarks))
+        title = say("Values read off the curve") if found == "y" else say("Values read back from the curve")
+        return StatedTable(title, columns, notes)
+
+    def _band(self, *, about_zero: bool) -> list[Series]:
+        if self.fit.understated or not self.fit.band:
+            return []
+        heights = [(at.x, 0.0 if about_zero else at.y, 2 * at.standard_uncertainty) for at in self.fit.band]
+        marks = tuple(Mark(x, y, y - reach, y + reach) for x, y, reach in heights)
+        return [Series(marks, say("Twice the curve’s standard uncertainty"), "band")]
 
     def _coefficient_name(self, power: int) -> Message:
         if power == 0:
@@ -123,6 +205,7 @@ class Curve:
         along = linspace(min(fit.x_values), max(fit.x_values), 100)
         curve = tuple(map(Mark, along.tolist(), polyval(along, fit.coefficients).tolist()))
         series = (
+            *self._band(about_zero=False),
             Series(curve, say("Fitted curve"), "line", colour=1),
             Series(thinned(list(map(Mark, fit.x_values, fit.y_values))), say("Points")),
         )
@@ -132,15 +215,19 @@ class Curve:
         fit = self.fit
         points = Series(thinned(list(map(Mark, fit.x_values, fit.residuals))))
         return Plot(
-            Axis("", fit.x, fit.x_unit), Axis(say("Residual"), unit=self._step), (points,), (ZERO_LINE,)
+            Axis("", fit.x, fit.x_unit),
+            Axis(say("Residual"), unit=self._step),
+            (*self._band(about_zero=True), points),
+            (ZERO_LINE,),
         )
 
 
 def curve_of(result: BudgetResult) -> Curve | None:
     if result.fit is None:
         return None
-    y = result.points[0].outputs.get(result.fit.y)
-    return Curve(result.fit, [point.point for point in result.points], bool(y and y.is_difference))
+    axes = map(result.points[0].outputs.get, (result.fit.y, result.fit.x))
+    labels = [point.point for point in result.points]
+    return Curve(result.fit, labels, *(bool(axis and axis.is_difference) for axis in axes))
 
 
 def _moves_in_si(unit: str) -> bool:

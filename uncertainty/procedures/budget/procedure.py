@@ -43,6 +43,7 @@ _SETTLED = {
     "invalid_trials",
     "low_coverage",
     "few_readings",
+    "unweighted_fit",
 }
 """Warnings that the simulation answers, or whose effect the certificate states."""
 

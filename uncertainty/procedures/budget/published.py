@@ -10,7 +10,7 @@ _ANEMOMETER = "Soysal and Şahin, Gazi Univ. J. Sci. Part C 13(2), 2025"
 
 
 def published() -> list[Published]:
-    return [*_gum(), *_handbook(), _anemometer()]
+    return [*_gum(), *_fits(), *_risks(), *_handbook(), _anemometer()]
 
 
 def _from_library(key: str, source: str, *figures: Printed) -> Published:
@@ -54,6 +54,104 @@ def _gum() -> Iterator[Published]:
         Printed("u, second order / mg", ".dm.second_order_uncertainty", "0.0750"),
         Printed("u, Monte Carlo / mg", ".dm.monte_carlo.standard_uncertainty", "0.0754", 0.0005),
     )
+
+
+def _fits() -> Iterator[Published]:
+    thermometer = entry("thermometer-line").document
+    yield Published(
+        f"{_GUM}, H.3.4",
+        {
+            **thermometer,
+            "title": "A correction read off at 30 °C",
+            "fit": {**thermometer["fit"], "at": [{"x": 10}]},
+        },
+        [
+            Printed("b / K", "fit.at.0.y", "-0.1494"),
+            Printed("u(b) / K", "fit.at.0.standard_uncertainty", "0.0041"),
+        ],
+    )
+    paths = {
+        "a": "coefficients.0",
+        "b": "coefficients.1",
+        "u(a)": "standard_uncertainties.0",
+        "u(b)": "standard_uncertainties.1",
+        "χ²": "chi_square",
+        "x at y = 10.5": "at.0.x",
+        "u(x)": "at.0.standard_uncertainty",
+    }
+
+    def line(
+        clause: int, title: str, columns: dict[str, list[float]], printed: str, **fit: object
+    ) -> Published:
+        document = {
+            "title": title,
+            "equations": ["z = y"],
+            "inputs": {"x": {}, "y": {}},
+            "outputs": {"z": {}},
+            "readings": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+            "fit": {"x": "x", "y": "y", **fit},
+        }
+        pairs = zip(paths.items(), printed.split(), strict=False)
+        figures = [Printed(name, f"fit.{path}", digits) for (name, path), digits in pairs]
+        return Published(f"ISO/TS 28037:2010, {clause}, as quoted in the tests of GTC", document, figures)
+
+    yield line(
+        6,
+        "A line weighted in y",
+        {"x": [1, 2, 3, 4, 5, 6], "y": [3.2, 4.3, 7.6, 8.6, 11.7, 12.8], "u(y)": [0.5] * 3 + [1.0] * 3},
+        "0.8852 2.057 0.5297 0.1779 4.131 4.674 0.533",
+        weights="y",
+        at=[{"y": 10.5, "u": 1}],
+    )
+    points = {"x": [1.2, 1.9, 2.9, 4.0, 4.7, 5.9], "y": [3.4, 4.4, 7.2, 8.5, 10.8, 13.5]}
+    yield line(
+        7,
+        "A line weighted in x and y",
+        {**points, "u(x)": [0.2] * 6, "u(y)": [0.2] * 3 + [0.4] * 3},
+        "0.5788 2.1597 0.4764 0.1355 2.743",
+        weights="xy",
+    )
+
+
+def _risks() -> Iterator[Published]:
+    def risks(
+        source: str,
+        title: str,
+        limits: tuple[float, float],
+        u: float,
+        printed: tuple[str, str],
+        tolerance: float | None,
+        **rule: object,
+    ) -> Published:
+        document = {
+            "title": title,
+            "equations": ["y = x"],
+            "coverage": {"k": 2},
+            "decision_rule": rule,
+            "inputs": {"x": {"value": sum(limits) / 2, "components": [{"standard": u}]}},
+            "outputs": {"y": {"limits": {"lower": limits[0], "upper": limits[1]}}},
+        }
+        path = "points.0.outputs.y.conformity"
+        figures = [
+            Printed("false acceptance", f"{path}.false_accept", printed[0], tolerance),
+            Printed("false rejection", f"{path}.false_reject", printed[1]),
+        ]
+        return Published(source, document, figures)
+
+    # The resistors have a standard deviation of 0.12 Ω, which puts 90.44 % of them in tolerance.
+    guarded = {"kind": "binary", "guard_band": 0.25, "in_tolerance_probability": 0.904419}
+    yield risks(
+        "JCGM 106:2012, 9.5.3",
+        "Risks for resistors",
+        (1499.8, 1500.2),
+        0.04,
+        ("0.01", "0.07"),
+        0.001,
+        **guarded,
+    )
+    rss = {"kind": "rss", "in_tolerance_probability": 0.95}
+    title = "Risks with a root-sum-square guard band"
+    yield risks("Computed by suncal 1.7.1", title, (-1, 1), 1 / 3, ("0.005679", "0.177009"), None, **rss)
 
 
 def _handbook() -> Iterator[Published]:

@@ -14,6 +14,7 @@ from uncertainty.results.budget import BudgetResult, OutputResult
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, Axis, Chart, errors_plot
 from uncertainty.stated.printing import worst_verdict
+from uncertainty.stated.risks import population_note, ratio_column, risk_chart, risk_columns
 from uncertainty.stated.tables import (
     Cell,
     Label,
@@ -44,15 +45,22 @@ class BudgetTables:
         self.curve = curve_of(result)
 
     def statement(self) -> Statement:
-        tables = [self._results(), *map(self._further, self.certified.further), self._noted_once()]
+        tables = [
+            self._results(),
+            *map(self._further, self.certified.further),
+            *self._global_risks(),
+            self._noted_once(),
+        ]
         charts, annex, annex_charts = list(self._chart()), [*self._risks(), *self._checks()], []
         if self.curve and self.plan.layout == "cup_anemometer":
-            tables = [self.curve.coefficients, *tables]
+            tables = [self.curve.with_standard_errors, *tables, *self.curve.read_off]
             charts += self.curve.charts
         elif self.curve:
-            tables.append(self.curve.coefficients)
+            tables += [self.curve.coefficients, *self.curve.read_off]
             annex.append(self.curve.residuals)
             annex_charts += self.curve.charts
+        factors = [(line.conformity, line.coverage_factor) for line in self.certified.lines]
+        annex_charts += filter(None, [risk_chart("risks", self.certified.symbol, factors)])
         return Statement(
             self._summary(),
             [table for table in tables if table.columns],
@@ -223,14 +231,21 @@ class BudgetTables:
     def _risks(self) -> Iterator[StatedTable]:
         judged = [line.conformity for line in self.certified.lines if line.conformity]
         if judged:
-            ratios = numbers((each.tur for each in judged), partial(digits.significant, digits=2))
             chances = [Number(100 * each.probability, digits.chance(each.probability)) for each in judged]
             columns = [
                 self._points(),
-                StatedColumn(say("Test uncertainty ratio"), ratios, "TUR"),
+                ratio_column(judged),
                 StatedColumn(say("Probability of conformity"), chances, "p_c", "%"),
             ]
             yield StatedTable(say("Conformity"), columns)
+
+    def _global_risks(self) -> Iterator[StatedTable]:
+        for certified in (self.certified, *self.certified.further):
+            judged = [line.conformity for line in certified.lines if line.conformity]
+            if risks := risk_columns(judged):
+                title = say("Risks of the decision rule for {name}", name=certified.symbol)
+                columns = [*self._row_names(), ratio_column(judged), *risks]
+                yield StatedTable(title, columns, [population_note(judged[0])])
 
     def _budgets(self) -> Iterator[StatedBudget]:
         for certified in (self.certified, *self.certified.further):

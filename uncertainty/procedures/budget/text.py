@@ -2,9 +2,13 @@
 
 from itertools import combinations
 
-from uncertainty.results.budget import BudgetResult, Fit, MonteCarlo, OutputResult, PointResult
+from uncertainty.procedures.budget.curve import Curve, curve_of
+from uncertainty.results.budget import BudgetResult, MonteCarlo, OutputResult, PointResult
 from uncertainty.rounding import round_significant, round_to_place
-from uncertainty.stated.text import Lines, brief, budget_lines, dof_text, table_lines
+from uncertainty.stated.printing import limits_of, stated_acceptance
+from uncertainty.stated.risks import ratio_column, risk_columns
+from uncertainty.stated.tables import Number
+from uncertainty.stated.text import Lines, brief, budget_lines, dof_text, stated_lines, table_lines
 
 
 def budget_report(result: BudgetResult) -> Lines:
@@ -12,8 +16,8 @@ def budget_report(result: BudgetResult) -> Lines:
     for point in result.points:
         for output in point.outputs.values():
             yield f"Point {point.point}: {output.statement}" if several else output.statement
-    if result.fit:
-        yield from _fit(result.fit)
+    if curve := curve_of(result):
+        yield from _fit(curve)
     yield from ("", "Equations", *(f"  {equation}" for equation in result.equations))
     for point in result.points:
         for name, output in point.outputs.items():
@@ -36,6 +40,11 @@ def _output(output: OutputResult) -> Lines:
             f"  Verdict: {conformity.verdict} ({conformity.rule.replace('_', '-')} rule), "
             f"with a probability of conformity of {_chance(conformity.probability)} %"
         )
+        if accepted := stated_acceptance(conformity, output.rounded.value):
+            yield f"  Acceptance limits: {limits_of(accepted)} {unit}"
+        for column in (ratio_column([conformity]), *risk_columns([conformity])):
+            if isinstance(cell := column.cells[0], Number):
+                yield f"  {column.name}: {cell.digits} {column.unit}"
     if parts := output.bias_precision:
         yield (
             f"  Bias {brief(parts.bias)}, precision index {brief(parts.precision_index)}: additive "
@@ -74,15 +83,21 @@ def _correlations(point: PointResult) -> Lines:
     return table_lines(["Correlation of", "r"], pairs, left=1)
 
 
-def _fit(fit: Fit) -> Lines:
+def _fit(curve: Curve) -> Lines:
+    fit = curve.fit
     yield from ("", f"Fit of {fit.y} on {fit.x}")
     yield f"  Residual standard deviation {brief(fit.residual_standard_deviation)} {fit.y_unit}"
     if fit.r is not None:
         yield f"  r = {fit.r:.7f}"
+    if fit.chi_square is not None:
+        yield f"  Weighted in {' and '.join(fit.weights)}: chi-square {brief(fit.chi_square)}"
     terms = enumerate(zip(fit.coefficients, fit.standard_uncertainties, strict=True))
     yield from table_lines(
-        ["Power", "Coefficient", "u"], ([str(i), f"{c:.9g}", brief(u)] for i, (c, u) in terms)
+        ["Power", "Coefficient", "u"],
+        ([str(i), f"{c:.9g}", "" if fit.understated else brief(u)] for i, (c, u) in terms),
     )
+    for table in curve.read_off:
+        yield from stated_lines(table)
 
 
 def _chance(probability: float) -> str:

@@ -9,10 +9,12 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtri, stdtrit
 
+from uncertainty.budget.anova import anova_of, disagreement
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.procedures.repeatability.range_factor import range_factor
 from uncertainty.procedures.repeatability.result import HalfWidths, RepeatabilityResult
+from uncertainty.results.base import Anova
 from uncertainty.rounding import round_result, statement
 from uncertainty.schema import Document, Section, parse
 from uncertainty.tables.faults import check_filled, check_finite, empty_cell
@@ -63,8 +65,10 @@ def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
     pooled = _pooled(summaries)
     tail = (1 - study.probability) / 2
 
-    widths = {}
+    widths, anova = {}, None
     if pooled is not None:
+        counts, means = np.array([each.n for each in summaries]), np.array([each.mean for each in summaries])
+        anova = anova_of(counts, means, pooled.s)
         widths["t"] = abs(float(stdtrit(pooled.dof, tail))) * pooled.s / math.sqrt(n)
     ranges = [summary.range for summary in summaries if summary.range is not None]
     if len(ranges) == len(summaries) and _equally_long(summaries) and summaries[0].n > 1:
@@ -80,10 +84,14 @@ def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
             ),
             field="series" if study.summaries is None else "summaries",
         )
+    if anova:
+        between = {"between": abs(float(stdtrit(anova.dof, tail))) * anova.standard_uncertainty}
+        widths = between | widths if anova.is_significant else widths | between
     check_finite(mean, *widths.values())
     return RepeatabilityResult(
         title=study.title,
-        notices=list(_notices(summaries, widths)),
+        notices=list(_notices(summaries, widths, anova)),
+        anova=anova,
         unit=study.unit,
         probability=study.probability,
         n=n,
@@ -137,7 +145,12 @@ def _equally_long(summaries: list[Summary]) -> bool:
     return len({summary.n for summary in summaries}) == 1
 
 
-def _notices(summaries: list[Summary], widths: dict[str, float]) -> Iterator[Message]:
+def _notices(summaries: list[Summary], widths: dict[str, float], anova: Anova | None) -> Iterator[Message]:
+    if anova and anova.is_significant:
+        yield say(
+            "{fault} Only the interval with the scatter between the series holds. The others are too narrow.",
+            fault=disagreement(anova),
+        ).coded("series_disagree")
     if "t" not in widths and any(summary.s is not None for summary in summaries):
         yield say("There is no half-width by t: it needs s for every series of two or more readings.")
     if "range" not in widths and any(summary.range is not None for summary in summaries):

@@ -1,4 +1,4 @@
-"""The UME handbook's examples of repeated readings."""
+"""Published examples of repeated readings."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -24,3 +24,19 @@ def published() -> Iterator[Published]:
         "summaries": [{"n": 5, "mean": 0, "range": 1}],
     }
     yield Published(f"{HANDBOOK}, table 4", document, [Printed("τ, 95 %", "half_widths.range", "0.507")])
+    means = [172, 116, 13, 144, 106, 31, 60, 125, 163, 41]
+    deviations = [60, 77, 111, 101, 67, 93, 80, 73, 88, 86]
+    days = [{"n": 5, "mean": mean, "s": s} for mean, s in zip(means, deviations, strict=True)]
+    yield Published(
+        "JCGM 100:2008, H.5",
+        {
+            "procedure": "repeatability",
+            "title": "A voltage standard on ten days, less 10 V",
+            "summaries": days,
+        },
+        [
+            # The source squares standard deviations that it has rounded.
+            Printed("F", "anova.F", "2.25", 0.02),
+            Printed("u of the mean / µV", "anova.standard_uncertainty", "18"),
+        ],
+    )

@@ -2,13 +2,15 @@
 
 from typing import Literal
 
-from uncertainty.results.base import BaseResult, Record
+from uncertainty.results.base import Anova, BaseResult, Record
 
 
 class HalfWidths(Record):
     t: float | None = None
     range: float | None = None
     z: float | None = None
+    between: float | None = None
+    """By t, with the scatter between the series."""
 
 
 class RepeatabilityResult(BaseResult):
@@ -22,6 +24,7 @@ class RepeatabilityResult(BaseResult):
     half_widths: HalfWidths
     statements: dict[str, str]
     """By the keys of `half_widths`."""
+    anova: Anova | None = None
 
 
 RESULT = RepeatabilityResult

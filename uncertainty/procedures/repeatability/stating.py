@@ -8,6 +8,7 @@ from uncertainty.stated import digits
 from uncertainty.stated.tables import StatedColumn, StatedTable, Written, fact, facts, numbers
 
 _METHODS = {
+    "between": say("Student’s t, with the scatter between the series"),
     "t": say("Student’s t, from the readings’ standard deviation"),
     "range": say("From the ranges of the series"),
     "z": say("Normal distribution, from the known standard deviation"),
@@ -30,4 +31,27 @@ def study_tables(result: RepeatabilityResult) -> list[StatedTable]:
         fact(say("Readings"), result.n, digits.plain, "N"),
         fact(say("Coverage probability"), 100 * result.probability, digits.trimmed, "p", "%"),
     )
-    return [StatedTable(say("Interval for the mean"), columns), statistics]
+    tables = [StatedTable(say("Interval for the mean"), columns), statistics]
+    if anova := result.anova:
+        unit, squared = result.unit, f"({result.unit})²" if result.unit else ""
+        squared = f"{unit}²" if unit.isalpha() else squared
+        analysis = facts(
+            say("Analysis of variance"),
+            fact(say("Mean square between the series"), anova.ms_between, digits.significant, unit=squared),
+            fact(say("Mean square within the series"), anova.ms_within, digits.significant, unit=squared),
+            fact(say("Their ratio"), anova.F, digits.significant, "F"),
+            fact(say("Chance of so large a ratio"), anova.p, partial(digits.significant, digits=2), "p"),
+            fact(
+                say("Standard deviation between the series"), anova.s_between, digits.significant, "s_b", unit
+            ),
+            fact(
+                say("Standard uncertainty of the mean"),
+                anova.standard_uncertainty,
+                digits.significant,
+                "u",
+                unit,
+            ),
+            fact(say("Degrees of freedom"), anova.dof, digits.plain, "nu"),
+        )
+        tables.append(analysis)
+    return tables

@@ -6,10 +6,14 @@ from itertools import count
 
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.budgets.editor.draft import Correlation, Draft, Group, Quantity
+from labsite.calibrations.budgets.editor.draft import Correlation, Draft, Group, Quantity, ReadOff
 from labsite.calibrations.budgets.editor.fields import AMOUNTS, KINDS
 from labsite.calibrations.budgets.editor.names import rename
 from labsite.calibrations.budgets.editor.rows import Row
+from labsite.calibrations.models import Study
+from labsite.calibrations.repeatability.citations import citable
+from labsite.common.forms import show_number
+from labsite.common.views import whole_number
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_NAME_LENGTH
 from uncertainty.model.syntax import NAME
@@ -33,13 +37,21 @@ def apply_actions(draft: Draft, actions: str) -> str:
     return focus
 
 
-def carry_study(draft: Draft, study: Mapping[str, str]) -> str:
-    """Add a repeatability study's s, dof and unit to the input that it names."""
-    quantity = draft.named(study.get("input", ""))
-    if quantity is None or quantity.role != "input":
+def carry_study(draft: Draft, query: Mapping[str, str]) -> str:
+    """Add a stored study's figures to the input that the query names."""
+    quantity = draft.named(query.get("input", ""))
+    study = Study.objects.filter(pk=whole_number(query.get("study", "")) or 0).first()
+    if study is None or quantity is None or quantity.role != "input":
         return ""
-    typed = {name: study.get(name, "") for name in ("label", "unit", "dof")}
-    return draft.add_component(quantity, kind="s", amount=study.get("s", ""), **typed).id_of("n")
+    result, added = study.result, []
+    for kind, (amount, dof) in citable(result).items():
+        typed = {"amount": show_number(float(f"{amount:.6g}")), "dof": str(dof), "study": str(study.pk)}
+        if kind == "standard":
+            if not (result.anova and result.anova.is_significant):
+                continue
+            typed |= {"type": "A", "label": _("Between the series of study {number}").format(number=study.pk)}
+        added.append(draft.add_component(quantity, kind=kind, unit=result.unit, **typed))
+    return added[0].id_of("n") if added else ""
 
 
 def _add_component(draft: Draft, quantity: Quantity, kind: str) -> str:
@@ -92,6 +104,9 @@ def _remove(draft: Draft, row: Row) -> str:
     draft.quantities = [quantity for quantity in draft.quantities if quantity is not row]
     draft.correlations = [pair for pair in draft.correlations if pair is not row]
     draft.groups = [group for group in draft.groups if group is not row]
+    draft.read_off = [wanted for wanted in draft.read_off if wanted is not row]
+    if isinstance(row, ReadOff):
+        return draft.settings.id_of("weights")
     return row.text("of") or ("inputs" if isinstance(row, Quantity) else "correlations")
 
 
@@ -131,6 +146,11 @@ def _add_group(draft: Draft) -> str:
     return draft.groups[-1].id
 
 
+def _add_read_off(draft: Draft) -> str:
+    draft.read_off.append(draft.new(ReadOff))
+    return draft.read_off[-1].id_of("given")
+
+
 _ON_A_QUANTITY: dict[str, Callable[[Draft, Quantity, str], str]] = {
     "component": _add_component,
     "rename": _take_name,
@@ -143,4 +163,5 @@ _ON_THE_DRAFT: dict[str, Callable[[Draft], str]] = {
     "tolerance": _add_tolerance,
     "correlation": _add_correlation,
     "group": _add_group,
+    "read_off": _add_read_off,
 }

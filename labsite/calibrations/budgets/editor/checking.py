@@ -15,6 +15,7 @@ from labsite.calibrations.budgets.editor.rows import given
 from labsite.calibrations.budgets.editor.settings import read_settings
 from labsite.calibrations.budgets.editor.table import PastedTable, read_pasted
 from labsite.calibrations.budgets.services import check_title
+from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Refusal
 from uncertainty.budget.plan import check_plan
 from uncertainty.errors import DocumentError
@@ -53,6 +54,7 @@ def check_draft(draft: Draft) -> Outcome:
     try:
         if can_be_evaluated:
             result = uncertainty.evaluate(document, simulate=False)
+            check_citations(document)
         if plan and isinstance(result, BudgetResult):
             _ask_for_unit(draft, result, plan.get("certified", ""))
         if "calibration" in document and not draft.faults:

@@ -44,7 +44,7 @@ class Component(Row):
 
     @property
     def has_rare_fields(self) -> bool:
-        rare = ["type", "reference", "per_point", *(["dof"] if self.kind != "s" else [])]
+        rare = ["type", "reference", "per_point", "study", *(["dof"] if self.kind != "s" else [])]
         return any(map(self.text, rare))
 
 
@@ -125,6 +125,12 @@ class Group(Row):
     letter = "g"
 
 
+class ReadOff(Row):
+    """A value to read off the fitted curve."""
+
+    letter = "a"
+
+
 @dataclass
 class Draft:
     original: Mapping[str, Any] = field(default_factory=dict)
@@ -135,6 +141,7 @@ class Draft:
     groups: list[Group] = field(default_factory=list)
     last_key: int = 0
     needs_unknown: bool = False
+    read_off: list[ReadOff] = field(default_factory=list)
 
     @property
     def statement_label(self) -> Any:
@@ -161,7 +168,15 @@ class Draft:
         used_before = re.fullmatch("[0-9]{1,8}", data.get("last_key", ""))
         keys = [key for some in typed.values() for key in some]
         last_key = max([*keys, int(used_before[0]) if used_before else 0])
-        return cls(original, settings, list(quantities.values()), rows(Correlation), rows(Group), last_key)
+        return cls(
+            original,
+            settings,
+            list(quantities.values()),
+            rows(Correlation),
+            rows(Group),
+            last_key,
+            read_off=rows(ReadOff),
+        )
 
     def new(self, kind: type[RowType], /, **typed: str) -> RowType:
         self.last_key += 1
@@ -186,11 +201,17 @@ class Draft:
     def outputs(self) -> list[Quantity]:
         return [quantity for quantity in self.quantities if quantity.text("reported")]
 
+    @property
+    def axes(self) -> dict[str, str]:
+        """The fit's two quantities, as the choices of a value to read off."""
+        names, text = names_by_id(self.quantities), self.settings.text
+        return {"": names.get(text("fit_x"), "x"), "y": names.get(text("fit_y"), "y")}
+
     def rows(self) -> Iterator[Row]:
         for quantity in self.quantities:
             yield quantity
             yield from quantity.components
-        yield from (*self.correlations, *self.groups, self.settings)
+        yield from (*self.correlations, *self.groups, *self.read_off, self.settings)
 
     @property
     def faults(self) -> list[Fault]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from labsite.calibrations.budgets.editor.draft import Correlation, Draft, Group, Quantity
+from labsite.calibrations.budgets.editor.draft import Correlation, Draft, Group, Quantity, ReadOff
 from labsite.calibrations.budgets.editor.fields import AMOUNTS, KINDS
 from labsite.calibrations.budgets.editor.rows import TICKED
 from labsite.calibrations.budgets.editor.table import table_text
@@ -33,6 +33,10 @@ def draft_of(document: Mapping[str, Any]) -> Draft:
     draft.groups = [
         draft.new(Group, **{ids[name]: TICKED for name in names}) for names in budget.simultaneous
     ]
+    for wanted in budget.fit.at if budget.fit else ():
+        axis, value = ("", wanted.x) if wanted.y is None else ("y", wanted.y)
+        typed = _texts(axis=axis, given=value, given_u=_unless(wanted.u, 0), new_readings=wanted.n)
+        draft.read_off.append(draft.new(ReadOff, **typed))
     if budget.calibration:
         _open_plan(draft, budget.calibration, ids)
     return draft
@@ -103,6 +107,8 @@ def _component(component: schema.Component) -> dict[str, str]:
         "reference",
         "per_point",
         "from_item",
+        "between",
+        "study",
     }
     return _texts(
         kind="interval" if component.probability else form,
@@ -129,6 +135,7 @@ def _settings(budget: schema.BudgetDocument) -> dict[str, Any]:
         "rule": _unless(budget.decision_rule.kind, "simple"),
         "guard_band": _unless(budget.decision_rule.guard_band, 1),
         "least_tur": _unless(budget.decision_rule.least_tur, 1),
+        "in_tolerance": _percentage(budget.decision_rule.in_tolerance_probability),
     }
 
 
@@ -141,6 +148,7 @@ def _fit(fit: schema.FitSettings | None, ids: Mapping[str, str]) -> dict[str, An
         "degree": fit.degree,
         "through_origin": not fit.intercept,
         "minimum_r": fit.minimum_r,
+        "weights": _unless(fit.weights, "none"),
     }
 
 

@@ -15,7 +15,18 @@ from uncertainty.errors import DocumentError
 from uncertainty.units import check_unit, compatible
 
 _FRACTIONS = ("%", "ppm")
-_OWN_FIELDS = ("k", "probability", "distribution", "beta", "n", "dof", "unit", "per_point")
+_OWN_FIELDS = (
+    "k",
+    "probability",
+    "distribution",
+    "beta",
+    "n",
+    "dof",
+    "unit",
+    "per_point",
+    "between",
+    "study",
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +110,8 @@ class QuantityReader:
             unit=self._component_unit(component, quantity),
             relative=True if component.text("relative") else None,
             from_item=True if component.kind == "resolution" and component.text("from_item") else None,
+            between=True if component.kind == "series" and component.text("between") else None,
+            study=component.whole("study"),
             dof=component.number("dof"),
             type=component.choice("type"),
             reference=component.text("reference"),

@@ -13,7 +13,14 @@ def read_settings(draft: Draft, places: Places) -> dict[str, Any]:
     settings = draft.settings
     places.add("coverage", settings, "coverage_k", probability="coverage_probability")
     places.add("rounding", settings, "digits")
-    places.add("decision_rule", settings, "guard_band", least_tur="least_tur")
+    places.add(
+        "decision_rule",
+        settings,
+        "guard_band",
+        kind="rule",
+        least_tur="least_tur",
+        in_tolerance_probability="in_tolerance",
+    )
     return given(
         correlations=_correlations(draft, places),
         simultaneous=_groups(draft, places),
@@ -25,6 +32,7 @@ def read_settings(draft: Draft, places: Places) -> dict[str, Any]:
             kind=settings.choice("rule"),
             guard_band=settings.number("guard_band"),
             least_tur=settings.number("least_tur"),
+            in_tolerance_probability=settings.percentage("in_tolerance"),
         ),
         monte_carlo=_simulation(settings, places),
         fit=_fit(draft, places),
@@ -72,7 +80,7 @@ def _fit(draft: Draft, places: Places) -> dict[str, Any]:
     settings, names = draft.settings, names_by_id([*draft.outputs, *draft.inputs])
     if not settings.text("fit_x") and not settings.text("fit_y"):
         return {}
-    places.add("fit", settings, "fit_y", x="fit_x", degree="degree", minimum_r="minimum_r")
+    places.add("fit", settings, "fit_y", x="fit_x", degree="degree", minimum_r="minimum_r", weights="weights")
     for axis in ("fit_y", "fit_x"):
         if settings.text(axis) not in names:
             settings.ask(axis, _("Choose both quantities of the fit, or neither."))
@@ -82,4 +90,14 @@ def _fit(draft: Draft, places: Places) -> dict[str, Any]:
         degree=settings.whole("degree"),
         intercept=False if settings.text("through_origin") else None,
         minimum_r=settings.number("minimum_r"),
+        weights=settings.choice("weights"),
+        at=[_read_off(row, f"fit.at.{index}", places) for index, row in enumerate(draft.read_off)],
     )
+
+
+def _read_off(row: Row, path: str, places: Places) -> dict[str, Any]:
+    places.add(path, row, "given", u="given_u", n="new_readings")
+    if not row.text("given"):
+        row.ask("given", _("Give the value at which to read the curve."))
+    axis = "y" if row.text("axis") == "y" else "x"
+    return given(**{axis: row.number("given")}, u=row.number("given_u"), n=row.whole("new_readings"))

@@ -33,6 +33,7 @@ _PARTS = {
     "beta": _("ratio of the trapezium’s top to its base"),
     "dof": _("degrees of freedom"),
     "type": _("type"),
+    "study": _("repeatability study"),
 }
 
 
@@ -68,6 +69,8 @@ def _described(component: Component) -> str:
     parts = [f"{name}: {_listed(given[key])}" for key, name in _PARTS.items() if key in given]
     if component.distribution:
         parts.append(plain(DISTRIBUTIONS[component.distribution]))
+    if component.between:
+        parts.append(plain(_("with the scatter between the series")))
     if component.relative:
         parts.append(plain(_("relative to the value")))
     return "; ".join(parts)
@@ -95,6 +98,9 @@ def _settings(budget: BudgetDocument) -> Iterator[tuple[Words, Words]]:
         yield _("Coverage probability"), figures.exact(budget.coverage.probability or DEFAULT_PROBABILITY)
     yield _("Significant digits of the uncertainty"), str(budget.rounding.digits)
     yield _("Rounding"), _("Upwards") if budget.rounding.mode == "up" else _("To the nearest")
+    for wanted in budget.fit.at if budget.fit else ():
+        given = wanted.model_dump(exclude_defaults=True)
+        yield _("Read off at"), "; ".join(f"{key} = {figures.exact(value)}" for key, value in given.items())
     if not budget.check_units:
         yield _("Units"), _("Labels only: neither checked nor converted")
     if simulation := budget.monte_carlo:

@@ -25,7 +25,9 @@ from uncertainty.stated.charts import (
     Series,
     thinned,
 )
-from uncertainty.stated.printing import VERDICTS
+from uncertainty.stated.printing import VERDICTS, limits_of, stated_acceptance
+from uncertainty.stated.risks import population_note, ratio_column, risk_chart, risk_columns
+from uncertainty.stated.tables import Label, StatedColumn, StatedTable
 
 _POINT: Column[Output] = point_column(lambda output: output.point.point)
 _CONFORMITY: list[Column[Output]] = [
@@ -113,6 +115,38 @@ class OutputOverPoints:
             text_column(_("GUM result"), lambda o: o.validation_verdict, lambda o: o.validation_badge),
         ]
         return Table(_("GUM against Monte Carlo"), columns, self.at_points, self.name, terse=True)
+
+    @property
+    def risks(self) -> StatedTable | None:
+        """What the decision rule makes of U. A run states it with the certificate's U instead."""
+        if not self.first.result.conformity or self.is_stated:
+            return None
+        judged = list(map(_conformity, self.at_points))
+        accepted = [stated_acceptance(_conformity(o), o.result.rounded.value) for o in self.at_points]
+        columns = [ratio_column(judged)] if any(each.tur is not None for each in judged) else []
+        if judged[0].rule != "simple":
+            # A result of release 1.0.0 has neither the limits nor the ratio.
+            nothing = None if judged[0].tur is None and not any(accepted) else say("Nothing passes")
+            limits = [limits_of(ends) if ends else nothing for ends in accepted]
+            columns.append(StatedColumn(say("Acceptance limits"), limits, unit=self.first.result.unit))
+        if not any(any(column.cells) for column in columns):
+            return None
+        risks, is_single = risk_columns(judged), len(judged) == 1
+        labels = (
+            [] if is_single else [StatedColumn(say("Point"), [Label(each.point) for each in self.points])]
+        )
+        title = say("Risks of the decision rule for {name}", name=self.name)
+        return StatedTable(title, [*labels, *columns, *risks], [population_note(judged[0])] if risks else [])
+
+    @property
+    def risk_chart(self) -> Chart | None:
+        factors = [(output.result.conformity, output.result.coverage_factor) for output in self.at_points]
+        return None if self.is_stated else risk_chart(f"risks-{self.place}", self.name, factors)
+
+    @property
+    def is_stated(self) -> bool:
+        further = self.certified.further if self.certified else []
+        return self.is_certified or any(each.symbol == self.name for each in further)
 
     @property
     def unvalidated(self) -> int:

@@ -105,6 +105,7 @@ class BudgetView:
     @cached_property
     def charts(self) -> dict[str, Chart]:
         charts = [output.histogram for point in self.points for output in point.outputs]
+        charts += [output.risk_chart for output in self.outputs]
         if not self.is_single:
             charts += [c for output in self.outputs for c in (output.values_chart, output.uncertainty_chart)]
         return {chart.name: chart for chart in [*charts, *(self.curve.charts if self.curve else [])] if chart}
@@ -114,10 +115,12 @@ class BudgetView:
         for output in self.outputs:
             budgets = [(at.point.point, at.breakdown) for at in output.at_points]
             tables += [output.sheet, all_budgets(budgets), output.validation_table]
+            tables += [table_of(risks)] if (risks := output.risks) else []
         if self.is_single:
             tables.append(self.points[0].correlations_table)
         if self.curve and not self.certified:
-            tables += [table_of(printed(table)) for table in (self.curve.coefficients, self.curve.residuals)]
+            stated = (self.curve.coefficients, *self.curve.read_off, self.curve.residuals)
+            tables += [table_of(printed(table)) for table in stated]
         return [table for table in tables if table]
 
     @cached_property

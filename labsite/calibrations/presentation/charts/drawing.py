@@ -73,6 +73,10 @@ def _draw_series(axes: Axes, series: Series) -> None:
     if series.look == "steps":
         axes.stairs(y[:-1], x, fill=True, color="#b7d0e0", label=series.label)
         return
+    if series.look == "band":
+        lows, highs = [mark.low or 0.0 for mark in series.marks], [mark.high or 0.0 for mark in series.marks]
+        axes.fill_between(x, lows, highs, color="#f3dcc3", linewidth=0, zorder=0.4, label=series.label)
+        return
     crowded = len(x) > 40
     bars = [(m.x, m.low, m.high) for m in series.marks if m.low is not None and m.high is not None]
     if bars:

@@ -2,10 +2,12 @@
 
 import tomllib
 
+import pytest
+
 import uncertainty
 from labsite.accounts.services import set_language
 from labsite.calibrations.budgets.services import create_budget
-from labsite.calibrations.models import BudgetVersion
+from labsite.calibrations.models import BudgetVersion, Study
 from tests.labsite.calibrations.budgets.editing import Editor
 from tests.paths import CASES
 from uncertainty import library
@@ -37,11 +39,13 @@ EVERY_KEY = {
                 {"standard": 2, "unit": "%", "relative": True, "distribution": "arcsine"},
             ],
         },
-        "b": {"components": [{"series": [[1, 1.1], [1.2, 1.25, 0.9]]}, {"bias_limit": 0.01}]},
+        "b": {
+            "components": [{"series": [[1, 1.1], [1.2, 1.25, 0.9]], "between": True}, {"bias_limit": 0.01}]
+        },
         "c": {"value": 3, "components": [{"expanded": 1, "k": 2, "reference": "R", "per_point": [1, 2, 3]}]},
         "d": {
             "value": 0,
-            "components": [{"s": 0.2, "n": 4, "dof": 9}, {"resolution": 0.01, "from_item": True}],
+            "components": [{"s": 0.2, "n": 4, "dof": 9, "study": 7}, {"resolution": 0.01, "from_item": True}],
         },
         "g": {"value": -2.5e21},
         "v1": {"components": [{"readings": [1, 2, 4]}]},
@@ -61,9 +65,22 @@ EVERY_KEY = {
     "simultaneous": [["v1", "v2"]],
     "coverage": {"probability": 0.99},
     "rounding": {"digits": 1, "mode": "up"},
-    "decision_rule": {"kind": "non_binary", "guard_band": 0.5, "least_tur": 3},
+    "decision_rule": {
+        "kind": "non_binary",
+        "guard_band": 0.5,
+        "least_tur": 3,
+        "in_tolerance_probability": 0.95,
+    },
     "monte_carlo": {"trials": "adaptive", "seed": 2**64 - 1, "digits": 1, "sampler": "sobol"},
-    "fit": {"x": "x", "y": "z", "degree": 1, "intercept": False, "minimum_r": 0.99},
+    "fit": {
+        "x": "x",
+        "y": "z",
+        "degree": 1,
+        "intercept": False,
+        "minimum_r": 0.99,
+        "weights": "none",
+        "at": [{"x": 0, "n": 3}, {"y": 1.5, "u": 0.25}],
+    },
     "readings": [{"point": "# 1.0", "x": 1.125}, {"point": "b\tc", "x": 2.125}, {"point": "3", "x": 3.125}],
     "calibration": {
         "method": "Comparison",
@@ -91,6 +108,12 @@ EVERY_KEY = {
         "tolerance_of": "d",
     },
 }
+
+
+@pytest.fixture(autouse=True)
+def _cited_study(technician):
+    document = {"procedure": "repeatability", "summaries": [{"n": 10, "mean": 0, "s": 0.2}]}
+    Study.objects.create(pk=7, title="Made up", document=document, created_by=technician)
 
 
 def _keys(data):
