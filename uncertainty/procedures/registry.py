@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 KEYS = (
     "iso7500",
+    "iso376",
+    "iso9513",
     "balance",
     "pressure",
     "frequency",

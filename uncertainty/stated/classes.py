@@ -1,6 +1,7 @@
 """An accuracy class, as a table's cell and as a verdict."""
 
 from uncertainty.messages import Message, numeral, say
+from uncertainty.stated.charts import Rules
 from uncertainty.stated.tables import Verdict
 
 
@@ -12,3 +13,7 @@ def class_verdict(name: str | None) -> Verdict:
     if name is None:
         return Verdict(say("Meets no class"), "bad")
     return Verdict(say("Class {name}", name=numeral(name)), "plain")
+
+
+def class_limits_rule(name: str, limit: float) -> Rules:
+    return Rules((-limit, limit), say("Limits of class {name}", name=numeral(name)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Literal, NamedTuple
 
 from uncertainty.calibration.types import CertifiedLine
@@ -140,3 +141,10 @@ def quantity(digits: str, unit: str) -> Message:
 
 def stretch(low: str, high: str, unit: str) -> Message:
     return say("{low} to {high}", low=quantity(low, unit), high=quantity(high, unit))
+
+
+def joined(parts: Sequence[Message]) -> Message | None:
+    """With commas between them."""
+    if not parts:
+        return None
+    return reduce(lambda first, second: say("{first}, {second}", first=first, second=second), parts)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
 from statistics import fmean
 from typing import TypeVar
 
@@ -14,8 +14,8 @@ from uncertainty.procedures.iso7500.document import INSPECTED, ForceDocument
 from uncertainty.procedures.iso7500.result import Criterion, ForceResult, ForceStep
 from uncertainty.procedures.iso7500.settings import FINDINGS
 from uncertainty.stated import digits
-from uncertainty.stated.charts import ZERO_LINE, Axis, Chart, Plot, Rules, Series, line_mark, thinned
-from uncertainty.stated.classes import class_cell, class_verdict
+from uncertainty.stated.charts import ZERO_LINE, Axis, Chart, Plot, Series, line_mark, thinned
+from uncertainty.stated.classes import class_cell, class_limits_rule, class_verdict
 from uncertainty.stated.tables import (
     Label,
     StatedBudget,
@@ -26,6 +26,7 @@ from uncertainty.stated.tables import (
     Verdict,
     fact,
     facts,
+    joined,
     numbers,
     quantity,
     stretch,
@@ -262,7 +263,7 @@ class ForceTables:
             Axis(say("Force"), "F", self.result.unit),
             Axis(say("Relative error"), "E", "%"),
             tuple(series),
-            (ZERO_LINE, Rules((-limit, limit), say("Limits of class {name}", name=numeral(name)))),
+            (ZERO_LINE, class_limits_rule(name, limit)),
         )
 
     def _class_limits(self) -> StatedTable:
@@ -302,6 +303,4 @@ def _deciders(step: ForceStep) -> Message | None:
     symbols = ", ".join(key.replace("f0", "f₀") for key in step.decided_by if key not in _DECIDERS)
     named = [verbatim(symbols)] if symbols else []
     named += [_DECIDERS[key] for key in step.decided_by if key in _DECIDERS]
-    if not named:
-        return None
-    return reduce(lambda first, second: say("{first}, {second}", first=first, second=second), named)
+    return joined(named)

@@ -1,0 +1,1 @@
+"""Force transducers, by ISO 376."""

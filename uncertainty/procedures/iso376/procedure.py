@@ -1,0 +1,138 @@
+"""The `iso376` procedure."""
+
+from collections.abc import Collection
+from typing import Any
+
+from uncertainty.calibration.adoption import Derived
+from uncertainty.calibration.applied import applied_by
+from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.force import range_sign
+from uncertainty.calibration.measures import denoised, rescale, same_kind, within
+from uncertainty.calibration.records import ReadingTable, Records
+from uncertainty.calibration.references import check_kind, chosen
+from uncertainty.calibration.steps import only_row
+from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.messages import Message, say
+from uncertainty.procedures.base import Calibration, Data
+from uncertainty.procedures.examples import ExampleRun, Published
+from uncertainty.procedures.iso376 import certifying, evaluation, examples
+from uncertainty.procedures.iso376.document import TransducerDocument, TransducerSettings
+from uncertainty.procedures.iso376.obstacles import obstacles
+from uncertainty.procedures.iso376.readings import creep_columns, forces_of, series_columns
+from uncertainty.procedures.iso376.result import TransducerResult
+from uncertainty.procedures.iso376.stating import TransducerTables
+from uncertainty.schema import parse
+from uncertainty.stated.tables import Statement
+from uncertainty.tables.rows import read_rows
+from uncertainty.tables.types import Column
+
+
+class TransducerCalibration(Calibration[TransducerResult]):
+    key = "iso376"
+    title = say("Force transducer, ISO 376")
+    quantity = "force"
+    method = say("ISO 376: loading in a force standard machine, in three positions 120° apart")
+    document_type = TransducerDocument
+    settings_type = TransducerSettings
+    item_unit = "N"
+
+    def columns(self, document: Data) -> list[Column]:
+        units = (document.get(key) for key in ("unit", "signal_unit"))
+        return series_columns(*(unit if isinstance(unit, str) else "" for unit in units))
+
+    def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> TransducerResult:
+        return evaluation.evaluate(document)
+
+    def roles(self, settings: Data) -> list[ReferenceRole]:
+        label, direction = say("Force standard machine"), settings.get("direction") or ""
+        return [ReferenceRole(key="machine", label=label, unit="N", direction=direction)]
+
+    def table_keys(self, settings: Data) -> list[str]:
+        return ["", "creep"]
+
+    def table(self, settings: Data, names: Collection[str] = (), key: str = "") -> ReadingTable:
+        if key:
+            return ReadingTable(
+                creep_columns(settings["signal_unit"]),
+                first_column=[""],
+                advice=say(
+                    "The signal 30 s and 300 s after the largest force is applied or removed. "
+                    "Without it, cases A and C have no class."
+                ),
+                title=say("Creep test"),
+                place=key,
+                is_optional=True,
+            )
+        return ReadingTable(
+            self.columns(settings),
+            first_column=_tenths(settings["capacity"]),
+            advice=say(
+                "Enter follows the order of loading. The first and last rows are the zero readings. "
+                "X4 and X6 come down from the top of X3 and X5, and end at the last zero."
+            ),
+            title=say("Loading series"),
+        )
+
+    def first_column(self, records: Records, key: str = "") -> list[str] | list[float]:
+        """Tenths of the capacity, or of as much as the machine reaches."""
+        if key:
+            return [""]
+        settings, machine = records.settings, records.references.get("machine")
+        low, high = 0.0, settings["capacity"]
+        if machine and same_kind(machine.unit, settings["unit"]):
+            size = rescale(1.0, machine.unit, settings["unit"])
+            ends = (machine.range_low, machine.range_high)[:: range_sign(machine, settings["direction"])]
+            if ends[1]:
+                high = min(high, size * abs(ends[1]))
+            if ends[0] and ends[1] and ends[0] * ends[1] > 0:
+                low = size * abs(ends[0])
+        return [force for force in _tenths(high) if not force or within(force, low, None)]
+
+    def compose(self, records: Records) -> dict[str, Any]:
+        settings, unit = records.settings, records.settings["unit"]
+        machine = chosen(self.roles(settings)[0], records.references)
+        check_kind(machine, unit)
+        rows = [dict(row) for row in records.rows]
+        forces = forces_of(read_rows(rows, self.columns(settings))["nominal"])
+        is_negative = any(point.at < 0 for point in machine.points) and settings["direction"] == "compression"
+        document = {
+            "procedure": self.key,
+            **records.given(),
+            "temperature": records.temperature(),
+            "machine": applied_by(
+                machine, (-forces if is_negative else forces).tolist(), unit, in_percent=True
+            ),
+            "readings": rows,
+        }
+        if creep := records.rows_of("creep"):
+            document["creep"] = only_row(creep, creep_columns(settings["signal_unit"]), "creep")
+        return document
+
+    def obstacles(self, records: Records, result: TransducerResult) -> list[Message]:
+        return list(obstacles(records, result))
+
+    def certify(self, document: Data, result: TransducerResult, terms: Terms) -> CertifiedResults:
+        return certifying.certify(result, terms)
+
+    def state(self, document: Data, result: TransducerResult, certified: CertifiedResults) -> Statement:
+        return TransducerTables(parse(TransducerDocument, document), result, certified).statement()
+
+    def as_reference(
+        self, document: Data, result: TransducerResult, certified: CertifiedResults, unit: str
+    ) -> Derived:
+        return certifying.as_reference(parse(TransducerDocument, document), result, certified, unit)
+
+    @classmethod
+    def examples(cls) -> dict[str, ExampleRun]:
+        return {cls.key: examples.transducer()}
+
+    @classmethod
+    def published(cls) -> list[Published]:
+        return []
+
+
+def _tenths(top: float) -> list[float]:
+    return [0.0, *(denoised(top * tenth / 10) for tenth in range(1, 11)), 0.0]
+
+
+PROCEDURE = TransducerCalibration

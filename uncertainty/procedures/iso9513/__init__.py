@@ -1,0 +1,1 @@
+"""Extensometers, by ISO 9513."""
