@@ -27,6 +27,7 @@ def load_document(
     readings: str | PathLike[str] | None = None,
     decimal_mark: DecimalMark | None = None,
     sheet: str | None = None,
+    table_number: int | None = None,
 ) -> dict[str, Any]:
     """Read a TOML or JSON document, with the table that it names, or `readings` in that table's place.
 
@@ -34,7 +35,7 @@ def load_document(
     """
     path = Path(path)
     document = parse_document(_read(path, field=""), path.name)
-    read = partial(read_table, sheet=sheet, decimal_mark=decimal_mark)
+    read = partial(read_table, sheet=sheet, decimal_mark=decimal_mark, table_number=table_number)
     if isinstance(document.get("parts"), list):
         document["parts"] = _with_tables(document, path.parent, read)
     if readings is not None:

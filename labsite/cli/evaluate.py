@@ -22,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--decimal-mark", choices=_MARKS, help="the table's, where it cannot be told")
     parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet that holds the readings")
+    parser.add_argument(
+        "--table", type=int, metavar="N", help="which of a file's tables; 0 reads them as one"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -33,6 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
             readings=arguments.readings,
             decimal_mark=_MARKS.get(arguments.decimal_mark),
             sheet=arguments.sheet,
+            table_number=arguments.table,
         )
         result = evaluate(document)
     except DocumentError as error:

@@ -8,6 +8,7 @@ import numpy as np
 
 from uncertainty import limits
 from uncertainty.budget.components import LABELS, Term, decimal_means, mean_of_readings, term_of
+from uncertainty.budget.directions import wrap_notices
 from uncertainty.budget.document import refusal
 from uncertainty.budget.schema import BudgetDocument, Input
 from uncertainty.errors import DocumentError
@@ -32,6 +33,7 @@ class Points:
     terms: list[Term] = field(default_factory=list)
     tabled: dict[str, Term | None] = field(default_factory=dict)
     """The inputs that have a column, each with the scatter of its repeated readings."""
+    wraps: list[Message] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -103,6 +105,7 @@ def read_points(document: BudgetDocument) -> Points:
                 term_of(component, name, given.unit, points.estimates[name], len(points), place)
             )
         points.terms += cells.uncertainties(name)
+    points.wraps = list(wrap_notices(document, points, table))
     return points
 
 

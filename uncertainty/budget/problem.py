@@ -75,7 +75,7 @@ def prepare(data: Mapping[str, Any]) -> Problem:
             raise refusal(f"inputs.{name}", say("Its numbers are too large to compute with. Check them."))
     input_u = np.sqrt(points.spread(list(variances.values())))
     notices = [*model.notices, *_unused(document, names_in(equations)), *_doubtful(document, points)]
-    notices += [*_absolute_kelvins(document, points, model), *reference_notices(document)]
+    notices += [*_absolute_kelvins(document, points, model), *reference_notices(document), *points.wraps]
     return Problem(document, points, read_correlations(document, points), model, evaluator, input_u, notices)
 
 

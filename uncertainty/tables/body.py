@@ -1,26 +1,32 @@
 """The rows of readings under a header, parted from comments and footers and checked for shifted cells."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.tables.faults import refusal, shorten
+from uncertainty.tables.decimal_marks import rough_value
+from uncertainty.tables.faults import listed, refusal, shorten
 from uncertainty.tables.grid import NUMBER, STAMP, TEXT, Grid, is_comment, is_ruler, kind, shape
-from uncertainty.tables.headers import fold
+from uncertainty.tables.headers import fold, split_header
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout
 from uncertainty.tables.spaces import SpacedColumns
 
 _SUMMARY = re.compile(
-    r"(?:mean(?:value)?|average|avg|total|sum|count|median|st(?:andar)?d\.?(?:dev(?:iation)?)?|stdev"
-    r"|mittel(?:wert)?|summe|gesamt|standardabweichung|ortalama|toplam|standartsapma)[.:]?"
+    r"(?:(?:arith(?:metic|\.)?|sample|overall|grand|genel)?"
+    r"(?:mean|average|avg|total|sum|count|median|st(?:andar)?d\.?(?:dev(?:iation)?|error)?|stdev|variance"
+    r"|mittelw?|mw|summe|gesamt|durchschnitt|st(?:andar)?d\.?abw(?:eichung)?|stabw|spannweite"
+    r"|ort|ortalama|toplam|medyan|st(?:andart|d)\.?sapma|x̄|ø|⌀))\.?(?:values?|wert|değeri?|of.*)?[.:=]?"
 )
-_EXTREME = re.compile(r"(?:min(?:imum)?|ma(?:x|ks)(?:imum)?)[.:]?")
+_EXTREME = re.compile(r"(?:min(?:imum)?|ma(?:x|ks)(?:imum)?|range|spread|sd|rsd|[σsn])[.:]?")
+_MEAN_OF = re.compile(r"(?i)^.* (?:mean|average|avg|ort|ortalama(?:sı)?|mittelwert)\.?$")
 _PROSE = re.compile(r"(?i)[^\W\d]{2}\W+(?:\d+\W+)?[^\W\d]{2}|[^\W\d]:|^\W*(?:end|eof|ende|son)\W*$|^\W{3}")
 _WHOLE = re.compile(r"[+\-−]?\d+")
 _DECIMALS = re.compile(r"\d+(?:\.\d+)?(?:[eE][+-]?\d+)?")
+_LONGEST_FOOTER = 50
 _DIGITS = frozenset("0123456789-+")
 
 
@@ -58,16 +64,32 @@ def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequen
     fitter, body, skipped = RowFitter(grid, layout), Body(), []
     end = _footer_start(grid, layout, numeric, labels)
     heading = [grid.rows[at] for at in (layout.header_at, layout.units_at) if at is not None]
-    for at in range(layout.start, end):
-        row = fitter.fitted(at)
-        if row[0][:1] not in _DIGITS or row[0].startswith("--"):
+    summaries = {line for line, position in grid.summaries if position in numeric}
+    marked, hidden = summaries | grid.hidden, []
+    for at, line in enumerate(grid.lines[layout.start : end], layout.start):
+        row = fitter.fitted(at) if grid.source else grid.rows[at]
+        if marked and line in marked:
+            if line in summaries:
+                skipped.append(at)
+            else:
+                hidden.append(line)
+            continue
+        if row[0][:1] not in _DIGITS or row[0].startswith("--") or not row[0]:
             if is_ruler(row):
                 continue
             if row in heading or _is_aside(row, numeric, labels):
                 skipped.append(at)
                 continue
         body.rows.append(row)
-        body.lines.append(grid.lines[at])
+        body.lines.append(line)
+    if hidden:
+        lines = listed(map(str, hidden))
+        body.notices.append(
+            say("These rows are hidden or filtered out, and were left out: {lines}.", lines=lines)
+        )
+    body.notices += _unlabelled_mean(body, numeric)
+    settings = range(max(layout.header_at or 0, layout.units_at or 0) + 1, layout.start)
+    skipped[:0] = () if layout.header_at is None else settings
     top = layout.start if layout.header_at is None else layout.header_at
     for left_out in (range(top), skipped, range(end, len(grid.rows))):
         if left_out:
@@ -133,9 +155,35 @@ def _cells_at(row: list[str], positions: Sequence[int]) -> list[str]:
     return [row[at] for at in positions if at < len(row)]
 
 
+def _word(cell: str) -> str:
+    """`Mean (mm)` and `Series A mean` are both `mean`."""
+    name = split_header(cell)[0] if cell.endswith((")", "]")) else cell
+    return fold(_MEAN_OF.sub("mean", name[:100]))
+
+
+def _unlabelled_mean(body: Body, numeric: Sequence[int]) -> Iterator[Message]:
+    """It may be a reading by chance, so it stays."""
+    if not 3 < len(body.rows) < SAMPLE_ROWS:
+        return
+    *rows, last = body.rows
+    is_apart = body.lines[-1] - body.lines[-2] > body.lines[1] - body.lines[0]
+    if not is_apart and shape(last) == shape(rows[-1]):
+        return
+    for at in (at for at in numeric if all(at < len(row) for row in body.rows)):
+        values = [rough_value(row[at]) for row in rows]
+        spread = max(values) - min(values)
+        if math.isfinite(spread) and abs(sum(values) / len(values) - rough_value(last[at])) < spread / 50:
+            yield say(
+                "Line {line} looks like the mean of the rows above, but was read as a reading. "
+                "If it is none, remove it.",
+                line=body.lines[-1],
+            )
+            return
+
+
 def _is_aside(row: list[str], numeric: Sequence[int], labels: Sequence[int]) -> bool:
     """A comment, a mean, or a remark on a row of its own. `#3` before readings is a label."""
-    if _SUMMARY.fullmatch(fold(next(filter(None, row)))):
+    if _SUMMARY.fullmatch(_word(next(filter(None, row)))):
         return True
     if is_comment(row):
         return 0 in numeric or not re.fullmatch(r"#\w+", row[0]) or NUMBER not in shape(row)
@@ -144,13 +192,22 @@ def _is_aside(row: list[str], numeric: Sequence[int], labels: Sequence[int]) -> 
 
 def _footer_start(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequence[int]) -> int:
     """A footer is a sentence, a summary such as a mean, or text that an empty line sets apart."""
-    start = len(grid.rows)
+    start, top = len(grid.rows), next(iter(grid.rows[layout.start : layout.start + 1]), [])
     for at in range(len(grid.rows) - 1, layout.start, -1):
         row = grid.rows[at]
         position, first = next(cell for cell in enumerate(row) if cell[1])
+        # Its label may also stand behind a mean, or after an empty first cell.
+        behind = (at for at, cell in enumerate(row) if at not in labels and _SUMMARY.fullmatch(_word(cell)))
+        if any(place > position and not any(top[place : place + 1]) for place in behind):
+            start = at
+            continue
+        above = list(filter(None, grid.rows[at - 1]))
+        if kind(first) == NUMBER and len(above) == 1 == len(top) and _SUMMARY.fullmatch(_word(above[0])):
+            start = at
+            continue
         if kind(first) != TEXT and not is_ruler(row):
             break
-        is_label, word = position in labels, fold(first)
+        is_label, word = position in labels, _word(first)
         has_readings = NUMBER in shape(_cells_at(row, numeric))
         is_apart = grid.lines[at] > grid.lines[at - 1] + 1 and not _is_double_spaced(grid, layout)
         is_prose = _PROSE.search(" ".join(row) if grid.source else first) is not None
@@ -158,7 +215,8 @@ def _footer_start(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Se
             start = at
         elif has_readings and position not in numeric:
             # A last point may well be labelled Max: it is a summary only below another one.
-            if not _EXTREME.fullmatch(word) and not is_comment(row):
+            is_odd = not is_label and TEXT not in shape(top[position : position + 1])
+            if not (_EXTREME.fullmatch(word) or is_comment(row) or (is_odd and start - at < _LONGEST_FOOTER)):
                 break
         elif is_apart or (is_prose and (grid.source or not has_readings or ":" in first)):
             start = at

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.tables.faults import refusal, shorten
+from uncertainty.tables.faults import OVERLOAD_WORD, overload, refusal, shorten
 from uncertainty.tables.limits import MAX_NUMBER_LENGTH
 from uncertainty.tables.numbers import MINUS_SIGNS
 from uncertainty.tables.types import DecimalMark
@@ -48,6 +48,19 @@ class Exact(str):
     """A workbook's numeric cell: its point is a decimal mark whatever the text cells use."""
 
     __slots__ = ()
+
+
+class Formatted(Exact):
+    """One whose format adds a unit, or zeros in front."""
+
+    unit: str
+    shown: str
+
+    @classmethod
+    def of(cls, text: str, *, unit: str, shown: str) -> "Formatted":
+        cell = cls(text)
+        cell.unit, cell.shown = unit, shown
+        return cell
 
 
 class Cell(NamedTuple):
@@ -199,8 +212,12 @@ def _from_context(
 
 
 def _not_a_number(cell: Cell) -> DocumentError:
+    if OVERLOAD_WORD.fullmatch(cell.text):
+        return overload(cell.text, cell.row, cell.column)
     if cell.text.startswith("="):
-        mend = say("It is a formula without a stored result. Open the file in a spreadsheet and save it.")
+        mend = say(
+            "It is a formula without a stored result. Open the file in a spreadsheet, recalculate it and save it."
+        )
     elif re.match(r"\d{4}-\d\d-\d\d", cell.text):
         mend = say("A spreadsheet may have turned the reading into a date. Enter it again.")
     elif "%" in cell.text:

@@ -1,5 +1,6 @@
 """Refusals that files and a document's own rows share."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+OVERLOAD_WORD = re.compile(r"(?i)[+-]?(?:over(?:load|flow|[ _]?range)?|under[ _]?range|ovld|ovl|o\.l\.?|ol)")
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
@@ -28,6 +31,25 @@ def empty_cell(row: int, column: str) -> DocumentError:
 def check_filled(values: NDArray[np.float64], column: str) -> None:
     if (empty := np.isnan(values)).any():
         raise empty_cell(int(empty.argmax()) + 1, column)
+
+
+def check_no_overload(values: NDArray[np.float64], column: str) -> None:
+    """SCPI instruments send 9.9E37 for an overload and 9.91E37 for no reading; others, the largest float."""
+    sizes = np.abs(values)
+    found = ((sizes >= 9.9e37) & (sizes <= 1e38)) | ((sizes >= 3.4e38) & (sizes <= 3.41e38))
+    if found.any():
+        raise overload(f"{values[found.argmax()]:G}", int(found.argmax()) + 1, column)
+
+
+def overload(text: str, row: int, column: str) -> DocumentError:
+    message = say(
+        "Row {row}, column {column}: “{text}” is an instrument's sign of an overload, not a reading. "
+        "Measure it again, or remove the row.",
+        row=row,
+        column=column,
+        text=shorten(text),
+    )
+    return refusal(message, code="not_a_number", row=row, column=column)
 
 
 def check_finite(*figures: ArrayLike) -> None:

@@ -7,19 +7,27 @@ from itertools import pairwise
 from statistics import median
 
 from uncertainty.tables.decimal_marks import is_number, rough_value
-from uncertainty.tables.headers import fold, split_header
+from uncertainty.tables.faults import OVERLOAD_WORD
+from uncertainty.tables.headers import fold, is_unit, split_header
 
 NUMBER, STAMP, TEXT, EMPTY = "n", "s", "t", " "
 DASHES = frozenset("-–—")
 """A dash alone stands for an empty cell."""
 
 FAILED_READING = re.compile(r"(?i)[+-]?(?:nan|inf(?:inity)?|∞)|n/a|null|#[A-Z/0]+[!?]|#N/A|#+#|=[^=].*")
-_STARTS_WITH_DIGIT = re.compile(r"[+\-−.,]?\d")
 _RULER = re.compile(r"[-=_+:*─ ]{3,}")
+_INDEX_WORDS = re.compile(r"#|n|i|no\.?|nr\.?|id|index|sample|row|record|scan|sira(?:no)?")
 _TIME_WORDS = re.compile(
-    r"#|t|n|i|no\.?|nr\.?|id|index|sample|row|mjd|epoch|utc|sec(?:ond)?s?|elapsed.*|date.*|time(?:stamp|s)?"
-    r"|datum|(?:uhr)?zeit(?:stempel)?|tarih|saat|zaman|süre|sira(?:no)?"
+    r"t|ts|tms|mjd|epoch|utc|sec(?:ond)?s?|elapsed.*|date.*|xvalue|datum(?:uhr)?(?:zeit)?|tarih(?:saat)?|saat"
+    r"|(?:(?:unix|rel(?:ative)?)?time(?:stamp|ofday)?|(?:uhr)?zeit(?:stempel)?|zaman|süre)(?:m?s|sec|min|h|utc)?"
 )
+_AMOUNT = re.compile(
+    r"([+\-−]?) *([\d.,][\d.,' \u00a0\u202f]{0,60}?(?:[eE][+-]?\d+)?)\s*([^\s\d.,:+\-/'].{0,19})"
+)
+_STAMP = re.compile(
+    r"\d:\d\d|\d+([-/.])\d\d?\1\d\d?|\d[- ][A-Za-z]{3}[- ]\d\d|^[A-Za-z]{3,9} \d\d?,? \d{4}|\d{8}[T_ -]\d{6}"
+)
+starts_like_number = re.compile(r"[+\-−.,]?\d").match
 
 
 @dataclass
@@ -37,6 +45,12 @@ class Grid:
     sheets: list[str] = field(default_factory=list)
     comma_in_doubt: bool = False
     """Each line is one number with a decimal comma, or else two whole numbers."""
+    hidden: set[int] = field(default_factory=set)
+    """The lines that a sheet hides or filters out."""
+    merged: dict[tuple[int, int], str] = field(default_factory=dict)
+    """By line and position, the text of the merged cell that covers a place."""
+    summaries: set[tuple[int, int]] = field(default_factory=set)
+    """The lines and positions of formulas that sum up their own column."""
 
 
 def kind(cell: str) -> str:
@@ -45,7 +59,21 @@ def kind(cell: str) -> str:
         return EMPTY
     if is_number(cell.strip("% \u00a0\u202f")) or FAILED_READING.fullmatch(cell):
         return NUMBER
-    return STAMP if _STARTS_WITH_DIGIT.match(cell) else TEXT
+    if OVERLOAD_WORD.fullmatch(cell) or split_amount(cell)[1]:
+        return NUMBER
+    return STAMP if starts_like_number(cell) else TEXT
+
+
+def split_amount(cell: str) -> tuple[str, str]:
+    """`100.0012 g` as its number and its unit. Any other cell is itself, with no unit."""
+    parts = None if is_number(cell) else _AMOUNT.fullmatch(cell)
+    if parts and parts[3] != "%" and is_number(parts[1] + parts[2]) and is_unit(parts[3]):
+        return parts[1] + parts[2], parts[3]
+    return cell, ""
+
+
+def is_stamp(cell: str) -> bool:
+    return _STAMP.search(cell[:60]) is not None and not is_number(cell)
 
 
 def shape(row: Sequence[str]) -> str:
@@ -62,7 +90,11 @@ def is_ruler(row: Sequence[str]) -> bool:
 
 def names_time(header: str) -> bool:
     """Whether a header says that its column counts time or rows, in English, German or Turkish."""
-    return _TIME_WORDS.fullmatch(fold(split_header(header)[0])) is not None
+    return names_index(header) or _TIME_WORDS.fullmatch(fold(split_header(header)[0])) is not None
+
+
+def names_index(header: str) -> bool:
+    return _INDEX_WORDS.fullmatch(fold(split_header(header)[0])) is not None
 
 
 def counts_up(cells: Sequence[str]) -> bool:

@@ -6,8 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 
+from uncertainty.errors import DocumentError
 from uncertainty.tables.types import Column
+from uncertainty.units import check_unit, compatible
 
 _LONGEST_HEADER = 200
 _UNCERTAINTY = re.compile(r"([uU])\s*\(\s*([^()]+?)\s*\)")
@@ -32,6 +35,31 @@ def bare_unit(text: str) -> str:
     if unit[:1] + unit[-1:] in ("[]", "()") and unit.count(unit[0]) == 1:
         unit = unit[1:-1].strip()
     return "" if unit in ("-", "–", "—", "1") else unit
+
+
+@lru_cache(maxsize=1024)
+def is_unit(text: str) -> bool:
+    try:
+        check_unit(bare_unit(text))
+    except DocumentError:
+        return False
+    return True
+
+
+def fits(unit: str, expected: str) -> bool:
+    return bool(unit) and is_unit(unit) and compatible(unit, expected)
+
+
+def unit_suffix(header: str, expected: str) -> tuple[str, str]:
+    """`diff_g`, `v_km_h` and `T degC` as a name and a unit, if that is of the expected kind."""
+    for count in (2, 1):
+        parts = re.fullmatch(r"(.+?)" + r"[\s_,]+([^\s_,]+)" * count, header[:_LONGEST_HEADER])
+        if parts and not parts[1].split()[-1].isdecimal():
+            unit = "/".join(parts.groups()[1:])
+            for spelling in (unit, f"°{unit}") if unit in ("C", "F") else (unit,):
+                if not re.fullmatch(r"[\d/]+", unit) and fits(spelling, expected):
+                    return parts[1], spelling
+    return header, ""
 
 
 def fold(name: str) -> str:
@@ -60,6 +88,8 @@ class Match:
     """As the header gives it; empty where it gives none."""
     looseness: int
     """0: the very name. 1: but for its spacing. 2: but for its case."""
+    is_suffix: bool = False
+    """The unit is the end of the name, as in `diff_g`."""
 
 
 class HeaderMatcher:

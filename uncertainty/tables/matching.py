@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -12,15 +12,17 @@ from uncertainty.tables.headers import (
     HeaderMatcher,
     Match,
     bare_unit,
+    fits,
     fold,
     is_uncertainty,
+    is_unit,
     nearest,
     sole_column,
     split_header,
+    unit_suffix,
 )
-from uncertainty.tables.layout import is_unit
+from uncertainty.tables.prose import is_setting
 from uncertainty.tables.types import Column
-from uncertainty.units import compatible
 
 _ASSIGNED, _OTHER_CASE, _GUESSED = -1, 2, 3
 _NEAR_MISS = 0.8
@@ -37,6 +39,8 @@ class FileColumn:
     match: Match | None = None
     is_dismissed: bool = False
     """The user chose to leave it out."""
+    chosen_unit: str = ""
+    """The user's, which holds over the file's."""
 
     def mostly(self, cell_kind: str) -> bool:
         return 2 * sum(kind(cell) == cell_kind for cell in self.sample) > sum(map(bool, self.sample))
@@ -45,15 +49,21 @@ class FileColumn:
 class ColumnChooser:
     """The user's assignment comes first, and then the names."""
 
-    def __init__(self, expected: Sequence[Column], assignment: Mapping[str, str] | None) -> None:
+    def __init__(
+        self,
+        expected: Sequence[Column],
+        assignment: Mapping[str, str] | None,
+        units: Mapping[str, str] | None,
+    ) -> None:
         self.expected = expected
         self.sole = sole_column(expected)
         self._matcher = HeaderMatcher(expected)
         self._by_name = {column.name: column for column in expected}
         self._assignment = assignment or {}
+        self._units = units or {}
 
     def recognise(self, header: str) -> Match | None:
-        return self._assigned(header, header) or self._matcher.match(header)
+        return self._assigned(header, header) or self._matcher.match(header) or self._suffixed(header)
 
     def choose(self, headers: list[str], units: list[str], sample: list[list[str]]) -> list[FileColumn]:
         columns = []
@@ -62,8 +72,11 @@ class ColumnChooser:
             cells = [row[at] if at < len(row) else "" for row in sample]
             column = FileColumn(key, header, bare_unit(units[at]) if at < len(units) else "", cells)
             column.is_dismissed = self._assignment.get(key) == ""
+            column.chosen_unit = self._units.get(key, "").strip()
             if not column.is_dismissed:
-                column.match = self._assigned(key, header) or self._matcher.match(header)
+                column.match = (
+                    self._assigned(key, header) or self._matcher.match(header) or self._suffixed(header)
+                )
             columns.append(column)
         _keep_closest(columns)
         if self.sole and self.sole.name in self.missing(columns) and (found := _only_readings(columns)):
@@ -90,37 +103,50 @@ class ColumnChooser:
 
     def _assigned(self, key: str, header: str) -> Match | None:
         column = self._by_name.get(self._assignment.get(key, ""))
-        return Match(column, split_header(header)[1], _ASSIGNED) if column else None
+        if column is None:
+            return None
+        # In `Dev1/ai0` and `Speed (ref)`, the end belongs to the name.
+        unit = split_header(header)[1]
+        is_known = is_unit(unit) or is_unit(unit.lower()) or unit.casefold() == column.unit.casefold()
+        if unit and (is_known or header.endswith("]")):
+            return Match(column, unit, _ASSIGNED)
+        suffix = "" if column.is_text or not column.unit else unit_suffix(header, column.unit)[1]
+        return Match(column, suffix, _ASSIGNED, is_suffix=bool(suffix))
+
+    def _suffixed(self, header: str) -> Match | None:
+        for end in re.finditer(r"[_ ]", header[:40]):
+            match = self._matcher.match(header[: end.start()])
+            if match and match.column.unit and not match.unit and not match.column.is_text:
+                name, unit = unit_suffix(header, match.column.unit)
+                if len(name) == end.start():
+                    return replace(match, unit=unit, looseness=_GUESSED, is_suffix=True)
+        return None
 
     def _absent(self, columns: Sequence[FileColumn]) -> list[Column]:
         found = {column.match.column.name for column in columns if column.match}
         return [column for column in self.expected if column.name not in found]
 
 
-def unit_of(column: FileColumn, match: Match, *, has_percent_cells: bool) -> str:
-    """The unit that a column's cells are in, from its header, the units row or the cells themselves."""
-    if match.column.is_text:
-        return ""
-    stated = list(dict.fromkeys(filter(None, (match.unit, column.unit, "%" * has_percent_cells))))
-    if match.column.is_signal and has_percent_cells:
-        stated = ["%", "1"]
-    if len(stated) > 1 and not (has_percent_cells and stated[0].startswith("%") and stated[1] == "%"):
-        message = say(
-            "Column {column} is given in both {first} and {second}. Keep one unit.",
-            column=shorten(column.key),
-            first=shorten(stated[0]),
-            second=shorten(stated[1]),
-        )
-        raise refusal(message, code="unit", column=match.column.name)
-    return stated[0] if stated else match.column.unit
+def guess_notices(column: FileColumn, match: Match, unit: str) -> Iterator[Message]:
+    """`unit` is the one that the column was read in."""
+    unused = split_header(column.header)[1] and not match.unit and not match.column.is_text
+    if _is_guess(match) or match.is_suffix or (unused and match.looseness == _ASSIGNED):
+        taken = Column(match.column.name, unit).header
+        yield say("Column “{header}” was read as {column}.", header=shorten(column.key), column=taken)
 
 
-def guess_notices(columns: Sequence[FileColumn]) -> Iterator[Message]:
-    for column in columns:
-        if column.match and _is_guess(column.match):
-            unit = column.match.unit or column.unit or column.match.column.unit
-            taken = Column(column.match.column.name, unit).header
-            yield say("Column “{header}” was read as {column}.", header=shorten(column.key), column=taken)
+def doubt_commented_name(columns: Sequence[FileColumn]) -> None:
+    """`# phase noise` over a time and a phase only happens to have a word for each."""
+    first, *others = columns
+    match = first.match
+    is_by_name = match and match.column.any_header and match.looseness != _ASSIGNED and not match.unit
+    if (
+        is_by_name
+        and others
+        and counts_up(first.sample)
+        and not any(names_time(its.header) for its in others)
+    ):
+        first.match = None
 
 
 def _is_guess(match: Match) -> bool:
@@ -141,8 +167,9 @@ def _keep_closest(columns: list[FileColumn]) -> None:
 
 def _only_readings(columns: list[FileColumn]) -> FileColumn | None:
     free = [column for column in columns if any(column.sample) and not (column.match or column.is_dismissed)]
-    # Text beside unnamed numbers may be their unit.
-    if any(column.mostly(TEXT) and not column.header for column in free):
+    # Text beside unnamed numbers may be a unit that is not known.
+    words = {cell for column in free if column.mostly(TEXT) and not column.header for cell in column.sample}
+    if not all(is_unit(word) or word.upper() in ("AM", "PM", "UTC", "GMT") for word in words):
         return None
     if len(free) > 1:
         is_index = not free[0].header and counts_up(free[0].sample)
@@ -157,7 +184,7 @@ def _unit_in_free_header(header: str, column: Column) -> str:
     if unit and (is_unit(unit) or (" " not in name and header.endswith(("]", ")")))):
         return unit
     word = re.split(r"[\s_,\[(]", header.rstrip("])"))[-1]
-    return word if not unit and len(header) > 1 and is_unit(word) and compatible(word, column.unit) else ""
+    return word if not unit and len(header) > 1 and fits(word, column.unit) and not is_setting(header) else ""
 
 
 def _check_duplicates(columns: Sequence[FileColumn]) -> None:

@@ -1,50 +1,60 @@
 """The one reader of tables, for uploads, pasted text, the API and the command line."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import TypedDict, Unpack
+
+import numpy as np
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
-from uncertainty.tables.decimal_marks import (
-    Cells,
-    Decision,
-    ambiguous,
-    decide_mark,
-    plain_numbers,
-    without_percent,
-)
+from uncertainty.tables.decimal_marks import Cells, Decision, ambiguous, decide_mark, plain_numbers
 from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
-from uncertainty.tables.faults import check_size, listed, refusal, shorten
-from uncertainty.tables.gaps import gap_notices
-from uncertainty.tables.grid import DASHES, STAMP, Grid, counts_up, is_comment, is_ruler, names_time
+from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten
+from uncertainty.tables.grid import DASHES, Grid, is_comment, is_ruler
+from uncertainty.tables.headers import split_header
 from uncertainty.tables.labels import label_notices, plain_labels
-from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout
-from uncertainty.tables.matching import ColumnChooser, FileColumn, guess_notices, unit_of
+from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_second_header
+from uncertainty.tables.matching import ColumnChooser, FileColumn, doubt_commented_name, guess_notices
+from uncertainty.tables.parting import Part, find_parts, no_such_table, one_part, several_tables
+from uncertainty.tables.stated_units import Measured, UnitFinder
 from uncertainty.tables.text import plain_grid, text_grid
-from uncertainty.tables.types import Column, DecimalMark, Survey, Table
+from uncertainty.tables.timing import Timing, timing_of
+from uncertainty.tables.types import Column, DecimalMark, Source, Survey, Table
 from uncertainty.tables.workbook import is_workbook, sheet_grids
 
 _PREVIEW_ROWS = 10
+_HUGE = re.compile(r"[eE]\+?0?3\d")
+
+
+class Choices(TypedDict, total=False):
+    """What the user says of a file."""
+
+    filename: str
+    sheet: str | None
+    decimal_mark: DecimalMark | None
+    assignment: Mapping[str, str] | None
+    """Maps a header, as `survey` gives it, to a column's name, or to "" to leave it out."""
+    units: Mapping[str, str] | None
+    """Maps such a header to the unit that its cells are in."""
+    table_number: int | None
+    """Which of several tables, from 1. 0 reads them as one."""
 
 
 def read_table(
-    data: bytes | str,
-    expected: Sequence[Column],
-    *,
-    filename: str = "",
-    sheet: str | None = None,
-    decimal_mark: DecimalMark | None = None,
-    assignment: Mapping[str, str] | None = None,
-    partial: bool = False,
+    data: bytes | str, expected: Sequence[Column], *, partial: bool = False, **choices: Unpack[Choices]
 ) -> Table:
-    """Read CSV, TSV, text columns or an .xlsx workbook. The content decides which, not the name.
+    """Read CSV, TSV, text columns or a workbook. The content decides which, not the name.
 
-    `assignment` maps a header, as `survey` gives it, to a column's name, or to "" to leave it out.
     With `partial`, required columns may be absent.
     """
-    chooser = ColumnChooser(expected, assignment)
-    found = _find(data, chooser, filename, sheet, decimal_mark)
+    chooser = ColumnChooser(expected, choices.get("assignment"), choices.get("units"))
+    found = _find(data, chooser, choices)
+    if found.parts and found.number is None:
+        raise several_tables(found.parts)
     grid, layout, body = found.grid, found.layout, found.body()
     if not body.rows:
         raise refusal(say("There are no readings. Give a table with at least one row."), code="no_readings")
@@ -53,43 +63,57 @@ def read_table(
     check_widths(body, grid, layout, found.positions(is_text=False))
     chooser.check(found.columns, partial=partial)
     cells = found.cells(body)
-    decision = found.decide(cells, decimal_mark)
+    finder = UnitFinder(grid, layout, found.columns, cells)
+    measured = {at: finder.measured(at) for at in found.positions(is_text=False)}
+    decision = found.decide(cells, measured, choices.get("decimal_mark"))
+    notices = [*_file_notices(found, is_sheet_named=bool(choices.get("sheet"))), *body.notices]
 
-    order = {column.name: at for at, column in enumerate(expected)}
     read: list[tuple[Column, list[str]]] = []
-    for column, its_cells in zip(found.columns, cells, strict=True):
+    sources = []
+    for at, column in enumerate(found.columns):
         if (match := column.match) and match.column.is_text:
-            read.append((match.column, plain_labels(its_cells, decision.mark)))
+            read.append((match.column, plain_labels(cells[at], decision.mark)))
+            notices += [*guess_notices(column, match, ""), *label_notices(cells[at], grid.encoding)]
         elif match:
-            numbers, is_percent = without_percent(its_cells)
-            unit = unit_of(column, match, has_percent_cells=is_percent)
-            read.append((replace(match.column, unit=unit), plain_numbers(numbers, decision.mark)))
+            its = measured[at]
+            unit = its.unit or match.column.unit
+            read.append((replace(match.column, unit=unit), _numbers(its, match.column, decision.mark)))
+            notices += [*guess_notices(column, match, unit), *its.notices]
+            sources.append(Source(column.key, match.column.name, unit, its.origin, read[-1][1][:3]))
+    notices += [*_column_notices(found, cells, finder, measured), *decision.notices]
+    timing = found.timing(cells, body)
+    notices += [*timing.notices, *timing.check(found.interval)]
+    order = {column.name: at for at, column in enumerate(expected)}
     read.sort(key=lambda pair: order[pair[0].name])
-    notices = [*_notices(found, cells, body, is_sheet_named=bool(sheet)), *decision.notices]
     # The grid is as large as the table that is about to be made.
-    del found, grid, cells, body.rows
+    del found, grid, cells, body.rows, finder, measured
     rows = list(map(list, zip(*(texts for _, texts in read), strict=True)))
-    return Table([column for column, _ in read], rows, notices, body.lines)
+    if timing.is_newest_first:
+        rows.reverse()
+        body.lines.reverse()
+    step = timing.step if timing.is_unit_stated else None
+    return Table([column for column, _ in read], rows, notices, body.lines, sources, step)
 
 
-def survey(
-    data: bytes | str,
-    expected: Sequence[Column],
-    *,
-    filename: str = "",
-    sheet: str | None = None,
-    decimal_mark: DecimalMark | None = None,
-    assignment: Mapping[str, str] | None = None,
-) -> Survey:
+def survey(data: bytes | str, expected: Sequence[Column], **choices: Unpack[Choices]) -> Survey:
     """What `read_table` would make of a file. Refuses only a file that cannot be opened."""
-    chooser = ColumnChooser(expected, assignment)
-    found = _find(data, chooser, filename, sheet, decimal_mark)
+    chooser = ColumnChooser(expected, choices.get("assignment"), choices.get("units"))
+    found = _find(data, chooser, choices)
     body = found.body()
     cells = found.cells(body)
+    finder = UnitFinder(found.grid, found.layout, found.columns, cells)
+    measured = {}
+    for at in range(len(cells)):
+        measured[at] = Measured(cells[at], "")
+        if at not in found.positions(is_text=True):
+            with suppress(DocumentError):
+                measured[at] = finder.measured(at)
+    mark, is_ambiguous = choices.get("decimal_mark"), False
     try:
-        mark, is_ambiguous = found.decide(cells, decimal_mark).mark, False
+        mark = found.decide(cells, measured, mark).mark
     except DocumentError as error:
-        mark, is_ambiguous = decimal_mark, error.code == "ambiguous_decimal_mark"
+        is_ambiguous = error.code == "ambiguous_decimal_mark"
+    timing = found.timing(cells, body)
     shown = [at for at, column in enumerate(found.columns) if column.header or any(cells[at].texts)]
     columns = [found.columns[at] for at in shown]
     return Survey(
@@ -97,7 +121,8 @@ def survey(
         sheet=found.grid.sheet,
         headers=[column.key for column in columns],
         matches=[column.match.column.name if column.match else "" for column in columns],
-        units=[(column.match and column.match.unit) or column.unit for column in columns],
+        units=[measured[at].unit for at in shown],
+        origins=[measured[at].origin for at in shown],
         missing=chooser.missing(columns),
         rows=[
             [str(cells[at].texts[row]) for at in shown] for row in range(min(_PREVIEW_ROWS, len(body.rows)))
@@ -107,13 +132,15 @@ def survey(
         separator=(found.grid.separator or "")[:1],
         decimal_mark=mark,
         is_ambiguous=is_ambiguous,
+        tables=[part.name for part in found.parts],
+        step=timing.step if timing.clashes(found.interval) or not found.interval else None,
     )
 
 
 def read_cells(data: bytes | str, *, filename: str = "", sheet: str | None = None) -> list[list[str]]:
     """Any table's cells as text, all rows equally wide. Row i stands on line i + 1, so empty rows stay.
 
-    A workbook's dates are in ISO form, and its numbers have a decimal point.
+    A workbook's dates are in ISO form, and its numbers have a decimal point and the zeros that it shows in front.
     """
     if isinstance(data, bytes) and _is_workbook(data, filename):
         grid = next((grid for grid in sheet_grids(data, sheet) if grid.rows), Grid([], []))
@@ -123,7 +150,10 @@ def read_cells(data: bytes | str, *, filename: str = "", sheet: str | None = Non
     check_size(height, width)
     rows = [[""] * width for _ in range(height)]
     for line, row in zip(grid.lines, grid.rows, strict=True):
-        rows[line - 1][: len(row)] = map(str, row)
+        rows[line - 1][: len(row)] = (getattr(cell, "shown", cell) for cell in row)
+    for (line, position), text in grid.merged.items():
+        if grid.merged.get((line - 1, position)) is text and (line, position - 1) not in grid.merged:
+            rows[line - 1][position] = rows[line - 2][position]
     return rows
 
 
@@ -135,6 +165,14 @@ class _Found:
     layout: Layout
     units: list[str]
     columns: list[FileColumn]
+    parts: list[Part] = field(default_factory=list)
+    """Where the file has several tables."""
+    number: int | None = None
+    """Which of them was chosen."""
+
+    @property
+    def interval(self) -> float | None:
+        return next((its.match.column.interval for its in self.columns if its.match), None)
 
     def body(self) -> Body:
         numeric = self.positions(is_text=False) or range(len(self.columns))
@@ -148,22 +186,53 @@ class _Found:
         found = []
         for at, column in enumerate(self.columns):
             texts = [row[at] if at < len(row) and row[at] not in DASHES else "" for row in body.rows]
+            if self.grid.merged and (
+                column.match is None or column.match.column.is_text or column.match.column.names_row
+            ):
+                merged = (self.grid.merged.get((line, at), "") for line in body.lines)
+                texts = [text or other for text, other in zip(texts, merged, strict=True)]
             found.append(Cells(column.match.column.name if column.match else column.key, texts, body.lines))
         return found
 
-    def decide(self, cells: list[Cells], stated: DecimalMark | None) -> Decision:
-        numbers, others = [], []
-        for column, its_cells in zip(self.columns, cells, strict=True):
-            if column.match and not column.match.column.is_text:
-                numbers.append(without_percent(its_cells)[0])
-            else:
-                others.append(its_cells)
+    def timing(self, cells: list[Cells], body: Body) -> Timing:
+        if not any(column.match and column.match.column.is_evenly_spaced for column in self.columns):
+            return Timing()
+        paired = zip(self.columns, cells, strict=True)
+        return timing_of([(column, its) for column, its in paired if not column.match], body.lines)
+
+    def decide(
+        self, cells: list[Cells], measured: Mapping[int, Measured], stated: DecimalMark | None
+    ) -> Decision:
+        read = self.positions(is_text=False)
+        numbers = [measured[at].cells for at in read]
+        others = [its for at, its in enumerate(cells) if at not in read]
         if self.grid.comma_in_doubt and numbers and numbers[0].texts:
             raise ambiguous(numbers[0].at(0))
         return decide_mark(numbers, others, self.grid.separator, stated)
 
 
-def _find(
+def _numbers(measured: Measured, column: Column, mark: DecimalMark | None) -> list[str]:
+    plain = plain_numbers(measured.cells, mark)
+    joined = "".join(plain)
+    if ("e" in joined or "E" in joined) and _HUGE.search(joined):
+        check_no_overload(np.array([float(text or 0) for text in plain]), column.name)
+    return measured.in_one_unit(plain, column)
+
+
+def _find(data: bytes | str, chooser: ColumnChooser, choices: Choices) -> _Found:
+    found = _find_sheet(
+        data, chooser, choices.get("filename", ""), choices.get("sheet"), choices.get("decimal_mark")
+    )
+    parts = find_parts(found.grid, found.layout, chooser.recognise, found.positions(is_text=False))
+    number = choices.get("table_number")
+    if not parts and number not in (None, 0, 1):
+        raise no_such_table(number or 0, 1)
+    if parts and number != 0:
+        found = _match(one_part(found.grid, found.layout, parts, number or 1), chooser)
+    return replace(found, parts=parts, number=number)
+
+
+def _find_sheet(
     data: bytes | str, chooser: ColumnChooser, filename: str, sheet: str | None, mark: DecimalMark | None
 ) -> _Found:
     if mark not in (None, ".", ","):
@@ -208,33 +277,60 @@ def _match(grid: Grid, chooser: ColumnChooser) -> _Found:
     headers = layout.headers + [""] * (width - len(layout.headers))
     check_size(len(grid.rows) - layout.start, len(headers))
     units = [] if layout.units_at is None else fitter.fitted(layout.units_at)
-    return _Found(grid, layout, units, chooser.choose(headers, units, sample))
+    if layout.units_at is not None:
+        line = grid.lines[layout.units_at]
+        labels = [
+            at
+            for at, header in enumerate(headers)
+            if (its := chooser.recognise(header)) and its.column.is_text
+        ]
+        if is_second_header(units, labels):
+            units = [split_header(cell)[1] for cell in units]
+        elif grid.merged:
+            # A header that is merged down into this row is no unit.
+            own = dict(enumerate(units))
+            merged = (grid.merged.get((line, at), own.get(at, "")) for at in range(len(headers)))
+            units = ["" if text == header else text for text, header in zip(merged, headers, strict=True)]
+    columns = chooser.choose(headers, units, sample)
+    if layout.header_at is not None and is_comment(grid.rows[layout.header_at]):
+        doubt_commented_name(columns)
+    return _Found(grid, layout, units, columns)
 
 
-def _notices(found: _Found, cells: list[Cells], body: Body, *, is_sheet_named: bool) -> Iterator[Message]:
+def _file_notices(found: _Found, *, is_sheet_named: bool) -> Iterator[Message]:
     grid = found.grid
     if len(grid.sheets) > 1 and not is_sheet_named:
         others = listed(name for name in grid.sheets if name != grid.sheet)
         yield say(
             "Sheet “{sheet}” was read. These were not: {others}.", sheet=shorten(grid.sheet), others=others
         )
-    yield from body.notices
-    yield from guess_notices(found.columns)
-    paired = list(zip(found.columns, cells, strict=True))
+    if found.parts and found.number:
+        yield say(
+            "Of the file's {count} tables, only number {number} was read: “{title}”.",
+            count=len(found.parts),
+            number=found.number,
+            title=found.parts[found.number - 1].name,
+        )
+    elif found.parts:
+        yield say("The file's {count} tables were read as one.", count=len(found.parts))
+
+
+def _column_notices(
+    found: _Found, cells: list[Cells], finder: UnitFinder, measured: Mapping[int, Measured]
+) -> Iterator[Message]:
+    for at, its in measured.items():
+        if its.origin == "above" or (its.origin == "column" and finder.unit_columns[at] != at + 1):
+            yield say(
+                "Column “{column}” was read in {unit}, which the file states elsewhere.",
+                column=shorten(found.columns[at].key),
+                unit=shorten(its.unit),
+            )
     unused = [
-        (column, its) for column, its in paired if not column.match and (column.header or any(its.texts))
+        column.key
+        for at, column in enumerate(found.columns)
+        if not column.match
+        and at not in finder.unit_columns.values()
+        and (column.header or any(cells[at].texts))
     ]
     if unused:
-        yield say(
-            "These columns were left out: {columns}.", columns=listed(column.key for column, _ in unused)
-        )
-    if any(column.match and column.match.column.is_evenly_spaced for column in found.columns):
-        yield from gap_notices([its for column, its in unused if _is_time(column)], body.lines)
-    for at in found.positions(is_text=True):
-        yield from label_notices(cells[at], grid.encoding)
-
-
-def _is_time(column: FileColumn) -> bool:
-    return (
-        names_time(column.header) or column.mostly(STAMP) or (not column.header and counts_up(column.sample))
-    )
+        yield say("These columns were left out: {columns}.", columns=listed(unused))

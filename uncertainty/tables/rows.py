@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
-from uncertainty.tables.faults import check_size, listed, refusal, shorten
+from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten
 from uncertainty.tables.headers import HeaderMatcher, Match, nearest, sole_column, split_header
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.types import Column, Table
@@ -41,6 +41,7 @@ def read_rows(readings: Any, expected: Sequence[Column], *, convert_units: bool 
             values: Any = [_label(cell, row, key) for row, cell in enumerate(cells, 1)]
         else:
             values = _numbers(cells, key, readings)
+            check_no_overload(values, column.name)
             if convert_units or column.unit:
                 values = in_unit(values, match.unit, column)
         table[column.name] = _merge(table[column.name], values, column) if column.name in table else values

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from uncertainty.messages import say
 from uncertainty.tables.faults import check_size, refusal
-from uncertainty.tables.grid import NUMBER, Grid, counts_up, is_comment, names_time, shape
-from uncertainty.tables.headers import bare_unit
-from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, find_layout, is_unit
+from uncertainty.tables.grid import NUMBER, Grid, counts_up, is_comment, names_time, shape, split_amount
+from uncertainty.tables.headers import bare_unit, is_unit
+from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, find_layout
 from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, MAX_TITLE_LINES
 from uncertainty.tables.spaces import NARROW, WIDE, split_spaced
 from uncertainty.tables.types import Column, DecimalMark
@@ -113,6 +113,8 @@ def _choose(trials: dict[str, _Trial], sole: Column | None, mark: DecimalMark | 
     best, whole = max(trials.values(), key=lambda trial: trial.score), trials[""]
     if whole.fitting <= 0.5 or best.layout.matches > 1:
         return best.separator, False
+    if best.separator in (NARROW, WIDE) and any(split_amount(row[0])[1] for row in whole.body):
+        return "", False
     if best is whole:
         rivals = (trials[gap] for gap in (",", NARROW) if gap in trials and trials[gap].fitting > 0.5)
         indexed = (rival for rival in rivals if len(rival.layout.headers) > 1)

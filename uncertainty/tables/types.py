@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from uncertainty.messages import Message
+from uncertainty.messages import Message, say
+from uncertainty.tables.faults import listed
 
 DecimalMark = Literal[".", ","]
+UnitOrigin = Literal["header", "name", "row", "above", "column", "cells", "format", "user", "assumed"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Column:
     """The only numbers that the procedure reads, so a table's one column of readings is it by any name."""
     is_evenly_spaced: bool = False
     """Its rows are taken as equally far apart in time, so a gap is worth a warning."""
+    interval: float | None = None
+    """How far apart, in s. A file whose times say otherwise is refused."""
     names_row: bool = False
     """It holds a step or point, which is only planned until something is read there."""
     series: str = ""
@@ -44,6 +48,17 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Source:
+    """Where in its file one of a table's columns came from."""
+
+    header: str
+    name: str
+    unit: str
+    unit_from: UnitOrigin
+    first_values: list[str]
+
+
+@dataclass(frozen=True)
 class Table:
     """Cells as text, with the digits as given but a decimal point and no grouping. Empty is ""."""
 
@@ -53,6 +68,23 @@ class Table:
     notices: list[Message] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     """Where each row stood in its file, from 1."""
+    sources: list[Source] = field(default_factory=list)
+    step: float | None = None
+    """The time between a log's readings in s, where the file has times."""
+
+    @property
+    def assumed(self) -> list[str]:
+        """The columns that have a unit, though the file states none."""
+        return [source.name for source in self.sources if source.unit and source.unit_from == "assumed"]
+
+    @property
+    def remarks(self) -> list[Message]:
+        """The notices, and the units that were assumed."""
+        headers = [column.header for column in self.columns if column.name in self.assumed]
+        message = say(
+            "The file states no unit for these, so it was assumed: {columns}.", columns=listed(headers)
+        )
+        return [*self.notices, message] if headers else self.notices
 
 
 @dataclass(frozen=True)
@@ -68,6 +100,8 @@ class Survey:
     """For each header the name of the procedure's column, or "" where it is left out."""
     units: list[str]
     """For each header the unit that the file states, or ""."""
+    origins: list[UnitOrigin]
+    """For each header, where its unit came from."""
     missing: list[str]
     """Required columns that nothing matches."""
     rows: list[list[str]]
@@ -80,6 +114,10 @@ class Survey:
     """None where no cell has one, or where it cannot be told."""
     is_ambiguous: bool
     """The user must be asked for the decimal mark."""
+    tables: list[str]
+    """The titles of a file's tables, where it has several."""
+    step: float | None
+    """The time between a log's readings in s, where that is not the column's `interval`."""
 
 
 @dataclass(frozen=True)

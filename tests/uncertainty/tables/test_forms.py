@@ -103,7 +103,9 @@ FORMS = {
 
 
 def clean(name):
-    expected = columns(tomllib.loads((CASES / f"{name}.toml").read_text()))
+    document = tomllib.loads((CASES / f"{name}.toml").read_text())
+    # The added time column has a step of its own.
+    expected = columns(document | {"interval": 1} if "frequency" in name else document)
     return list(csv.reader((CASES / f"{name}.csv").read_text().splitlines()))[:70], expected
 
 

@@ -136,7 +136,7 @@ def test_an_ambiguous_mark_is_refused_until_it_is_stated(text, expected, point, 
         ("x;y\n1;2\nthree;4", XY, "not_a_number", "three"),
         *(
             (f"x;y\n1;{cell}", XY, "not_a_number", "column y")
-            for cell in ("1e999", "1,23,4", "1.5 N", "12 34")
+            for cell in ("1e999", "1,23,4", "1.5 x", "12 34")
         ),
         *(
             (f"frequency\n{cell}\n1\n2", LOG, "not_a_number", "Row 1")
@@ -147,7 +147,6 @@ def test_an_ambiguous_mark_is_refused_until_it_is_stated(text, expected, point, 
             for cell in ("nan", "OVERFLOW", "#DIV/0!")
         ),
         ("1.2.3\n1\n2", LOG, "not_a_number", "Row 1"),
-        ("10.5 MHz\n10.6 MHz", LOG, "missing_column", "frequency"),
         ("A;B\n10,5;10,6\n10,4;10,7", LOG, "missing_column", "match nothing: A, B"),
         ("x;Force\n1;2", XY, "missing_column", "lacks these columns: y.*match nothing: Force"),
         ("1;2\n3;4", XY, "missing_column", "x, y"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -15,10 +16,11 @@ from uncertainty.procedures.frequency.allan import largest_factor, octave_factor
 from uncertainty.procedures.frequency.result import FrequencyResult, OffsetUncertainty, PhaseTrace
 from uncertainty.rounding import round_result
 from uncertainty.schema import Document, Section, parse
-from uncertainty.tables.faults import check_filled, check_finite
+from uncertainty.tables.faults import check_filled, check_finite, check_no_overload
 from uncertainty.tables.limits import MAX_ROWS
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
+from uncertainty.tables.wraps import phase_jumps
 from uncertainty.terms import ROOT_3, Term, budget_rows, certificate_label, combined, drift_label
 
 Floats = NDArray[np.float64]
@@ -64,7 +66,9 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
     kind = document.get("kind")
     if not isinstance(kind, str) or kind not in _COLUMNS:
         raise DocumentError(say("Set kind to phase, frequency or fractional."), field="kind")
-    return [_COLUMNS[kind]]
+    interval = document.get("interval")
+    is_given = isinstance(interval, int | float) and 0 < interval < 1e300
+    return [replace(_COLUMNS[kind], interval=interval if is_given else None)]
 
 
 def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
@@ -82,9 +86,10 @@ def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
         longest = largest_factor(len(times))
         deviations = [stability(residuals, study.interval, factor) for factor in factors if factor <= longest]
         uncertainty = _uncertainty(study, study.reference, offset, residuals) if study.reference else None
+    jumps = phase_jumps(values) if study.kind == "phase" else ()
     return FrequencyResult(
         title=study.title,
-        notices=list(_notices(study, measured, factors, longest)),
+        notices=[*jumps, *_notices(study, measured, factors, longest)],
         kind=study.kind,
         nominal=study.nominal,
         n=len(values),
@@ -105,6 +110,7 @@ def _values(study: FrequencyDocument) -> Floats:
         check_filled(values, study.kind)
     else:
         values = np.array(study.values, dtype=float)
+        check_no_overload(values, study.kind)
     needed = 3 if study.kind == "phase" else 2
     if len(values) < needed:
         raise DocumentError(

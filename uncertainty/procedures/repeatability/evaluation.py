@@ -17,10 +17,11 @@ from uncertainty.procedures.repeatability.result import HalfWidths, Repeatabilit
 from uncertainty.results.base import Anova
 from uncertainty.rounding import round_result, statement
 from uncertainty.schema import Document, Section, parse
-from uncertainty.tables.faults import check_filled, check_finite, empty_cell
+from uncertainty.tables.faults import check_filled, check_finite, check_no_overload, empty_cell
 from uncertainty.tables.limits import MAX_ROWS
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
+from uncertainty.tables.wraps import angle_wrap, full_turn, straddles
 
 MAX_SERIES = 100_000
 
@@ -58,7 +59,7 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
 
 def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
     study = parse(RepeatabilityDocument, document)
-    summaries = _summaries(study)
+    summaries, wraps = _summaries(study)
     n = sum(summary.n for summary in summaries)
     first = summaries[0].mean
     mean = first + sum((summary.mean - first) * (summary.n / n) for summary in summaries)
@@ -90,7 +91,7 @@ def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
     check_finite(mean, *widths.values())
     return RepeatabilityResult(
         title=study.title,
-        notices=list(_notices(summaries, widths, anova)),
+        notices=[*wraps, *_notices(summaries, widths, anova)],
         anova=anova,
         unit=study.unit,
         probability=study.probability,
@@ -103,10 +104,16 @@ def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
     )
 
 
-def _summaries(study: RepeatabilityDocument) -> list[Summary]:
+def _summaries(study: RepeatabilityDocument) -> tuple[list[Summary], list[Message]]:
     if sum(given is not None for given in (study.series, study.summaries, study.readings)) != 1:
         raise DocumentError(say("Give exactly one of series, summaries and readings."), field="series")
-    return study.summaries or [_summarise(series) for series in study.series or _table_series(study)]
+    if study.summaries:
+        return study.summaries, []
+    series = study.series or _table_series(study)
+    readings, turn = np.concatenate(series), full_turn(study.unit)
+    check_no_overload(readings, "value")
+    wraps = [angle_wrap("x", turn, study.unit)] if turn and straddles(readings, turn) else []
+    return list(map(_summarise, series)), wraps
 
 
 def _table_series(study: RepeatabilityDocument) -> list[list[float]]:

@@ -1,0 +1,109 @@
+"""A sheet of any kind of workbook: what its cells' formats and formulas say, and its grid."""
+
+import datetime
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import lru_cache
+
+from uncertainty.tables.decimal_marks import Exact, Formatted
+from uncertainty.tables.faults import check_size
+from uncertainty.tables.grid import Grid
+from uncertainty.tables.headers import bare_unit, is_unit
+
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|([^\x00-\x7f]|(?<=[0 "])[Nk-lv-xz/A-CF-LO-RT-X])')
+_AGGREGATE = re.compile(
+    r"(?i)\b(?:AVERAGE|SUM|MEDIAN|MIN|MAX|STDEV|VAR|COUNT|SUBTOTAL|AVEDEV|\w*MEAN)[\w.]*\("
+)
+_REFERENCE = re.compile(r"(?<![\w!$:])\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?(?![\w(!])")
+
+Place = tuple[int, int]
+"""A line from 1, and a position in it from 0."""
+
+
+@dataclass
+class Sheet:
+    rows: dict[int, list[str]] = field(default_factory=dict)
+    hidden: set[int] = field(default_factory=set)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
+    """The first and the last cell of each range."""
+    summaries: set[Place] = field(default_factory=set)
+
+    def note_formula(self, place: Place, formula: str, *, has_result: bool) -> None:
+        line, position = place
+        if _sums_up_its_column(formula, position):
+            self.summaries.add(place)
+        if not has_result:
+            row = self.rows.setdefault(line, [])
+            row += [""] * (position + 1 - len(row))
+            row[position] = "=" + (formula.lstrip("=") or "…")
+
+    def grid(self, name: str, names: list[str]) -> Grid:
+        filled = {line: row for line, row in sorted(self.rows.items()) if any(row)}
+        for row in filled.values():
+            while not row[-1]:
+                row.pop()
+        width = max(map(len, filled.values()), default=0)
+        check_size(len(filled), width)
+        grid = Grid(list(filled.values()), list(filled), sheet=name, sheets=names)
+        grid.hidden, grid.summaries = self.hidden, self.summaries
+        cells, last = 0, max(filled, default=0)
+        for (top, left), (bottom, right) in self.merged:
+            if text := next(iter(filled.get(top, [])[left:]), ""):
+                lines, positions = range(top, min(bottom, last) + 1), range(left, min(right + 1, width))
+                cells += len(lines) * len(positions)
+                check_size(cells // max(width, 1), width)
+                grid.merged |= {(line, position): text for line in lines for position in positions}
+        return grid
+
+
+def cell_text(value: object, number_format: str) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        is_percent, unit, digits = _read_format(number_format)
+        if is_percent:
+            return Exact(f"{Decimal(repr(value)).scaleb(2):f}%")
+        text = repr(value).removesuffix(".0")
+        if unit or (digits and text.isdecimal()):
+            return Formatted.of(text, unit=unit, shown=_padded(text, digits))
+        return Exact(text)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date().isoformat()
+    return "" if value is None else str(value).strip()
+
+
+@lru_cache(maxsize=256)
+def _read_format(number_format: str) -> tuple[bool, str, str]:
+    """Whether it shows a percentage, the unit that it writes, and its pattern if that is like 00-0000."""
+    first = number_format.partition(";")[0]
+    bare = _LITERAL.sub("", first)
+    words = "".join(part for found in _LITERAL.findall(first) for part in found).strip()
+    # A comma after the digits shows thousands, so the unit is not that of the stored number.
+    is_unit_shown = bare_unit(words) and is_unit(words) and not re.search(r"[0#],+\s*$", bare)
+    is_code = re.fullmatch(r"[0 \-/]*00[0 \-/]*", bare) and not is_unit_shown
+    pattern = re.sub(r'["\\]', "", first) if is_code and "0" not in words and "[" not in first else ""
+    return "%" in bare, bare_unit(words) if is_unit_shown else "", pattern
+
+
+def _padded(text: str, pattern: str) -> str:
+    if not pattern or not text.isdecimal():
+        return text
+    digits = text.zfill(pattern.count("0"))
+    extra = len(digits) - pattern.count("0") + 1
+    parts = iter([digits[:extra], *digits[extra:]])
+    return re.sub("0", lambda _: next(parts), pattern)
+
+
+def _sums_up_its_column(formula: str, position: int) -> bool:
+    """The mean of a row, or of another sheet's cells, is a reading. One of the cells above it is not."""
+    references = _REFERENCE.findall(formula)
+    letters = {name for first, _, last, _ in references for name in (first, last) if name}
+    if {column_position(name) for name in letters} != {position}:
+        return False
+    lines = {line for _, first, _, last in references for line in (first, last) if line}
+    return len(lines) > (1 if _AGGREGATE.search(formula) or re.search(r"\)/\d+$", formula) else 2)
+
+
+def column_position(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1

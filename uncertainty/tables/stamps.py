@@ -1,0 +1,72 @@
+"""Dates and times of day, as loggers write them, in seconds."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+from dateutil import parser
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+DAY = 86_400
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
+_CLOCK = re.compile(
+    r"(?<![\d:])(\d{1,4}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?|([.,]\d+))?\s*(?i:([ap])\.?m\.?|ö([ös]))?"
+    r"\s*(?:Z\b|[A-Z]{3,4}\b)?\s*(?:([+-])(\d\d):?(\d\d)?)?"
+)
+_COMPACT = re.compile(r"^(\d{8})[T_ -](\d\d)(\d\d)(\d\d)")
+_EPOCH = datetime(2000, 1, 1)
+
+
+def seconds_of(texts: Sequence[str]) -> Floats | None:
+    """From any origin. None where a stamp cannot be read."""
+    try:
+        if _ISO.fullmatch(texts[0]):
+            with warnings.catch_warnings(action="error"):
+                moments = np.array(texts, dtype="datetime64[us]")
+            return None if np.isnat(moments).any() else (moments - moments[0]) / np.timedelta64(1, "s")
+    except (ValueError, Warning):
+        pass
+    dates, clocks = zip(*map(_parted, texts), strict=True)
+    if not any(dates):
+        return np.unwrap(clocks, period=DAY) if all(texts) else None
+    # 1/3, 2/3, 3/3 may be days or months: the order that keeps the log shortest is the logger's.
+    readings = [days for day_first in (True, False) if (days := _days(dates, day_first)) is not None]
+    if not readings:
+        return None
+    days = min(readings, key=lambda days: np.abs(np.diff(days)).sum())
+    return np.asarray((days - days[0]) * DAY + clocks)
+
+
+def _parted(text: str) -> tuple[str, float]:
+    """The date as it is written, and the time of day."""
+    text = _COMPACT.sub(r"\1 \2:\3:\4", text)
+    clock = _CLOCK.search(text)
+    if clock is None:
+        return text, 0.0
+    hours, minutes, seconds, fraction, short, half, turkish, sign, zone, zone_minutes = clock.groups()
+    date = (text[: clock.start()].removesuffix("T") + " " + text[clock.end() :]).strip(" ,_-")
+    if short:  # A stopwatch's 01:02.5 has no hours.
+        return date, 60 * int(hours) + int(minutes) + float(short.replace(",", "."))
+    hour = int(hours)
+    if half or turkish:
+        hour = hour % 12 + 12 * ((half or turkish).lower() in "ps")
+    offset = int(f"{sign}1") * (3600 * int(zone) + 60 * int(zone_minutes or 0)) if sign else 0
+    return date, 3600 * hour + 60 * int(minutes) + float(f"{seconds or 0}.{fraction or 0}") - offset
+
+
+def _days(dates: Sequence[str], day_first: bool) -> Floats | None:
+    known = {}
+    for date in set(dates):
+        is_year_first = re.match(r"\d{4}", date) is not None
+        try:
+            moment = parser.parse(
+                date, default=_EPOCH, ignoretz=True, dayfirst=day_first and not is_year_first
+            )
+        except (ValueError, ArithmeticError):
+            return None
+        known[date] = moment.toordinal()
+    return np.array([known[date] for date in dates], dtype=float)
