@@ -29,6 +29,7 @@ def _of_the_result(review: Review) -> Iterator[str]:
     yield from map(in_words, with_headings(review.content.sections, doubts))
     for summary in summarise_run(review.run):
         yield from (mark.message for mark in summary.outliers)
+        yield from summary.import_warnings
 
 
 def _of_the_cover(review: Review, site_url: str) -> Iterator[str]:

@@ -23,6 +23,8 @@ _TABLE_FILES = {
     "text/tab-separated-values": "readings.tsv",
     "text/plain": "readings.txt",
     "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet": "readings.xlsx",
+    "application/vnd.ms-excel": "readings.xls",
+    "application/vnd.oasis.opendocument.spreadsheet": "readings.ods",
 }
 
 

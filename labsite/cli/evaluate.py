@@ -17,7 +17,7 @@ _MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a calculation document in TOML or JSON")
     parser.add_argument(
-        "--readings", metavar="TABLE", help="a CSV, text or .xlsx table, in place of the document's own"
+        "--readings", metavar="TABLE", help="a CSV, text or workbook table, in place of the document's own"
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--decimal-mark", choices=_MARKS, help="the table's, where it cannot be told")

@@ -1,8 +1,10 @@
 """The forms in which readings are sent and shown."""
 
+import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 
@@ -10,8 +12,10 @@ from labsite.api.parsers import table_file_parsers
 from labsite.api.serializers import Parameters, component
 from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs.places import Place
+from uncertainty.tables.types import UnitOrigin
 
 _MAX_NUMBER = 2**31 - 1
+FILE_OPTIONS = ("decimal_mark", "sheet", "table_number", "assignment", "units")
 
 ROW = {
     "type": "object",
@@ -58,6 +62,30 @@ class _Options(TableQuery):
         [(".", "Point"), (",", "Comma")], required=False, help_text="Of a file in which it cannot be told."
     )
     sheet = serializers.CharField(required=False, max_length=200, help_text="Of a workbook with several.")
+    table_number = serializers.IntegerField(
+        required=False, min_value=0, help_text="Of a file with several tables, from 1. 0 reads them as one."
+    )
+    assignment = serializers.CharField(
+        required=False,
+        max_length=10_000,
+        help_text='A JSON object of a file\'s headers and the columns that they are: `{"Dev1/ai0": "F1", "#3": ""}`.',
+    )
+    units = serializers.CharField(
+        required=False,
+        max_length=10_000,
+        help_text='A JSON object of a file\'s headers and the units of their cells: `{"Dev1/ai0": "N"}`.',
+    )
+
+    def validate_assignment(self, text: str) -> dict[str, str]:
+        try:
+            found = json.loads(text)
+        except (ValueError, RecursionError):
+            found = None
+        if not isinstance(found, dict) or not all(isinstance(value, str) for value in found.values()):
+            raise serializers.ValidationError(_("Send a JSON object with a text for each header."))
+        return found
+
+    validate_units = validate_assignment
 
 
 class AddOptions(_Options):
@@ -86,6 +114,14 @@ class FileSerializer(Parameters):
     file = serializers.FileField()
 
 
+class SourceSerializer(serializers.Serializer):
+    header = serializers.CharField(help_text="In the file. A third column without one is `#3`.")
+    name = serializers.CharField(help_text="The column that it was read as.")
+    unit = serializers.CharField(allow_blank=True)
+    unit_from = serializers.ChoiceField(get_args(UnitOrigin))
+    first_values = serializers.ListField(child=serializers.CharField(allow_blank=True))
+
+
 class ReceiptSerializer(serializers.Serializer):
     stage = serializers.ChoiceField(Stage.choices)
     first_row = serializers.IntegerField(help_text="Where in the run's table the first row sent now stands.")
@@ -96,19 +132,24 @@ class ReceiptSerializer(serializers.Serializer):
         child=serializers.CharField(),
         help_text="What was left out, is still missing or lies far from its neighbours. Rows count in what was sent.",
     )
+    columns = SourceSerializer(many=True, required=False, help_text="Of a file: its columns of numbers.")
 
 
 def bodies(options: type[Parameters]) -> dict[str, Any]:
     """A request's schema, by media type."""
     fields = {name: _field_schema(field) for name, field in options().fields.items()}
-    in_json = {name: schema for name, schema in fields.items() if name not in ("decimal_mark", "sheet")}
+    in_json = {name: schema for name, schema in fields.items() if name not in FILE_OPTIONS}
     rows = {"type": "array", "items": component("Row")}
     values = {
         "type": "array",
         "items": {"type": ["number", "string"]},
         "description": "For a run with one column.",
     }
-    file = {"type": "string", "format": "binary", "description": "CSV, TSV, text columns or .xlsx."}
+    file = {
+        "type": "string",
+        "format": "binary",
+        "description": "CSV, TSV, text columns, .xlsx, .xls or .ods.",
+    }
     forms = [
         _object("A batch", "readings", rows, in_json),
         _object("Plain values", "values", values, in_json),

@@ -1,7 +1,7 @@
 """A run's readings, and the files that they came in."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.http import HttpResponse, QueryDict
@@ -29,8 +29,7 @@ from labsite.common.errors import Refusal, in_words
 from labsite.common.uploads import Upload, read_upload
 from labsite.common.views import download
 from uncertainty.tables import Table, find_outliers, read_table
-
-_FILE_OPTIONS = ("decimal_mark", "sheet")
+from uncertainty.tables.faults import listed, shorten
 
 
 @dataclass(frozen=True)
@@ -133,14 +132,15 @@ class Readings(Resource):
             raise Refusal(message, code="no_table", field="readings")
         is_partial = "first_row" in options
         if isinstance(content, Upload):
-            asked = {name: options.get(name) for name in _FILE_OPTIONS}
+            asked = {name: options.get(name) for name in shapes.FILE_OPTIONS}
             table = read_table(content.content, accepted, filename=content.name, partial=is_partial, **asked)
+            _refuse_unused(table, options)
         else:
-            for name in options.keys() & _FILE_OPTIONS:
+            for name in options.keys() & shapes.FILE_OPTIONS:
                 raise Refusal(_("{field} is only for a file. Remove it.").format(field=name), field=name)
             table = (rows.table_of_values if key == "values" else rows.table_of_rows)(content, accepted)
             rows.refuse_empty_rows(table, accepted)
-        warnings = [in_words(notice) for notice in table.notices]
+        warnings = [in_words(notice) for notice in table.remarks]
         warnings += (
             []
             if is_partial
@@ -148,6 +148,14 @@ class Readings(Resource):
         )
         warnings += [in_words(outlier.message) for outlier in find_outliers(table)]
         return _Delivery(table, content if isinstance(content, Upload) else None, options, warnings, place)
+
+
+def _refuse_unused(table: Table, options: Mapping[str, Any]) -> None:
+    """A unit for a misspelt header would leave the column in the unit that is assumed."""
+    headers = [source.header for source in table.sources]
+    for header in options.get("units", {}).keys() - set(headers):
+        message = _("No column of numbers is headed “{header}”. These are: {headers}.")
+        raise Refusal(message.format(header=shorten(header), headers=listed(headers)), field="units")
 
 
 def _run(pk: int) -> Run:
@@ -171,7 +179,9 @@ def _unwrap(data: Any, options: Mapping[str, Any]) -> tuple[str, Any, dict[str, 
     # A cell is never a list, so a column may share its name with an option.
     if not (isinstance(data.get("values"), list) or "readings" in data or any(map(_is_rows, data.values()))):
         return "readings", [data], {}
-    refuse_unknown(data, ["readings", "values", *(name for name in options if name not in _FILE_OPTIONS)])
+    refuse_unknown(
+        data, ["readings", "values", *(name for name in options if name not in shapes.FILE_OPTIONS)]
+    )
     key = "values" if "values" in data else "readings"
     if not isinstance(data.get(key), list) or data.keys() >= {"readings", "values"}:
         raise Refusal(_("Give either `readings`, a list of rows, or `values`, a list of numbers."), field=key)
@@ -210,6 +220,7 @@ def _receipt(run: Run, delivery: _Delivery, first_row: int, total_rows: int) -> 
         "total_rows": total_rows,
         "revision": run.revision,
         "warnings": delivery.warnings,
+        **({"columns": list(map(asdict, delivery.table.sources))} if delivery.source else {}),
     }
 
 

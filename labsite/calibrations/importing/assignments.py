@@ -1,5 +1,6 @@
 """Remembers the columns that people assign, for each procedure."""
 
+import re
 from collections.abc import Mapping
 
 from labsite.calibrations.models import ColumnAssignment
@@ -12,8 +13,20 @@ def remembered(place: Place) -> dict[str, str]:
     return found.columns if found else {}
 
 
+def is_by_position(header: str) -> bool:
+    """`#2` is the second column of any file, whatever the rig put there."""
+    return re.search(r"(?:^| )#\d+$", header) is not None
+
+
 def remember(place: Place, assignment: Mapping[str, str]) -> None:
-    ColumnAssignment.objects.update_or_create(procedure=_key(place), defaults={"columns": dict(assignment)})
+    """A choice by position stands until the next such choice, which replaces it whole."""
+    is_positional = any(map(is_by_position, assignment))
+    kept = {
+        key: name for key, name in remembered(place).items() if not (is_positional and is_by_position(key))
+    }
+    ColumnAssignment.objects.update_or_create(
+        procedure=_key(place), defaults={"columns": {**kept, **assignment}}
+    )
 
 
 def _key(place: Place) -> str:

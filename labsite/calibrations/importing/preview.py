@@ -1,15 +1,14 @@
 """What was understood of a file, before anything is saved."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Unpack
 
 from labsite.calibrations.runs.readings import in_column_unit
 from labsite.common.errors import explain, in_words
 from labsite.common.uploads import Upload
 from uncertainty.errors import DocumentError
 from uncertainty.tables import Column, Survey, Table, find_outliers, read_table, survey
-from uncertainty.tables.types import DecimalMark
+from uncertainty.tables.reader import Choices
 
 _SHOWN_ROWS = 12
 _SHOWN_OUTLIERS = 10
@@ -24,26 +23,24 @@ class Preview:
     """In the procedure's units."""
     warnings: tuple[str, ...] = ()
     fault: str = ""
+    fault_code: str = ""
 
 
 def preview_file(
-    accepted: list[Column],
-    upload: Upload,
-    *,
-    sheet: str | None,
-    decimal_mark: DecimalMark | None,
-    assignment: Mapping[str, str],
+    accepted: list[Column], upload: Upload, *, takes_step: bool, **choices: Unpack[Choices]
 ) -> Preview:
     """Raises DocumentError only for a file that cannot be opened."""
-    choices: dict[str, Any] = {"sheet": sheet, "decimal_mark": decimal_mark, "assignment": assignment}
-    found = survey(upload.content, accepted, filename=upload.name, **choices)
+    choices["filename"] = upload.name
+    found = survey(upload.content, accepted, **choices)
+    if takes_step and found.step:
+        accepted = [replace(column, interval=found.step) for column in accepted]
     try:
-        table = read_table(upload.content, accepted, filename=upload.name, **choices)
+        table = read_table(upload.content, accepted, **choices)
         first_rows = converted(replace(table, rows=table.rows[:_SHOWN_ROWS]), accepted)
     except DocumentError as error:
-        return Preview(found, fault=explain(error))
+        return Preview(found, fault=explain(error), fault_code=error.code)
     outliers = [outlier.message for outlier in find_outliers(table)[:_SHOWN_OUTLIERS]]
-    return Preview(found, table, first_rows, tuple(map(in_words, [*table.notices, *outliers])))
+    return Preview(found, table, first_rows, tuple(map(in_words, [*table.remarks, *outliers])))
 
 
 def converted(table: Table, wanted: list[Column]) -> Table:

@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
-from django.utils.translation import get_language
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
@@ -18,6 +18,7 @@ from labsite.calibrations.runs import grid, readings, recording
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns
+from labsite.calibrations.runs.sections import update_section
 from labsite.calibrations.runs.selectors import RUNS
 from labsite.calibrations.runs.views.pages import place_in
 from labsite.common.digests import digest_of_bytes
@@ -26,6 +27,18 @@ from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.uploads import Upload, chosen_decimal_mark, posted_upload
 from labsite.common.views import whole_number
 from uncertainty.messages import with_decimal_mark
+from uncertainty.tables import Survey
+
+_ORIGINS = {
+    "header": gettext_lazy("from the header"),
+    "name": gettext_lazy("from the end of the name"),
+    "row": gettext_lazy("from the row of units"),
+    "above": gettext_lazy("from a line above the table"),
+    "column": gettext_lazy("from the column of units"),
+    "cells": gettext_lazy("from the cells"),
+    "format": gettext_lazy("from the cells’ format"),
+    "user": gettext_lazy("set by you"),
+}
 
 
 @needs(Role.TECHNICIAN)
@@ -42,20 +55,33 @@ def run_import(request: HttpRequest, pk: int) -> HttpResponse:
         digest = digest_of_bytes(upload.content)
         # Choices made for another file say nothing of this one.
         choices = request.POST if request.POST.get("digest") == digest else QueryDict()
-        assignment = {**assignments.remembered(place), **_assigned(choices)}
+        earlier = assignments.remembered(place)
+        reused = {
+            header: column
+            for header, column in earlier.items()
+            if "reuse" in choices or not assignments.is_by_position(header)
+        }
+        assignment = {**reused, **_assigned(choices)}
+        units = dict(zip(choices.getlist("header"), choices.getlist("unit"), strict=False))
         mark = chosen_decimal_mark(choices.get("decimal_mark"))
+        number = whole_number(choices.get("table_number"))
         preview = preview_file(
             accepted_columns(place.section, place.key),
             upload,
+            takes_step="take_step" in choices,
             sheet=choices.get("sheet"),
             decimal_mark=mark,
             assignment=assignment,
+            units=units,
+            # Another sheet has other tables.
+            table_number=number if choices.get("sheet") == choices.get("shown_sheet") else None,
         )
         context |= {
             "digest": digest,
             "mark": mark,
             "choices": choices,
-            **_shown(place, preview, assignment),
+            **_shown(place, preview, assignment, units),
+            **_recalled(preview.survey, earlier, assignment),
         }
         if "save" in choices and preview.table:
             return _save(request, place, upload, preview, assignment)
@@ -72,17 +98,33 @@ def _assigned(choices: QueryDict) -> dict[str, str]:
     return {header: column for header, found, column in columns if column != found}
 
 
-def _shown(place: Place, preview: Preview, assignment: dict[str, str]) -> dict[str, Any]:
+def _recalled(survey: Survey, earlier: dict[str, str], assignment: dict[str, str]) -> dict[str, Any]:
+    """The earlier choices that are in use for this file, and those by position that are only offered."""
+    known = {header: earlier[header] for header in survey.headers if header in earlier}
+    return {
+        "recalled": [pair for pair in known.items() if assignment.get(pair[0]) == pair[1]],
+        "offered": [pair for pair in known.items() if pair[0] not in assignment],
+    }
+
+
+def _shown(
+    place: Place, preview: Preview, assignment: dict[str, str], units: dict[str, str]
+) -> dict[str, Any]:
     survey = preview.survey
+    columns = {column.name: column for column in accepted_columns(place.section, place.key)}
     return {
         "preview": preview,
-        "columns": accepted_columns(place.section, place.key),
+        "step": with_decimal_mark(f"{survey.step or 0:g}", get_language() or "en"),
+        "columns": columns.values(),
         "stored_rows": readings.row_count(place.section, place.stage, place.key),
         "file_columns": [
             {
                 "header": header,
                 "match": match,
+                "column": columns.get(match),
                 "unit": unit,
+                "origin": _ORIGINS.get(survey.origins[at]),
+                "chosen_unit": units.get(header, ""),
                 "found": "-" if header in assignment else match,
                 "cells": [row[at] for row in survey.rows[:3]],
             }
@@ -107,6 +149,12 @@ def _save(
         "revision": whole_number(request.POST.get("revision")) or 0,
     }
     with transaction.atomic():
+        if "take_step" in request.POST and preview.survey.step:
+            place.section.settings = {**place.section.settings, "interval": preview.survey.step}
+            saved = update_section(
+                actor=actor_of(request), section=place.section, revision=delivery["revision"], reason=reason
+            )
+            delivery["revision"] = saved.run.revision
         if request.POST.get("mode") == "append":
             recording.add_readings(actor=actor_of(request), **delivery)
         else:

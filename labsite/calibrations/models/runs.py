@@ -262,7 +262,7 @@ class RunReference(Audited):
 class ReadingBatch(Audited):
     """Readings exactly as they were entered. A batch never changes: a later one lies over it."""
 
-    digested = ("rows",)
+    digested = ("rows", "notes")
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="batches", verbose_name=_("run"))
     stage = models.CharField(_("stage"), max_length=10, choices=Stage)
@@ -276,6 +276,8 @@ class ReadingBatch(Audited):
     columns = ExactJSONField(_("columns"), blank=True)
     """Pairs of name and unit. Without a unit, the cells are in the procedure's."""
     rows = ExactJSONField(_("SHA-256 of the readings"), blank=True)
+    notes = ExactJSONField(_("SHA-256 of the import’s warnings"), default=list, blank=True)
+    """What the reader of its file assumed or left out."""
     source = models.ForeignKey(
         StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("original file")
     )

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
+from labsite.calibrations.runs.notes import Note
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns, table_keys
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
@@ -33,6 +34,12 @@ def live_batches(section: Section, stage: str, key: str = "") -> QuerySet[Readin
     batches = batches_of(section, key).filter(stage=stage)
     start = batches.filter(replaces_all=True).values_list("pk", flat=True).last()
     return batches.filter(pk__gte=start or 0)
+
+
+def live_notes(section: Section, stage: str, key: str = "") -> list[Note]:
+    return [
+        note for notes in live_batches(section, stage, key).values_list("notes", flat=True) for note in notes
+    ]
 
 
 def row_count(section: Section, stage: str, key: str = "") -> int:

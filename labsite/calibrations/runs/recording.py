@@ -13,6 +13,7 @@ from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.calibrations.runs import readings
 from labsite.calibrations.runs.corrections import Correction, corrections
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.calibrations.runs.notes import notes_of
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.errors import Refusal
@@ -114,6 +115,9 @@ def replace_readings(
     before, after = readings.current_table(stored, stage, key), readings.assemble(stored, [batch], key)
     if before == after and source is None:
         return None
+    if source is None and after.rows:
+        # To save the grid again answers no doubt about the file that filled it.
+        batch.notes = [*readings.live_notes(stored, stage, key), *batch.notes]
     return _store(actor, run, batch, corrections(before, after), source, reason)
 
 
@@ -136,6 +140,7 @@ def _batch(actor: User, section: Section, stage: str, key: str, table: Table) ->
         stage=str(stage),
         columns=columns,
         rows=table.rows,
+        notes=notes_of(table),
         total_rows=len(table.rows),
         entered_by=actor,
     )

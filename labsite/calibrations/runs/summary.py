@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django.core.cache import caches
+from django.utils.translation import gettext as _
 
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.selectors import job_for
 from labsite.calibrations.models import Job, Run, Stage
 from labsite.calibrations.presentation.stated import StatementView
 from labsite.calibrations.runs import evaluation, grid, readings
+from labsite.calibrations.runs.notes import messages_of
 from labsite.calibrations.runs.places import Place, faulty_table
+from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
+from uncertainty.messages import Message
 from uncertainty.tables.types import Outlier, Table
 
 _SHOWN_ROWS = 100
@@ -27,6 +31,8 @@ class TableSummary:
     readings: dict[str, Any]
     """The first rows, laid out."""
     outliers: list[grid.Mark]
+    notes: list[Message]
+    """What was assumed or left out on import."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,15 @@ class StageSummary:
             for table in self.tables
             for mark in table.outliers
         ]
+
+    @property
+    def import_warnings(self) -> list[str]:
+        warnings = (
+            f"{table.place.name}: {in_words(note)}".removeprefix(": ")
+            for table in self.tables
+            for note in table.notes
+        )
+        return [_("On import: {warning}").format(warning=warning) for warning in warnings]
 
     @property
     def stated(self) -> StatementView | None:
@@ -116,4 +131,6 @@ def _table(place: Place) -> TableSummary:
         caches["results"].set(key, found)
     count, first_rows, outliers = found
     marks = grid.outlier_marks(outliers)
-    return TableSummary(place, count, grid.layout(first_rows, marks), marks)
+    kept = readings.live_notes(place.section, place.stage, place.key) if count else []
+    notes = messages_of(kept, accepted_columns(place.section, place.key)) if kept else []
+    return TableSummary(place, count, grid.layout(first_rows, marks), marks, notes)

@@ -15,12 +15,13 @@ from labsite.common.uploads import Upload
 from labsite.equipment.importing.dates import AmbiguousDate, Order, order_of, parse_date
 from uncertainty.errors import DocumentError
 from uncertainty.tables import read_cells
-from uncertainty.tables.decimal_marks import Cells, decide_mark, is_number, plain_numbers
+from uncertainty.tables.decimal_marks import Cells, Exact, decide_mark, is_number, plain_numbers
 from uncertainty.tables.types import DecimalMark
 
 MOST_ROWS = 5000
 _TITLE_ROWS = 30
 
+_EXACT_BELOW = 1e15
 _COUNTRIES = {
     "turkiye": "TR",
     "turkey": "TR",
@@ -80,6 +81,12 @@ def read_sheet(
             _read_dates(sheet, name, texts, date_order or order_of(texts.values()))
             continue
         for number, text in texts.items():
+            cell = cells[number - 1][positions[name]]
+            if isinstance(cell, Exact) and is_number(cell) and float(cell) >= _EXACT_BELOW:
+                message = _(
+                    "{column}: a spreadsheet keeps only 15 digits of a number. Format the cell as text, and type it again."
+                )
+                sheet.faults.append((number, message.format(column=label_of(model, name))))
             sheet.rows[number][name] = _COUNTRIES.get(fold(text), text.upper()) if name == "country" else text
     return sheet
 

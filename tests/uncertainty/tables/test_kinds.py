@@ -45,7 +45,8 @@ def test_prose_is_no_header_and_gives_no_unit(comment, row):
         "# TIE [ns]\n# a rubidium against GPS",
         "TIE [ns]\n# gate time 100 ms", "TIE (ns)\nGate: 100 ms", "# phase_ns", "phase_ns", "Channel 1 [ns]",
 
-        "Interval [ns]", "Delay at 10 MHz (ns)", "# time error in ns", "# gate 1 ms, phase in ns", "TIE\nns", "# time interval (ns)",
+        "Interval [ns]", "Delay at 10 MHz (ns)",
+        "# time error in ns", "# gate 1 ms, phase in ns", "TIE\nns", "# time interval (ns)",
     ],
 )  # fmt: skip
 def test_a_logs_unit_is_found(top):
