@@ -151,7 +151,8 @@ def test_five_files_at_most_name_a_procedure_outside_its_own(procedure):
     key, result = procedure.key, procedure.__orig_bases__[0].__args__[0].__name__
     names = [rf"procedures\.{key}\b", rf"\b{result}\b", rf"procedure[ =:(\"']{{1,6}}{key}\b"]
     if key.startswith("iso"):
-        names += [key, rf"ISO {key[3:]}-"]
+        # The class on a reference's certificate is a stored field, whoever issued that.
+        names += [rf"{key}(?!_class)", rf"ISO {key[3:]}-"]
     own = (f"uncertainty/procedures/{key}/", *FURTHER_HOMES.get(key, ()))
     sources = [
         path.relative_to(ROOT).as_posix()
