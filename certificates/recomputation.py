@@ -23,6 +23,7 @@ from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.corrections import CORRECTIONS, Correction, Stage
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import InstrumentData
+from uncertainty.errors import DocumentError
 from uncertainty.messages import Message
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
@@ -64,6 +65,8 @@ class Recomputation:
         if stored != [(stage.section, stage.stage) for stage in self.content.stages]:
             yield _("Sections of the run, or its readings as left, were added or removed.")
         for index, stage in enumerate(self.content.stages):
+            if self._is_refused_today(stage):
+                continue
             section = run.section(stage.section)
             records = self._records(section, stage)
             document = compose_document(section, stage.stage, records)
@@ -85,6 +88,8 @@ class Recomputation:
         """Whether the frozen documents give the frozen results. Simulations are repeated from their seeds."""
         pairs = zip(self.content.stages, json.loads(self.frozen_stages), strict=True)
         for index, (stage, stored) in enumerate(pairs):
+            if self._is_refused_today(stage):
+                continue
             again = self._calculated(stage, stage.document)
             now = again.model_dump(mode="json", include={"certified", "result"})
             smallest = min(line.expanded_uncertainty for line in stage.certified.lines)
@@ -150,6 +155,21 @@ class Recomputation:
                 self._found[correction] = None
                 explained |= paths
         return [difference for difference in found if difference[0] not in explained]
+
+    def _is_refused_today(self, stage: StageCalculation) -> bool:
+        """Whether a correction refuses its document, which then cannot be computed again."""
+        issued = {"document": stage.document}
+        possible = [each for each in self._corrections(stage) if each.refusals and each.applies(issued, {})]
+        try:
+            if possible and stage.calibration.is_written_by_the_lab:
+                uncertainty.evaluate(stage.document, simulate=False)
+        except DocumentError as error:
+            for correction in (each for each in possible if error.code in each.refusals):
+                self._found[correction] = None
+                if (stage.section, error.message) not in self._obstacles:
+                    self._obstacles.append((stage.section, error.message))
+                return True
+        return False
 
     def _note_obstacles(self, stage: StageCalculation, records: Records) -> None:
         by_code = {each.obstacle: each for each in self._corrections(stage) if each.obstacle}

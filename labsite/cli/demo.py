@@ -40,7 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
     def get_ready(address: str) -> None:
         if not lab.is_example:
             print("Loading the example lab.", file=sys.stderr, flush=True)
-            load_example_lab(address.rstrip("/"))
+            load_example_lab(
+                address.rstrip("/"),
+                lambda run: print(f"  {run.instrument.name}", file=sys.stderr, flush=True),
+            )
         passwords = renew_passwords()
         print(f"Data folder: {settings.DATA_FOLDER}")
         print(f"Labsite is at {address}")

@@ -1,5 +1,6 @@
 """Fills an empty database with the example lab."""
 
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.utils import timezone
@@ -16,20 +17,23 @@ from labsite.equipment.services import save_instrument, save_scope_line
 from labsite.example import records
 from labsite.example.logo import logo_png
 from labsite.example.machine import TENSION, add_machine_run
+from labsite.example.multimeter import add_multimeter_run
 from labsite.lab.models import Lab
 from labsite.lab.services import create_lab, save_lab
 from uncertainty.library.examples import SCOPE, example_run
 from uncertainty.tables.types import Table
 
 USERNAMES = ("technician", "manager", "admin")
+_ISSUED = ("weight", "drag-disk-anemometer", "caliper", "balance", "pressure")
+_SUBMITTED = ("iso376", "iso9513", "thermometer", "weight-set")
 
 # Made up: the reference's signal on the way down, from 1 kN to 9 kN.
 _DECREASING_SIGNALS = "0.10447 0.20914 0.31394 0.41907 0.52436 0.62981 0.73544 0.84145 0.94755"
 
 
 @trail.service
-def load_example_lab(site_url: str) -> None:
-    """Whole or not at all."""
+def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: None) -> None:
+    """Whole or not at all. `on_run` is told of each run as it is finished."""
     lab = create_lab(is_example=True)
     admin = create_administrator(username="admin", full_name="Administrator", password=None)
     technician = _add_person(admin, "technician", "Technician", Role.TECHNICIAN)
@@ -39,14 +43,26 @@ def load_example_lab(site_url: str) -> None:
     for line in [*SCOPE, TENSION.scope.model_copy(update={"range_low": 10.0})]:
         save_scope_line(actor=manager, line=ScopeLine(**line.model_dump()))
 
-    for key, days_ago in (("weight", 9), ("drag-disk-anemometer", 6), ("iso7500", 3)):
+    def finish(run: Run, *, is_issued: bool) -> Run:
+        submitted = records.submit(run, manager=manager)
+        if is_issued:
+            records.issue(submitted, manager=manager, site_url=site_url)
+        on_run(run)
+        return run
+
+    def add(key: str, days_ago: int) -> Run:
         day = timezone.localdate() - timedelta(days=days_ago)
-        run = records.add_run(key, technician=technician, manager=manager, calibrated_on=day)
-        records.issue(records.submit(run, manager=manager), manager=manager, site_url=site_url)
-    records.submit(_run_with_decreasing_series(run, manager), manager=manager)
-    _half_finished_run(run, manager)
-    whole = add_machine_run(technician=technician, manager=manager, order_number="PO-4711")
-    records.issue(records.submit(whole, manager=manager), manager=manager, site_url=site_url)
+        return records.add_run(key, technician=technician, manager=manager, calibrated_on=day)
+
+    for index, key in enumerate(_ISSUED):
+        finish(add(key, 9 - index), is_issued=True)
+    machine = finish(add("iso7500", 3), is_issued=True)
+    finish(add_multimeter_run(technician=technician, manager=manager), is_issued=True)
+    finish(add_machine_run(technician=technician, manager=manager, order_number="PO-4711"), is_issued=True)
+    finish(_run_with_decreasing_series(machine, manager), is_issued=False)
+    for key in _SUBMITTED:
+        finish(add(key, 1), is_issued=False)
+    on_run(_half_finished_run(machine, manager))
 
 
 def renew_passwords() -> dict[str, str]:

@@ -189,3 +189,19 @@ def test_a_correction_excuses_only_its_own_figures_of_earlier_releases(changes, 
     assert (not list(again.result_faults()), bool(again.corrected)) == (is_excused, is_excused)
     if is_excused:
         assert again.corrected.changes == ["q at 1 kN: was (0.15 ± 0.11) %, is now (0.14 ± 0.11) %."]
+
+
+@pytest.mark.parametrize(
+    ("unit", "release", "names"),
+    [("gr", "1.0.0", ["unit_spelling"]), ("gr", "1.1.0", None), ("gx", "1.0.0", None)],
+)
+def test_a_unit_that_only_an_earlier_release_took_is_listed_and_is_no_fault(unit, release, names):
+    content = contents.content_of("weight", software=f"Labsite {release}").model_copy(deep=True)
+    content.stages[0].document["inputs"]["W_s"]["unit"] = unit
+    again = Recomputation(content, FROZEN_FORM.dump_json(content.stages))
+    if names is None:
+        with pytest.raises(DocumentError):
+            list(again.result_faults())
+    else:
+        assert list(again.result_faults()) == []
+        assert [correction.name for correction in again.corrected.corrections] == names

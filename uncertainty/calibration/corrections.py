@@ -1,12 +1,13 @@
 """Results that a released version got wrong, so that `verify` can tell them from tampering."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
 from uncertainty.messages import Message, say
+from uncertainty.units import is_lab_spelling
 
 Stage = Mapping[str, Any]
 """A `document`, its `result` and what is `certified`, as JSON."""
@@ -22,9 +23,12 @@ class Correction:
     """Patterns of the paths into a stage that it may change, such as `certified.lines.*.accredited`.
     With neither these nor an obstacle, it excuses nothing, and is listed wherever it applies."""
     applies: Callable[[Stage, Stage], bool] = lambda issued, now: True
-    """Whether the stage as issued has the fault. It keeps the excuse as narrow as the fault."""
+    """Whether the stage as issued has the fault. It keeps the excuse as narrow as the fault.
+    `now` is empty where the document is refused."""
     obstacle: str = ""
     """The code of the obstacle that such a run meets today."""
+    refusals: tuple[str, ...] = ()
+    """The codes with which such a document may be refused today."""
 
     def reaches(self, release: str) -> bool:
         return _numbers(release) <= _numbers(self.release)
@@ -69,7 +73,38 @@ def _is_undecided(issued: Stage, now: Stage) -> bool:
     return any((line["conformity"] or {}).get("verdict") == "undecided" for line in lines_of(now))
 
 
+def _units_in(part: Any) -> Iterator[str]:
+    if isinstance(part, Mapping):
+        if isinstance(part.get("unit"), str):
+            yield part["unit"]
+        for key in ("inputs", "outputs", "unknowns"):
+            yield from _units_in(list((part.get(key) or {}).values()))
+        yield from _units_in(part.get("components"))
+    elif isinstance(part, list):
+        for each in part:
+            yield from _units_in(each)
+
+
+def _has_lab_spelling(issued: Stage, now: Stage) -> bool:
+    document = issued["document"]
+    return document.get("check_units", True) and any(map(is_lab_spelling, _units_in(document)))
+
+
 CORRECTIONS = (
+    Correction(
+        "unit_spelling",
+        "1.0.0",
+        say("A unit was read otherwise than labs mean it, and the XML has it that way."),
+        applies=_has_lab_spelling,
+        refusals=("unknown_unit", "incompatible_units", "dimensions", "reference"),
+    ),
+    Correction(
+        "rpm_without_an_angle",
+        "1.0.0",
+        say("A result in rpm came from a model without an angle, and may be 2π times too small."),
+        applies=lambda issued, now: not now,
+        refusals=("turns",),
+    ),
     Correction(
         "cmc_at_higher_probability",
         "1.0.0",

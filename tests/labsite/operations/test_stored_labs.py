@@ -28,6 +28,16 @@ FULL = (
     {"valid": 40, "replaced": 1, "withdrawn": 1},
     {"draft": 3, "returned": 1, "submitted": 2, "cancelled": 1},
 )
+# By the instrument's serial number. Those of testing machines have a test of their own.
+CORRECTED = {
+    "fixed-resolution": "fixed_resolution",
+    "cmc-at-99": "cmc_at_higher_probability",
+    "tolerance-below-u": "pass_with_large_uncertainty",
+    "scope-by-error": "scope_by_error",
+    "drift-erased": "stated_drift",
+    "frequency-equal-readings": "counter_resolution",
+    "frequency-white-noise": "frequency_noise",
+}
 
 
 @pytest.fixture(params=STORED, ids=lambda path: path.name)
@@ -84,7 +94,13 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
     for run in Run.objects.filter(state="submitted"):
         assert issue(run, manager=User.objects.get(username="manager")).status == "valid"
     assert main(["verify"]) == 0, capsys.readouterr().out
-    assert f"certificates {len(certificates) + states['submitted']}" in capsys.readouterr().out
+    report = capsys.readouterr().out
+    assert f"certificates {len(certificates) + states['submitted']}" in report
+    for serial_number, correction in CORRECTED.items() if "-full" in stored.name else ():
+        number = Certificate.objects.get(serial_number=serial_number).number
+        assert any(
+            part.startswith(f"{correction}.") and number in part for part in report.split("release 1.0.0: ")
+        )
 
 
 def listed(api, address):

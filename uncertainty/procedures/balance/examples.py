@@ -53,7 +53,7 @@ def analytical_balance() -> ExampleRun:
         {"weights": ReferenceData(name="Weights E2, 10 g to 200 g", unit="g", members=members)},
         [list(row) for row in errors.items()],
         ScopeLineData(
-            quantity="mass", unit="g", range_low=0, range_high=220, absolute=0.00002, percent=0.0001
+            quantity="mass: balances", unit="g", range_low=0, range_high=220, absolute=0.00002, percent=0.0001
         ),
         InstrumentData(unit="g", capacity=220, resolution=0.00001),
         tables={

@@ -31,7 +31,7 @@ from uncertainty.tables.types import Column
 class BalanceCalibration(Calibration[BalanceResult]):
     key = "balance"
     title = say("Balance, EURAMET cg-18")
-    quantity = "mass"
+    quantity = "mass: balances"
     method = say("EURAMET cg-18: repeatability, eccentricity and errors of indication, with standard weights")
     document_type = BalanceDocument
     settings_type = BalanceSettings
@@ -71,7 +71,7 @@ class BalanceCalibration(Calibration[BalanceResult]):
             seen[text] += 1
             point = text if seen[text] == 1 else f"{text} ({seen[text]})"
             # By the nominal load, as a scope that ends at 200 g takes in a weight of 200.0001 g.
-            cmc = cmc_at(Place(f"{self.quantity}: balances", step.nominal, unit, unit), terms.scope)
+            cmc = cmc_at(Place(self.quantity, step.nominal, unit, unit), terms.scope)
             figure = Figure("E", unit, point, step.nominal, text, step.error, cmc, step.conformity)
             lines.append(symmetric_line(figure, step.U, k=step.k, dof=step.dof))
         return CertifiedResults(
