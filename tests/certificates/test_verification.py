@@ -2,6 +2,8 @@ import json
 import math
 
 import pytest
+
+from uncertainty import DocumentError
 from django.apps import apps
 from django.db import connection
 

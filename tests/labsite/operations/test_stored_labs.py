@@ -35,6 +35,7 @@ CORRECTED = {
     "tolerance-below-u": "pass_with_large_uncertainty",
     "scope-by-error": "scope_by_error",
     "drift-erased": "stated_drift",
+    "nominal-mismatch-block": "unlike_nominal_values",
     "frequency-equal-readings": "counter_resolution",
     "frequency-white-noise": "frequency_noise",
 }
