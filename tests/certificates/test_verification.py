@@ -2,8 +2,6 @@ import json
 import math
 
 import pytest
-
-from uncertainty import DocumentError
 from django.apps import apps
 from django.db import connection
 
@@ -18,6 +16,7 @@ from labsite.common.digests import digest_of_bytes
 from labsite.lab import seal
 from labsite.lab.models import SealKey
 from tests.certificates import contents
+from uncertainty import DocumentError
 from uncertainty.calibration.corrections import Correction
 from uncertainty.messages import verbatim
 

@@ -29,6 +29,8 @@ class Records:
     """The readings of further tables, by their keys."""
     statement: str = ""
     """The rule for what a budget's certificate states, where its plan names none."""
+    is_before_adjustment: bool = False
+    """These are the readings as found of an instrument that was then adjusted."""
 
     def rows_of(self, key: str) -> Sequence[Row]:
         return self.tables.get(key, ()) if key else self.rows

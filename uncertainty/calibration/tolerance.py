@@ -20,6 +20,7 @@ _RULES = {
     "simple": say("Simple acceptance, without a guard band"),
     "binary": say("Pass or fail, with a guard band"),
     "non_binary": say("Also conditional verdicts, with a guard band"),
+    "rss": say("Pass or fail, within √(T² − U²)"),
 }
 
 
@@ -51,7 +52,18 @@ class JudgedDocument(Document):
         if not limit:
             return None
         rule = self.decision_rule
-        found = judge(error, U / k, U, dof, -limit, limit, rule.kind, rule.guard_band, rule.least_tur)
+        found = judge(
+            error,
+            U / k,
+            U,
+            dof,
+            -limit,
+            limit,
+            rule.kind,
+            rule.guard_band,
+            rule.least_tur,
+            rule.in_tolerance_probability,
+        )
         return as_certified(found, error)
 
 
@@ -86,7 +98,7 @@ class ToleranceSettings(Section):
         if self.decision_rule and not has_limits:
             message = say("A decision rule needs a limit of error. Enter one, or choose no rule.")
             raise DocumentError(message, field="limit_absolute")
-        if self.guard_band and self.decision_rule in (None, "simple"):
+        if self.guard_band and self.decision_rule in (None, "simple", "rss"):
             message = say("This decision rule has no guard band. Remove it, or choose another rule.")
             raise DocumentError(message, field="guard_band")
         return self

@@ -99,7 +99,7 @@ def seed_of(section: Section) -> int:
 def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     """The stage's document as the records stand now, and its result without a simulation."""
     records = records_of(section, {used.role.key: used.data for used in used_references(section)})
-    key = digest_of([version_of(section, stage), section.budget_document, repr(records)])
+    key = digest_of([version_of(section, stage), stages_of(section), section.budget_document, repr(records)])
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
         with faults_in(section):
@@ -111,6 +111,7 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
 
 def compose_document(section: Section, stage: str, records: Records) -> dict[str, Any]:
     tables = {key: _rows(section, stage, key) for key in table_keys(section)}
+    records = replace(records, is_before_adjustment=stage != stages_of(section)[-1])
     return section.calibration.compose(replace(records, rows=tables.pop("", []), tables=tables))
 
 

@@ -21,6 +21,8 @@ Owned = tuple[ReferenceData, SetMember]
 def compose(records: Records) -> dict[str, Any]:
     settings, unit = records.settings, records.settings["unit"]
     rule = keys_from(settings, {key: f"drift_{key}" for key in ("times_expanded", "times_mpe")})
+    if records.is_before_adjustment and settings["buoyancy"] == "adjusted":
+        settings = {**settings, "buoyancy": "unknown"}
     return {
         "procedure": "balance",
         **keys_from(settings, {key: key for key in ("unit", "buoyancy", "temperature_range")}),

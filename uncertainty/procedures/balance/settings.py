@@ -54,7 +54,7 @@ class _Balance(Section):
         Buoyancy,
         Setting(
             say("Air buoyancy"),
-            say("It must hold for the readings as found, too."),
+            say("Readings before an adjustment never count as adjusted just before."),
             choices=BUOYANCY,
             is_reading=True,
         ),
