@@ -13,6 +13,7 @@ from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
 from uncertainty.messages import Message
 from uncertainty.stated.coverage import coverage_notes
+from uncertainty.stated.printing import mark_notes
 
 # Turkish leads a bilingual certificate, so its figures have decimal commas.
 _LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
@@ -25,12 +26,21 @@ def certificate_pdf(
     lines = [line for stage in content.stages for line in stage.certified.all_lines]
     wording = content.lab.wording
     outcomes = outcomes_of(content)
-    notes = {str(note): note for outcome in outcomes for note in outcome.stated.headline_notes}
+    statements = [outcome.stated.statement for outcome in outcomes]
+    remarks = {str(statement.summary.remark): statement.summary.remark for statement in statements}
+    marks = mark_notes([statement.summary.line for statement in statements if statement.summary.line])
     context = {
         "outcomes": outcomes,
         "methods_differ": len({(str(each.method), each.procedure_version) for each in content.sections}) > 1,
         "only_ranges": content.sections and all(each.instrument_range for each in content.sections),
-        "outcome_notes": list(notes.values()),
+        "remarks_differ": len(remarks) > 1,
+        "outcome_notes": [*filter(None, remarks.values()), *marks] if len(remarks) == 1 else marks,
+        # A standard's limits are printed once, after the last results that they hold for.
+        "rules_come_later": [
+            number
+            for number, statement in enumerate(statements, 1)
+            if any(later.rules == statement.rules for later in statements[number:])
+        ],
         "accredited": any(line.accredited for line in lines),
         "all_accredited": all(line.accredited for line in lines),
         "coverage": coverage_notes(lines),

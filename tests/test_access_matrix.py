@@ -58,7 +58,7 @@ READS = """home person-list person-detail audit-list audit-entry lab-detail lab-
     certificate-check api:index api:schema api:docs api:procedure-list api:run-columns api:run-file-list api:run-file
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
-    api:job-detail study-list study-detail api:study-detail api:nowhere"""
+    api:job-detail budget-textbook unit-reading study-list study-detail api:study-detail api:nowhere"""
 READ_ONLY = set(READS.split())
 
 

@@ -12,7 +12,7 @@ from labsite.calibrations.presentation.tables import Column, Table
 from labsite.calibrations.presentation.wording import Words, words
 from uncertainty.messages import Message
 from uncertainty.stated.coverage import coverage_notes
-from uncertainty.stated.printing import mark_notes, marked
+from uncertainty.stated.printing import marked
 from uncertainty.stated.tables import (
     Cell,
     Label,
@@ -35,11 +35,6 @@ class StatementView:
     def headline(self) -> str:
         line = self.statement.summary.line
         return figures.statement(marked(line)) if line else ""
-
-    @property
-    def headline_notes(self) -> list[Message]:
-        summary = self.statement.summary
-        return [*filter(None, [summary.remark]), *mark_notes([summary.line] if summary.line else [])]
 
     @property
     def coverage(self) -> list[Message]:

@@ -22,7 +22,7 @@ from labsite.calibrations.runs.procedures import (
     reference_roles,
     table_keys,
 )
-from labsite.calibrations.runs.readings import all_stages, current_table, document_rows, version_of
+from labsite.calibrations.runs.readings import all_stages, current_table, document_rows, stages_of, version_of
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal, in_words
 from labsite.equipment.models import Reference, ReferenceCertificate

@@ -42,13 +42,9 @@ def default_settings(section: Section) -> dict[str, Any]:
 
 
 def unmeasured_settings(section: Section) -> dict[str, Any]:
-    """Those that another calibration may start from. Like a reading, an inspection's finding holds only once."""
+    """Those that another calibration may start from."""
     kept = [setting.path for setting in section.calibration.settings() if not setting.is_reading]
-    return {
-        path: value
-        for path, value in section.settings.items()
-        if path in kept and not path.startswith("inspection_")
-    }
+    return {path: value for path, value in section.settings.items() if path in kept}
 
 
 def checked_settings(section: Section) -> dict[str, Any]:

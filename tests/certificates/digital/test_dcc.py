@@ -151,8 +151,11 @@ def test_every_stated_figure_is_there_with_its_digits(kind):
         stated |= set(zip(*filter(None, columns), strict=True))
     certified = content_of(kind).stages[0].certified
     assert stated == {
-        (line.rounded.value, *(line.rounded_interval or [line.rounded.expanded_uncertainty]))
-        for line in filter(None, [*certified.lines, certified.declared])
+        (
+            line.rounded.value,
+            *(line.rounded_interval if line.is_interval else [line.rounded.expanded_uncertainty]),
+        )
+        for line in certified.all_lines
     }
 
 

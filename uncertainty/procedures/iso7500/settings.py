@@ -72,16 +72,16 @@ class ForceSettings(Section):
         default=None, max_length=200
     )
     inspection_structure: Annotated[
-        Finding | None, Setting(INSPECTED["inspection_structure"], choices=FINDINGS)
+        Finding | None, Setting(INSPECTED["inspection_structure"], choices=FINDINGS, is_reading=True)
     ] = None
-    inspection_drive: Annotated[Finding | None, Setting(INSPECTED["inspection_drive"], choices=FINDINGS)] = (
-        None
-    )
-    inspection_grips: Annotated[Finding | None, Setting(INSPECTED["inspection_grips"], choices=FINDINGS)] = (
-        None
-    )
-    inspection_remarks: Annotated[str | None, Setting(say("Remarks of the inspection"))] = Field(
-        default=None, max_length=500
+    inspection_drive: Annotated[
+        Finding | None, Setting(INSPECTED["inspection_drive"], choices=FINDINGS, is_reading=True)
+    ] = None
+    inspection_grips: Annotated[
+        Finding | None, Setting(INSPECTED["inspection_grips"], choices=FINDINGS, is_reading=True)
+    ] = None
+    inspection_remarks: Annotated[str | None, Setting(say("Remarks of the inspection"), is_reading=True)] = (
+        Field(default=None, max_length=500)
     )
     gravity: Annotated[Gravity | None, Setting(say("Local gravity"), _FOR_WEIGHTS, unit="m/s²")] = None
     air_density: Annotated[
