@@ -40,7 +40,7 @@ def transducer() -> ExampleRun:
         settings,
         {"machine": machine},
         [[cell.replace("-", "") for cell in row] for row in cells_of(_READINGS)],
-        ScopeLineData(quantity="force", unit="kN", range_low=10, range_high=100, percent=0.02),
+        ScopeLineData(quantity="force: transducers", unit="kN", range_low=10, range_high=100, percent=0.02),
         InstrumentData(unit="kN", capacity=100, resolution=0.0005),
         temperatures=(20.8, 21.2),
         tables={"creep": [["0.00141", "0.00123"]]},

@@ -30,7 +30,7 @@ from uncertainty.tables.types import Column
 class TransducerCalibration(Calibration[TransducerResult]):
     key = "iso376"
     title = say("Force transducer, ISO 376")
-    quantity = "force"
+    quantity = "force: transducers"
     method = say("ISO 376: loading in a force standard machine, in three positions 120° apart")
     document_type = TransducerDocument
     settings_type = TransducerSettings

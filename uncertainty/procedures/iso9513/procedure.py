@@ -35,7 +35,7 @@ _TRUE_SLACK = 0.02
 class ExtensometerCalibration(Calibration[ExtensometerResult]):
     key = "iso9513"
     title = say("Extensometer, ISO 9513")
-    quantity = "length"
+    quantity = "length: extensometers"
     method = say("ISO 9513: comparison of the indicated displacement with a calibrator, in two series")
     document_type = ExtensometerDocument
     settings_type = ExtensometerSettings

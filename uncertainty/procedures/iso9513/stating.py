@@ -47,12 +47,12 @@ _RELATIVE_LIMITS = [
 def certify(result: ExtensometerResult, terms: Terms) -> CertifiedResults:
     lines, unit = [], result.unit
     for step in result.steps:
-        cmc = cmc_at(Place("length", step.nominal, unit, unit, is_magnitude=True), terms.scope)
+        cmc = cmc_at(Place("length: extensometers", step.nominal, unit, unit, is_magnitude=True), terms.scope)
         text, limits = digits.plain(step.nominal), error_limits(fmean(step.displacements), unit)
         figure = Figure("E", unit, text, step.nominal, text, step.error, cmc, class_limits=limits)
         lines.append(fixed_k_line(figure, step.U, step.dof))
     return CertifiedResults(
-        quantity="length",
+        quantity="length: extensometers",
         symbol="E",
         description=_ERROR,
         unit=unit,
