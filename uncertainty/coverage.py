@@ -18,7 +18,8 @@ def truncated(dof: ArrayLike) -> NDArray[np.float64]:
 
 
 def coverage_factor(probability: float, dof: ArrayLike) -> NDArray[np.float64]:
-    distinct, places = np.unique(np.asarray(dof, dtype=float), return_inverse=True)
+    dof = np.asarray(dof, dtype=float)
+    distinct, places = (dof, ...) if dof.size == 1 else np.unique(dof, return_inverse=True)
     tail = (1 - probability) / 2
     factors = np.where(np.isinf(distinct), -special.ndtri(tail), -special.stdtrit(distinct, tail))
     return np.asarray(factors[places])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from uncertainty.budget.components import Term
 from uncertainty.budget.expansion import expand
 from uncertainty.budget.fit import fit_of
 from uncertainty.budget.gum import Combination, combine
@@ -54,10 +55,10 @@ def _inputs(problem: Problem) -> Iterator[dict[str, InputResult]]:
     columns = {}
     for (name, given), u in zip(problem.document.inputs.items(), problem.input_u, strict=True):
         estimates = problem.points.estimates[name]
-        count = 1 if len(estimates) == 1 and (u == u[0]).all() else len(u)
+        is_constant = len(estimates) == 1 and (len(u) == 1 or (u == u[0]).all())
         columns[name] = [
             InputResult(value=value, unit=given.unit, standard_uncertainty=standard)
-            for value, standard in zip(np.broadcast_to(estimates, count).tolist(), u.tolist(), strict=False)
+            for value, standard in _by_point([estimates, u[:1] if is_constant else u])
         ]
     for point in range(len(problem.points)):
         yield {name: column[point % len(column)] for name, column in columns.items()}
@@ -161,27 +162,32 @@ class _Output(OutputFigures):
         return BiasPrecision(bias=bias, precision_index=s, additive=additive, root_sum_square=squares)
 
     def _budgets(self) -> Iterator[list[BudgetRow]]:
+        sensitivities = dict(
+            zip(self.problem.document.inputs, np.nan_to_num(self.sensitivities), strict=True)
+        )
+        shares = np.where(self.u > 0, np.square(self.contributions / self.u), 0.0)
         columns = [
-            self._rows(index)
+            self._rows(term, sensitivities[term.input], self.contributions[index], shares[index])
             for index, term in enumerate(self.problem.points.terms)
             if term.input in self.inputs
         ]
         for _ in self.values:
             yield [row for column in columns if (row := next(column)) is not None]
 
-    def _rows(self, index: int) -> Iterator[BudgetRow | None]:
+    def _rows(
+        self, term: Term, sensitivities: Numbers, contributions: Numbers, shares: Numbers
+    ) -> Iterator[BudgetRow | None]:
         """One term's row at each point."""
         points, inputs = self.problem.points, self.problem.document.inputs
-        term, contributions = points.terms[index], self.contributions[index]
         figures = [
             points.estimates[term.input],
             term.amount,
             term.divisor,
             term.u,
             term.dof,
-            np.nan_to_num(self.sensitivities[list(inputs).index(term.input)]),
+            sensitivities,
             contributions,
-            np.where(self.u > 0, np.square(contributions / self.u), 0.0),
+            shares,
             np.ones(1) if term.present is None else term.present,
         ]
         for estimate, amount, divisor, u, dof, c, contribution, share, present in _by_point(figures):
@@ -206,4 +212,4 @@ class _Output(OutputFigures):
 def _by_point(arrays: list[Numbers]) -> Iterator[tuple[float, ...]]:
     """An array of one value stands for every point, and all of them share its float."""
     count = max(map(len, arrays))
-    return zip(*(array.tolist() * (count // len(array)) for array in arrays), strict=True)
+    return zip(*[array.tolist() * (count // len(array)) for array in arrays], strict=True)

@@ -47,8 +47,10 @@ class Points:
 
     def notice(self, where: Numbers, word: Callable[[int], Message]) -> list[Message]:
         """One warning for all the points where it holds, with the figures of the first."""
+        if not np.count_nonzero(where):
+            return []
         indexes = np.flatnonzero(np.broadcast_to(where, len(self)))
-        return [self.placed(word(int(indexes[0])), int(indexes[0]), len(indexes))] if len(indexes) else []
+        return [self.placed(word(int(indexes[0])), int(indexes[0]), len(indexes))]
 
     def placed(self, message: Message, index: int, count: int = 1) -> Message:
         if not self.rows:

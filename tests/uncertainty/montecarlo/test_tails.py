@@ -32,7 +32,7 @@ def test_ranks_and_bands_are_those_of_a_plain_sort_wherever_the_tails_end(seed):
 def test_values_on_and_beside_the_edges_fall_in_the_right_bin(centre, width):
     edges = np.linspace(centre - width, centre + width, 61)
     drawn = np.random.default_rng(1).normal(centre, width, 20_000)
-    beside = [np.nextafter(edges, -math.inf), edges, edges, np.nextafter(edges, math.inf)]
+    beside = [np.nextafter(edges, -math.inf), edges.repeat(range(61)), np.nextafter(edges, math.inf)]
     values = np.concatenate([drawn, *beside, [-1.7e308, 1.7e308]])
     with np.errstate(all="ignore"):
         assert bin_counts(values, edges).tolist() == np.diff(np.sort(values).searchsorted(edges)).tolist()
