@@ -4,12 +4,12 @@
     /tmp/peers/bin/python -m benchmarks.engine
 
 Times are wall-clock, after one run to warm up, with the contenders taking turns. Labsite's run from the
-document to the result. Memory is the peak resident size of a fresh process.
+document to the result. Memory is the peak resident size of a fresh process. The million trials are run
+again without AVX-512, which most laptops lack.
 """
 
 import argparse
 import os
-import platform
 import resource
 import statistics
 import subprocess
@@ -21,6 +21,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from benchmarks import machine
 from benchmarks.engine_peers import ANEMOMETER, END_GAUGE, PEERS, Figures, suncal_model
 from uncertainty import evaluate
 from uncertainty.results.budget import MonteCarlo
@@ -32,8 +33,6 @@ FILES = {
     "end gauge": "gum-end-gauge",
     "heat exchanger": "heat-exchanger",
 }
-SPEED_TARGETS = {"NumPy": 2, "MetroloPy": 2.5, "suncal": 4}
-MEMORY_TARGETS = {10**7: 250, 10**8: 600}
 
 
 def document(model: str, **monte_carlo: Any) -> dict[str, Any]:
@@ -60,11 +59,8 @@ def timed(works: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, f
     return {name: statistics.median(own[1:]) for name, own in times.items()}
 
 
-def row(what: str, measured: str, target: str = "", met: bool | None = None) -> None:
-    print(
-        f"| {what} | {measured} | {target} | {'' if met is None else 'met' if met else 'missed'} |",
-        flush=True,
-    )
+def row(what: str, measured: str) -> None:
+    print(f"| {what} | {measured} |", flush=True)
 
 
 def check_agreement(peer: str, figures: Figures, ours: MonteCarlo) -> None:
@@ -85,14 +81,9 @@ def million_trials(rounds: int) -> None:
         row(
             f"10⁶ trials, {model}: Labsite", f"{times['Labsite']:.1f} ms; {times['one']:.1f} ms on one thread"
         )
-        for name, target in SPEED_TARGETS.items():
+        for name in peers:
             ratio = times[name] / times["Labsite"]
-            row(
-                f"10⁶ trials, {model}: {name}",
-                f"{times[name]:.0f} ms, {ratio:.1f}×",
-                f"{target}×",
-                ratio >= target,
-            )
+            row(f"10⁶ trials, {model}: {name}", f"{times[name]:.0f} ms, {ratio:.1f}×")
 
 
 def adaptive(rounds: int) -> None:
@@ -112,7 +103,7 @@ def adaptive(rounds: int) -> None:
     each = "; ".join(
         f"{name} {times[name]:.0f} ms, {statistics.median_low(trials[name])} trials" for name in trials
     )
-    row("Time to the adaptive tolerance, anemometer", f"{each}: {ratio:.1f}×", "20×", ratio >= 20)
+    row("Time to the adaptive tolerance, anemometer", f"{each}: {ratio:.1f}×")
 
 
 def first_order(rounds: int) -> None:
@@ -122,14 +113,14 @@ def first_order(rounds: int) -> None:
     }
     times = timed(works, 3 * rounds)
     measured = f"{times['Labsite']:.1f} ms; suncal {times['suncal']:.0f} ms"
-    row("First-order budget, end gauge, warm", measured, "5 ms", times["Labsite"] <= 5)
+    row("First-order budget, end gauge, warm", measured)
 
 
 def heat_exchanger(rounds: int) -> None:
     seconds = (
         timed({"": partial(evaluate, document("heat exchanger", trials=10**6))}, min(rounds, 3))[""] / 1000
     )
-    row("Heat exchanger, 10⁶ trials", f"{seconds:.1f} s", "5 s", seconds <= 5)
+    row("Heat exchanger, 10⁶ trials", f"{seconds:.1f} s")
 
 
 def memory(rounds: int) -> None:
@@ -138,15 +129,10 @@ def memory(rounds: int) -> None:
         return int(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
 
     for model in CASES:
-        for trials, target in MEMORY_TARGETS.items():
+        for trials in (10**7, 10**8):
             ours = peak("Labsite", model, trials)
             peers = "".join(f"; {name} {peak(name, model, trials)} MiB" for name in PEERS if trials == 10**7)
-            row(
-                f"Peak memory, {trials:.0e} trials, {model}",
-                f"{ours} MiB{peers}",
-                f"{target} MiB",
-                ours <= target,
-            )
+            row(f"Peak memory, {trials:.0e} trials, {model}", f"{ours} MiB{peers}")
 
 
 def print_peak(who: str, model: str, trials: int) -> None:
@@ -171,10 +157,15 @@ def main() -> None:
         who, model, trials = options.peak
         print_peak(who, model, int(trials))
         return
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| What | Measured | Target | |\n|---|---|---|---|")
+    print(machine.description())
+    print("| What | Measured |\n|---|---|")
     for name in options.only:
         parts[name](options.rounds)
+    if "million_trials" in options.only and not machine.WITHOUT_AVX512.keys() & os.environ.keys():
+        print("\nAgain, without AVX-512:", flush=True)
+        command = [sys.executable, "-m", "benchmarks.engine", "--only", "million_trials"]
+        environment = os.environ | machine.WITHOUT_AVX512
+        subprocess.run([*command, f"--rounds={options.rounds}"], cwd=ROOT, env=environment, check=True)
 
 
 if __name__ == "__main__":

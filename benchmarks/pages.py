@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 from unittest import mock
 
+from benchmarks import machine
 from labsite.cli.startup import open_lab
 
 REQUESTS = 60
@@ -201,6 +202,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100_000)
     count = parser.parse_args().runs
+    print(machine.description())
     with tempfile.TemporaryDirectory() as folder:
         os.environ["LABSITE_DATA"] = folder
         for name in ("DATABASE_URL", "REDIS_URL", "LABSITE_URL"):

@@ -20,6 +20,7 @@ import openpyxl
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from benchmarks import machine
 from uncertainty import evaluate, load_document
 
 FREQUENCY = {"procedure": "frequency", "kind": "frequency", "nominal": 1e7, "interval": 1}
@@ -101,6 +102,7 @@ def in_a_process(name: str, path: Path, count: int) -> list[float]:
 
 
 def main() -> None:
+    print(machine.description())
     print("| Table | Rows | Read, s | Evaluate, s | Peak, MiB | Peer | Read, s | Peak, MiB |")
     print("|---|--:|--:|--:|--:|---|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:

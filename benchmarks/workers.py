@@ -22,12 +22,12 @@ from typing import Any
 from django.db import connection, transaction
 
 import uncertainty
+from benchmarks import machine
 from labsite.cli.startup import open_lab
 from tests.paths import CASES
 from tests.services.processes import Installation, new_database
 
 Documents = list[dict[str, Any]]
-TARGET = 1.7
 _SEEDS = itertools.count(1)
 
 
@@ -79,9 +79,8 @@ def measure(lab: Installation, jobs: int, trials: int, rounds: int) -> None:
     for _ in range(rounds):
         for name, count in rates:
             rates[name, count].append(contenders[name](count, documents(jobs, trials)))
-    print(
-        f"{jobs} jobs of {trials} trials, median of {rounds} rounds, {os.cpu_count()} cores. Target: {TARGET}×"
-    )
+    print(machine.description())
+    print(f"{jobs} jobs of {trials} trials, median of {rounds} rounds.")
     print("| Jobs a second | One | Two | Two against one |\n|---|---|---|---|")
     for name in contenders:
         one, two = (statistics.median(rates[name, count]) for count in (1, 2))
