@@ -11,6 +11,7 @@ import numpy as np
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
+from uncertainty.tables.bulk import collector_paused
 from uncertainty.tables.decimal_marks import Cells, Decision, ambiguous, decide_mark, plain_numbers
 from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
 from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten
@@ -44,6 +45,7 @@ class Choices(TypedDict, total=False):
     """Which of several tables, from 1. 0 reads them as one."""
 
 
+@collector_paused()
 def read_table(
     data: bytes | str, expected: Sequence[Column], *, partial: bool = False, **choices: Unpack[Choices]
 ) -> Table:

@@ -32,6 +32,7 @@ from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
 from uncertainty.results import Result
+from uncertainty.tables.bulk import collector_paused
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
 
@@ -109,6 +110,7 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     return found
 
 
+@collector_paused()
 def compose_document(section: Section, stage: str, records: Records) -> dict[str, Any]:
     tables = {key: _rows(section, stage, key) for key in table_keys(section)}
     records = replace(records, is_before_adjustment=stage != stages_of(section)[-1])

@@ -1,6 +1,6 @@
 """A table of readings laid out for typing or reading."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from labsite.calibrations.runs.procedures import grid_columns, table_keys
 from labsite.calibrations.runs.readings import as_number, current_table, not_a_number
 from labsite.common.errors import in_words
 from labsite.common.forms import show_number
+from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.outliers import find_outliers
 from uncertainty.tables.types import Column, Outlier, Table
 
@@ -90,10 +91,14 @@ def outliers(table: Table) -> list[Outlier]:
         number = None if column.is_text else as_number(text)
         return text if column.is_text else "" if number is None else str(number)
 
-    rows = [
-        [plain(text, column) for text, column in zip(row, table.columns, strict=True)] for row in table.rows
-    ]
-    return find_outliers(Table(table.columns, rows)) if rows else []
+    rows = list(table.rows)
+    respelt: Sequence[int] = range(len(rows))
+    if rows and clean_columns(table):
+        # Clean numbers can be searched as they stand. Only those that a warning quotes need respelling.
+        respelt = [outlier.row - 1 for outlier in find_outliers(table)]
+    for at in respelt:
+        rows[at] = [plain(text, column) for text, column in zip(rows[at], table.columns, strict=True)]
+    return find_outliers(Table(table.columns, rows)) if respelt else []
 
 
 def outlier_marks(found: Iterable[Outlier]) -> list[Mark]:

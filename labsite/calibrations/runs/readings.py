@@ -12,6 +12,7 @@ from labsite.calibrations.runs.notes import Note
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns, table_keys
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
+from uncertainty.tables.bulk import clean_columns, collector_paused
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, Table
@@ -67,6 +68,7 @@ def all_stages(run: Run) -> list[tuple[Section, Stage]]:
     return [(section, stage) for section in run.sections() for stage in stages_of(section)]
 
 
+@collector_paused()
 def current_table(section: Section, stage: str, key: str = "") -> Table:
     return assemble(section, list(live_batches(section, stage, key)), key)
 
@@ -81,6 +83,9 @@ def assemble(section: Section, batches: list[ReadingBatch], key: str = "") -> Ta
             entered = in_column_unit([row[position] for row in batch.rows], unit, accepted[name])
             if name not in cells and any(entered):
                 cells[name] = [""] * total
+            if entered and all(entered):
+                cells[name][batch.first_row - 1 : batch.first_row - 1 + len(entered)] = entered
+                continue
             for index, text in enumerate(entered, batch.first_row - 1):
                 if text:
                     cells[name][index] = text
@@ -106,6 +111,12 @@ def as_number(text: str) -> Decimal | None:
 
 def document_rows(table: Table) -> list[dict[str, Any]]:
     """The table as a document's `readings`. Refuses the first cell that is not a number."""
+    if clean := clean_columns(table):
+        rows: list[dict[str, Any]] = [{} for _row in table.rows]
+        for header, values in zip([column.header for column in table.columns], clean, strict=True):
+            for row, value in zip(rows, values, strict=True):
+                row[header] = value
+        return rows
     columns = [(column.header, column) for column in table.columns]
     return [
         {header: _value(text, number, column) for (header, column), text in zip(columns, row, strict=True)}

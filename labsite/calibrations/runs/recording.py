@@ -18,6 +18,7 @@ from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.errors import Refusal
 from labsite.common.uploads import Upload
+from uncertainty.tables.bulk import clean_columns, collector_paused
 from uncertainty.tables.faults import check_size
 from uncertainty.tables.types import Table
 
@@ -49,10 +50,12 @@ def add_readings(
     return _add(run, checked, batch, table, first_row, revision, source, reason)
 
 
+@collector_paused()
 def _checked_batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:
     if not table.rows:
         raise Refusal(_("There are no rows to add."), code="no_readings", field="readings")
-    readings.document_rows(table)
+    if not clean_columns(table):
+        readings.document_rows(table)  # Refuses what is not a number.
     batch = _batch(actor, section, stage, key, table)
     readings.assemble(section, [batch], key)  # Refuses a unit that does not convert.
     return batch
