@@ -8,6 +8,7 @@ from scipy import optimize
 
 from tests.uncertainty.budgets import given, refusal_of
 from uncertainty import evaluate
+from uncertainty.procedures.budget.curve import Curve
 
 
 def document(columns, inputs=None, equation="z = y", **fit):
@@ -116,6 +117,17 @@ def test_what_was_measured_once_for_all_points_is_not_averaged_away():
         document(OWN, {"o": {"components": [{"readings": [-3, 3]}]}}, "z = y + o", weights="y")
     ).fit
     assert fit.standard_uncertainties == approx([(0.25 * 7 / 3 + 9) ** 0.5, 0.5 / 2**0.5])
+
+
+def test_an_error_that_moves_both_axes_counts_once_with_its_sign():
+    """One more in x is one less in z, which is two below the line z = x."""
+    fit = evaluate(document(OWN, {"x": {"components": [{"standard": 1}]}}, "z = y - x", weights="y")).fit
+    assert fit.standard_uncertainties[0] == approx((0.25 * 7 / 3 + 4) ** 0.5)
+
+
+def test_a_weighted_line_without_scatter_is_printed_to_its_uncertainty():
+    fit = evaluate(document({**OWN, "y": [5, 5, 5], "u(x)": [0.1] * 3}, weights="xy")).fit
+    assert [Curve(fit, []).coefficient_digits(power) for power in (0, 1)] == ["5.000", "0.000"]
 
 
 def test_simultaneous_readings_weigh_by_the_scatter_of_their_difference():

@@ -115,7 +115,8 @@ class Curve:
     def coefficient_digits(self, power: int) -> str:
         """Correlated coefficients need more digits than their uncertainties suggest, or the curve moves."""
         fit = self.fit
-        tolerable, reach = 10 * fit.residual_standard_deviation, max(map(abs, fit.x_values))
+        least = min(at.standard_uncertainty for at in fit.band) if fit.weights != "none" else 0.0
+        tolerable, reach = 10 * max(fit.residual_standard_deviation, least), max(map(abs, fit.x_values))
         for _power in range(power):
             tolerable /= reach
         return digits.beside(fit.coefficients[power], min(fit.standard_uncertainties[power], tolerable), 3)
