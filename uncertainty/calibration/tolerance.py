@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 from uncertainty.budget.schema import DecisionRule
 from uncertainty.calibration.measures import denoised
 from uncertainty.calibration.settings import Setting
-from uncertainty.conformity import Rule, as_certified, judge
+from uncertainty.conformity import as_certified, judge
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
-from uncertainty.results.budget import Conformity
+from uncertainty.results.budget import Conformity, Rule
 from uncertainty.schema import Document, Section
 
 Percent = Annotated[float, Field(gt=0, le=100)]

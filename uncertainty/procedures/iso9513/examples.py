@@ -32,7 +32,9 @@ def extensometer() -> ExampleRun:
         {"unit": "mm", "capacity": 5, "resolution": 0.0001, "gauge_length": 50},
         {"reference": calibrator},
         cells_of(_READINGS),
-        ScopeLineData(quantity="length: extensometers", unit="mm", range_low=0, range_high=5, absolute=0.0003),
+        ScopeLineData(
+            quantity="length: extensometers", unit="mm", range_low=0, range_high=5, absolute=0.0003
+        ),
         InstrumentData(unit="mm", capacity=5, resolution=0.0001),
         tables={"gauge_length": [["50.06"]]},
     )
