@@ -74,7 +74,7 @@ def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequen
             else:
                 hidden.append(line)
             continue
-        if row[0][:1] not in _DIGITS or row[0].startswith("--") or not row[0]:
+        if row[0][:1] not in _DIGITS or row[0].startswith("--"):
             if is_ruler(row):
                 continue
             if row in heading or _is_aside(row, numeric, labels):
@@ -192,13 +192,19 @@ def _is_aside(row: list[str], numeric: Sequence[int], labels: Sequence[int]) -> 
 
 def _footer_start(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequence[int]) -> int:
     """A footer is a sentence, a summary such as a mean, or text that an empty line sets apart."""
-    start, top = len(grid.rows), next(iter(grid.rows[layout.start : layout.start + 1]), [])
+    first_rows = grid.rows[layout.start : layout.start + SAMPLE_ROWS]
+    start, top = (
+        len(grid.rows),
+        next((row for row in first_rows if NUMBER in shape(row) and not is_comment(row)), []),
+    )
     for at in range(len(grid.rows) - 1, layout.start, -1):
         row = grid.rows[at]
         position, first = next(cell for cell in enumerate(row) if cell[1])
         # Its label may also stand behind a mean, or after an empty first cell.
         behind = (at for at, cell in enumerate(row) if at not in labels and _SUMMARY.fullmatch(_word(cell)))
-        if any(place > position and not any(top[place : place + 1]) for place in behind):
+        if position in numeric and any(
+            place > position and not any(top[place : place + 1]) for place in behind
+        ):
             start = at
             continue
         above = list(filter(None, grid.rows[at - 1]))
@@ -211,11 +217,12 @@ def _footer_start(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Se
         has_readings = NUMBER in shape(_cells_at(row, numeric))
         is_apart = grid.lines[at] > grid.lines[at - 1] + 1 and not _is_double_spaced(grid, layout)
         is_prose = _PROSE.search(" ".join(row) if grid.source else first) is not None
-        if _SUMMARY.fullmatch(word) or (_EXTREME.fullmatch(word) and not is_label):
+        # Among other words, S or N is as likely a name as a statistic.
+        is_odd = not is_label and TEXT not in shape(top[position : position + 1])
+        if _SUMMARY.fullmatch(word) or (_EXTREME.fullmatch(word) and not is_label and (is_odd or word[1:])):
             start = at
         elif has_readings and position not in numeric:
             # A last point may well be labelled Max: it is a summary only below another one.
-            is_odd = not is_label and TEXT not in shape(top[position : position + 1])
             if not (_EXTREME.fullmatch(word) or is_comment(row) or (is_odd and start - at < _LONGEST_FOOTER)):
                 break
         elif is_apart or (is_prose and (grid.source or not has_readings or ":" in first)):

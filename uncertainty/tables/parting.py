@@ -7,7 +7,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 from uncertainty.tables.faults import listed, refusal, shorten
 from uncertainty.tables.grid import NUMBER, Grid, is_comment, shape, starts_like_number
-from uncertainty.tables.layout import Layout, Recogniser, uncommented
+from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, uncommented
 from uncertainty.tables.prose import is_prose, plain_line
 
 _AS_LEFT = re.compile(
@@ -31,8 +31,10 @@ def find_parts(grid: Grid, layout: Layout, recognise: Recogniser, read: list[int
     if not grid.rows:
         return []
     rows, probe = grid.rows, max(read, default=len(layout.headers) - 1)
+    first_read = min(read, default=probe)
     own = None if layout.header_at is None else rows[layout.header_at]
-    wordy = [at for at, row in enumerate(rows) if len(row) <= probe or not starts_like_number(row[probe])]
+    odd = [at for at, row in enumerate(rows) if len(row) <= probe or not row[probe][:1].isdecimal()]
+    wordy = [at for at in odd if not any(map(starts_like_number, rows[at][first_read : probe + 1]))]
     heads = [
         at
         for at in wordy
@@ -120,7 +122,8 @@ def _is_title(row: list[str]) -> bool:
 
 
 def _next_readings(grid: Grid, at: int) -> int:
-    return next((i for i in range(at, len(grid.rows)) if not _is_title(grid.rows[i])), len(grid.rows))
+    following = range(at, min(at + SAMPLE_ROWS, len(grid.rows)))
+    return next((i for i in following if not _is_title(grid.rows[i])), len(grid.rows))
 
 
 def _name(grid: Grid, at: int) -> str:

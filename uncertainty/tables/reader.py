@@ -1,6 +1,5 @@
 """The one reader of tables, for uploads, pasted text, the API and the command line."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -28,7 +27,7 @@ from uncertainty.tables.types import Column, DecimalMark, Source, Survey, Table
 from uncertainty.tables.workbook import is_workbook, sheet_grids
 
 _PREVIEW_ROWS = 10
-_HUGE = re.compile(r"[eE]\+?0?3\d")
+_HUGE_EXPONENTS = ("e3", "e+3", "e03", "e+03")
 
 
 class Choices(TypedDict, total=False):
@@ -215,8 +214,8 @@ class _Found:
 
 def _numbers(measured: Measured, column: Column, mark: DecimalMark | None) -> list[str]:
     plain = plain_numbers(measured.cells, mark)
-    joined = "".join(plain)
-    if ("e" in joined or "E" in joined) and _HUGE.search(joined):
+    joined = "".join(plain).lower()
+    if any(exponent in joined for exponent in _HUGE_EXPONENTS):
         check_no_overload(np.array([float(text or 0) for text in plain]), column.name)
     return measured.in_one_unit(plain, column)
 

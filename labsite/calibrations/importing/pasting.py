@@ -40,5 +40,7 @@ def read_pasted(text: str, columns: list[Column], start: int, decimal_mark: Deci
         separator = "\t" if is_from_a_spreadsheet else found.separator
         text = separator.join(column.name for column in columns[start : start + max(width, 1)]) + "\n" + text
     table = converted(read_table(text, columns, decimal_mark=decimal_mark, partial=True), columns)
-    first_line = table.lines[0] if has_header else 2
-    return replace(table, lines=[line - first_line for line in table.lines])
+    # A log that was pasted newest first has been turned round.
+    lines = sorted(table.lines)
+    first_line = lines[0] if has_header else 2
+    return replace(table, lines=[line - first_line for line in lines])

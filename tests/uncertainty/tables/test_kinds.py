@@ -197,6 +197,13 @@ def test_a_mean_below_its_label_is_left_out():
     assert read_table("value\n10.1\n10.3\nMean (mm)\n10.2", VALUE).rows == [["10.1"], ["10.3"]]
 
 
+@pytest.mark.parametrize(
+    "text", ["side;value\nN;10.1\nS;10.3", "No;value;note\n1;10.1;\n2;10.3;above average"]
+)
+def test_a_reading_that_resembles_a_summary_stays(text):
+    assert read_table(text, VALUE).rows == [["10.1"], ["10.3"]]
+
+
 def test_a_mean_without_a_label_is_pointed_out():
     assert "Line 7 looks like the mean" in said(read_table("value\n10.1\n10.3\n10.2\n10.4\n\n10.25", VALUE))
 
