@@ -142,7 +142,12 @@ FURTHER_HOMES = {
             "labsite/api/resources/jobs.py",
         ),
     ),
-    "repeatability": ("labsite/calibrations/repeatability/", "templates/repeatability/", "labsite/calibrations/models/studies.py", "labsite/api/resources/studies.py"),
+    "repeatability": (
+        "labsite/calibrations/repeatability/",
+        "templates/repeatability/",
+        "labsite/calibrations/models/studies.py",
+        "labsite/api/resources/studies.py",
+    ),
 }
 
 

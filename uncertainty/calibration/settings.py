@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -57,6 +58,11 @@ class Setting:
 
 
 def settings_of(model: type[Section]) -> list[Setting]:
+    return list(_declared(model))
+
+
+@cache
+def _declared(model: type[Section]) -> list[Setting]:
     settings = []
     for name, info in model.model_fields.items():
         (asked,) = (entry for entry in info.metadata if isinstance(entry, Setting))

@@ -29,18 +29,30 @@ class _Calculated(serializers.ModelSerializer):
         return {role: link.reference_id for role, link in reference_links(section).items()}
 
 
-class SectionSerializer(_Calculated):
+class ListedSectionSerializer(_Calculated):
     number = serializers.IntegerField(help_text="Name it as `section`. It never changes.")
     heading = WordsField(help_text="What the certificate calls it.")
+
+    class Meta:
+        model = FurtherSection
+        fields = read_only_fields = [
+            "number",
+            "heading",
+            *_NAMING,
+            "procedure",
+            "budget_version",
+            "references",
+            "settings",
+        ]
+
+
+class SectionSerializer(ListedSectionSerializer):
     tables = serializers.SerializerMethodField()
     revision = serializers.IntegerField(source="run.revision", help_text="The run's.")
 
     class Meta:
         model = FurtherSection
-        fields = read_only_fields = [
-            *("number", "heading", *_NAMING, "procedure", "budget_version"),
-            *("references", "settings", "tables", "revision"),
-        ]
+        fields = read_only_fields = [*ListedSectionSerializer.Meta.fields, "tables", "revision"]
 
     @extend_schema_field(TableSerializer(many=True))
     def get_tables(self, section: Section) -> Any:
@@ -49,7 +61,7 @@ class SectionSerializer(_Calculated):
 
 class RunSerializer(_Calculated):
     title = serializers.CharField(source="procedure_title", help_text="Of its procedure.")
-    sections = SectionSerializer(
+    sections = ListedSectionSerializer(
         many=True, help_text="The first is the one that the run's own keys describe."
     )
     measured_by = serializers.CharField()
