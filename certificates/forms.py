@@ -38,7 +38,7 @@ class ApprovalForm(DraftChoicesForm):
 
 
 class ReturnForm(forms.Form):
-    comment = forms.CharField(label=_("What must be mended"), max_length=2000, widget=ShortText)
+    comment = forms.CharField(label=_("What must be corrected"), max_length=2000, widget=ShortText)
 
 
 class ReplacementForm(forms.Form):

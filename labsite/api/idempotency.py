@@ -29,7 +29,7 @@ KEPT_FOR = timedelta(days=30)
 def once(request: Request, change: Callable[[], Response]) -> Response:
     """Make the change, unless this request has made it before. With a key, `change` runs under the lock.
 
-    A refusal is not kept, so the request may be mended and sent again with the same key.
+    A refusal is not kept, so the request may be corrected and sent again with the same key.
     """
     key = request.headers.get(HEADER)
     if key is None:

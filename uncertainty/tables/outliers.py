@@ -56,7 +56,7 @@ def find_outliers(table: Table) -> list[Outlier]:
 def _far(at: int, column: str, text: str) -> Outlier:
     message = say(
         "Row {row}, column {column}: {value} is far from its neighbours. "
-        "Check for a slipped decimal or swapped columns.",
+        "Check for a misplaced decimal mark or swapped columns.",
         row=at + 1,
         column=column,
         value=text,

@@ -82,7 +82,7 @@ def check_procedure(section: Section) -> None:
         )
         raise Refusal(message, field="budget_version")
     if version and version.budget.is_archived:
-        message = _("This budget is archived, and starts no new runs. Restore it, or choose another.")
+        message = _("This procedure is archived, and starts no new runs. Restore it, or choose another.")
         raise Conflict(message, code="archived", field="budget_version")
 
 

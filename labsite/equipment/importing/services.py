@@ -139,7 +139,7 @@ def import_records(*, actor: User, sheet: RecordSheet, planner: Callable[[Record
     require(actor, Role.TECHNICIAN)
     plan = planner(sheet)
     if plan.faults or sheet.asks_decimal_mark or sheet.asks_date_order:
-        raise Refusal(_("Nothing was imported. Mend the rows that are named, and choose the file again."))
+        raise Refusal(_("Nothing was imported. Correct the rows that are named, and choose the file again."))
     for step in plan.steps:
         if isinstance(step.record, Customer):
             save_customer(actor=actor, customer=step.record)

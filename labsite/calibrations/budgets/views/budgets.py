@@ -68,7 +68,7 @@ def budget_import(request: HttpRequest) -> HttpResponse:
         request,
         ImportForm(**posted(request)),
         save,
-        title=_("Import a budget"),
+        title=_("Import a procedure or budget"),
         action=_("Import"),
         back=reverse("budget-list"),
     )
