@@ -50,7 +50,8 @@ WRITES = {
     ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace""",
 }
 LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
-READS = """home person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
+READS = """home first-steps
+    person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-list review-draft certificate-list certificate-detail
@@ -210,7 +211,11 @@ def run_actions(run):
     seen = {"revision": run.revision, "reason": "Test"}
     details = {name: getattr(run, name) for name in services.DETAILS if getattr(run, name) is not None}
     details |= {f"settings.{name}": value for name, value in run.settings.items()}
-    details |= {"remarks": "Changed", "references.reference": run.references.get().reference_id}
+    details |= {
+        "settings.direction": "tension",
+        "remarks": "Changed",
+        "references.reference": run.references.get().reference_id,
+    }
     table = b"nominal,F1,X1,F2,X2,F3,X3\n0,0,0,0,0,0,0\n"
     file = {"file": SimpleUploadedFile("log.csv", table), "digest": digest_of_bytes(table), "save": ""}
     approval = {"password": factories.PASSWORD, "language": "en", "fingerprint": "none"}

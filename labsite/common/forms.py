@@ -1,6 +1,7 @@
 """Form fields that take numbers as people type them, and the look of forms."""
 
 import math
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
@@ -90,6 +91,8 @@ class Sections:
     """For a form with headed groups of fields. Fields that no group names come last."""
 
     sections: list[tuple[Any, list[str]]] = []
+    rare: Collection[str] = ()
+    """Fields that most users pass over. They are folded away until they hold something of their own."""
     fields: dict[str, forms.Field]
 
     def grouped(self) -> list[tuple[Any, list[forms.BoundField]]]:
@@ -99,6 +102,12 @@ class Sections:
             (title, [left.pop(name) for name in names if name in left]) for title, names in self.sections
         ]
         return [(title, fields) for title, fields in [*groups, ("", list(left.values()))] if fields]
+
+
+def is_folded(field: forms.BoundField) -> bool:
+    if not isinstance(field.form, Sections) or field.name not in field.form.rare or field.errors:
+        return False
+    return not field.field.has_changed(field.field.initial, field.value())
 
 
 def word_blank_choice(field: forms.Field) -> None:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
+from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from labsite.common.errors import BAD_INPUT
@@ -37,15 +37,19 @@ def form_page(
 
     What a service refuses is shown on the form, with all that was typed. form.html takes `title`,
     and optionally `intro`, `action` (the button's words) and `back` (an address).
+    On the way to the first certificate, the query's `then` names the next step, in place of that address.
     """
+    then = request.GET.get("then", "")
+    if not (then.startswith("/") and url_has_allowed_host_and_scheme(then, allowed_hosts=None)):
+        then = ""
     if form.is_valid():
         try:
             outcome = save(form)
         except BAD_INPUT as error:
             show_error(form, error)
         else:
-            return outcome if isinstance(outcome, HttpResponse) else redirect(outcome)
-    return render(request, template, {"form": form, **context})
+            return outcome if isinstance(outcome, HttpResponse) else redirect(then or outcome)
+    return render(request, template, {"form": form, "then": then, **context})
 
 
 def download(content: bytes, name: str, media_type: str, *, inline: bool = False) -> HttpResponse:

@@ -69,6 +69,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
         (_("Force transducer (ISO 376)"), list(kinds.FORCE_FIELDS)),
         (_("Drift"), ["stated_drift", "stated_drift_percent"]),
     ]
+    rare = ("dof", "interpolation_measured", "interpolation_fitted")
 
     class Meta:
         model = ReferenceCertificate

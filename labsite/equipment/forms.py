@@ -9,7 +9,9 @@ from labsite.equipment.models import Customer, Instrument, Reference, ScopeLine
 from labsite.lab.models import Lab
 
 
-class CustomerForm(RecordForm):
+class CustomerForm(Sections, RecordForm):
+    rare = ("phone", "notes")
+
     class Meta:
         model = Customer
         fields = ["name", "address", "city", "country", "email", "phone", "notes"]
@@ -23,8 +25,9 @@ class InstrumentForm(Sections, RecordForm):
     sections = [
         (_("Identity"), ["customer", "name", "maker", "model", "serial_number", "asset_number"]),
         (_("Range"), ["unit", "capacity", "resolution"]),
-        (_("Recalibration"), ["interval_months", "due_on"]),
+        (_("Recalibration"), ["interval_months", "due_on", "notes"]),
     ]
+    rare = ("asset_number", "due_on", "notes")
 
     class Meta:
         model = Instrument
@@ -36,7 +39,9 @@ class InstrumentForm(Sections, RecordForm):
         help_texts = {"name": _("What it is, such as “Tensile testing machine”.")}
 
 
-class ReferenceForm(RecordForm):
+class ReferenceForm(Sections, RecordForm):
+    rare = ("notes",)
+
     class Meta:
         model = Reference
         fields = ["name", "maker", "model", "serial_number", "unit", "in_service", "notes"]
@@ -49,7 +54,9 @@ class ReferenceForm(RecordForm):
             del self.fields["in_service"]
 
 
-class ScopeLineForm(RecordForm):
+class ScopeLineForm(Sections, RecordForm):
+    rare = ("direction", "combine", "in_force")
+
     class Meta:
         model = ScopeLine
         fields = [

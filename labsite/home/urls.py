@@ -1,5 +1,8 @@
 from django.urls import path
 
-from labsite.home import views
+from labsite.home import first_steps, views
 
-urlpatterns = [path("", views.home, name="home")]
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("first-steps/<int:taken>/", first_steps.next_step, name="first-steps"),
+]

@@ -79,6 +79,7 @@ class LabForm(Sections, RecordForm):
         (_("Fields of work"), ["unused_fields"]),
         (_("Rules"), ["minimum_r", "allows_self_approval"]),
     ]
+    rare = ("phone", "numbering", "with_annex", "wording_en", "wording_tr", "unused_fields", "minimum_r")
 
     class Meta:
         model = Lab

@@ -37,7 +37,7 @@ def setup(request: HttpRequest) -> HttpResponse:
             services.create_first_administrator(**fields),
             "django.contrib.auth.backends.ModelBackend",
         )
-        return reverse("lab-edit")
+        return reverse("first-steps", args=[0])
 
     initial = {"code": request.GET.get("code"), "language": get_language()}
     form = SetupForm(**posted(request), needs_code=not _is_local(request), initial=initial)

@@ -133,6 +133,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
 
     sign_in("manager")
     page.get_by_role("link", name=gauge.name).first.click()
+    page.locator("#decision [name=acknowledged]").check()
     page.get_by_label("Your password").fill(PASSWORD)
     page.get_by_role("button", name="Approve").click()
     page.goto("/certificates/")

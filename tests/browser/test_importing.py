@@ -49,6 +49,7 @@ def test_a_logger_s_file_becomes_an_anemometer_s_certificate(transactional_db, l
 
     sign_in("manager")
     page.goto(f"/review/{run.pk}/")
+    page.locator("#decision [name=acknowledged]").check()
     page.get_by_label("Your password").fill(factories.PASSWORD)
     page.get_by_role("button", name="Approve").click()
     pdf = page.request.get(f"/certificates/{run.certificate.pk}/pdf/").body()

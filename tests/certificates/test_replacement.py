@@ -40,7 +40,9 @@ def test_a_changed_reading_of_a_later_part_is_listed():
     document, corrected = (whole_machine("tension").document() for _ in range(2))
     corrected["parts"][1]["readings"][2]["F1 [kN]"] = 20.001
     old = contents.content_of("iso7500", stages=[contents.calculate(document)])
-    assert changes(old, stages=[contents.calculate(corrected)])[0] == "The readings have changed."
+    new = old.model_copy(update={"stages": [contents.calculate(corrected)]})
+    settings = {1: whole_machine("tension").settings}
+    assert str(changes_between(old, new, (settings, settings))[0]) == "The readings have changed."
 
 
 def test_the_original_stands_until_its_one_replacement_is_approved(manager, blank_pages):

@@ -74,7 +74,7 @@ def test_a_missing_table_is_named(tmp_path):
     assert refusal.value.field == "readings"
 
 
-@pytest.mark.parametrize("document", [{"procedure": "iso376"}, {"procedure": ["budget"]}, ["budget"]])
+@pytest.mark.parametrize("document", [{"procedure": "iso9999"}, {"procedure": ["budget"]}, ["budget"]])
 def test_unknown_procedure(document):
     with pytest.raises(DocumentError, match=r"iso7500|keys and values"):
         evaluate(document)

@@ -28,6 +28,8 @@ class Setting:
     """It is measured, so correcting it takes a reason, and no later run starts from it."""
     is_required: bool = False
     """In the pages, which may insist on what the API leaves optional."""
+    is_rare: bool = False
+    """Few runs change it, so the pages fold it away."""
     symbol: str = ""
     unit: str = ""
     path: str = ""

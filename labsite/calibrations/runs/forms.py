@@ -118,6 +118,7 @@ class SectionForm(Sections, forms.ModelForm):
             self.fields[f"references.{role.key}"] = _reference_field(
                 role, references.get(role.key), section.instrument
             )
+        self.rare = [*self.rare, *(f"settings.{setting.path}" for setting in settings if setting.is_rare)]
         self.sections = [
             (section.procedure_title, [*SectionForm.Meta.fields, *self._names("settings.")]),
         ]
@@ -173,6 +174,8 @@ class SectionForm(Sections, forms.ModelForm):
 
 class RunForm(SectionForm):
     """The first section, with the details that all sections share."""
+
+    rare = ("section_title", "pressure", "with_annex", "deviations", "remarks")
 
     class Meta(SectionForm.Meta):
         model = Run

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from labsite.common.errors import authored, in_words
-from labsite.common.forms import Sections, show_number, word_blank_choice
+from labsite.common.forms import Sections, is_folded, show_number, word_blank_choice
 
 register = template.Library()
 register.filter("say", in_words)
@@ -43,3 +43,9 @@ def field_groups(form: forms.BaseForm) -> list[tuple[Any, list[forms.BoundField]
     for field in form.fields.values():
         word_blank_choice(field)
     return form.grouped() if isinstance(form, Sections) else [("", form.visible_fields())]
+
+
+@register.inclusion_tag("forms/fields.html")
+def fields(group: list[forms.BoundField]) -> dict[str, Any]:
+    folded = [field for field in group if is_folded(field)]
+    return {"usual": [field for field in group if field not in folded], "folded": folded}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role
@@ -15,6 +15,7 @@ from labsite.equipment import kinds, services
 from labsite.equipment.certificate_form import ReferenceCertificateForm, starting_from
 from labsite.equipment.models import Direction, Reference, ReferenceCertificate
 from labsite.equipment.table_field import TableField
+from labsite.equipment.views.references import without_drift
 
 
 @needs(Role.MANAGER)
@@ -42,14 +43,16 @@ def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = N
     if name := request.POST.get("read_table"):
         return _table_from_file(request, form, name)
 
-    def save(form: ReferenceCertificateForm) -> ReferenceCertificate:
+    def save(form: ReferenceCertificateForm) -> ReferenceCertificate | HttpResponse:
         file = form.cleaned_data["scan_file"]
-        return services.save_reference_certificate(
+        saved = services.save_reference_certificate(
             actor=actor_of(request),
             certificate=certificate,
             scan=file and read_upload(file, field="scan_file"),
             reason=form.cleaned_data.get("reason", ""),
         )
+        # The reference's page says what it still lacks, so no next step passes over it.
+        return redirect(saved) if any(without_drift(Reference.objects.get(pk=reference.pk))) else saved
 
     return form_page(
         request,

@@ -12,6 +12,7 @@ from labsite.equipment.filters import CustomerFilter
 from labsite.equipment.forms import CustomerForm
 from labsite.equipment.models import Customer
 from labsite.equipment.views.instruments import INSTRUMENT_COLUMNS
+from labsite.lab.models import Lab
 
 _COLUMNS = [
     ListColumn(_("Name"), lambda customer: customer.name, link=own_page),
@@ -37,7 +38,7 @@ def customer_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def customer_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    customer = get_object_or_404(Customer, pk=pk) if pk else Customer()
+    customer = get_object_or_404(Customer, pk=pk) if pk else Customer(country=Lab.current().country)
     return form_page(
         request,
         CustomerForm(**posted(request), instance=customer),

@@ -3,7 +3,7 @@ from datetime import date
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -40,7 +40,7 @@ def _state(reference: Reference) -> tuple[str, str]:
     return gettext("In calibration"), "good"
 
 
-def _without_drift(reference: Reference) -> Iterator[ReferenceCertificate]:
+def without_drift(reference: Reference) -> Iterator[ReferenceCertificate]:
     """Its present certificates with which a run could be refused for want of a drift."""
     today = timezone.localdate()
     for present in reference.present_certificates(today):
@@ -87,7 +87,7 @@ def reference_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "reference": reference,
         "state": state,
         "tone": tone,
-        "without_drift": list(_without_drift(reference)),
+        "without_drift": list(without_drift(reference)),
         "present": reference.present_certificates(timezone.localdate()),
         "in_use": _in_use(reference),
     }
@@ -98,12 +98,12 @@ def reference_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def reference_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     reference = get_object_or_404(Reference, pk=pk) if pk else Reference()
 
-    def save(form: ReferenceForm) -> str:
+    def save(form: ReferenceForm) -> HttpResponse:
         services.save_reference(actor=actor_of(request), reference=reference)
         if pk:
-            return reference.get_absolute_url()
+            return redirect(reference)
         messages.success(request, _("The reference is saved. Now enter its latest certificate."))
-        return reverse("reference-certificate-create", args=[reference.pk])
+        return redirect(reverse("reference-certificate-create", args=[reference.pk], query=request.GET))
 
     return form_page(
         request,

@@ -104,7 +104,7 @@ def test_a_run_from_a_budget_is_found_filled_and_simulated(api):
     (job,) = api.post(f"{run}simulate/", status=202)["jobs"]
     run_job_now(Job.objects.get(pk=job["id"]))
     assert obstacles() == {"budget_not_approved"}
-    assert api.get(f"{run}result/")["certified"]["lines"][0]["method"] != "gum"
+    assert api.get(f"{run}result/")["certified"]["lines"][0]["statement"].count("±") == 1
 
 
 def test_no_token_approves(manager):

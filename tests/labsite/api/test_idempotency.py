@@ -35,10 +35,14 @@ def test_every_post_takes_effect_once(manager, run):
         return first.json().get("id")
 
     item = {"name": "Item", "serial_number": "1"}
-    twice("instruments/", {**item, "customer": twice("customers/", CUSTOMER)})
+    instrument = twice("instruments/", {**item, "customer": twice("customers/", CUSTOMER)})
+    twice(f"instruments/{instrument}/ranges/", {"name": "Low", "unit": "kN", "capacity": 5})
     entry = {"number": "1", "issuer": "NMI", "calibrated_on": "2024-01-01", "valid_until": "2025-01-01"}
     twice(f"references/{twice('references/', item)}/certificates/", {**entry, "expanded": 1})
     twice("runs/", {"instrument": run.instrument_id, "reference": run.references.get().reference_id})
+    twice(f"{address}repeat/")
+    twice(f"{address}sections/", {"references": api.get(address)["references"], "section_title": "Again"})
+    twice(f"{address}sections/2/remove/", {"revision": api.get(address)["revision"]}, 200)
     twice(f"{address}readings/", TABLE, media_type="text/csv")
     twice(f"{address}simulate/", status=202)
     twice(f"{address}submit/", status=200)
@@ -50,6 +54,7 @@ def test_every_post_takes_effect_once(manager, run):
     twice(f"jobs/{twice(f'{versions}2/simulate/', status=202)}/cancel/", status=200)
     twice("evaluate/", {**BUDGET_EXAMPLE, "monte_carlo": {}}, 202)
     twice("repeatability/", {"series": [[1, 2, 4]]}, 200)
+    twice("studies/", {"document": {"title": "Made up", "series": [[1, 2, 4]]}})
     assert len(sent) == sum(method == "post" for method, _path, _operation in operations())
 
 

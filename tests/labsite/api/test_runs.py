@@ -91,7 +91,9 @@ def test_the_result_names_an_empty_cell_and_points_out_a_slip(api, run, readings
 
 def test_every_ready_procedure_is_described(api):
     factories.example_run("drag-disk-anemometer", with_readings=False)
-    force, frequency, anemometer = api.get("procedures/")["results"]
+    described = {each["procedure"]: each for each in api.get("procedures/")["results"]}
+    assert set(described) == {"iso7500", "iso376", "iso9513", "balance", "pressure", "frequency", "budget"}
+    force, frequency, anemometer = (described[key] for key in ("iso7500", "frequency", "budget"))
     assert [role["unit"] for role in force["references"] + frequency["references"]] == ["N", "Hz"]
     assert frequency["settings"]["required"] == ["kind", "interval", "nominal"]
     assert anemometer["columns"][0]["name"] == "point"

@@ -64,10 +64,10 @@ class _Balance(Section):
         Setting(say("Temperature range of the room"), say("Its highest less its lowest."), unit="K"),
     ] = None
     drift_times_expanded: Annotated[
-        Positive | None, Setting(say("Drift of the weights, times U"), _DRIFT)
+        Positive | None, Setting(say("Drift of the weights, times U"), _DRIFT, is_rare=True)
     ] = None
     drift_times_mpe: Annotated[
-        Positive | None, Setting(say("Drift of the weights, times the MPE"), _DRIFT)
+        Positive | None, Setting(say("Drift of the weights, times the MPE"), _DRIFT, is_rare=True)
     ] = None
 
 

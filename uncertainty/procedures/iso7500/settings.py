@@ -44,9 +44,9 @@ class ForceSettings(Section):
         Setting(say("Capacity"), say("The top of the range that is calibrated."), from_instrument="capacity"),
     ] = Field(gt=0)
     resolution: Annotated[float, Setting(say("Resolution"), from_instrument="resolution")] = Field(gt=0)
-    resolution_at_zero: Annotated[float | None, Setting(say("Resolution at zero"), say("If it differs."))] = (
-        Field(default=None, gt=0)
-    )
+    resolution_at_zero: Annotated[
+        float | None, Setting(say("Resolution at zero"), say("If it differs."), is_rare=True)
+    ] = Field(default=None, gt=0)
     range_from: Annotated[
         float | None, Setting(say("Declared range starts at"), say("If not at 20 percent of the capacity."))
     ] = Field(default=None, gt=0)
@@ -54,8 +54,10 @@ class ForceSettings(Section):
         Literal["tension", "compression"] | None,
         Setting(say("Direction"), choices=DIRECTIONS, is_required=True),
     ] = None
-    preloads: Annotated[int, Setting(say("Preloads"))] = Field(default=3, ge=0, le=100)
-    series: Annotated[int, Setting(say("Increasing series"))] = Field(default=3, ge=2, le=MAX_SERIES)
+    preloads: Annotated[int, Setting(say("Preloads"), is_rare=True)] = Field(default=3, ge=0, le=100)
+    series: Annotated[int, Setting(say("Increasing series"), is_rare=True)] = Field(
+        default=3, ge=2, le=MAX_SERIES
+    )
     decreasing: Annotated[bool, Setting(say("Also a series with decreasing force"))] = False
     # Later settings default to None, so that runs which were stored without them do not seem to change.
     parts: Annotated[
@@ -63,7 +65,9 @@ class ForceSettings(Section):
         Setting(say("Number of parts"), say("If the range takes several references: one for each.")),
     ] = Field(default=None, ge=1, le=MAX_PARTS)
     held_at_nominal: Annotated[bool | None, Setting(say("The machine is held at the nominal force"))] = None
-    resolution_changes: Annotated[bool | None, Setting(say("The resolution changes with the force"))] = None
+    resolution_changes: Annotated[
+        bool | None, Setting(say("The resolution changes with the force"), is_rare=True)
+    ] = None
     class_needed: Annotated[MachineClass | None, Setting(say("Class needed"), choices=_CLASSES)] = None
     load_cell: Annotated[str | None, Setting(say("Load cell"), _IDENTITY)] = Field(
         default=None, max_length=200
@@ -80,15 +84,17 @@ class ForceSettings(Section):
     inspection_grips: Annotated[
         Finding | None, Setting(INSPECTED["inspection_grips"], choices=FINDINGS, is_reading=True)
     ] = None
-    inspection_remarks: Annotated[str | None, Setting(say("Remarks of the inspection"), is_reading=True)] = (
-        Field(default=None, max_length=500)
-    )
-    gravity: Annotated[Gravity | None, Setting(say("Local gravity"), _FOR_WEIGHTS, unit="m/s²")] = None
+    inspection_remarks: Annotated[
+        str | None, Setting(say("Remarks of the inspection"), is_reading=True, is_rare=True)
+    ] = Field(default=None, max_length=500)
+    gravity: Annotated[
+        Gravity | None, Setting(say("Local gravity"), _FOR_WEIGHTS, unit="m/s²", is_rare=True)
+    ] = None
     air_density: Annotated[
-        AirDensity | None, Setting(say("Density of the air"), _FOR_WEIGHTS, unit="kg/m³")
+        AirDensity | None, Setting(say("Density of the air"), _FOR_WEIGHTS, unit="kg/m³", is_rare=True)
     ] = None
     weight_density: Annotated[
-        Density | None, Setting(say("Density of the weights"), _FOR_WEIGHTS, unit="kg/m³")
+        Density | None, Setting(say("Density of the weights"), _FOR_WEIGHTS, unit="kg/m³", is_rare=True)
     ] = None
 
     @model_validator(mode="after")

@@ -55,9 +55,9 @@ class _Gauge(Section):
     dial: Annotated[bool, Setting(say("The gauge has a dial and a pointer"))] = False
     kind: Annotated[Kind, Setting(say("Kind of pressure"), choices=KINDS)]
     sequence: Annotated[SequenceName, Setting(say("Sequence"), choices=_SEQUENCES)]
-    preloads: Annotated[int | None, Setting(say("Preloads"), say("Three for A, two for B, one for C."))] = (
-        Field(default=None, ge=0, le=100)
-    )
+    preloads: Annotated[
+        int | None, Setting(say("Preloads"), say("Three for A, two for B, one for C."), is_rare=True)
+    ] = Field(default=None, ge=0, le=100)
     medium: Annotated[str | None, Setting(say("Pressure medium"))] = Field(default=None, max_length=100)
     position: Annotated[str | None, Setting(say("Mounting position"))] = Field(default=None, max_length=100)
     head_height: Annotated[

@@ -21,6 +21,7 @@ def test_its_page_offers_the_next_version_which_states_plus_minus(manager, signe
     (change,) = client.get(f"{new.get_absolute_url()}changes/").context["changes"]
     assert change.before.startswith("An interval") and change.after.startswith("± U")
     assert line_of(manager, budget_version=new).statement == "W_x = (10000.025 ± 0.048) g"
+    old.refresh_from_db()
     assert line_of(manager, budget_version=old).is_interval
 
 

@@ -67,7 +67,7 @@ def test_an_ambiguous_mark_is_asked_for(send):
 
 def test_a_slipped_decimal_is_pointed_out_and_kept(run, send, client):
     content = CLEAN.replace("4.999", "49.99").encode()
-    assert "49.99" in send(run, content).context["preview"].warnings[0]
+    assert any("49.99" in warning for warning in send(run, content).context["preview"].warnings)
     send(run, content, save="")
     assert readings.current_table(run, "as_found").rows[5][1] == "49.99"
     assert "Row 6, column F1" in client.get(run.get_absolute_url()).text
