@@ -3,7 +3,7 @@
 from functools import cache
 
 from labsite.accounts.models import Role, User
-from labsite.accounts.services import create_administrator, save_user
+from labsite.accounts.services import create_administrator, save_user, set_password
 from labsite.audit import trail
 from labsite.calibrations.budgets.services import install_library
 from labsite.calibrations.models import BudgetVersion
@@ -37,9 +37,12 @@ def make_lab():
 def person(role, username=None):
     """The lab's user of that role, or another one if a username is given."""
     name = username or USERNAMES[role]
-    found = User.objects.filter(username=name).first()
+    if found := User.objects.filter(username=name).first():
+        return found
     user = User(username=name, full_name=username or str(role.label), role=role.value)
-    return found or save_user(actor=User.objects.get(username="admin"), user=user, password=PASSWORD)
+    save_user(actor=User.objects.get(username="admin"), user=user)
+    set_password(actor=user, user=user, password=PASSWORD)
+    return user
 
 
 def example_run(key="iso7500", *, with_readings=True, **details):

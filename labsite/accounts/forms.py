@@ -36,8 +36,11 @@ class UserForm(RecordForm):
         super().__init__(**kwargs)
         if self.instance.pk:
             self.fields["password"].required = False
-            self.fields["password"].help_text = _("Leave empty to keep the present one.")
+            self.fields["password"].help_text = _(
+                "Leave empty to keep the present one. Whoever is given a password must change it at first use."
+            )
         else:
+            self.fields["password"].help_text = _("At least 10 characters. They must change it at first use.")
             del self.fields["is_active"]
 
 

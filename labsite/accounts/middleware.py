@@ -1,15 +1,31 @@
 from typing import Any
 
 from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import translation
 from django_htmx.http import HttpResponseClientRefresh
 
 from labsite.accounts.models import User
 from labsite.common.middleware import View
 
+_OPEN_TO_A_GIVEN_PASSWORD = ("password-change", "language-change", "sign-out")
+
 
 class SignInMiddleware(LoginRequiredMiddleware):
+    def process_view(self, request: HttpRequest, view_func: Any, view_args: Any, view_kwargs: Any) -> Any:
+        """A password that someone else set opens only the page that changes it."""
+        route = request.resolver_match
+        if route and isinstance(request.user, User) and request.user.must_change_password:
+            if not getattr(view_func, "login_required", True):
+                # The API then asks for a token.
+                request.user = AnonymousUser()
+            elif route.view_name not in _OPEN_TO_A_GIVEN_PASSWORD:
+                is_htmx = "HX-Request" in request.headers
+                return HttpResponseClientRefresh() if is_htmx else redirect("password-change")
+        return super().process_view(request, view_func, view_args, view_kwargs)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         """htmx would put the sign-in page inside another page. The editor keeps its work, and says so itself."""
         if "HX-Request" in request.headers and request.headers.get("HX-Trigger") != "editor":

@@ -38,7 +38,7 @@ class User(AbstractBaseUser, Audited, Searchable):
     USERNAME_FIELD = "username"
     REQUIRED_FIELDS = ["full_name"]
     # Django rehashes a password at sign-in when its hasher grows stronger.
-    unaudited = ("password", "last_login", "language")
+    unaudited = ("password", "last_login", "language", "sign_in_epoch")
     searched = ("username", "full_name")
 
     username = models.CharField(
@@ -56,6 +56,9 @@ class User(AbstractBaseUser, Audited, Searchable):
     is_active = models.BooleanField(
         _("active"), default=True, help_text=_("Untick when someone leaves. They stay in the records.")
     )
+    must_change_password = models.BooleanField(_("must choose a new password"), default=False)
+    sign_in_epoch = models.PositiveIntegerField(default=0)
+    """A session holds only within the epoch in which it began."""
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -68,6 +71,9 @@ class User(AbstractBaseUser, Audited, Searchable):
 
     def get_absolute_url(self) -> str:
         return reverse("person-detail", args=[self.pk])
+
+    def get_session_auth_hash(self) -> str:
+        return super().get_session_auth_hash() + str(self.sign_in_epoch or "")
 
     def has_role(self, role: Role) -> bool:
         return self.is_active and Role.values.index(self.role) >= Role.values.index(role)

@@ -9,7 +9,7 @@ from axes.utils import reset as reset_lockout
 from django.conf import settings
 from django.contrib.auth import authenticate
 from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import get_random_string
@@ -21,6 +21,8 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal
+
+_CREDENTIALS = ["password", "must_change_password", "sign_in_epoch"]
 
 
 @trail.service
@@ -36,35 +38,47 @@ def create_administrator(
 @trail.service
 def save_user(*, actor: User, user: User, password: str | None = None) -> User:
     require(actor, Role.ADMINISTRATOR)
-    is_new = user.pk is None
-    if is_new:
-        _give_password(user, password)
+    stored = User.objects.filter(pk=user.pk).first()
+    if stored is None:
+        user.set_unusable_password()
     else:
-        user.refresh_from_db(fields=["password", "last_login"])
+        user.refresh_from_db(fields=[*_CREDENTIALS, "last_login"])
     administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exclude(pk=user.pk)
     if not user.can_administer and not administrators.exists():
         raise Conflict(
             _("The lab would have no administrator. Make someone else one first."), code="last_administrator"
         )
+    # On the way back too: release 1.0.0 left the sessions and tokens of those whom it deactivated.
+    ends_access = stored is not None and stored.is_active != user.is_active
+    if ends_access:
+        user.sign_in_epoch += 1
     trail.save(actor, user)
-    if password and not is_new:
+    if ends_access:
+        for token in user.tokens.filter(revoked_at=None):
+            _revoke(actor, token)
+    if password:
         set_password(actor=actor, user=user, password=password)
     return user
 
 
 @trail.service
 def set_password(*, actor: User | None, user: User, password: str) -> None:
+    """One that someone else sets, or the command line, serves only to choose another."""
     _require_self_or_administrator(actor, user)
-    _give_password(user, password)
-    user.save(update_fields=["password"])
-    trail.note(actor, user, Action.PASSWORD_SET)
+    stored, is_own = User.objects.get(pk=user.pk), actor == user
+    if is_own and stored.must_change_password and stored.check_password(password):
+        raise Refusal(_("Someone else knows that password. Choose another."), field="password")
+    _give_password(stored, password)
+    stored.must_change_password = not is_own
+    trail.save(actor, stored, Action.PASSWORD_SET if is_own else Action.PASSWORD_GIVEN)
+    user.refresh_from_db(fields=_CREDENTIALS)
     reset_lockout(username=user.username)
 
 
-def renew_password(*, user: User) -> str:
+def renew_password(*, user: User, actor: User | None = None) -> str:
     """For the command line. The letters and digits are those that cannot be mistaken for one another."""
     password = get_random_string(16, "abcdefghjkmnpqrstuvwxyz23456789")
-    set_password(actor=None, user=user, password=password)
+    set_password(actor=actor, user=user, password=password)
     return password
 
 
@@ -102,7 +116,8 @@ def is_locked_out(user: User) -> bool:
 @trail.service
 def create_token(*, actor: User | None, user: User, name: str, expires_on: date | None = None) -> str:
     """Return the token itself, which cannot be had again."""
-    _require_self_or_administrator(actor, user)
+    if actor not in (None, user):
+        raise PermissionDenied(_("A token works in a person's name, so only that person can make it."))
     if not user.is_active:
         raise Conflict(_("{name} is deactivated, and can have no token.").format(name=user), code="inactive")
     secret = f"labsite_{secrets.token_urlsafe(32)}"
@@ -118,14 +133,18 @@ def revoke_token(*, actor: User, token: Token) -> None:
     _require_self_or_administrator(actor, token.user)
     token.refresh_from_db()
     if token.revoked_at is None:
-        token.revoked_at = timezone.now()
-        trail.save(actor, token, Action.REVOKED)
+        _revoke(actor, token)
 
 
 def valid_token(secret: str) -> Token | None:
     tokens = Token.objects.select_related("user").filter(revoked_at=None, user__is_active=True)
     token = tokens.filter(digest=digest_of_bytes(secret.encode())).first()
     return None if token is None or token.is_expired else token
+
+
+def _revoke(actor: User, token: Token) -> None:
+    token.revoked_at = timezone.now()
+    trail.save(actor, token, Action.REVOKED)
 
 
 def _require_self_or_administrator(actor: User | None, user: User) -> None:

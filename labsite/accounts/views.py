@@ -77,8 +77,9 @@ def person_unlock(request: HttpRequest, pk: int) -> HttpResponse:
 
 def password_change(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
+    was_given = actor.must_change_password
 
-    def save(form: PasswordForm) -> User:
+    def save(form: PasswordForm) -> User | str:
         try:
             services.confirm_password(request, form.cleaned_data["current"])
         except Refusal as refusal:
@@ -87,9 +88,15 @@ def password_change(request: HttpRequest) -> HttpResponse:
         services.set_password(actor=actor, user=actor, password=form.cleaned_data["password"])
         update_session_auth_hash(request, actor)
         messages.success(request, _("Your password is changed."))
-        return actor
+        return "home" if was_given else actor
 
     form = PasswordForm(**posted(request))
+    if was_given:
+        intro = _(
+            "Someone else set your password. Choose one that only you know before you go on. "
+            "If you did not expect this, tell your quality manager."
+        )
+        return form_page(request, form, save, title=_("Choose your own password"), intro=intro)
     return form_page(request, form, save, title=_("Change your password"), back=actor.get_absolute_url())
 
 

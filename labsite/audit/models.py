@@ -61,6 +61,7 @@ class Action(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Withdrawn")
     REVOKED = "revoked", _("Revoked")
     PASSWORD_SET = "password_set", _("Password set")
+    PASSWORD_GIVEN = "password_given", _("Password set by someone else")
     UNLOCKED = "unlocked", _("Sign-in unlocked")
 
 

@@ -68,7 +68,7 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
 def renew_passwords() -> dict[str, str]:
     passwords = {}
     for user in User.objects.filter(username__in=USERNAMES):
-        passwords[user.username] = renew_password(user=user)
+        passwords[user.username] = renew_password(user=user, actor=user)
     return {name: passwords[name] for name in USERNAMES if name in passwords}
 
 

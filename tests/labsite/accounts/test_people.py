@@ -37,7 +37,7 @@ def test_someone_who_left_loses_session_and_token_but_stays_in_the_records(signe
     assert client.get("/").status_code == 302
     assert sign_in(client, "technician", PASSWORD).status_code == 200
     assert services.valid_token(secret) is None
-    assert trail.history(technician).first().after["is_active"] is False
+    assert trail.history(technician).filter(action="changed").first().after["is_active"] is False
     with pytest.raises(TypeError):
         technician.delete()
 
