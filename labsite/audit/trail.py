@@ -1,12 +1,14 @@
 """The one way in which records are written."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
@@ -22,6 +24,8 @@ RecordType = TypeVar("RecordType", bound=Audited)
 Actor = Audited | None
 """A user, or None for what the software or its command line does."""
 
+_before_lock: ContextVar[Callable[[], None] | None] = ContextVar("before_lock", default=None)
+
 
 def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Run in one transaction, holding the trail's lock from the start.
@@ -32,11 +36,33 @@ def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
 
     @wraps(function)
     def locked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
+        if begin := _before_lock.get():
+            begin()
         with transaction.atomic():
             head()
             return function(*args, **kwargs)
 
     return locked
+
+
+@contextmanager
+def one_transaction(on_lock: Callable[[], None]) -> Iterator[None]:
+    """All services in the block are one change, but the lock is taken only when the first of them begins.
+
+    So what is worked out before that holds up nobody. `on_lock` is the first thing done under the lock.
+    """
+    depth = len(connection.atomic_blocks)
+    with ExitStack() as held:
+
+        def begin() -> None:
+            assert len(connection.atomic_blocks) == depth, "An inner transaction would end before this one."
+            _before_lock.set(None)
+            held.enter_context(transaction.atomic())
+            head()
+            on_lock()
+
+        held.callback(_before_lock.reset, _before_lock.set(begin))
+        yield
 
 
 def head() -> Head:

@@ -165,4 +165,4 @@ class BudgetVersions(ListModelMixin, RetrieveModelMixin, Resource):
     def simulate(self, request: Request, pk: int, number: int) -> Response:
         document = simulation_document(self.get_object())
         Body.read(request.data)
-        return once(request, lambda: accepted(self, start_job(actor=self.actor, document=document)))
+        return accepted(self, lambda: start_job(actor=self.actor, document=document))

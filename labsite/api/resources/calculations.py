@@ -8,7 +8,7 @@ from rest_framework.response import Response
 import uncertainty
 from labsite.accounts.models import Role
 from labsite.api.base import Resource
-from labsite.api.idempotency import once
+from labsite.api.idempotency import worked_out
 from labsite.api.parsers import JsonParser, TomlParser
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
@@ -56,9 +56,8 @@ class Calculations(Resource):
         document = json_object(request.data)
         result = uncertainty.evaluate(document, simulate=False)
         if document.get("monte_carlo") is not None:
-            return once(request, lambda: accepted(self, start_job(actor=self.actor, document=document)))
-        answer = Response(result_json(result))
-        return once(request, lambda: answer)
+            return accepted(self, lambda: start_job(actor=self.actor, document=document))
+        return worked_out(request, result_json(result))
 
     @extend_schema(
         summary="Work out a repeatability study",
@@ -73,5 +72,4 @@ class Calculations(Resource):
         document = {"procedure": "repeatability", **json_object(request.data)}
         if document["procedure"] != "repeatability":
             raise Refusal(_("Send other procedures to /api/v1/evaluate/."), field="procedure")
-        answer = Response(result_json(uncertainty.evaluate(document)))
-        return once(request, lambda: answer)
+        return worked_out(request, result_json(uncertainty.evaluate(document)))

@@ -1,5 +1,6 @@
 """Monte Carlo simulations, under way and done."""
 
+from collections.abc import Callable
 from typing import Any
 
 import django_filters
@@ -55,9 +56,18 @@ class JobFilter(django_filters.FilterSet):  # type: ignore[misc]
     state = django_filters.ChoiceFilter(choices=Job.State.choices)
 
 
-def accepted(view: Resource, job: Job) -> Response:
-    data = JobWithResultSerializer(job, context={"view": view}).data
-    return Response(data, status=202, headers={"Location": data["url"]})
+def accepted(view: Resource, start: Callable[[], Job]) -> Response:
+    """A job that was done before is answered with its result, which the job keeps and the key need not."""
+
+    def change() -> Response:
+        data = JobSerializer(start(), context={"view": view}).data
+        return Response(data, status=202, headers={"Location": data["url"]})
+
+    def with_result(shown: dict[str, Any]) -> dict[str, Any]:
+        result = job_result(Job.objects.get(pk=shown["id"])) if shown["state"] == Job.State.DONE else None
+        return {**shown, "result": result_json(result) if result else None}
+
+    return once(view.request, change, complete=with_result)
 
 
 class Jobs(Resource):

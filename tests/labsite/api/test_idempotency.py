@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
@@ -10,7 +11,9 @@ from labsite.api.idempotency import KEPT_FOR
 from labsite.api.models import KeptAnswer
 from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.audit.models import Entry
-from labsite.calibrations.models import Run
+from labsite.calibrations.jobs.execution import run_job_now
+from labsite.calibrations.models import Job, Run
+from labsite.calibrations.runs import recording
 from labsite.equipment.models import Customer
 from tests.labsite.api.client import Api, operations
 from tests.paths import CASES
@@ -128,3 +131,36 @@ def test_retries_that_arrive_together_add_one_run_and_one_reading(api, technicia
     )
     together(readings, {"nominal": 1, "F1": 1}, "reading")
     assert (Run.objects.count(), api.get(readings)["count"]) == (2, 1)
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_a_result_is_answered_again_but_not_kept_with_its_key(api, simulated):
+    document, status = BUDGET_EXAMPLE, 200
+    if simulated:
+        document, status = {**document, "monte_carlo": {"trials": 20_000, "seed": 1}}, 202
+        run_job_now(Job.objects.get(pk=api.post("evaluate/", document, status)["id"]))
+    first, again = (api.send("post", "evaluate/", document, status=status, **KEY) for _ in range(2))
+    assert again.content == first.content
+    assert again["Idempotent-Replayed"] == "true"
+    assert b"expanded_uncertainty" in again.content
+    assert len(json.dumps(KeptAnswer.objects.get().body)) < 400
+    api.post("evaluate/", {**document, "title": "Other"}, 422, **KEY)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_an_import_with_a_key_is_checked_before_the_lock_is_taken(api, readings, monkeypatch):
+    check, was_locked = recording._checked_batch, []
+
+    def watched(*arguments):
+        was_locked.append(connection.in_atomic_block)
+        return check(*arguments)
+
+    monkeypatch.setattr(recording, "_checked_batch", watched)
+    api.send("post", readings, TABLE, status=201, media_type="text/csv", **KEY)
+    assert was_locked == [False]
+
+
+def test_a_retry_gets_its_answer_though_the_run_would_now_refuse_it(api, run, readings):
+    first = api.send("post", readings, TABLE, status=201, media_type="text/csv", **KEY).json()
+    api.post(f"runs/{run.pk}/submit/", None, 200)
+    assert api.send("post", readings, TABLE, status=201, media_type="text/csv", **KEY).json() == first
