@@ -146,3 +146,37 @@ class Adoption(Audited):
     @property
     def audit_subject(self) -> Certificate:
         return self.certificate
+
+
+class RegisterLine(models.Model):
+    """What the register shows of a certificate's frozen files, kept so that it can sort and count.
+
+    It is an index and no record: `register.line_of` makes it again, and `verify` compares the two.
+    """
+
+    class Verdict(models.TextChoices):
+        """The worst comes first."""
+
+        UNREADABLE = "unreadable", _("Cannot be read")
+        FAIL = "fail", _("Does not conform")
+        OPEN = "open", _("Conditional or not decided")
+        PASS = "pass", _("Conforms")
+        CLASSIFIED = "classified", _("Class stated")
+        NONE = "none", _("No verdict")
+
+    class Accreditation(models.TextChoices):
+        ALL = "all", _("Accredited")
+        SOME = "some", _("Partly accredited")
+        NONE = "none", _("Not accredited")
+
+    certificate = models.OneToOneField(Certificate, models.CASCADE, primary_key=True, related_name="line")
+    procedures = models.TextField(db_index=True)
+    """One a line: a standard procedure's key, or a budget's title."""
+    technician = models.TextField(db_index=True)
+    verdict = models.CharField(max_length=10, choices=Verdict)
+    verdict_words = models.TextField()
+    """A list of messages, in JSON."""
+    accreditation = models.CharField(max_length=4, choices=Accreditation, blank=True)
+
+    def __str__(self) -> str:
+        return str(self.certificate)

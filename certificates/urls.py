@@ -1,12 +1,12 @@
 from django.urls import path
 
-from certificates.views import issued, public, references, review
+from certificates.views import issued, public, references, register, review
 
 urlpatterns = [
     path("review/", review.review_list, name="review-list"),
     path("review/<int:pk>/", review.review_run, name="review-run"),
     path("review/<int:pk>/draft/", review.review_draft, name="review-draft"),
-    path("certificates/", issued.certificate_list, name="certificate-list"),
+    path("certificates/", register.certificate_list, name="certificate-list"),
     path("certificates/<int:pk>/", issued.certificate_detail, name="certificate-detail"),
     path("certificates/<int:pk>/pdf/", issued.certificate_pdf, name="certificate-pdf"),
     path("certificates/<int:pk>/dcc/", issued.certificate_dcc, name="certificate-dcc"),

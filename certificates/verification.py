@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from certificates.enclosures import ANCHOR_NAME, enclosures
 from certificates.models import Certificate
 from certificates.recomputation import Corrected, Recomputation
+from certificates.register import line_faults
 from certificates.selectors import content_of
 from labsite.audit import trail
 from labsite.audit.models import Audited, Entry, StoredFile
@@ -62,8 +63,10 @@ def copy_faults(pdf: bytes) -> Iterator[str]:
 
 
 def _certificate_faults(pk: int, on_corrected: Callable[[Corrected], None]) -> Iterator[str]:
-    findings, corrected = _findings(Certificate.objects.get(pk=pk))
+    certificate = Certificate.objects.get(pk=pk)
+    findings, corrected = _findings(certificate)
     yield from dict.fromkeys(fault for _title, faults in findings for fault in faults)
+    yield from line_faults(certificate)
     if corrected:
         on_corrected(corrected)
 

@@ -50,7 +50,7 @@ WRITES = {
     ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace""",
 }
 LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
-READS = """home first-steps
+READS = """home first-steps search instrument-choices
     person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version

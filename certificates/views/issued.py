@@ -1,4 +1,4 @@
-"""Issued certificates: their list, their page, their files, and what can still be done with them."""
+"""Issued certificates: their page, their files, and what can still be done with them."""
 
 import json
 
@@ -12,7 +12,6 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates import services
 from certificates.enclosures import calculation_documents
-from certificates.filters import CertificateFilter
 from certificates.forms import ReplacementForm, WithdrawalForm
 from certificates.models import Certificate
 from certificates.outcomes import outcomes_of
@@ -23,29 +22,7 @@ from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.audit.trail import intact
 from labsite.calibrations.models import Run
-from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import download, form_page, posted
-
-CERTIFICATE_COLUMNS = [
-    ListColumn(_("Number"), lambda certificate: certificate.number, link=own_page),
-    ListColumn(_("Customer"), lambda certificate: certificate.customer_name),
-    ListColumn(_("Instrument"), lambda certificate: certificate.instrument_name),
-    ListColumn(_("Serial number"), lambda certificate: certificate.serial_number),
-    ListColumn(_("Date of calibration"), lambda certificate: certificate.calibrated_on),
-    ListColumn(_("Date of issue"), lambda certificate: timezone.localdate(certificate.issued_at)),
-    ListColumn(
-        _("Status"),
-        lambda certificate: certificate.get_status_display(),
-        badge=lambda certificate: certificate.tone,
-    ),
-]
-
-
-def certificate_list(request: HttpRequest) -> HttpResponse:
-    filters = CertificateFilter(request.GET, Certificate.objects.all())
-    return list_page(
-        request, "certificates/certificate_list.html", filters, CERTIFICATE_COLUMNS, name="certificates"
-    )
 
 
 def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -17,7 +17,7 @@ from certificates.forms import AdoptionForm, PeriodForm
 from certificates.models import Certificate
 from certificates.selectors import particulars_of
 from certificates.traceability import Affected, affected_by
-from certificates.views.issued import CERTIFICATE_COLUMNS
+from certificates.views.register import CERTIFICATE_COLUMNS
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.common.lists import ListColumn, sheet_of, table_of

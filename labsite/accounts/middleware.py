@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponse
@@ -8,6 +9,7 @@ from django.utils import translation
 from django_htmx.http import HttpResponseClientRefresh
 
 from labsite.accounts.models import User
+from labsite.accounts.services import set_language
 from labsite.common.middleware import View
 
 _OPEN_TO_A_GIVEN_PASSWORD = ("password-change", "language-change", "sign-out")
@@ -34,11 +36,21 @@ class SignInMiddleware(LoginRequiredMiddleware):
 
 
 def user_language(get_response: View) -> View:
-    """A person's own choice of language goes before their browser's."""
+    """A person's own choice of language goes before their browser's. A visitor chooses with `?language=`."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if isinstance(request.user, User):
             translation.activate(request.user.language)
-        return get_response(request)
+            return get_response(request)
+        chosen = request.GET.get("language", "")
+        if chosen not in dict(settings.LANGUAGES):
+            return get_response(request)
+        translation.activate(chosen)
+        response = get_response(request)
+        response.set_cookie(settings.LANGUAGE_COOKIE_NAME, chosen, secure=request.is_secure(), samesite="Lax")
+        signed_in: object = request.user
+        if isinstance(signed_in, User):
+            set_language(user=signed_in, language=chosen)
+        return response
 
     return middleware

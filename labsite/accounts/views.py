@@ -39,7 +39,7 @@ _COLUMNS = [
 
 def person_list(request: HttpRequest) -> HttpResponse:
     filters = UserFilter(request.GET, User.objects.all())
-    return list_page(request, "accounts/person_list.html", filters, _COLUMNS, name="people")
+    return list_page(request, "accounts/person_list.html", filters, _COLUMNS, name="people", sort="1")
 
 
 def person_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -1,18 +1,42 @@
+from typing import Any
+
 import django_filters
 from django import forms
+from django.apps import apps
+from django.contrib.auth import get_user_model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.changes import Names, changes, record_name
-from labsite.audit.models import Action, Entry
-from labsite.common.filters import IdFilter, SearchFilterSet
+from labsite.audit.models import Action, Audited, Entry
+from labsite.common.filters import DayFilter, IdFilter, SearchFilterSet
 from labsite.common.lists import ListColumn, list_page
+from labsite.common.search import Folded
+from labsite.common.sorting import by_label
+
+
+def _people() -> list[tuple[int, str]]:
+    """Those who have left too, by their present names."""
+    people = get_user_model().objects.order_by(Folded("full_name"))
+    return [(person.pk, f"{person} ({person.username})") for person in people]
+
+
+def _by_record() -> list[Any]:
+    kinds = {
+        model._meta.label_lower: model._meta.verbose_name
+        for model in apps.get_models()
+        if issubclass(model, Audited)
+    }
+    return [by_label({"record_type": kinds}), "label"]
 
 
 class EntryFilter(SearchFilterSet):
     action = django_filters.ChoiceFilter(label=_("Action"), choices=Action.choices, empty_label=_("All"))
+    person = django_filters.ChoiceFilter("actor_id", label=_("Who"), choices=_people, empty_label=_("All"))
+    first_day = DayFilter("at", "gte", label=_("First day"))
+    last_day = DayFilter("at", "lte", label=_("Last day"))
     subject_type = django_filters.CharFilter(widget=forms.HiddenInput)
     subject_id = IdFilter("subject_id")
 
@@ -23,13 +47,16 @@ def _summary(entry: Entry, names: Names) -> str:
 
 _COLUMNS = [
     ListColumn(
-        _("No."), lambda entry: entry.sequence, link=lambda entry: reverse("audit-entry", args=[entry.pk])
+        _("No."),
+        lambda entry: entry.sequence,
+        link=lambda entry: reverse("audit-entry", args=[entry.pk]),
+        order="sequence",
     ),
-    ListColumn(_("When"), lambda entry: entry.at),
-    ListColumn(_("Who"), lambda entry: entry.actor_name or "Labsite"),
-    ListColumn(_("Action"), lambda entry: entry.get_action_display()),
-    ListColumn(_("Record"), record_name),
-    ListColumn(_("Reason"), lambda entry: entry.reason),
+    ListColumn(_("When"), lambda entry: entry.at, order="at"),
+    ListColumn(_("Who"), lambda entry: entry.actor_name or "Labsite", order="actor_name"),
+    ListColumn(_("Action"), lambda entry: entry.get_action_display(), order="action"),
+    ListColumn(_("Record"), record_name, order=_by_record),
+    ListColumn(_("Reason"), lambda entry: entry.reason, order="reason"),
 ]
 
 

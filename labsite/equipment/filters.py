@@ -13,6 +13,7 @@ class CustomerFilter(SearchFilterSet):
 
 class InstrumentFilter(SearchFilterSet):
     customer = IdFilter("customer")
+    due_from = django_filters.DateFilter("due_on", lookup_expr="gte", label=_("Due from"), widget=DateInput)
     due_by = django_filters.DateFilter("due_on", lookup_expr="lte", label=_("Due by"), widget=DateInput)
 
     @staticmethod

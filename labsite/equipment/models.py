@@ -18,7 +18,7 @@ from labsite.common.fields import (
     validate_positive,
     validate_unit,
 )
-from labsite.common.search import Searchable, fold
+from labsite.common.search import Folded, Searchable, fold
 from labsite.equipment.rows import FORCE_CLASSES, checked_members, checked_points
 from uncertainty.calibration.types import ScopeLineData
 
@@ -57,7 +57,7 @@ class Customer(Audited, Searchable):
     notes = models.TextField(_("notes"), max_length=4000, blank=True)
 
     class Meta:
-        ordering = ["name", "pk"]
+        ordering = [Folded("name"), "pk"]
         verbose_name = _("customer")
 
     def __str__(self) -> str:
@@ -123,7 +123,7 @@ class Instrument(Equipment):
     )
 
     class Meta:
-        ordering = ["name", "pk"]
+        ordering = [Folded("name"), "pk"]
         verbose_name = _("instrument")
 
     def get_absolute_url(self) -> str:
@@ -145,7 +145,7 @@ class Reference(Equipment):
     )
 
     class Meta:
-        ordering = ["name", "pk"]
+        ordering = [Folded("name"), "pk"]
         verbose_name = _("reference standard")
 
     def get_absolute_url(self) -> str:

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from labsite.equipment.choosing import instrument_choices
 from labsite.equipment.instrument_ranges.views import range_edit
 from labsite.equipment.views import certificates, customers, instruments, references, scope
 
@@ -11,6 +12,7 @@ urlpatterns = [
     path("customers/<int:pk>/", customers.customer_detail, name="customer-detail"),
     path("customers/<int:pk>/edit/", customers.customer_edit, name="customer-edit"),
     path("instruments/", instruments.instrument_list, name="instrument-list"),
+    path("instruments/choices/", instrument_choices, name="instrument-choices"),
     path("instruments/new/", instruments.instrument_edit, name="instrument-create"),
     path("instruments/<int:pk>/", instruments.instrument_detail, name="instrument-detail"),
     path("instruments/<int:pk>/edit/", instruments.instrument_edit, name="instrument-edit"),

@@ -1,1 +1,1 @@
-"""The home page: each person's work, and what falls due."""
+"""The home page with each person's work, and the search of all records."""

@@ -119,7 +119,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     sign_in("technician")
     page.goto(address)
     page.get_by_role("link", name="Start a run").click()
-    page.get_by_label("Instrument", exact=True).select_option(str(gauge.pk))
+    page.get_by_label(str(gauge)).check()
     page.get_by_role("button", name="Continue").click()
     page.get_by_label("Temperature at the start").fill("21")
     page.get_by_role("button", name="Continue to the readings").click()

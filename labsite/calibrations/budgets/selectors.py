@@ -9,6 +9,7 @@ import uncertainty
 from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import BudgetVersion
 from labsite.common.digests import digest_of
+from labsite.common.search import Folded
 from uncertainty.budget.plan import declared_unit, plan_of
 from uncertainty.procedures.budget.composing import plan_columns
 from uncertainty.results import BudgetResult
@@ -26,7 +27,7 @@ def available_procedures() -> list[BudgetVersion]:
     in_order = versions.order_by("number").values_list("budget", "pk")
     chosen = dict(in_order) | dict(in_order.filter(approved_at__isnull=False))
     found = BudgetVersion.objects.filter(pk__in=chosen.values())
-    return list(found.select_related("budget").order_by("budget__title", "budget_id"))
+    return list(found.select_related("budget").order_by(Folded("budget__title"), "budget_id"))
 
 
 def approved_before(version: BudgetVersion) -> BudgetVersion | None:

@@ -25,6 +25,7 @@ from labsite.common.errors import BAD_INPUT
 from labsite.common.filters import SearchFilterSet
 from labsite.common.forms import show_error
 from labsite.common.lists import ListColumn, list_page, own_page
+from labsite.common.search import Folded
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import posted, whole_number
 from uncertainty.procedures.repeatability.stating import study_tables
@@ -32,7 +33,7 @@ from uncertainty.units import compatible
 
 _MOST_NUMBERS_SHOWN = 200
 _COLUMNS = [
-    ListColumn(gettext_lazy("Number"), lambda study: str(study.pk)),
+    ListColumn(gettext_lazy("Number"), lambda study: str(study.pk), order="id"),
     ListColumn(gettext_lazy("Title"), lambda study: study.title, own_page),
     ListColumn(gettext_lazy("Stored by"), lambda study: str(study.created_by)),
     ListColumn(gettext_lazy("Stored on"), lambda study: timezone.localdate(study.created_at)),
@@ -120,7 +121,7 @@ def _listed(readings: list[float]) -> str:
 
 def _targets(unit: str) -> list[tuple[BudgetVersion, dict[str, Any]]]:
     """Each budget with those of its inputs that a study in this unit could belong to."""
-    versions = latest_versions().filter(budget__is_archived=False).order_by("budget__title")
+    versions = latest_versions().filter(budget__is_archived=False).order_by(Folded("budget__title"))
     targets = []
     for version in versions:
         inputs = version.document.get("inputs", {})

@@ -19,25 +19,23 @@ from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.common.views import whole_number
+from labsite.equipment.choosing import InstrumentSearch
 from labsite.equipment.models import Instrument, Reference
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import ReferenceRole
 from uncertainty.units import compatible
 
 
-class _InstrumentChoice(forms.ModelChoiceField):
-    def label_from_instance(self, obj: Any) -> str:
-        return f"{obj.customer} · {obj}"
-
-
 class StartForm(forms.Form):
-    instrument = _InstrumentChoice(
-        Instrument.objects.select_related("customer").order_by("customer__name", "name"),
+    instrument = forms.ModelChoiceField(
+        Instrument.objects.select_related("customer"),
         label=_("Instrument"),
         # Its last procedure comes first, so the list is fetched again.
-        widget=forms.Select(
+        widget=InstrumentSearch(
             {
                 "hx-get": "?",
+                "hx-trigger": "change",
+                "hx-include": "this",
                 "hx-select": "#id_procedure",
                 "hx-target": "#id_procedure",
                 "hx-swap": "outerHTML",

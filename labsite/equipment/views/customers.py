@@ -14,20 +14,20 @@ from labsite.equipment.models import Customer
 from labsite.equipment.views.instruments import INSTRUMENT_COLUMNS
 from labsite.lab.models import Lab
 
-_COLUMNS = [
-    ListColumn(_("Name"), lambda customer: customer.name, link=own_page),
+CUSTOMER_COLUMNS = [
+    ListColumn(_("Name"), lambda customer: customer.name, link=own_page, order="name"),
     ListColumn(_("Street address"), lambda customer: customer.address, export_only=True),
-    ListColumn(_("City"), lambda customer: customer.city),
-    ListColumn(_("Country"), lambda customer: customer.country),
-    ListColumn(_("Email"), lambda customer: customer.email),
-    ListColumn(_("Phone"), lambda customer: customer.phone),
+    ListColumn(_("City"), lambda customer: customer.city, order="city"),
+    ListColumn(_("Country"), lambda customer: customer.country, order="country"),
+    ListColumn(_("Email"), lambda customer: customer.email, order="email"),
+    ListColumn(_("Phone"), lambda customer: customer.phone, order="phone"),
     ListColumn(_("Notes"), lambda customer: customer.notes, export_only=True),
 ]
 
 
 def customer_list(request: HttpRequest) -> HttpResponse:
     filters = CustomerFilter(request.GET, Customer.objects.all())
-    return list_page(request, "equipment/customer_list.html", filters, _COLUMNS, name="customers")
+    return list_page(request, "equipment/customer_list.html", filters, CUSTOMER_COLUMNS, name="customers")
 
 
 def customer_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -14,10 +14,10 @@ from labsite.equipment.forms import InstrumentForm
 from labsite.equipment.models import Customer, Instrument
 
 INSTRUMENT_COLUMNS = [
-    ListColumn(_("Name"), lambda instrument: instrument.name, link=own_page),
-    ListColumn(_("Maker"), lambda instrument: instrument.maker),
-    ListColumn(_("Model"), lambda instrument: instrument.model),
-    ListColumn(_("Serial number"), lambda instrument: instrument.serial_number),
+    ListColumn(_("Name"), lambda instrument: instrument.name, link=own_page, order="name"),
+    ListColumn(_("Maker"), lambda instrument: instrument.maker, order="maker"),
+    ListColumn(_("Model"), lambda instrument: instrument.model, order="model"),
+    ListColumn(_("Serial number"), lambda instrument: instrument.serial_number, order="serial_number"),
     ListColumn(_("Customer's asset number"), lambda instrument: instrument.asset_number, export_only=True),
     ListColumn(_("Unit"), lambda instrument: instrument.unit, export_only=True),
     ListColumn(_("Capacity"), lambda instrument: instrument.capacity, export_only=True),
@@ -25,12 +25,13 @@ INSTRUMENT_COLUMNS = [
     ListColumn(
         _("Agreed interval in months"), lambda instrument: instrument.interval_months, export_only=True
     ),
-    ListColumn(_("Next calibration due"), lambda instrument: instrument.due_on),
+    ListColumn(_("Next calibration due"), lambda instrument: instrument.due_on, order="due_on"),
     ListColumn(_("Notes"), lambda instrument: instrument.notes, export_only=True),
     ListColumn(
         _("Customer"),
         lambda instrument: instrument.customer.name,
         link=lambda instrument: own_page(instrument.customer),
+        order="customer__name",
     ),
 ]
 

@@ -63,7 +63,7 @@ def _in_use(reference: Reference) -> list[ReferenceCertificate]:
     return taken + reference.present_certificates(today)
 
 
-_COLUMNS = [
+REFERENCE_COLUMNS = [
     ListColumn(_("Name"), lambda reference: reference.name, link=own_page),
     ListColumn(_("Maker"), lambda reference: reference.maker),
     ListColumn(_("Model"), lambda reference: reference.model),
@@ -77,7 +77,7 @@ _COLUMNS = [
 
 def reference_list(request: HttpRequest) -> HttpResponse:
     filters = ReferenceFilter(request.GET, Reference.objects.prefetch_related("certificates"))
-    return list_page(request, "equipment/reference_list.html", filters, _COLUMNS, name="references")
+    return list_page(request, "equipment/reference_list.html", filters, REFERENCE_COLUMNS, name="references")
 
 
 def reference_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -62,7 +62,8 @@ def test_one_direction_falls_due_while_the_other_is_valid(cell, certify, signed_
     certify(cell, "2020-06-01", valid_until=date(2021, 6, 1))
     lapsed = certify(cell, "2023-06-01", direction=C, valid_until=date(2024, 6, 1))
     certify(cell, "2025-06-01", direction=T)
-    assert signed_in(manager).get("/").context["references"] == [lapsed]
+    (out_of_calibration,) = signed_in(manager).get("/").context["to_do"]
+    assert [task.url for task in out_of_calibration.tasks] == [lapsed.get_absolute_url()]
     assert cell.due_on(DAY) == lapsed.valid_until
 
 

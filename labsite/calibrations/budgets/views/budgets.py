@@ -44,7 +44,7 @@ def budget_list(request: HttpRequest, is_textbook: bool = False) -> HttpResponse
     else:
         budgets = budgets.exclude(library_key__in=[*library.TEXTBOOK, *_hidden_library_keys()])
     return list_page(
-        request, "budgets/list.html", BudgetFilter(request.GET, budgets), _COLUMNS, name="budgets"
+        request, "budgets/list.html", BudgetFilter(request.GET, budgets), _COLUMNS, name="budgets", sort="1"
     )
 
 

@@ -1,5 +1,7 @@
 """Pages and downloads that change nothing."""
 
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext
@@ -7,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.permissions import actor_of
 from labsite.audit.models import StoredFile
-from labsite.calibrations.models import Run, Stage
+from labsite.calibrations.models import BudgetVersion, Run, Stage
+from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.presentation.charts.plotting import plot_svg
 from labsite.calibrations.presentation.spreadsheets import sheets_of
 from labsite.calibrations.presentation.stage import StageView
@@ -17,20 +20,34 @@ from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import table_keys
 from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
 from labsite.calibrations.runs.summary import summarise_run
-from labsite.common.errors import in_words
+from labsite.common.errors import authored, in_words
 from labsite.common.lists import ListColumn, list_page, own_page
+from labsite.common.sorting import by_label
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.views import download
 from uncertainty.documents import to_toml
 
+
+def _by_procedure() -> list[Any]:
+    versions = BudgetVersion.objects.filter(is_procedure=True)
+    titles = {version.pk: authored(version.title) for version in versions.iterator()}
+    return [by_label({"budget_version": titles, "procedure": dict(procedure_choices())})]
+
+
 RUN_COLUMNS = [
-    ListColumn(_("Run"), lambda run: run.pk, link=own_page),
-    ListColumn(_("Instrument"), lambda run: str(run.instrument), link=own_page),
-    ListColumn(_("Customer"), lambda run: run.instrument.customer.name),
-    ListColumn(_("Procedure"), lambda run: run.procedure_title),
-    ListColumn(_("Date of calibration"), lambda run: run.calibrated_on),
-    ListColumn(_("Measured by"), lambda run: run.measured_by.full_name),
-    ListColumn(_("State"), lambda run: run.get_state_display(), badge=lambda run: run.tone),
+    ListColumn(_("Run"), lambda run: run.pk, link=own_page, order="id"),
+    ListColumn(
+        _("Instrument"),
+        lambda run: str(run.instrument),
+        link=own_page,
+        order="instrument__name instrument__serial_number",
+    ),
+    ListColumn(_("Customer"), lambda run: run.instrument.customer.name, order="instrument__customer__name"),
+    ListColumn(_("Procedure"), lambda run: run.procedure_title, order=_by_procedure),
+    ListColumn(_("Order number"), lambda run: run.order_number, order="order_number"),
+    ListColumn(_("Date of calibration"), lambda run: run.calibrated_on, order="calibrated_on"),
+    ListColumn(_("Measured by"), lambda run: run.measured_by.full_name, order="measured_by__full_name"),
+    ListColumn(_("State"), lambda run: run.get_state_display(), badge=lambda run: run.tone, order="state"),
 ]
 
 

@@ -2,6 +2,7 @@
 
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-back]")) history.back();
+  if (event.target.matches("[data-menu]")) event.target.ariaExpanded = event.target.ariaExpanded !== "true";
 });
 
 // A browser reports no change when the same file is chosen again, as it is once its faults are mended.

@@ -1,0 +1,137 @@
+"""What needs doing today, and what is coming, as groups of tasks. A group without tasks is not shown."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import User
+from labsite.calibrations.models import BudgetVersion, FurtherSection, Run
+from labsite.equipment.models import Instrument, Reference, ReferenceCertificate
+
+_SHOWN = 6
+_NOTICE = timedelta(days=60)
+_RUNS = Run.objects.select_related("instrument__customer")
+
+
+@dataclass(frozen=True)
+class Task:
+    text: str
+    url: str
+    detail: str = ""
+    day: date | None = None
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    tasks: list[Task]
+    count: int
+    tone: str
+    url: str
+    """Of the list that has them all."""
+
+
+def group(
+    title: str,
+    records: QuerySet[Any] | Sequence[Any],
+    task: Callable[[Any], Task],
+    url: str,
+    tone: str = "plain",
+) -> Group:
+    count = records.count() if isinstance(records, QuerySet) else len(records)
+    return Group(title, [task(record) for record in records[:_SHOWN]] if count else [], count, tone, url)
+
+
+def for_today(actor: User, today: date) -> Iterator[Group]:
+    """The most pressing first."""
+    own, own_list = _RUNS.filter(measured_by=actor), f"{reverse('run-list')}?measured_by={actor.pk}&state="
+    if actor.can_measure:
+        yield group(
+            _("Returned to you"),
+            own.filter(state=Run.State.RETURNED),
+            _returned,
+            own_list + "returned",
+            "warn",
+        )
+    lapsed = [due for due in _references_due(today, today) if due.valid_until < today]
+    yield group(
+        _("References out of calibration"), lapsed, _reference, f"{reverse('reference-list')}?sort=5", "bad"
+    )
+    if actor.can_review:
+        waiting = _RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
+        further = FurtherSection.objects.filter(run__state=Run.State.SUBMITTED, is_removed=False)
+        used = Q(pk__in=waiting.values("budget_version")) | Q(pk__in=further.values("budget_version"))
+        versions = BudgetVersion.objects.filter(used, approved_at=None)
+        yield group(
+            _("Procedures to approve"),
+            versions,
+            _version,
+            f"{reverse('budget-list')}?state=unapproved",
+            "warn",
+        )
+        yield group(_("Waiting for review"), waiting, _to_review, reverse("review-list"), "busy")
+    if actor.can_measure:
+        yield group(_("Your runs to finish"), own.filter(state=Run.State.DRAFT), _run, own_list + "draft")
+    yield _instruments(_("Customers' instruments that are due"), date.min, today, "warn")
+
+
+def coming(actor: User, today: date) -> Iterator[Group]:
+    if not actor.can_review:
+        submitted = _RUNS.filter(measured_by=actor, state=Run.State.SUBMITTED)
+        yield group(
+            _("Your runs in review"), submitted, _run, f"{reverse('review-list')}?measured_by={actor.pk}"
+        )
+    ending = [due for due in _references_due(today, today + _NOTICE) if due.valid_until >= today]
+    yield group(_("References due within 60 days"), ending, _reference, f"{reverse('reference-list')}?sort=5")
+    yield _instruments(
+        _("Customers' instruments due within 60 days"), today + timedelta(days=1), today + _NOTICE
+    )
+
+
+def _references_due(today: date, horizon: date) -> list[ReferenceCertificate]:
+    references = Reference.objects.filter(in_service=True).prefetch_related("certificates")
+    present = (found for reference in references for found in reference.present_certificates(today))
+    return sorted(
+        (found for found in present if found.valid_until <= horizon), key=lambda due: due.valid_until
+    )
+
+
+def _instruments(title: str, first: date, last: date, tone: str = "plain") -> Group:
+    """Of those past their day the latest come first, since some never come back."""
+    is_past = first == date.min
+    due = Instrument.objects.filter(due_on__range=(first, last)).select_related("customer")
+    url = f"{reverse('instrument-list')}?due_by={last}" + (
+        "&sort=-5" if is_past else f"&due_from={first}&sort=5"
+    )
+    return group(title, due.order_by("-due_on" if is_past else "due_on"), _instrument, url, tone)
+
+
+def _instrument(instrument: Instrument) -> Task:
+    return Task(str(instrument), instrument.get_absolute_url(), str(instrument.customer), instrument.due_on)
+
+
+def _reference(due: ReferenceCertificate) -> Task:
+    return Task(str(due.reference), due.get_absolute_url(), due.get_direction_display(), due.valid_until)
+
+
+def _version(version: BudgetVersion) -> Task:
+    return Task(str(version), version.get_absolute_url())
+
+
+def _run(run: Run) -> Task:
+    return Task(
+        str(run.instrument), run.get_absolute_url(), f"{run} · {run.instrument.customer}", run.calibrated_on
+    )
+
+
+def _returned(run: Run) -> Task:
+    return replace(_run(run), detail=f"{run} · {run.review_comment}")
+
+
+def _to_review(run: Run) -> Task:
+    return replace(_run(run), url=reverse("review-run", args=[run.pk]))
