@@ -1,4 +1,3 @@
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -20,5 +19,3 @@ def home(request: HttpRequest) -> HttpResponse:
         "steps": [] if certificates else first_steps(actor),
     }
     return render(request, "home.html", context)
-
-

@@ -27,11 +27,12 @@ def rows(client, **query):
     ]
 
 
-def reading_low(run, *, then_adjusted=False):
+def reading_high(run, *, then_adjusted=False):
     """The machine indicates 9 % too much, which is outside every class."""
     good = readings.current_table(run, "as_found")
-    low = [[row[0], *(cell and f"{float(cell) / 1.09:.6f}" for cell in row[1:])] for row in good.rows]
-    for stage, table in [("as_found", Table(good.columns, low)), ("as_left", good)][: 1 + then_adjusted]:
+    factors = [1.09 if column.name.startswith("F") else 1 for column in good.columns]
+    high = [[f"{float(cell) * by:.9f}" for cell, by in zip(row, factors, strict=True)] for row in good.rows]
+    for stage, table in [("as_found", Table(good.columns, high)), ("as_left", good)][: 1 + then_adjusted]:
         recording.replace_readings(
             actor=run.measured_by, run=run, stage=stage, table=table, revision=run.revision, reason="Test"
         )
@@ -47,9 +48,9 @@ def test_the_register_states_and_counts_what_the_certificates_say(signed_in, man
             save_scope_line(actor=manager, line=line)
         return issue(submit(run, manager=manager), manager=manager)
 
-    failed = issued(reading_low(factories.example_run()))
-    issued(reading_low(factories.example_run(), then_adjusted=True), scope_to=5)
-    mixed = reading_low(factories.example_run())
+    failed = issued(reading_high(factories.example_run()))
+    issued(reading_high(factories.example_run(), then_adjusted=True), scope_to=5)
+    mixed = reading_high(factories.example_run())
     factories.with_section(mixed, "iso9513")
     issued(mixed)
     issued(factories.example_run(), scope_to=100)
