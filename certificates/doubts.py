@@ -35,7 +35,8 @@ def _of_the_result(review: Review) -> Iterator[str]:
 def _of_the_cover(review: Review, site_url: str) -> Iterator[str]:
     if not review.content.customer.address.strip():
         yield _(
-            "The customer has no street address, which ISO/IEC 17025 asks for. Enter it on the customer’s page."
+            "The customer has no street address, which ISO/IEC 17025 asks for. "
+            "Have the technician enter it on the customer’s page."
         )
     if _is_local(address := public_address(site_url)):
         message = _(

@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("labsite.calibrations.budgets.urls")),
     path("", include("labsite.calibrations.repeatability.urls")),
     path("", include("labsite.calibrations.jobs.urls")),
+    path("", include("labsite.calibrations.authorisations.urls")),
     path("", include("certificates.urls")),
     path("", include("labsite.operations.urls")),
     path("api/v1/", include("labsite.api.urls")),

@@ -44,6 +44,7 @@ WRITES = {
         api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
     MANAGER: """reference-create reference-edit reference-certificate-create reference-certificate-edit reference-adopt
         reference-certificate-import
+        authorisation-create authorisation-edit
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan""",
@@ -53,6 +54,7 @@ LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.
 READS = """home first-steps search instrument-choices
     person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
+    authorisation-list
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-list review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan

@@ -140,7 +140,7 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
         "original": original_of(run),
         "following": _following(request, run),
         "is_own": is_own,
-        "is_barred": is_own and not Lab.current().allows_self_approval,
+        "bar": checks.bar_to_approving(run, actor_of(request)),
     }
     try:
         review = draft_review(run, **shown)
@@ -182,6 +182,8 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
     if obstacle.code == "budget_not_approved" and (version := section.budget_version):
         address = reverse("budget-approve", args=[version.budget_id, version.number])
         return [(_("Review the procedure"), f"{address}?run={run.pk}")]
+    if obstacle.code == "measurer_not_authorised":
+        return [(_("Authorisations"), reverse("authorisation-list"))]
     if obstacle.code == "reason_needed":
         return [(_("Go to the decision"), "#decision")]
     if obstacle.code.startswith("resolution_"):

@@ -1,6 +1,6 @@
 """An entry of the trail, put into words."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -62,9 +62,11 @@ def record_name(entry: Entry) -> str:
     return entry.label if entry.label.startswith(f"{kind} ") else f"{kind}: {entry.label}"
 
 
-def changes(entry: Entry, names: Names) -> list[Change]:
+def changes(entry: Entry, names: Names, only: Collection[str] | None = None) -> list[Change]:
     found = []
     for name in _changed(entry):
+        if only is not None and name not in only:
+            continue
         field = _field(entry, name)
         if field and (describer := settings.HISTORY_DESCRIBERS.get(f"{entry.record_type}.{name}")):
             found += _described(entry, describer)

@@ -60,7 +60,9 @@ def publish(run, change):
     """Approves a new version of the run's procedure, with that change to its inputs."""
     manager, document = factories.person(Role.MANAGER), copy.deepcopy(run.budget_document)
     change(document["inputs"])
-    version = add_version(actor=manager, budget=run.budget_version.budget, document=document, based_on=None)
+    version = add_version(
+        actor=run.measured_by, budget=run.budget_version.budget, document=document, based_on=None
+    )
     return approve_version(actor=manager, version=version)
 
 

@@ -27,7 +27,9 @@ def test_later_edits_reach_no_page_of_an_approved_run(certificate, signed_in, te
     edit(technician, full_name="Renamed person")
     client = signed_in(reader)
     for address in (run.get_absolute_url(), f"/runs/{run.pk}/readings/", certificate.get_absolute_url(), "/"):
-        assert "Renamed" not in client.get(address).text
+        assert "Renamed" not in client.get(address).text.partition('id="changed-after"')[0]
+    later = client.get(certificate.get_absolute_url()).text.partition('id="changed-after"')[2]
+    assert all(f"Renamed {what}" in later for what in ("customer", "machine", "transducer", "person"))
     assert owner in client.get(run.get_absolute_url()).text
     assert list(lab_faults()) == []
 

@@ -16,6 +16,7 @@ from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
 from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Conflict, Refusal, authored
+from labsite.lab.models import Lab
 from uncertainty import library
 from uncertainty.budget.plan import check_plan
 
@@ -28,7 +29,7 @@ def create_budget(*, actor: User, document: Mapping[str, Any]) -> BudgetVersion:
 def add_version(
     *, actor: User, budget: Budget, document: Mapping[str, Any], based_on: int | None
 ) -> BudgetVersion:
-    """`based_on` is the number of the version that was edited. An unchanged document makes no new one."""
+    """`based_on` is the number of the version that was edited. An unchanged document seldom makes a new one."""
     require(actor, Role.TECHNICIAN)
     return _append(actor, budget, _checked(document), based_on)
 
@@ -46,8 +47,21 @@ def approve_version(*, actor: User, version: BudgetVersion) -> BudgetVersion:
     version.refresh_from_db()
     if version.approved_at:
         raise Conflict(_("This version is already approved."), code="already_approved")
+    if bar := bar_to_approving(version, actor):
+        raise bar
     version.approved_by, version.approved_at = actor, timezone.now()
-    return trail.save(actor, version, Action.APPROVED)
+    reason = _("Approved by its author, in a one-person lab.") if version.created_by == actor else ""
+    return trail.save(actor, version, Action.APPROVED, reason=reason)
+
+
+def bar_to_approving(version: BudgetVersion, user: User) -> Conflict | None:
+    if version.created_by != user or Lab.current().allows_self_approval:
+        return None
+    message = _(
+        "You wrote this version, so another quality manager must approve it. Or have a technician check it "
+        "in the editor and save it: that makes the next version, which you can approve."
+    )
+    return Conflict(message, code="own_version")
 
 
 @trail.service
@@ -107,11 +121,18 @@ def _append(actor: User, budget: Budget, document: dict[str, Any], based_on: int
         raise Conflict(
             message.format(number=latest.number, based_on=based_on), code="changed", field="based_on"
         )
-    if document == latest.document:
+    if document == latest.document and not _awaits_second_person(latest, actor):
         return latest
     budget.title = document["title"]
     trail.save(actor, budget)
     return _save_version(actor, budget, document, latest.number + 1)
+
+
+def _awaits_second_person(version: BudgetVersion, actor: User) -> bool:
+    """A lab's only manager could never approve their own procedure, unless a colleague can save it as theirs."""
+    author = version.created_by
+    is_open = version.is_procedure and not version.approved_at
+    return bool(is_open and author and author.can_review and not actor.can_review)
 
 
 def _save_version(actor: User | None, budget: Budget, document: dict[str, Any], number: int) -> BudgetVersion:

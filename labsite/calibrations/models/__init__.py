@@ -1,3 +1,4 @@
+from labsite.calibrations.models.authorisations import Authorisation
 from labsite.calibrations.models.budgets import Budget, BudgetVersion
 from labsite.calibrations.models.jobs import Job, JobPoint
 from labsite.calibrations.models.runs import (
@@ -12,6 +13,7 @@ from labsite.calibrations.models.runs import (
 from labsite.calibrations.models.studies import Study
 
 __all__ = [
+    "Authorisation",
     "Budget",
     "BudgetVersion",
     "ColumnAssignment",

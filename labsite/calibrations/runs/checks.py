@@ -7,11 +7,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import User
-from labsite.audit import trail
 from labsite.audit.models import Action
+from labsite.calibrations.authorisations.checks import unauthorised_approver, unauthorised_measurer
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.evaluation import records_of, used_references
+from labsite.calibrations.runs.outside_changes import changes_since_submission, entries_of, lineage
 from labsite.calibrations.runs.places import placed
 from labsite.common.errors import Conflict, in_words
 from labsite.common.search import fold
@@ -36,13 +37,39 @@ def refuse_twins(run: Run) -> None:
 
 
 def has_hand_in(run: Run, user: User) -> bool:
-    """Whether the user measured or edited it, or a run that it replaces."""
-    if (
-        run.measured_by_id == user.pk
-        or trail.history(run).filter(actor_id=user.pk, action__in=_EDITS).exists()
-    ):
-        return True
-    return run.supersedes is not None and has_hand_in(run.supersedes, user)
+    """Whether the user measured or edited it or a run that it replaces, or changed what it states unseen."""
+    return _has_edited(run, user) or _has_changed_records(run, user)
+
+
+def bar_to_approving(run: Run, user: User) -> Conflict | None:
+    """What keeps this person from approving the run, though another might."""
+    if not Lab.current().allows_self_approval:
+        if _has_edited(run, user):
+            message = _(
+                "You measured or edited this run, so another quality manager must approve it. "
+                "If there is none, an administrator gives a colleague that role."
+            )
+            return Conflict(message, code="own_run")
+        if _has_changed_records(run, user):
+            message = _(
+                "You changed something that this certificate states, and no one else has checked that. "
+                "Another quality manager can approve it. Or return the run: once the technician has "
+                "submitted it again, you can."
+            )
+            return Conflict(message, code="own_run")
+    return next(unauthorised_approver(run, user), None)
+
+
+def _has_edited(run: Run, user: User) -> bool:
+    runs = lineage(run)
+    return (
+        any(each.measured_by_id == user.pk for each in runs)
+        or entries_of(runs).filter(actor_id=user.pk, action__in=_EDITS).exists()
+    )
+
+
+def _has_changed_records(run: Run, user: User) -> bool:
+    return any(each.is_open and each.entry.actor_id == user.pk for each in changes_since_submission(run))
 
 
 def _record_obstacles(run: Run) -> Iterator[Conflict]:
@@ -52,6 +79,7 @@ def _record_obstacles(run: Run) -> Iterator[Conflict]:
     if run.calibrated_on > timezone.localdate():
         yield Conflict(_("The date of calibration is in the future. Correct it."), code="future_date")
     yield from _twins(run)
+    yield from unauthorised_measurer(run)
 
 
 def _twins(run: Run) -> Iterator[Conflict]:

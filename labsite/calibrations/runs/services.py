@@ -143,10 +143,9 @@ def freeze_run(*, actor: User, run: Run, stages: Sequence[StageCalculation], rea
     """Approve a run with these results. Only the issue of a certificate calls this, in its own transaction."""
     require(actor, Role.MANAGER)
     stored = stored_run(run, Run.State.SUBMITTED, revision=run.revision)
+    if bar := checks.bar_to_approving(stored, actor):
+        raise bar
     is_own = checks.has_hand_in(stored, actor)
-    if is_own and not Lab.current().allows_self_approval:
-        message = _("You measured or edited this run, so another quality manager must approve it.")
-        raise Conflict(message, code="own_run")
     for obstacle in checks.obstacles(stored, stages):
         raise obstacle
     frozen = evaluation.FROZEN_FORM.dump_json(list(stages))

@@ -109,6 +109,7 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         ApprovalForm(**posted(request)),
         save,
         template="budgets/approve.html",
+        bar=services.bar_to_approving(version, actor_of(request)),
         earlier=earlier,
         changes=changes_between(earlier.effective_document, version.effective_document) if earlier else [],
         **_contents(version),

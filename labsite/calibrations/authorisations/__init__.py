@@ -1,0 +1,1 @@
+"""Who is authorised for which procedure."""
