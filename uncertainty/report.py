@@ -6,6 +6,7 @@ from typing import Any
 
 from uncertainty.procedures.registry import procedure_of
 from uncertainty.results import Result
+from uncertainty.unseen import isolated
 
 _WIDTH = 100
 
@@ -18,4 +19,5 @@ def text_report(document: Mapping[str, Any], result: Result) -> str:
         for warning in result.warnings:
             lines += textwrap.wrap(warning, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
     # A title or a label must not be able to send the terminal a command.
-    return "\n".join("".join(char if char.isprintable() else " " for char in line).rstrip() for line in lines)
+    printable = ("".join(char if char.isprintable() else " " for char in line).rstrip() for line in lines)
+    return isolated("\n".join(printable))

@@ -11,6 +11,7 @@ from lxml import etree
 
 from certificates.digital.dsi import DsiUnit, dsi_unit, non_si_unit
 from uncertainty.messages import Message
+from uncertainty.unseen import stripped
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrPromise
@@ -22,11 +23,11 @@ Child: TypeAlias = Element | str | None
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
-    return _NOT_IN_XML.sub(" ", text).strip()
+    return _NOT_IN_XML.sub(" ", stripped(text)).strip()
 
 
 def dcc(tag: str, *children: Child, **attributes: str) -> Element:

@@ -7,6 +7,7 @@ from django.utils.deprecation import MiddlewareMixin
 
 from labsite.common.errors import BAD_INPUT, Refusal, explain
 from labsite.common.views import refusal_page
+from uncertainty.unseen import isolated_html
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -22,6 +23,20 @@ def content_security_policy(get_response: View) -> View:
         # Under a policy, browsers' own PDF viewers show a blank page.
         if response.get("Content-Type") != "application/pdf":
             response.setdefault("Content-Security-Policy", _POLICY)
+        return response
+
+    return middleware
+
+
+def isolated_text(get_response: View) -> View:
+    """Once for the whole page, so that no template can forget it."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        is_page = response.get("Content-Type", "").startswith("text/html")
+        # A file that someone stored is served as it is.
+        if is_page and not response.streaming and "Content-Disposition" not in response:
+            response.content = isolated_html(response.content.decode())
         return response
 
     return middleware

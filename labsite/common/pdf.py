@@ -20,13 +20,15 @@ from urllib.request import DataHandler, Request
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
+from uncertainty.unseen import isolated_html, stripped
+
 # What print.css falls back on. The server's other fonts do not count, since the next server may lack them.
 _FONTS = ("STIXGeneral.ttf", "DejaVuSans.ttf")
 _UNUSUAL = re.compile(r"[^\t\n\r -~]")
 # Controls, spaces and format marks come with pasted text, and nobody could find them in it.
 _UNSEEN = {"Cc": " ", "Zs": " ", "Zl": " ", "Zp": " ", "Cf": ""}
 # The fonts list these, but WeasyPrint draws a box or fails.
-_NEVER_DRAWN = {0x2028, 0x2029, 0xFFF9, 0xFFFA, 0xFFFB}
+_NEVER_DRAWN = {0x2028, 0x2029}
 _SHORT_DOCUMENT = 300_000  # characters of markup, whose garbage can wait until the end
 
 
@@ -47,7 +49,8 @@ def render_pdf(
         Attachment(file_obj=BytesIO(data), name=name, description=name, relationship=_relationship(name))
         for name, data in sorted((attachments or {}).items())
     ]
-    markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), render_to_string(template, dict(context)))
+    markup = isolated_html(stripped(render_to_string(template, dict(context))))
+    markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), markup)
     with _collector_paused() if len(markup) < _SHORT_DOCUMENT else nullcontext():
         page = HTML(string=markup, url_fetcher=OwnAssets())
         pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_finish)
@@ -56,7 +59,7 @@ def render_pdf(
 
 def without_glyph(text: str) -> list[str]:
     """The characters that would print as an empty box, which PDF/A forbids."""
-    unusual = dict.fromkeys(_UNUSUAL.findall(text))
+    unusual = dict.fromkeys(_UNUSUAL.findall(stripped(text)))
     return [each for each in unusual if _as_printed(each) == each and ord(each) not in _code_points()]
 
 

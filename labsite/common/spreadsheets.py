@@ -14,11 +14,12 @@ from django.utils.translation import get_language
 
 from labsite.common.views import download
 from uncertainty.messages import with_decimal_mark
+from uncertainty.unseen import stripped
 
 Cell = str | int | float | date | None
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def _csv_cell(cell: Cell, mark: str) -> str:
         return ""
     if isinstance(cell, int | float):
         return str(cell).replace(".", mark)
-    text = str(_local(cell))
+    text = stripped(str(_local(cell)))
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
 
 
@@ -69,7 +70,7 @@ def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
     def xlsx_cell(page: Any, value: Cell, *, bold: bool = False) -> Any:
         if value is None or isinstance(value, int | float | date):
             return _local(value)
-        cell = WriteOnlyCell(page, _CONTROL_CHARACTERS.sub(" ", str(value)))
+        cell = WriteOnlyCell(page, _CONTROL_CHARACTERS.sub(" ", stripped(str(value))))
         cell.data_type = "s"
         if bold:
             cell.font = Font(bold=True)
@@ -77,7 +78,7 @@ def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
 
     book = Workbook(write_only=True)
     for sheet in sheets:
-        page = book.create_sheet(re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", str(sheet.title))[:28])
+        page = book.create_sheet(re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", stripped(str(sheet.title)))[:28])
         page.freeze_panes = "A2"
         for index, title in enumerate(sheet.header, 1):
             page.column_dimensions[get_column_letter(index)].width = max(16, len(title) + 2)

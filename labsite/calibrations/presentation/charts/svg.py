@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 from lxml import etree
 
 from labsite.calibrations.presentation.wording import symbol
+from uncertainty.unseen import isolated_html, stripped
 
 # Matplotlib has no subscripts outside mathtext, so two invisible characters fence them in.
 _DOWN, _UP = "\N{INVISIBLE TIMES}", "\N{INVISIBLE SEPARATOR}"
@@ -28,6 +29,7 @@ def svg_symbol(name: str) -> SafeString:
 
 def cleaned(drawn: bytes) -> str:
     """Matplotlib's SVG with presentation attributes in place of its styles, and no metadata."""
+    drawn = isolated_html(stripped(drawn.decode())).encode()
     root = etree.fromstring(_NOT_XML.sub(b"", drawn), etree.XMLParser(resolve_entities=False))
     etree.strip_elements(root, "{*}metadata", "{*}style", with_tail=False)
     for element in root.iter("{*}*"):
