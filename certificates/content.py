@@ -107,7 +107,7 @@ class CertificateContent(Record):
     issued_at: datetime | None = None
     verification_url: str = ""
     audit_anchor: str = ""
-    """The hash at the head of the audit trail when it was issued."""
+    """The hash at the head of the audit trail when its approval was checked."""
     lab: LabContent
     customer: CustomerContent
     instrument: InstrumentContent

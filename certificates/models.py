@@ -2,11 +2,13 @@ import secrets
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
 from labsite.calibrations.models import Run
+from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
 from labsite.equipment.models import Customer, Reference, ReferenceCertificate
 from labsite.lab.models import CertificateLanguage
@@ -180,3 +182,36 @@ class RegisterLine(models.Model):
 
     def __str__(self) -> str:
         return str(self.certificate)
+
+
+class QueuedIssue(Audited):
+    """An approval whose certificate is left to a worker. It has no number, and its run is not yet frozen."""
+
+    unaudited = ("published_at", "lease", "heard_at", "attempts", "progress")
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="queued_issues", verbose_name=_("run"))
+    approved_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("approved by"))
+    fingerprint = models.CharField("SHA-256", max_length=64)
+    site_url = models.TextField(_("public address of this site"), blank=True)
+    keep_gum_reason = models.TextField(_("Reason for keeping the GUM result"), blank=True)
+    language = models.CharField(_("language"), max_length=4, choices=CertificateLanguage)
+    accepted = ExactJSONField(_("accepted warnings"), default=list, blank=True)
+    page_language = models.CharField(_("language of the warnings"), max_length=10)
+    finished_at = models.DateTimeField(_("finished"), null=True, blank=True, db_index=True)
+    failure = models.TextField(_("why nothing was issued"), blank=True)
+
+    published_at = models.DateTimeField(null=True, blank=True)
+    lease = models.UUIDField(null=True, blank=True)
+    heard_at = models.DateTimeField(null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    progress = models.FloatField(default=0)
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = _("issue of a certificate")
+
+    def __str__(self) -> str:
+        return gettext("Issue of the certificate of run {number}").format(number=self.run_id)
+
+    def get_absolute_url(self) -> str:
+        return reverse("review-issue", args=[self.run_id])

@@ -1,12 +1,14 @@
 from django.urls import path
 
-from certificates.views import issued, public, references, register, review
+from certificates.views import issued, issuing, public, references, register, review
 
 urlpatterns = [
     path("review/", review.review_list, name="review-list"),
     path("review/<int:pk>/", review.review_run, name="review-run"),
     path("review/<int:pk>/draft/", review.review_draft, name="review-draft"),
     path("certificates/", register.certificate_list, name="certificate-list"),
+    path("review/<int:pk>/issue/", issuing.review_issue, name="review-issue"),
+    path("review/<int:pk>/issue/stop/", issuing.review_issue_stop, name="review-issue-stop"),
     path("certificates/<int:pk>/", issued.certificate_detail, name="certificate-detail"),
     path("certificates/<int:pk>/pdf/", issued.certificate_pdf, name="certificate-pdf"),
     path("certificates/<int:pk>/dcc/", issued.certificate_dcc, name="certificate-dcc"),

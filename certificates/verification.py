@@ -168,7 +168,7 @@ def _anchor_faults(certificate: Certificate) -> Iterator[str]:
     for name, data in expected.items():
         if sealed.get(name) != data:
             yield _("The stored data differ from {name}, which is sealed in the PDF.").format(name=name)
-    if not trail.history(certificate.run).filter(hash=content.audit_anchor).exists():
+    if not Entry.objects.filter(hash=content.audit_anchor).exists():
         yield _("The audit trail no longer has the approval that the PDF names.")
     listed = [certificate.number, certificate.issued_at, certificate.calibrated_on, certificate.serial_number]
     if listed != [content.number, content.issued_at, content.calibrated_on, content.instrument.serial_number]:

@@ -19,6 +19,8 @@ SECRET_KEY = os.environ.get("LABSITE_SECRET_KEY") or secret_key(DATA_FOLDER)
 DEBUG = False
 REDIS_URL = os.environ.get("REDIS_URL", "")
 JOB_LEASE_SECONDS = float(os.environ.get("LABSITE_JOB_LEASE") or 30)
+# Work other than simulations. Each module has `unfinished()`, its rows, and `work(key)`, its Celery task.
+WORKER_TASKS = ["certificates.issuing.queue"]
 
 # The address at which people reach the site. Certificates' QR codes lead there.
 SITE_URL = os.environ.get("LABSITE_URL", "").rstrip("/")

@@ -99,3 +99,34 @@ def store_as_1_0_0(key):
     version = BudgetVersion.objects.get(budget__library_key=key)
     version.default_statement = ""
     return trail.save(None, version)
+
+
+def force_steps(count):
+    """Made-up readings of the 10 kN machine at that many steps, between two rows of zeros."""
+    rows = []
+    for step in range(count):
+        force = 1 + 9 * step / (count - 1)
+        series = [
+            (force + 0.001 * ((step + each) % 3), force * 0.10535 + 0.00002 * each) for each in range(3)
+        ]
+        rows.append(
+            [
+                f"{force:.4f}",
+                *(text for shown, signal in series for text in (f"{shown:.4f}", f"{signal:.6f}")),
+            ]
+        )
+    return [["0"] * 7, *rows, ["0"] * 7]
+
+
+def long_run(steps, **details):
+    """Waiting for review, with that many force steps."""
+    from labsite.calibrations.runs.procedures import grid_columns
+    from labsite.calibrations.runs.recording import add_readings
+    from labsite.example.records import submit
+    from uncertainty.tables.types import Table
+
+    run = example_run(with_readings=False, **details)
+    add_readings(
+        actor=run.measured_by, run=run, stage="as_found", table=Table(grid_columns(run), force_steps(steps))
+    )
+    return submit(run, manager=person(Role.MANAGER))

@@ -47,7 +47,7 @@ WRITES = {
         authorisation-create authorisation-edit
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
-        api:reference-certificate-scan""",
+        api:reference-certificate-scan review-issue-stop""",
     ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace""",
 }
 LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
@@ -61,7 +61,8 @@ READS = """home first-steps search instrument-choices
     certificate-check api:index api:schema api:docs api:procedure-list api:run-columns api:run-file-list api:run-file
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
-    api:job-detail budget-textbook unit-reading study-list study-detail api:study-detail api:nowhere"""
+    api:job-detail budget-textbook unit-reading study-list study-detail api:study-detail api:nowhere
+    review-issue"""
 READ_ONLY = set(READS.split())
 
 

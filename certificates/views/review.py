@@ -11,9 +11,11 @@ from django.utils.html import format_html
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
-from certificates import services
 from certificates.doubts import doubts_of
 from certificates.forms import ApprovalForm, DraftChoicesForm, ReturnForm
+from certificates.issuing import queue
+from certificates.issuing.approval import Approval
+from certificates.models import QueuedIssue
 from certificates.outcomes import outcomes_of
 from certificates.review import Review, draft_review, original_of
 from certificates.selectors import corrections_of
@@ -59,6 +61,11 @@ def review_draft(request: HttpRequest, pk: int) -> HttpResponse:
 def review_run(request: HttpRequest, pk: int) -> HttpResponse:
     """The address holds the reviewer's choices, so that the page, the draft and the approval agree."""
     run = get_object_or_404(RUNS, pk=pk)
+    if queued := run.queued_issues.last():
+        if not queued.finished_at:
+            return redirect(queued)
+        if queued.failure and request.method == "GET" and run.state != Run.State.APPROVED:
+            _tell_of_failure(request, queued)
     if run.state != Run.State.SUBMITTED:
         message = _("{run} is not waiting for review. Its state is “{state}”.")
         messages.warning(request, message.format(run=run, state=run.get_state_display()))
@@ -97,20 +104,29 @@ def _approve(
     request: HttpRequest, run: Run, fingerprint: str, given: dict[str, Any], shown: dict[str, str]
 ) -> HttpResponse:
     confirm_password(request, given["password"])
-    certificate = services.issue_certificate(
+    approval = Approval(
         actor=actor_of(request),
         run=run,
         fingerprint=fingerprint,
         site_url=request.build_absolute_uri("/"),
         acknowledged=given["acknowledged"],
-        **shown,
+        keep_gum_reason=shown.get("keep_gum_reason", ""),
+        language=shown["language"],
     )
+    certificate = queue.approve(approval)
+    if isinstance(certificate, QueuedIssue):
+        return redirect(certificate)
     following = _following(request, run)
     issued = _("Certificate {number} is issued.").format(number=certificate)
     if following:
         issued = format_html('<a href="{}">{}</a>', certificate.get_absolute_url(), issued)
     messages.success(request, issued)
     return redirect(_review_page(following) if following else certificate)
+
+
+def _tell_of_failure(request: HttpRequest, queued: QueuedIssue) -> None:
+    message = _("The last approval, by {person}, led to no certificate. {cause}")
+    messages.warning(request, message.format(person=queued.approved_by, cause=queued.failure))
 
 
 def _next_review(request: HttpRequest, run: Run) -> HttpResponse:
@@ -120,7 +136,7 @@ def _next_review(request: HttpRequest, run: Run) -> HttpResponse:
 
 def _following(request: HttpRequest, run: Run) -> Run | None:
     """The next in the queue that this person did not measure, starting again at its head."""
-    others = _WAITING.exclude(pk=run.pk)
+    others = _WAITING.exclude(pk=run.pk).exclude(pk__in=queue.unfinished().values("run"))
     if not Lab.current().allows_self_approval:
         others = others.exclude(measured_by=actor_of(request))
     return others.filter(pk__gt=run.pk).first() or others.first()

@@ -9,7 +9,7 @@ import mimetypes
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from io import BytesIO
@@ -20,6 +20,7 @@ from urllib.request import DataHandler, Request
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
+from labsite.common.long_documents import typeset_apart
 from uncertainty.unseen import isolated_html, stripped
 
 # What print.css falls back on. The server's other fonts do not count, since the next server may lack them.
@@ -29,13 +30,23 @@ _UNUSUAL = re.compile(r"[^\t\n\r -~]")
 _UNSEEN = {"Cc": " ", "Zs": " ", "Zl": " ", "Zp": " ", "Cf": ""}
 # The fonts list these, but WeasyPrint draws a box or fails.
 _NEVER_DRAWN = {0x2028, 0x2029}
-_SHORT_DOCUMENT = 300_000  # characters of markup, whose garbage can wait until the end
+LONG_DOCUMENT = 2000
+"""Cells of tables. More take over a few seconds to typeset."""
 
 
 def render_pdf(
     template: str, context: Mapping[str, Any], *, attachments: Mapping[str, bytes] | None = None
 ) -> bytes:
     """Render a template in the active language. `attachments` are embedded under their names."""
+    markup = isolated_html(stripped(render_to_string(template, dict(context))))
+    markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), markup)
+    if markup.count("<td") > LONG_DOCUMENT:
+        return typeset_apart(markup, attachments or {})
+    with _collector_paused():
+        return typeset(markup, attachments or {})
+
+
+def typeset(markup: str, attachments: Mapping[str, bytes]) -> bytes:
     from weasyprint import HTML, Attachment, URLFetcher
     from weasyprint.urls import URLFetcherResponse
 
@@ -47,13 +58,10 @@ def render_pdf(
     files = [
         # A PDF's name tree must be sorted.
         Attachment(file_obj=BytesIO(data), name=name, description=name, relationship=_relationship(name))
-        for name, data in sorted((attachments or {}).items())
+        for name, data in sorted(attachments.items())
     ]
-    markup = isolated_html(stripped(render_to_string(template, dict(context))))
-    markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), markup)
-    with _collector_paused() if len(markup) < _SHORT_DOCUMENT else nullcontext():
-        page = HTML(string=markup, url_fetcher=OwnAssets())
-        pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_finish)
+    page = HTML(string=markup, url_fetcher=OwnAssets())
+    pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_finish)
     return pdf
 
 

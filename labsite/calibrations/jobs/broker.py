@@ -8,8 +8,6 @@ from typing import Any
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
-from labsite.calibrations.models import JobPoint
-
 logger = logging.getLogger(__name__)
 _AT_ONCE = 5000
 
@@ -33,9 +31,9 @@ def connect() -> Iterator[Any]:
             raise BrokerDown(str(error)) from error
 
 
-def publish(points: QuerySet[JobPoint]) -> None:
-    """Send a task for each point. What cannot be sent now is left to the sweeper."""
-    keys = list(points.order_by("pk").values_list("pk", flat=True)[:_AT_ONCE])
+def publish(work: QuerySet[Any], task: str = "") -> None:
+    """Send a task for each row, by default that of a point. What cannot be sent now is left to the sweeper."""
+    keys = list(work.order_by("pk").values_list("pk", flat=True)[:_AT_ONCE])
     if not keys:
         return
     from labsite.celery import SIMULATE_POINT, app
@@ -43,11 +41,11 @@ def publish(points: QuerySet[JobPoint]) -> None:
     try:
         with connect() as connection:
             for key in keys:
-                app.send_task(SIMULATE_POINT, [key], connection=connection, ignore_result=True)
+                app.send_task(task or SIMULATE_POINT, [key], connection=connection, ignore_result=True)
     except BrokerDown as error:
-        logger.warning("Simulations wait for the broker: %s", error)
+        logger.warning("Work waits for the broker: %s", error)
     else:
-        JobPoint.objects.filter(pk__in=keys).update(published_at=Now())
+        work.model._default_manager.filter(pk__in=keys).update(published_at=Now())
 
 
 def answering_workers() -> list[str]:

@@ -5,10 +5,13 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from typing import Any
 
 from django.conf import settings
 from django.db import connection
+from django.db.models import QuerySet
 from django.db.models.functions import Now
+from django.utils.module_loading import import_string
 
 from labsite.calibrations.jobs import broker
 from labsite.calibrations.jobs.leases import release, unfinished_points
@@ -26,22 +29,33 @@ def _interval() -> timedelta:
     return _lease() / 10
 
 
+def other_work() -> dict[str, QuerySet[Any]]:
+    """By the name of its task, the unfinished rows of each kind of work that an app above this one has."""
+    return {task: import_string(f"{task}.unfinished")() for task in settings.WORKER_TASKS}
+
+
 def sweep() -> None:
     unfinished = Job.objects.filter(state__in=Job.UNFINISHED)
     # An idle lab takes no lock and leaves the broker alone.
-    if not unfinished.exists():
-        return
-    # Their last worker died between storing its point and gathering them all.
-    for key in unfinished.exclude(points__part_digest="").values_list("pk", flat=True):
-        finish_job(key=key)
-    release(unfinished_points().filter(lease__isnull=False, heard_at__lt=Now() - _lease()))
-    waiting = unfinished_points().filter(lease=None)
+    if unfinished.exists():
+        # Their last worker died between storing its point and gathering them all.
+        for key in unfinished.exclude(points__part_digest="").values_list("pk", flat=True):
+            finish_job(key=key)
+        _send_again(unfinished_points())
+    for task, rows in other_work().items():
+        if rows.exists():
+            _send_again(rows, task)
+
+
+def _send_again(work: QuerySet[Any], task: str = "") -> None:
+    release(work.filter(lease__isnull=False, heard_at__lt=Now() - _lease()))
+    waiting = work.filter(lease=None)
     overdue = waiting.filter(published_at__lt=Now() - _interval())
     with suppress(broker.BrokerDown):
         # While the broker holds any task, a point may simply be waiting its turn.
         if overdue.exists() and broker.backlog() == 0:
             overdue.update(published_at=None)
-    broker.publish(waiting.filter(published_at=None))
+    broker.publish(waiting.filter(published_at=None), task)
 
 
 @contextmanager
@@ -62,7 +76,7 @@ def _sweep_until(ended: threading.Event) -> None:
         try:
             sweep()
         except Exception as error:  # Whatever is down may be back for the next sweep.
-            logger.warning("Could not look for lost simulations: %r", error)
+            logger.warning("Could not look for lost work: %r", error)
         finally:
             connection.close()
         ended.wait(_interval().total_seconds())

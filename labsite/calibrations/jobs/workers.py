@@ -1,19 +1,20 @@
-"""The one Celery task, and the two kinds of worker that run it."""
+"""The Celery tasks, and the two kinds of worker that run them."""
 
 import os
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
 from celery import signals
 from celery.worker import WorkController, state
+from django.conf import settings
 from django.db import close_old_connections, connections
 
 from labsite.calibrations.jobs.execution import run_point
 from labsite.calibrations.jobs.leases import release, shutting_down, unfinished_points
-from labsite.calibrations.jobs.sweeper import sweeping
+from labsite.calibrations.jobs.sweeper import other_work, sweeping
 from labsite.celery import SIMULATE_POINT, app
 
 _EMBEDDED_TASKS = 2  # So that one long simulation does not hold up every other.
@@ -21,20 +22,27 @@ _EMBEDDED_THREAD = "labsite-worker"
 _ALONE = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
 
 
-@app.task(name=SIMULATE_POINT)  # type: ignore[untyped-decorator]
-def _simulate_point(key: int) -> None:
-    close_old_connections()
-    try:
-        run_point(key, threads=app.conf.get("simulation_threads"))
-    finally:
+def _register(name: str, work: Callable[[int], None]) -> None:
+    @app.task(name=name)  # type: ignore[untyped-decorator]
+    def task(key: int) -> None:
         close_old_connections()
+        try:
+            work(key)
+        finally:
+            close_old_connections()
+
+
+_register(SIMULATE_POINT, lambda key: run_point(key, threads=app.conf.get("simulation_threads")))
+for _name in settings.WORKER_TASKS:
+    _register(_name, import_module(_name).work)
 
 
 @contextmanager
 def embedded_worker() -> Iterator[None]:
     """Run simulations in this process for the length of the block."""
     # The lab has no other worker, so whatever is held was held by a server that has gone.
-    release(unfinished_points())
+    for work in (unfinished_points(), *other_work().values()):
+        release(work)
     shutting_down.value = False
     worker = WorkController(app=app, pool_cls="threads", concurrency=_EMBEDDED_TASKS, **_ALONE)
     thread = threading.Thread(target=worker.start, name=_EMBEDDED_THREAD, daemon=True)

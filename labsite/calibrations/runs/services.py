@@ -138,17 +138,23 @@ def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
     return _move(actor, stored, Run.State.CANCELLED, Action.CANCELLED, reason=required_reason(reason))
 
 
+def require_other_eyes(run: Run, actor: User) -> bool:
+    """Refuses an approver who is barred. True for one who had a hand in the run, where the lab allows that."""
+    if bar := checks.bar_to_approving(run, actor):
+        raise bar
+    return checks.has_hand_in(run, actor)
+
+
 @trail.service
-def freeze_run(*, actor: User, run: Run, stages: Sequence[StageCalculation], reason: str = "") -> Run:
-    """Approve a run with these results. Only the issue of a certificate calls this, in its own transaction."""
+def freeze_run(
+    *, actor: User, run: Run, stages: Sequence[StageCalculation], frozen: bytes, reason: str = ""
+) -> Run:
+    """Approve a run with these results, which `frozen` spells. Only the issue of a certificate calls this."""
     require(actor, Role.MANAGER)
     stored = stored_run(run, Run.State.SUBMITTED, revision=run.revision)
-    if bar := checks.bar_to_approving(stored, actor):
-        raise bar
-    is_own = checks.has_hand_in(stored, actor)
+    is_own = require_other_eyes(stored, actor)
     for obstacle in checks.obstacles(stored, stages):
         raise obstacle
-    frozen = evaluation.FROZEN_FORM.dump_json(list(stages))
     stored.frozen = trail.store_file(actor, f"run-{stored.pk}.json", "application/json", frozen)
     return _move(
         actor, stored, Run.State.APPROVED, Action.SELF_APPROVED if is_own else Action.APPROVED, reason=reason

@@ -1,0 +1,134 @@
+"""Makes a certificate's files with no lock held, and stores them only if they are still true."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from certificates.issuing.approval import Checked
+from certificates.issuing.proof import Proof, Terms, make_proof
+from certificates.models import Certificate, Link
+from certificates.review import Review, original_of
+from labsite.accounts.models import User
+from labsite.audit import trail
+from labsite.audit.models import Action
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs.services import freeze_run
+from labsite.common.long_documents import Watcher, watched_by
+from labsite.equipment.services import schedule_next_calibration
+from labsite.lab.models import Lab
+
+_PATIENT_ATTEMPTS = 3
+"""After these, a lab whose records never rest is checked under the lock."""
+
+
+class _Overtaken(Exception):
+    """Another certificate has taken the number, or the seal has changed."""
+
+
+def issue(
+    checked: Checked,
+    *,
+    on_progress: Watcher = lambda progress: None,
+    on_stored: Callable[[], None] = lambda: None,
+) -> Certificate:
+    """`on_stored` is part of the transaction that stores the certificate."""
+    proof, attempt = None, 0
+    while True:
+        attempt += 1
+        with suppress(_Overtaken):
+            if proof is None or not proof.terms.hold_for(checked):
+                checked = checked.renewed()
+                proof = _watched_proof(checked, on_progress)
+            checked = checked.renewed()
+            if certificate := _store_if_true(checked, proof, attempt > _PATIENT_ATTEMPTS, on_stored):
+                return certificate
+
+
+def _watched_proof(checked: Checked, on_progress: Watcher) -> Proof:
+    terms = Terms.of(checked, timezone.now())
+
+    def watch(progress: float) -> None:
+        on_progress(progress)
+        if not terms.hold_for(checked):
+            raise _Overtaken
+
+    with watched_by(watch):
+        return make_proof(checked, terms)
+
+
+@trail.service
+def _store_if_true(
+    checked: Checked, proof: Proof, may_check: bool, on_stored: Callable[[], None]
+) -> Certificate | None:
+    if may_check:
+        checked = checked.renewed()
+    if checked.is_disturbed() or not proof.terms.hold_for(checked):
+        return None
+    actor, review = checked.approval.actor, checked.review
+    content = review.content
+    run = freeze_run(
+        actor=actor,
+        run=review.run,
+        stages=content.stages,
+        frozen=proof.frozen,
+        reason=content.keep_gum_reason,
+    )
+    certificate = _certificate(actor, run, review, proof)
+    trail.save(actor, certificate, Action.ISSUED, reason=_acknowledgement(proof.terms.acknowledged))
+    _link_references(actor, certificate, review)
+    if original := original_of(run):
+        _mark_replaced(actor, original, certificate)
+    schedule_next_calibration(actor=actor, instrument=run.instrument, calibrated_on=run.calibrated_on)
+    on_stored()
+    return certificate
+
+
+def _certificate(actor: User, run: Run, review: Review, proof: Proof) -> Certificate:
+    """Unsaved, with its files stored."""
+    terms, content, lab = proof.terms, review.content, Lab.current()
+    name = terms.number.replace("/", "-")
+    return Certificate(
+        run=run,
+        number=terms.number,
+        series=terms.series,
+        sequence=terms.sequence,
+        issued_at=terms.issued_at,
+        public_key=proof.public_key,
+        approved_by=actor,
+        language=content.language,
+        customer=run.instrument.customer,
+        customer_name=content.customer.name,
+        instrument_name=content.instrument.name,
+        serial_number=content.instrument.serial_number,
+        calibrated_on=content.calibrated_on,
+        logo_id=lab.logo_id,
+        accreditation_mark_id=lab.accreditation_mark_id,
+        particulars=trail.store_file(actor, f"{name}.json", "application/json", proof.particulars),
+        dcc=trail.store_file(actor, f"{name}.xml", "application/xml", proof.dcc),
+        pdf=trail.store_file(actor, f"{name}.pdf", "application/pdf", proof.pdf),
+    )
+
+
+def _acknowledgement(doubts: list[str]) -> str:
+    return _("Accepted: {warnings}").format(warnings=" ".join(doubts)) if doubts else ""
+
+
+def _link_references(actor: User, certificate: Certificate, review: Review) -> None:
+    for used in review.references:
+        link = Link(
+            certificate=certificate,
+            role=used.role.key,
+            reference=used.reference,
+            reference_certificate=used.certificate,
+            scan_id=used.certificate.scan_id,
+        )
+        trail.save(actor, link)
+
+
+def _mark_replaced(actor: User, original: Certificate, replacement: Certificate) -> None:
+    original.replaced_by = replacement
+    if original.is_valid:
+        original.status = Certificate.Status.REPLACED.value
+    trail.save(actor, original, Action.REPLACED, reason=replacement.run.replacement_reason)

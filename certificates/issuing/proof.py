@@ -1,0 +1,126 @@
+"""A certificate made ready under the number that comes next. It uses up that number only if it is stored."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from certificates.content import CertificateContent
+from certificates.doubts import public_address
+from certificates.enclosures import enclosures
+from certificates.glyphs import missing_glyphs
+from certificates.issuing.approval import Checked
+from certificates.models import Certificate, new_public_key
+from certificates.selectors import frozen_particulars
+from labsite.accounts.models import Role, User
+from labsite.calibrations.runs.evaluation import FROZEN_FORM
+from labsite.common.errors import Conflict
+from labsite.lab.models import Lab
+from labsite.lab.numbering import format_number, series_of
+from labsite.lab.services import current_key
+from uncertainty.messages import Message, say, verbatim
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All that a certificate's files owe to the records, beyond what was reviewed."""
+
+    issued_at: datetime
+    series: str
+    sequence: int
+    number: str
+    approved_by: str
+    approver_function: Message
+    acknowledged: list[str]
+    self_approved: bool
+    address: str
+    key: bytes
+
+    @classmethod
+    def of(cls, checked: Checked, now: datetime) -> "Terms":
+        approval, lab = checked.approval, Lab.current()
+        return cls(
+            now,
+            *_next_number(lab.numbering, now),
+            approved_by=str(approval.actor),
+            approver_function=_function_of(approval.actor),
+            acknowledged=approval.accepted or [],
+            self_approved=checked.is_own,
+            address=public_address(approval.site_url),
+            key=current_key(),
+        )
+
+    def hold_for(self, checked: Checked) -> bool:
+        return self == Terms.of(checked, self.issued_at)
+
+
+@dataclass(frozen=True)
+class Proof:
+    terms: Terms
+    public_key: str
+    frozen: bytes
+    particulars: bytes
+    dcc: bytes
+    pdf: bytes
+
+
+def make_proof(checked: Checked, terms: Terms) -> Proof:
+    # lxml, pyHanko and the charts are slow to import.
+    from certificates.digital.dcc import dcc_xml
+    from certificates.pdf import certificate_pdf
+
+    public_key = new_public_key()
+    content = _issued_content(checked, terms, public_key)
+    for obstacle in missing_glyphs(content):  # In the approver's name, or the number.
+        raise obstacle
+    frozen, particulars, dcc = (
+        FROZEN_FORM.dump_json(content.stages),
+        frozen_particulars(content),
+        dcc_xml(content),
+    )
+    enclosed = enclosures(content, dcc=dcc, particulars=particulars, frozen=frozen)
+    pdf = _sealed(certificate_pdf(content, attachments=enclosed), terms)
+    return Proof(terms, public_key, frozen, particulars, dcc, pdf)
+
+
+def _issued_content(checked: Checked, terms: Terms, public_key: str) -> CertificateContent:
+    printed = ("number", "issued_at", "approved_by", "approver_function", "acknowledged", "self_approved")
+    added = {
+        "verification_url": terms.address + Certificate(public_key=public_key).public_path,
+        "audit_anchor": checked.head.hash,
+    }
+    return checked.review.content.model_copy(update={name: getattr(terms, name) for name in printed} | added)
+
+
+def _sealed(pdf: bytes, terms: Terms) -> bytes:
+    from labsite.lab.seal import seal
+
+    try:
+        return seal(pdf, terms.key)
+    except ValueError as error:
+        raise Conflict(str(error), code="seal_key_expired") from None
+
+
+def _function_of(signatory: User) -> Message:
+    if signatory.function:
+        return verbatim(signatory.function)
+    return say("Quality manager") if signatory.role == Role.MANAGER else say("Authorised signatory")
+
+
+def _next_number(pattern: str, now: datetime) -> tuple[str, int, str]:
+    """Counted from the certificates themselves, so that an issue that fails uses up no number."""
+    today = timezone.localdate(now)
+    series = series_of(pattern, today)
+    sequence = (
+        Certificate.objects.filter(series=series).aggregate(last=Max("sequence", default=0))["last"] + 1
+    )
+    number = format_number(pattern, today, sequence)
+    if Certificate.objects.filter(number=number).exists():
+        message = _(
+            "The numbering pattern gives {number}, which an earlier pattern gave too. "
+            "An administrator changes the pattern under Lab."
+        )
+        raise Conflict(message.format(number=number), code="number_taken")
+    return series, sequence, number

@@ -1,0 +1,148 @@
+"""Long certificates are issued by a worker, one at a time, since each prints the number that comes next."""
+
+import logging
+import threading
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from certificates.content import CertificateContent
+from certificates.issuing.approval import Approval, Checked, check
+from certificates.issuing.issue import issue
+from certificates.models import Certificate, QueuedIssue
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import require
+from labsite.audit import trail
+from labsite.audit.models import Action
+from labsite.calibrations.jobs import broker
+from labsite.calibrations.jobs.execution import MOST_ATTEMPTS
+from labsite.calibrations.jobs.leases import Interrupted, Lease, shutting_down
+from labsite.calibrations.models import Run
+from labsite.calibrations.runs.guards import stored_run
+from labsite.common import pdf
+from labsite.common.errors import BAD_INPUT, Conflict, explain
+
+logger = logging.getLogger(__name__)
+
+# Two at once would be typeset under the same number, and one of them in vain.
+_one_at_a_time = threading.Lock()
+
+
+def unfinished() -> QuerySet[QueuedIssue]:
+    return QueuedIssue.objects.filter(finished_at=None).order_by("pk")
+
+
+def approve(approval: Approval) -> Certificate | QueuedIssue:
+    """A short certificate is issued now, unless it would take the number that a worker is printing."""
+    checked = check(approval)
+    if not _is_long(checked.review.content):
+        with _one_at_a_time:
+            if not unfinished().exclude(lease=None).exists():
+                return issue(checked)
+    return _enqueue(checked)
+
+
+@trail.service
+def stop_issue(*, actor: User, queued: QueuedIssue) -> None:
+    """Nothing happens to one that has ended."""
+    require(actor, Role.MANAGER)
+    _end(actor, queued, _("{person} stopped it.").format(person=actor))
+
+
+def work(key: int) -> None:
+    """A worker's task. Whichever it was sent for, the oldest goes first. Safe to call any number of times."""
+    while not shutting_down.value and (queued := unfinished().first()):
+        lease = Lease(queued.pk, unfinished())
+        if not lease.take():
+            return
+        with translation.override(queued.page_language):
+            try:
+                with lease:
+                    _issue(queued, lease)
+            except Interrupted:
+                lease.give_back()
+            except Exception as error:
+                _fail(queued, lease, _cause(error))
+
+
+def _is_long(content: CertificateContent) -> bool:
+    statements = [stage.statement() for stage in content.stages]
+    tables = [
+        table for each in statements for table in (*each.tables, *(each.annex if content.with_annex else ()))
+    ]
+    return sum(len(table) * len(table.columns) for table in tables) > pdf.LONG_DOCUMENT
+
+
+@trail.service
+def _enqueue(checked: Checked) -> QueuedIssue:
+    approval = checked.approval
+    run = stored_run(approval.run, Run.State.SUBMITTED)
+    if unfinished().filter(run=run).exists():
+        raise Conflict(
+            _("This run is approved already, and its certificate is being issued."), code="being_issued"
+        )
+    queued = QueuedIssue(
+        run=run,
+        approved_by=approval.actor,
+        fingerprint=approval.fingerprint,
+        site_url=approval.site_url,
+        keep_gum_reason=approval.keep_gum_reason,
+        language=checked.review.content.language,
+        accepted=approval.accepted,
+        page_language=translation.get_language() or "en",
+    )
+    trail.save(approval.actor, queued)
+    transaction.on_commit(lambda: broker.publish(unfinished().filter(pk=queued.pk), __name__), robust=True)
+    return queued
+
+
+def _issue(queued: QueuedIssue, lease: Lease) -> None:
+    if queued.attempts >= MOST_ATTEMPTS:
+        message = _(
+            "It was started {count} times, and each time its worker died, perhaps for lack of memory."
+        )
+        raise Conflict(message.format(count=MOST_ATTEMPTS), code="worker_died")
+    entry = trail.history(queued).first()
+    if entry is None or entry.hash != entry.expected_hash() or entry.after != trail.snapshot(queued):
+        raise Conflict(_("The stored approval was changed outside Labsite."), code="altered")
+
+    def finish() -> None:
+        if not lease.is_held():
+            raise Interrupted
+        _end(None, queued)
+
+    approval = Approval(
+        queued.approved_by,
+        queued.run,
+        queued.fingerprint,
+        queued.site_url,
+        queued.keep_gum_reason,
+        queued.language,
+        acknowledged=True,
+        accepted=queued.accepted,
+    )
+    issue(check(approval), on_progress=lease.report, on_stored=finish)
+
+
+@trail.service
+def _fail(queued: QueuedIssue, lease: Lease, cause: str) -> None:
+    if lease.is_held():
+        _end(None, queued, cause)
+
+
+def _end(actor: User | None, queued: QueuedIssue, failure: str = "") -> None:
+    if stored := unfinished().filter(pk=queued.pk).first():
+        stored.finished_at, stored.failure = timezone.now(), failure
+        trail.save(actor, stored, Action.CANCELLED if failure else None, reason=failure)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, BAD_INPUT):
+        return explain(error)
+    if isinstance(error, PermissionDenied):
+        return _("Its approver may no longer approve. Another quality manager must.")
+    logger.error("A certificate could not be issued.", exc_info=error)
+    return _("It met a fault ({kind}). The server's log has the details.").format(kind=type(error).__name__)
