@@ -1,6 +1,7 @@
 """The site as a WSGI application."""
 
 import os
+import sys
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -8,6 +9,8 @@ from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
 _site = get_wsgi_application()
+# A request gives up the interpreter at each query. Beside one that computes, it would wait 5 ms each time to get it back.
+sys.setswitchinterval(0.0002)
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:

@@ -48,7 +48,7 @@ WRITES = {
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop""",
-    ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace""",
+    ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace time-stamp-edit""",
 }
 LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
 READS = """home first-steps search instrument-choices

@@ -1,6 +1,6 @@
 """A certificate made ready under the number that comes next. It uses up that number only if it is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from django.db.models import Max
@@ -36,7 +36,8 @@ class Terms:
     acknowledged: list[str]
     self_approved: bool
     address: str
-    key: bytes
+    key: bytes = field(repr=False)
+    time_stamp_url: str
 
     @classmethod
     def of(cls, checked: Checked, now: datetime) -> "Terms":
@@ -50,6 +51,7 @@ class Terms:
             self_approved=checked.is_own,
             address=public_address(approval.site_url),
             key=current_key(),
+            time_stamp_url=lab.time_stamp_url,
         )
 
     def hold_for(self, checked: Checked) -> bool:
@@ -96,9 +98,20 @@ def _issued_content(checked: Checked, terms: Terms, public_key: str) -> Certific
 
 def _sealed(pdf: bytes, terms: Terms) -> bytes:
     from labsite.lab.seal import seal
+    from labsite.lab.time_stamps import seal_with_stamp
 
     try:
-        return seal(pdf, terms.key)
+        return (
+            seal_with_stamp(pdf, terms.key, terms.time_stamp_url)
+            if terms.time_stamp_url
+            else seal(pdf, terms.key)
+        )
+    except Conflict as fault:
+        message = _(
+            "{fault} Nothing is issued, and no number is used. Approve again later, "
+            "or ask an administrator to change the time stamps under Lab."
+        )
+        raise Conflict(message.format(fault=fault.message), code=fault.code) from None
     except ValueError as error:
         raise Conflict(str(error), code="seal_key_expired") from None
 

@@ -24,6 +24,7 @@ from labsite.calibrations.models import Run
 from labsite.calibrations.runs.guards import stored_run
 from labsite.common import pdf
 from labsite.common.errors import BAD_INPUT, Conflict, explain
+from uncertainty.stated.printing import printed
 
 logger = logging.getLogger(__name__)
 
@@ -73,7 +74,7 @@ def _is_long(content: CertificateContent) -> bool:
     tables = [
         table for each in statements for table in (*each.tables, *(each.annex if content.with_annex else ()))
     ]
-    return sum(len(table) * len(table.columns) for table in tables) > pdf.LONG_DOCUMENT
+    return sum(len(table) * len(printed(table).columns) for table in tables) > pdf.LONG_DOCUMENT
 
 
 @trail.service

@@ -46,7 +46,7 @@ def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
 
 
 @contextmanager
-def one_transaction(on_lock: Callable[[], None]) -> Iterator[None]:
+def one_transaction(on_lock: Callable[[], None] = lambda: None) -> Iterator[None]:
     """All services in the block are one change, but the lock is taken only when the first of them begins.
 
     So what is worked out before that holds up nobody. `on_lock` is the first thing done under the lock.

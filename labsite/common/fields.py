@@ -10,6 +10,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from labsite.common import forms
+from labsite.common.digests import SpeltRows
 from labsite.common.errors import explain
 from uncertainty.errors import DocumentError
 
@@ -20,7 +21,13 @@ class ExactJSONField(models.JSONField):
     def get_internal_type(self) -> str:
         return "TextField"
 
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        if not isinstance(value, SpeltRows):
+            super().validate(value, model_instance)
+
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
+        if isinstance(value, SpeltRows):
+            return value.text
         return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
 

@@ -140,3 +140,10 @@ class KeyForm(forms.Form):
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "off"}),
     )
+
+
+class TimeStampForm(RecordForm):
+    class Meta:
+        model = Lab
+        fields = ["time_stamp_url"]
+        field_classes = {"time_stamp_url": partial(forms.URLField, assume_scheme="https")}

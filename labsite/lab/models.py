@@ -1,4 +1,5 @@
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
@@ -14,6 +15,15 @@ class CertificateLanguage(models.TextChoices):
     ENGLISH = "en", _("English")
     TURKISH = "tr", _("Turkish")
     BOTH = "both", _("Turkish and English")
+
+
+def validate_authority(address: str) -> None:
+    if not address.lower().startswith(("http://", "https://")):
+        raise ValidationError(_("Enter an address that begins with http:// or https://."), code="scheme")
+    if "@" in address.split("/")[2]:
+        raise ValidationError(
+            _("Leave out the name and password: everyone in the lab can read this address."), code="password"
+        )
 
 
 class Lab(Audited):
@@ -74,6 +84,12 @@ class Lab(Audited):
         help_text=_(
             "QR codes lead there. Leave empty to use the address at which a certificate is approved."
         ),
+    )
+    time_stamp_url = models.URLField(
+        _("address of the time-stamping authority"),
+        blank=True,
+        validators=[validate_authority],
+        help_text=_("An RFC 3161 service. Leave empty to seal without a time stamp."),
     )
     allows_self_approval = models.BooleanField(
         _("one-person lab: people may approve their own runs"),

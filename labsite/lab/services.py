@@ -59,6 +59,17 @@ def replace_key(*, actor: User, pkcs12: bytes, password: str) -> None:
     trail.save(actor, SealKey(pkcs12=key), reason=seal.describe_key(key).subject)
 
 
+def save_time_stamping(*, actor: User, lab: Lab) -> Lab:
+    """The authority is tried first, with no lock held."""
+    from labsite.lab.time_stamps import try_authority
+
+    require(actor, Role.ADMINISTRATOR)
+    lab.full_clean()
+    if lab.time_stamp_url:
+        try_authority(lab.time_stamp_url)
+    return save_lab(actor=actor, lab=lab)
+
+
 def current_key() -> bytes:
     if not SealKey.objects.exists():
         create_lab()  # A lab made with manage.py alone has had no first start.

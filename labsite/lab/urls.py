@@ -9,4 +9,5 @@ urlpatterns = [
     path("lab/edit/", views.lab_edit, name="lab-edit"),
     path("lab/images/<slug:name>.png", views.lab_image, name="lab-image"),
     path("lab/seal/", views.key_replace, name="key-replace"),
+    path("lab/time-stamps/", views.time_stamp_edit, name="time-stamp-edit"),
 ]

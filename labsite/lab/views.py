@@ -13,7 +13,7 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import actor_of, needs
 from labsite.common.views import download, form_page, posted
 from labsite.lab import services
-from labsite.lab.forms import IMAGE_FIELDS, KeyForm, LabForm, SetupForm
+from labsite.lab.forms import IMAGE_FIELDS, KeyForm, LabForm, SetupForm, TimeStampForm
 from labsite.lab.models import Lab
 from labsite.lab.numbering import format_number
 
@@ -101,5 +101,22 @@ def key_replace(request: HttpRequest) -> HttpResponse:
         save,
         title=_("Use the lab's own seal"),
         intro=_("New certificates are sealed with this key. Those already issued keep their seal."),
+        back=reverse("lab-detail"),
+    )
+
+
+@needs(Role.ADMINISTRATOR)
+def time_stamp_edit(request: HttpRequest) -> HttpResponse:
+    lab = Lab.current()
+    return form_page(
+        request,
+        TimeStampForm(**posted(request), instance=lab),
+        lambda form: services.save_time_stamping(actor=actor_of(request), lab=lab),
+        title=_("Time stamps"),
+        intro=_(
+            "A time stamp proves when a certificate was sealed, so PDF readers can still trust the seal after its key "
+            "expires. The authority is sent only a digest. While it does not answer, no certificate is issued. "
+            "Saving asks it for one stamp, as a trial."
+        ),
         back=reverse("lab-detail"),
     )

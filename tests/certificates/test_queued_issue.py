@@ -42,7 +42,7 @@ def shown(page, run):
 
 
 def test_a_long_certificate_shows_its_progress_and_then_itself(page, lab):
-    run = factories.long_run(120)
+    run = factories.long_run(80, with_annex=True)
     address = approve(page, run).url
     assert not Certificate.objects.exists()
     assert "waiting for a worker" in shown(page, run)

@@ -63,6 +63,15 @@ class Person:
     def approve(self, run):
         self._send_password(f"/review/{run}/")
 
+    def progress_of(self, run):
+        """The percentage on the page of a certificate that a worker issues, or None once that has ended."""
+        page = self._session.get(
+            f"{self._address}/review/{run}/issue/", allow_redirects=False, timeout=_TIMEOUT
+        )
+        if page.status_code == 302:
+            return None
+        return int(lxml.html.fromstring(page.text).xpath("//progress/@value")[0])
+
     def _send_password(self, path, **typed):
         page = self._session.get(self._address + path, timeout=_TIMEOUT)
         (form,) = lxml.html.fromstring(page.text, base_url=page.url).xpath(

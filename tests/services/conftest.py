@@ -12,7 +12,7 @@ from tests.services.processes import Installation, new_database
 
 @pytest.fixture(scope="session")
 def seed(tmp_path_factory):
-    """An archive of a lab on SQLite, with its `token`, its `draft` and its `submitted` runs."""
+    """An archive of a lab on SQLite, with its `token`, its `draft`, its `submitted` runs and a `long` one."""
     with Installation(tmp_path_factory.mktemp("seed")) as lab:
         known = json.loads(lab.run(sys.executable, "-m", "tests.services.seed", PYTHONPATH=str(ROOT)))
         lab.run("labsite", "backup", "seed.zip")
@@ -50,3 +50,8 @@ def postgresql_lab(postgresql, empty_lab, seed):
     empty_lab.choose_redis_port()
     empty_lab.run("labsite", "restore", seed.archive)
     return empty_lab
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def either_lab(request):
+    return request.getfixturevalue(f"{request.param}_lab")

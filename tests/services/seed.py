@@ -16,5 +16,6 @@ known = {
     "token": create_token(actor=None, user=factories.person(Role.TECHNICIAN), name="Rig"),
     "draft": draft.pk,
     "submitted": [factories.submitted_run().pk for _ in range(5)],
+    "long": factories.long_run(80, with_annex=True).pk,
 }
 print(json.dumps(known))

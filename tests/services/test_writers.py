@@ -1,6 +1,7 @@
 """Many write at once, and the server may die under them. What was acknowledged is there."""
 
 import itertools
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -8,6 +9,7 @@ import pytest
 import requests
 
 from tests.factories import PASSWORD
+from tests.paths import ROOT
 from tests.services.clients import Person, Rig
 from tests.services.processes import Installation
 from tests.waiting import wait_until
@@ -18,9 +20,9 @@ CLIENTS = 20
 READINGS = 10
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
-def lab(request):
-    return request.getfixturevalue(f"{request.param}_lab")
+@pytest.fixture
+def lab(either_lab):
+    return either_lab
 
 
 def serve(lab):
@@ -91,7 +93,7 @@ def test_the_server_is_killed_while_readings_are_posted_and_runs_approved(lab, s
     with ThreadPoolExecutor(3 + len(seed.submitted)) as pool:
         work = [pool.submit(write) for _ in range(3)] + [pool.submit(approve, run) for run in seed.submitted]
         try:
-            # The approvals queue for one lock, so the next is being issued when one is acknowledged.
+            # The approvals take turns, so the next is being issued when one is acknowledged.
             wait_until(lambda: issued and len(acknowledged) >= 10)
         finally:
             server.kill()
@@ -107,4 +109,37 @@ def test_the_server_is_killed_while_readings_are_posted_and_runs_approved(lab, s
 
     Person(address, "manager", PASSWORD).approve(min(set(seed.submitted) - set(approved)))
     assert len(assert_certificates_are_whole(rig, seed.submitted)) == len(approved) + 1
+    lab.run("labsite", "verify")
+
+
+def test_a_long_certificate_outlives_whatever_typesets_it_and_keeps_its_place(lab, seed):
+    server, address = serve(lab)
+    has_workers = "DATABASE_URL" in lab.environment
+    if has_workers:
+        lab.start_redis()
+    typesetting = lab.start_worker() if has_workers else server
+    manager, rig, short = Person(address, "manager", PASSWORD), Rig(address, seed.token), seed.submitted[0]
+    manager.approve(seed.long)
+    wait_until(lambda: manager.progress_of(seed.long))
+    rig.post(f"runs/{seed.draft}/readings/", {"values": [1]})
+    assert rig.get("certificates/")["count"] == 0
+    manager.approve(short)
+    typesetting.kill()
+
+    if has_workers:
+        lab.start_worker()
+    else:
+        rig = Rig(serve(lab)[1], seed.token)
+    wait_until(lambda: rig.get("certificates/")["count"] == 2, seconds=180)
+    assert assert_certificates_are_whole(rig, [short, seed.long]) == [short, seed.long]
+    numbers = {each["run"]: each["number"][-4:] for each in rig.everything("certificates/")}
+    assert numbers == {seed.long: "0001", short: "0002"}
+    lab.run("labsite", "verify")
+
+
+def test_a_kill_after_any_write_of_an_issue_leaves_no_part_of_a_certificate(lab, seed):
+    kills = lab.run(
+        sys.executable, "-m", "tests.services.killed_issue", seed.submitted[0], PYTHONPATH=str(ROOT)
+    )
+    assert int(kills) > 15
     lab.run("labsite", "verify")

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import get_language, gettext_lazy
@@ -11,6 +10,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.audit import trail
 from labsite.calibrations.importing import assignments
 from labsite.calibrations.importing.pasting import read_pasted
 from labsite.calibrations.importing.preview import Preview, preview_file
@@ -148,7 +148,7 @@ def _save(
         "reason": reason,
         "revision": whole_number(request.POST.get("revision")) or 0,
     }
-    with transaction.atomic():
+    with trail.one_transaction():
         if "take_step" in request.POST and preview.survey.step:
             place.section.settings = {**place.section.settings, "interval": preview.survey.step}
             saved = update_section(

@@ -16,6 +16,7 @@ from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_
 from labsite.calibrations.runs.notes import notes_of
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns
+from labsite.common.digests import SpeltRows
 from labsite.common.errors import Refusal
 from labsite.common.uploads import Upload
 from uncertainty.tables.bulk import clean_columns, collector_paused
@@ -94,7 +95,6 @@ def _add(
     return _store(actor, run, batch, corrected, source, reason)
 
 
-@trail.service
 def replace_readings(
     *,
     actor: User,
@@ -121,7 +121,21 @@ def replace_readings(
     if source is None and after.rows:
         # To save the grid again answers no doubt about the file that filled it.
         batch.notes = [*readings.live_notes(stored, stage, key), *batch.notes]
-    return _store(actor, run, batch, corrections(before, after), source, reason)
+    return _replace(run, revision, batch, corrections(before, after), source, reason)
+
+
+@trail.service
+def _replace(
+    run: Run,
+    revision: int,
+    batch: ReadingBatch,
+    corrected: Sequence[Correction],
+    source: Upload | None,
+    reason: str,
+) -> ReadingBatch:
+    """The revision shows that what was worked out before the lock still holds."""
+    stored_run(run, *EDITABLE, revision=revision)
+    return _store(batch.entered_by, run, batch, corrected, source, reason)
 
 
 def _batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:
@@ -142,7 +156,7 @@ def _batch(actor: User, section: Section, stage: str, key: str, table: Table) ->
         table=key,
         stage=str(stage),
         columns=columns,
-        rows=table.rows,
+        rows=SpeltRows(table.rows),
         notes=notes_of(table),
         total_rows=len(table.rows),
         entered_by=actor,

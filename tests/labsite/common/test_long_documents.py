@@ -17,9 +17,12 @@ MARKUP = f'<link rel="stylesheet" href="static:labsite/print.css"><table>{ROWS}<
 @pytest.fixture
 def children(monkeypatch):
     started, start = [], subprocess.Popen
-    monkeypatch.setattr(
-        subprocess, "Popen", lambda *given, **options: started.append(start(*given, **options)) or started[-1]
-    )
+
+    def noted(*arguments, **options):
+        started.append(start(*arguments, **options))
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", noted)
     return started
 
 

@@ -1,41 +1,15 @@
 import shutil
 import subprocess
-from datetime import UTC, datetime, timedelta
-from io import BytesIO
 
 import pytest
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
-from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, NoEncryption, pkcs12
-from pypdf import PdfWriter
+from cryptography.x509.oid import ExtendedKeyUsageOID as Purpose
 
+from labsite.audit import trail
+from labsite.lab.models import SealKey
 from labsite.lab.seal import describe_key, generate_key, import_key, seal, seal_is_intact
-
-
-def blank_pdf():
-    writer, file = PdfWriter(), BytesIO()
-    writer.add_blank_page(595, 842)
-    writer.write(file)
-    return file.getvalue()
-
-
-def issued_key(*, key=None, starts=-10, ends=10, with_key=True, password=b"secret"):
-    """A PKCS#12 as a certification authority would hand it over, valid between two days from now."""
-    key = key or ec.generate_private_key(ec.SECP256R1())
-    now = datetime.now(UTC)
-    certificate = (
-        x509.CertificateBuilder()
-        .subject_name(x509.Name.from_rfc4514_string("CN=Lab seal,O=Example"))
-        .issuer_name(x509.Name.from_rfc4514_string("CN=Example Authority"))
-        .public_key(key.public_key())
-        .serial_number(1)
-        .not_valid_before(now + timedelta(days=starts))
-        .not_valid_after(now + timedelta(days=ends))
-        .sign(ec.generate_private_key(ec.SECP256R1()), hashes.SHA256())
-    )
-    lock = BestAvailableEncryption(password) if password else NoEncryption()
-    return pkcs12.serialize_key_and_certificates(b"", key if with_key else None, certificate, None, lock)
+from tests.keys import blank_pdf, issued_key, usage
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +68,20 @@ def test_the_labs_own_rsa_key_seals_without_its_password():
         ({"with_key": False}, "secret", "no private key"),
         ({"ends": -1}, "secret", "expired on"),
         ({"starts": 2}, "secret", "not valid until"),
+        ({"key": rsa.generate_private_key(65537, 1024)}, "secret", "1024 bits, which is too weak"),
+        ({"key": ec.generate_private_key(ec.SECP224R1())}, "secret", "224 bits, which is too weak"),
+        ({"extensions": [usage("key_encipherment")]}, "secret", "not meant for signing"),
+        ({"extensions": [usage("key_cert_sign", "crl_sign")]}, "secret", "not meant for signing"),
+        (
+            {
+                "extensions": [
+                    usage("digital_signature"),
+                    x509.ExtendedKeyUsage([Purpose.SERVER_AUTH, Purpose.CLIENT_AUTH]),
+                ]
+            },
+            "secret",
+            "not meant for signing",
+        ),
     ],
 )
 def test_an_unusable_key_is_refused_with_the_reason(made, password, said):
@@ -104,3 +92,28 @@ def test_an_unusable_key_is_refused_with_the_reason(made, password, said):
 def test_a_key_that_has_since_expired_seals_nothing():
     with pytest.raises(ValueError, match="expired on"):
         seal(blank_pdf(), issued_key(ends=-1, password=b""))
+
+
+@pytest.mark.parametrize("purpose", ["1.3.6.1.5.5.7.3.36", "1.3.6.1.5.5.7.3.4"], ids=["documents", "mail"])
+def test_a_signing_key_may_have_other_purposes_too(purpose):
+    purposes = x509.ExtendedKeyUsage([Purpose.CLIENT_AUTH, x509.ObjectIdentifier(purpose)])
+    key = import_key(issued_key(extensions=[usage("content_commitment"), purposes]), "secret")
+    assert seal_is_intact(seal(blank_pdf(), key))
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_a_certificate_signed_with_sha_1_is_refused(tmp_path):
+    for command in (
+        "req -x509 -sha1 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=Old -keyout key -out certificate",
+        "pkcs12 -export -inkey key -in certificate -passout pass:secret -out old.p12",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    with pytest.raises(ValueError, match="signed with SHA1"):
+        import_key((tmp_path / "old.p12").read_bytes(), "secret")
+
+
+def test_a_weak_key_of_an_earlier_release_still_seals_and_the_lab_is_told(admin, signed_in):
+    weak = issued_key(key=rsa.generate_private_key(65537, 1024), password=b"")
+    trail.service(trail.save)(None, SealKey(pkcs12=weak))
+    assert seal_is_intact(seal(blank_pdf(), weak))
+    assert "too weak" in signed_in(admin).get("/lab/").text
