@@ -24,8 +24,8 @@ from uncertainty.library.examples import SCOPE, example_run
 from uncertainty.tables.types import Table
 
 USERNAMES = ("technician", "manager", "admin")
-_ISSUED = ("weight", "drag-disk-anemometer", "caliper", "balance", "pressure")
-_SUBMITTED = ("iso376", "iso9513", "thermometer", "weight-set")
+_ISSUED = ("weight", "caliper", "balance", "pressure")
+_SUBMITTED = ("iso376", "iso9513", "thermometer", "weight-set", "drag-disk-anemometer")
 
 # Made up: the reference's signal on the way down, from 1 kN to 9 kN.
 _DECREASING_SIGNALS = "0.10447 0.20914 0.31394 0.41907 0.52436 0.62981 0.73544 0.84145 0.94755"
@@ -44,7 +44,7 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
         save_scope_line(actor=manager, line=ScopeLine(**line.model_dump()))
 
     def finish(run: Run, *, is_issued: bool) -> Run:
-        submitted = records.submit(run, manager=manager)
+        submitted = records.submit(run, manager=manager, simulate_now=is_issued)
         if is_issued:
             records.issue(submitted, manager=manager, site_url=site_url)
         on_run(run)

@@ -112,14 +112,15 @@ def add_run(
     return run
 
 
-def submit(run: Run, *, manager: User) -> Run:
-    """Make it ready for approval: submitted, simulated, and its budget version approved."""
+def submit(run: Run, *, manager: User, simulate_now: bool = True) -> Run:
+    """Make it ready for approval: submitted, its procedure approved, and simulated here or by a worker."""
     for version in {section.budget_version for section in run.sections()}:
         if version and not version.approved_at:
             approve_version(actor=manager, version=version)
     submitted = submit_run(actor=run.measured_by, run=run)
-    for job in simulate_run(actor=run.measured_by, run=run):
-        run_job_now(job)
+    if simulate_now:
+        for job in simulate_run(actor=run.measured_by, run=run):
+            run_job_now(job)
     return submitted
 
 

@@ -74,3 +74,8 @@ def test_the_cover_sums_up_and_the_annex_is_the_labs_or_the_runs_choice(manager)
     printed = text_of_pdf(certificate.pdf.read())
     assert "Annex: the calculation" in printed
     assert {float(U) for U in re.findall(r"(?:± |U = )([\d.]+)", printed)} == {0.16}
+
+
+def test_a_caliper_s_certificate_has_two_pages(lab):
+    cover, results = (" ".join(page.split()) for page in pages_of_pdf(factories.issued_certificate("caliper").pdf.read()))
+    assert "0 mm to 150 mm" in cover and "End of certificate" in results

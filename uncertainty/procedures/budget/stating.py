@@ -81,7 +81,8 @@ class BudgetTables:
         verdict = worst_verdict(certified.all_lines)
         ordered = sorted(lines, key=lambda line: line.level or 0.0)
         if len(lines) > 1:
-            where = stretch(ordered[0].level_text, ordered[-1].level_text, certified.level_unit)
+            low, high = (digits.trimmed(float(line.level_text)) for line in (ordered[0], ordered[-1]))
+            where = stretch(low, high, certified.level_unit)
         elif self._has_levels:
             where = quantity(lines[0].level_text, certified.level_unit)
         else:
@@ -175,17 +176,17 @@ class BudgetTables:
 
     def _noted_once(self) -> StatedTable:
         """What was noted once for the whole run, such as a tolerance or a mounting."""
-        inputs = self.result.points[0].inputs
-        names = [
-            name for name in self.plan.read_once if name in inputs and name != self.certified.level_symbol
-        ]
+        plan, inputs = self.plan, self.result.points[0].inputs
+        is_the_limit = plan.tolerances == [plan.tolerance] and not plan.nominal
+        in_the_results = (self.certified.level_symbol, plan.tolerance if is_the_limit else "")
+        names = [name for name in plan.read_once if name in inputs and name not in in_the_results]
         columns = [
             StatedColumn(
                 self.meanings.get(name),
                 self._values(name)[:1],
                 name,
                 inputs[name].unit,
-                is_difference=name == self.plan.tolerance,
+                is_difference=name == plan.tolerance,
             )
             for name in names
         ]
