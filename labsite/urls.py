@@ -2,6 +2,8 @@ from django.urls import include, path
 
 from labsite.common.units import unit_reading
 
+handler500 = "labsite.common.views.server_error"
+
 urlpatterns = [
     path("units/", unit_reading, name="unit-reading"),
     path("", include("labsite.home.urls")),

@@ -11,6 +11,7 @@ from rest_framework import exceptions as rest
 from rest_framework.fields import get_error_detail
 from rest_framework.response import Response
 
+from labsite.common import disk
 from labsite.common.errors import Refusal, explain
 from uncertainty.errors import DocumentError
 from uncertainty.tables.faults import shorten
@@ -94,6 +95,9 @@ def _faults(error: Exception) -> tuple[int, list[Fault]]:
             return 401, [fault("not_authenticated", message)]
         case rest.APIException(detail=rest.ErrorDetail() as detail):
             return error.status_code, [fault(detail.code or error.default_code, str(detail))]
+    if disk.is_the_cause(error):
+        _logger.error("The disk is full: %s", error)
+        return 507, [fault("disk_full", disk.explanation())]
     _logger.error("A request to the API failed", exc_info=error)
     return 500, [fault("server_error", _("Labsite failed. Its log has the cause. Try again later."))]
 

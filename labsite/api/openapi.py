@@ -34,8 +34,9 @@ _ERRORS = {
     415: "The body's Content-Type is not one that this operation takes.",
     422: "The Idempotency-Key was used for another request.",
     429: "Too many requests. Retry-After gives the seconds to wait.",
+    507: "The server's disk is full. Nothing is stored.",
 }
-_NOT_FOR = {"get": (403, 411, 413, 415, 422), "post": (), "put": (422,), "patch": (422,)}
+_NOT_FOR = {"get": (403, 411, 413, 415, 422, 507), "post": (), "put": (422,), "patch": (422,)}
 _FAULT = {
     "code": {"type": "string", "description": "For programs, such as `not_a_number` or `stale_revision`."},
     "message": {"type": "string", "description": "For people, in the user's language."},

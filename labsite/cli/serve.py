@@ -3,18 +3,21 @@
 import argparse
 import ipaddress
 import os
+import resource
 import signal
 import socket
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 
 from django.conf import settings
 from django.db import connections
 
 from labsite.cli import CommandError
-from labsite.cli.startup import open_lab, positive_number
+from labsite.cli.startup import open_lab, positive_number, warn_of_an_unchecked_broker
 
 _THREADS = 8
+_CONNECTIONS = 4000
+_OWN_FILES = 100
 
 
 def add_address_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise CommandError(
             "Several processes need a broker between them. Set REDIS_URL, or leave --processes out."
         )
+    warn_of_an_unchecked_broker()
     create_lab()
     install_library()
 
@@ -60,26 +64,17 @@ def run(arguments: argparse.Namespace) -> int:
 
         listener = _listen(arguments.host, arguments.port)
         announce(_admit(arguments.host, listener))
-        return serve_with_gunicorn(listener, processes=arguments.processes, threads=_THREADS)
+        return serve_with_gunicorn(listener, processes=arguments.processes, connections=_most_connections())
     return serve_site(arguments.host, arguments.port, announce)
 
 
 def serve_site(host: str, port: int, on_ready: Callable[[str], None]) -> int:
     """Serve an open lab until SIGINT or SIGTERM. `on_ready` gets the address, which ends in a slash."""
-    from waitress.server import create_server
-
-    from labsite.wsgi import application
+    from labsite.cli.waitress_server import waitress_server
 
     listener = _listen(host, port)
     address = _admit(host, listener)
-    # The settings decide whether a proxy's headers are believed.
-    server = create_server(
-        application,
-        sockets=[listener],
-        threads=_THREADS,
-        ident="Labsite",
-        clear_untrusted_proxy_headers=False,
-    )
+    server = waitress_server(listener, threads=_THREADS, connections=_most_connections())
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:
@@ -90,6 +85,19 @@ def serve_site(host: str, port: int, on_ready: Callable[[str], None]) -> int:
     except KeyboardInterrupt:
         pass  # It came before Waitress was there to take it.
     return 0
+
+
+def _most_connections() -> int:
+    """Each is an open file, and the usual limit on those is 1024, or 256 on macOS. An upload takes a second."""
+    wanted = 2 * _CONNECTIONS + _OWN_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with suppress(ValueError, OSError):
+            most = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))
+            soft = most
+        return min(_CONNECTIONS, max(soft - _OWN_FILES, soft // 2))
+    return _CONNECTIONS
 
 
 def _job_keeper() -> AbstractContextManager[None]:

@@ -3,8 +3,10 @@
 import argparse
 import fcntl
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from urllib.parse import parse_qsl, urlsplit
 
 import django
 from django.conf import settings
@@ -37,6 +39,17 @@ def open_lab(*, migrate: bool = True) -> None:
                 _migrate()
     except OperationalError as error:
         raise CommandError(f"The database cannot be reached: {error}") from None
+
+
+def warn_of_an_unchecked_broker() -> None:
+    address = urlsplit(settings.REDIS_URL)
+    check = dict(parse_qsl(address.query)).get("ssl_cert_reqs")
+    if address.scheme == "rediss" and check not in ("required", "CERT_REQUIRED"):
+        print(
+            "Warning: REDIS_URL does not require a valid certificate, so another machine could pose as Redis. "
+            "End the address with ?ssl_cert_reqs=required&ssl_check_hostname=true",
+            file=sys.stderr,
+        )
 
 
 def _migrate() -> None:

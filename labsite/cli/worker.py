@@ -6,7 +6,7 @@ import socket
 from django.conf import settings
 
 from labsite.cli import CommandError
-from labsite.cli.startup import open_lab, positive_number
+from labsite.cli.startup import open_lab, positive_number, warn_of_an_unchecked_broker
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
     if arguments.check:
         return _check()
+    warn_of_an_unchecked_broker()
     from labsite.calibrations.jobs.workers import run_worker
 
     return run_worker(processes=arguments.processes, threads=arguments.threads)

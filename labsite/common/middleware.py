@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
 
 from labsite.common.errors import BAD_INPUT, Refusal, explain
 from labsite.common.views import refusal_page
@@ -44,6 +46,14 @@ def isolated_text(get_response: View) -> View:
 
 class RefusalMiddleware(MiddlewareMixin):
     """Explains a refusal that no form was there to show."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        """Before a byte of the body is read. The API refuses in its own shape."""
+        length, limit = request.META.get("CONTENT_LENGTH") or "", settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if length.isdecimal() and float(length) > limit and not request.path_info.startswith("/api/"):
+            message = _("The file is larger than {size} MiB. Split it, or make it smaller.")
+            return refusal_page(request, message.format(size=limit // 2**20), 413)
+        return None
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if not isinstance(exception, BAD_INPUT):

@@ -1,14 +1,18 @@
 """The few shapes that most views take."""
 
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
+from django.views import defaults
 
+from labsite.common import disk
 from labsite.common.errors import BAD_INPUT
 from labsite.common.forms import show_error
 
@@ -65,3 +69,10 @@ def refusal_page(request: HttpRequest, message: str, status: int) -> HttpRespons
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     message = _("This form has expired. Go back, copy what you typed, reload the page and send it again.")
     return refusal_page(request, message, 403)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if not disk.is_the_cause(sys.exception()):
+        return defaults.server_error(request)
+    # Without the request, so that the page needs no database.
+    return HttpResponse(render_to_string("refused.html", {"message": disk.explanation()}), status=507)

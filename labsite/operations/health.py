@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 
 from labsite.audit.models import Head
 from labsite.calibrations.jobs import broker
+from labsite.common import disk
 
 _REMEMBERED_SECONDS = 2
 
@@ -19,7 +20,7 @@ _REMEMBERED_SECONDS = 2
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
     """Only the database is vital. Without a broker or workers the site works on, and simulations wait."""
-    has_database = _has_database()
+    database = _database()
     # Remembered, because anyone may ask and a ping takes a while.
     found = cache.get("health")
     if found is None:
@@ -27,20 +28,20 @@ def health(request: HttpRequest) -> JsonResponse:
         cache.set("health", found, _REMEMBERED_SECONDS)
     broker_state, workers = found
     report = {
-        "status": "down" if not has_database else "ok" if workers else "degraded",
-        "database": "ok" if has_database else "down",
+        "status": "down" if database != "ok" else "ok" if workers else "degraded",
+        "database": database,
         "broker": broker_state,
         "workers": workers,
     }
-    return JsonResponse(report, status=200 if has_database else 503)
+    return JsonResponse(report, status=200 if database == "ok" else 503)
 
 
-def _has_database() -> bool:
+def _database() -> str:
     try:
         Head.objects.exists()
-    except Error:
-        return False
-    return True
+    except Error as error:
+        return "full" if disk.is_the_cause(error) else "down"
+    return "full" if disk.is_full() else "ok"
 
 
 def _broker_and_workers() -> tuple[str, int]:

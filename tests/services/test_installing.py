@@ -2,7 +2,9 @@
 
 import io
 import re
+import shutil
 import sys
+import tomllib
 
 import pytest
 from pypdf import PdfReader
@@ -61,3 +63,29 @@ def test_a_git_url(empty_lab, programs):
     require((ROOT / ".git").exists(), "this is not a git checkout")
     install(empty_lab, programs, f"git+{ROOT.as_uri()}")
     assert_the_demo_issues_a_certificate(empty_lab, programs)
+
+
+def test_the_lowest_versions(empty_lab):
+    """Each lower bound is a release that installs beside the others, and together they issue a certificate."""
+    python = sys.executable if sys.version_info < (3, 13) else shutil.which("python3.11")
+    require(python, "the lowest versions have no wheels for this Python, and python3.11 is not installed")
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    lowest = ["==".join(re.fullmatch(r"([^>]+)>=([\d.]+)(?:,<.+)?", each).groups()) for each in declared]
+    programs = empty_lab.folder / "venv" / "bin"
+    empty_lab.environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    empty_lab.run(python, "-m", "venv", "--without-pip", "venv")
+    # uv takes seconds where pip takes a minute.
+    empty_lab.run("uv", "pip", "install", "--quiet", "--python", programs / "python", *lowest, ROOT)
+    assert_the_demo_issues_a_certificate(empty_lab, programs)
+
+
+def test_the_first_run_prints_no_warning(tmp_path):
+    for name in ("run", "scripts/install", "requirements.txt", ".venv/bin/"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).mkdir() if name.endswith("/") else shutil.copy(ROOT / name, tmp_path / name)
+    for program in ("pip", "python", "labsite"):
+        (tmp_path / ".venv" / "bin" / program).symlink_to(shutil.which("true"))
+    with Installation(tmp_path) as place:
+        first, second = (place.attempt("./run", "--version") for _ in range(2))
+    assert [line.split()[0] for line in first.stderr.decode().splitlines()] == ["Installing"]
+    assert (first.returncode, second.stderr) == (0, b"")

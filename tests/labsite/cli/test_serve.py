@@ -5,6 +5,7 @@ import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from labsite.calibrations.jobs import workers
 from labsite.cli import main
 from labsite.cli.serve import _admit
 
@@ -42,3 +43,26 @@ def test_the_names_that_it_answers_to(lab, client, settings, bound, site_url, as
     settings.SITE_URL, settings.ALLOWED_HOSTS = site_url, ["localhost"]
     _admit(bound, SimpleNamespace(getsockname=lambda: (bound, 8000)))
     assert client.get("/sign-in/", headers={"Host": asked_for}).status_code == status
+
+
+@pytest.mark.parametrize("command", ["serve", "worker"])
+@pytest.mark.parametrize(
+    ("address", "warns"),
+    [
+        ("rediss://:secret@127.0.0.1/0", True),
+        ("rediss://:secret@127.0.0.1/0?ssl_cert_reqs=none", True),
+        ("rediss://:secret@127.0.0.1/0?ssl_cert_reqs=required", False),
+        ("redis://:secret@127.0.0.1/0", False),
+    ],
+)
+def test_a_broker_whose_certificate_goes_unchecked_is_warned_of(
+    db, settings, monkeypatch, capsys, command, address, warns
+):
+    monkeypatch.setattr(f"labsite.cli.{command}.open_lab", lambda **options: None)
+    monkeypatch.setattr("labsite.calibrations.budgets.services.install_library", lambda: None)
+    monkeypatch.setattr("labsite.cli.serve.serve_site", lambda *arguments: 0)
+    monkeypatch.setattr(workers, "run_worker", lambda **options: 0)
+    settings.REDIS_URL = address
+    assert main([command]) == 0
+    printed = capsys.readouterr().err
+    assert ("ssl_cert_reqs=required" in printed, "secret" in printed) == (warns, False)
