@@ -10,6 +10,7 @@ from labsite.lab.models import Lab
 # Label, route, and the first parts of the paths that belong under it.
 _SECTIONS = [
     (_("Home"), "home", {""}),
+    (_("Orders"), "order-list", {"orders", "mail"}),
     (_("Runs"), "run-list", {"runs"}),
     (_("Review"), "review-list", {"review"}),
     (_("Certificates"), "certificate-list", {"certificates"}),

@@ -77,6 +77,7 @@ INSTALLED_APPS = [
     "labsite.equipment",
     "labsite.calibrations",
     "certificates",
+    "labsite.orders",
     "labsite.api",
 ]
 
@@ -197,6 +198,9 @@ LOGGING = {
     },
 }
 
+# What higher layers add to the obstacles to a run's approval.
+RUN_CHECKS = ["labsite.orders.agreement.obstacles"]
+
 # How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
 HISTORY_DESCRIBERS = {
     "calibrations.run.settings": "labsite.calibrations.runs.history.describe_settings",
@@ -215,4 +219,5 @@ HISTORY_LEAVES_OUT = {
     "calibrations.readingbatch": ("replaces_all", "first_row", "entered_by", "entered_at"),
     "certificates.certificate": ("series", "sequence", "public_key", "particulars", "customer"),
     "certificates.link": ("role",),
+    "orders.item": ("number",),
 }

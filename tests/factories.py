@@ -92,6 +92,20 @@ def issued_certificate(key="iso7500", **details):
     return issue(submitted_run(key, **details), manager=person(Role.MANAGER))
 
 
+def order_of(*instruments, terms=None, **details):
+    """A box that came today, with these instruments of one customer. `terms` are fields of each item."""
+    from django.utils import timezone
+
+    from labsite.orders.models import Item, Order
+    from labsite.orders.services import save_item, save_order
+
+    technician, details = person(Role.TECHNICIAN), {"promised_on": timezone.localdate(), **details}
+    order = save_order(actor=technician, order=Order(customer=instruments[0].customer, **details))
+    for instrument in instruments:
+        save_item(actor=technician, item=Item(order=order, instrument=instrument, **terms or {}))
+    return order
+
+
 @trail.service
 def store_as_1_0_0(key):
     """A library procedure as that release stored it, with no rule of its own."""

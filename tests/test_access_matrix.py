@@ -19,9 +19,11 @@ from labsite.calibrations.models import Job
 from labsite.calibrations.repeatability.services import store_study
 from labsite.calibrations.runs import services
 from labsite.common.digests import digest_of_bytes
+from labsite.common.uploads import Upload
 from labsite.equipment.models import ScopeLine
 from labsite.equipment.services import save_scope_line
 from labsite.example.records import issue, submit
+from labsite.orders.attachments import attach
 from tests import factories
 
 ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]
@@ -38,6 +40,9 @@ WRITES = {
         api:instrument-range-list api:instrument-range-detail
         budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
         budget-move-on
+        order-create order-edit order-return order-item-add order-item-edit order-item-start order-item-take
+        order-item-attach run-attach attachment-remove api:order-list api:order-detail api:order-item-list
+        api:order-item-detail api:order-item-runs api:order-item-attachments api:run-attachments
         repeatability-carry api:study-list job-cancel certificate-replace
         api:customer-list api:customer-detail api:instrument-list api:instrument-detail api:run-list api:run-detail
         api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list
@@ -58,6 +63,8 @@ READS = """home first-steps search instrument-choices
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-list review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
+    order-list order-known order-detail order-receipt order-labels order-certificates order-item recall-list
+    attachment-file api:order-receipt api:order-labels api:order-certificates api:attachment-file
     certificate-check api:index api:schema api:docs api:procedure-list api:run-columns api:run-file-list api:run-file
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
@@ -111,6 +118,7 @@ def undone():
 def _without_printing(monkeypatch):
     """Who may have a PDF does not depend on its pages, which take seconds."""
     monkeypatch.setattr("certificates.pdf.render_pdf", lambda *_, **__: b"%PDF")
+    monkeypatch.setattr("labsite.orders.papers.render_pdf", lambda *_, **__: b"%PDF")
     monkeypatch.setattr("labsite.lab.seal.seal", lambda pdf, key: pdf)
 
 
@@ -141,6 +149,8 @@ def addresses(lab, manager, technician):
         "study": store_study(actor=technician, document={"title": "Made up", "series": [[1, 2]]}),
         "job": Job.objects.first(),
         "certificate": certificate,
+        "order": factories.order_of(run.instrument),
+        "attachment": attach(actor=technician, owner=run, upload=Upload("note.txt", b"Made up")),
     }
     others = {"reference_pk": reference.pk, "reference_id": reference.pk, "key": certificate.public_key}
     others |= {"stage": "as_found", "extension": "csv", "name": "none"}

@@ -7,12 +7,14 @@ from rest_framework.parsers import MultiPartParser
 
 from labsite.api.base import Resource
 from labsite.api.resources.about import About, Nowhere
+from labsite.api.resources.attachments import Attachments
 from labsite.api.resources.budgets import Budgets, BudgetVersions
 from labsite.api.resources.calculations import Calculations
 from labsite.api.resources.certificates import Certificates
 from labsite.api.resources.equipment import Customers, Instruments
 from labsite.api.resources.instrument_ranges import InstrumentRanges
 from labsite.api.resources.jobs import Jobs
+from labsite.api.resources.orders import OrderItems, Orders
 from labsite.api.resources.procedures import Procedures
 from labsite.api.resources.readings import OriginalFiles, Readings
 from labsite.api.resources.references import ReferenceCertificates, References
@@ -25,6 +27,7 @@ app_name = "api"
 _LIST = {"get": "list", "post": "create"}
 _DETAIL = {"get": "retrieve", "patch": "partial_update"}
 _VERSION = "budgets/<int:pk>/versions/<int:number>/"
+_ITEM = "orders/<int:pk>/items/<int:number>/"
 _REFERENCE_CERTIFICATE = "references/<int:reference_id>/certificates/<int:pk>/"
 
 
@@ -83,6 +86,17 @@ urlpatterns = [
     _route("certificates/<int:pk>/dcc/", "certificate-dcc", Certificates, get="dcc"),
     _route("certificates/<int:pk>/iea43/", "certificate-iea43", Certificates, get="iea43"),
     _route("certificates/<int:pk>/calculation/", "certificate-calculation", Certificates, get="calculation"),
+    _route("orders/", "order-list", Orders, **_LIST),
+    _route("orders/<int:pk>/", "order-detail", Orders, **_DETAIL),
+    _route("orders/<int:pk>/receipt/", "order-receipt", Orders, get="receipt"),
+    _route("orders/<int:pk>/labels/", "order-labels", Orders, get="labels"),
+    _route("orders/<int:pk>/certificates/", "order-certificates", Orders, get="certificates"),
+    _route("orders/<int:pk>/items/", "order-item-list", OrderItems, post="create"),
+    _route(_ITEM, "order-item-detail", OrderItems, **_DETAIL),
+    _route(f"{_ITEM}runs/", "order-item-runs", OrderItems, post="start_run"),
+    _route(f"{_ITEM}attachments/", "order-item-attachments", Attachments, **_LIST),
+    _route("runs/<int:pk>/attachments/", "run-attachments", Attachments, **_LIST),
+    _route("attachments/<int:pk>/", "attachment-file", Attachments, get="retrieve"),
     _route("budgets/", "budget-list", Budgets, **_LIST),
     _route("budgets/<int:pk>/", "budget-detail", Budgets, **_DETAIL),
     _route("budgets/<int:pk>/versions/", "budget-version-list", BudgetVersions, **_LIST),

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from django.conf import settings
 from django.utils import timezone
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import User
@@ -28,6 +30,8 @@ def obstacles(run: Run, stages: Sequence[StageCalculation]) -> list[Conflict]:
         if own := [stage for stage in stages if stage.section == section.number]:
             for obstacle in (*_reference_obstacles(section, own), *_budget_obstacles(section, own)):
                 found.append(placed(obstacle, section))
+    for check in settings.RUN_CHECKS:
+        found += import_string(check)(run, stages)
     return found
 
 

@@ -5,6 +5,7 @@ from threading import Barrier
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from django.utils import timezone
 
 from labsite.api.idempotency import KEPT_FOR
@@ -46,6 +47,13 @@ def test_every_post_takes_effect_once(manager, run):
     twice(f"{address}repeat/")
     twice(f"{address}sections/", {"references": api.get(address)["references"], "section_title": "Again"})
     twice(f"{address}sections/2/remove/", {"revision": api.get(address)["revision"]}, 200)
+    box = {"customer": run.instrument.customer_id, "promised_on": "2099-01-01"}
+    items = f"orders/{twice('orders/', {**box, 'items': [{'instrument': run.instrument_id}]})}/items/"
+    twice(items, {"instrument": api.post("instruments/", {**item, "customer": box["customer"]})["id"]})
+    twice(f"{items}1/runs/", {"reference": run.references.get().reference_id})
+    for owner in (f"{items}1/", address):
+        form = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("a.csv", TABLE)})
+        twice(f"{owner}attachments/", form, media_type=MULTIPART_CONTENT)
     twice(f"{address}readings/", TABLE, media_type="text/csv")
     twice(f"{address}simulate/", status=202)
     twice(f"{address}submit/", status=200)

@@ -1,5 +1,8 @@
 """Pages and buttons that change a run's details or its state."""
 
+from collections.abc import Callable
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -31,23 +34,32 @@ def run_start(request: HttpRequest) -> HttpResponse:
     if "instrument" in asked and "procedure" in asked:
         choice = StartForm(asked, initial={})
         if choice.is_valid():
-            return _create(request, choice.new_run())
+            run = choice.new_run()
+            back = run.instrument.get_absolute_url()
+            return new_run_page(request, run, offer_usual(run), services.create_run, back=back)
     else:
         choice = StartForm(initial=asked)
     return render(request, "runs/run_start.html", {"form": choice})
 
 
-def _create(request: HttpRequest, run: Run) -> HttpResponse:
-    """Offers what the instrument's record says, and the references of its last such run."""
+def offer_usual(run: Run) -> Run | None:
+    """Fills in what the instrument's record and its last such run say, and returns that run."""
     earlier = Run.objects.filter(instrument=run.instrument, procedure=run.procedure).first()
     last = procedures.unmeasured_settings(earlier) if earlier else {}
     if earlier and earlier.instrument_range and earlier.instrument_range.in_service:
         run.instrument_range = earlier.instrument_range
     run.settings = last | procedures.default_settings(run)
     run.place, run.language = services.usual_place(run), Lab.current().certificate_language
+    return earlier
+
+
+def new_run_page(
+    request: HttpRequest, run: Run, earlier: Run | None, create: Callable[..., Run], **context: Any
+) -> HttpResponse:
+    """Offers the references of the earlier run. `create` takes the arguments of `create_run`."""
 
     def save(form: SectionForm) -> str:
-        services.create_run(actor=actor_of(request), run=run, references=form.references())
+        create(actor=actor_of(request), run=run, references=form.references())
         return first_readings(run)
 
     return section_page(
@@ -56,7 +68,7 @@ def _create(request: HttpRequest, run: Run) -> HttpResponse:
         save,
         title=_("New run: {instrument}").format(instrument=run.instrument),
         action=_("Continue to the readings"),
-        back=run.instrument.get_absolute_url(),
+        **context,
     )
 
 

@@ -1,0 +1,1 @@
+"""What a customer sends or books, from its receipt to its return."""

@@ -1,0 +1,53 @@
+"""Photos and documents: stored as they came, and served so that a browser runs nothing in them."""
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import require
+from labsite.audit import trail
+from labsite.calibrations.models import Run
+from labsite.common.digests import digest_of_bytes
+from labsite.common.errors import Conflict, Refusal, required_reason
+from labsite.common.uploads import Upload
+from labsite.common.views import download
+from labsite.orders.models import Attachment, Item
+
+_MOST_MIB = 20
+_PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
+
+
+def attachments_of(owner: Run | Item) -> QuerySet[Attachment]:
+    return (
+        owner.attachments.filter(is_removed=False).select_related("file", "added_by").defer("file__content")
+    )
+
+
+@trail.service
+def attach(*, actor: User, owner: Run | Item, upload: Upload, caption: str = "") -> Attachment:
+    """The content gives the media type. The file's name and the sender's word do not count."""
+    require(actor, Role.TECHNICIAN)
+    if not 0 < len(upload.content) <= _MOST_MIB * 2**20:
+        message = _("{name} is empty, or larger than {size} MiB.").format(name=upload.name, size=_MOST_MIB)
+        raise Refusal(message, field="file")
+    kinds = (kind for start, kind in _PICTURES.items() if upload.content.startswith(start))
+    file = trail.store_file(actor, upload.name, next(kinds, "application/octet-stream"), upload.content)
+    place = {"run" if isinstance(owner, Run) else "item": owner}
+    return trail.save(actor, Attachment(file=file, caption=caption, added_by=actor, **place))
+
+
+@trail.service
+def remove_attachment(*, actor: User, attachment: Attachment, reason: str) -> Attachment:
+    """It is no longer listed or served, and stays in the records."""
+    require(actor, Role.TECHNICIAN)
+    attachment.is_removed = True
+    return trail.save(actor, attachment, reason=required_reason(reason))
+
+
+def served(attachment: Attachment) -> HttpResponse:
+    file = attachment.file
+    if digest_of_bytes(content := file.read()) != file.sha256:
+        message = _("This file was changed outside Labsite. Run “labsite verify”, and restore a backup.")
+        raise Conflict(message, code="altered")
+    return download(content, file.name, file.media_type, inline=attachment.is_picture)

@@ -1,0 +1,114 @@
+"""Where orders and their items stand. None of it is stored: it follows from the runs and certificates."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from django.db.models import Exists, OuterRef, Q, QuerySet, TextChoices
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from certificates.models import Certificate
+from labsite.calibrations.models import Run
+from labsite.orders.models import Item, ItemRun, Order
+
+_UNFINISHED = (Run.State.DRAFT, Run.State.RETURNED, Run.State.SUBMITTED)
+_SOON = timedelta(days=7)
+
+OPEN_ITEMS = Item.objects.filter(
+    Q(returned_on=None) | Q(Exists(ItemRun.objects.filter(item=OuterRef("pk"), run__state__in=_UNFINISHED))),
+    is_removed=False,
+)
+"""Still in the lab, or gone before their runs were finished."""
+ORDERS = Order.objects.select_related("customer").annotate(
+    is_open=Exists(OPEN_ITEMS.filter(order=OuterRef("pk")))
+)
+
+
+class ItemState(TextChoices):
+    WAITING = "waiting", _("Not started")
+    IN_WORK = "in_work", _("In work")
+    IN_REVIEW = "in_review", _("Waiting for review")
+    CERTIFIED = "certified", _("Certified")
+    WITHDRAWN = "withdrawn", _("Certificate withdrawn")
+    REMOVED = "removed", _("Taken off the order")
+
+
+_TONES = {"in_work": "warn", "in_review": "busy", "certified": "good", "withdrawn": "bad"}
+
+
+@dataclass
+class Standing:
+    item: Item
+    runs: list[Run] = field(default_factory=list)
+    """The oldest first, with replacements and without those that were cancelled."""
+
+    @property
+    def certificates(self) -> list[Certificate]:
+        return [run.certificate for run in self.runs if run.state == Run.State.APPROVED]
+
+    @property
+    def state(self) -> ItemState:
+        states = {run.state for run in self.runs}
+        if self.item.is_removed:
+            return ItemState.REMOVED
+        if states & {Run.State.DRAFT, Run.State.RETURNED}:
+            return ItemState.IN_WORK
+        if Run.State.SUBMITTED in states:
+            return ItemState.IN_REVIEW
+        if any(certificate.is_valid for certificate in self.certificates):
+            return ItemState.CERTIFIED
+        return ItemState.WITHDRAWN if states else ItemState.WAITING
+
+    @property
+    def tone(self) -> str:
+        return _TONES.get(self.state, "plain")
+
+    @property
+    def awaits_a_run(self) -> bool:
+        return self.state in (ItemState.WAITING, ItemState.WITHDRAWN) and not self.item.returned_on
+
+
+def standings(items: Iterable[Item]) -> list[Standing]:
+    found = {item.pk: Standing(item) for item in items}
+    owners = {link.run_id: found[link.item_id] for link in ItemRun.objects.filter(item__in=found)}
+    live = Run.objects.exclude(state=Run.State.CANCELLED).select_related("certificate").order_by("pk")
+    runs = list(live.filter(pk__in=owners))
+    while runs:
+        for run in runs:
+            if run.supersedes_id:
+                owners[run.pk] = owners[run.supersedes_id]
+            owners[run.pk].runs.append(run)
+        runs = list(live.filter(supersedes__in=runs))
+    return list(found.values())
+
+
+def standings_of(order: Order) -> list[Standing]:
+    return standings(order.items.select_related("instrument"))
+
+
+def valid_certificates(order: Order) -> list[Certificate]:
+    return [each for standing in standings_of(order) for each in standing.certificates if each.is_valid]
+
+
+def item_at(order_id: int, number: int) -> Item:
+    return get_object_or_404(
+        Item.objects.select_related("order", "instrument"), order=order_id, number=number
+    )
+
+
+def item_of(run: Run) -> Item | None:
+    while run.supersedes:
+        run = run.supersedes
+    return Item.objects.filter(links__run=run).select_related("order").first()
+
+
+def waiting_items(instrument_id: int) -> list[Item]:
+    items = OPEN_ITEMS.filter(instrument=instrument_id)
+    return [standing.item for standing in standings(items) if standing.awaits_a_run]
+
+
+def promised_soon() -> QuerySet[Order]:
+    """The open orders that are late, or promised within a week."""
+    return ORDERS.filter(is_open=True, promised_on__lte=timezone.localdate() + _SOON).order_by("promised_on")

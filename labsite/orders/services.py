@@ -1,0 +1,93 @@
+"""Changes to an order and its items."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from django.db.models import Max
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import require
+from labsite.audit import trail
+from labsite.common.errors import Conflict, Refusal
+from labsite.common.search import fold
+from labsite.equipment.models import Customer, Instrument
+from labsite.equipment.services import save_instrument
+from labsite.lab.models import Lab
+from labsite.orders.models import Item, Order
+from labsite.orders.selectors import standings
+
+
+@trail.service
+def save_order(*, actor: User, order: Order) -> Order:
+    """A new one gets its items in the same transaction."""
+    require(actor, Role.TECHNICIAN)
+    if Order.objects.filter(pk=order.pk).exclude(customer=order.customer_id).exists():
+        raise Conflict(_("An order keeps its customer. Enter another order."), field="customer")
+    if order.pk and order.items.filter(returned_on__lt=order.received_on).exists():
+        raise Refusal(_("An item was returned before that day."), field="received_on")
+    order.language = order.language or Lab.current().certificate_language
+    return trail.save(actor, order)
+
+
+@trail.service
+def save_item(*, actor: User, item: Item) -> Item:
+    """A new one becomes the last of its order. An unsaved instrument is added to the customer's."""
+    require(actor, Role.TECHNICIAN)
+    order, instrument = item.order, item.instrument
+    if item.pk is None:
+        if instrument.customer_id != order.customer_id:
+            message = _("{instrument} belongs to another customer.").format(instrument=instrument)
+            raise Refusal(message, code="other_customer", field="instrument")
+        if instrument.pk is None:
+            item.instrument = save_instrument(actor=actor, instrument=instrument)
+        item.number = order.items.aggregate(last=Max("number", default=0))["last"] + 1
+    elif not order.items.filter(pk=item.pk, instrument=instrument).exists():
+        message = _("An item keeps its instrument. Take it off the order, and add another.")
+        raise Conflict(message, field="instrument")
+    elif item.is_removed and standings([item])[0].runs:
+        message = _("This item has a run, so it stays on the order. Cancel the run, or record the return.")
+        raise Conflict(message, code="has_run", field="is_removed")
+    twins = order.items.filter(instrument=instrument, is_removed=False).exclude(pk=item.pk)
+    if not item.is_removed and twins.exists():
+        message = _("{instrument} is on this order already.").format(instrument=instrument)
+        raise Conflict(message, code="duplicate", field="instrument")
+    return trail.save(actor, item)
+
+
+@trail.service
+def record_return(*, actor: User, order: Order, numbers: Sequence[int], day: date, note: str) -> None:
+    require(actor, Role.TECHNICIAN)
+    items = order.items.filter(number__in=numbers, returned_on=None, is_removed=False)
+    if len(items) != len(set(numbers)):
+        raise Conflict(_("One of these items has left the order meanwhile. Open the page again."))
+    for item in items:
+        item.returned_on, item.return_note = day, note
+        trail.save(actor, item)
+
+
+def instrument_for(
+    customer: Customer, *, serial_number: str, name: str, maker: str, model: str
+) -> Instrument:
+    """The customer's record that these words name, or else an unsaved one. A doubt is refused."""
+    typed = Instrument(customer=customer, serial_number=serial_number, name=name, maker=maker, model=model)
+
+    def agreeing(records: Iterable[Instrument], key: str) -> list[Instrument]:
+        """What is empty on either side contradicts nothing."""
+        words = fold(getattr(typed, key)).split()
+        return [each for each in records if not words or fold(getattr(each, key)).split() in (words, [])]
+
+    alike = agreeing(customer.instruments.filter(search_text__contains=fold(serial_number)), "serial_number")
+    alike = agreeing(agreeing(alike, "maker"), "model")
+    if len(named := agreeing(alike, "name")) == 1:
+        return named[0]
+    if alike:
+        message = _(
+            "The customer has this serial number already: {known}. Give the name, maker and model of the one "
+            "that you mean. For another instrument, add its record first."
+        )
+        known = "; ".join(" ".join(filter(None, [each.name, each.maker, each.model])) for each in alike)
+        raise Refusal(message.format(known=known), field="name")
+    if not name:
+        raise Refusal(_("This serial number is new. Say what the instrument is."), field="name")
+    return typed

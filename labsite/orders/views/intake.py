@@ -1,0 +1,81 @@
+"""The one page on which an order and all its items are entered."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from labsite.accounts.models import Role, User
+from labsite.accounts.permissions import actor_of, needs
+from labsite.audit import trail
+from labsite.common.errors import BAD_INPUT, Refusal
+from labsite.common.forms import show_error
+from labsite.common.views import posted, whole_number
+from labsite.equipment.models import Customer
+from labsite.lab.models import Lab
+from labsite.orders import services
+from labsite.orders.forms import OrderForm, RowForm, Rows, TermsForm
+from labsite.orders.models import Item, Order
+
+
+class _FaultyRows(Exception):
+    """Each fault is on its row by now."""
+
+
+@needs(Role.TECHNICIAN)
+def order_enter(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """A new order with its items, or further items for an order."""
+    if not Customer.objects.exists():
+        messages.info(request, _("An order belongs to a customer. Add the customer first."))
+        return redirect("customer-create")
+    order = get_object_or_404(Order, pk=pk) if pk else Order(language=Lab.current().certificate_language)
+    initial = {"customer": request.GET.get("customer")}
+    head = None if pk else OrderForm(**posted(request), instance=order, initial=initial)
+    terms, rows, fault = TermsForm(**posted(request), prefix="all"), Rows(**posted(request), prefix="row"), ""
+    if all([head is None or head.is_valid(), terms.is_valid(), rows.is_valid()]):
+        try:
+            return redirect(_store(actor_of(request), order, terms, rows))
+        except _FaultyRows:
+            pass
+        except BAD_INPUT as error:
+            if head is None or getattr(error, "field", "") == "items":
+                fault = str(error)
+            else:
+                show_error(head, error)
+    context = {"order": order if pk else None, "head": head, "terms": terms, "rows": rows, "fault": fault}
+    return render(request, "orders/order_enter.html", context)
+
+
+@trail.service
+def _store(actor: User, order: Order, terms: TermsForm, rows: Any) -> Order:
+    """All or nothing, and every faulty row is marked at once."""
+    filled = [row for row in rows if row.has_changed()]
+    if not filled:
+        raise Refusal(_("Enter at least one item."), code="required", field="items")
+    if order.pk is None:
+        services.save_order(actor=actor, order=order)
+    for row in filled:
+        try:
+            identity = {name: row.cleaned_data[name] for name in RowForm.IDENTITY}
+            instrument = services.instrument_for(order.customer, **identity)
+            item = Item(order=order, instrument=instrument, **row.terms(terms.cleaned_data))
+            services.save_item(actor=actor, item=item)
+        except BAD_INPUT as error:
+            show_error(row, error)
+    if any(row.errors for row in filled):
+        raise _FaultyRows
+    return order
+
+
+def order_known(request: HttpRequest) -> HttpResponse:
+    """What the page offers once the customer is chosen."""
+    customer = get_object_or_404(Customer, pk=whole_number(request.GET.get("customer")) or 0)
+    last = customer.orders.values("contact_name", "contact_email", "contact_phone", "language").first()
+    return JsonResponse(
+        {
+            "details": last or {"contact_email": customer.email, "contact_phone": customer.phone},
+            "instruments": list(customer.instruments.values(*RowForm.IDENTITY)),
+        }
+    )

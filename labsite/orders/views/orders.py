@@ -1,0 +1,133 @@
+"""The lists, an order's page, and its papers."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.common.lists import ListColumn, list_page, own_page
+from labsite.common.views import form_page, posted
+from labsite.equipment.filters import InstrumentFilter
+from labsite.orders import papers, services
+from labsite.orders.filters import OrderFilter
+from labsite.orders.forms import OrderForm, ReturnForm
+from labsite.orders.models import Order
+from labsite.orders.recall import NOTICE, TO_RECALL
+from labsite.orders.selectors import ORDERS, standings_of, valid_certificates
+
+
+def _state(order: Any) -> tuple[str, str]:
+    """In words, and as a tone."""
+    if not order.is_open:
+        return str(_("Closed")), "plain"
+    return (
+        (str(_("Late")), "bad") if order.promised_on < timezone.localdate() else (str(_("In hand")), "busy")
+    )
+
+
+ORDER_COLUMNS = [
+    ListColumn(_("Order"), lambda order: order.pk, link=own_page),
+    ListColumn(_("Customer"), lambda order: order.customer.name, link=own_page),
+    ListColumn(_("Customer’s order number"), lambda order: order.order_number),
+    ListColumn(_("Contact"), lambda order: order.contact_name),
+    ListColumn(_("Date of receipt or visit"), lambda order: order.received_on),
+    ListColumn(_("Promised by"), lambda order: order.promised_on),
+    ListColumn(_("State"), lambda order: _state(order)[0], badge=lambda order: _state(order)[1]),
+]
+_RECALL_COLUMNS = [
+    ListColumn(_("Customer"), lambda due: due.customer.name, link=lambda due: own_page(due.customer)),
+    ListColumn(_("Street address"), lambda due: due.customer.address, export_only=True),
+    ListColumn(_("City"), lambda due: due.customer.city, export_only=True),
+    ListColumn(_("Contact"), lambda due: due.contact_name or ""),
+    ListColumn(_("Email"), lambda due: due.contact_email or due.customer.email),
+    ListColumn(_("Phone"), lambda due: due.contact_phone or due.customer.phone),
+    ListColumn(_("Instrument"), lambda due: due.name, link=own_page),
+    ListColumn(_("Serial number"), lambda due: due.serial_number),
+    ListColumn(_("Customer's asset number"), lambda due: due.asset_number, export_only=True),
+    ListColumn(_("Certificate"), lambda due: due.last_certificate or ""),
+    ListColumn(_("Next calibration due"), lambda due: due.due_on),
+]
+
+
+def order_list(request: HttpRequest) -> HttpResponse:
+    filters = OrderFilter(request.GET, ORDERS.all())
+    return list_page(request, "orders/order_list.html", filters, ORDER_COLUMNS, name="orders")
+
+
+def recall_list(request: HttpRequest) -> HttpResponse:
+    asked = request.GET.copy()
+    asked.setdefault("due_by", (timezone.localdate() + NOTICE).isoformat())
+    filters = InstrumentFilter(asked, TO_RECALL.all())
+    return list_page(request, "orders/recall_list.html", filters, _RECALL_COLUMNS, name="recall")
+
+
+def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(ORDERS, pk=pk)
+    standings = standings_of(order)
+    context = {
+        "order": order,
+        "state": _state(order),
+        "standings": standings,
+        "certificates": valid_certificates(order),
+        "has_items_here": any(not (each.item.returned_on or each.item.is_removed) for each in standings),
+    }
+    return render(request, "orders/order_detail.html", context)
+
+
+@needs(Role.TECHNICIAN)
+def order_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+    return form_page(
+        request,
+        OrderForm(**posted(request), instance=order),
+        lambda form: services.save_order(actor=actor_of(request), order=order),
+        title=f"{order}: {order.customer}",
+        back=order.get_absolute_url(),
+    )
+
+
+@needs(Role.TECHNICIAN)
+def order_return(request: HttpRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+    here = [each for each in standings_of(order) if not (each.item.returned_on or each.item.is_removed)]
+    if not here:
+        return redirect(order)
+
+    def save(form: ReturnForm) -> Order:
+        given = form.cleaned_data
+        services.record_return(
+            actor=actor_of(request),
+            order=order,
+            numbers=given["items"],
+            day=given["returned_on"],
+            note=given.get("note", ""),
+        )
+        return order
+
+    return form_page(
+        request,
+        ReturnForm(order, here, **posted(request)),
+        save,
+        template="orders/order_return.html",
+        title=f"{order}: {order.customer}",
+        intro=_("The certified items are ticked. The others stay on the order, unless you tick them too."),
+        action=_("Close the visit") if order.is_visit else _("Record the return"),
+        back=reverse("order-detail", args=[pk]),
+    )
+
+
+def order_receipt(request: HttpRequest, pk: int) -> HttpResponse:
+    return papers.receipt(get_object_or_404(Order, pk=pk))
+
+
+def order_labels(request: HttpRequest, pk: int) -> HttpResponse:
+    return papers.labels(get_object_or_404(Order, pk=pk), request.build_absolute_uri("/"))
+
+
+def order_certificates(request: HttpRequest, pk: int) -> HttpResponse:
+    return papers.certificates(get_object_or_404(Order, pk=pk))
