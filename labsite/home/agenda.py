@@ -12,6 +12,8 @@ from django.utils.translation import gettext as _
 from labsite.accounts.models import User
 from labsite.calibrations.models import BudgetVersion, FurtherSection, Run
 from labsite.equipment.models import Instrument, Reference, ReferenceCertificate
+from labsite.orders.models import Order
+from labsite.orders.selectors import ORDERS
 
 _SHOWN = 6
 _NOTICE = timedelta(days=60)
@@ -62,6 +64,7 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
     yield group(
         _("References out of calibration"), lapsed, _reference, f"{reverse('reference-list')}?sort=5", "bad"
     )
+    yield _orders(_("Orders that are due"), Q(promised_on__lte=today), "warn")
     if actor.can_review:
         waiting = _RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
         further = FurtherSection.objects.filter(run__state=Run.State.SUBMITTED, is_removed=False)
@@ -81,6 +84,7 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
 
 
 def coming(actor: User, today: date) -> Iterator[Group]:
+    yield _orders(_("Orders in hand"), Q(promised_on__gt=today))
     if not actor.can_review:
         submitted = _RUNS.filter(measured_by=actor, state=Run.State.SUBMITTED)
         yield group(
@@ -109,6 +113,15 @@ def _instruments(title: str, first: date, last: date, tone: str = "plain") -> Gr
         "&sort=-5" if is_past else f"&due_from={first}&sort=5"
     )
     return group(title, due.order_by("-due_on" if is_past else "due_on"), _instrument, url, tone)
+
+
+def _orders(title: str, promised: Q, tone: str = "plain") -> Group:
+    orders = ORDERS.filter(promised, is_open=True).order_by("promised_on", "pk")
+    return group(title, orders, _order, f"{reverse('order-list')}?state=open&sort=6", tone)
+
+
+def _order(order: Order) -> Task:
+    return Task(f"{order}: {order.customer}", order.get_absolute_url(), order.order_number, order.promised_on)
 
 
 def _instrument(instrument: Instrument) -> Task:

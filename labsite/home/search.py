@@ -23,6 +23,9 @@ from labsite.equipment.models import Customer, Instrument, Reference
 from labsite.equipment.views.customers import CUSTOMER_COLUMNS
 from labsite.equipment.views.instruments import INSTRUMENT_COLUMNS
 from labsite.equipment.views.references import REFERENCE_COLUMNS
+from labsite.orders.filters import OrderFilter
+from labsite.orders.selectors import ORDERS
+from labsite.orders.views.orders import ORDER_COLUMNS
 
 _SHOWN = 5
 
@@ -39,6 +42,7 @@ class Source:
 
 SOURCES = [
     Source(_("Customers"), "customer-list", CustomerFilter, Customer.objects.all(), CUSTOMER_COLUMNS),
+    Source(_("Orders"), "order-list", OrderFilter, ORDERS, ORDER_COLUMNS),
     Source(
         _("Instruments"),
         "instrument-list",

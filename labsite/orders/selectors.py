@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import timedelta
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, TextChoices
+from django.db.models import Exists, OuterRef, Q, TextChoices
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate
@@ -14,7 +12,6 @@ from labsite.calibrations.models import Run
 from labsite.orders.models import Item, ItemRun, Order
 
 _UNFINISHED = (Run.State.DRAFT, Run.State.RETURNED, Run.State.SUBMITTED)
-_SOON = timedelta(days=7)
 
 OPEN_ITEMS = Item.objects.filter(
     Q(returned_on=None) | Q(Exists(ItemRun.objects.filter(item=OuterRef("pk"), run__state__in=_UNFINISHED))),
@@ -107,8 +104,3 @@ def item_of(run: Run) -> Item | None:
 def waiting_items(instrument_id: int) -> list[Item]:
     items = OPEN_ITEMS.filter(instrument=instrument_id)
     return [standing.item for standing in standings(items) if standing.awaits_a_run]
-
-
-def promised_soon() -> QuerySet[Order]:
-    """The open orders that are late, or promised within a week."""
-    return ORDERS.filter(is_open=True, promised_on__lte=timezone.localdate() + _SOON).order_by("promised_on")

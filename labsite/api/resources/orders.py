@@ -27,7 +27,7 @@ from labsite.calibrations.runs.sections import check_procedure
 from labsite.calibrations.runs.services import DETAILS
 from labsite.common.errors import Refusal
 from labsite.orders import agreement, filters, papers, runs, services
-from labsite.orders.models import Item, Order
+from labsite.orders.models import DecisionRule, Item, Order
 from labsite.orders.selectors import ORDERS, ItemState, Standing, item_at, standings, standings_of
 
 _TERMS = ("instrument", "condition", "wanted", "decision_rule", "guard_band")
@@ -53,6 +53,9 @@ class OrderItemChangeSerializer(RecordBody):
 
 
 class OrderItemSerializer(serializers.ModelSerializer):
+    decision_rule = serializers.ChoiceField(
+        DecisionRule.choices, allow_blank=True, help_text="Empty leaves it to the procedure."
+    )
     state = serializers.ChoiceField(ItemState.choices, source="standing.state")
     runs = serializers.SerializerMethodField(help_text="Replacements too, but none that was cancelled.")
     certificates = serializers.SerializerMethodField(help_text="Replaced and withdrawn ones too.")

@@ -31,13 +31,18 @@ def _state(order: Any) -> tuple[str, str]:
 
 
 ORDER_COLUMNS = [
-    ListColumn(_("Order"), lambda order: order.pk, link=own_page),
-    ListColumn(_("Customer"), lambda order: order.customer.name, link=own_page),
-    ListColumn(_("Customer’s order number"), lambda order: order.order_number),
-    ListColumn(_("Contact"), lambda order: order.contact_name),
-    ListColumn(_("Date of receipt or visit"), lambda order: order.received_on),
-    ListColumn(_("Promised by"), lambda order: order.promised_on),
-    ListColumn(_("State"), lambda order: _state(order)[0], badge=lambda order: _state(order)[1]),
+    ListColumn(_("Order"), lambda order: order.pk, link=own_page, order="pk"),
+    ListColumn(_("Customer"), lambda order: order.customer.name, link=own_page, order="customer__name"),
+    ListColumn(_("Customer’s order number"), lambda order: order.order_number, order="order_number"),
+    ListColumn(_("Contact"), lambda order: order.contact_name, order="contact_name"),
+    ListColumn(_("Date of receipt or visit"), lambda order: order.received_on, order="received_on"),
+    ListColumn(_("Promised by"), lambda order: order.promised_on, order="promised_on"),
+    ListColumn(
+        _("State"),
+        lambda order: _state(order)[0],
+        badge=lambda order: _state(order)[1],
+        order="is_open promised_on",
+    ),
 ]
 _RECALL_COLUMNS = [
     ListColumn(_("Customer"), lambda due: due.customer.name, link=lambda due: own_page(due.customer)),

@@ -11,10 +11,10 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from labsite.accounts.models import User
-from labsite.audit import trail
 from labsite.audit.verification import chain_faults, file_faults, record_faults
 from labsite.calibrations.jobs.services import start_job
 from labsite.cli import main
+from labsite.common.uploads import Upload
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.instrument_ranges.services import save_range
 from labsite.equipment.models import Customer
@@ -25,6 +25,7 @@ from labsite.operations import archive, backup
 from labsite.operations.archive import ArchiveError
 from labsite.operations.backup import write_backup
 from labsite.operations.restore import restore_backup
+from labsite.orders.attachments import attach
 from tests import factories
 from tests.simulations import budget
 
@@ -64,7 +65,8 @@ def test_every_row_comes_back_exactly_and_the_lab_works_on(technician):
     factories.with_section(run, "frequency", instrument_range=named)
     start_job(actor=technician, document=budget())
     add_customer('Işık Ölçüm\u2028 \\ "A.Ş." %s', technician=technician)
-    trail.service(trail.store_file)(technician, "bytes", "application/octet-stream", bytes(range(256)))
+    for owner in (run, factories.order_of(run.instrument).items.get()):
+        attach(actor=technician, owner=owner, upload=Upload("bytes", bytes(range(256))))
     before, saved = every_row(), backed_up()
     empty_the_lab()
     create_lab()  # A first start, which nobody has signed in to.

@@ -9,12 +9,13 @@ from pypdf import PdfReader
 from certificates.services import start_replacement, withdraw_certificate
 from labsite.audit import trail
 from labsite.audit.models import StoredFile
+from labsite.audit.verification import file_faults
 from labsite.calibrations.runs.checks import has_hand_in
 from labsite.calibrations.runs.services import cancel_run
 from labsite.common.errors import Conflict
 from labsite.example.logo import logo_png
 from labsite.orders.models import Attachment
-from labsite.orders.selectors import ORDERS, promised_soon, standings_of
+from labsite.orders.selectors import ORDERS, standings_of
 from labsite.orders.services import save_item
 from tests import factories
 from tests.certificates.steps import days_ago, edit
@@ -55,10 +56,10 @@ def test_an_order_closes_when_all_is_returned_and_finished(signed_in, technician
         assert "Give a day from" in text_of(client.post(address, {"items": 1, "returned_on": day}))
     client.post(address, {"items": 1, "returned_on": days_ago(1), "note": "Courier 12"})
     assert trail.history(order).first().after["return_note"] == "Courier 12"
-    assert list(promised_soon()) == [order]
+    assert f"Orders that are due 1 {order}: {order.customer}" in text_of(client.get("/"))
     certify(run)
     assert not ORDERS.get().is_open
-    assert not promised_soon()
+    assert str(order) not in text_of(client.get("/"))
 
 
 def test_an_item_with_a_run_stays_on_its_order(technician):
@@ -158,4 +159,14 @@ def test_a_runs_files_are_attached_together_and_removed_with_a_reason(signed_in,
     assert text_of(client.get(run.get_absolute_url())).count("set-up.txt") == 1
     StoredFile.objects.filter(pk=second.file_id).update(content=b"3")
     assert [client.get(f"/attachments/{each.pk}/").status_code for each in (first, second)] == [404, 409]
+    assert list(file_faults()) == [
+        f"File {second.file_id} ({second.file.name}) is not the file that was stored."
+    ]
     assert client.get(f"/audit/{trail.history(first).first().pk}/").status_code == 200
+
+
+def test_the_one_search_box_finds_an_order_by_the_customers_number(signed_in, reader):
+    instrument = factories.example_run(with_readings=False).instrument
+    wanted, _ = (factories.order_of(instrument, order_number=number) for number in ("PO-77", "PO-88"))
+    (group,) = signed_in(reader).get("/search/", {"search": "po-77"}).context["groups"]
+    assert [row[0]["link"] for row in group["table"]["rows"]] == [wanted.get_absolute_url()]
