@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from labsite.lab.models import Lab
@@ -27,4 +28,8 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     menu = [
         {"label": label, "route": route, "current": section in paths} for label, route, paths in _SECTIONS
     ]
-    return {"menu": menu, "lab": Lab.current}
+    # Two labs may take turns at one address, and so share a browser's storage.
+    draft_owner = salted_hmac("drafts", str(getattr(getattr(request, "user", None), "pk", ""))).hexdigest()[
+        :16
+    ]
+    return {"menu": menu, "draft_owner": draft_owner, "lab": Lab.current}

@@ -34,6 +34,7 @@ PUBLIC = {"sign-in", "sign-out", "setup", "health", "certificate-public"}
 WRITES = {
     READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
+        run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
         api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove

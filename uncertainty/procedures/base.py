@@ -9,6 +9,7 @@ from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.corrections import Correction
 from uncertainty.calibration.records import ReadingTable, Records
+from uncertainty.calibration.row_by_row import RowByRow
 from uncertainty.calibration.settings import Setting, settings_of
 from uncertainty.calibration.types import CertifiedResults, ReferenceRole
 from uncertainty.messages import Message
@@ -76,6 +77,7 @@ class Calibration(Procedure[Found]):
     item_unit: ClassVar[str] = ""
     """A unit of what it calibrates. A record in another kind of unit gives it no settings."""
     is_simulated: ClassVar[bool] = False
+    row_by_row: ClassVar[RowByRow] = RowByRow()
     corrections: ClassVar[tuple[Correction, ...]] = ()
 
     @property

@@ -37,6 +37,19 @@ class StatementView:
         return figures.statement(marked(line)) if line else ""
 
     @property
+    def main_tables(self) -> list[StatedTable]:
+        """The first, and all that have certified figures."""
+        tables = self.statement.tables
+        return [
+            table for table in tables if table is tables[0] or any(column.lines for column in table.columns)
+        ]
+
+    @property
+    def further_tables(self) -> list[StatedTable]:
+        main = self.main_tables
+        return [*(table for table in self.statement.tables if table not in main), *self.statement.rules]
+
+    @property
     def coverage(self) -> list[Message]:
         columns = (column for table in self.statement.tables for column in table.columns)
         return coverage_notes([line for column in columns for line in column.lines])

@@ -12,6 +12,7 @@ urlpatterns = [
     path("runs/<int:pk>/sections/<int:number>/edit/", sections.section_edit, name="run-section-edit"),
     path("runs/<int:pk>/sections/<int:number>/remove/", sections.section_remove, name="run-section-remove"),
     path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),
+    path("runs/<int:pk>/readings/so-far/", entry.run_readings_so_far, name="run-readings-so-far"),
     path("runs/<int:pk>/version/", actions.run_version, name="run-version"),
     path("runs/<int:pk>/submit/", actions.run_submit, name="run-submit"),
     path("runs/<int:pk>/recall/", actions.run_recall, name="run-recall"),

@@ -51,12 +51,16 @@ register.filter("cell", shown_cell)
 
 
 @register.simple_tag
-def stage_view(calculation: StageCalculation, charts_url: str = "") -> SafeString:
+def stage_view(calculation: StageCalculation, charts_url: str = "", is_folded: bool = False) -> SafeString:
     """A stage's result and its derivation, under headings from <h3> down.
 
     With `charts_url`, the browser asks for each chart at that address followed by `NAME.svg`.
+    Unless `is_folded`, all that a certificate states is in view, as a reviewer needs it.
     """
-    return render_to_string("results/stage.html", {"stage": StageView(calculation), "charts_url": charts_url})
+    return render_to_string(
+        "results/stage.html",
+        {"stage": StageView(calculation), "charts_url": charts_url, "is_folded": is_folded},
+    )
 
 
 @register.simple_tag

@@ -17,6 +17,7 @@ from uncertainty.procedures.balance.composing import compose
 from uncertainty.procedures.balance.document import BalanceDocument
 from uncertainty.procedures.balance.evaluation import evaluate
 from uncertainty.procedures.balance.result import BalanceResult
+from uncertainty.procedures.balance.row_by_row import LoadRows
 from uncertainty.procedures.balance.settings import BalanceSettings, intervals_of, roles
 from uncertainty.procedures.balance.stating import statement
 from uncertainty.procedures.base import Calibration, Data
@@ -35,6 +36,7 @@ class BalanceCalibration(Calibration[BalanceResult]):
     method = say("EURAMET cg-18: repeatability, eccentricity and errors of indication, with standard weights")
     document_type = BalanceDocument
     settings_type = BalanceSettings
+    row_by_row = LoadRows()
     item_unit = "kg"
     is_on_site = True
 

@@ -26,6 +26,7 @@ from uncertainty.procedures.budget.corrections import CORRECTIONS
 from uncertainty.procedures.budget.examples import examples
 from uncertainty.procedures.budget.obstacles import obstacles
 from uncertainty.procedures.budget.published import published
+from uncertainty.procedures.budget.row_by_row import PointRows
 from uncertainty.procedures.budget.settings import BudgetSettings, input_schema, input_settings
 from uncertainty.procedures.budget.stating import BudgetTables
 from uncertainty.procedures.budget.text import budget_report
@@ -55,6 +56,7 @@ class BudgetCalibration(Calibration[BudgetResult]):
     title = say("From a budget")
     document_type = BudgetDocument
     settings_type = BudgetSettings
+    row_by_row = PointRows()
     is_written_by_the_lab = True
     is_simulated = True
     corrections = CORRECTIONS

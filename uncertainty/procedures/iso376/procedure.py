@@ -20,6 +20,7 @@ from uncertainty.procedures.iso376.document import TransducerDocument, Transduce
 from uncertainty.procedures.iso376.obstacles import obstacles
 from uncertainty.procedures.iso376.readings import creep_columns, forces_of, series_columns
 from uncertainty.procedures.iso376.result import TransducerResult
+from uncertainty.procedures.iso376.row_by_row import TransducerRows
 from uncertainty.procedures.iso376.stating import TransducerTables
 from uncertainty.schema import parse
 from uncertainty.stated.tables import Statement
@@ -34,6 +35,7 @@ class TransducerCalibration(Calibration[TransducerResult]):
     method = say("ISO 376: loading in a force standard machine, in three positions 120° apart")
     document_type = TransducerDocument
     settings_type = TransducerSettings
+    row_by_row = TransducerRows()
     item_unit = "N"
 
     def columns(self, document: Data) -> list[Column]:

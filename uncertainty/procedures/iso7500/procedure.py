@@ -18,6 +18,7 @@ from uncertainty.procedures.iso7500.corrections import CORRECTIONS
 from uncertainty.procedures.iso7500.document import ForceDocument
 from uncertainty.procedures.iso7500.obstacles import obstacles
 from uncertainty.procedures.iso7500.result import ForceResult
+from uncertainty.procedures.iso7500.row_by_row import ForceRows
 from uncertainty.procedures.iso7500.settings import ForceSettings, reading_table, roles, table_keys
 from uncertainty.procedures.iso7500.stating import ForceTables
 from uncertainty.procedures.iso7500.steps import proposed_steps
@@ -33,6 +34,7 @@ class MachineCalibration(Calibration[ForceResult]):
     method = say("ISO 7500-1: comparison of the indicated force with a force-proving instrument")
     document_type = ForceDocument
     settings_type = ForceSettings
+    row_by_row = ForceRows()
     is_on_site = True
     corrections = CORRECTIONS
 

@@ -19,6 +19,7 @@ from uncertainty.procedures.iso9513 import evaluation, examples
 from uncertainty.procedures.iso9513.document import ExtensometerDocument, ExtensometerSettings
 from uncertainty.procedures.iso9513.readings import gauge_length_columns, read_displacements, series_columns
 from uncertainty.procedures.iso9513.result import ExtensometerResult
+from uncertainty.procedures.iso9513.row_by_row import DisplacementRows
 from uncertainty.procedures.iso9513.stating import ExtensometerTables, certify
 from uncertainty.schema import parse
 from uncertainty.stated.tables import Statement
@@ -39,6 +40,7 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
     method = say("ISO 9513: comparison of the indicated displacement with a calibrator, in two series")
     document_type = ExtensometerDocument
     settings_type = ExtensometerSettings
+    row_by_row = DisplacementRows()
     is_on_site = True
     item_unit = "m"
 

@@ -16,6 +16,7 @@ from uncertainty.procedures.pressure.document import SEQUENCES, PressureDocument
 from uncertainty.procedures.pressure.evaluation import evaluate
 from uncertainty.procedures.pressure.examples import digital_gauge
 from uncertainty.procedures.pressure.result import PressureResult
+from uncertainty.procedures.pressure.row_by_row import PressureRows
 from uncertainty.procedures.pressure.settings import PressureSettings
 from uncertainty.procedures.pressure.stating import PressureTables
 from uncertainty.schema import parse
@@ -30,6 +31,7 @@ class GaugeCalibration(Calibration[PressureResult]):
     method = say("DKD-R 6-1: comparison with a pressure standard, at rising and falling pressure")
     document_type = PressureDocument
     settings_type = PressureSettings
+    row_by_row = PressureRows()
     item_unit = "Pa"
 
     def columns(self, document: Data) -> list[Column]:

@@ -1,27 +1,32 @@
 """The grid in which readings are typed."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
-from labsite.accounts.permissions import actor_of
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.models import Stage
-from labsite.calibrations.runs import grid, readings
+from labsite.calibrations.runs import grid, live, readings
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import replace_readings
 from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
 from labsite.calibrations.runs.views.pages import place_in
+from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
 from uncertainty.tables.types import Table
 
 _ROWS_A_PAGE = 500
+_MOST_LIVE_ROWS = 1000
 _LISTED_MARKS = 10
 
 
@@ -40,32 +45,71 @@ def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
         else Table(stored.columns, list(page))
     )
     outliers = grid.outlier_marks(grid.outliers(stored))
-    return _show(request, place, page, shown, outliers, is_editable=is_editable, revision=run.revision)
+    seen = {"revision": run.revision, "base": _fingerprint(stored)}
+    return _show(request, place, page, shown, outliers, is_editable=is_editable, **seen)
+
+
+@require_POST
+@needs(Role.TECHNICIAN)
+def run_readings_so_far(request: HttpRequest, pk: int) -> HttpResponse:
+    place = place_in(request, get_object_or_404(RUNS, pk=pk))
+    typed = _typed(request, place, [])
+    if len(typed.rows) > _MOST_LIVE_ROWS or not typed.columns:
+        return JsonResponse(asdict(live.SoFar()))
+    found = live.so_far(place, typed)
+    return JsonResponse(asdict(found) | {"faults": found.faults[:_LISTED_MARKS]})
+
+
+def _typed(request: HttpRequest, place: Place, stored_names: list[str]) -> Table:
+    names = request.POST.getlist("column")
+    columns = grid_columns(place.section, [*stored_names, *names], place.key)
+    return Table(
+        columns, grid.in_columns(columns, names, grid.as_rows(request.POST.getlist("cell"), len(names)))
+    )
+
+
+def _fingerprint(stored: Table) -> str:
+    """Tells a browser whether its draft began from the readings and units that are saved now."""
+    return digest_of([[column.header for column in stored.columns], stored.rows])
 
 
 def _save(request: HttpRequest, place: Place, stored: Table, page: Page) -> HttpResponse:
-    stored_names, names = [column.name for column in stored.columns], request.POST.getlist("column")
-    columns = grid_columns(place.section, [*stored_names, *names], place.key)
-    typed = Table(
-        columns, grid.in_columns(columns, names, grid.as_rows(request.POST.getlist("cell"), len(names)))
-    )
+    """With `later`, it is a save that waited for the connection, and is answered in JSON."""
+    run, stored_names = place.section.run, [column.name for column in stored.columns]
+    typed = _typed(request, place, stored_names)
+    columns = typed.columns
     rows = grid.in_columns(columns, stored_names, stored.rows)
     rows[_rows_before(page) : _rows_before(page) + _ROWS_A_PAGE] = typed.rows
     # The button that overwrites another's work sends its revision after the hidden field's.
     revision = whole_number(request.POST.get("revision")) or 0
     reason = request.POST.get("reason", "").replace("\0", "")
     table = grid.as_typed(Table(columns, rows))
+    if revision + 1 == run.revision and table.rows == grid.in_columns(columns, stored_names, stored.rows):
+        revision = run.revision  # Sent again, because the answer was lost.
     try:
         replace_readings(
             actor=actor_of(request), **place.as_arguments(), table=table, revision=revision, reason=reason
         )
     except BAD_INPUT as error:
+        if "later" in request.POST:
+            return JsonResponse({"fault": explain(error)})
         refusal = {"fault": explain(error), "code": getattr(error, "code", ""), "reason": reason}
-        return _show(request, place, page, typed, [], is_editable=True, revision=revision, **refusal)
+        seen = {"revision": revision, "base": request.POST.get("base", "")}
+        return _show(request, place, page, typed, [], is_editable=True, **seen, **refusal)
+    if "later" in request.POST:
+        saved = readings.current_table(place.section, place.stage, place.key)
+        return JsonResponse({"revision": run.revision, "base": _fingerprint(saved)})
     if "finish" in request.POST and not grid.slips(typed):
-        return redirect(_after(place))
-    messages.success(request, _("Saved. You can leave, and resume from the run's page."))
-    return redirect(request.get_full_path())
+        response = redirect(_after(place))
+    else:
+        messages.success(request, _("Saved. You can leave, and resume from the run's page."))
+        response = redirect(request.get_full_path())
+    if draft := whole_number(request.POST.get("draft")):
+        # Whichever page comes next drops the browser's draft of that time.
+        response.set_cookie(
+            "saved_draft", str(draft), max_age=3600, samesite="Lax", secure=request.is_secure()
+        )
+    return response
 
 
 def _after(place: Place) -> str:
@@ -102,6 +146,8 @@ def _show(
         "tables": Place.tables_of(place.section, place.stage),
         "following": _next_empty(place),
         "page": page,
+        "draft_name": f"{place.section.run.pk}/{place.anchor}/{place.key}/{page.number}",
+        "is_live": context["is_editable"] and not page.has_other_pages,
         "marks": marks[:_LISTED_MARKS],
     }
     return render(

@@ -1,7 +1,9 @@
 // The readings grid: moving in the order in which readings are taken, and adding and removing rows.
 
+import { enableKeypad } from "./keypad.js";
+import { enableLiveResults } from "./live.js";
 import { enablePaste } from "./paste.js";
-import { submitOnlySignedIn } from "./session.js";
+import { enableSaving } from "./saving.js";
 
 const form = document.getElementById("grid");
 const body = form.querySelector("tbody");
@@ -51,6 +53,7 @@ function addRow(above) {
     cell.removeAttribute("aria-invalid");
     cell.parentElement.className = "";
   });
+  row.querySelector(".so-far")?.replaceChildren();
   above.after(row);
   return row;
 }
@@ -136,7 +139,14 @@ function fill(firstRow, names, rows) {
   changed();
 }
 
-enablePaste(form, fill);
-submitOnlySignedIn(form, document.getElementById("unanswered"));
+function setRows(rows) {
+  while (body.rows.length > Math.max(1, rows.length)) body.lastElementChild.remove();
+  fill(0, headings.map((heading) => heading.dataset.name), [...rows.entries()]);
+}
 
-if (!form.querySelector("[aria-invalid='true']")) goTo(takingOrder().find((cell) => !cell.value));
+enablePaste(form, fill);
+enableKeypad(form, (cell) => advance(cell, 1, true));
+enableLiveResults(form);
+enableSaving(setRows).then(() => {
+  if (!form.querySelector("[aria-invalid='true']")) goTo(takingOrder().find((cell) => !cell.value));
+});

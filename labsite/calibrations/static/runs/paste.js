@@ -22,8 +22,8 @@ async function read(form, text, start, mark) {
   Object.entries({ text, start, decimal_mark: mark }).forEach(([name, value]) => body.set(name, value));
   try {
     return await (await fetch(form.dataset.pasteUrl, { method: "POST", body })).json();
-  } catch {
-    return { fault: notices.dataset.failure };
+  } catch (error) {
+    return { fault: error instanceof TypeError ? notices.dataset.offline : notices.dataset.failure };
   }
 }
 

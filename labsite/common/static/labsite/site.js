@@ -26,6 +26,7 @@ document.addEventListener("input", (event) => {
 document.addEventListener("submit", (event) => {
   if (event.target.matches("[data-guard]") && !event.defaultPrevented) hasUnsavedWork = false;
 });
+document.addEventListener("saved", () => (hasUnsavedWork = false));
 window.addEventListener("beforeunload", (event) => {
   if (hasUnsavedWork) event.preventDefault();
 });
@@ -50,5 +51,16 @@ async function showUnitReading({ target }) {
 document.addEventListener("input", showUnitReading);
 document.addEventListener("focusin", showUnitReading);
 document.addEventListener("focusout", () => (unitReading.hidden = true));
+
+// A link to something folded unfolds it.
+function unfold(hash) {
+  const target = document.getElementById(hash.slice(1));
+  const fold = target?.closest("details");
+  if (!fold) return;
+  fold.open = true;
+  target.scrollIntoView();
+}
+unfold(location.hash);
+document.addEventListener("click", ({ target }) => target.matches("a[href^='#']") && unfold(target.hash));
 
 document.querySelector("[aria-invalid='true']")?.focus();

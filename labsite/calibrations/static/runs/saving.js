@@ -1,0 +1,144 @@
+// Nothing typed is lost to a closed tab, a lost signal or an ended session.
+
+import { readDraft, writeDraft } from "./drafts.js";
+import { areAlike, draftName, offerDraft } from "./offer.js";
+
+const RETRY_MS = 5000;
+const PATIENCE_MS = 10000;
+
+const form = document.getElementById("grid");
+const fields = form.elements;
+const columns = new FormData(form).getAll("column");
+const states = [...document.querySelectorAll("[data-state]")];
+const typedRows = () => [...form.querySelector("tbody").rows].map((row) => [...row.querySelectorAll("input")].map((cell) => cell.value));
+
+/** What Save would have sent, while it waits for the connection. Later typing may be half a number. */
+let waiting = null;
+let isSending = false;
+
+function showState(name, fault = "") {
+  for (const each of states) each.hidden = each.dataset.state !== name;
+  document.getElementById("refusal").textContent = fault;
+}
+
+function keepDraft(wasSent = Boolean(waiting)) {
+  const at = Math.max(Date.now(), Number(fields.draft.value) + 1);
+  fields.draft.value = at;
+  const draft = {
+    at,
+    title: form.dataset.title,
+    address: location.pathname + location.search,
+    columns,
+    headers: [...form.querySelectorAll("th[data-name]")].map((heading) => heading.dataset.header),
+    rows: typedRows(),
+    reason: fields.reason?.value ?? "",
+    revision: form.querySelector("input[name=revision]").value,
+    base: fields.base.value,
+    wasSent,
+  };
+  const isKept = writeDraft(draftName, draft);
+  for (const each of document.querySelectorAll("[data-if-kept]")) each.hidden = (each.dataset.ifKept === "yes") !== isKept;
+}
+
+/** Asks before sending, since a form that meets the sign-in page or no server is gone from the screen. */
+async function connection() {
+  try {
+    const response = await fetch(form.dataset.sessionUrl, { cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) });
+    if (response.redirected) return "signed-out";
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    // Signing in again, in another tab, changed the token.
+    fields.csrfmiddlewaretoken.value = page.querySelector("[name=csrfmiddlewaretoken]").value;
+    return response.ok ? "" : "offline";
+  } catch {
+    return "offline";
+  }
+}
+
+function setSeen({ revision, base }) {
+  form.querySelector("input[name=revision]").value = revision;
+  fields.base.value = base;
+}
+
+async function sendWaiting() {
+  if (!waiting || isSending) return;
+  isSending = true;
+  const body = waiting;
+  try {
+    const obstacle = await connection();
+    if (obstacle) return showState(obstacle);
+    body.set("csrfmiddlewaretoken", fields.csrfmiddlewaretoken.value);
+    body.set("later", "yes");
+    const answer = await (await fetch(location.href, { method: "POST", body, signal: AbortSignal.timeout(6 * PATIENCE_MS) })).json();
+    waiting = null;
+    if (answer.fault) return showState("refused", answer.fault);
+    setSeen(answer);
+    if (body.get("draft") !== fields.draft.value) {
+      keepDraft();
+      return showState("partly-saved");
+    }
+    writeDraft(draftName, null);
+    form.dispatchEvent(new Event("saved", { bubbles: true }));
+    showState("saved");
+  } catch {
+    showState("offline");
+  } finally {
+    isSending = false;
+  }
+}
+
+let isConfirmed = false;
+let sending = Promise.resolve();
+const retry = () => isSending || (sending = sendWaiting());
+
+async function submitWhenConnected(event) {
+  if (isConfirmed) return;
+  event.preventDefault();
+  await sending;
+  isSending = true;
+  const obstacle = await connection();
+  isSending = false;
+  waiting = null;
+  keepDraft(true);
+  showState(obstacle);
+  if (obstacle) {
+    waiting = new FormData(form, event.submitter);
+    return states.find((each) => !each.hidden).scrollIntoView({ block: "nearest" });
+  }
+  isConfirmed = true;
+  form.requestSubmit(event.submitter);
+  isConfirmed = false;
+}
+
+async function resume(setRows) {
+  const draft = readDraft(draftName);
+  if (!draft) return;
+  const rows = draft.rows.map((row) => columns.map((name) => row[draft.columns.indexOf(name)] ?? ""));
+  const hasAllColumns = draft.columns.every((name) => columns.includes(name));
+  if (hasAllColumns && areAlike(rows, typedRows())) {
+    // After a refusal the grid shows what was typed, and otherwise what is saved.
+    if (form.dataset.guard !== "unsaved") writeDraft(draftName, null);
+    return;
+  }
+  const isOutdated = draft.base !== fields.base.value || !hasAllColumns;
+  form.inert = true;
+  const restored = await offerDraft(draft, isOutdated);
+  form.inert = false;
+  if (!restored) return;
+  // With the old revision the server refuses, until the person has compared the two.
+  if (isOutdated) setSeen(draft);
+  if (fields.reason) fields.reason.value = draft.reason;
+  setRows(rows);
+  if (draft.wasSent && !isOutdated) form.requestSubmit(fields.stay);
+}
+
+/** `setRows` puts rows of texts in the place of the grid's. Resolves once typing may begin. */
+export function enableSaving(setRows) {
+  form.addEventListener("input", () => {
+    keepDraft();
+    if (states.some((each) => each.dataset.state === "saved" && !each.hidden)) showState("");
+  });
+  form.addEventListener("submit", submitWhenConnected);
+  addEventListener("online", retry);
+  setInterval(retry, RETRY_MS);
+  return resume(setRows);
+}

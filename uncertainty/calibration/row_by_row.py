@@ -1,0 +1,42 @@
+"""How a procedure gives each row's result while its table is still being typed.
+
+Nothing is calculated here. A row that can stand alone is made into complete records, for the one calculation.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from uncertainty.calibration.records import Records, Row
+from uncertainty.calibration.types import CertifiedLine, CertifiedResults
+from uncertainty.stated.printing import worst_verdict
+from uncertainty.stated.tables import Verdict
+from uncertainty.tables.rows import split_header
+
+
+class RowResult(NamedTuple):
+    line: CertifiedLine
+    verdict: Verdict | None
+
+
+class RowByRow:
+    """As it stands, for a procedure whose rows have no results of their own. `key` is a table's."""
+
+    def rows(self, records: Records, key: str) -> Sequence[int]:
+        """The index of the row that has each of `results`."""
+        return ()
+
+    def results(self, result: Any, certified: CertifiedResults, key: str) -> list[RowResult]:
+        return [RowResult(line, worst_verdict([line])) for line in certified.lines]
+
+    def alone(self, records: Records, key: str, row: int) -> Records | None:
+        """Records whose last result is that row's, from what is read so far. None if that is too little."""
+        return None
+
+    def without_whole(self, document: dict[str, Any]) -> dict[str, Any]:
+        """The document of one row, less what needs all rows."""
+        return document
+
+
+def by_name(row: Row) -> Row:
+    """Its filled cells, without the units in their headers: a grid's cells are in the procedure's own."""
+    return {split_header(header)[0]: cell for header, cell in row.items() if cell is not None}
