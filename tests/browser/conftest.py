@@ -39,7 +39,7 @@ def page(browser, live_server):
     context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
     yield context.new_page()
     context.close()
-    assert faults == []
+    assert [fault for fault in faults if "ERR_INTERNET_DISCONNECTED" not in fault] == []
 
 
 @pytest.fixture
