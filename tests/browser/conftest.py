@@ -5,9 +5,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+from django.test import Client
 from playwright.sync_api import expect, sync_playwright
 
-from tests import factories
+from labsite.accounts.models import User
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
@@ -29,7 +30,7 @@ def browser():
 
 @pytest.fixture
 def page(browser, live_server):
-    """Fails its test on a console error, or on a request that leaves the site."""
+    """Fails its test on a console error, other than a lost signal, or on a request that leaves the site."""
     expect.set_options(timeout=30_000)  # The other tests share the machine.
     context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 900})
     faults = []
@@ -43,15 +44,17 @@ def page(browser, live_server):
 
 
 @pytest.fixture
-def sign_in(page):
+def sign_in(page, live_server):
+    """Gives the browser that user's session, and leaves it on an empty page."""
+
     def as_user(username):
         # The last page may still be asking for charts or progress, whose answers would set cookies again.
         page.goto("about:blank")
+        client = Client()
+        client.force_login(User.objects.get(username=username), "django.contrib.auth.backends.ModelBackend")
         page.context.clear_cookies()
-        page.goto("/sign-in/")
-        page.locator("[name=username]").fill(username)
-        page.locator("[name=password]").fill(factories.PASSWORD)
-        page.keyboard.press("Enter")
-        page.wait_for_url("/")
+        page.context.add_cookies(
+            [{"name": name, "value": each.value, "url": live_server.url} for name, each in client.cookies.items()]
+        )
 
     return as_user

@@ -43,6 +43,7 @@ def _add(page, name, knowledge, *texts):
     _type_fields(page, *texts)
 
 
+@pytest.mark.services
 def test_the_10_kg_weight_from_an_empty_page_to_its_verdict(worker, technician, page, sign_in):
     """UME 95-014, example 19: u = 23.98 mg."""
     sign_in("technician")
@@ -81,6 +82,7 @@ def test_the_10_kg_weight_from_an_empty_page_to_its_verdict(worker, technician, 
     expect(verdict).to_contain_text("= (10000.025 ± 0.048) g")
 
 
+@pytest.mark.services
 def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     worker, technician, manager, page, sign_in
 ):
@@ -94,7 +96,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
         manager=manager,
     )
 
-    sign_in("manager")
+    sign_in("technician")
     page.goto("/budgets/new/")
     expect(page.get_by_label("Title")).to_be_focused()
     _type_fields(page, "Pressure gauge", "E = p_x - p_s")
@@ -108,13 +110,16 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     _group(page, "p_s in a run").get_by_label("In a run").select_option(
         label="Read on a reference at every point"
     )
-    page.get_by_role("button", name="Save", exact=True).click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Save", exact=True).click()
+    address = page.url
 
+    sign_in("manager")
+    page.goto(address)
     page.get_by_role("link", name="Review and approve").click()
     page.get_by_label("Your password").fill(PASSWORD)
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Approved")
-    address = page.url
 
     sign_in("technician")
     page.goto(address)
@@ -128,14 +133,17 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     page.get_by_label("p_s, Row 1", exact=True).fill("4")
     page.keyboard.press("Escape")
     page.keyboard.press("Enter")
-    page.get_by_role("button", name="Submit for review").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Submit for review").click()
     expect(page.locator(".validation").first).to_be_attached(timeout=_SLOW_MACHINE)
 
     sign_in("manager")
+    page.goto("/")
     page.get_by_role("link", name=gauge.name).first.click()
     page.locator("#decision [name=acknowledged]").check()
     page.get_by_label("Your password").fill(PASSWORD)
-    page.get_by_role("button", name="Approve").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Approve").click()
     page.goto("/certificates/")
     page.get_by_role("link", name="-0001").click()
     pdf = page.request.get(page.get_by_role("link", name="PDF").first.get_attribute("href")).body()

@@ -16,11 +16,13 @@ pytestmark = pytest.mark.browser
 READINGS = list(csv.DictReader((CASES / "force-10kN.csv").open()))
 
 
+@pytest.mark.services
 def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sign_in):
     instrument = factories.example_run(with_readings=False).instrument
     factories.person(Role.MANAGER)
 
     sign_in("technician")
+    page.goto("/")
     page.get_by_role("link", name="Start a run").first.click()
     page.get_by_label(str(instrument)).check()
     page.get_by_label("Testing machine, ISO 7500-1").check()
@@ -43,13 +45,16 @@ def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sig
             expect(page.get_by_label("F2, Row 1", exact=True)).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.get_by_text("E = (0.140 ± 0.082) %").first).to_be_visible()
-    page.get_by_role("button", name="Submit for review").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Submit for review").click()
 
     sign_in("manager")
+    page.goto("/")
     page.get_by_role("link", name=instrument.name).first.click()
     page.get_by_label("I have read these warnings").check()
     page.get_by_label("Your password").fill(factories.PASSWORD)
-    page.get_by_role("button", name="Approve").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Approve").click()
     page.goto("/certificates/")
     page.get_by_role("link", name="-0001").click()
     pdf = page.request.get(page.get_by_role("link", name="PDF").first.get_attribute("href")).body()

@@ -30,6 +30,7 @@ def logger_file():
     return {"name": "kayıt.csv", "mimeType": "text/csv", "buffer": content}
 
 
+@pytest.mark.services
 def test_a_logger_s_file_becomes_an_anemometer_s_certificate(transactional_db, lab, worker, page, sign_in):
     run = factories.example_run("drag-disk-anemometer", with_readings=False)
     approve_version(actor=factories.person(Role.MANAGER), version=run.budget_version)
@@ -44,14 +45,16 @@ def test_a_logger_s_file_becomes_an_anemometer_s_certificate(transactional_db, l
     expect(page.get_by_text("These columns were left out: Saat")).to_be_visible()
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_role("link", name="kayıt.csv")).to_be_visible()
-    page.get_by_role("button", name="Submit for review").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Submit for review").click()
     expect(page.locator("img[src*=histogram]")).to_have_count(6, timeout=60_000)
 
     sign_in("manager")
     page.goto(f"/review/{run.pk}/")
     page.locator("#decision [name=acknowledged]").check()
     page.get_by_label("Your password").fill(factories.PASSWORD)
-    page.get_by_role("button", name="Approve").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Approve").click()
     pdf = page.request.get(f"/certificates/{run.certificate.pk}/pdf/").body()
     text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages).split())
     for words in ("Drag-disk anemometer", "Wind tunnel", "Monte Carlo", run.certificate.number):

@@ -1,8 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from labsite.equipment.models import Reference
 from labsite.equipment.services import save_reference
 from tests.labsite.equipment.dcc_files import GAUGE
+
+pytestmark = pytest.mark.browser
 
 
 def upload(name, content):

@@ -32,6 +32,7 @@ def type_readings(page, example, heading):
             page.keyboard.press("Enter")
 
 
+@pytest.mark.services
 def test_the_100_kN_machine_gets_one_certificate(transactional_db, technician, manager, page, sign_in):
     instrument = machine.add_machine(technician=technician)
     small, large = machine.add_transducers(manager=manager).values()
@@ -57,13 +58,16 @@ def test_the_100_kN_machine_gets_one_certificate(transactional_db, technician, m
     expect(page.get_by_role("table", name="Sections").locator(".badge")).to_have_text(
         ["Class 0.5", "Class 1"]
     )
-    page.get_by_role("button", name="Submit for review").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Submit for review").click()
 
     sign_in("manager")
+    page.goto("/")
     page.get_by_role("link", name=instrument.name).first.click()
     page.locator("#decision").get_by_role("checkbox").check()
     page.get_by_label("Your password").fill(factories.PASSWORD)
-    page.get_by_role("button", name="Approve").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Approve").click()
     expect(page.get_by_role("link", name="Open the PDF")).to_be_visible()
     cover = " ".join(pages_of_pdf(Certificate.objects.get().pdf.read())[0].split())
     tension, _word, compression = cover.partition("Compression, 1 kN to 100 kN")
@@ -81,6 +85,7 @@ def test_choosing_a_range_fills_in_its_figures_and_keeps_what_was_typed(transact
     expect(page.get_by_role("link", name="Small cell")).to_be_visible()
 
     page.goto(f"/runs/{run.pk}/sections/new/")
+    page.locator("summary", has_text="Preloads").click()
     page.get_by_label("Preloads").fill("5")
     page.get_by_label("Range", exact=True).select_option(str(InstrumentRange.objects.get().pk))
     expect(page.get_by_label("Capacity")).to_have_value("500")

@@ -52,6 +52,19 @@ document.addEventListener("input", showUnitReading);
 document.addEventListener("focusin", showUnitReading);
 document.addEventListener("focusout", () => (unitReading.hidden = true));
 
+// On a slow connection, a choice may be made in a list while its replacement is on the way.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (!detail.shouldSwap) return;
+  const chosen = [...detail.target.querySelectorAll("#references select")].filter((list) => list.value);
+  const restore = () => {
+    for (const { id, value } of chosen) {
+      const list = document.getElementById(id);
+      if ([...(list?.options ?? [])].some((option) => option.value === value)) list.value = value;
+    }
+  };
+  document.addEventListener("htmx:afterSwap", restore, { once: true });
+});
+
 // A link to something folded unfolds it.
 function unfold(hash) {
   const target = document.getElementById(hash.slice(1));
