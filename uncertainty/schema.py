@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
+from uncertainty.allowance import spend
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.faults import shorten
@@ -47,6 +48,7 @@ def parse(schema: type[SectionType], data: Mapping[str, Any]) -> SectionType:
     try:
         return schema.model_validate(dict(data))
     except ValidationError as error:
+        spend(10 * error.error_count())
         raise _refusal(schema, data, error.errors(include_url=False)[:_FAULTS_COMPARED]) from None
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from uncertainty.allowance import spend_on_lines
 from uncertainty.messages import Message, say
 from uncertainty.results.base import BudgetRow
 
@@ -29,6 +30,7 @@ def combined(terms: Sequence[Term]) -> float:
 
 
 def budget_rows(terms: Sequence[Term], unit: str) -> list[BudgetRow]:
+    spend_on_lines(len(terms), sum(len(str(text)) for term in terms for text in term.label.values.values()))
     total = combined(terms)
     return [
         BudgetRow(

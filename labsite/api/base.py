@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, TypeVar
 
+from django.conf import settings
 from django.db.models import Model
 from django.http import HttpRequest
 from django.urls import reverse
@@ -80,8 +81,11 @@ class Resource(GenericViewSet):
         renderer = self.get_renderers()[0]
         return renderer, renderer.media_type
 
+    def largest_body(self, request: Request) -> int:
+        return int(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        limits.check_length(request)
+        limits.check_length(request, self.largest_body(request))
         super().initial(request, *args, **kwargs)
         limits.check_rate(request)
         if request.method not in self.allowed_methods:

@@ -1,6 +1,9 @@
 """How large a request may be, and how often one may come."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import time
+from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
@@ -8,7 +11,14 @@ from django.utils.translation import gettext as _
 from rest_framework.request import Request
 
 from labsite.api.errors import ProtocolRefusal
+from labsite.common.errors import Refusal
+from uncertainty.allowance import allowed, spend
+from uncertainty.tables.faults import shorten
 
+CALCULATION_WORK = 2_000_000
+_CALCULATION_SECONDS = 3
+_LONGEST_TEXT = 1000
+_LONGEST_NOTES = 100_000
 _WINDOW_SECONDS = 60
 
 
@@ -28,13 +38,41 @@ def check_rate(request: Request) -> None:
         raise TooManyRequests(_WINDOW_SECONDS - elapsed)
 
 
-def check_length(request: Request) -> None:
+def check_length(request: Request, limit: int) -> None:
     """Before a byte of the body is read."""
     length = request.META.get("CONTENT_LENGTH") or ""
     # Django would take such a body for an empty one.
     if not length and "Transfer-Encoding" in request.headers:
         raise ProtocolRefusal(411, _("Send the body with a Content-Length header."), code="length_required")
-    limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
     if length.isdecimal() and float(length) > limit:
         message = _("The request is larger than {size} MiB. Send it in parts.")
         raise ProtocolRefusal(413, message.format(size=limit // 2**20), code="too_large")
+
+
+@contextmanager
+def bounded(document: dict[str, Any]) -> Iterator[None]:
+    """Around a calculation that anyone may ask for. The seconds leave room to read the body and to send the answer."""
+    with allowed(work=CALCULATION_WORK, seconds=_CALCULATION_SECONDS):
+        for key, part in document.items():
+            _check_texts(part, key, _LONGEST_NOTES if key in ("notes", "equations") else _LONGEST_TEXT)
+        yield
+
+
+def _check_texts(part: Any, field: str, limit: int) -> None:
+    """A result repeats labels and names at each point."""
+    level = [part]
+    while level:
+        spend(len(level) / 2)
+        below: list[Any] = []
+        for node in level:
+            if type(node) is dict:
+                below += (*node, *node.values())
+            elif type(node) is list:
+                below += node
+            elif type(node) is str and len(node) > limit:
+                message = _("The text “{text}” in {field} has more than {limit} characters. Shorten it.")
+                place = shorten(field)
+                raise Refusal(
+                    message.format(text=shorten(node), field=place, limit=limit), code="limit", field=place
+                )
+        level = below

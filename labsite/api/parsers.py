@@ -57,11 +57,11 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _check_count(text: str) -> None:
+def _check_count(text: str, limit: int) -> None:
     """Parsed, a value takes up to fifty times the memory of its text. Each follows a comma or a bracket."""
-    if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
+    if sum(map(text.count, ",[{")) > limit:
         message = _("The JSON has more than {limit} values. Send it in parts.")
-        raise Refusal(message.format(limit=MAX_JSON_VALUES), code="too_large")
+        raise Refusal(message.format(limit=limit), code="too_large")
 
 
 def _refuse_nul(node: Any, path: tuple[str, ...] = ()) -> None:
@@ -76,6 +76,7 @@ def _refuse_nul(node: Any, path: tuple[str, ...] = ()) -> None:
 
 class JsonParser(BaseParser):
     media_type = "application/json"
+    most_values = MAX_JSON_VALUES
     number_hooks: dict[str, Any] = {
         "parse_float": _finite(float),
         "parse_int": _finite(int),
@@ -85,7 +86,7 @@ class JsonParser(BaseParser):
     def parse(self, stream: IO[bytes], media_type: str | None = None, parser_context: Context = None) -> Any:
         try:
             text = stream.read().decode("utf-8-sig")
-            _check_count(text)
+            _check_count(text, self.most_values)
             data = json.loads(text, object_pairs_hook=_unique_keys, **self.number_hooks)
         except UnicodeDecodeError:
             raise Refusal(_("The body is not in UTF-8. Send it in that encoding."), code="syntax") from None

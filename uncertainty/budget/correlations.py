@@ -1,9 +1,13 @@
 """Correlations between inputs: those that a document states, and those of simultaneous readings."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from uncertainty.allowance import spend
+from uncertainty.budget.components import Term
 from uncertainty.budget.document import check_input, refusal
 from uncertainty.budget.points import Points
 from uncertainty.budget.schema import BudgetDocument
@@ -34,37 +38,71 @@ class Correlations:
     stated: Numbers
     """Their stated coefficients, with zeros on the diagonal."""
     groups: list[Group]
+    linked: list[tuple[Group, list[int], list[list[Term]]]]
+    """The groups among `names`, each with its inputs' places there and all their terms."""
 
     def __bool__(self) -> bool:
         return bool(self.names or self.groups)
 
     def matrix(self, points: Points, point: int) -> Numbers:
         """The whole correlation matrix of `names` at one point."""
-        u = np.array([term.u[point % len(term.u)] for term in points.terms])
-        whole = np.sqrt([sum(u[[term.input == name for term in points.terms]] ** 2) for name in self.names])
         matrix = self.stated.copy()
-        for group in self.groups:
-            if group.names[0] in self.names:
-                places = [self.names.index(name) for name in group.names]
-                scaled = group.pattern(point) * u[group.terms] / np.where(whole > 0, whole, 1)[places]
-                matrix[np.ix_(places, places)] = scaled.T @ scaled
+        for places, block in self.blocks(points, point):
+            matrix[np.ix_(places, places)] = block
         np.fill_diagonal(matrix, 1)
         return matrix
+
+    def blocks(self, points: Points, point: int) -> Iterator[tuple[list[int], Numbers]]:
+        """The parts of that matrix that change from point to point, with their places in `names`."""
+        for group, places, owned in self.linked:
+            whole = np.sqrt([sum(_at(term, point) ** 2 for term in terms) for terms in owned])
+            u = [_at(points.terms[term], point) for term in group.terms]
+            scaled = group.pattern(point) * u / np.where(whole > 0, whole, 1)
+            yield places, scaled.T @ scaled
 
 
 def read_correlations(document: BudgetDocument, points: Points) -> Correlations:
     groups = _groups(document, points)
     pairs = _pairs(document, points)
     stated_names = {name for pair in pairs for name in pair}
-    linked = [name for group in groups if stated_names.intersection(group.names) for name in group.names]
-    places = {name: place for place, name in enumerate(sorted({*stated_names, *linked}))}
+    linked = [group for group in groups if stated_names.intersection(group.names)]
+    names = sorted(stated_names.union(*(group.names for group in linked)))
+    places = {name: place for place, name in enumerate(names)}
     stated = np.zeros((len(places), len(places)))
     for (a, b), r in pairs.items():
         stated[places[a], places[b]] = stated[places[b], places[a]] = r
-    correlations = Correlations(list(places), stated, groups)
-    for point in range(len(points) if linked else int(bool(places))):
-        _check_possible(correlations.matrix(points, point), correlations.names)
+    owned = defaultdict(list)
+    for term in points.terms:
+        owned[term.input].append(term)
+    members = [(g, [places[name] for name in g.names], [owned[name] for name in g.names]) for g in linked]
+    correlations = Correlations(names, stated, groups, members)
+    if names:
+        _check_possible(correlations.matrix(points, 0), names)
+    for point in _suspect_points(correlations, points) if linked else ():
+        _check_possible(correlations.matrix(points, point), names)
     return correlations
+
+
+def _at(term: Term, point: int) -> Numbers:
+    return term.u[point % len(term.u)]
+
+
+def _suspect_points(correlations: Correlations, points: Points) -> Iterator[int]:
+    """Where the matrix may be impossible. The rows that never change are eliminated once (Schur's complement)."""
+    varying = [place for _group, places, _terms in correlations.linked for place in places]
+    fixed = np.setdiff1d(np.arange(len(correlations.names)), varying)
+    matrix = correlations.stated + (1 + _ROUNDING) * np.eye(len(correlations.names))
+    between = matrix[np.ix_(fixed, varying)]
+    solved = np.linalg.lstsq(matrix[np.ix_(fixed, fixed)], between)[0] if len(fixed) else between
+    complement = matrix[np.ix_(varying, varying)] - between.T @ solved
+    spend((len(points) - 1) * (25 * len(correlations.linked) + 5 * len(varying) + len(varying) ** 3 / 5000))
+    for point in range(1, len(points)):
+        reduced, start = complement.copy(), 0
+        for places, block in correlations.blocks(points, point):
+            own = slice(start, start := start + len(places))
+            reduced[own, own] += block - np.diag(block.diagonal())
+        if np.isfinite(reduced).all() and np.linalg.eigvalsh(reduced)[0] < 0:
+            yield point
 
 
 def _pairs(document: BudgetDocument, points: Points) -> dict[tuple[str, str], float]:
@@ -93,6 +131,7 @@ def _pairs(document: BudgetDocument, points: Points) -> dict[tuple[str, str], fl
 def _check_possible(matrix: Numbers, names: list[str]) -> None:
     if not np.isfinite(matrix).all():
         return
+    spend(len(matrix) ** 3 / 3000)
     eigenvalues, eigenvectors = np.linalg.eigh(matrix)
     if eigenvalues[0] < -_ROUNDING:
         involved = [
@@ -132,6 +171,7 @@ def _groups(document: BudgetDocument, points: Points) -> list[Group]:
             raise refusal(field, fault)
         matrix = np.array(deviations).T
         if all(tabled):
+            spend(15 * len(points))
             patterns = [_pattern(_whole_rows(matrix, rows, sorted(names))) for rows in points.rows]
         else:
             patterns = [_pattern(matrix)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.budget.components import Term
 from uncertainty.budget.expansion import expand
 from uncertainty.budget.fit import fit_of
@@ -93,6 +94,7 @@ class _Output(OutputFigures):
         declared, rule, rounding = document.outputs[self.name], document.decision_rule, document.rounding
         figures = np.array([self.values, self.u, self.dof, self.k, self.probability, self.second_variance])
         for point, rows in enumerate(self._budgets()):
+            spend()
             value, u, dof, k, probability, second_variance = figures[:, point].tolist()
             expanded = _without_noise(k * u)
             rounded = round_result(value, expanded, digits=rounding.digits, mode=rounding.mode)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.budget.document import refusal
 from uncertainty.budget.problem import Problem
 from uncertainty.budget.schema import FitSettings
@@ -46,6 +47,7 @@ def point_errors(problem: Problem, settings: FitSettings, sensitivities: Numbers
     matters = moves.any(axis=(0, 2))
 
     for group in correlations.groups:
+        spend(len(points) * (40 + len(group.terms) ** 3 / 1000))
         # The same covariances, from independent sources.
         is_own[group.terms] = group.names[0] in points.tabled
         for point in range(len(points)):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.budget.problem import Problem
 from uncertainty.coverage import coverage_factor, truncated
 from uncertainty.model.functions import Numbers
@@ -43,6 +44,7 @@ def combine(problem: Problem, sensitivities: Numbers, part: slice) -> Combinatio
     covariances = np.einsum("atp,btp->abp", contributions[:, alone], contributions[:, alone])
     variances = np.where(alone[:, None], contributions**2, 0.0)
     for group in correlations.groups:
+        spend(5 * (part.stop - part.start))
         dofs[group.terms[0]] = dofs[group.terms].min(axis=0)
         members = contributions[:, group.terms]
         for column, point in enumerate(range(part.start, part.stop)):

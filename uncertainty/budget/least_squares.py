@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.budget.fit_errors import PointErrors
 from uncertainty.model.functions import Numbers
 from uncertainty.rounding import shortest_decimal
@@ -67,6 +68,7 @@ class Estimator:
             shifts = np.array([self.coefficients(decimals(source)) for source in heights])
             covariance += shifts.T @ shifts
             if errors.mixes.size:
+                spend((errors.mixes.size + errors.correlations.size) * self.size / 2)
                 wholes = decimals(errors.mixes) @ shifts
                 covariance += wholes.T @ decimals(errors.correlations) @ wholes
         return covariance
@@ -75,6 +77,7 @@ class Estimator:
         return self._moments(weights, 2 * self.size - 1)[np.add.outer(range(self.size), range(self.size))]
 
     def _moments(self, terms: Numbers, count: int) -> Numbers:
+        spend(len(terms) * count * (1 + self.size / 4) / 3)
         sums = [terms.sum()]
         for _power in range(1, count):
             terms = terms * self.x
@@ -93,6 +96,7 @@ def errors_in_both(
     scale = (np.linalg.norm(y) + np.sqrt(yy.sum())) / np.linalg.norm(x)
 
     def line(angle: float) -> tuple[float, float, float, Numbers]:
+        spend(10 + len(x) / 100)
         slope = scale * np.tan(angle)
         weights, residuals = 1 / (yy - 2 * slope * xy + slope**2 * xx), y - slope * x
         if intercept:

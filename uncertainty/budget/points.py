@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from uncertainty import limits
+from uncertainty.allowance import spend, spend_on_lines
 from uncertainty.budget.components import LABELS, Term, decimal_means, mean_of_readings, term_of
 from uncertainty.budget.directions import wrap_notices
 from uncertainty.budget.document import refusal
@@ -102,6 +103,7 @@ def read_points(document: BudgetDocument) -> Points:
         if scatter := points.tabled.get(name):
             points.terms.append(scatter)
         for index, component in enumerate(given.components):
+            spend(60 + sum(15 + 2 * len(series) for series in component.series or [component.readings or []]))
             place = f"inputs.{name}.components.{index}"
             points.terms.append(
                 term_of(component, name, given.unit, points.estimates[name], len(points), place)
@@ -159,6 +161,13 @@ def _check_size(document: BudgetDocument, points: int, columns: int) -> None:
             limit=limits.MAX_RESULT_LINES,
         )
         raise refusal("readings", fault, "limit")
+    texts = [f"{name}{output.unit}{output.description}" * 2 for name, output in document.outputs.items()]
+    for name, given in document.inputs.items():
+        texts += [name + given.unit + part.label + part.reference for part in given.components] * outputs
+        texts += [name + given.unit] * 4 * outputs
+    # An output costs as much as five components, and an input or a correlation as a part of one.
+    per_point = outputs * (5 + components + (len(document.inputs) + outputs) / 30) + len(document.inputs) / 4
+    spend_on_lines(round(points * per_point), points * sum(len(text.encode()) for text in texts))
 
 
 class _Cells:
@@ -205,6 +214,7 @@ class _Cells:
         return terms
 
     def _means(self, column: str) -> tuple[Numbers, Numbers]:
+        spend(len(self.order))
         cells = self.table[column][self.order]
         filled = ~np.isnan(cells)
         counts = np.bincount(self.owners[filled], minlength=len(self.points))

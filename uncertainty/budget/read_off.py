@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.budget.document import refusal
 from uncertainty.budget.least_squares import Polynomial
 from uncertainty.budget.schema import ReadOff
@@ -21,6 +22,7 @@ def read_off(
     curve: Polynomial, wanted: ReadOff, s: Decimal, ends: tuple[Decimal, Decimal], field: str
 ) -> CurveValue:
     """`s` is the residuals' standard deviation, and `ends` are those of the points' x."""
+    spend(20 * len(curve.coefficients) ** 2)
     u, scatter = shortest_decimal(wanted.u), s**2 / wanted.n if wanted.n else 0
     if wanted.x is not None:
         x = shortest_decimal(wanted.x)

@@ -7,6 +7,7 @@ They were calibrated against the same standards, so their uncertainties and drif
 import math
 from collections.abc import Sequence
 
+from uncertainty.allowance import spend
 from uncertainty.calibration.measures import denoised
 from uncertainty.calibration.references import drifts_of, reference_fault
 from uncertainty.calibration.types import ReferenceData, SetMember
@@ -31,6 +32,7 @@ def members_named(reference: ReferenceData, text: str, *, row: int, column: str)
             name=reference.name,
         )
         raise reference_fault(message)
+    spend(len(reference.members) + text.count("+") ** 2)
     known = {member_key(member.name): member for member in reference.members}
     used: list[SetMember] = []
     for name in [] if text.strip() == NONE else text.split("+"):

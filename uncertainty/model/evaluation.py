@@ -8,6 +8,7 @@ from decimal import Context, Decimal, localcontext
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.messages import Message, say
 from uncertainty.model import jets
 from uncertainty.model.functions import UFUNCS, Numbers
@@ -102,6 +103,7 @@ class Evaluator:
                 operands = [values[argument] for argument in arguments]
                 if operation not in _ARITHMETIC or any(operand.dtype != object for operand in operands):
                     operands = [operand.astype(float, copy=False) for operand in operands]
+                spend(2 + max(operand.size for operand in operands) / 5)
                 values[node] = UFUNCS[operation](*operands)
 
     def _decimal_numbers(self) -> dict[int, Decimal]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from uncertainty.allowance import spend
 from uncertainty.model import jets
 from uncertainty.model.functions import Numbers
 from uncertainty.model.graph import Model
@@ -122,6 +123,7 @@ class System:
     def linearise(self, values: Mapping[int, Numbers], unknowns: Numbers) -> tuple[Numbers, Numbers]:
         """The residuals, and the inverse of their Jacobian: not finite where it is singular."""
         count, columns = unknowns.shape
+        spend(100 + columns * count**2 / 20)
         known = {node: Jet(values[node]) for node in self.feeds}
         for node, value, direction in zip(self.unknowns, unknowns, np.eye(count), strict=True):
             known[node] = Jet(value, direction[:, None])

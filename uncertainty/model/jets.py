@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from uncertainty.allowance import spend
 from uncertainty.model.functions import FUNCTIONS, UFUNCS, Numbers
 from uncertainty.model.graph import Step
 
@@ -27,6 +28,7 @@ def run(steps: Iterable[Step], jets: dict[int, Jet], *, higher: bool) -> None:
     """Add each step's result to `jets`. Without `higher`, only first derivatives are carried."""
     for node, operation, arguments, spent in steps:
         jets[node] = _apply(operation, [jets[argument] for argument in arguments], higher)
+        spend(5 + sum(getattr(part, "size", 0) for part in jets[node]) / 200)
         for argument in spent:
             del jets[argument]
 

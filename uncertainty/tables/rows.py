@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from uncertainty.allowance import spend
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten
@@ -35,6 +36,7 @@ def read_rows(readings: Any, expected: Sequence[Column], *, convert_units: bool 
     matches = _match_keys(_checked(readings), expected)
     table: dict[str, Any] = {}
     for key, match in matches.items():
+        spend(len(readings) / 4)
         column = match.column
         cells = [row.get(key) for row in readings]
         if column.is_text:
@@ -129,6 +131,7 @@ def _match_keys(rows: Sequence[Mapping[str, Any]], expected: Sequence[Column]) -
     matcher = HeaderMatcher(expected)
     matches = {}
     for key in keys:
+        spend()
         match = matcher.match(str(key))
         if match is None and len(keys) == 1 and (sole := sole_column(expected)):
             match = Match(sole, split_header(str(key))[1], looseness=0)
@@ -167,6 +170,7 @@ def _numbers(cells: list[Any], key: str, rows: Sequence[Mapping[str, Any]]) -> F
         values = np.array(cells, dtype=float)
         if np.isfinite(values).all():
             return values
+    spend(1.5 * len(cells))
     name = split_header(key)[0]
     values = np.array([_number(cell, row, name) for row, cell in enumerate(cells, 1)], dtype=float)
     _check_commas(cells, name, rows)

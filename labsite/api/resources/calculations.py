@@ -9,6 +9,7 @@ import uncertainty
 from labsite.accounts.models import Role
 from labsite.api.base import Resource
 from labsite.api.idempotency import worked_out
+from labsite.api.limits import bounded
 from labsite.api.parsers import JsonParser, TomlParser
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
@@ -36,9 +37,18 @@ def document_body(name: str) -> dict[str, dict[str, str]]:
     return {JsonParser.media_type: component(name), TomlParser.media_type: {"type": "string"}}
 
 
+class _DocumentParser(JsonParser):
+    most_values = 1_200_000
+
+
 class Calculations(Resource):
-    parser_classes = [JsonParser, TomlParser]
+    parser_classes = [_DocumentParser, TomlParser]
     role_to_change = Role.READER
+
+    def largest_body(self, request: Request) -> int:
+        # TOML takes some thirty times as long to parse.
+        mebibytes = 1 if "toml" in request.content_type.lower() else 32
+        return min(mebibytes * 2**20, super().largest_body(request))
 
     @extend_schema(
         summary="Work out a calculation document",
@@ -54,7 +64,8 @@ class Calculations(Resource):
         Anyone may evaluate. To start a simulation takes a technician.
         """
         document = json_object(request.data)
-        result = uncertainty.evaluate(document, simulate=False)
+        with bounded(document):
+            result = uncertainty.evaluate(document, simulate=False)
         if document.get("monte_carlo") is not None:
             return accepted(self, lambda: start_job(actor=self.actor, document=document))
         return worked_out(request, result_json(result))
@@ -72,4 +83,6 @@ class Calculations(Resource):
         document = {"procedure": "repeatability", **json_object(request.data)}
         if document["procedure"] != "repeatability":
             raise Refusal(_("Send other procedures to /api/v1/evaluate/."), field="procedure")
-        return worked_out(request, result_json(uncertainty.evaluate(document)))
+        with bounded(document):
+            result = uncertainty.evaluate(document)
+        return worked_out(request, result_json(result))

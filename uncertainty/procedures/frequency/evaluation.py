@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from uncertainty.allowance import spend
 from uncertainty.calibration.certifying import USUAL_COVERAGE
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -84,6 +85,7 @@ def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
         check_finite(offset, bound, times[-1], phase)
         factors = list(dict.fromkeys(study.factors or octave_factors(len(times))))
         longest = largest_factor(len(times))
+        spend(len(times) * len(factors) / 50)
         deviations = [stability(residuals, study.interval, factor) for factor in factors if factor <= longest]
         uncertainty = _uncertainty(study, study.reference, offset, residuals) if study.reference else None
     jumps = phase_jumps(values) if study.kind == "phase" else ()

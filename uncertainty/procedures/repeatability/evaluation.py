@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtri, stdtrit
 
+from uncertainty.allowance import spend
 from uncertainty.budget.anova import anova_of, disagreement
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -110,6 +111,7 @@ def _summaries(study: RepeatabilityDocument) -> tuple[list[Summary], list[Messag
     if study.summaries:
         return study.summaries, []
     series = study.series or _table_series(study)
+    spend(25 * len(series))
     readings, turn = np.concatenate(series), full_turn(study.unit)
     check_no_overload(readings, "value")
     wraps = [angle_wrap("x", turn, study.unit)] if turn and straddles(readings, turn) else []
