@@ -14,6 +14,8 @@ x-labsite: &labsite
     LABSITE_TIME_ZONE: ${LABSITE_TIME_ZONE:-UTC}
     LABSITE_API_RATE: ${LABSITE_API_RATE:-}
     LABSITE_JOB_LEASE: ${LABSITE_JOB_LEASE:-}
+    LABSITE_SMTP_URL: ${LABSITE_SMTP_URL:-}
+    LABSITE_MAIL_FROM: ${LABSITE_MAIL_FROM:-}
   volumes:
     - data:/data
   depends_on:

@@ -50,7 +50,7 @@ class Certificate(Audited, Searchable):
     pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("PDF"))
     dcc = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("XML"))
     particulars = models.ForeignKey(
-        StoredFile, models.PROTECT, related_name="+", verbose_name=_("frozen particulars")
+        StoredFile, models.PROTECT, related_name="+", verbose_name=_("frozen content")
     )
     """Its content, less the stages, which the run holds, and the two pictures, which are stored once."""
     logo = models.ForeignKey(

@@ -20,7 +20,10 @@ DEBUG = False
 REDIS_URL = os.environ.get("REDIS_URL", "")
 JOB_LEASE_SECONDS = float(os.environ.get("LABSITE_JOB_LEASE") or 30)
 # Work other than simulations. Each module has `unfinished()`, its rows, and `work(key)`, its Celery task.
-WORKER_TASKS = ["certificates.issuing.queue"]
+# It may have `on_sweep()`, for what no person sets off.
+WORKER_TASKS = ["certificates.issuing.queue", "labsite.mail.outbox"]
+SMTP_URL = os.environ.get("LABSITE_SMTP_URL", "")
+MAIL_FROM = os.environ.get("LABSITE_MAIL_FROM", "")
 
 # The address at which people reach the site. Certificates' QR codes lead there.
 SITE_URL = os.environ.get("LABSITE_URL", "").rstrip("/")
@@ -78,6 +81,7 @@ INSTALLED_APPS = [
     "labsite.calibrations",
     "certificates",
     "labsite.orders",
+    "labsite.mail",
     "labsite.api",
 ]
 
@@ -220,4 +224,5 @@ HISTORY_LEAVES_OUT = {
     "certificates.certificate": ("series", "sequence", "public_key", "particulars", "customer"),
     "certificates.link": ("role",),
     "orders.item": ("number",),
+    "mail.mail": ("key", "topics", "body", "released_by", "created_at"),
 }

@@ -20,6 +20,7 @@ urlpatterns = [
     path("", include("labsite.calibrations.authorisations.urls")),
     path("", include("certificates.urls")),
     path("", include("labsite.orders.urls")),
+    path("", include("labsite.mail.urls")),
     path("", include("labsite.operations.urls")),
     path("api/v1/", include("labsite.api.urls")),
 ]

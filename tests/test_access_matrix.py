@@ -23,6 +23,8 @@ from labsite.common.uploads import Upload
 from labsite.equipment.models import ScopeLine
 from labsite.equipment.services import save_scope_line
 from labsite.example.records import issue, submit
+from labsite.mail.letters import for_certificate
+from labsite.mail.services import set_aside
 from labsite.orders.attachments import attach
 from tests import factories
 
@@ -44,6 +46,7 @@ WRITES = {
         order-create order-edit order-return order-item-add order-item-edit order-item-start order-item-take
         order-item-attach run-attach attachment-remove api:order-list api:order-detail api:order-item-list
         api:order-item-detail api:order-item-runs api:order-item-attachments api:run-attachments
+        order-send certificate-send customer-remind mail-trial mail-detail
         repeatability-carry api:study-list job-cancel certificate-replace
         api:customer-list api:customer-detail api:instrument-list api:instrument-detail api:run-list api:run-detail
         api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list
@@ -70,7 +73,7 @@ READS = """home first-steps search instrument-choices
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
     api:job-detail budget-textbook unit-reading study-list study-detail api:study-detail api:nowhere
-    review-issue"""
+    review-issue mail-list"""
 READ_ONLY = set(READS.split())
 
 
@@ -150,6 +153,7 @@ def addresses(lab, manager, technician):
         "study": store_study(actor=technician, document={"title": "Made up", "series": [[1, 2]]}),
         "job": Job.objects.first(),
         "certificate": certificate,
+        "mail": set_aside(actor=technician, mail=for_certificate(certificate)),
         "order": factories.order_of(run.instrument),
         "attachment": attach(actor=technician, owner=run, upload=Upload("note.txt", b"Made up")),
     }

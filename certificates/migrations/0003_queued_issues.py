@@ -15,6 +15,16 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="certificate",
+            name="particulars",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="audit.storedfile",
+                verbose_name="frozen content",
+            ),
+        ),
         migrations.CreateModel(
             name="QueuedIssue",
             fields=[

@@ -1,6 +1,8 @@
 """The records' figures, in the form that the calculations take."""
 
-from labsite.equipment.models import ReferenceCertificate, ScopeLine
+from datetime import date
+
+from labsite.equipment.models import Reference, ReferenceCertificate, ScopeLine
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
 
 
@@ -32,3 +34,12 @@ def _following(data: ReferenceData, before: ReferenceData) -> ReferenceData:
 
 def scope_in_force() -> list[ScopeLineData]:
     return [line.data() for line in ScopeLine.objects.filter(in_force=True)]
+
+
+def references_due(today: date, horizon: date) -> list[ReferenceCertificate]:
+    """The present certificates of the references in service that end by then, the earliest first."""
+    references = Reference.objects.filter(in_service=True).prefetch_related("certificates")
+    present = (found for reference in references for found in reference.present_certificates(today))
+    return sorted(
+        (found for found in present if found.valid_until <= horizon), key=lambda due: due.valid_until
+    )

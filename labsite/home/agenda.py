@@ -11,7 +11,10 @@ from django.utils.translation import gettext as _
 
 from labsite.accounts.models import User
 from labsite.calibrations.models import BudgetVersion, FurtherSection, Run
-from labsite.equipment.models import Instrument, Reference, ReferenceCertificate
+from labsite.equipment.models import Instrument, ReferenceCertificate
+from labsite.equipment.selectors import references_due
+from labsite.mail import letters, server
+from labsite.mail.models import Mail
 from labsite.orders.models import Order
 from labsite.orders.selectors import ORDERS
 
@@ -60,7 +63,7 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
             own_list + "returned",
             "warn",
         )
-    lapsed = [due for due in _references_due(today, today) if due.valid_until < today]
+    lapsed = [due for due in references_due(today, today) if due.valid_until < today]
     yield group(
         _("References out of calibration"), lapsed, _reference, f"{reverse('reference-list')}?sort=5", "bad"
     )
@@ -80,6 +83,8 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
         yield group(_("Waiting for review"), waiting, _to_review, reverse("review-list"), "busy")
     if actor.can_measure:
         yield group(_("Your runs to finish"), own.filter(state=Run.State.DRAFT), _run, own_list + "draft")
+    if actor.can_measure and server.is_set_up():
+        yield from _mail()
     yield _instruments(_("Customers' instruments that are due"), date.min, today, "warn")
 
 
@@ -90,18 +95,10 @@ def coming(actor: User, today: date) -> Iterator[Group]:
         yield group(
             _("Your runs in review"), submitted, _run, f"{reverse('review-list')}?measured_by={actor.pk}"
         )
-    ending = [due for due in _references_due(today, today + _NOTICE) if due.valid_until >= today]
+    ending = [due for due in references_due(today, today + _NOTICE) if due.valid_until >= today]
     yield group(_("References due within 60 days"), ending, _reference, f"{reverse('reference-list')}?sort=5")
     yield _instruments(
         _("Customers' instruments due within 60 days"), today + timedelta(days=1), today + _NOTICE
-    )
-
-
-def _references_due(today: date, horizon: date) -> list[ReferenceCertificate]:
-    references = Reference.objects.filter(in_service=True).prefetch_related("certificates")
-    present = (found for reference in references for found in reference.present_certificates(today))
-    return sorted(
-        (found for found in present if found.valid_until <= horizon), key=lambda due: due.valid_until
     )
 
 
@@ -113,6 +110,30 @@ def _instruments(title: str, first: date, last: date, tone: str = "plain") -> Gr
         "&sort=-5" if is_past else f"&due_from={first}&sort=5"
     )
     return group(title, due.order_by("-due_on" if is_past else "due_on"), _instrument, url, tone)
+
+
+def _mail() -> Iterator[Group]:
+    failing = Mail.objects.filter(state__in=(Mail.State.WAITING, Mail.State.FAILED)).exclude(failure="")
+    outbox = reverse("mail-list")
+    yield group(
+        _("Mail that was not delivered"),
+        failing,
+        lambda mail: Task(mail.subject, mail.get_absolute_url(), mail.recipients),
+        outbox,
+        "bad",
+    )
+    proposed = [
+        Task(
+            str(each.customer),
+            reverse("certificate-send", args=[each.pk]),
+            f"{each}: {each.get_status_display()}",
+        )
+        for each in letters.certificates_to_tell_of()
+    ] + [
+        Task(str(customer), reverse("customer-remind", args=[customer.pk]), _("Calibration is due"), day)
+        for customer, day in letters.customers_to_remind()
+    ]
+    yield group(_("Mail to read and send"), proposed, lambda task: task, outbox, "warn")
 
 
 def _orders(title: str, promised: Q, tone: str = "plain") -> Group:

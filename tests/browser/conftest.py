@@ -54,7 +54,10 @@ def sign_in(page, live_server):
         client.force_login(User.objects.get(username=username), "django.contrib.auth.backends.ModelBackend")
         page.context.clear_cookies()
         page.context.add_cookies(
-            [{"name": name, "value": each.value, "url": live_server.url} for name, each in client.cookies.items()]
+            [
+                {"name": name, "value": each.value, "url": live_server.url}
+                for name, each in client.cookies.items()
+            ]
         )
 
     return as_user

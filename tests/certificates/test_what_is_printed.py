@@ -77,5 +77,7 @@ def test_the_cover_sums_up_and_the_annex_is_the_labs_or_the_runs_choice(manager)
 
 
 def test_a_caliper_s_certificate_has_two_pages(lab):
-    cover, results = (" ".join(page.split()) for page in pages_of_pdf(factories.issued_certificate("caliper").pdf.read()))
+    cover, results = (
+        " ".join(page.split()) for page in pages_of_pdf(factories.issued_certificate("caliper").pdf.read())
+    )
     assert "0 mm to 150 mm" in cover and "End of certificate" in results

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from importlib import import_module
 from typing import Any
 
 from django.conf import settings
@@ -45,6 +46,8 @@ def sweep() -> None:
     for task, rows in other_work().items():
         if rows.exists():
             _send_again(rows, task)
+        if on_sweep := getattr(import_module(task), "on_sweep", None):
+            on_sweep()
 
 
 def _send_again(work: QuerySet[Any], task: str = "") -> None:

@@ -1,0 +1,1 @@
+"""Mail to customers and to the lab, through the lab's own SMTP server."""

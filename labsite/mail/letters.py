@@ -1,0 +1,203 @@
+"""Mail as Labsite proposes it. None is stored until a person has read it, so none can go stale or be missed."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, timedelta
+from itertools import groupby
+from typing import Any
+
+from django.db.models import Q
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from certificates.models import Certificate
+from labsite.common.errors import Conflict
+from labsite.equipment.models import Customer
+from labsite.equipment.selectors import references_due
+from labsite.lab.models import Lab
+from labsite.mail.models import Mail
+from labsite.orders.agreement import LANGUAGES
+from labsite.orders.models import Order
+from labsite.orders.recall import NOTICE, TO_RECALL
+from labsite.orders.selectors import ORDERS, item_of, valid_certificates
+
+_NEWS = timedelta(days=90)
+"""A lab that turns mail on is not asked to tell its customers of every replacement that it ever made."""
+
+Words = tuple[str, list[str]]
+"""A subject, and paragraphs."""
+
+
+def for_order(order: Order) -> Mail:
+    if not (certificates := valid_certificates(order)):
+        raise Conflict(_("This order has no valid certificate."), code="no_certificate")
+    if any(certificate.customer_id != order.customer_id for certificate in certificates):
+        message = _("A certificate of this order names another customer. Send each from its own page.")
+        raise Conflict(message, code="other_customer")
+    return _with_certificates(certificates, order, order.language)
+
+
+def for_certificate(certificate: Certificate) -> Mail:
+    """The certificate itself while it is valid, and afterwards the notice that it no longer is."""
+    item = item_of(certificate.run)
+    order = item.order if item and item.order.customer_id == certificate.customer_id else None
+    if certificate.is_valid:
+        return _with_certificates([certificate], order, certificate.language)
+    latest = certificate
+    while latest.replaced_by:
+        latest = latest.replaced_by
+    # A replacement that corrects the customer is none of the first one's business.
+    is_replaced = latest.is_valid and latest.customer_id == certificate.customer_id
+
+    def words() -> Words:
+        names = {"old": certificate.number, "new": latest.number, "item": _item(certificate)}
+        if is_replaced:
+            subject = _("Certificate {old} is replaced by {new}")
+            text = _(
+                "Our certificate {old} for {item} is no longer valid. Certificate {new} replaces it, and is "
+                "attached. Please check any work that relied on the earlier one."
+            )
+        else:
+            subject = _("Certificate {old} is no longer valid")
+            text = _(
+                "Our certificate {old} for {item} is no longer valid. Please do not use it, and check any work "
+                "that relied on it."
+            )
+        reasons = [_("Reason: {reason}").format(reason=reason)] if reason else []
+        return subject.format(**names), [text.format(**names), *reasons]
+
+    replacement = certificate.replaced_by
+    reason = (
+        replacement.run.replacement_reason if replacement and is_replaced else certificate.withdrawal_reason
+    )
+    mail = _to_customer(Mail.Kind.NOTICE, certificate.customer, order, certificate.language, words)
+    mail.topics, mail.attached = [_fate(certificate)], [latest.number] if is_replaced else []
+    return mail
+
+
+def reminder(customer: Customer) -> Mail:
+    if not (due := _to_remind(Q(customer=customer))):
+        raise Conflict(_("This customer has been reminded of all that is due."), code="nothing_due")
+
+    def words() -> Words:
+        return _("Calibration is due"), [
+            _("By our records, these instruments are due for calibration:"),
+            _listed(f"{each.due_on}: {each}" for each in due),
+            _("Please reply to book a date, or to tell us that one is no longer in use."),
+        ]
+
+    last = customer.certificates.first()
+    language = last.language if last else Lab.current().certificate_language
+    mail = _to_customer(Mail.Kind.REMINDER, customer, None, language, words)
+    mail.topics = [_due(instrument) for instrument in due]
+    return mail
+
+
+def certificates_to_tell_of() -> list[Certificate]:
+    since = timezone.now() - _NEWS
+    ended = Certificate.objects.filter(Q(withdrawn_at__gte=since) | Q(replaced_by__issued_at__gte=since))
+    told = _told(Mail.Kind.NOTICE, _NEWS)
+    return [each for each in ended.select_related("customer").order_by("pk") if _fate(each) not in told]
+
+
+def customers_to_remind() -> list[tuple[Customer, date]]:
+    """Each with its earliest due date."""
+    due = groupby(_to_remind(Q()), lambda instrument: instrument.customer)
+    return sorted(((customer, next(its).due_on) for customer, its in due), key=lambda each: each[1])
+
+
+def for_the_lab() -> Mail:
+    """What falls due. Its body is empty where nothing does."""
+    lab, today = Lab.current(), timezone.localdate()
+
+    def words() -> Words:
+        orders = ORDERS.filter(is_open=True, promised_on__lte=today + timedelta(days=7)).order_by(
+            "promised_on"
+        )
+        references = references_due(today, today + NOTICE)
+        lists = {
+            _("References due within 60 days"): [
+                f"{each.valid_until}: {each.reference}" for each in references
+            ],
+            _("Orders that are due within a week"): [
+                f"{each.promised_on}: {each}, {each.customer}" for each in orders
+            ],
+            _("Customers to remind"): [f"{day}: {customer}" for customer, day in customers_to_remind()],
+            _("Customers to tell of a replacement or withdrawal"): [
+                f"{each}: {each.customer}" for each in certificates_to_tell_of()
+            ],
+        }
+        return _("What falls due"), [f"{title}\n{_listed(lines)}" for title, lines in lists.items() if lines]
+
+    return _written(Mail(kind=Mail.Kind.LAB, recipients=lab.email), lab.certificate_language, words)
+
+
+def _with_certificates(certificates: Sequence[Certificate], order: Order | None, language: str) -> Mail:
+    def words() -> Words:
+        subject = _("Calibration certificates")
+        if number := order.order_number if order else certificates[0].run.order_number:
+            subject = _("Calibration certificates for your order {number}").format(number=number)
+        return subject, [
+            _("These calibration certificates are attached, each as a sealed PDF and as XML:"),
+            _listed(f"{certificate}: {_item(certificate)}" for certificate in certificates),
+        ]
+
+    mail = _to_customer(Mail.Kind.CERTIFICATES, certificates[0].customer, order, language, words)
+    mail.attached = [certificate.number for certificate in certificates]
+    return mail
+
+
+def _to_customer(
+    kind: str, customer: Customer, order: Order | None, language: str, words: Callable[[], Words]
+) -> Mail:
+    lab = Lab.current()
+    contact = order if order and order.contact_email else customer.orders.exclude(contact_email="").first()
+
+    def as_a_letter() -> Words:
+        subject, paragraphs = words()
+        greeting = _("Dear {name},").format(name=(contact and contact.contact_name) or customer.name)
+        return subject, [greeting, *paragraphs, "\n".join(filter(None, [lab.name, lab.phone, lab.email]))]
+
+    recipients = contact.contact_email if contact else customer.email
+    return _written(
+        Mail(kind=kind, customer=customer, order=order, recipients=recipients), language, as_a_letter
+    )
+
+
+def _written(mail: Mail, language: str, words: Callable[[], Words]) -> Mail:
+    subjects, bodies = [], []
+    for code in LANGUAGES[language]:
+        with translation.override(code):
+            subject, paragraphs = words()
+        subjects.append(" ".join(subject.split()))
+        bodies.append("\n\n".join(paragraphs))
+    mail.subject, mail.body = " / ".join(subjects)[:300], "\n\n———\n\n".join(filter(None, bodies))
+    return mail
+
+
+def _to_remind(which: Q) -> list[Any]:
+    today, told = timezone.localdate(), _told(Mail.Kind.REMINDER, 2 * NOTICE + timedelta(days=1))
+    due = TO_RECALL.filter(which, due_on__range=(today - NOTICE, today + NOTICE))
+    return [instrument for instrument in due if _due(instrument) not in told]
+
+
+def _told(kind: str, within: timedelta) -> set[str]:
+    mails = Mail.objects.filter(kind=kind, created_at__gte=timezone.now() - within).exclude(
+        state=Mail.State.STOPPED
+    )
+    return {topic for topics in mails.values_list("topics", flat=True) for topic in topics}
+
+
+def _fate(certificate: Certificate) -> str:
+    return f"{'replaced' if certificate.replaced_by_id else 'withdrawn'}:{certificate.pk}"
+
+
+def _due(instrument: Any) -> str:
+    return f"due:{instrument.pk}:{instrument.due_on}"
+
+
+def _item(certificate: Certificate) -> str:
+    return f"{certificate.instrument_name} ({certificate.serial_number})"
+
+
+def _listed(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {line}" for line in lines)

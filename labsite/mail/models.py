@@ -1,0 +1,109 @@
+import secrets
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from certificates.models import Certificate
+from labsite.accounts.models import User
+from labsite.audit.models import Audited
+from labsite.common.search import Searchable
+from labsite.equipment.models import Customer
+from labsite.orders.models import Order
+
+
+def addresses_in(text: str) -> list[str]:
+    return list(dict.fromkeys(text.replace(",", " ").replace(";", " ").split()))
+
+
+def validate_addresses(text: str) -> None:
+    for address in addresses_in(text) or [text]:
+        try:
+            validate_email(address)
+        except ValidationError:
+            message = gettext(
+                "“{text}” is not an email address. Give addresses alone, with commas between them."
+            )
+            raise ValidationError(message.format(text=address), code="invalid") from None
+
+
+def new_key() -> str:
+    return secrets.token_hex(16)
+
+
+class Mail(Audited, Searchable):
+    """One that a person has released or set aside, or that Labsite sends to the lab itself."""
+
+    class Kind(models.TextChoices):
+        CERTIFICATES = "certificates", _("Certificates")
+        NOTICE = "notice", _("Replacement or withdrawal")
+        REMINDER = "reminder", _("Reminder to a customer")
+        LAB = "lab", _("To the lab")
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("Waiting to be sent")
+        SENT = "sent", _("Sent")
+        FAILED = "failed", _("Not delivered")
+        STOPPED = "stopped", _("Stopped")
+        SET_ASIDE = "set_aside", _("Not to be sent")
+
+    searched = ("recipients", "subject")
+    unaudited = ("next_try_at", "published_at", "lease", "heard_at", "attempts", "progress")
+
+    key = models.CharField(_("message ID"), max_length=32, unique=True, default=new_key)
+    """The same at each try, so that the recipient's server can tell a repeat."""
+    kind = models.CharField(_("kind of mail"), max_length=20, choices=Kind)
+    state = models.CharField(_("state"), max_length=10, choices=State, default=State.WAITING, db_index=True)
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("customer")
+    )
+    order = models.ForeignKey(
+        Order, models.PROTECT, null=True, blank=True, related_name="mails", verbose_name=_("order")
+    )
+    topics = models.JSONField(_("what it tells of"), default=list, blank=True)
+    """Such as `withdrawn:12` or `due:7:2027-03-01`. None is proposed a second time."""
+    attached = models.JSONField(_("attached certificates"), default=list, blank=True)
+    """Their numbers."""
+    recipients = models.CharField(_("to"), max_length=1000, blank=True, validators=[validate_addresses])
+    subject = models.CharField(_("subject"), max_length=300)
+    body = models.TextField(_("text"))
+    released_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("released by")
+    )
+    created_at = models.DateTimeField(_("released"), default=timezone.now)
+    sent_at = models.DateTimeField(_("sent"), null=True, blank=True)
+    failure = models.TextField(_("last failure"), blank=True)
+
+    next_try_at = models.DateTimeField(default=timezone.now)
+    published_at = models.DateTimeField(null=True, blank=True)
+    lease = models.UUIDField(null=True, blank=True)
+    heard_at = models.DateTimeField(null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    progress = models.FloatField(default=0)
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = _("mail")
+
+    def __str__(self) -> str:
+        return self.subject
+
+    def get_absolute_url(self) -> str:
+        return reverse("mail-detail", args=[self.pk])
+
+    @property
+    def audit_subject(self) -> Audited:
+        return self.order or self
+
+    @property
+    def certificates(self) -> models.QuerySet[Certificate]:
+        return Certificate.objects.filter(number__in=self.attached).order_by("pk")
+
+    @property
+    def tone(self) -> str:
+        waiting = "warn" if self.failure else "busy"
+        return {"waiting": waiting, "sent": "good", "failed": "bad"}.get(self.state, "plain")
