@@ -2,8 +2,6 @@
 
 from tests import factories
 
-READINGS = [{"readings": [1.0, 1.2, 0.9, 1.1]}]
-
 
 def _input(components=1, **more):
     return {"value": 1.0, "components": [{"standard": 0.1, **more}] * components}
@@ -27,7 +25,8 @@ def points(n):
 def chained(n, inputs=500):
     """A chain of correlations, tied to one simultaneous pair."""
     chain = [{"between": [f"x{i}", f"x{i + 1}"], "r": 0.1} for i in range(2, inputs - 1)]
-    given = [_input(), *[{"components": READINGS}] * 2, *[_input()] * (inputs - 3)]
+    pair = [{"components": [{"readings": each}]} for each in ([1.0, 1.2, 0.9, 1.1], [1.0, 1.1, 1.1, 0.9])]
+    given = [_input(), *pair, *[_input()] * (inputs - 3)]
     return _budget(n, given, correlations=chain, simultaneous=[["x1", "x2"]])
 
 

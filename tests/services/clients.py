@@ -73,10 +73,14 @@ class Person:
         return int(lxml.html.fromstring(page.text).xpath("//progress/@value")[0])
 
     def _send_password(self, path, **typed):
+        self.send_form(path, "password", password=self._password, **typed)
+
+    def send_form(self, path, field, **typed):
+        """The form on that page that has that field."""
         page = self._session.get(self._address + path, timeout=_TIMEOUT)
         (form,) = lxml.html.fromstring(page.text, base_url=page.url).xpath(
-            "//form[.//input[@type='password']]"
+            f"//form[.//input[@name='{field}']]"
         )
-        fields = dict(form.form_values()) | typed | {"password": self._password}
+        fields = dict(form.form_values()) | typed
         answer = self._session.post(form.action or page.url, fields, allow_redirects=False, timeout=_TIMEOUT)
         assert answer.status_code == 302, (answer.status_code, answer.text)

@@ -46,6 +46,10 @@ class Process:
             )
 
     @property
+    def pid(self):
+        return self._popen.pid
+
+    @property
     def output(self):
         return self._log.read_text()
 

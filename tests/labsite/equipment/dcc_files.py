@@ -1,4 +1,16 @@
-"""Made-up digital certificates, with no more than a reader looks at."""
+"""Digital certificates: made-up ones, with no more than a reader looks at, and those of release 1.0.0."""
+
+import base64
+import json
+import zipfile
+
+from tests.paths import ROOT
+
+
+def released(number):
+    with zipfile.ZipFile(ROOT / "tests/labsite/operations/labs/1.0.0-full.zip") as backup:
+        files = map(json.loads, backup.read("tables/audit.storedfile.jsonl").splitlines())
+        return next(base64.b64decode(row[5]) for row in files if row[1] == f"2026-{number:04}.xml")
 
 
 def quantity(name, values, unit=r"\bar", kind="", expanded="", k="2"):

@@ -1,9 +1,5 @@
 """A reference's certificate from a DCC: made-up files, Labsite's own, and PTB's good-practice examples."""
 
-import base64
-import json
-import zipfile
-
 import pytest
 
 from labsite.audit.trail import intact
@@ -12,8 +8,8 @@ from labsite.equipment.dcc.preview import preview_of
 from labsite.equipment.dcc.units import unit_from_dsi
 from labsite.equipment.models import Reference
 from tests import factories
-from tests.labsite.equipment.dcc_files import GAUGE, dcc, quantity
-from tests.paths import OUTSIDE, ROOT
+from tests.labsite.equipment.dcc_files import GAUGE, dcc, quantity, released
+from tests.paths import OUTSIDE
 from uncertainty.units import convert
 
 PTB = OUTSIDE / "dcc" / "examples"
@@ -25,12 +21,6 @@ def preview(content, unit, serial="1", **choices):
 
 def points_of(found):
     return [tuple(point.values()) for point in found.figures["points"]]
-
-
-def released(number):
-    with zipfile.ZipFile(ROOT / "tests/labsite/operations/labs/1.0.0-full.zip") as backup:
-        files = map(json.loads, backup.read("tables/audit.storedfile.jsonl").splitlines())
-        return next(base64.b64decode(row[5]) for row in files if row[1] == f"2026-{number:04}.xml")
 
 
 def ptb(name):

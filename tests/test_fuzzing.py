@@ -1,0 +1,19 @@
+"""The quick, seeded part of `benchmarks/fuzz.py`."""
+
+from random import Random
+
+import pytest
+
+from labsite.common.errors import BAD_INPUT, explain
+from tests.fuzzing import READERS
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_spoilt_input_is_read_or_refused_in_words(reader, db):
+    refusals = []
+    for seed in range(200):
+        try:
+            reader(Random(seed))
+        except BAD_INPUT as error:
+            refusals.append(explain(error))
+    assert 10 < len(refusals) < 195 and all(refusals)
