@@ -50,7 +50,7 @@ class ReplacementForm(forms.Form):
 class WithdrawalForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"),
-        help_text=_("Kept in the records. The public page does not show it."),
+        help_text=_("The public page does not show it. A mail to the customer can."),
         max_length=1000,
         widget=ShortText,
     )

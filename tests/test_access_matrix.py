@@ -15,7 +15,8 @@ from certificates.services import start_replacement, withdraw_certificate
 from labsite.accounts.models import Role, Token
 from labsite.accounts.services import create_token, save_user
 from labsite.audit.models import Entry
-from labsite.calibrations.models import Job
+from labsite.calibrations.authorisations.services import authorise
+from labsite.calibrations.models import Authorisation, Job
 from labsite.calibrations.repeatability.services import store_study
 from labsite.calibrations.runs import services
 from labsite.common.digests import digest_of_bytes
@@ -138,6 +139,8 @@ def addresses(lab, manager, technician):
     reference = run.references.get().reference
     create_token(actor=technician, user=technician, name="Another's")
     line = ScopeLine(quantity="force", unit="kN", range_low=1.0, range_high=10.0, percent=0.01)
+    authorisation = Authorisation(person=technician, activity="measure", procedure="iso7500")
+    authorise(actor=manager, authorisations=[authorisation])
     records = {
         "token": Token.objects.first(),
         "person": technician,
@@ -153,6 +156,7 @@ def addresses(lab, manager, technician):
         "study": store_study(actor=technician, document={"title": "Made up", "series": [[1, 2]]}),
         "job": Job.objects.first(),
         "certificate": certificate,
+        "authorisation": authorisation,
         "mail": set_aside(actor=technician, mail=for_certificate(certificate)),
         "order": factories.order_of(run.instrument),
         "attachment": attach(actor=technician, owner=run, upload=Upload("note.txt", b"Made up")),
@@ -236,7 +240,7 @@ def run_actions(run):
     }
     table = b"nominal,F1,X1,F2,X2,F3,X3\n0,0,0,0,0,0,0\n"
     file = {"file": SimpleUploadedFile("log.csv", table), "digest": digest_of_bytes(table), "save": ""}
-    approval = {"password": factories.PASSWORD, "language": "en", "fingerprint": "none"}
+    approval = {"password": factories.PASSWORD, "language": "en", "fingerprint": "none", "acknowledged": "on"}
     if run.state == "submitted":
         approval["fingerprint"] = draft_review(run).fingerprint
     return [

@@ -116,7 +116,8 @@ def test_the_turkish_of_a_certificate_has_no_decimal_point_and_no_english(printe
     assert bool(english) == (language == "both")
     for element in english:
         element.drop_tree()
-    text = text_of(body).replace("Labsite 1.0.0", "").replace("At the laboratory", "")
+    # What the user typed stays as it is: a place, an item's name, and the names of gauge blocks.
+    text = re.sub(r"Labsite 1\.0\.0|At the laboratory|Set of weights|\+ 1\.3", "", text_of(body))
     assert "Ölçüm belirsizliği" in text
     assert re.search(r"\d,\d", text)
     assert re.findall(r"\d\.\d+|\b(?:the|of|and|with)\b", text) == []

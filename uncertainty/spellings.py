@@ -24,7 +24,7 @@ _AS_LABS_MEAN = [
         (r"^(k?W/m)K$", r"\1 K"),
     ]
 ]
-_DENOMINATOR = re.compile(r"/\s*((?:[^\s/()*·⋅×]+[\s·⋅]*)+)(?=$|/|\))")
+_DENOMINATOR = re.compile(r"/\s*([^\s/()*·⋅×][^/()*×]*+)(?=$|/|\))")
 _SEVERAL = re.compile(r"[\w)]\s*[\s·⋅]\s*[^\W\d]|[^\W\d]\.[^\W\d]|\^\d+\.?[^\W\d]")
 
 DOUBTFUL = {

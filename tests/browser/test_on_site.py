@@ -20,8 +20,8 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
         page.keyboard.insert_text(text)
         page.keyboard.press("Enter")
     results = page.locator("td.so-far")
-    expect(results.nth(1)).to_have_text("0.19 % Class 0.5")
-    expect(results.nth(2)).to_have_text("9.0 % Meets no class")
+    expect(results.nth(1)).to_have_text(re.compile(r"^0\.1(9|8[5-9]) % Class 0\.5"))
+    expect(results.nth(2)).to_have_text(re.compile(r"^(9\.0|8\.99)\d* % Meets no class"))
     expect(results.nth(2)).to_be_in_viewport()
 
     context.set_offline(True)

@@ -49,11 +49,11 @@ def correct(run, row, column, text, reason="Misread"):
     )
 
 
-def replace(certificate, change=lambda run: None):
+def replace(certificate, change=lambda run: None, approver=None):
     manager = factories.person(Role.MANAGER)
     run = start_replacement(actor=manager, certificate=certificate, reason="A slip")
     change(run)
-    return approve(submit(run, manager=manager))
+    return approve(submit(run, manager=manager), approver)
 
 
 def publish(run, change):

@@ -51,7 +51,7 @@ def test_a_machine_that_reads_low_is_as_uncertain_as_one_that_reads_high(q, api)
 @pytest.mark.parametrize("error", [0.5, -0.5])
 def test_a_gauge_that_reads_low_is_as_uncertain_as_one_that_reads_high(error, api, manager):
     document = gauge_budget() | {"title": "Gauge", "monte_carlo": {"trials": 2**16, "sampler": "sobol"}}
-    version = create_budget(actor=manager, document=document)
+    version = create_budget(actor=factories.person(Role.TECHNICIAN), document=document)
     standard = Reference.objects.get(pk=add_standard(api, "bar", expanded=0.2))
     run = factories.example_run(
         "resistor", with_readings=False, budget_version=version, settings={}, references={"p_s": standard}

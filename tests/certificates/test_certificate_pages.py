@@ -1,11 +1,10 @@
-import re
-
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from lxml import html
 
 from certificates.models import Certificate
 from labsite.audit.models import StoredFile
@@ -31,7 +30,10 @@ def test_later_edits_reach_neither_the_files_nor_the_page(lab, manager, technici
         )
 
     def seen():
-        page = client.get(certificate.get_absolute_url()).text
+        page = html.fromstring(client.get(certificate.get_absolute_url()).text)
+        # Only these parts tell of later edits.
+        for later in page.xpath("//*[@id='changed-after'] | //a[@href='#changed-after']"):
+            later.drop_tree()
         files = [
             route("pdf", certificate),
             route("dcc", certificate),
@@ -39,7 +41,7 @@ def test_later_edits_reach_neither_the_files_nor_the_page(lab, manager, technici
         ]
         files.append(route("scan", certificate, certificate.links.get().pk))
         return [
-            re.search("<main.*</main>", page, re.DOTALL)[0],
+            " ".join(html.tostring(page.find(".//main"), encoding="unicode").split()),
             *(client.get(file).content for file in files),
         ]
 
@@ -61,6 +63,7 @@ def test_later_edits_reach_neither_the_files_nor_the_page(lab, manager, technici
         actor=manager, budget=version.budget, document={**version.document, "title": "Renamed"}, based_on=1
     )
     assert seen() == before
+    assert 'id="changed-after"' in client.get(certificate.get_absolute_url()).text
     assert "Nothing has changed" in client.get(route("check", certificate)).text
 
 

@@ -6,6 +6,7 @@ from certificates.doubts import doubts_of
 from certificates.review import draft_review
 from certificates.selectors import content_of
 from certificates.services import issue_certificate
+from labsite.accounts.models import Role
 from labsite.audit import trail
 from labsite.calibrations.budgets.services import add_version
 from labsite.common.errors import Conflict
@@ -76,7 +77,9 @@ def with_changed_procedure(key, manager, change):
     first = factories.example_run(key).budget_version
     document = entry(key).document
     change(document)
-    version = add_version(actor=manager, budget=first.budget, document=document, based_on=None)
+    version = add_version(
+        actor=factories.person(Role.TECHNICIAN), budget=first.budget, document=document, based_on=None
+    )
     return submit(factories.example_run(key, budget_version=version), manager=manager)
 
 

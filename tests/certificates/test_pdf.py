@@ -155,12 +155,12 @@ def test_an_unvalidated_result_is_stated_as_its_interval_unless_the_reviewer_kee
     lowest = content_of(kind).stages[0].certified.lines[0]
     text = text_of(markup(content_of(kind)))
     assert "{}{}".format(*lowest.rounded_interval).replace("-", "−") in text
-    assert "Where the method is “Monte Carlo”" in text
+    assert "which did not validate the GUM result" in text
 
     kept = [calculate(example_document(kind), keep_gum=True)]
     text = text_of(markup(content_of(kind, stages=kept, keep_gum_reason="The customer needs ± U.")))
     assert "reason: The customer needs ± U." in text
-    assert "Where the method is “Monte Carlo”" not in text
+    assert "which did not validate the GUM result" not in text
 
 
 def test_a_cup_anemometers_line_comes_first():

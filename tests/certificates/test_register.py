@@ -42,9 +42,7 @@ def reading_high(run, *, then_adjusted=False):
 def test_the_register_states_and_counts_what_the_certificates_say(signed_in, manager):
     def issued(run, scope_to=None):
         if scope_to:
-            line = ScopeLine(
-                quantity="force", unit="kN", range_low=0.1, range_high=scope_to, relative_percent=0.01
-            )
+            line = ScopeLine(quantity="force", unit="kN", range_low=0.1, range_high=scope_to, percent=0.01)
             save_scope_line(actor=manager, line=line)
         return issue(submit(run, manager=manager), manager=manager)
 

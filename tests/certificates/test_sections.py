@@ -161,7 +161,9 @@ def test_a_replacement_says_which_sections_came_and_went(machine, technician):
         sections.remove_section(actor=technician, section=run.section(2), reason="Not ordered")
         factories.with_section(run, "frequency", section_title="Time base")
 
-    assert [str(each) for each in content_of(replace(machine, swap)).replaces.changes] == [
+    # The usual manager has entered the new section's reference.
+    replacement = replace(machine, swap, factories.person(Role.MANAGER, "second-manager"))
+    assert [str(each) for each in content_of(replacement).replaces.changes] == [
         "The section “Compression” was removed.",
         "The section “Time base” was added.",
     ]

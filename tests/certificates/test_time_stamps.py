@@ -55,7 +55,9 @@ def verdict(pdf, days):
     )
     then, signature = datetime.now(UTC) + timedelta(days=days), signature_of(pdf)
     # pyHanko's validation with time refuses any signature that has no stamp.
-    validate = ades_with_time_validation if signature.attached_timestamp_data else ades_basic_validation
+    validate = (
+        ades_with_time_validation if signature.signer_info["unsigned_attrs"].native else ades_basic_validation
+    )
     validation = validate(
         signature.signed_data,
         SignatureValidationSpec(policy),

@@ -50,7 +50,7 @@ def _place_of(y: Decimal, curve: Polynomial, ends: tuple[Decimal, Decimal], fiel
     size = max(map(abs, scaled[1:]))
     is_flat = size <= abs(scaled[0]) * Decimal("1e-25")
     shape = np.array([float(a / size) for a in (scaled[0] - y, *scaled[1:])])
-    roots = [] if is_flat or not np.isfinite(shape).all() else sorted(_real_roots(shape), key=abs)
+    roots = [] if is_flat or not abs(shape).max() < 1e200 else sorted(_real_roots(shape), key=abs)
     if sum(abs(root) <= 1 + _NOISE for root in roots) > 1:
         fault = say(
             "The curve reaches {y} more than once within its points' range. Read it off at an x, or fit a "

@@ -103,7 +103,7 @@ def _check_filled(rows: Sequence[Row], key: str, column: str) -> None:
     for number, row in enumerate(rows, 1):
         if key not in row:
             message = say("Row {row}, column {column} is empty. Fill it in.", row=number, column=column)
-            raise refusal(message, code="empty_cell", row=number, column=column)
+            raise refusal(message, code="missing_cell", row=number, column=column)
 
 
 def _check_one_of(rows: Sequence[Row], first: str, second: str) -> None:

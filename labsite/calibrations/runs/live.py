@@ -1,6 +1,7 @@
 """What a table that is being typed gives so far. Nothing is stored."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from labsite.common.errors import BAD_INPUT, explain, in_words
 from labsite.equipment.selectors import scope_in_force
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
-from uncertainty.calibration.row_by_row import RowResult
+from uncertainty.calibration.row_by_row import RowResult, by_name
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import numeral
 from uncertainty.results import Result
@@ -52,7 +53,9 @@ def so_far(place: Place, typed: Table) -> SoFar:
         trial.whole(records, found)
     except BAD_INPUT as error:
         trial.one_by_one(records, found)
-        if _is_wrong(error) and not (found.rows and getattr(error, "row", None) is None):
+        if _is_wrong(error, records.rows_of(place.key)) and not (
+            found.rows and getattr(error, "row", None) is None
+        ):
             found.faults.append(explain(error))
     found.rows = {kept[at]: note for at, note in found.rows.items()}
     for mark in [*grid.outlier_marks(grid.outliers(typed)), *grid.slips(typed)]:
@@ -91,7 +94,7 @@ class _Trial:
             try:
                 result, certified = self._calculate(by_row.without_whole(calibration.compose(alone)))
             except BAD_INPUT as error:
-                if _is_wrong(error) and getattr(error, "row", None):
+                if _is_wrong(error, alone.rows) and getattr(error, "row", None):
                     found.rows[row] = _doubted(None, "bad")
             else:
                 found.rows[row] = _note(by_row.results(result, certified, key)[-1], certified)
@@ -127,9 +130,11 @@ def _numbers(table: Table) -> list[Row]:
     return readings.document_rows(Table(table.columns, rows)) if rows else []
 
 
-def _is_wrong(error: Exception) -> bool:
+def _is_wrong(error: Exception, rows: Sequence[Row]) -> bool:
     """And not merely unfinished."""
-    return getattr(error, "code", "") not in _STILL_TO_COME
+    row, column = getattr(error, "row", None), getattr(error, "column", None)
+    is_unread = row and column and row <= len(rows) and column not in by_name(rows[row - 1])
+    return not is_unread and getattr(error, "code", "") not in _STILL_TO_COME
 
 
 def _rows_warned_of(result: Result) -> set[int]:

@@ -205,7 +205,7 @@ def test_a_label_is_never_converted():
 
 
 def test_users_text_stays_text():
-    assert texts(xml_of("hostile"), "//dcc:item/dcc:model") == ['<b>&amp;"]]>    {x} %s']
+    assert texts(xml_of("hostile"), "//dcc:item/dcc:model") == ['<b>&amp;"]]>   {x} %s']
 
 
 def test_a_lab_without_a_country_is_told_so():

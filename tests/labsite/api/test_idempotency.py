@@ -50,7 +50,7 @@ def test_every_post_takes_effect_once(manager, run):
     box = {"customer": run.instrument.customer_id, "promised_on": "2099-01-01"}
     items = f"orders/{twice('orders/', {**box, 'items': [{'instrument': run.instrument_id}]})}/items/"
     twice(items, {"instrument": api.post("instruments/", {**item, "customer": box["customer"]})["id"]})
-    twice(f"{items}1/runs/", {"reference": run.references.get().reference_id})
+    twice(f"{items}1/runs/", {"reference": run.references.first().reference_id})
     for owner in (f"{items}1/", address):
         form = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("a.csv", TABLE)})
         twice(f"{owner}attachments/", form, media_type=MULTIPART_CONTENT)

@@ -144,7 +144,7 @@ def test_a_set_in_another_unit_and_known_only_by_its_mpe():
         (("b", "1+5"), "unknown_member"),
         (("b", "1+"), "unknown_member"),
         (("b", "2 + 1+2"), "repeated_member"),
-        (("b", None), "empty_cell"),
+        (("b", None), "missing_cell"),
         (("a", "2"), "members_differ"),
     ],
 )

@@ -62,7 +62,7 @@ def _members_at(
             row=rows[0] + 1,
             column=name,
         )
-        raise refusal(message, code="empty_cell", row=rows[0] + 1, column=name)
+        raise refusal(message, code="missing_cell", row=rows[0] + 1, column=name)
     first = next(iter(named.values()))
     for row, members in named.items():
         if set(members) != set(first):

@@ -147,7 +147,7 @@ def _show(
         "following": _next_empty(place),
         "page": page,
         "draft_name": f"{place.section.run.pk}/{place.anchor}/{place.key}/{page.number}",
-        "is_live": context["is_editable"] and not page.has_other_pages,
+        "is_live": context["is_editable"] and not page.has_other_pages(),
         "marks": marks[:_LISTED_MARKS],
     }
     return render(

@@ -10,8 +10,8 @@ def line_of(manager, **details):
     return stage.certified.lines[0]
 
 
-def test_its_page_offers_the_next_version_which_states_plus_minus(manager, signed_in):
-    old, client = factories.store_as_1_0_0("weight"), signed_in(manager)
+def test_its_page_offers_the_next_version_which_states_plus_minus(manager, technician, signed_in):
+    old, client = factories.store_as_1_0_0("weight"), signed_in(technician)
     assert line_of(manager).is_interval
     assert "Make the next version" in client.get(old.get_absolute_url()).text
 

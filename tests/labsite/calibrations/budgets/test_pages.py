@@ -100,11 +100,13 @@ def test_import_refuses_what_is_no_sound_budget(site, case):
     assert not BudgetVersion.objects.exists()
 
 
-def test_approval_shows_what_changed_since_the_last_and_asks_for_the_password(signed_in, manager, version):
+def test_approval_shows_what_changed_since_the_last_and_asks_for_the_password(
+    signed_in, manager, technician, version
+):
     services.approve_version(actor=manager, version=version)
     for change in [{"notes": "Second"}, {"notes": "Second", "coverage": {"k": 3}}]:
         latest = services.add_version(
-            actor=manager, budget=version.budget, document=SUM | change, based_on=None
+            actor=technician, budget=version.budget, document=SUM | change, based_on=None
         )
     site, address = signed_in(manager), f"{latest.get_absolute_url()}approve/"
     assert [change.after for change in site.get(address).context["changes"]] == ["Second", "3"]

@@ -58,7 +58,8 @@ def test_a_finished_row_already_has_the_figure_of_the_certificate(lab, so_far, k
     last = int(list(whole["rows"])[-1])
     unread = [[row[0]] + [""] * (len(row) - 1) if row[0] == rows[last][0] else row for row in rows]
     part = so_far(run, names, unread)
-    assert part["rows"] == {row: note for row, note in whole["rows"].items() if int(row) != last}
+    assert part["rows"] == {row: note for row, note in whole["rows"].items() if any(unread[int(row)][1:])}
+    assert len(part["rows"]) < len(whole["rows"])
     assert (part["summary"], part["faults"]) == ("", [])
 
 
