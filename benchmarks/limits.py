@@ -44,7 +44,7 @@ def measure(kind: Callable[[int], Any], address: str, token: str, process: Path)
         if found.get("code") in ("limit", "too_large"):
             if (refusals := refusals + 1) == 2:
                 break
-        else:
+        elif answer.ok:
             largest = size
     peak = int(re.findall(r"VmHWM:\s*(\d+)", (process / "status").read_text())[0]) // 1024
     return f"| {kind.__name__} | {largest} | {slowest:.2f} | {peer:.2f} | {peak} |"
@@ -72,9 +72,7 @@ def main() -> None:
         token = create_token(actor=None, user=factories.person(Role.READER), name="Reader")
         server, address = lab.serve()
         print(machine.description())
-        print(
-            "| Kind | Largest within the limits | Slowest, s | JSON alone, s | Server, MiB |\n|---|--:|--:|--:|--:|"
-        )
+        print("| Kind | Largest answered | Slowest, s | JSON alone, s | Server, MiB |\n|---|--:|--:|--:|--:|")
         for kind in heavy_documents.KINDS:
             if not wanted or kind.__name__ in wanted:
                 print(measure(kind, address, token, Path(f"/proc/{server.pid}")), flush=True)

@@ -70,10 +70,15 @@ def with_section(run, key, *, with_readings=True, **fields):
     section = FurtherSection(run=run, procedure=like.procedure, budget_version=like.budget_version, **fields)
     references = {role: link.reference for role, link in procedures.reference_links(like).items()}
     sections.add_section(actor=run.measured_by, section=section, references=references)
-    if with_readings:
-        table = readings.current_table(like, "as_found")
+    for table_key in procedures.table_keys(like) if with_readings else ():
+        table = readings.current_table(like, "as_found", table_key)
         recording.add_readings(
-            actor=run.measured_by, run=run, section=section.number, stage="as_found", table=table
+            actor=run.measured_by,
+            run=run,
+            section=section.number,
+            stage="as_found",
+            key=table_key,
+            table=table,
         )
     run.refresh_from_db()
     return section

@@ -121,7 +121,7 @@ def repeatability(n):
 def force_steps(n):
     names = ["nominal", *(f"{kind}{series}" for series in (1, 2, 3) for kind in "FX")]
     rows = [dict(zip(names, map(float, row), strict=True)) for row in factories.force_steps(n + 1)]
-    reference = {"coefficients": [0, 9.49], "expanded": 0.05, "name": "T" * 200}
+    reference = {"coefficients": [0, 9.49], "expanded": 0.05, "class": "1", "name": "T" * 200}
     return {
         "procedure": "iso7500",
         "unit": "kN",

@@ -20,12 +20,15 @@ from labsite.example.machine import TENSION, add_machine_run
 from labsite.example.multimeter import add_multimeter_run
 from labsite.lab.models import Lab
 from labsite.lab.services import create_lab, save_lab
+from labsite.orders.models import Item, Order
+from labsite.orders.runs import add_run
+from labsite.orders.services import save_item, save_order
 from uncertainty.library.examples import SCOPE, example_run
 from uncertainty.tables.types import Table
 
 USERNAMES = ("technician", "manager", "admin")
 _ISSUED = ("weight", "caliper", "balance", "pressure")
-_SUBMITTED = ("iso376", "iso9513", "thermometer", "weight-set", "drag-disk-anemometer")
+_SUBMITTED = ("iso376", "iso9513", "thermometer", "drag-disk-anemometer")
 
 # Made up: the reference's signal on the way down, from 1 kN to 9 kN.
 _DECREASING_SIGNALS = "0.10447 0.20914 0.31394 0.41907 0.52436 0.62981 0.73544 0.84145 0.94755"
@@ -54,8 +57,12 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
         day = timezone.localdate() - timedelta(days=days_ago)
         return records.add_run(key, technician=technician, manager=manager, calibrated_on=day)
 
-    for index, key in enumerate(_ISSUED):
-        finish(add(key, 9 - index), is_issued=True)
+    box = {key: add(key, 9 - index) for index, key in enumerate(_ISSUED)} | {
+        "weight-set": add("weight-set", 1)
+    }
+    _order(list(box.values()))
+    for key, run in box.items():
+        finish(run, is_issued=key in _ISSUED)
     machine = finish(add("iso7500", 3), is_issued=True)
     finish(add_multimeter_run(technician=technician, manager=manager), is_issued=True)
     finish(add_machine_run(technician=technician, manager=manager, order_number="PO-4711"), is_issued=True)
@@ -84,6 +91,24 @@ def _describe(lab: Lab, admin: User) -> None:
     lab.wording_en = "An example: the laboratory, its accreditation and its customers are made up."
     lab.wording_tr = "Örnektir: laboratuvar, akreditasyonu ve müşterileri kurgusaldır."
     save_lab(actor=admin, lab=lab, images={"logo": logo_png()})
+
+
+def _order(runs: list[Run]) -> None:
+    """The box in which their instruments came."""
+    technician, today = runs[0].measured_by, timezone.localdate()
+    order = Order(
+        customer=runs[0].instrument.customer,
+        order_number="PO-4690",
+        contact_name="Purchasing",
+        contact_email="purchasing@customer.example",
+        received_on=today - timedelta(days=10),
+        promised_on=today,
+    )
+    save_order(actor=technician, order=order)
+    for run in runs:
+        item = Item(order=order, instrument=run.instrument, condition="No visible damage")
+        add_run(actor=technician, item=save_item(actor=technician, item=item), run=run)
+        run.refresh_from_db()
 
 
 def _another_machine(

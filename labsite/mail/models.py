@@ -68,7 +68,9 @@ class Mail(Audited, Searchable):
     """Such as `withdrawn:12` or `due:7:2027-03-01`. None is proposed a second time."""
     attached = models.JSONField(_("attached certificates"), default=list, blank=True)
     """Their numbers."""
-    recipients = models.CharField(_("to"), max_length=1000, blank=True, validators=[validate_addresses])
+    recipients = models.CharField(
+        _("recipients"), max_length=1000, blank=True, validators=[validate_addresses]
+    )
     subject = models.CharField(_("subject"), max_length=300)
     body = models.TextField(_("text"))
     released_by = models.ForeignKey(

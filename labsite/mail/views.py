@@ -48,7 +48,7 @@ class LetterForm(forms.ModelForm):  # type: ignore[type-arg]
 
 
 class RecipientsForm(forms.Form):
-    recipients = forms.CharField(label=_("To"), max_length=1000, required=False)
+    recipients = forms.CharField(label=_("Recipients"), max_length=1000, required=False)
 
 
 def mail_list(request: HttpRequest) -> HttpResponse:

@@ -1,5 +1,7 @@
 """Typing readings on a phone, where the signal comes and goes."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 

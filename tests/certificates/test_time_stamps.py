@@ -2,6 +2,7 @@ import asyncio
 import shutil
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from io import BytesIO
@@ -64,7 +65,8 @@ def verdict(pdf, days):
         ValidationTimingInfo(then, then, point_in_time_validation=False),
         raw_digest=signature.compute_digest(),
     )
-    return asyncio.run(validation).ades_subindic.name
+    with ThreadPoolExecutor() as apart:  # The browser tests leave an event loop running in this thread.
+        return apart.submit(asyncio.run, validation).result().ades_subindic.name
 
 
 def test_only_a_seal_with_a_stamp_is_trusted_after_its_key_expires(authority):

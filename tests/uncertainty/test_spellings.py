@@ -79,3 +79,8 @@ def test_equal_limits_are_warned_of():
 )
 def test_a_form_is_told_how_a_unit_is_understood(unit, words):
     assert words in str(understood(unit))
+
+
+def test_a_long_denominator_is_refused_without_trying_every_way_to_split_it():
+    with pytest.raises(DocumentError, match="is not known"):
+        check_unit("V/" + "q" * 55 + "*")

@@ -77,7 +77,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         max_length=1000,
                         validators=[labsite.mail.models.validate_addresses],
-                        verbose_name="to",
+                        verbose_name="recipients",
                     ),
                 ),
                 ("subject", models.CharField(max_length=300, verbose_name="subject")),

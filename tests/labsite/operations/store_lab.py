@@ -1,13 +1,17 @@
-"""Keeps a small made-up lab of this release in labs/, for every later release to open.
+"""Keeps a small made-up lab of this release in labs/, and its OpenAPI schema, for every later release.
 
     .venv/bin/python -m tests.labsite.operations.store_lab
 
 Run it once for each release, and never again for one that is out. The lab's key and password are for tests only.
 """
 
+import json
 import os
 import tempfile
+from datetime import date
 from pathlib import Path
+
+from django.core.management import call_command
 
 from labsite import __version__
 from labsite.cli.demo import use_demo_settings
@@ -39,6 +43,33 @@ def fill_lab():
     factories.submitted_run("iso7500")
     factories.example_run("cup-anemometer")
     start_job(actor=technician, document=budget())
+    for key in ("iso376", "iso9513", "balance", "caliper", "thermometer"):
+        factories.issued_certificate(key)
+    issue(submit(factories.machine_run(language="both"), manager=manager), manager=manager)
+    add_order_and_people(technician, manager)
+
+
+def add_order_and_people(technician, manager):
+    from labsite.calibrations.authorisations.services import authorise
+    from labsite.calibrations.models import Authorisation
+    from labsite.calibrations.repeatability.services import store_study
+    from labsite.common.uploads import Upload
+    from labsite.mail.letters import for_order
+    from labsite.mail.services import set_aside
+    from labsite.orders.attachments import attach
+    from tests.labsite.orders.steps import certify, ordered_run
+
+    order, run = ordered_run(order_number="PO-1", contact_email="buyer@customer.example")
+    attach(actor=technician, owner=order.items.get(), upload=Upload("note.txt", b"Made up"))
+    certify(run)
+    set_aside(actor=technician, mail=for_order(order))
+    store_study(actor=technician, document={"title": "Made up", "series": [[1, 2], [2, 4]]})
+    granted = {"procedure": "iso7500", "valid_from": date(2020, 1, 1)}
+    people = ((technician, "measure"), (manager, "approve"))
+    authorise(
+        actor=manager,
+        authorisations=[Authorisation(person=person, activity=to, **granted) for person, to in people],
+    )
 
 
 def main():
@@ -51,6 +82,9 @@ def main():
         fill_lab()
         with (LABS / f"{__version__}.zip").open("wb") as target:
             write_backup(target)
+        schema = LABS.parent.parent / "api" / "schemas" / f"{__version__}.json"
+        call_command("spectacular", format="openapi-json", file=str(schema))
+        schema.write_text(json.dumps(json.loads(schema.read_text()), separators=(",", ":")) + "\n")
 
 
 if __name__ == "__main__":

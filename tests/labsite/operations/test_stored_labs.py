@@ -23,11 +23,14 @@ PASSWORD = "a long test password"
 STORED = sorted([*LABS.glob("*.zip"), *LABS.glob("*.sqlite3.xz")])
 
 # Its certificates by status, and its open runs by state.
-SMALL = ({"valid": 2, "replaced": 1, "withdrawn": 1}, {"draft": 1, "submitted": 1})
-FULL = (
-    {"valid": 40, "replaced": 1, "withdrawn": 1},
-    {"draft": 3, "returned": 1, "submitted": 2, "cancelled": 1},
-)
+HOLDINGS = {
+    "1.0.0": ({"valid": 2, "replaced": 1, "withdrawn": 1}, {"draft": 1, "submitted": 1}),
+    "1.0.0-full": (
+        {"valid": 40, "replaced": 1, "withdrawn": 1},
+        {"draft": 3, "returned": 1, "submitted": 2, "cancelled": 1},
+    ),
+    "1.1.0": ({"valid": 9, "replaced": 1, "withdrawn": 1}, {"draft": 1, "submitted": 1}),
+}
 # By the instrument's serial number. Those of testing machines have a test of their own.
 CORRECTED = {
     "fixed-resolution": "fixed_resolution",
@@ -80,7 +83,7 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
     certificates, runs = listed(api, "certificates/"), listed(api, "runs/")
     statuses = Counter(certificate["status"] for certificate in certificates)
     states = Counter(run["state"] for run in runs if run["state"] != "approved")
-    assert (statuses, states) == (FULL if "-full" in stored.name else SMALL)
+    assert (statuses, states) == HOLDINGS[stored.stem.removesuffix(".sqlite3")]
 
     for certificate in certificates:
         open_certificate(client, api, certificate)
@@ -88,6 +91,8 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
         open_run(client, api, run)
     open_equipment(client, api)
     open_procedures(client, api)
+    if not stored.name.startswith("1.0."):
+        open_order_and_people(client, api)
 
     job = Job.objects.get(state="queued")
     run_job_now(job)
@@ -162,3 +167,13 @@ def open_procedures(client, api):
         for version in listed(api, f"{address}versions/"):
             page(client, f"/{address}versions/{version['number']}/")
             assert api.get(f"{address}versions/{version['number']}/")["document"]["equations"]
+
+
+def open_order_and_people(client, api):
+    (order,) = listed(api, "orders/")
+    assert order["items"][0]["state"] == "certified"
+    assert "Not to be sent" in page(client, f"/orders/{order['id']}/")
+    (attachment,) = listed(api, f"orders/{order['id']}/items/1/attachments/")
+    assert api.send("get", f"attachments/{attachment['id']}/", status=200).content == b"Made up"
+    assert listed(api, "studies/")[0]["title"] == "Made up"
+    assert "Approving" in page(client, "/lab/authorisations/")

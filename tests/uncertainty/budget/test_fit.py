@@ -176,6 +176,11 @@ def test_a_curve_is_read_on_the_branch_that_its_points_show():
         (document(PARABOLA, degree=2, at=[{"y": -1}]), "fit.at.0.y", "turns"),
         (document(PARABOLA, degree=2, at=[{"y": 9}]), "fit.at.0.y", "turns"),
         (document({**LINE, "y": [1, 1, 1]}, at=[{"y": 1}]), "fit.at.0.y", "flat"),
+        (
+            document({"x": [0, 1, 2, 3], "y": [0, 1, 2, 3.01]}, degree=2, at=[{"y": 1e308}]),
+            "fit.at.0.y",
+            "flat",
+        ),
         (document(LINE, at=[{"x": 1, "y": 1}]), "fit.at.0", "either x or y"),
         (document(LINE, at=[{"x": 1e308}]), "fit.at.0", "too large"),
         (document(OWN, weights="y", at=[{"x": 1, "n": 2}]), "fit.at.0.n", "their u"),
