@@ -127,7 +127,7 @@ class BudgetCalibration(Calibration[BudgetResult]):
             plan_columns(plan, self.definition),
             first_column=[label for label in points for _repeat in range(repeats)],
             advice=say(
-                "Enter moves along each row. Rows with the same point are repeated readings. "
+                "Rows with the same point are repeated readings. "
                 "Leave a cell empty where you did not read that value again."
             ),
         )

@@ -69,7 +69,7 @@ class TransducerCalibration(Calibration[TransducerResult]):
             self.columns(settings),
             first_column=_tenths(settings["capacity"]),
             advice=say(
-                "Enter follows the order of loading. The first and last rows are the zero readings. "
+                "The first and last rows are the zero readings. "
                 "X4 and X6 come down from the top of X3 and X5, and end at the last zero."
             ),
             title=say("Loading series"),

@@ -148,7 +148,7 @@ def reading_table(settings: Mapping[str, Any], names: Collection[str], key: str)
     has_resolutions = settings.get("resolution_changes") or "resolution" in names
     (columns if has_resolutions else further).append(resolution_column(settings["unit"]))
 
-    advice = say("Enter moves down each series in turn. The first and last rows are the zero readings.")
+    advice = say("The first and last rows are the zero readings.")
     if is_held:
         advice = say(
             "{advice} Of the machine, enter only the last row: its zero after unloading.", advice=advice

@@ -63,7 +63,7 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
         return ReadingTable(
             self.columns(settings),
             first_column=[denoised(settings["capacity"] * step / 100) for step in _STEPS],
-            advice=say("Enter moves down each series in turn. The first row holds the zero readings."),
+            advice=say("The first row holds the zero readings."),
             title=say("Displacements"),
         )
 

@@ -51,7 +51,7 @@ class GaugeCalibration(Calibration[PressureResult]):
         points = [denoised(settings["span"] * n / steps) for n in range(steps + 1)]
         advice = say(
             "Set the reference to the same p in every series, and correct p where it is not the one suggested. "
-            "Enter moves down a rising series and up a falling one."
+            "A falling series is typed from the bottom up."
         )
         further = [column for column in every if column not in shown]
         # No standard reaches an absolute zero, and a barometer's scale begins far above it.
