@@ -1,9 +1,12 @@
+from datetime import timedelta
+
 import django_filters
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -18,6 +21,8 @@ from labsite.common.errors import Refusal
 from labsite.common.filters import SearchFilterSet
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import form_page, posted
+
+_JUST_NOW = timedelta(minutes=5)
 
 
 class UserFilter(SearchFilterSet):
@@ -63,6 +68,8 @@ def person_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             update_session_auth_hash(request, person)
         return person
 
+    if not pk and User.objects.count() == 1:
+        person.role = Role.MANAGER.value  # A lab's first colleague is there to approve.
     title = _("Edit person") if pk else _("Add a person")
     form = UserForm(**posted(request), instance=person)
     return form_page(request, form, save, title=title, back=reverse("person-list"))
@@ -78,10 +85,12 @@ def person_unlock(request: HttpRequest, pk: int) -> HttpResponse:
 def password_change(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
     was_given = actor.must_change_password
+    just_typed = was_given and actor.last_login and timezone.now() - actor.last_login < _JUST_NOW
 
     def save(form: PasswordForm) -> User | str:
         try:
-            services.confirm_password(request, form.cleaned_data["current"])
+            if not just_typed:
+                services.confirm_password(request, form.cleaned_data["current"])
         except Refusal as refusal:
             refusal.field = "current"
             raise
@@ -91,6 +100,8 @@ def password_change(request: HttpRequest) -> HttpResponse:
         return "home" if was_given else actor
 
     form = PasswordForm(**posted(request))
+    if just_typed:
+        del form.fields["current"]
     if was_given:
         intro = _(
             "Someone else set your password. Choose one that only you know before you go on. "

@@ -1,20 +1,19 @@
 """From an empty lab to its first certificate, by what the pages say."""
 
-import io
 from datetime import timedelta
 
 import pytest
 from django.urls import reverse
 from django.utils import timezone
-from PIL import Image
 from playwright.sync_api import expect
 
-from labsite.lab.models import Lab
 from tests import factories
+from tests.browser.test_importing import PASTE
 from tests.paths import CASES
 
 pytestmark = pytest.mark.browser
 
+GIVEN = "a password to be changed"
 READINGS = CASES / "force-10kN.csv"
 
 
@@ -25,26 +24,20 @@ def fill_in(page, fields, button="Save"):
         page.get_by_role("button", name=button, exact=True).click()
 
 
-def logo():
-    picture = io.BytesIO()
-    Image.new("RGB", (60, 20), "navy").save(picture, "PNG")
-    return {"name": "logo.png", "mimeType": "image/png", "buffer": picture.getvalue()}
-
-
 def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
-    today, seen = timezone.localdate(), []
+    today, seen, fields = timezone.localdate(), [], set()
     page.on("load", lambda _: seen.append(page.url))
+    page.expose_function("touched", lambda name: fields.add((len(seen), name)))
+    page.add_init_script(
+        "addEventListener('input', ({target}) => target.name == 'cell' || touched(target.name))"
+    )
     page.goto("/")
     passwords = dict.fromkeys(("Password", "Password again"), factories.PASSWORD)
     fill_in(page, {"Full name": "Administrator", "Username": "admin", **passwords}, "Continue")
-    page.get_by_label("Logo").set_input_files(logo())
     fill_in(
         page, {"Name": "Made-up Lab", "Street address": "1 Example Street", "City": "Ankara", "Country": "TR"}
     )
-    assert Lab.current().logo
-
-    page.get_by_label("Role").select_option("manager")
-    fill_in(page, {"Full name": "Quality Manager", "Username": "manager", "Password": factories.PASSWORD})
+    fill_in(page, {"Full name": "Quality Manager", "Username": "manager", "Password": GIVEN})
 
     expect(page.locator("#quantities option[value=force]")).to_have_count(1)
     fill_in(
@@ -52,7 +45,7 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
         {"Quantity": "force", "Unit": "kN", "From": "0,5", "To": "100", "CMC, relative part [%]": "0.16"},
     )
 
-    fill_in(page, {"Name": "Transducer", "Serial number": "FT-1", "Unit": "kN"})
+    fill_in(page, {"Name": "Transducer", "Serial number": "FT-1"})
     page.get_by_label("ISO 376 class").select_option("0.5")
     fill_in(
         page,
@@ -78,13 +71,21 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
     fill_in(page, {}, "Continue")
     page.get_by_label("Direction").select_option("tension")
     fill_in(page, {"Temperature at the start [°C]": "25"}, "Continue to the readings")
-    page.get_by_role("link", name="Import from a file").click()
-    page.wait_for_url("**/import/*")
-    page.get_by_label("File", exact=True).set_input_files(READINGS)
-    fill_in(page, {}, "Import")
+    page.evaluate(PASTE, [page.locator("[name=cell]").first.element_handle(), READINGS.read_text()])
+    expect(page.get_by_label("X3, Row 12")).not_to_be_empty()
+    fill_in(page, {}, "Save and show the result")
     # The worked case's largest error, with U raised to the CMC entered above.
     expect(page.get_by_text("E = (0.14 ± 0.16) %").first).to_be_visible()
-    assert len(seen) == 13
+    fill_in(page, {}, "Submit for review")
+
+    fill_in(page, {}, "Sign out")
+    fill_in(page, {"Username": "manager", "Password": GIVEN}, "Sign in")
+    fill_in(page, {"New password": factories.PASSWORD})
+    page.get_by_role("link", name="Press (P-1)").click()
+    page.locator("#decision").get_by_role("checkbox").check()
+    fill_in(page, {"Your password": factories.PASSWORD}, "Approve and issue")
+    expect(page.get_by_role("link", name="Open the PDF")).to_be_visible()
+    assert (len(seen), len(fields)) == (18, 45)
 
 
 def test_a_step_can_be_skipped_but_a_missing_drift_is_not_passed_over(signed_in, admin):

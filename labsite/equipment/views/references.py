@@ -16,7 +16,7 @@ from labsite.common.views import form_page, posted
 from labsite.equipment import services
 from labsite.equipment.filters import ReferenceFilter
 from labsite.equipment.forms import ReferenceForm
-from labsite.equipment.models import Direction, Reference, ReferenceCertificate
+from labsite.equipment.models import Direction, Reference, ReferenceCertificate, ScopeLine
 from labsite.equipment.selectors import reference_data
 
 
@@ -97,6 +97,8 @@ def reference_detail(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Role.MANAGER)
 def reference_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     reference = get_object_or_404(Reference, pk=pk) if pk else Reference()
+    if not Reference.objects.exists() and len(lines := ScopeLine.objects.all()[:2]) == 1:
+        reference.unit = lines[0].unit  # A new lab has just entered the line that this standard serves.
 
     def save(form: ReferenceForm) -> HttpResponse:
         services.save_reference(actor=actor_of(request), reference=reference)

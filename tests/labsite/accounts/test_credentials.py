@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 from axes.models import AccessAttempt
 from django.core.exceptions import PermissionDenied
+from django.db.models import F
 from django.test import Client
 from django.utils import timezone
 
@@ -43,7 +44,10 @@ def test_a_given_password_serves_only_to_choose_another(give, client, admin, man
     assert client.get("/", headers={"Authorization": "Bearer x"}).url == "/account/password/"
     assert client.get("/api/v1/runs/").status_code == 401
     assert "Someone else set your password" in client.get("/account/password/").text
-    assert "Choose another" in client.post("/account/password/", {"current": given, "password": given}).text
+    assert "Choose another" in client.post("/account/password/", {"password": given}).text
+    # A browser that was left at this page asks for the given one again.
+    User.objects.filter(pk=user.pk).update(last_login=F("last_login") - timedelta(minutes=6))
+    assert "current" in client.post("/account/password/", {"password": OWN}).context["form"].errors
 
     assert client.post("/account/password/", {"current": given, "password": OWN}).url == "/"
     assert [client.get(address).status_code for address in ("/", "/api/v1/runs/")] == [200, 200]
