@@ -47,6 +47,9 @@ def restore_backup(source: IO[bytes]) -> Manifest:
             _require_empty()
             _drop_tables(loader)
             _migrate_to(manifest.migrations)
+            if connection.vendor == "postgresql":
+                # A migration that adds a foreign key has it checked at once, for the rest of the transaction.
+                _execute(["SET CONSTRAINTS ALL DEFERRED"])
             for label, model in stored.items():
                 with package.open(archive.member_name(label)) as member:
                     _load_table(model, manifest.tables[label].columns, member)

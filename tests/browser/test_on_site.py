@@ -38,7 +38,7 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
     page.locator("#drafts").get_by_role("link").click()
     page.get_by_role("button", name="Restore the draft").click()
     expect(page.get_by_text("Saved. You can leave")).to_be_visible()
-    assert run.batches.get().rows[2][:3] == ["2", "2.181", "0.21112"]
+    assert run.batches.get().rows[2][:3] == ["2", "2,181", "0,21112"]
 
     context.set_offline(True)
     page.get_by_label("F1, Row 4", exact=True).fill("3,001")
@@ -46,5 +46,5 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
     expect(page.get_by_text("The readings will be saved when it is back.")).to_be_visible()
     context.set_offline(False)
     expect(page.get_by_text("The connection is back, and the readings are saved.")).to_be_visible()
-    assert "3.001" in [cell for row in run.batches.latest("pk").rows for cell in row]
+    assert "3,001" in [cell for row in run.batches.latest("pk").rows for cell in row]
     assert page.evaluate("localStorage.length") == 0

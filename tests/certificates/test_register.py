@@ -10,6 +10,7 @@ from labsite.equipment.models import ScopeLine
 from labsite.equipment.services import save_scope_line
 from labsite.example.records import issue, submit
 from tests import factories
+from uncertainty.library.examples import example_run
 from uncertainty.tables.types import Table
 
 
@@ -49,7 +50,9 @@ def test_the_register_states_and_counts_what_the_certificates_say(signed_in, man
     failed = issued(reading_high(factories.example_run()))
     issued(reading_high(factories.example_run(), then_adjusted=True), scope_to=5)
     mixed = reading_high(factories.example_run())
-    factories.with_section(mixed, "iso9513")
+    factories.with_section(
+        mixed, "iso9513", settings={**example_run("iso9513").settings, "extensometer": "E-1"}
+    )
     issued(mixed)
     issued(factories.example_run(), scope_to=100)
     issued(factories.example_run("frequency"))

@@ -12,6 +12,4 @@ class LoadRows(RowByRow):
 
     def alone(self, records: Records, key: str, row: int) -> Records | None:
         cells = by_name(records.rows[row])
-        # Only the first row is taken to be without a load on purpose.
-        is_read = "indication" in cells and ("weights" in cells or row == 0)
-        return replace(records, rows=[cells]) if is_read else None
+        return replace(records, rows=[cells]) if {"weights", "indication"} <= cells.keys() else None

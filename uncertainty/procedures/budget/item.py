@@ -25,7 +25,8 @@ def resolution_in(unit: str, item: InstrumentData) -> float:
     if not item.resolution or not same_step(item.unit, unit):
         message = say(
             "The procedure needs the item's resolution, in {unit} or a unit of that kind. "
-            "Enter the unit and the resolution on the instrument's page.",
+            "Enter it on the instrument's page. For one of several functions, add a range there, and choose "
+            "that in the section.",
             unit=unit or "1",
         )
         raise DocumentError(message, field="instrument", code="missing_resolution")

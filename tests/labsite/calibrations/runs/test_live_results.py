@@ -58,6 +58,8 @@ def test_a_finished_row_already_has_the_figure_of_the_certificate(lab, so_far, k
     last = int(list(whole["rows"])[-1])
     unread = [[row[0]] + [""] * (len(row) - 1) if row[0] == rows[last][0] else row for row in rows]
     part = so_far(run, names, unread)
+    if key == "balance":
+        del whole["rows"]["0"]  # No load alone is no calibration.
     assert part["rows"] == {row: note for row, note in whole["rows"].items() if any(unread[int(row)][1:])}
     assert len(part["rows"]) < len(whole["rows"])
     assert (part["summary"], part["faults"]) == ("", [])
