@@ -44,7 +44,7 @@ class LetterForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Mail
         fields = ["recipients", "subject", "body"]
-        widgets = {"body": forms.Textarea(attrs={"rows": 16})}
+        widgets = {"body": forms.Textarea(attrs={"rows": 24})}
 
 
 class RecipientsForm(forms.Form):

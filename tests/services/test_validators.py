@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -19,7 +20,7 @@ from tests import factories
 from tests.certificates.contents import content_of
 from tests.certificates.digital.test_dcc import VARIANTS
 from tests.paths import ROOT
-from tests.services.needs import require_program
+from tests.services.needs import require
 from uncertainty.library.examples import SCOPE, example_runs
 
 pytestmark = pytest.mark.services
@@ -30,7 +31,9 @@ PICTURES = ["PNG RGB", "PNG LA", "PNG P", "PNG 1", "JPEG RGB", "JPEG L", "JPEG C
 @pytest.fixture
 def faults_in(tmp_path):
     """From files by name, to what is wrong with those that fail."""
-    require_program("apt-get")
+    require(
+        shutil.which("verapdf") or shutil.which("micromamba"), "Neither verapdf nor micromamba is installed"
+    )
 
     def check(files):
         for name, data in files.items():
