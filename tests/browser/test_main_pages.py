@@ -1,4 +1,4 @@
-"""Every main page, at a tablet's width: accessible, and no wider than the screen."""
+"""Every main page, at a tablet's width, and the longest at a phone's: accessible, and no wider than the screen."""
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -7,7 +7,7 @@ from tests import factories
 
 pytestmark = pytest.mark.browser
 
-LISTS = ("runs", "review", "certificates", "budgets", "instruments", "references", "audit")
+LISTS = ("runs", "review", "certificates", "budgets", "instruments", "references", "audit", "mail")
 
 
 def faults_of(page, address):
@@ -43,6 +43,10 @@ def test_the_main_pages_have_no_serious_fault(transactional_db, lab, page, sign_
         version,
         f"{version}edit/",
         "/lab/",
+        "/orders/new/",
+        factories.order_of(draft.instrument).get_absolute_url(),
     ):
         faults += faults_of(page, address)
+    page.set_viewport_size({"width": 390, "height": 800})
+    faults += faults_of(page, factories.machine_run().get_absolute_url())
     assert faults == []
