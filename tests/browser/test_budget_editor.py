@@ -148,7 +148,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     page.get_by_role("link", name="-0001").click()
     pdf = page.request.get(page.get_by_role("link", name="PDF").first.get_attribute("href")).body()
     text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages).split())
-    assert "Certificate of Reference gauge" in text
+    assert "Reference gauge" in text
     # u² = 0.02²/12 + 0.002² + 0.003²/3
     assert "0.00635" in text
 

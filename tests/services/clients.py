@@ -61,7 +61,7 @@ class Person:
         self._send_password("/sign-in/", username=username)
 
     def approve(self, run):
-        self._send_password(f"/review/{run}/")
+        self._send_password(f"/review/{run}/", acknowledged="on")
 
     def progress_of(self, run):
         """The percentage on the page of a certificate that a worker issues, or None once that has ended."""

@@ -35,7 +35,7 @@ def assert_it_answers_beside_idle_connections(address):
 
 
 def assert_it_refuses_a_body_unread(address):
-    for path in ("/api/v1/evaluate/", "/sign-in/"):
+    for path in ("/api/v1/runs/", "/sign-in/"):
         client = http.client.HTTPConnection(*place(address), timeout=20)
         client.request("POST", path, headers={"Content-Length": str(TOO_LARGE)})
         answer = client.getresponse()

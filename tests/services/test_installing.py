@@ -39,7 +39,7 @@ def assert_the_demo_issues_a_certificate(lab, programs):
     demo.wait_for("Stop it with")
     address = re.search(r"Labsite is at (\S+)/", demo.output)[1]
     rig = Rig(address, lab.run(programs / "labsite", "token", "technician").decode().strip())
-    (waiting,) = rig.everything("runs/?state=submitted")
+    (waiting,) = rig.everything("runs/?state=submitted&procedure=iso7500")
     Person(address, "manager", re.search(r"manager +(\S+)", demo.output)[1]).approve(waiting["id"])
 
     certificate = rig.get(f"runs/{waiting['id']}/")["certificate"]

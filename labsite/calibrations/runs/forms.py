@@ -48,6 +48,8 @@ class StartForm(forms.Form):
         super().__init__(data, initial=initial)
         offered = procedures.blank_runs()
         asked = whole_number((data or initial).get("procedure"))
+        if asked:
+            self.fields["instrument"].widget.attrs["hx-get"] = f"?procedure={asked}"
         # A version's own page may ask for one that is not its budget's usual version.
         offered += map(
             procedures.blank_run_of, BudgetVersion.objects.filter(pk=asked or 0, is_procedure=True)
