@@ -127,6 +127,8 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     page.get_by_label(str(gauge)).check()
     page.get_by_role("button", name="Continue").click()
     page.get_by_label("Temperature at the start").fill("21")
+    page.locator("summary", has_text="Annex").click()
+    page.get_by_label("Annex with the calculation").select_option("true")
     page.get_by_role("button", name="Continue to the readings").click()
     expect(page.get_by_label("p_x, Row 1", exact=True)).to_be_focused()
     page.keyboard.insert_text("4,06")
@@ -148,7 +150,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     page.get_by_role("link", name="-0001").click()
     pdf = page.request.get(page.get_by_role("link", name="PDF").first.get_attribute("href")).body()
     text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages).split())
-    assert "Reference gauge" in text
+    assert "Certificate of Reference gauge" in text
     # u² = 0.02²/12 + 0.002² + 0.003²/3
     assert "0.00635" in text
 
