@@ -58,6 +58,12 @@ def worker(transactional_db):
         yield
 
 
+@pytest.fixture
+def without_heartbeat(monkeypatch):
+    """For a task that runs inside the test's transaction, behind whose lock its heartbeat would wait."""
+    monkeypatch.setattr("labsite.calibrations.jobs.leases.BEAT_SECONDS", 3600)
+
+
 @pytest.fixture(autouse=True)
 def _english_and_empty_caches():
     from django.core.cache import caches

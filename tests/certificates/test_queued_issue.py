@@ -12,6 +12,8 @@ from labsite.calibrations.jobs.leases import Lease
 from tests import factories
 from tests.certificates.steps import edit
 
+pytestmark = pytest.mark.usefixtures("without_heartbeat")
+
 
 @pytest.fixture
 def page(signed_in, manager, blank_pages):

@@ -17,6 +17,8 @@ from tests import factories
 from tests.labsite.orders.steps import certify, ordered_run, text_of
 from tests.mail_server import mail_server, secured
 
+pytestmark = pytest.mark.usefixtures("without_heartbeat")
+
 BUYER = "buyer@customer.example"
 
 
