@@ -1,0 +1,153 @@
+"""The small steps that decide a stated figure, a class or a verdict, against figures worked by hand."""
+
+from statistics import NormalDist
+
+import pytest
+from pytest import approx
+
+from tests.uncertainty.cases import case
+from uncertainty import DocumentError, evaluate
+from uncertainty.calibration.certifying import Figure, interval_line, symmetric_line
+from uncertainty.calibration.scope import Place, cmc_at
+from uncertainty.calibration.types import ScopeLineData
+from uncertainty.conformity import judge
+from uncertainty.procedures.iso376 import classes as iso376
+from uncertainty.procedures.iso9513 import classes as iso9513
+from uncertainty.results.budget import Histogram, MonteCarlo
+
+# A rectangle from 9 to 13, with a tenth of the valid trials beyond its histogram.
+LOPSIDED = MonteCarlo(
+    trials=1100,
+    invalid_trials=100,
+    seed=1,
+    sampler="random",
+    coverage_probability=0.95,
+    mean=11,
+    standard_uncertainty=1.2,
+    symmetric_interval=(9.1, 12.9),
+    shortest_interval=(9.1, 12.9),
+    histogram=Histogram(edges=[9.2, 11, 12.8], counts=[450, 450]),
+)
+
+
+def figure(value, cmc=None, limits=None, rule="simple"):
+    return Figure("y", "mm", "1", None, "", value, cmc, limits and judge(value, 1, 1, None, *limits, rule, 1))
+
+
+@pytest.mark.parametrize(
+    ("value", "cmc", "interval", "arm"),
+    [
+        (10, None, (9.1, 12.9), 2.9),
+        (12, None, (9.1, 12.9), 2.9),
+        (10, 2, (8, 12.9), 2.9),
+        (12, 2, (9.1, 14), 2.9),
+    ],
+)
+def test_an_interval_reaches_the_cmc_on_both_sides_and_its_u_is_the_longer_arm(value, cmc, interval, arm):
+    line = interval_line(figure(value, cmc), LOPSIDED)
+    assert line.interval == interval
+    assert (line.expanded_uncertainty, line.rounded.expanded_uncertainty) == (approx(arm), str(arm))
+    assert line.standard_uncertainty == approx(1.2 * (interval[1] - interval[0]) / 3.8)
+
+
+@pytest.mark.parametrize(
+    ("limits", "cmc", "share"),
+    [
+        ((9.5, 12.5), None, 3 / 4),
+        ((None, 12), None, 3 / 4),
+        ((9.5, None), None, 7 / 8),
+        # The CMC doubles the lower arm, so 9 lies where 9.5 did.
+        ((9, None), 1.8, 7 / 8),
+    ],
+)
+def test_the_chance_of_conforming_is_the_simulations_share_within_the_limits(limits, cmc, share):
+    assert interval_line(figure(10, cmc, limits), LOPSIDED).conformity.probability == approx(share)
+
+
+@pytest.mark.parametrize(("upper", "verdict"), [(12.9, "pass"), (12.8, "fail")])
+def test_an_intervals_upper_arm_guards_the_upper_limit(upper, verdict):
+    assert interval_line(figure(10, None, (None, upper), "binary"), LOPSIDED).conformity.verdict == verdict
+
+
+def test_outside_the_scope_nothing_is_raised_at_any_probability():
+    assert symmetric_line(figure(10), 0.2, k=2.5, probability=0.99).standard_uncertainty == approx(0.08)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("value", "rule", "stated"),
+    [
+        (5.004, "simple", "5.004"),
+        (5.004, "binary", "5.004"),
+        (5.004, "non_binary", "5.004"),
+        (4.504, "binary", "4.504"),
+        (4.504, "simple", "4.50"),
+        (5.504, "non_binary", "5.504"),
+        (5.504, "binary", "5.50"),
+    ],
+)
+def test_a_value_keeps_the_digit_that_decides_at_a_limit_or_the_edge_of_a_guard_band(
+    value, rule, stated, sign
+):
+    line = symmetric_line(figure(sign * value, None, (-5, 5), rule), 0.5)
+    assert line.rounded.value.lstrip("-") == stated
+
+
+def test_only_a_magnitude_finds_its_scope_line_whatever_its_sign():
+    scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=10, absolute=0.5)]
+    assert cmc_at(Place("force", -5, "kN", "kN"), scope) is None
+    assert cmc_at(Place("force", -5, "kN", "kN", is_magnitude=True), scope) == 0.5
+
+
+def test_a_standard_procedures_chance_of_conforming_rests_on_u():
+    step = evaluate(case("pressure-b", limits={"absolute": 0.05})).steps[-1]
+    spread = NormalDist(abs(step.worse_error), step.U / 2)
+    assert step.conformity.probability == approx(spread.cdf(0.05) - spread.cdf(-0.05), abs=0.02)
+
+
+def test_only_a_non_binary_rule_refuses_a_negative_guard_band():
+    for kind, band in (("binary", -1), ("non_binary", 0)):
+        assert evaluate(case("pressure-b", decision_rule={"kind": kind, "guard_band": band})).steps
+    with pytest.raises(DocumentError, match="guard band of 0 or more"):
+        evaluate(case("pressure-b", decision_rule={"kind": "non_binary", "guard_band": -1}))
+
+
+# In %, for the classes 00, 0.5, 1 and 2, from the table in docs/force-transducers.md.
+ISO_376 = {
+    "b": (0.05, 0.1, 0.2, 0.4),
+    "b_prime": (0.025, 0.05, 0.1, 0.2),
+    "fc": (0.025, 0.05, 0.1, 0.2),
+    "zero_error": (0.012, 0.025, 0.05, 0.1),
+    "v": (0.07, 0.15, 0.3, 0.5),
+    "creep": (0.025, 0.05, 0.1, 0.2),
+    "machine": (0.01, 0.02, 0.05, 0.1),
+    "lowest_force": (100 / 4000, 100 / 2000, 100 / 1000, 100 / 500),
+}
+
+
+@pytest.mark.parametrize("criterion", ISO_376)
+def test_each_limit_of_iso_376_divides_two_classes(criterion):
+    def class_at(size):
+        figures = dict.fromkeys(ISO_376, 0) | {criterion: -size}
+        return iso376.classify("D" if criterion == "v" else "C", 0, [50, 100], [figures] * 2, 100)[0]
+
+    assert [class_at(limit) for limit in ISO_376[criterion]] == ["00", "0.5", "1", "2"]
+    assert [class_at(limit * 1.001) for limit in ISO_376[criterion]] == ["0.5", "1", "2", None]
+
+
+@pytest.mark.parametrize(
+    ("forces", "has_creep", "cases"), [(8, True, "ABCD"), (7, True, "AB"), (8, False, "BD")]
+)
+def test_the_cases_of_iso_376_that_a_calibration_can_state(forces, has_creep, cases):
+    assert "".join(iso376.tested_cases(forces, has_creep)) == cases
+
+
+@pytest.mark.parametrize(
+    ("name", "resolution", "error"), [("0.2", 0.2, 0.6), ("0.5", 0.5, 1.5), ("1", 1, 3), ("2", 2, 6)]
+)
+def test_each_limit_of_iso_9513(name, resolution, error):
+    """A class's name is its limit in % of the error and the gauge length, and twice that of the resolution."""
+    limits = iso9513.CLASS_LIMITS[name]
+    assert limits.gauge_length == float(name)
+    assert [limits.error.at(at, "µm") for at in (0, -10_000)] == approx([error, 100 * float(name)])
+    assert [limits.resolution.at(at, "µm") for at in (0, 10_000)] == approx([resolution, 50 * float(name)])
