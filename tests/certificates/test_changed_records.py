@@ -215,3 +215,11 @@ def test_so_does_one_that_the_approver_set_in_the_month_before(
         set_password(actor=admin, user=technician, password="known to both of them")
     page = signed_in(admin).get(f"/review/{factories.submitted_run().pk}/").text
     assert ("The password of Technician was set by Administrator" in page) == is_shown
+
+
+def test_a_return_of_the_original_is_no_second_look_at_its_replacement(manager, technician):
+    run = return_run(actor=manager, run=factories.submitted_run(), comment="Check it")
+    certificate = approve(submit_run(actor=technician, run=run))
+    copy = start_replacement(actor=technician, certificate=certificate, reason="Made up")
+    change(manager, run.instrument, serial_number="Other")
+    assert_barred(submit_run(actor=technician, run=copy), manager)

@@ -93,6 +93,27 @@ def test_a_value_keeps_the_digit_that_decides_at_a_limit_or_the_edge_of_a_guard_
     assert line.rounded.value.lstrip("-") == stated
 
 
+def test_one_limit_alone_decides_a_digit_too():
+    assert symmetric_line(figure(5.004, None, (None, 5)), 0.5).rounded.value == "5.004"
+
+
+def test_a_u_of_exactly_the_cmc_is_not_raised():
+    line = symmetric_line(figure(10, cmc=1.0), 1.0)
+    assert (line.statement, line.raised_to_cmc) == ("y = (10.0 ± 1.0) mm", False)
+
+
+@pytest.mark.parametrize("value", [-0.9, 0.9])
+def test_a_value_just_inside_a_tolerance_below_u_is_undecided(value):
+    assert symmetric_line(figure(value, None, (-1, 1), "binary"), 2).conformity.verdict == "undecided"
+
+
+def test_a_u_of_zero_is_not_validated_by_scatter_that_is_small_beside_the_value():
+    inputs = {"x": {"value": 0, "components": [{"standard": 0.001}]}}
+    document = {"equations": ["y = 10 + x^2"], "inputs": inputs, "outputs": {"y": {}}}
+    result = evaluate(document | {"monte_carlo": {"trials": 10_000, "seed": 1}})
+    assert not result.points[0].outputs["y"].validation.validated
+
+
 def test_only_a_magnitude_finds_its_scope_line_whatever_its_sign():
     scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=10, absolute=0.5)]
     assert cmc_at(Place("force", -5, "kN", "kN"), scope) is None
@@ -133,6 +154,20 @@ def test_each_limit_of_iso_376_divides_two_classes(criterion):
 
     assert [class_at(limit) for limit in ISO_376[criterion]] == ["00", "0.5", "1", "2"]
     assert [class_at(limit * 1.001) for limit in ISO_376[criterion]] == ["0.5", "1", "2", None]
+
+
+@pytest.mark.parametrize(
+    ("forces", "worse_at", "best"),
+    [
+        ([40, 50, 60, 100], 40, "00"),
+        ([40, 50, 60, 100], 50, "1"),
+        ([45, 60, 100], 45, "00"),
+        ([51, 100], 0, None),
+    ],
+)
+def test_a_class_of_iso_376_must_hold_down_to_half_of_the_largest_force(forces, worse_at, best):
+    figures = [dict.fromkeys(ISO_376, 0) | {"b": 0.2 * (force == worse_at)} for force in forces]
+    assert iso376.classify("A", len(forces) - 1, forces, figures, 100)[0] == best
 
 
 @pytest.mark.parametrize(
