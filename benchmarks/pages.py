@@ -69,7 +69,7 @@ def fill(count: int) -> None:
     copies(RunReference.objects.get(run=run), ({"run_id": copy.pk} for copy in runs))
     copies(ReadingBatch.objects.get(run=run), ({"run_id": copy.pk} for copy in runs))
     numbers = ((copy.pk, f"B-{copy.pk}") for copy in runs if copy.frozen_id)
-    copies(
+    issued = copies(
         certificate,
         (
             {
@@ -82,6 +82,7 @@ def fill(count: int) -> None:
             for pk, number in numbers
         ),
     )
+    copies(certificate.line, ({"certificate_id": copy.pk} for copy in issued))
     subjects = (copy.pk for copy in runs for _ in range(5))
     history = {"subject_type": "calibrations.run"}
     copies(
@@ -98,7 +99,7 @@ def pages(client: Any, count: int) -> None:
 
     draw = random.Random(1)
     drafts, approved = (
-        list(Run.objects.filter(state=s, pk__gt=5).values_list("pk", flat=True))
+        list(Run.objects.filter(state=s, pk__gt=20).values_list("pk", flat=True))
         for s in ("draft", "approved")
     )
     addresses: dict[str, Callable[[], str]] = {

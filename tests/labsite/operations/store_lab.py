@@ -11,8 +11,6 @@ import tempfile
 from datetime import date
 from pathlib import Path
 
-from django.core.management import call_command
-
 from labsite import __version__
 from labsite.cli.demo import use_demo_settings
 from labsite.cli.startup import open_lab
@@ -72,6 +70,16 @@ def add_order_and_people(technician, manager):
     )
 
 
+def served_schema():
+    from django.test import Client
+
+    from labsite.accounts.models import User
+
+    client = Client(headers={"Host": "localhost"})
+    client.force_login(User.objects.get(username="admin"), "django.contrib.auth.backends.ModelBackend")
+    return json.loads(client.get("/api/v1/schema/").content)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["LABSITE_DATA"] = folder
@@ -83,8 +91,7 @@ def main():
         with (LABS / f"{__version__}.zip").open("wb") as target:
             write_backup(target)
         schema = LABS.parent.parent / "api" / "schemas" / f"{__version__}.json"
-        call_command("spectacular", format="openapi-json", file=str(schema))
-        schema.write_text(json.dumps(json.loads(schema.read_text()), separators=(",", ":")) + "\n")
+        schema.write_text(json.dumps(served_schema(), separators=(",", ":")) + "\n")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,13 @@ CORRECTED = {
 }
 
 
-@pytest.fixture(params=STORED, ids=lambda path: path.name)
+# A full lab takes half a minute, so a plain run opens it only from its SQLite file.
+@pytest.fixture(
+    params=[
+        pytest.param(path, id=path.name, marks=[pytest.mark.services] * path.name.endswith("-full.zip"))
+        for path in STORED
+    ]
+)
 def stored(request, transactional_db, settings, tmp_path):
     """Puts a stored lab in the place of the tests' database, and gives its file."""
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
