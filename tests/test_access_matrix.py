@@ -197,6 +197,7 @@ def test_strangers_and_those_who_left_reach_only_the_public_pages(addresses, adm
     assert wrong == []
 
 
+@pytest.mark.long
 def test_each_role_reads_everything_and_writes_only_what_is_its_own(addresses, visitors):
     wrong = []
     for name, pattern in routes():
@@ -261,6 +262,7 @@ def run_actions(run):
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("state", ["draft", "returned", "submitted", "approved", "cancelled"])
 def test_a_run_changes_only_for_the_right_role_in_the_right_state(state, visitors, technician, manager):
     run, wrong = run_in(state, technician, manager), []

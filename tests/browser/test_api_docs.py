@@ -6,7 +6,6 @@ from labsite.equipment.models import Customer
 pytestmark = pytest.mark.browser
 
 
-@pytest.mark.services
 def test_the_schema_is_browsed_and_tried_under_the_sites_policy(transactional_db, technician, page, sign_in):
     sign_in("technician")
     page.goto("/api/v1/docs/")

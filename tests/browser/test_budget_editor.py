@@ -43,7 +43,6 @@ def _add(page, name, knowledge, *texts):
     _type_fields(page, *texts)
 
 
-@pytest.mark.services
 def test_the_10_kg_weight_from_an_empty_page_to_its_verdict(worker, technician, page, sign_in):
     """UME 95-014, example 19: u = 23.98 mg."""
     sign_in("technician")
@@ -82,7 +81,6 @@ def test_the_10_kg_weight_from_an_empty_page_to_its_verdict(worker, technician, 
     expect(verdict).to_contain_text("= (10000.025 ± 0.048) g")
 
 
-@pytest.mark.services
 def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     worker, technician, manager, page, sign_in
 ):

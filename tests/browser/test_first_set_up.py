@@ -24,7 +24,6 @@ def fill_in(page, fields, button="Save"):
         page.get_by_role("button", name=button, exact=True).click()
 
 
-@pytest.mark.services
 def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
     today, seen, fields = timezone.localdate(), [], set()
     page.on("load", lambda _: seen.append(page.url))

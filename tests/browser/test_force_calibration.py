@@ -16,7 +16,6 @@ pytestmark = pytest.mark.browser
 READINGS = list(csv.DictReader((CASES / "force-10kN.csv").open()))
 
 
-@pytest.mark.services
 def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sign_in):
     instrument = factories.example_run(with_readings=False).instrument
     factories.person(Role.MANAGER)

@@ -9,7 +9,6 @@ from uncertainty.library.examples import example_run
 pytestmark = pytest.mark.browser
 
 
-@pytest.mark.services
 def test_enter_follows_the_loading(transactional_db, technician, manager, page, sign_in):
     run, cells = factories.example_run("iso376", with_readings=False), example_run("iso376").cells
     sign_in("technician")

@@ -30,7 +30,6 @@ def logger_file():
     return {"name": "kayıt.csv", "mimeType": "text/csv", "buffer": content}
 
 
-@pytest.mark.services
 def test_a_logger_s_file_becomes_an_anemometer_s_certificate(transactional_db, lab, worker, page, sign_in):
     run = factories.example_run("drag-disk-anemometer", with_readings=False)
     approve_version(actor=factories.person(Role.MANAGER), version=run.budget_version)

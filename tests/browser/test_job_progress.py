@@ -9,7 +9,6 @@ from tests.simulations import slow_budget
 pytestmark = pytest.mark.browser
 
 
-@pytest.mark.services
 def test_progress_moves_and_a_simulation_can_be_cancelled(worker, technician, page, sign_in):
     version = create_budget(actor=technician, document=slow_budget(10**8) | {"title": "A long simulation"})
     sign_in("technician")

@@ -23,7 +23,6 @@ def faults_of(page, address):
     return faults
 
 
-@pytest.mark.services
 def test_the_main_pages_have_no_serious_fault(transactional_db, lab, page, sign_in):
     certificate = factories.issued_certificate()
     waiting = factories.submitted_run()

@@ -32,7 +32,6 @@ def type_readings(page, example, heading):
             page.keyboard.press("Enter")
 
 
-@pytest.mark.services
 def test_the_100_kN_machine_gets_one_certificate(transactional_db, technician, manager, page, sign_in):
     instrument = machine.add_machine(technician=technician)
     small, large = machine.add_transducers(manager=manager).values()

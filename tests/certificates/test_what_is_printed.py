@@ -47,6 +47,7 @@ def test_a_machines_deviations_of_either_stage_are_in_the_pdf_and_the_xml(manage
         pytest.param(2, 1, [PARTLY], id="as left outside"),
     ],
 )
+@pytest.mark.long
 def test_the_cover_says_when_one_stage_leaves_the_scope(as_found, as_left, said, manager):
     line = ScopeLine(quantity="force", unit="kN", range_low=2, range_high=10, percent=0.05)
     save_scope_line(actor=manager, line=line)
@@ -58,6 +59,7 @@ def test_the_cover_says_when_one_stage_leaves_the_scope(as_found, as_left, said,
     assert [sentence for sentence in (PARTLY, WHOLLY) if sentence in cover] == said
 
 
+@pytest.mark.long
 def test_the_cover_sums_up_and_the_annex_is_the_labs_or_the_runs_choice(manager):
     edit(manager, function="Head of the force laboratory")
     line = ScopeLine(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.16)

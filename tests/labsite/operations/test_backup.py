@@ -29,7 +29,7 @@ from labsite.orders.attachments import attach
 from tests import factories
 from tests.simulations import budget
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
 
 
 def backed_up():

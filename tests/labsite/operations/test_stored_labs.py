@@ -44,10 +44,9 @@ CORRECTED = {
 }
 
 
-# A full lab takes half a minute, so a plain run opens it only from its SQLite file.
 @pytest.fixture(
     params=[
-        pytest.param(path, id=path.name, marks=[pytest.mark.services] * path.name.endswith("-full.zip"))
+        pytest.param(path, id=path.name, marks=[pytest.mark.long] * (path.name != "1.0.0.zip"))
         for path in STORED
     ]
 )

@@ -145,12 +145,14 @@ def test_every_key_of_the_schema_can_be_reached(signed_in, technician):
     _assert_nothing_lost(signed_in(technician), technician, EVERY_KEY)
 
 
+@pytest.mark.long
 def test_the_library(signed_in, technician, subtests):
     for entry in library.entries():
         with subtests.test(entry.key):
             _assert_nothing_lost(signed_in(technician), technician, entry.document)
 
 
+@pytest.mark.long
 def test_the_worked_cases(signed_in, technician, subtests):
     assert len(CASES) > 20
     for path in CASES:

@@ -97,6 +97,7 @@ def test_each_part_is_judged_against_its_own_reference(lab, so_far):
 @pytest.mark.parametrize(
     "key", ["iso7500", "iso9513", "iso376", "balance", "pressure", "caliper", "frequency", "cup-anemometer"]
 )
+@pytest.mark.long
 def test_no_cell_breaks_it(lab, so_far, key):
     run = factories.example_run(key)
     names, rows = typed(run)
