@@ -1,6 +1,6 @@
 """How large a request may be, and how often one may come."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from time import time
 from typing import Any
@@ -50,7 +50,7 @@ def check_length(request: Request, limit: int) -> None:
 
 
 @contextmanager
-def bounded(document: dict[str, Any]) -> Iterator[None]:
+def bounded(document: Mapping[str, Any]) -> Iterator[None]:
     """Around a calculation that anyone may ask for. The seconds leave room to read the body and to send the answer."""
     with allowed(work=CALCULATION_WORK, seconds=_CALCULATION_SECONDS):
         for key, part in document.items():

@@ -1,7 +1,7 @@
 """Waitress, made to hold many idle connections, and to store no body that the site would refuse."""
 
 import socket
-from typing import Any
+from typing import Any, cast
 
 from django.conf import settings
 from waitress.channel import HTTPChannel
@@ -28,11 +28,12 @@ class _Request(HTTPRequestParser):
         super().parse_header(header_plus)
         if self.content_length <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             return
+        headers = cast("dict[str, str]", self.headers)
         if self.expect_continue:
-            self.headers["CONNECTION"] = "close"
+            headers["CONNECTION"] = "close"
         else:
             # Most clients send everything before they read. If the connection closed, they would see no answer.
-            self.headers.pop("CONNECTION", None)
+            headers.pop("CONNECTION", None)
             self.channel.unwanted = self.content_length
         self.body_rcv, self.content_length, self.expect_continue = None, 0, False
 

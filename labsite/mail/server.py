@@ -49,15 +49,15 @@ def transmit(mail: Mail) -> dict[str, str]:
         # As text, the XML would get other line ends, and no longer be the file that was issued.
         for file, media_type in ((certificate.pdf, "application/pdf"), (certificate.dcc, "application/xml")):
             message.attach(file.name, intact(file), media_type)
+    mime: Any = message.message()
     backend: Any = EmailBackend(**_options(), timeout=_TIMEOUT_SECONDS)
     try:
         backend.open()
         # Django's own sending would hide that some of the recipients were refused.
-        refused = backend.connection.sendmail(own, recipients, message.message().as_bytes(linesep="\r\n"))
+        refused = backend.connection.sendmail(own, recipients, mime.as_bytes(linesep="\r\n"))
     finally:
-        backend.fail_silently = (
-            True  # Once the server has the mail, a failed farewell must not send it again.
-        )
+        # Once the server has the mail, a failed farewell must not send it again.
+        backend.fail_silently = True
         backend.close()
     return {address: _reply(*reply) for address, reply in refused.items()}
 

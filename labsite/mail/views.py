@@ -36,7 +36,7 @@ _COLUMNS = [
 ]
 
 
-class LetterForm(forms.ModelForm):  # type: ignore[type-arg]
+class LetterForm(forms.ModelForm):
     sent_as = forms.RegexField(r"^[0-9a-f]{32}$", widget=forms.HiddenInput, initial=new_key)
     """Becomes the mail's key, so that a second click sends nothing."""
     seen = forms.CharField(widget=forms.HiddenInput)

@@ -92,7 +92,7 @@ def _suspect_points(correlations: Correlations, points: Points) -> Iterator[int]
     varying = [place for _group, places, _terms in correlations.linked for place in places]
     fixed = np.setdiff1d(np.arange(len(correlations.names)), varying)
     matrix = correlations.stated + (1 + _ROUNDING) * np.eye(len(correlations.names))
-    between = matrix[np.ix_(fixed, varying)]
+    between = matrix[np.ix_(fixed, np.array(varying))]
     solved = np.linalg.lstsq(matrix[np.ix_(fixed, fixed)], between)[0] if len(fixed) else between
     complement = matrix[np.ix_(varying, varying)] - between.T @ solved
     spend((len(points) - 1) * (25 * len(correlations.linked) + 5 * len(varying) + len(varying) ** 3 / 5000))
