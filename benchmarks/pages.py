@@ -36,6 +36,7 @@ def p95(times: list[float]) -> str:
 
 def fill(count: int) -> None:
     """Copies of the example lab's issued 10 kN run. They bypass the services, which would take an hour."""
+    from certificates import register
     from certificates.models import Certificate
     from labsite.audit.models import Entry
     from labsite.calibrations.models import ReadingBatch, RunReference
@@ -52,6 +53,7 @@ def fill(count: int) -> None:
         name = f"{WORDS[number % 10]} {WORDS[number // 10 % 10]} {number}"
         return {"name": name, "search_text": fold(name), **more}
 
+    register.catch_up()
     certificate = Certificate.objects.filter(run__procedure="iso7500").earliest("pk")
     run, entry = certificate.run, Entry.objects.first()
     assert entry

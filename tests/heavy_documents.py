@@ -127,6 +127,7 @@ def force_steps(n):
         "unit": "kN",
         "capacity": 10,
         "resolution": 0.001,
+        "temperature": 21,
         "reference": reference,
         "readings": rows,
     }
