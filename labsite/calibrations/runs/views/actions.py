@@ -31,7 +31,8 @@ def run_start(request: HttpRequest) -> HttpResponse:
         messages.info(request, _("A run calibrates an instrument. Add the instrument first."))
         return redirect("instrument-create")
     asked = request.GET.dict()
-    if "instrument" in asked and "procedure" in asked and "HX-Request" not in request.headers:
+    reloads_the_list = request.method == "GET" and "HX-Request" in request.headers
+    if "instrument" in asked and "procedure" in asked and not reloads_the_list:
         choice = StartForm(asked, initial={})
         if choice.is_valid():
             run = choice.new_run()
