@@ -11,12 +11,12 @@ from certificates.content import CertificateContent
 from certificates.outcomes import outcomes_of, with_headings
 from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
+from labsite.lab.models import PRINTED_LANGUAGES
 from uncertainty.messages import Message
 from uncertainty.stated.coverage import coverage_notes
 from uncertainty.stated.printing import mark_notes
 
 # Turkish leads a bilingual certificate, so its figures have decimal commas.
-_LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
 
 
 def certificate_pdf(
@@ -45,7 +45,9 @@ def certificate_pdf(
         "all_accredited": all(line.accredited for line in lines),
         "coverage": coverage_notes(lines),
         "notices": _distinct_notices(content),
-        "wording": [(code, wording[code]) for code in _LANGUAGES[content.language] if wording.get(code)],
+        "wording": [
+            (code, wording[code]) for code in PRINTED_LANGUAGES[content.language] if wording.get(code)
+        ],
         "attachments": sorted(attachments),
         "on_paper": True,
         "most_rows": None,
@@ -72,7 +74,7 @@ def _render(
 ) -> bytes:
     qr = qr_svg(content.verification_url) if content.verification_url else ""
     shared = {"content": content, "lab": content.lab, "instrument": content.instrument, "qr": qr}
-    with printed_in(*_LANGUAGES[content.language]):
+    with printed_in(*PRINTED_LANGUAGES[content.language]):
         return render_pdf(template, shared | context, attachments=attachments)
 
 

@@ -17,6 +17,10 @@ class CertificateLanguage(models.TextChoices):
     BOTH = "both", _("Turkish and English")
 
 
+PRINTED_LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
+"""By a `CertificateLanguage`, the codes of those that are printed, in their order."""
+
+
 def validate_authority(address: str) -> None:
     if not address.lower().startswith(("http://", "https://")):
         raise ValidationError(_("Enter an address that begins with http:// or https://."), code="scheme")

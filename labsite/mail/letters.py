@@ -13,9 +13,8 @@ from certificates.models import Certificate
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Customer
 from labsite.equipment.selectors import references_due
-from labsite.lab.models import Lab
+from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.mail.models import Mail
-from labsite.orders.agreement import LANGUAGES
 from labsite.orders.models import Order
 from labsite.orders.recall import NOTICE, TO_RECALL
 from labsite.orders.selectors import ORDERS, item_of, valid_certificates
@@ -165,7 +164,7 @@ def _to_customer(
 
 def _written(mail: Mail, language: str, words: Callable[[], Words]) -> Mail:
     subjects, bodies = [], []
-    for code in LANGUAGES[language]:
+    for code in PRINTED_LANGUAGES[language]:
         with translation.override(code):
             subject, paragraphs = words()
         subjects.append(" ".join(subject.split()))

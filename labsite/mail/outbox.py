@@ -11,11 +11,10 @@ from django.utils.translation import gettext as _
 from labsite.audit import trail
 from labsite.calibrations.jobs.leases import Lease, release
 from labsite.common.errors import BAD_INPUT, explain
-from labsite.lab.models import Lab
+from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.mail import letters, server
 from labsite.mail.models import Mail
 from labsite.mail.services import check_attachments, enqueue
-from labsite.orders.agreement import LANGUAGES
 
 logger = logging.getLogger(__name__)
 
@@ -35,7 +34,7 @@ def work(key: int) -> None:
     if not lease.take():
         return
     mail, may_pass = Mail.objects.get(pk=key), False
-    with lease, translation.override(LANGUAGES[Lab.current().certificate_language][0]):
+    with lease, translation.override(PRINTED_LANGUAGES[Lab.current().certificate_language][0]):
         try:
             check_attachments(mail)
             refused = "; ".join(map(": ".join, server.transmit(mail).items()))

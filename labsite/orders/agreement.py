@@ -11,18 +11,17 @@ from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
 from labsite.calibrations.presentation.wording import one_line, printed_in
 from labsite.common.errors import Conflict
-from labsite.lab.models import Lab
+from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.orders.models import GUARDED, DecisionRule, Item, rule_in_words
 from labsite.orders.selectors import item_of
 
-LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
 _OF_A_VERDICT = ("decision_rule", "guard_band", "least_tur", "limit_")
 
 
 def inherited_details(item: Item) -> dict[str, Any]:
     order = item.order
     site = order.customer if order.is_visit else Lab.current()
-    with printed_in(*LANGUAGES[order.language]):
+    with printed_in(*PRINTED_LANGUAGES[order.language]):
         condition = one_line(gettext_lazy("Condition on receipt"))
     return {
         "order_number": order.order_number,

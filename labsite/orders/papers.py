@@ -14,8 +14,7 @@ from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.errors import Conflict
 from labsite.common.pdf import render_pdf
 from labsite.common.views import download
-from labsite.lab.models import Lab
-from labsite.orders.agreement import LANGUAGES
+from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.orders.models import Item, Order
 from labsite.orders.selectors import valid_certificates
 
@@ -53,6 +52,6 @@ def _items(order: Order) -> list[Item]:
 
 
 def _pdf(name: str, order: Order, context: dict[str, Any]) -> HttpResponse:
-    with printed_in(*LANGUAGES[order.language]):
+    with printed_in(*PRINTED_LANGUAGES[order.language]):
         pdf = render_pdf(f"orders/{name}.html", {"order": order, "lab": Lab.current(), **context})
     return download(pdf, f"order-{order.pk}-{name}.pdf", "application/pdf", inline=True)
