@@ -9,6 +9,7 @@ Linux only, since the typesetter's memory is read from /proc.
 
 import argparse
 import os
+import random
 import re
 import statistics
 import tempfile
@@ -63,11 +64,20 @@ def issue(manager: Person, run: int, folder: Path) -> str:
     return str(peak or "")
 
 
-def import_log(address: str, token: str, run: int, log: bytes, has_key: bool) -> str:
+def made_up_log(header: str, count: int, seed: int) -> bytes:
+    """Noise, which a database cannot compress to nothing."""
+    draw = random.Random(seed).gauss
+    return "\n".join([header, *(f"{draw(1e7, 0.1):.4f}" for _ in range(count))]).encode()
+
+
+def post_log(address: str, token: str, run: int, log: bytes, query: str = "", key: str = "") -> None:
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "text/csv"}
-    headers |= {"Idempotency-Key": uuid.uuid4().hex} if has_key else {}
-    session().post(f"{address}/api/v1/runs/{run}/readings/", log, headers=headers).raise_for_status()
-    return ""
+    headers |= {"Idempotency-Key": key} if key else {}
+    session().post(f"{address}/api/v1/runs/{run}/readings/?{query}", log, headers=headers).raise_for_status()
+
+
+def upload_log(technician: Person, run: int, log: bytes) -> None:
+    assert "HX-Redirect" in technician.import_file(run, log, then_look=False, reason="Again").headers
 
 
 def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
@@ -84,23 +94,27 @@ def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
         lab.start_worker()
     address = lab.serve(*(["--processes", "2"] if "REDIS_URL" in lab.environment else []))[1]
     manager = Person(address, "manager", factories.PASSWORD)
+    technician = Person(address, "technician", factories.PASSWORD)
     approve = partial(issue, manager, folder=lab.folder.resolve())
     short = [factories.submitted_run().pk for _ in range(6)]
-    cases: dict[str, Callable[[], str]] = {
-        "Nothing": lambda: time.sleep(3) or "",
+    cases: dict[str, Callable[[], str | None]] = {
+        "Nothing": partial(time.sleep, 3),
         "The first certificate after a start": partial(approve, short[0]),
         "Five more of 10 steps": lambda: "".join(map(approve, short[1:])),
     }
     for count in steps:
         cases[f"A certificate of {count} steps"] = partial(approve, factories.long_run(count).pk)
     for count in rows:
-        lines = [
-            grid_columns(rigs_run)[0].name,
-            *(f"10000000.{row * 7919 % 1000:03}" for row in range(count)),
-        ]
-        for has_key in (False, True):
-            name = f"An import of {count} rows" + ", with a key" * has_key
-            cases[name] = partial(import_log, address, token, draft().pk, "\n".join(lines).encode(), has_key)
+        log, other = (made_up_log(grid_columns(rigs_run)[0].name, count, seed) for seed in (1, 2))
+        post, filled, replaced = partial(post_log, address, token), draft().pk, draft().pk
+        cases |= {
+            f"An import of {count} rows": partial(post, filled, log),
+            f"{count} rows with a key": partial(post, replaced, log, key=uuid.uuid4().hex),
+            f"{count} rows that correct as many": partial(post, filled, other, "first_row=1&reason=Again"),
+            f"{count} rows on the page, in place of as many": partial(
+                upload_log, technician, replaced, other
+            ),
+        }
 
     pipe, its_end = get_context("spawn").Pipe()
     rig = get_context("spawn").Process(target=post_readings, args=[address, token, rigs_run.pk, its_end])
@@ -118,9 +132,10 @@ def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
     for name, case in cases.items():
         waits()
         start = time.perf_counter()
-        peak, seconds, heard = case(), time.perf_counter() - start, waits()
+        peak, seconds, heard = case() or "", time.perf_counter() - start, waits()
         figures = f"{seconds:.1f} | {peak} | {len(heard)} | {statistics.median(heard):.0f} | {max(heard):.0f}"
         print(f"| {name} | {figures} |", flush=True)
+    rig.kill()
     assert Rig(address, token).get("certificates/")["count"] == len(short) + len(steps)
 
 

@@ -7,6 +7,10 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from django.core.wsgi import get_wsgi_application
 
+from labsite.common.bodies import WholeBody
+from uncertainty.collector import spare_libraries
+
+spare_libraries()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
 _site = get_wsgi_application()
 # A request gives up the interpreter at each query. Beside one that computes, it would wait 5 ms each time to get it back.
@@ -19,4 +23,5 @@ def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iter
         environ["CONTENT_TYPE"] = ";".join(
             part for part in content_type.split(";") if not part.partition("=")[0].strip().endswith("*")
         )
+    environ |= {"wsgi.input": WholeBody(environ["wsgi.input"]), "labsite.served": True}
     return _site(environ, start_response)

@@ -11,7 +11,7 @@ from certificates.issuing.proof import Proof, Terms, make_proof
 from certificates.models import Certificate, Link
 from certificates.review import Review, original_of
 from labsite.accounts.models import User
-from labsite.audit import trail
+from labsite.audit import bulky, trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.services import freeze_run
@@ -42,8 +42,9 @@ def issue(
                 checked = checked.renewed()
                 proof = _watched_proof(checked, on_progress)
             checked = checked.renewed()
-            if certificate := _store_if_true(checked, proof, attempt > _PATIENT_ATTEMPTS, on_stored):
-                return certificate
+            with bulky.expecting(proof.frozen, proof.particulars, proof.dcc, proof.pdf):
+                if certificate := _store_if_true(checked, proof, attempt > _PATIENT_ATTEMPTS, on_stored):
+                    return certificate
 
 
 def _watched_proof(checked: Checked, on_progress: Watcher) -> Proof:

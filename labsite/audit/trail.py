@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from labsite.audit import bulky
 from labsite.audit.models import Action, Audited, Entry, Head, StoredFile
 from labsite.common.digests import digest_of, digest_of_bytes
 from labsite.common.errors import Conflict
@@ -39,7 +40,7 @@ def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
         if begin := _before_lock.get():
             begin()
         with transaction.atomic():
-            head()
+            _lock()
             return function(*args, **kwargs)
 
     return locked
@@ -58,7 +59,7 @@ def one_transaction(on_lock: Callable[[], None] = lambda: None) -> Iterator[None
             assert len(connection.atomic_blocks) == depth, "An inner transaction would end before this one."
             _before_lock.set(None)
             held.enter_context(transaction.atomic())
-            head()
+            _lock()
             on_lock()
 
         held.callback(_before_lock.reset, _before_lock.set(begin))
@@ -82,7 +83,7 @@ def save(actor: Actor, record: RecordType, action: Action | None = None, *, reas
         person = _snapshots(record).values_list("actor_name", flat=True).first() or "Labsite"
         raise Conflict(message.format(person=person), code="stale_record")
     record.edited_from = ""
-    record.save()
+    bulky.save(record)
     after = snapshot(record)
     if action or after != before:
         action = action or (Action.CHANGED if before else Action.CREATED)
@@ -146,6 +147,11 @@ def snapshot(record: Audited) -> dict[str, Any]:
             value = _plain(field.value_from_object(record))
             values[field.name] = digest_of(value) if field.name in record.digested else value
     return values
+
+
+def _lock() -> None:
+    bulky.send()
+    head()
 
 
 def _snapshots(record: Audited) -> QuerySet[Entry]:

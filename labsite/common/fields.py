@@ -10,8 +10,8 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from labsite.common import forms
-from labsite.common.digests import SpeltRows
 from labsite.common.errors import explain
+from labsite.common.spelling import SpeltRows, unpacked
 from uncertainty.errors import DocumentError
 
 
@@ -24,6 +24,9 @@ class ExactJSONField(models.JSONField):
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         if not isinstance(value, SpeltRows):
             super().validate(value, model_instance)
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
+        return super().from_db_value(value and unpacked(value), expression, connection)
 
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
         if isinstance(value, SpeltRows):

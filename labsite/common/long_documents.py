@@ -7,7 +7,6 @@ import os
 import pickle
 import selectors
 import subprocess
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -16,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 from django.utils.translation import gettext as _
 
+from labsite.common import children
 from labsite.common.errors import Conflict
 
 Watcher = Callable[[float], None]
@@ -37,11 +37,8 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 def typeset_apart(markup: str, attachments: Mapping[str, bytes]) -> bytes:
     with TemporaryDirectory(prefix="labsite-") as folder:
         target = Path(folder, "document.pdf")
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "labsite.common.typesetter", target],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": folder},
+        child = children.start(
+            "labsite.common.typesetter", target, environment={"TMPDIR": folder}, stdout=subprocess.PIPE
         )
         with suppress(BrokenPipeError), child:
             try:

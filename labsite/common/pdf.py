@@ -4,12 +4,10 @@ A print template names a static file as `static:labsite/print.css` and a font as
 WeasyPrint fails at import where Pango is missing, so it is imported late.
 """
 
-import gc
 import mimetypes
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import cache
 from importlib.util import find_spec
 from io import BytesIO
@@ -21,6 +19,7 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from labsite.common.long_documents import typeset_apart
+from uncertainty.collector import collector_paused
 from uncertainty.unseen import isolated_html, stripped
 
 # What print.css falls back on. The server's other fonts do not count, since the next server may lack them.
@@ -42,7 +41,7 @@ def render_pdf(
     markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), markup)
     if markup.count("<td") > LONG_DOCUMENT:
         return typeset_apart(markup, attachments or {})
-    with _collector_paused():
+    with collector_paused():
         return typeset(markup, attachments or {})
 
 
@@ -86,18 +85,6 @@ def read_asset(url: str) -> tuple[bytes, str]:
     if path is None or not Path(path).is_file():
         raise ValueError(f"{url[:80]} is not one of the site's own assets.")
     return Path(path).read_bytes(), mimetypes.guess_type(name)[0] or "application/octet-stream"
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Layout makes so many lasting objects that Python would search its whole heap for cycles, in vain."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 def _as_printed(character: str) -> str:

@@ -4,10 +4,10 @@ import gc
 import logging
 import os
 import pickle
-import signal
 import sys
-import threading
 from pathlib import Path
+
+from labsite.common import children
 
 _ROWS_ON_A_PAGE = 50
 
@@ -29,19 +29,12 @@ class _Progress(logging.Handler):
         os.write(1, bytes([self._percent]))
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
-
-
 def main() -> None:
-    # Its parent decides what a shutdown means for the work.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
+    children.ignore_signals()
     os.nice(10)
     gc.disable()
     markup, attachments = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    children.end_with_parent()
 
     import django
 

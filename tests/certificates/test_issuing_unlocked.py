@@ -12,6 +12,7 @@ from certificates.issuing import approval, issue
 from certificates.models import Certificate
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
+from labsite.audit import bulky
 from labsite.audit.models import StoredFile
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.services import recall_run
@@ -21,6 +22,7 @@ from labsite.lab import seal
 from labsite.lab.services import replace_key
 from tests import factories
 from tests.certificates.steps import approve, correct, edit, reference_of
+from tests.locks import locked_calls, locked_statements
 
 
 @pytest.fixture
@@ -47,23 +49,22 @@ def meanwhile(monkeypatch, blank_pages):
     return arrange
 
 
-def locked_calls(monkeypatch, module, name):
-    function, calls = getattr(module, name), []
-
-    def watched(*arguments, **options):
-        calls.append(connection.in_atomic_block)
-        return function(*arguments, **options)
-
-    monkeypatch.setattr(module, name, watched)
-    return calls
-
-
 def test_nothing_slow_is_done_under_the_lock(transactional_db, run, monkeypatch, meanwhile, lab):
     meanwhile(lambda: edit(lab, minimum_r=0.9))
     slow = [(approval, "draft_review"), (pdf, "certificate_pdf"), (seal, "seal")]
     calls = [locked_calls(monkeypatch, *each) for each in slow]
     approve(run)
     assert calls == [[False, False], [False], [False]]
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite stores large values as they are.")
+def test_large_files_go_to_postgresql_before_the_lock(transactional_db, lab, monkeypatch):
+    monkeypatch.setattr(bulky, "_LARGE", 1000)
+    run = factories.submitted_run()
+    with locked_statements() as locked:
+        certificate = approve(run)
+    assert 0 < max(map(len, locked)) < 5000 < certificate.dcc.size
+    assert not list(lab_faults())
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """A rig with a token, and a person with a browser's session."""
 
+from hashlib import sha256
+
 import lxml.html
 import requests
 
@@ -71,6 +73,16 @@ class Person:
         if page.status_code == 302:
             return None
         return int(lxml.html.fromstring(page.text).xpath("//progress/@value")[0])
+
+    def import_file(self, run, content, *, then_look=True, **typed):
+        address = f"{self._address}/runs/{run}/import/"
+        page = lxml.html.fromstring(self._session.get(address, timeout=_TIMEOUT).text)
+        (form,) = page.xpath("//form[.//input[@name='revision']]")
+        fields = dict(form.form_values()) | typed | {"digest": sha256(content).hexdigest(), "save": ""}
+        answer = self._session.post(address, fields, files={"file": ("log.csv", content)}, timeout=_TIMEOUT)
+        answer.raise_for_status()
+        goal = answer.headers.get("HX-Redirect")
+        return self._session.get(self._address + goal, timeout=_TIMEOUT) if goal and then_look else answer
 
     def _send_password(self, path, **typed):
         self.send_form(path, "password", password=self._password, **typed)

@@ -1,9 +1,6 @@
 """Short cuts through large tables. They change how long the work takes, and never what comes of it."""
 
-import gc
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from uncertainty.tables.limits import MAX_NUMBER_LENGTH
@@ -39,16 +36,3 @@ def _floats(texts: list[str]) -> list[float | None] | None:
     except ValueError:
         return None
     return values if math.isfinite(sum(filter(None, values))) else None
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, but Python would search them all again and again while more are made."""
-    if not gc.isenabled():
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()

@@ -1,7 +1,6 @@
 """Bytes into text, for tables and documents alike."""
 
 import codecs
-import re
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say
@@ -16,8 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # The two code pages differ in these six letters, ĞİŞğış against Icelandic ÐÝÞðýþ, and in Žž.
-_TURKISH_LETTERS = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
+_TURKISH_LETTERS = b"\xd0\xdd\xde\xf0\xfd\xfe"
+_CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 _SAMPLE_BYTES = 4096
 
 
@@ -39,7 +38,7 @@ def decode(data: bytes, field: str = "") -> tuple[str, str]:
             if encoding == "utf-8":
                 _check_not_mixed(data, error.start, field)
             continue
-        if not _CONTROL_CHARACTERS.search(text):
+        if not any(control in text for control in _CONTROL_CHARACTERS):
             return with_plain_lines(text), encoding
     message = say("The file is not text, or it is damaged. Save it again as text in UTF-8.")
     raise DocumentError(message, field=field, code="unreadable")
@@ -72,4 +71,5 @@ def _candidates(data: bytes) -> list[str]:
         return ["utf-16-le"]
     if sample[::2].count(0) > len(sample) / 4:
         return ["utf-16-be"]
-    return ["utf-8", "windows-1254" if _TURKISH_LETTERS.search(data) else "windows-1252"]
+    is_turkish = any(letter in data for letter in _TURKISH_LETTERS)
+    return ["utf-8", "windows-1254" if is_turkish else "windows-1252"]

@@ -7,10 +7,10 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
+from uncertainty.collector import collector_paused
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
-from uncertainty.tables.bulk import collector_paused
 from uncertainty.tables.decimal_marks import Cells, Decision, ambiguous, decide_mark, plain_numbers
 from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
 from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten

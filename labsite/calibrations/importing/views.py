@@ -149,16 +149,17 @@ def _save(
         "revision": whole_number(request.POST.get("revision")) or 0,
     }
     with trail.one_transaction():
-        if "take_step" in request.POST and preview.survey.step:
-            place.section.settings = {**place.section.settings, "interval": preview.survey.step}
-            saved = update_section(
-                actor=actor_of(request), section=place.section, revision=delivery["revision"], reason=reason
-            )
-            delivery["revision"] = saved.run.revision
         if request.POST.get("mode") == "append":
             recording.add_readings(actor=actor_of(request), **delivery)
         else:
             recording.replace_readings(actor=actor_of(request), **delivery)
+        # After the readings, which are checked before the lock is taken.
+        if "take_step" in request.POST and preview.survey.step:
+            section = place.section
+            section.settings = {**section.settings, "interval": preview.survey.step}
+            update_section(
+                actor=actor_of(request), section=section, revision=section.run.revision, reason=reason
+            )
         assignments.remember(place, assignment)
     messages.success(request, _("The readings are imported, and the file is kept with the run."))
     return HttpResponseClientRedirect(place.section.run.get_absolute_url())

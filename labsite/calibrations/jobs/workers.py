@@ -16,6 +16,7 @@ from labsite.calibrations.jobs.execution import run_point
 from labsite.calibrations.jobs.leases import release, shutting_down, unfinished_points
 from labsite.calibrations.jobs.sweeper import other_work, sweeping
 from labsite.celery import SIMULATE_POINT, app
+from uncertainty.collector import spare_libraries
 
 _EMBEDDED_TASKS = 2  # So that one long simulation does not hold up every other.
 _EMBEDDED_THREAD = "labsite-worker"
@@ -69,6 +70,7 @@ def has_embedded_worker() -> bool:
 def run_worker(*, processes: int, threads: int | None) -> int:
     """Take tasks from Redis until told to stop. A simulation that dies takes only its own process along."""
     app.conf.simulation_threads = threads
+    spare_libraries()
     import_module("uncertainty.simulation")  # Once, for all the processes.
     connections.close_all()  # They must not share a connection.
 

@@ -31,8 +31,8 @@ from labsite.lab.models import Lab
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
+from uncertainty.collector import collector_paused
 from uncertainty.results import Result
-from uncertainty.tables.bulk import collector_paused
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
 

@@ -12,7 +12,8 @@ from labsite.calibrations.runs.notes import Note
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns, table_keys
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
-from uncertainty.tables.bulk import clean_columns, collector_paused
+from uncertainty.collector import collector_paused
+from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, Table

@@ -1,13 +1,15 @@
 """The services that store a run's readings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
-from labsite.audit import trail
+from labsite.audit import bulky, trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.calibrations.runs import readings
@@ -16,14 +18,30 @@ from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_
 from labsite.calibrations.runs.notes import notes_of
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import accepted_columns
-from labsite.common.digests import SpeltRows
 from labsite.common.errors import Refusal
+from labsite.common.spelling import SpeltRows
 from labsite.common.uploads import Upload
-from uncertainty.tables.bulk import clean_columns, collector_paused
+from uncertainty.collector import collector_paused
+from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.faults import check_size
 from uncertainty.tables.types import Table
 
 _LISTED_CORRECTIONS = 500
+
+
+@dataclass(frozen=True)
+class _Corrected:
+    """The batches hold every reading. The trail lists as many as a person would read.
+
+    The rest are let go before the lock is taken, since even to free a million takes a while.
+    """
+
+    count: int = 0
+    first: Sequence[Correction] = ()
+
+    @classmethod
+    def of(cls, found: list[Correction]) -> "_Corrected":
+        return cls(len(found), found[:_LISTED_CORRECTIONS])
 
 
 def add_readings(
@@ -48,7 +66,13 @@ def add_readings(
     checked = stored_run(run, *EDITABLE).section(section)
     # Checked before the lock is taken, as a million cells take seconds.
     batch = _checked_batch(actor, checked, stage, key, table)
-    return _add(run, checked, batch, table, first_row, revision, source, reason)
+    foreseen = {}
+    if first_row is not None:
+        # In this order, a batch that comes between the two makes the version out of date.
+        version = readings.version_of(checked, stage)
+        foreseen[version] = _overwritten(checked, batch, first_row)
+    with bulky.expecting(batch.rows, source.content if source else b""):
+        return _add(run, checked, batch, table, first_row, foreseen, revision, source, reason)
 
 
 @collector_paused()
@@ -69,10 +93,12 @@ def _add(
     batch: ReadingBatch,
     table: Table,
     first_row: int | None,
+    foreseen: Mapping[str, _Corrected],
     revision: int | None,
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:
+    """`foreseen` holds what the batch would correct in a version of the table."""
     actor, stage, key = batch.entered_by, batch.stage, batch.table
     stored = stored_run(run, *EDITABLE, revision=revision).section(checked.number)
     if stored.settings != checked.settings:
@@ -84,15 +110,21 @@ def _add(
         raise Refusal(message.format(count=count, next=count + 1), code="no_such_row", field="first_row")
     batch.first_row, batch.total_rows = first_row, max(count, first_row - 1 + len(table.rows))
     check_size(batch.total_rows, len(table.columns))
-    corrected = []
-    if first_row <= count:
-        earlier = list(readings.live_batches(stored, stage, key))
-        corrected = corrections(
-            readings.assemble(stored, earlier, key),
-            readings.assemble(stored, [*earlier, batch], key),
-            rows_may_move=False,
-        )
+    corrected = foreseen.get(readings.version_of(stored, stage)) if first_row <= count else _Corrected()
+    if corrected is None:
+        corrected = _overwritten(stored, batch, first_row)
     return _store(actor, run, batch, corrected, source, reason)
+
+
+def _overwritten(section: Section, batch: ReadingBatch, first_row: int) -> _Corrected:
+    """What the batch would correct, if it began in that row."""
+    if not 1 <= first_row <= readings.row_count(section, batch.stage, batch.table):
+        return _Corrected()
+    earlier, laid = list(readings.live_batches(section, batch.stage, batch.table)), copy(batch)
+    laid.first_row, laid.total_rows = first_row, max(earlier[-1].total_rows, first_row - 1 + len(batch.rows))
+    check_size(laid.total_rows, len(batch.columns))
+    before, after = (readings.assemble(section, each, batch.table) for each in (earlier, [*earlier, laid]))
+    return _Corrected.of(corrections(before, after, rows_may_move=False))
 
 
 def replace_readings(
@@ -121,7 +153,10 @@ def replace_readings(
     if source is None and after.rows:
         # To save the grid again answers no doubt about the file that filled it.
         batch.notes = [*readings.live_notes(stored, stage, key), *batch.notes]
-    return _replace(run, revision, batch, corrections(before, after), source, reason)
+    corrected = _Corrected.of(corrections(before, after))
+    del before, after
+    with bulky.expecting(batch.rows, source.content if source else b""):
+        return _replace(run, revision, batch, corrected, source, reason)
 
 
 @trail.service
@@ -129,7 +164,7 @@ def _replace(
     run: Run,
     revision: int,
     batch: ReadingBatch,
-    corrected: Sequence[Correction],
+    corrected: _Corrected,
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:
@@ -167,29 +202,27 @@ def _store(
     actor: User,
     run: Run,
     batch: ReadingBatch,
-    corrected: Sequence[Correction],
+    corrected: _Corrected,
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:
-    if corrected and not reason.strip():
+    if corrected.count and not reason.strip():
         message = ngettext(
             "This changes {count} saved reading: row {row}, column {column}, was {before}. Say why.",
             "This changes {count} saved readings. The first is in row {row}, column {column}, and was {before}. Say why.",
-            len(corrected),
+            corrected.count,
         )
         raise Refusal(
-            message.format(count=len(corrected), **vars(corrected[0])), code="reason_required", field="reason"
+            message.format(count=corrected.count, **vars(corrected.first[0])),
+            code="reason_required",
+            field="reason",
         )
     if source:
         batch.source = trail.store_file(actor, source.name, "application/octet-stream", source.content)
-    trail.save(actor, batch, Action.ENTERED, reason="" if corrected else reason)
-    if corrected:
-        # The batches hold every reading. The trail lists as many as a person would read.
+    trail.save(actor, batch, Action.ENTERED, reason="" if corrected.count else reason)
+    if corrected.count:
         where = Place(batch.run.section(batch.section), Stage(batch.stage), batch.table).name
-        listed = {
-            f"{where}: {cell.column} #{cell.row}".removeprefix(": "): cell
-            for cell in corrected[:_LISTED_CORRECTIONS]
-        }
+        listed = {f"{where}: {cell.column} #{cell.row}".removeprefix(": "): cell for cell in corrected.first}
         before = {place: cell.before for place, cell in listed.items()}
         after = {place: cell.after for place, cell in listed.items()}
         trail.note(actor, batch, Action.CORRECTED, before=before, after=after, reason=reason.strip())

@@ -17,8 +17,8 @@ from labsite.calibrations.runs.places import Place, faulty_table
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
+from uncertainty.collector import collector_paused
 from uncertainty.messages import Message
-from uncertainty.tables.bulk import collector_paused
 from uncertainty.tables.types import Outlier, Table
 
 _SHOWN_ROWS = 100

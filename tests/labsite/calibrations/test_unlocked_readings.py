@@ -1,23 +1,100 @@
+import base64
 import hashlib
 import json
+import zlib
 
 import pytest
 from django.db import connection
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
+from labsite.audit import trail
+from labsite.audit.verification import record_faults
+from labsite.calibrations.models import ReadingBatch
 from labsite.calibrations.runs import readings, recording
-from labsite.common.digests import SpeltRows, digest_of
+from labsite.calibrations.runs.procedures import grid_columns
+from labsite.common.digests import digest_of
 from labsite.common.errors import Conflict
+from labsite.common.spelling import SpeltRows
+from labsite.common.uploads import Upload
 from tests import factories
 from tests.certificates.steps import correct
+from tests.locks import locked_statements
 from uncertainty.tables.types import Table
 
 
-@pytest.mark.parametrize("count", [0, 1, 10_000, 20_001])
-def test_rows_spelt_in_parts_have_the_text_and_digest_of_the_whole(count):
+def long_table(run, count=70_000):
+    return Table(grid_columns(run), [[f"{10_000_000 + row}.125"] for row in range(count)])
+
+
+def stored_text(batch):
+    return ReadingBatch.objects.values_list(Cast("rows", TextField()), flat=True).get(pk=batch.pk)
+
+
+@pytest.mark.parametrize("count", [0, 1, 70_000])
+def test_rows_have_the_digest_of_their_json_and_only_long_ones_are_compressed(count):
     rows = [[str(number), 'ş"]'] for number in range(count)]
-    text = json.dumps(rows, separators=(",", ":"))
-    assert SpeltRows(rows).text == text
-    assert digest_of(SpeltRows(rows)) == hashlib.sha256(text.encode()).hexdigest()
+    text, spelt = json.dumps(rows, separators=(",", ":")), SpeltRows(rows)
+    assert digest_of(spelt) == hashlib.sha256(text.encode()).hexdigest()
+    if count < 70_000:
+        assert spelt.text == text
+    else:
+        assert zlib.decompress(base64.b64decode(spelt.text.removeprefix("zlib:"))).decode() == text
+
+
+def test_compressed_rows_are_read_and_damage_to_them_is_found(lab):
+    run = factories.example_run("frequency", with_readings=False)
+    table = long_table(run)
+    batch = recording.add_readings(actor=run.measured_by, run=run, stage="as_found", table=table)
+    text = stored_text(batch)
+    assert text.startswith("zlib:")
+    assert readings.current_table(run, "as_found").rows == table.rows == batch.rows
+    assert not list(record_faults())
+    with connection.cursor() as cursor:
+        cursor.execute("UPDATE calibrations_readingbatch SET rows = %s", [text[:999] + text[999:].swapcase()])
+    (fault,) = record_faults()
+    assert fault.endswith("differs from the audit trail in: rows.")
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite stores large values as they are.")
+@pytest.mark.parametrize("store", [recording.add_readings, recording.replace_readings])
+def test_a_large_import_goes_to_postgresql_before_the_lock(transactional_db, lab, store):
+    run, content = factories.example_run("frequency", with_readings=False), bytes(range(256)) * 1000
+    table = long_table(run)
+    with locked_statements() as locked, trail.one_transaction():
+        batch = store(
+            actor=run.measured_by,
+            run=run,
+            stage="as_found",
+            table=table,
+            revision=run.revision,
+            source=Upload("log.csv", content),
+        )
+    assert 0 < max(map(len, locked)) < 5000
+    stored = ReadingBatch.objects.get(pk=batch.pk)
+    assert (stored.rows, stored.source.read(), batch.source.read()) == (table.rows, content, content)
+    assert not list(record_faults())
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT count(*) FROM pg_class WHERE relnamespace = pg_my_temp_schema()")
+        assert cursor.fetchone() == (0,)
+
+
+def test_corrections_are_found_before_the_lock_and_again_after_a_later_change(
+    transactional_db, lab, monkeypatch
+):
+    run, compare, locked = factories.example_run(), recording.corrections, []
+
+    def overtaken(*tables, **options):
+        locked.append(connection.in_atomic_block)
+        if len(locked) == 1:
+            correct(run, 4, "F1", "3.001")
+        return compare(*tables, **options)
+
+    monkeypatch.setattr(recording, "corrections", overtaken)
+    correct(run, 4, "F1", "3.002")
+    assert locked == [False, False, True]
+    entry = trail.history(run).filter(action="corrected").first()
+    assert ([*entry.before.values()], [*entry.after.values()]) == (["3.001"], ["3.002"])
 
 
 def test_a_table_is_compared_before_the_lock_and_never_laid_over_a_later_change(

@@ -21,6 +21,7 @@ from tests.certificates.test_doubts import doubts
 from tests.factories import example_run
 from tests.labsite.api.client import token_of
 from tests.labsite.calibrations.importing.test_files import CLEAN, send  # noqa: F401
+from tests.locks import locked_calls
 from tests.uncertainty.tables.test_cases import FILES
 
 # ruff: noqa: F811
@@ -87,6 +88,16 @@ def test_the_files_step_is_offered_and_held_against_later_edits(lab, send, techn
     run.settings["interval"] = 1
     update_section(actor=technician, section=run, revision=run.revision)
     assert "77 s apart" in warnings(run)
+
+
+def test_readings_are_checked_before_the_lock_though_the_step_changes(
+    transactional_db, lab, send, monkeypatch
+):
+    run = example_run("frequency", with_readings=False)
+    calls = locked_calls(monkeypatch, recording, "_checked_batch")
+    send(run, b"t [s],y\n0,1.0e-9\n77,2.1e-9\n154,2.9e-9\n", take_step="on", mode="append", save="")
+    run.refresh_from_db()
+    assert (calls, run.settings["interval"], len(stored(run))) == ([False], 77, 3)
 
 
 def test_the_reviewer_sees_it_after_an_edit_and_in_a_replacement(lab, send, technician, manager, blank_pages):

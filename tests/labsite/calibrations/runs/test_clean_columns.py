@@ -1,12 +1,11 @@
 """Clean columns are read at once. That must give what reading cell by cell gives."""
 
-import gc
 import random
 
 import pytest
 
 from labsite.calibrations.runs import grid, readings
-from uncertainty.tables.bulk import clean_columns, collector_paused
+from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.types import Column, Table
 
 COLUMNS = [Column("point", is_text=True), Column("F", "N"), Column("t")]
@@ -46,9 +45,3 @@ def test_outliers_are_the_same_and_worded_alike(monkeypatch, form, odd):
     fast, slow = both_ways(monkeypatch, grid, grid.outliers, Table(COLUMNS, rows))
     assert fast == slow
     assert "row=8" in fast
-
-
-def test_the_collector_runs_again_after_a_refusal():
-    with pytest.raises(ValueError, match="refused"), collector_paused(), collector_paused():
-        raise ValueError("refused")
-    assert gc.isenabled()
