@@ -27,6 +27,7 @@ from labsite.cli.startup import open_lab
 from tests.paths import ROOT
 from tests.services.clients import Person, Rig, session
 from tests.services.processes import Installation, new_database
+from uncertainty.tables import read_table
 
 
 def post_readings(address: str, token: str, run: int, pipe: Connection) -> None:
@@ -80,6 +81,18 @@ def upload_log(technician: Person, run: int, log: bytes) -> None:
     assert "HX-Redirect" in technician.import_file(run, log, then_look=False, reason="Again").headers
 
 
+def logged_run(log: bytes) -> int:
+    """Waiting for review."""
+    from labsite.calibrations.runs.procedures import grid_columns
+    from labsite.calibrations.runs.recording import add_readings
+    from labsite.calibrations.runs.services import submit_run
+    from tests import factories
+
+    run = factories.example_run("frequency", with_readings=False)
+    add_readings(actor=run.measured_by, run=run, stage="as_found", table=read_table(log, grid_columns(run)))
+    return submit_run(actor=run.measured_by, run=run).pk
+
+
 def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
     from labsite.accounts.models import Role
     from labsite.accounts.services import create_token
@@ -114,6 +127,7 @@ def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
             f"{count} rows on the page, in place of as many": partial(
                 upload_log, technician, replaced, other
             ),
+            f"A certificate of {count} logged readings": partial(approve, logged_run(log)),
         }
 
     pipe, its_end = get_context("spawn").Pipe()
@@ -136,7 +150,7 @@ def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
         figures = f"{seconds:.1f} | {peak} | {len(heard)} | {statistics.median(heard):.0f} | {max(heard):.0f}"
         print(f"| {name} | {figures} |", flush=True)
     rig.kill()
-    assert Rig(address, token).get("certificates/")["count"] == len(short) + len(steps)
+    assert Rig(address, token).get("certificates/")["count"] == len(short) + len(steps) + len(rows)
 
 
 def main() -> None:

@@ -101,7 +101,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "labsite.common.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
-    "labsite.api.large_imports.imported_apart",
+    "labsite.api.heavy_requests.answered_apart",
 ]
 
 ROOT_URLCONF = "labsite.urls"

@@ -22,15 +22,15 @@ def collector_paused() -> Iterator[None]:
 
 
 def spare_libraries() -> None:
-    """From now on, what imports leave behind is searched only once. All of it would take 0.2 s each time.
+    """From now on, what imports leave behind is not searched again. All of it would take 0.2 s each time.
 
-    A cycle that is in use at such a moment is never freed, so this happens only after many imports.
+    A cycle that exists at such a moment is never freed, so this happens only after many imports.
     """
     known = 0
 
     def after_search(phase: str, search: dict[str, int]) -> None:
         nonlocal known
-        if phase == "stop" and search["generation"] == 2 and len(sys.modules) >= known + _MANY_MODULES:
+        if phase == "stop" and len(sys.modules) >= known + _MANY_MODULES:
             known = len(sys.modules)
             gc.freeze()
 

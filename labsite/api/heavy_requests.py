@@ -1,6 +1,7 @@
-"""A large file of readings is imported by another process, on the page as in the API.
+"""A request that handles very many readings is answered by a second process, on the pages as in the API.
 
 Python's threads take turns, and a million rows would keep every other request waiting.
+Without Redis, a task that the second process sends is lost, and the sweeper sends it again within seconds.
 """
 
 import logging
@@ -18,39 +19,42 @@ from rest_framework.request import Request
 
 from labsite.api.authentication import BearerAuthentication
 from labsite.api.errors import ProtocolRefusal, fault_of
+from labsite.calibrations.models import ReadingBatch
 from labsite.common import children
 from labsite.common.errors import Refusal
 from labsite.common.middleware import View
 from labsite.common.views import refusal_page
 
 _LARGE_BYTES = 2**18
-_ROUTES = ("api:run-readings", "run-import")
+_IMPORTS = ("api:run-readings", "run-import")
+_MANY_ROWS = 100_000
+_WHOLE_RUNS = ("run-detail", "review-run", "review-draft")
 
 _logger = logging.getLogger(__name__)
 _idle: list[Connection] = []
 
 
-def imported_apart(get_response: View) -> View:
-    """The importer takes the request through the whole site again, so every rule holds there as here."""
+def answered_apart(get_response: View) -> View:
+    """The second process takes the request through the whole site again, so every rule holds there as here."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if not (_is_large_import(request) and _is_signed_in(request)):
+        if not (_is_heavy(request) and _is_signed_in(request)):
             return get_response(request)
         environ = {name: value for name, value in request.META.items() if isinstance(value, str)}
         try:
-            body, importer = request.body, _importer()
-            importer.send((environ, body))
-            status, headers, cookies, content = importer.recv()
+            body, pipe = request.body, _ready_process()
+            pipe.send((environ, body))
+            status, headers, cookies, content = pipe.recv()
         except Refusal as refusal:
             return _refused(request, refusal)
         except (EOFError, OSError):
-            _logger.exception("A large import has failed.")
+            _logger.exception("The second process has failed.")
             message = _(
-                "The import was cut short, perhaps for lack of memory. It is stored whole or not at all: "
-                "look at the run's readings before you send it again, or in parts."
+                "The work was cut short, perhaps for lack of memory. A change is stored whole or not at all: "
+                "look at the run before you try again."
             )
             return _refused(request, ProtocolRefusal(500, message, code="server_error"))
-        _idle.append(importer)
+        _idle.append(pipe)
         response = HttpResponse(content, status=status, headers=headers)
         response.cookies = cookies
         del response["Content-Length"]  # The middleware above may yet change it.
@@ -59,15 +63,17 @@ def imported_apart(get_response: View) -> View:
     return middleware
 
 
-def _is_large_import(request: HttpRequest) -> bool:
-    length = request.META.get("CONTENT_LENGTH") or ""
-    # The importer's own requests lack the mark, and so do those of Django's test client.
-    if not (request.META.get("labsite.served") and length.isdecimal()):
+def _is_heavy(request: HttpRequest) -> bool:
+    # The second process's own requests lack the mark, and so do those of Django's test client.
+    if not request.META.get("labsite.served"):
         return False
-    with suppress(Resolver404):
-        is_large = _LARGE_BYTES <= float(length) <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        return is_large and resolve(request.path_info).view_name in _ROUTES
-    return False
+    try:
+        route, length = resolve(request.path_info), int(request.META.get("CONTENT_LENGTH") or 0)
+    except (Resolver404, ValueError):
+        return False
+    if route.view_name in _WHOLE_RUNS:
+        return ReadingBatch.objects.filter(run__id=route.kwargs["pk"], total_rows__gt=_MANY_ROWS).exists()
+    return route.view_name in _IMPORTS and _LARGE_BYTES <= length <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 
 
 def _is_signed_in(request: HttpRequest) -> bool:
@@ -77,21 +83,21 @@ def _is_signed_in(request: HttpRequest) -> bool:
     return False
 
 
-def _importer() -> Connection:
+def _ready_process() -> Connection:
     """One that has answered a call, and so waits for a request. An idle one may have ended."""
     with suppress(IndexError, EOFError, OSError):
         return _called(_idle.pop())
-    importer, its_end = Pipe()
+    pipe, its_end = Pipe()
     with its_end:
-        process = children.start("labsite.api.importer", its_end.fileno(), pass_fds=[its_end.fileno()])
+        process = children.start("labsite.api.second_process", its_end.fileno(), pass_fds=[its_end.fileno()])
     threading.Thread(target=process.wait, daemon=True).start()
-    return _called(importer)
+    return _called(pipe)
 
 
-def _called(importer: Connection) -> Connection:
-    importer.send(None)
-    importer.recv()
-    return importer
+def _called(pipe: Connection) -> Connection:
+    pipe.send(None)
+    pipe.recv()
+    return pipe
 
 
 def _refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:

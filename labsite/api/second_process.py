@@ -1,4 +1,4 @@
-"""The process that `large_imports` starts. It answers one request after another, until none comes."""
+"""The process that `heavy_requests` starts. It answers one request after another, until none comes."""
 
 import gc
 import sys

@@ -1,4 +1,4 @@
-"""A large file is imported by another process, and the user cannot tell."""
+"""Very many readings are handled by a second process, and the user cannot tell."""
 
 import json
 import os
@@ -13,7 +13,7 @@ import pytest
 
 from tests.factories import PASSWORD
 from tests.services.clients import Person, Rig, session
-from tests.services.test_writers import serve
+from tests.services.test_writers import assert_certificates_are_whole, serve
 from tests.waiting import wait_until
 
 pytestmark = pytest.mark.services
@@ -36,12 +36,12 @@ def stored(address, seed):
     return page["count"], *(cell for row in page["results"][:1] for cell in row.values())
 
 
-def importers(lab):
+def second_processes(lab):
     found = []
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
-            is_importer = b"labsite.api.importer" in (process / "cmdline").read_bytes()
-            if is_importer and (process / "cwd").resolve() == lab.folder.resolve():
+            is_one = b"labsite.api.second_process" in (process / "cmdline").read_bytes()
+            if is_one and (process / "cwd").resolve() == lab.folder.resolve():
                 found.append(int(process.name))
     return found
 
@@ -52,11 +52,11 @@ def test_the_same_rules_hold_as_for_a_small_file(either_lab, seed):
     assert session().post(f"{address}/api/v1/runs/{seed.draft}/readings/", log()).status_code == 401
     assert post(address, seed, log(), Host="elsewhere.example").status_code == 400
     assert post(address, seed, log(3)).status_code == 201
-    assert not importers(either_lab)
+    assert not second_processes(either_lab)
 
     refused = post(address, seed, log() + b"\n1O.5\n7")
     assert (refused.status_code, refused.json()["row"]) == (400, ROWS + 1)
-    assert importers(either_lab)
+    assert second_processes(either_lab)
     first, again = (post(address, seed, log(), **{"Idempotency-Key": "one"}) for _ in range(2))
     assert (first.status_code, first.json()["first_row"]) == (201, 4)
     assert (again.json(), again.headers["Idempotent-Replayed"]) == (first.json(), "true")
@@ -71,34 +71,52 @@ def test_the_same_rules_hold_as_for_a_small_file(either_lab, seed):
     assert rig.send("GET", f"{files}{rig.everything(files)[-1]['id']}/").content == log(first=5)
     either_lab.run("labsite", "verify")
     server.stop()
-    wait_until(lambda: not importers(either_lab))
+    wait_until(lambda: not second_processes(either_lab))
 
 
-def test_an_importer_that_dies_is_replaced_and_none_outlives_the_server(sqlite_lab, seed):
+def test_a_second_process_that_dies_is_replaced_and_none_outlives_the_server(sqlite_lab, seed):
     server, address = serve(sqlite_lab)
     with ThreadPoolExecutor() as pool:
         answer = pool.submit(post, address, seed, log())
-        os.kill(*wait_until(lambda: importers(sqlite_lab)), signal.SIGKILL)
+        os.kill(*wait_until(lambda: second_processes(sqlite_lab)), signal.SIGKILL)
         assert answer.result().status_code == 500
         assert "cut short" in answer.result().json()["message"]
         assert stored(address, seed) == (0,)
 
         post(address, seed, log()).raise_for_status()
-        (idle,) = importers(sqlite_lab)
+        (idle,) = second_processes(sqlite_lab)
         post(address, seed, log()).raise_for_status()
-        assert importers(sqlite_lab) == [idle]
+        assert second_processes(sqlite_lab) == [idle]
         os.kill(idle, signal.SIGKILL)
         wait_until(lambda: not Path(f"/proc/{idle}").exists())
         post(address, seed, log()).raise_for_status()
 
-        (busy,) = importers(sqlite_lab)
+        (busy,) = second_processes(sqlite_lab)
         peak = memory_of(busy) + 100 * 2**20
         pool.submit(post, address, seed, log(1_500_000))
         wait_until(lambda: memory_of(busy) > peak)
         server.stop(signal.SIGKILL)
-    wait_until(lambda: not importers(sqlite_lab))
+    wait_until(lambda: not second_processes(sqlite_lab))
     assert stored(serve(sqlite_lab)[1], seed)[0] == 3 * ROWS
     sqlite_lab.run("labsite", "verify")
+
+
+def test_the_certificate_of_a_long_log_is_issued_there(either_lab, seed):
+    _, address = serve(either_lab)
+    rig, manager = Rig(address, seed.token), Person(address, "manager", PASSWORD)
+    manager.approve(seed.submitted[0])
+    for first in range(0, ROWS + 1, 10_000):
+        rig.post(
+            f"runs/{seed.draft}/readings/",
+            {"values": [1e7 + (first + row) % 7 / 1000 for row in range(10_000)]},
+        )
+    rig.post(f"runs/{seed.draft}/submit/")
+    assert not second_processes(either_lab)
+    manager.approve(seed.draft)
+    assert second_processes(either_lab)
+    runs = sorted([seed.draft, seed.submitted[0]])
+    assert assert_certificates_are_whole(rig, runs) == runs
+    either_lab.run("labsite", "verify")
 
 
 def memory_of(pid):
