@@ -13,6 +13,7 @@ import pytest
 
 from tests.factories import PASSWORD
 from tests.services.clients import Person, Rig, session
+from tests.services.processes import Installation
 from tests.services.test_writers import assert_certificates_are_whole, serve
 from tests.waiting import wait_until
 
@@ -46,11 +47,12 @@ def second_processes(lab):
     return found
 
 
-def test_the_same_rules_hold_as_for_a_small_file(either_lab, seed):
+def test_the_same_rules_hold_as_for_a_small_file(either_lab, seed, tmp_path):
     server, address = serve(either_lab)
     assert post(address, seed, log(), Authorization="Bearer none").status_code == 401
     assert session().post(f"{address}/api/v1/runs/{seed.draft}/readings/", log()).status_code == 401
     assert post(address, seed, log(), Host="elsewhere.example").status_code == 400
+    assert session().get(f"{address}/runs/{10**30}/", allow_redirects=False).status_code == 302
     assert post(address, seed, log(3)).status_code == 201
     assert not second_processes(either_lab)
 
@@ -69,9 +71,11 @@ def test_the_same_rules_hold_as_for_a_small_file(either_lab, seed):
     assert stored(address, seed) == (ROWS, "10000005.25")
     rig, files = Rig(address, seed.token), f"runs/{seed.draft}/files/"
     assert rig.send("GET", f"{files}{rig.everything(files)[-1]['id']}/").content == log(first=5)
-    either_lab.run("labsite", "verify")
     server.stop()
     wait_until(lambda: not second_processes(either_lab))
+    with Installation(tmp_path / "copy") as copy:
+        copy.run("labsite", "restore", "-", stdin=either_lab.run("labsite", "backup", "-"))
+        copy.run("labsite", "verify")
 
 
 def test_a_second_process_that_dies_is_replaced_and_none_outlives_the_server(sqlite_lab, seed):
