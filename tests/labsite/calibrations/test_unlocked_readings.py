@@ -19,7 +19,7 @@ from labsite.common.spelling import SpeltRows
 from labsite.common.uploads import Upload
 from tests import factories
 from tests.certificates.steps import correct
-from tests.locks import locked_statements
+from tests.locks import locked_statements, temporary_tables
 from uncertainty.tables.types import Table
 
 
@@ -74,9 +74,7 @@ def test_a_large_import_goes_to_postgresql_before_the_lock(transactional_db, lab
     stored = ReadingBatch.objects.get(pk=batch.pk)
     assert (stored.rows, stored.source.read(), batch.source.read()) == (table.rows, content, content)
     assert not list(record_faults())
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT count(*) FROM pg_class WHERE relnamespace = pg_my_temp_schema()")
-        assert cursor.fetchone() == (0,)
+    assert temporary_tables() == 0
 
 
 def test_corrections_are_found_before_the_lock_and_again_after_a_later_change(
