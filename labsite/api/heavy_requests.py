@@ -6,7 +6,7 @@ Without Redis, a task that the second process sends is lost, and the sweeper sen
 
 import logging
 import threading
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 
@@ -28,10 +28,12 @@ from labsite.common.views import refusal_page
 _LARGE_BYTES = 2**18
 _IMPORTS = ("api:run-readings", "run-import")
 _MANY_ROWS = 100_000
-_WHOLE_RUNS = ("run-detail", "review-run", "review-draft")
+_WHOLE_RUNS = ("run-detail", "run-chart", "review-run", "review-draft")
 
 _logger = logging.getLogger(__name__)
 _idle: list[Connection] = []
+# A page asks for its charts all at once. In turn, they go to the process that has just computed the run.
+_one_chart_at_a_time = threading.Lock()
 
 
 def answered_apart(get_response: View) -> View:
@@ -40,27 +42,32 @@ def answered_apart(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         if not (_is_heavy(request) and _is_signed_in(request)):
             return get_response(request)
-        environ = {name: value for name, value in request.META.items() if isinstance(value, str)}
-        try:
-            body, pipe = request.body, _ready_process()
-            pipe.send((environ, body))
-            status, headers, cookies, content = pipe.recv()
-        except Refusal as refusal:
-            return _refused(request, refusal)
-        except (EOFError, OSError):
-            _logger.exception("The second process has failed.")
-            message = _(
-                "The work was cut short, perhaps for lack of memory. A change is stored whole or not at all: "
-                "look at the run before you try again."
-            )
-            return _refused(request, ProtocolRefusal(500, message, code="server_error"))
-        _idle.append(pipe)
-        response = HttpResponse(content, status=status, headers=headers)
-        response.cookies = cookies
-        del response["Content-Length"]  # The middleware above may yet change it.
-        return response
+        with _one_chart_at_a_time if request.path_info.endswith(".svg") else nullcontext():
+            return _answer(request)
 
     return middleware
+
+
+def _answer(request: HttpRequest) -> HttpResponse:
+    environ = {name: value for name, value in request.META.items() if isinstance(value, str)}
+    try:
+        body, pipe = request.body, _ready_process()
+        pipe.send((environ, body))
+        status, headers, cookies, content = pipe.recv()
+    except Refusal as refusal:
+        return _refused(request, refusal)
+    except (EOFError, OSError):
+        _logger.exception("The second process has failed.")
+        message = _(
+            "The work was cut short, perhaps for lack of memory. A change is stored whole or not at all: "
+            "look at the run before you try again."
+        )
+        return _refused(request, ProtocolRefusal(500, message, code="server_error"))
+    _idle.append(pipe)
+    response = HttpResponse(content, status=status, headers=headers)
+    response.cookies = cookies
+    del response["Content-Length"]  # The middleware above may yet change it.
+    return response
 
 
 def _is_heavy(request: HttpRequest) -> bool:

@@ -74,6 +74,11 @@ class Person:
             return None
         return int(lxml.html.fromstring(page.text).xpath("//progress/@value")[0])
 
+    def get(self, path):
+        answer = self._session.get(self._address + path, timeout=_TIMEOUT)
+        answer.raise_for_status()
+        return answer
+
     def import_file(self, run, content, *, then_look=True, **typed):
         address = f"{self._address}/runs/{run}/import/"
         page = lxml.html.fromstring(self._session.get(address, timeout=_TIMEOUT).text)
@@ -82,7 +87,7 @@ class Person:
         answer = self._session.post(address, fields, files={"file": ("log.csv", content)}, timeout=_TIMEOUT)
         answer.raise_for_status()
         goal = answer.headers.get("HX-Redirect")
-        return self._session.get(self._address + goal, timeout=_TIMEOUT) if goal and then_look else answer
+        return self.get(goal) if goal and then_look else answer
 
     def _send_password(self, path, **typed):
         self.send_form(path, "password", password=self._password, **typed)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +24,7 @@ ROWS = 100_000
 
 
 def log(rows=ROWS, first=0):
-    return "\n".join(["frequency", *(f"{10_000_000 + first + row}.25" for row in range(rows))]).encode()
+    return "\n".join(["phase", *(f"{10_000_000 + first + row}.25" for row in range(rows))]).encode()
 
 
 def post(address, seed, content, **headers):
@@ -116,8 +117,13 @@ def test_the_certificate_of_a_long_log_is_issued_there(either_lab, seed):
         )
     rig.post(f"runs/{seed.draft}/submit/")
     assert not second_processes(either_lab)
+    (chart,) = set(re.findall(r'src="(/runs/.*?\.svg.*?)"', manager.get(f"/review/{seed.draft}/").text))
+    os.kill(*second_processes(either_lab), signal.SIGKILL)
+    wait_until(lambda: not second_processes(either_lab))
+    with ThreadPoolExecutor() as pool:
+        assert all("<svg" in answer.text for answer in pool.map(manager.get, [chart] * 5))
+    assert 1 <= len(second_processes(either_lab)) <= 2  # Gunicorn has two processes.
     manager.approve(seed.draft)
-    assert second_processes(either_lab)
     runs = sorted([seed.draft, seed.submitted[0]])
     assert assert_certificates_are_whole(rig, runs) == runs
     either_lab.run("labsite", "verify")
@@ -128,7 +134,7 @@ def memory_of(pid):
 
 
 def test_a_file_that_is_cut_off_on_its_way_is_not_imported(postgresql_lab, seed):
-    """Gunicorn hands on a body as it comes. Its last line would be a reading of 100 Hz."""
+    """Gunicorn hands on a body as it comes. Its last line would be read as 100."""
     _, address = serve(postgresql_lab)
     part = b'--B\r\nContent-Disposition: form-data; name="file"; filename="log.csv"\r\n\r\n'
     for kind, start in (("text/csv", b""), ("multipart/form-data; boundary=B", part)):
