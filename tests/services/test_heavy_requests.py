@@ -117,7 +117,7 @@ def test_the_certificate_of_a_long_log_is_issued_there(either_lab, seed):
         )
     rig.post(f"runs/{seed.draft}/submit/")
     assert not second_processes(either_lab)
-    (chart,) = set(re.findall(r'src="(/runs/.*?\.svg.*?)"', manager.get(f"/review/{seed.draft}/").text))
+    chart = re.search(r'src="(/runs/.*?\.svg.*?)"', manager.get(f"/review/{seed.draft}/").text)[1]
     os.kill(*second_processes(either_lab), signal.SIGKILL)
     wait_until(lambda: not second_processes(either_lab))
     with ThreadPoolExecutor() as pool:
