@@ -2,10 +2,16 @@
 
 import gc
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _MANY_MODULES = 20
+_NEVER = 10**9
+
+_putting_off = threading.Lock()
+_usual_thresholds: list[tuple[int, int, int]] = []
+"""Once for each block that puts full searches off."""
 
 
 @contextmanager
@@ -19,6 +25,22 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         gc.enable()
+
+
+@contextmanager
+def full_searches_put_off() -> Iterator[None]:
+    """For work that keeps many objects for too long to pause the collector. Young cycles are still freed."""
+    with _putting_off:
+        usual = _usual_thresholds[0] if _usual_thresholds else gc.get_threshold()
+        _usual_thresholds.append(usual)
+        gc.set_threshold(*usual[:2], _NEVER)
+    try:
+        yield
+    finally:
+        with _putting_off:
+            _usual_thresholds.pop()
+            if not _usual_thresholds:
+                gc.set_threshold(*usual)
 
 
 def spare_libraries() -> None:

@@ -24,6 +24,7 @@ from labsite.calibrations.models import Run
 from labsite.calibrations.runs.guards import stored_run
 from labsite.common import pdf
 from labsite.common.errors import BAD_INPUT, Conflict, explain
+from uncertainty.collector import full_searches_put_off
 from uncertainty.stated.printing import printed
 
 logger = logging.getLogger(__name__)
@@ -100,6 +101,7 @@ def _enqueue(checked: Checked) -> QueuedIssue:
     return queued
 
 
+@full_searches_put_off()
 def _issue(queued: QueuedIssue, lease: Lease) -> None:
     if queued.attempts >= MOST_ATTEMPTS:
         message = _(

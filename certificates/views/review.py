@@ -34,6 +34,7 @@ from labsite.common.forms import show_error
 from labsite.common.lists import list_page
 from labsite.common.views import download
 from labsite.lab.models import Lab
+from uncertainty.collector import full_searches_put_off
 
 _WAITING = RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
 
@@ -58,6 +59,7 @@ def review_draft(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs(Role.MANAGER)
+@full_searches_put_off()
 def review_run(request: HttpRequest, pk: int) -> HttpResponse:
     """The address holds the reviewer's choices, so that the page, the draft and the approval agree."""
     run = get_object_or_404(RUNS, pk=pk)

@@ -16,6 +16,11 @@ from django.db.models.expressions import RawSQL
 from labsite.common.spelling import SpeltRows
 
 _LARGE = 2**16
+# The copy tries again to compress what would not shrink, such as a PDF. The default method is slow to give up.
+_COMPRESS_QUICKLY = """
+    SELECT set_config(name, 'lz4', true) FROM pg_settings
+    WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)
+"""
 
 
 @dataclass
@@ -50,6 +55,7 @@ def send() -> None:
             create = f"CREATE TEMPORARY TABLE {table} ON COMMIT DROP AS SELECT %b::{kind} AS content"
             # Django's own cursor would spell the value out as SQL.
             with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+                cursor.execute(_COMPRESS_QUICKLY)
                 cursor.execute(create, [value.stored])
             value.sent = RawSQL(f"SELECT content FROM {table}", [])
 

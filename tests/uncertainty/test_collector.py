@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from uncertainty.collector import collector_paused
+from uncertainty.collector import collector_paused, full_searches_put_off
 
 SPARING = """
 import gc, sys, types, weakref
@@ -42,3 +42,26 @@ def test_the_collector_runs_again_after_a_refusal():
 def test_libraries_are_searched_no_more_and_later_cycles_are_still_freed():
     done = subprocess.run([sys.executable, "-c", SPARING], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def generations_searched(count=400_000):
+    """While that many lasting objects are made."""
+    searched = set()
+    gc.callbacks.append(lambda phase, search: searched.add(search["generation"]))
+    kept = [[] for _ in range(count + len(gc.get_objects()))]
+    gc.callbacks.pop()
+    del kept
+    return searched
+
+
+def test_full_searches_wait_for_the_last_of_two_blocks_that_overlap():
+    before, one, other = gc.get_threshold(), full_searches_put_off(), full_searches_put_off()
+    gc.set_threshold(700, 10, 10)
+    try:
+        one.__enter__()
+        with other:
+            one.__exit__(None, None, None)
+            assert generations_searched() == {0, 1}
+        assert generations_searched() == {0, 1, 2}
+    finally:
+        gc.set_threshold(*before)

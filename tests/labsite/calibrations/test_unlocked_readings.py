@@ -75,6 +75,9 @@ def test_a_large_import_goes_to_postgresql_before_the_lock(transactional_db, lab
     assert (stored.rows, stored.source.read(), batch.source.read()) == (table.rows, content, content)
     assert not list(record_faults())
     assert temporary_tables() == 0
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_column_compression(content) FROM audit_storedfile WHERE name = 'log.csv'")
+        assert cursor.fetchall() == [("lz4",)]
 
 
 def test_corrections_are_found_before_the_lock_and_again_after_a_later_change(
