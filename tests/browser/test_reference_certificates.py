@@ -12,6 +12,12 @@ def upload(name, content):
     return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
 
 
+def choose_meaning(page, meaning):
+    # htmx listens to a new element only once it has settled, 20 ms after it shows.
+    expect(page.locator(".htmx-settling")).to_have_count(0)
+    page.get_by_label("The result is").select_option(meaning)
+
+
 def test_a_certificate_from_a_dcc_and_the_next_from_a_spreadsheet(page, sign_in, manager):
     gauge = save_reference(actor=manager, reference=Reference(name="Gauge", serial_number="1", unit="kPa"))
     sign_in("manager")
@@ -20,9 +26,9 @@ def test_a_certificate_from_a_dcc_and_the_next_from_a_spreadsheet(page, sign_in,
     page.wait_for_load_state()
     page.get_by_label("File").set_input_files(upload("gauge.xml", GAUGE))
     expect(page.get_by_text("bear it out")).to_be_visible()
-    page.get_by_label("The result is").select_option("true_at_reading")
+    choose_meaning(page, "true_at_reading")
     expect(page.get_by_text("wrong by over 20 %")).to_be_visible()
-    page.get_by_label("The result is").select_option("error_at_reading")
+    choose_meaning(page, "error_at_reading")
     expect(page.get_by_text("bear it out")).to_be_visible()
     page.get_by_role("button", name="Continue to the form").click()
     page.get_by_label("Valid until").fill("2099-01-01")
