@@ -43,24 +43,20 @@ def post_readings(address: str, token: str, run: int, pipe: Connection) -> None:
             waits = []
 
 
-def typesetter_peak(folder: Path) -> int:
+def typesetter_peak(lab: Installation) -> int:
     """In MiB, of the typesetter that this benchmark's server or worker has started."""
-    for process in Path("/proc").glob("[0-9]*"):
+    for pid in lab.running("labsite.common.typesetter"):
         with suppress(OSError, TypeError):
-            if (
-                b"common.typesetter" in (process / "cmdline").read_bytes()
-                and (process / "cwd").resolve() == folder
-            ):
-                return int(re.search(r"VmHWM:\s*(\d+)", (process / "status").read_text())[1]) // 1024
+            return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) // 1024
     return 0
 
 
-def issue(manager: Person, run: int, folder: Path) -> str:
+def issue(manager: Person, run: int, lab: Installation) -> str:
     manager.approve(run)
     peak = 0
     while manager.progress_of(run) is not None:
         for _ in range(10):
-            peak = max(peak, typesetter_peak(folder))
+            peak = max(peak, typesetter_peak(lab))
             time.sleep(0.1)
     return str(peak or "")
 
@@ -108,7 +104,7 @@ def measure(lab: Installation, steps: list[int], rows: list[int]) -> None:
     address = lab.serve(*(["--processes", "2"] if "REDIS_URL" in lab.environment else []))[1]
     manager = Person(address, "manager", factories.PASSWORD)
     technician = Person(address, "technician", factories.PASSWORD)
-    approve = partial(issue, manager, folder=lab.folder.resolve())
+    approve = partial(issue, manager, lab=lab)
     short = [factories.submitted_run().pk for _ in range(6)]
     cases: dict[str, Callable[[], str | None]] = {
         "Nothing": partial(time.sleep, 3),

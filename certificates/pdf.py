@@ -16,8 +16,6 @@ from uncertainty.messages import Message
 from uncertainty.stated.coverage import coverage_notes
 from uncertainty.stated.printing import mark_notes
 
-# Turkish leads a bilingual certificate, so its figures have decimal commas.
-
 
 def certificate_pdf(
     content: CertificateContent, *, attachments: Mapping[str, bytes] = MappingProxyType({})

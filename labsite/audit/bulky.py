@@ -1,6 +1,6 @@
 """Large values go to PostgreSQL before the trail's lock is taken.
 
-To send and compress a million readings takes a second. To copy them from a temporary table takes a fortieth of that.
+To send and compress a million readings is slow. To copy them from a temporary table is quick.
 SQLite needs no such step: it stores them as they are.
 """
 
@@ -46,17 +46,19 @@ def expecting(*values: bytes | SpeltRows) -> Iterator[None]:
 
 def send() -> None:
     """Only inside a transaction, with whose end they go."""
-    for value in _expected.get():
-        if connection.vendor == "postgresql" and value.sent is None:
-            import psycopg
+    unsent = [value for value in _expected.get() if value.sent is None]
+    if not unsent or connection.vendor != "postgresql":
+        return
+    import psycopg
 
+    # Django's own cursor would spell each value out as SQL.
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(_COMPRESS_QUICKLY)
+        for value in unsent:
             table = f"bulky_{uuid.uuid4().hex}"
             kind = "text" if isinstance(value.stored, str) else "bytea"
             create = f"CREATE TEMPORARY TABLE {table} ON COMMIT DROP AS SELECT %b::{kind} AS content"
-            # Django's own cursor would spell the value out as SQL.
-            with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
-                cursor.execute(_COMPRESS_QUICKLY)
-                cursor.execute(create, [value.stored])
+            cursor.execute(create, [value.stored])
             value.sent = RawSQL(f"SELECT content FROM {table}", [])
 
 

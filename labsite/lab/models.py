@@ -18,7 +18,10 @@ class CertificateLanguage(models.TextChoices):
 
 
 PRINTED_LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
-"""By a `CertificateLanguage`, the codes of those that are printed, in their order."""
+"""By a `CertificateLanguage`, the codes of those that are printed, in their order.
+
+Turkish leads a bilingual certificate, so its figures have decimal commas.
+"""
 
 
 def validate_authority(address: str) -> None:

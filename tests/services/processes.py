@@ -121,6 +121,16 @@ class Installation(ExitStack):
         process = self.start("labsite", "serve", "--port", "0", *options)
         return process, process.wait_for(r"Labsite is at (\S+)/\n")[1]
 
+    def running(self, module):
+        """The ids of the processes that run that module in this folder, whoever started them. Linux only."""
+        found = []
+        for process in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                is_one = module.encode() in (process / "cmdline").read_bytes()
+                if is_one and (process / "cwd").resolve() == self.folder.resolve():
+                    found.append(int(process.name))
+        return found
+
     def choose_redis_port(self):
         return self.environment.setdefault("REDIS_URL", f"redis://127.0.0.1:{free_port()}/0")
 

@@ -6,7 +6,6 @@ import re
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -39,13 +38,7 @@ def stored(address, seed):
 
 
 def second_processes(lab):
-    found = []
-    for process in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            is_one = b"labsite.api.second_process" in (process / "cmdline").read_bytes()
-            if is_one and (process / "cwd").resolve() == lab.folder.resolve():
-                found.append(int(process.name))
-    return found
+    return lab.running("labsite.api.second_process")
 
 
 def test_the_same_rules_hold_as_for_a_small_file(either_lab, seed, tmp_path):

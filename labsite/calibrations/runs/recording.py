@@ -108,12 +108,16 @@ def _add(
     if not 1 <= first_row <= count + 1:
         message = _("The table has {count} rows, so the row must be from 1 to {next}.")
         raise Refusal(message.format(count=count, next=count + 1), code="no_such_row", field="first_row")
-    batch.first_row, batch.total_rows = first_row, max(count, first_row - 1 + len(table.rows))
-    check_size(batch.total_rows, len(table.columns))
+    _place(batch, first_row, count)
     corrected = foreseen.get(readings.version_of(stored, stage)) if first_row <= count else _Corrected()
     if corrected is None:
         corrected = _overwritten(stored, batch, first_row)
     return _store(actor, run, batch, corrected, source, reason)
+
+
+def _place(batch: ReadingBatch, first_row: int, stored_rows: int) -> None:
+    batch.first_row, batch.total_rows = first_row, max(stored_rows, first_row - 1 + len(batch.rows))
+    check_size(batch.total_rows, len(batch.columns))
 
 
 def _overwritten(section: Section, batch: ReadingBatch, first_row: int) -> _Corrected:
@@ -121,8 +125,7 @@ def _overwritten(section: Section, batch: ReadingBatch, first_row: int) -> _Corr
     if not 1 <= first_row <= readings.row_count(section, batch.stage, batch.table):
         return _Corrected()
     earlier, laid = list(readings.live_batches(section, batch.stage, batch.table)), copy(batch)
-    laid.first_row, laid.total_rows = first_row, max(earlier[-1].total_rows, first_row - 1 + len(batch.rows))
-    check_size(laid.total_rows, len(batch.columns))
+    _place(laid, first_row, earlier[-1].total_rows)
     before, after = (readings.assemble(section, each, batch.table) for each in (earlier, [*earlier, laid]))
     return _Corrected.of(corrections(before, after, rows_may_move=False))
 
