@@ -81,6 +81,11 @@ class ReferenceContent(Record):
     data: ReferenceData
 
 
+class ScopeLineContent(ScopeLineData):
+    section: int | None = None
+    """The one that it held for. Up to release 1.1.0, a certificate kept the lab's whole scope."""
+
+
 class Conditions(Record):
     temperature_start: float | None = None
     temperature_end: float | None = None
@@ -112,7 +117,7 @@ class CertificateContent(Record):
     customer: CustomerContent
     instrument: InstrumentContent
     references: list[ReferenceContent]
-    capabilities: list[ScopeLineData]
+    capabilities: list[ScopeLineContent]
     order_number: str = ""
     with_annex: bool = True
     place: str
@@ -148,6 +153,7 @@ class CertificateContent(Record):
             "procedure_version": section.procedure_version,
             "instrument": self.instrument.model_copy(update=figures),
             "references": [each for each in self.references if each.section == section.number],
+            "capabilities": [line for line in self.capabilities if line.section in (None, section.number)],
             "stages": [stage for stage in self.stages if stage.section == section.number],
         }
         return self.model_copy(update=own)

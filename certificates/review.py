@@ -17,6 +17,7 @@ from certificates.content import (
     RangeContent,
     ReferenceContent,
     Replacement,
+    ScopeLineContent,
     SectionContent,
 )
 from certificates.glyphs import missing_glyphs
@@ -30,9 +31,9 @@ from labsite.calibrations.models import Run
 from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
 from labsite.calibrations.runs.procedures import reference_links, reference_roles
+from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
-from labsite.equipment.selectors import scope_in_force
 from labsite.lab.models import CertificateLanguage, Lab
 from labsite.lab.services import current_key
 from uncertainty.calibration.types import CertifiedLine
@@ -152,7 +153,11 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         customer=CustomerContent.model_validate(run.instrument.customer, from_attributes=True),
         instrument=InstrumentContent.model_validate(run.instrument, from_attributes=True),
         references=[_reference(used) for used in references],
-        capabilities=scope_in_force(),
+        capabilities=[
+            ScopeLineContent(**dict(line), section=section.number)
+            for section in run.sections()
+            for line in scope_of(section)
+        ],
         order_number=run.order_number,
         with_annex=Lab.current().with_annex if run.with_annex is None else run.with_annex,
         place=run.place,

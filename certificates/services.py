@@ -13,6 +13,7 @@ from labsite.audit.models import Action
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.copies import copy_for_replacement
 from labsite.common.errors import Conflict, required_reason
+from labsite.equipment.due_dates import follow_certificates, last_calibrated_on
 
 
 def issue_certificate(
@@ -38,7 +39,12 @@ def withdraw_certificate(*, actor: User, certificate: Certificate, reason: str) 
         raise Conflict(message.format(number=stored), code="wrong_state")
     stored.status = Certificate.Status.WITHDRAWN.value
     stored.withdrawn_at, stored.withdrawal_reason = timezone.now(), required_reason(reason)
-    return trail.save(actor, stored, Action.WITHDRAWN, reason=stored.withdrawal_reason)
+    instrument = stored.run.instrument
+    last_day = last_calibrated_on(instrument)
+    trail.save(actor, stored, Action.WITHDRAWN, reason=stored.withdrawal_reason)
+    if last_calibrated_on(instrument) != last_day:
+        follow_certificates(actor, instrument)
+    return stored
 
 
 @trail.service

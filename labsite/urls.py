@@ -18,6 +18,7 @@ urlpatterns = [
     path("", include("labsite.calibrations.repeatability.urls")),
     path("", include("labsite.calibrations.jobs.urls")),
     path("", include("labsite.calibrations.authorisations.urls")),
+    path("", include("labsite.calibrations.scope.urls")),
     path("", include("certificates.urls")),
     path("", include("labsite.orders.urls")),
     path("", include("labsite.mail.urls")),

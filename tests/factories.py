@@ -97,6 +97,15 @@ def issued_certificate(key="iso7500", **details):
     return issue(submitted_run(key, **details), manager=person(Role.MANAGER))
 
 
+def scope_line(key="iso7500", **fields):
+    """A line of the scope that names the procedure of that example run."""
+    from labsite.example.records import add_scope_line
+    from uncertainty.calibration.types import ScopeLineData
+
+    data = ScopeLineData(**{"quantity": "force", "unit": "kN", "range_low": 1, "range_high": 10, **fields})
+    return add_scope_line(data, [key], manager=person(Role.MANAGER))
+
+
 def order_of(*instruments, terms=None, **details):
     """A box that came today, with these instruments of one customer. `terms` are fields of each item."""
     from django.utils import timezone

@@ -19,10 +19,10 @@ from labsite.calibrations.authorisations.services import authorise
 from labsite.calibrations.models import Authorisation, Job
 from labsite.calibrations.repeatability.services import store_study
 from labsite.calibrations.runs import services
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.digests import digest_of_bytes
 from labsite.common.uploads import Upload
 from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from labsite.example.records import issue, submit
 from labsite.mail.letters import for_certificate
 from labsite.mail.services import set_aside
@@ -138,7 +138,9 @@ def addresses(lab, manager, technician):
     certificate, run = factories.issued_certificate("weight"), factories.example_run()
     reference = run.references.get().reference
     create_token(actor=technician, user=technician, name="Another's")
-    line = ScopeLine(quantity="force", unit="kN", range_low=1.0, range_high=10.0, percent=0.01)
+    line = ScopeLine(
+        quantity="force", procedures=["iso7500"], unit="kN", range_low=1.0, range_high=10.0, percent=0.01
+    )
     authorisation = Authorisation(person=technician, activity="measure", procedure="iso7500")
     authorise(actor=manager, authorisations=[authorisation])
     records = {

@@ -16,7 +16,7 @@ from labsite.audit.models import Action
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.services import freeze_run
 from labsite.common.long_documents import Watcher, watched_by
-from labsite.equipment.services import schedule_next_calibration
+from labsite.equipment.due_dates import follow_certificates, last_calibrated_on
 from labsite.lab.models import Lab
 
 _PATIENT_ATTEMPTS = 3
@@ -76,12 +76,15 @@ def _store_if_true(
         frozen=proof.frozen,
         reason=content.keep_gum_reason,
     )
+    last_day = last_calibrated_on(run.instrument)
     certificate = _certificate(actor, run, review, proof)
     trail.save(actor, certificate, Action.ISSUED, reason=_acknowledgement(proof.terms.acknowledged))
     _link_references(actor, certificate, review)
     if original := original_of(run):
         _mark_replaced(actor, original, certificate)
-    schedule_next_calibration(actor=actor, instrument=run.instrument, calibrated_on=run.calibrated_on)
+    # A replacement that keeps the day of calibration leaves a typed due date alone.
+    if last_calibrated_on(run.instrument) != last_day or (run.calibrated_on == last_day and not original):
+        follow_certificates(actor, run.instrument)
     on_stored()
     return certificate
 

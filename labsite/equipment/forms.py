@@ -1,12 +1,10 @@
 from typing import Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, Sections, ShortText
-from labsite.equipment.models import Customer, Instrument, Reference, ScopeLine
-from labsite.lab.models import Lab
+from labsite.equipment.models import Customer, Instrument, Reference
 
 
 class CustomerForm(Sections, RecordForm):
@@ -52,21 +50,3 @@ class ReferenceForm(Sections, RecordForm):
         super().__init__(**kwargs)
         if not self.instance.pk:
             del self.fields["in_service"]
-
-
-class ScopeLineForm(Sections, RecordForm):
-    rare = ("direction", "combine", "in_force")
-
-    class Meta:
-        model = ScopeLine
-        fields = [
-            *("quantity", "direction", "unit", "range_low", "range_high"),
-            *("absolute", "percent", "combine", "in_force"),
-        ]
-        widgets = {"quantity": forms.TextInput({"list": "quantities", "autocomplete": "off"})}
-        help_texts = {"unit": _("Of the range and of the absolute part.")}
-
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        if "force" in Lab.current().unused_fields and not self.instance.direction:
-            del self.fields["direction"]

@@ -119,7 +119,9 @@ class Instrument(Equipment):
         null=True,
         blank=True,
         db_index=True,
-        help_text=_("With an agreed interval, each certificate sets this anew."),
+        help_text=_(
+            "It follows from the latest valid certificate and the interval. A date that you type stands."
+        ),
     )
 
     class Meta:
@@ -141,7 +143,9 @@ class Reference(Equipment):
         ),
     )
     in_service = models.BooleanField(
-        _("in service"), default=True, help_text=_("Untick to stop offering it for new runs.")
+        _("in service"),
+        default=True,
+        help_text=_("Untick to stop offering it. Open runs that used it then wait for a manager's decision."),
     )
 
     class Meta:
@@ -329,8 +333,12 @@ class ScopeLine(Audited):
     quantity = models.CharField(
         _("quantity"),
         max_length=100,
-        help_text=_("As the procedure names it, such as force, mass or frequency."),
+        help_text=_("As the accreditation schedule words it, such as “Length: calipers”."),
     )
+    procedures = ExactJSONField(_("procedures"), default=list, blank=True)
+    """The only ones that it holds for, each by its `procedure_identity`."""
+    undecided = ExactJSONField(_("procedures to decide on"), default=list, blank=True)
+    """Those that it held for unnamed when the lab was upgraded. A manager says whether it does."""
     unit = models.CharField(_("unit"), max_length=40, blank=True, validators=[validate_unit])
     direction = models.CharField(
         _("direction"),
@@ -344,8 +352,16 @@ class ScopeLine(Audited):
     absolute = NumberField(_("CMC, absolute part"), default=0.0, validators=_NOT_NEGATIVE)
     percent = NumberField(_("CMC, relative part [%]"), default=0.0, validators=_NOT_NEGATIVE)
     combine = models.CharField(_("the CMC is"), max_length=10, choices=Combine, default=Combine.SUM)
+    valid_from = models.DateField(
+        _("first valid day"), null=True, blank=True, help_text=_("It counts on the day of calibration.")
+    )
+    valid_until = models.DateField(
+        _("last valid day"), null=True, blank=True, help_text=_("Leave empty if it has no end yet.")
+    )
     in_force = models.BooleanField(
-        _("in force"), default=True, help_text=_("Untick when it leaves the scope.")
+        _("in force"),
+        default=True,
+        help_text=_("Untick if it was entered by mistake. It then holds on no day."),
     )
 
     class Meta:
@@ -361,10 +377,15 @@ class ScopeLine(Audited):
 
     def clean(self) -> None:
         _check_range(self.range_low, self.range_high)
+        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
+            raise ValidationError({"valid_until": gettext("This is before the first valid day.")})
         if not (self.absolute or self.percent):
             raise ValidationError(
                 {"absolute": gettext("Give the CMC: an absolute part, a relative part or both.")}
             )
+
+    def holds_on(self, day: date) -> bool:
+        return self.in_force and (self.valid_from or date.min) <= day <= (self.valid_until or date.max)
 
     def data(self) -> ScopeLineData:
         return ScopeLineData.model_validate(self, from_attributes=True)

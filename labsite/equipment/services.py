@@ -1,8 +1,5 @@
-"""Changes to customers, instruments, references and the scope."""
+"""Changes to customers, instruments and references."""
 
-from datetime import date
-
-from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role, User
@@ -11,7 +8,8 @@ from labsite.audit import trail
 from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.common.uploads import Upload
-from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate, ScopeLine
+from labsite.equipment.due_dates import follow_interval
+from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate
 
 _SCAN_TYPES = {b"%PDF-": "application/pdf", b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
@@ -31,6 +29,7 @@ def save_instrument(*, actor: User, instrument: Instrument) -> Instrument:
         raise Conflict(
             message.format(instrument=twin, number=twin.pk), code="duplicate", field="serial_number"
         )
+    follow_interval(instrument)
     return trail.save(actor, instrument)
 
 
@@ -43,19 +42,6 @@ def twin_of(instrument: Instrument) -> Instrument | None:
     others = Instrument.objects.filter(customer=instrument.customer_id).exclude(pk=instrument.pk)
     candidates = others.filter(search_text__contains=fold(instrument.serial_number).strip())
     return next((other for other in candidates if identity(other) == identity(instrument)), None)
-
-
-@trail.service
-def schedule_next_calibration(*, actor: User, instrument: Instrument, calibrated_on: date) -> None:
-    """After a calibration, what was due is no longer, and an agreed interval starts again."""
-    require(actor, Role.TECHNICIAN)
-    instrument.refresh_from_db()
-    if instrument.interval_months:
-        due_on = calibrated_on + relativedelta(months=instrument.interval_months)
-        instrument.due_on = max(due_on, instrument.due_on or due_on)
-    elif instrument.due_on and instrument.due_on <= calibrated_on + relativedelta(months=2):
-        instrument.due_on = None
-    trail.save(actor, instrument)
 
 
 @trail.service
@@ -93,9 +79,3 @@ def save_reference_certificate(
             )
         certificate.scan = trail.store_file(actor, scan.name, media_type, scan.content)
     return trail.save(actor, certificate, reason=reason)
-
-
-@trail.service
-def save_scope_line(*, actor: User, line: ScopeLine) -> ScopeLine:
-    require(actor, Role.MANAGER)
-    return trail.save(actor, line)

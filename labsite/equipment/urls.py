@@ -2,7 +2,7 @@ from django.urls import path
 
 from labsite.equipment.choosing import instrument_choices
 from labsite.equipment.instrument_ranges.views import range_edit
-from labsite.equipment.views import certificates, customers, instruments, references, scope
+from labsite.equipment.views import certificates, customers, instruments, references
 
 _CERTIFICATES = "references/<int:reference_pk>/certificates"
 
@@ -26,7 +26,4 @@ urlpatterns = [
     path(f"{_CERTIFICATES}/<int:pk>/edit/", certificates.certificate_edit, name="reference-certificate-edit"),
     path(f"{_CERTIFICATES}/<int:pk>/scan/", certificates.certificate_scan, name="reference-certificate-scan"),
     path(f"{_CERTIFICATES}/import/", certificates.certificate_import, name="reference-certificate-import"),
-    path("lab/scope/", scope.scope_list, name="scope-list"),
-    path("lab/scope/new/", scope.scope_edit, name="scope-create"),
-    path("lab/scope/<int:pk>/edit/", scope.scope_edit, name="scope-edit"),
 ]

@@ -12,8 +12,8 @@ from labsite.calibrations.budgets.services import install_library
 from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
-from labsite.equipment.models import Instrument, ScopeLine
-from labsite.equipment.services import save_instrument, save_scope_line
+from labsite.equipment.models import Instrument
+from labsite.equipment.services import save_instrument
 from labsite.example import records
 from labsite.example.logo import logo_png
 from labsite.example.machine import TENSION, add_machine_run
@@ -23,7 +23,7 @@ from labsite.lab.services import create_lab, save_lab
 from labsite.orders.models import Item, Order
 from labsite.orders.runs import add_run
 from labsite.orders.services import save_item, save_order
-from uncertainty.library.examples import SCOPE, example_run
+from uncertainty.library.examples import example_run
 from uncertainty.tables.types import Table
 
 USERNAMES = ("technician", "manager", "admin")
@@ -43,8 +43,8 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
     manager = _add_person(admin, "manager", "Quality Manager", Role.MANAGER)
     _describe(lab, admin)
     install_library()
-    for line in [*SCOPE, TENSION.scope.model_copy(update={"range_low": 10.0})]:
-        save_scope_line(actor=manager, line=ScopeLine(**line.model_dump()))
+    records.add_scope(manager=manager)
+    records.add_scope_line(TENSION.scope.model_copy(update={"range_low": 10.0}), ["iso7500"], manager=manager)
 
     def finish(run: Run, *, is_issued: bool) -> Run:
         submitted = records.submit(run, manager=manager, simulate_now=is_issued)

@@ -11,14 +11,15 @@ from certificates.services import issue_certificate
 from labsite.accounts.models import User
 from labsite.calibrations.budgets.services import approve_version, install_library
 from labsite.calibrations.jobs.execution import run_job_now
-from labsite.calibrations.models import BudgetVersion, Run, Stage
+from labsite.calibrations.models import Budget, BudgetVersion, Run, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.services import create_run, simulate_run, submit_run
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment import services as equipment
-from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate
-from uncertainty.calibration.types import ReferenceData
-from uncertainty.library.examples import example_run
+from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate, ScopeLine
+from uncertainty.calibration.types import ReferenceData, ScopeLineData
+from uncertainty.library.examples import example_run, example_runs
 from uncertainty.tables.types import Table
 
 _YEAR = timedelta(days=365)
@@ -29,6 +30,30 @@ def add_customer(name: str, *, technician: User) -> Customer:
     return Customer.objects.filter(name=name).first() or equipment.save_customer(
         actor=technician, customer=customer
     )
+
+
+def add_scope(*, manager: User) -> None:
+    """The lines that cover all example runs."""
+    covered: dict[ScopeLineData, list[str]] = {}
+    for key, example in example_runs().items():
+        covered.setdefault(example.scope, []).append(key)
+    for data, keys in covered.items():
+        add_scope_line(data, keys, manager=manager)
+
+
+def add_scope_line(data: ScopeLineData, keys: list[str], *, manager: User) -> ScopeLine:
+    """A line that has held for ten years, for the procedures of the example runs with these keys."""
+    identities = sorted({_procedure_identity(key) for key in keys})
+    line = ScopeLine(**data.model_dump(), procedures=identities, valid_from=timezone.localdate() - 10 * _YEAR)
+    return save_scope_line(actor=manager, line=line)
+
+
+def _procedure_identity(key: str) -> str:
+    example = example_run(key)
+    if not example.library_key:
+        return example.procedure
+    install_library([key])
+    return str(Budget.objects.get(library_key=key).pk)
 
 
 def add_reference(data: ReferenceData, *, manager: User) -> Reference:

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 
 from labsite.accounts.models import User
 from labsite.calibrations.models import BudgetVersion, FurtherSection, Run
-from labsite.equipment.models import Instrument, ReferenceCertificate
+from labsite.calibrations.scope.selectors import lines_to_decide_on
+from labsite.equipment.models import Instrument, ReferenceCertificate, ScopeLine
 from labsite.equipment.selectors import references_due
 from labsite.mail import letters, server
 from labsite.mail.models import Mail
@@ -69,6 +70,8 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
     )
     yield _orders(_("Orders that are due"), Q(promised_on__lte=today), "warn")
     if actor.can_review:
+        title = _("Lines of the scope whose procedures you must name")
+        yield group(title, lines_to_decide_on(), _scope_line, reverse("scope-list"), "warn")
         waiting = _RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
         further = FurtherSection.objects.filter(run__state=Run.State.SUBMITTED, is_removed=False)
         used = Q(pk__in=waiting.values("budget_version")) | Q(pk__in=further.values("budget_version"))
@@ -151,6 +154,10 @@ def _instrument(instrument: Instrument) -> Task:
 
 def _reference(due: ReferenceCertificate) -> Task:
     return Task(str(due.reference), due.get_absolute_url(), due.get_direction_display(), due.valid_until)
+
+
+def _scope_line(line: ScopeLine) -> Task:
+    return Task(str(line), reverse("scope-edit", args=[line.pk]))
 
 
 def _version(version: BudgetVersion) -> Task:

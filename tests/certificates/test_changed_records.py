@@ -45,8 +45,16 @@ def another_certificate(actor, run, day):
     change(actor, copy, calibrated_on=day, valid_until=days_ago(-400))
 
 
-def scope_line(quantity):
-    return ScopeLine(quantity=quantity, unit="kN", range_low=1.0, range_high=10.0, percent=0.01)
+def scope_line(procedure, **days):
+    return ScopeLine(
+        quantity="force",
+        procedures=[procedure],
+        **days,
+        unit="kN",
+        range_low=1.0,
+        range_high=10.0,
+        percent=0.01,
+    )
 
 
 def bend(actor, run):
@@ -76,8 +84,8 @@ def test_only_a_change_to_what_is_stated_gives_a_hand(technician):
         "range": lambda who: change(who, named, resolution=0.5),
         "address": lambda who: change(who, owner, address="Elsewhere"),
         "owner": lambda who: change(who, item, customer=buyer),
-        "scope": lambda who: change(who, scope_line("Kuvvet")),
-        "out-of-scope": lambda who: change(who, ScopeLine.objects.get(), quantity="mass"),
+        "scope": lambda who: change(who, scope_line("iso7500")),
+        "out-of-scope": lambda who: change(who, ScopeLine.objects.get(), procedures=["iso376"]),
         "lab": lambda who: change(who, Lab.current(), accreditation_number="Other"),
         "technician": lambda who: change(who, technician, full_name="Other"),
     }
@@ -87,6 +95,7 @@ def test_only_a_change_to_what_is_stated_gives_a_hand(technician):
         "in-service": lambda who: change(who, reference_of(run), in_service=False),
         "next-year": lambda who: another_certificate(who, run, days_ago(-1)),
         "other-scope": lambda who: change(who, scope_line("pressure")),
+        "later-scope": lambda who: change(who, scope_line("iso7500", valid_from=days_ago(-1))),
         "other-customer": lambda who: change(who, Customer(name="Stranger")),
         "settings": lambda who: change(who, Lab.current(), numbering="A{NNNN}", minimum_r=0.5),
     }

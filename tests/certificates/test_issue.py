@@ -21,10 +21,10 @@ from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs.readings import current_table
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.services import recall_run, submit_run
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.cli import main
 from labsite.common.errors import Conflict
 from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from labsite.example.records import submit
 from labsite.lab import seal
 from tests import factories
@@ -88,7 +88,9 @@ def _corrected_and_resubmitted(run, lab):
 
 
 def _scope_added(run, lab):
-    line = ScopeLine(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.2)
+    line = ScopeLine(
+        quantity="force", procedures=["iso7500"], unit="kN", range_low=1, range_high=10, percent=0.2
+    )
     save_scope_line(actor=factories.person(Role.MANAGER), line=line)
 
 

@@ -6,8 +6,8 @@ from certificates.services import withdraw_certificate
 from certificates.verification import lab_faults
 from labsite.audit.models import Entry, StoredFile
 from labsite.calibrations.runs import readings, recording
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from labsite.example.records import issue, submit
 from tests import factories
 from uncertainty.library.examples import example_run
@@ -43,7 +43,14 @@ def reading_high(run, *, then_adjusted=False):
 def test_the_register_states_and_counts_what_the_certificates_say(signed_in, manager):
     def issued(run, scope_to=None):
         if scope_to:
-            line = ScopeLine(quantity="force", unit="kN", range_low=0.1, range_high=scope_to, percent=0.01)
+            line = ScopeLine(
+                quantity="force",
+                procedures=["iso7500"],
+                unit="kN",
+                range_low=0.1,
+                range_high=scope_to,
+                percent=0.01,
+            )
             save_scope_line(actor=manager, line=line)
         return issue(submit(run, manager=manager), manager=manager)
 

@@ -14,11 +14,11 @@ from labsite.accounts.models import Role
 from labsite.calibrations.models import FurtherSection
 from labsite.calibrations.runs import sections
 from labsite.calibrations.runs.recording import add_readings
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.errors import Conflict, Refusal
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.instrument_ranges.services import save_range
 from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from labsite.example.records import submit
 from tests import factories
 from tests.certificates.reading import pages_of_pdf, text_of_pdf
@@ -96,7 +96,13 @@ def test_a_range_that_changes_stales_the_review_but_not_the_certificate(mixed, b
 
 def test_the_scope_is_looked_up_for_each_section(lab, manager):
     line = ScopeLine(
-        quantity="force", unit="kN", range_low=1.0, range_high=100.0, percent=0.01, direction="tension"
+        quantity="force",
+        procedures=["iso7500"],
+        unit="kN",
+        range_low=1.0,
+        range_high=100.0,
+        percent=0.01,
+        direction="tension",
     )
     save_scope_line(actor=manager, line=line)
     stages = draft_review(factories.machine_run()).content.stages

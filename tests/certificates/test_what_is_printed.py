@@ -5,8 +5,8 @@ import re
 import pytest
 
 from certificates.review import draft_review
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from labsite.example.records import submit
 from labsite.lab.models import Lab
 from tests import factories
@@ -49,7 +49,9 @@ def test_a_machines_deviations_of_either_stage_are_in_the_pdf_and_the_xml(manage
 )
 @pytest.mark.long
 def test_the_cover_says_when_one_stage_leaves_the_scope(as_found, as_left, said, manager):
-    line = ScopeLine(quantity="force", unit="kN", range_low=2, range_high=10, percent=0.05)
+    line = ScopeLine(
+        quantity="force", procedures=["iso7500"], unit="kN", range_low=2, range_high=10, percent=0.05
+    )
     save_scope_line(actor=manager, line=line)
     run = factories.example_run(with_readings=False)
     enter(run, "as_found", range(as_found, 11))
@@ -62,7 +64,9 @@ def test_the_cover_says_when_one_stage_leaves_the_scope(as_found, as_left, said,
 @pytest.mark.long
 def test_the_cover_sums_up_and_the_annex_is_the_labs_or_the_runs_choice(manager):
     edit(manager, function="Head of the force laboratory")
-    line = ScopeLine(quantity="force", unit="kN", range_low=1, range_high=10, percent=0.16)
+    line = ScopeLine(
+        quantity="force", procedures=["iso7500"], unit="kN", range_low=1, range_high=10, percent=0.16
+    )
     save_scope_line(actor=manager, line=line)
     pages = pages_of_pdf(approve(factories.submitted_run(order_number="PO 4711", language="both")).pdf.read())
     cover = " ".join(pages[0].split())

@@ -12,16 +12,15 @@ from certificates.digital.dcc import dcc_xml
 from certificates.pdf import certificate_pdf
 from certificates.selectors import picture_address
 from labsite.common.pdf import without_glyph
-from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from labsite.example.logo import logo_png
+from labsite.example.records import add_scope
 from labsite.lab.services import save_lab
 from tests import factories
 from tests.certificates.contents import content_of
 from tests.certificates.digital.test_dcc import VARIANTS
 from tests.paths import ROOT
 from tests.services.needs import require
-from uncertainty.library.examples import SCOPE, example_runs
+from uncertainty.library.examples import example_runs
 
 pytestmark = pytest.mark.services
 
@@ -58,8 +57,7 @@ def picture(kind):
 
 def test_every_example_passes_as_issued(faults_in, lab, admin, manager):
     save_lab(actor=admin, lab=lab, images={"logo": logo_png(), "accreditation_mark": picture("JPEG CMYK")})
-    for line in SCOPE:
-        save_scope_line(actor=manager, line=ScopeLine(**line.model_dump()))
+    add_scope(manager=manager)
     files = {}
     for key in example_runs():
         certificate = factories.issued_certificate(key, language="both")

@@ -5,8 +5,8 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
 from labsite.calibrations.authorisations.checks import procedure_of
-from labsite.calibrations.models import Authorisation, Run, Section
-from labsite.calibrations.runs.procedures import blank_runs
+from labsite.calibrations.models import Authorisation
+from labsite.calibrations.runs.offer import procedures_in_use
 from labsite.common.forms import DateInput
 
 _DATES = {"valid_from": DateInput, "valid_until": DateInput}
@@ -27,7 +27,7 @@ class GrantForm(forms.ModelForm):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self._offered = _offered()
+        self._offered = procedures_in_use()
         field: Any = self.fields["procedures"]
         field.choices = [(key, each.procedure_title) for key, each in self._offered.items()]
 
@@ -48,14 +48,3 @@ class AuthorisationForm(RecordForm):
         model = Authorisation
         fields = ["valid_from", "valid_until", "basis", "is_void"]
         widgets = _DATES
-
-
-def _offered() -> dict[str, Section]:
-    """Those for new runs, and those of open runs, which may have been archived or hidden since."""
-    runs = Run.objects.exclude(state__in=[Run.State.APPROVED, Run.State.CANCELLED])
-    runs = runs.select_related("budget_version").prefetch_related("further_sections__budget_version")
-    offered: dict[str, Section] = {}
-    for section in [*blank_runs(), *(section for run in runs for section in run.sections())]:
-        procedure, budget = procedure_of(section)
-        offered.setdefault(str(budget or procedure), section)
-    return offered

@@ -63,6 +63,11 @@ class SectionFields(Audited):
         return in_words(self._procedure_name)
 
     @property
+    def procedure_identity(self) -> str:
+        """What all versions of its procedure share: the number of its budget, or a built-in one's key."""
+        return str(self.budget_version.budget_id) if self.budget_version else self.procedure
+
+    @property
     def heading(self) -> Message:
         """What pages and the certificate call it: its title, or its range and direction, or its procedure."""
         if self.section_title:
@@ -97,6 +102,7 @@ class Run(SectionFields):
         APPROVED = "approved", _("Approved")
         CANCELLED = "cancelled", _("Cancelled")
 
+    OPEN_STATES = (State.DRAFT, State.RETURNED, State.SUBMITTED)
     _TONES = {"returned": "warn", "submitted": "busy", "approved": "good"}
     unaudited = ("revision",)
     number = 1

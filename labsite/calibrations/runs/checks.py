@@ -16,6 +16,7 @@ from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.evaluation import records_of, used_references
 from labsite.calibrations.runs.outside_changes import changes_since_submission, entries_of, lineage
 from labsite.calibrations.runs.places import placed
+from labsite.calibrations.scope.selectors import undecided_lines
 from labsite.common.errors import Conflict, in_words
 from labsite.common.search import fold
 from labsite.lab.models import Lab
@@ -120,6 +121,7 @@ def _reference_obstacles(section: Section, stages: Sequence[StageCalculation]) -
 
 
 def _budget_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
+    yield from undecided_lines(section)
     if section.budget_version and not section.budget_version.approved_at:
         message = _(
             "The procedure “{version}” is not approved yet. A quality manager approves it on its own page."

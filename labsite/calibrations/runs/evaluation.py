@@ -23,10 +23,11 @@ from labsite.calibrations.runs.procedures import (
     table_keys,
 )
 from labsite.calibrations.runs.readings import all_stages, current_table, document_rows, stages_of, version_of
+from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal, in_words
 from labsite.equipment.models import Reference, ReferenceCertificate
-from labsite.equipment.selectors import reference_data, scope_in_force
+from labsite.equipment.selectors import reference_data
 from labsite.lab.models import Lab
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
@@ -134,7 +135,7 @@ def calculate(section: Section, stage: str, *, keep_gum: bool = False) -> StageC
     with faults_in(section):
         if section.calibration.is_simulated:
             result = simulated_result(document) or result
-        certified = section.calibration.certify(document, result, Terms(scope_in_force(), keep_gum))
+        certified = section.calibration.certify(document, result, Terms(scope_of(section), keep_gum))
     return StageCalculation.model_construct(
         stage=cast(Any, str(stage)),
         document=document,

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Section
 from labsite.calibrations.runs import procedures
-from labsite.calibrations.runs.offer import by_field, lineage, offered_runs
+from labsite.calibrations.runs.offer import by_field, offered_runs
 from labsite.calibrations.runs.services import DETAILS
 from labsite.calibrations.runs.settings import entered_value, form_field
 from labsite.common.digests import digest_of
@@ -56,7 +56,8 @@ class StartForm(forms.Form):
         )
         self._offered = {procedure_key(run): run for run in offered}
         last = Run.objects.filter(instrument=whole_number((data or initial).get("instrument")) or 0).first()
-        same = [run for run in self._offered.values() if last and lineage(run) == lineage(last)][:1]
+        last_used = last and last.procedure_identity
+        same = [run for run in self._offered.values() if run.procedure_identity == last_used][:1]
         in_use = {procedure_key(run) for run in offered_runs()} | {str(asked)}
         others = [
             run for key, run in self._offered.items() if key in in_use and not (same and run is same[0])

@@ -34,7 +34,7 @@ STATED = {
     - {"id", "reference", "scan"},
     "equipment.scopeline": {
         *("quantity", "unit", "direction", "range_low", "range_high"),
-        *("absolute", "percent", "combine", "in_force"),
+        *("absolute", "percent", "combine", "in_force", "procedures"),
     },
     "lab.lab": {
         *_ADDRESS,
@@ -107,7 +107,8 @@ def _stated_changes(run: Run, after: int, before: int | None) -> Iterator[tuple[
         entries = entries.filter(sequence__lt=before)
     for entry in entries.order_by("sequence"):
         names = STATED[entry.record_type] | _also_stated(run, entry)
-        # An entry that creates a record has nothing before.
+        if entry.before:
+            names &= entry.before.keys()  # A field that an upgrade adds is no change.
         fields = frozenset(name for name in names if entry.before.get(name) != entry.after.get(name))
         if fields and any(_bears_on(run, entry, side) for side in (entry.before, entry.after) if side):
             yield entry, fields
@@ -129,6 +130,10 @@ def _about_its_records(run: Run) -> Q:
 
 
 def _also_stated(run: Run, entry: Entry) -> set[str]:
+    if entry.record_type == "equipment.scopeline":
+        # To end a line changes nothing for the days on which it held.
+        is_same = _covers_the_day(run, entry.before) == _covers_the_day(run, entry.after)
+        return set() if is_same else {"valid_from", "valid_until"}
     if entry.record_type != "lab.lab":
         return set()
     plans = ((section.budget_document or {}).get("calibration") or {} for section in run.sections())
@@ -136,10 +141,18 @@ def _also_stated(run: Run, entry: Entry) -> set[str]:
 
 
 def _bears_on(run: Run, entry: Entry, values: Mapping[str, Any]) -> bool:
-    """Next year's certificate of a reference does not, and nor does a line of the scope for another quantity."""
+    """Next year's certificate of a reference does not, nor a line of the scope for other procedures or days."""
     if entry.record_type == "equipment.referencecertificate":
         return bool(values["calibrated_on"] <= run.calibrated_on.isoformat())
-    if entry.record_type == "equipment.scopeline":
+    if entry.record_type != "equipment.scopeline":
+        return True
+    if "procedures" not in values:  # Up to release 1.1.0, a line held for its quantity.
         quantities = {field_key(section.calibration.quantity) for section in run.sections()}
         return field_key(values["quantity"]) in quantities
-    return True
+    is_named = any(section.procedure_identity in values["procedures"] for section in run.sections())
+    return is_named and _covers_the_day(run, values)
+
+
+def _covers_the_day(run: Run, line: Mapping[str, Any]) -> bool:
+    day = run.calibrated_on.isoformat()
+    return bool((line.get("valid_from") or day) <= day <= (line.get("valid_until") or day))

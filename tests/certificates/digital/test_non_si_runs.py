@@ -9,9 +9,10 @@ from labsite.calibrations.models import Run, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.services import create_run
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.fields import validate_unit
 from labsite.equipment.models import Instrument, ScopeLine
-from labsite.equipment.services import save_instrument, save_scope_line
+from labsite.equipment.services import save_instrument
 from labsite.example import records
 from tests.certificates.digital.test_dcc import items, texts
 from tests.certificates.steps import approve
@@ -44,7 +45,14 @@ def comparison(unit, step, **more):
 
 def run_in(unit, document, technician, manager):
     version = create_budget(actor=technician, document=document)
-    scope = ScopeLine(quantity="level", unit=unit, range_low=10, range_high=60, absolute=0.25)
+    scope = ScopeLine(
+        quantity="level",
+        procedures=[str(version.budget_id)],
+        unit=unit,
+        range_low=10,
+        range_high=60,
+        absolute=0.25,
+    )
     save_scope_line(actor=manager, line=scope)
     data = ReferenceData(
         name="Standard", unit=unit, range_low=0, range_high=70, expanded=0.08, stated_drift=0

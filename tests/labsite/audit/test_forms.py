@@ -5,8 +5,8 @@ from django.core.exceptions import ValidationError
 
 from labsite.audit import trail
 from labsite.calibrations.runs.services import update_run
+from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment.models import ScopeLine
-from labsite.equipment.services import save_scope_line
 from tests.factories import example_run
 
 
@@ -20,7 +20,10 @@ def test_a_stale_form_does_not_undo_another_s_change(signed_in, admin, manager, 
     run = example_run()
     reference = run.references.get().reference
     certificate = reference.certificates.first()
-    line = save_scope_line(actor=manager, line=ScopeLine(quantity="x", range_low=0, range_high=1, percent=1))
+    line = save_scope_line(
+        actor=manager,
+        line=ScopeLine(quantity="x", procedures=["iso7500"], range_low=0, range_high=1, percent=1),
+    )
     for address, record, name in [
         (f"/customers/{run.instrument.customer_id}/edit/", run.instrument.customer, "city"),
         (f"/instruments/{run.instrument_id}/edit/", run.instrument, "maker"),

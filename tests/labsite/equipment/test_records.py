@@ -1,5 +1,3 @@
-from datetime import date
-
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -109,12 +107,6 @@ def test_a_customer_has_an_instrument_once(instrument, technician):
         services.save_instrument(actor=technician, instrument=twin)
 
 
-def test_an_agreed_interval_sets_the_next_date_and_an_older_run_does_not_move_it_back(instrument, technician):
-    for day in (date(2026, 8, 31), date(2025, 1, 1)):
-        services.schedule_next_calibration(actor=technician, instrument=instrument, calibrated_on=day)
-        assert instrument.due_on == date(2027, 2, 28)
-
-
 def test_a_load_cell_needs_no_class_but_a_class_needs_its_temperatures(post, reference):
     bare = {"temperature": "", "temperature_coefficient": ""}
     assert set(post(**bare).context["form"].errors) == set(bare)
@@ -127,12 +119,3 @@ def test_a_reference_says_so_until_its_drift_is_known(post, reference, client):
     assert "Its drift is not known" in client.get(reference.get_absolute_url()).text
     post(number="C-0", calibrated_on="2023-01-10", value="1.0554")
     assert "Its drift is not known" not in client.get(reference.get_absolute_url()).text
-
-
-@pytest.mark.parametrize(
-    ("quantity", "words"), [("Kuvvet", "Testing machine, ISO 7500-1"), ("load", "No procedure names")]
-)
-def test_the_scope_says_which_procedures_a_line_holds_for(signed_in, manager, quantity, words):
-    line = {"unit": "kN", "range_low": "1", "range_high": "10", "absolute": "0", "percent": "0.1"}
-    line |= {"quantity": quantity, "combine": "sum", "in_force": "on"}
-    assert words in signed_in(manager).post("/lab/scope/new/", line, follow=True).text

@@ -1,0 +1,1 @@
+"""The accredited scope: which of its lines hold for which procedure, and when."""
