@@ -8,14 +8,16 @@ from contextlib import closing
 
 import pytest
 from django.db import connection
+from django.urls import reverse
 
 from certificates.models import Certificate
 from labsite import __version__
 from labsite.accounts.models import User
 from labsite.calibrations.jobs.execution import run_job_now
-from labsite.calibrations.models import Job, Run
+from labsite.calibrations.models import Job, ReadingBatch, Run
 from labsite.cli import main
 from labsite.example.records import issue
+from labsite.mail.models import Mail
 from tests.labsite.api.client import Api
 from tests.labsite.operations.store_lab import LABS
 
@@ -30,7 +32,13 @@ HOLDINGS = {
         {"draft": 3, "returned": 1, "submitted": 2, "cancelled": 1},
     ),
     "1.1.0": ({"valid": 9, "replaced": 1, "withdrawn": 1}, {"draft": 1, "submitted": 1}),
+    "1.1.0-full": (
+        {"valid": 28, "replaced": 3, "withdrawn": 2},
+        {"draft": 4, "returned": 1, "submitted": 4, "cancelled": 1},
+    ),
 }
+# Submitted runs, by serial number, whose procedures may ask for more than 1.1.0 did before an approval.
+LEFT_IN_REVIEW = ("open-machine", "open-multimeter")
 # By the instrument's serial number. Those of testing machines have a test of their own.
 CORRECTED = {
     "fixed-resolution": "fixed_resolution",
@@ -88,7 +96,8 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
     certificates, runs = listed(api, "certificates/"), listed(api, "runs/")
     statuses = Counter(certificate["status"] for certificate in certificates)
     states = Counter(run["state"] for run in runs if run["state"] != "approved")
-    assert (statuses, states) == HOLDINGS[stored.stem.removesuffix(".sqlite3")]
+    name = stored.stem.removesuffix(".sqlite3")
+    assert (statuses, states) == HOLDINGS[name]
 
     for certificate in certificates:
         open_certificate(client, api, certificate)
@@ -96,18 +105,24 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
         open_run(client, api, run)
     open_equipment(client, api)
     open_procedures(client, api)
-    if not stored.name.startswith("1.0."):
+    if name == "1.1.0-full":
+        open_orders_and_mail(client, api)
+        open_sections_and_stages(api)
+    elif not name.startswith("1.0."):
         open_order_and_people(client, api)
 
     job = Job.objects.get(state="queued")
     run_job_now(job)
     assert job.state == "done"
-    for run in Run.objects.filter(state="submitted"):
+    waiting = list(
+        Run.objects.filter(state="submitted").exclude(instrument__serial_number__in=LEFT_IN_REVIEW)
+    )
+    for run in waiting:
         assert issue(run, manager=User.objects.get(username="manager")).status == "valid"
     assert main(["verify"]) == 0, capsys.readouterr().out
     report = capsys.readouterr().out
-    assert f"certificates {len(certificates) + states['submitted']}" in report
-    for serial_number, correction in CORRECTED.items() if "-full" in stored.name else ():
+    assert f"certificates {len(certificates) + len(waiting)}" in report
+    for serial_number, correction in CORRECTED.items() if name == "1.0.0-full" else ():
         number = Certificate.objects.get(serial_number=serial_number).number
         assert any(
             part.startswith(f"{correction}.") and number in part for part in report.split("release 1.0.0: ")
@@ -182,3 +197,29 @@ def open_order_and_people(client, api):
     assert api.send("get", f"attachments/{attachment['id']}/", status=200).content == b"Made up"
     assert listed(api, "studies/")[0]["title"] == "Made up"
     assert "Approving" in page(client, "/lab/authorisations/")
+
+
+def open_orders_and_mail(client, api):
+    orders = {order["order_number"]: order for order in listed(api, "orders/")}
+    states = {number: [item["state"] for item in order["items"]] for number, order in orders.items()}
+    assert states == {"PO-1": ["certified", "withdrawn"], "PO-2": ["certified", "certified", "in_work"]}
+    for number, order in orders.items():
+        assert number in page(client, f"/orders/{order['id']}/")
+    (attachment,) = listed(api, f"orders/{orders['PO-1']['id']}/items/1/attachments/")
+    assert api.send("get", f"attachments/{attachment['id']}/", status=200).content == b"Made up"
+    assert dict(Mail.objects.values_list("kind", "state")) == {"certificates": "sent", "notice": "waiting"}
+    for mail in Mail.objects.all():
+        assert mail.subject in page(client, mail.get_absolute_url())
+    assert "Approving" in page(client, "/lab/authorisations/")
+    assert "Basınç" in page(client, reverse("scope-list"))
+
+
+def open_sections_and_stages(api):
+    def stages(serial_number):
+        certificate = Certificate.objects.get(serial_number=serial_number, status="valid")
+        found = api.get(f"certificates/{certificate.pk}/calculation/")["stages"]
+        return [(stage["section"], stage["stage"]) for stage in found]
+
+    assert stages("sections") == [(1, "as_found"), (3, "as_found")]
+    assert stages("as-left") == [(1, "as_found"), (1, "as_left")]
+    assert len(ReadingBatch.objects.get(run__instrument__serial_number="long-log").rows) == 40_000
