@@ -9,8 +9,9 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from labsite.audit.actions import action_choices, action_in_words, with_shown_action
 from labsite.audit.changes import Names, changes, record_name
-from labsite.audit.models import Action, Audited, Entry
+from labsite.audit.models import Audited, Entry
 from labsite.common.filters import DayFilter, IdFilter, SearchFilterSet
 from labsite.common.lists import ListColumn, list_page
 from labsite.common.search import Folded
@@ -33,7 +34,9 @@ def _by_record() -> list[Any]:
 
 
 class EntryFilter(SearchFilterSet):
-    action = django_filters.ChoiceFilter(label=_("Action"), choices=Action.choices, empty_label=_("All"))
+    action = django_filters.ChoiceFilter(
+        "shown_action", label=_("Action"), choices=action_choices, empty_label=_("All")
+    )
     person = django_filters.ChoiceFilter("actor_id", label=_("Who"), choices=_people, empty_label=_("All"))
     first_day = DayFilter("at", "gte", label=_("First day"))
     last_day = DayFilter("at", "lte", label=_("Last day"))
@@ -54,14 +57,14 @@ _COLUMNS = [
     ),
     ListColumn(_("When"), lambda entry: entry.at, order="at"),
     ListColumn(_("Who"), lambda entry: entry.actor_name or "Labsite", order="actor_name"),
-    ListColumn(_("Action"), lambda entry: entry.get_action_display(), order="action"),
+    ListColumn(_("Action"), action_in_words, order="shown_action"),
     ListColumn(_("Record"), record_name, order=_by_record),
     ListColumn(_("Reason"), lambda entry: entry.reason, order="reason"),
 ]
 
 
 def entry_list(request: HttpRequest) -> HttpResponse:
-    filters = EntryFilter(request.GET, Entry.objects.all())
+    filters = EntryFilter(request.GET, with_shown_action(Entry.objects.all()))
     names = Names(Entry.objects.all())
     columns = [
         *_COLUMNS,

@@ -3,10 +3,13 @@ from typing import Any
 from django import template
 
 from labsite.audit import trail
+from labsite.audit.actions import action_in_history, action_in_words
 from labsite.audit.changes import Change, Names, changes, record_name
 from labsite.audit.models import Audited, Entry
 
 register = template.Library()
+register.filter(action_in_history)
+register.filter(action_in_words)
 register.filter(record_name)
 
 _SHOWN_ENTRIES = 20
