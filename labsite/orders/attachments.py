@@ -1,12 +1,13 @@
 """Photos and documents: stored as they came, and served so that a browser runs nothing in them."""
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
+from labsite.audit.models import Action, Entry
 from labsite.calibrations.models import Run
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, required_reason
@@ -19,8 +20,16 @@ _PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 
 def attachments_of(owner: Run | Item) -> QuerySet[Attachment]:
-    return (
-        owner.attachments.filter(is_removed=False).select_related("file", "added_by").defer("file__content")
+    """All of them, with those that were removed at the end."""
+    listed = owner.attachments.select_related("file", "added_by").defer("file__content")
+    removal = Entry.objects.filter(
+        record_type=Attachment._meta.label_lower, record_id=OuterRef("pk"), action=Action.CHANGED
+    )
+    # Its removal is the only change that an attachment has, so the trail tells who made it, when and why.
+    return listed.order_by("is_removed", "pk").annotate(
+        removed_by=Subquery(removal.values("actor_name")[:1]),
+        removed_at=Subquery(removal.values("at")[:1]),
+        removal_reason=Subquery(removal.values("reason")[:1]),
     )
 
 
@@ -39,8 +48,11 @@ def attach(*, actor: User, owner: Run | Item, upload: Upload, caption: str = "")
 
 @trail.service
 def remove_attachment(*, actor: User, attachment: Attachment, reason: str) -> Attachment:
-    """It is no longer listed or served, and stays in the records."""
+    """Mark it as removed. It stays listed and readable, since a certificate may rest on it."""
     require(actor, Role.TECHNICIAN)
+    attachment.refresh_from_db()
+    if attachment.is_removed:
+        raise Conflict(_("This file has been removed already."), code="wrong_state")
     attachment.is_removed = True
     return trail.save(actor, attachment, reason=required_reason(reason))
 

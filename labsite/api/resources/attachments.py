@@ -26,10 +26,16 @@ class AttachmentSerializer(serializers.ModelSerializer):
     size = serializers.IntegerField(source="file.size")
     sha256 = serializers.CharField(source="file.sha256")
     added_by = serializers.CharField()
+    removed_by = serializers.CharField(allow_null=True)
+    removed_at = serializers.DateTimeField(allow_null=True)
+    removal_reason = serializers.CharField(allow_null=True)
 
     class Meta:
         model = Attachment
-        fields = read_only_fields = ["id", "name", "caption", "size", "sha256", "added_by", "added_at"]
+        fields = read_only_fields = [
+            *("id", "name", "caption", "size", "sha256", "added_by", "added_at"),
+            *("is_removed", "removed_by", "removed_at", "removal_reason"),
+        ]
 
 
 class NewAttachmentSerializer(Parameters):
@@ -53,7 +59,6 @@ class Attachments(Resource):
 
         def add() -> Response:
             form = NewAttachmentSerializer.read(request.data)
-            form["file"].seek(0)  # An Idempotency-Key's digest has read it.
             upload = read_upload(form.pop("file"))
             added = attachments.attach(actor=self.actor, owner=owner, upload=upload, **form)
             return self.created(AttachmentSerializer(added), "attachment-file", added.pk)
@@ -66,7 +71,7 @@ class Attachments(Resource):
     )
     @gives_file
     def retrieve(self, request: Request, pk: int) -> HttpResponse:
-        return attachments.served(get_object_or_404(Attachment, pk=pk, is_removed=False))
+        return attachments.served(get_object_or_404(Attachment, pk=pk))
 
 
 def _owner(pk: int, number: int | None) -> Run | Item:

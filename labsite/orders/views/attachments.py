@@ -34,12 +34,12 @@ def attach(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
 
 
 def attachment_file(request: HttpRequest, pk: int) -> HttpResponse:
-    return attachments.served(get_object_or_404(Attachment, pk=pk, is_removed=False))
+    return attachments.served(get_object_or_404(Attachment, pk=pk))
 
 
 @needs(Role.TECHNICIAN)
 def attachment_remove(request: HttpRequest, pk: int) -> HttpResponse:
-    attachment = get_object_or_404(Attachment, pk=pk, is_removed=False)
+    attachment = get_object_or_404(Attachment, pk=pk)
     return form_page(
         request,
         ReasonForm(**posted(request)),
@@ -47,7 +47,7 @@ def attachment_remove(request: HttpRequest, pk: int) -> HttpResponse:
             actor=actor_of(request), attachment=attachment, **form.cleaned_data
         ),
         title=str(attachment),
-        intro=_("A removed file is no longer shown. It stays in the records."),
+        intro=_("A removed file stays readable. It is marked as removed, with your name and your reason."),
         action=_("Remove"),
         back=attachment.get_absolute_url(),
     )
