@@ -102,6 +102,7 @@ MIDDLEWARE = [
     "labsite.common.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
     "labsite.api.heavy_requests.answered_apart",
+    "labsite.api.repeated_forms.RepeatedFormMiddleware",
 ]
 
 ROOT_URLCONF = "labsite.urls"

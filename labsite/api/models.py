@@ -6,7 +6,7 @@ from labsite.common.fields import ExactJSONField
 
 
 class KeptAnswer(models.Model):
-    """The answer to a POST that had an Idempotency-Key, to give again to its retries."""
+    """The answer to a form, or to a POST that had an Idempotency-Key, to give again to its retries."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     key = models.CharField(max_length=255)

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from functools import wraps
@@ -25,7 +25,9 @@ RecordType = TypeVar("RecordType", bound=Audited)
 Actor = Audited | None
 """A user, or None for what the software or its command line does."""
 
-_before_lock: ContextVar[Callable[[], None] | None] = ContextVar("before_lock", default=None)
+_around_service: ContextVar[Callable[[], AbstractContextManager[None]]] = ContextVar(
+    "around_service", default=nullcontext
+)
 
 
 def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
@@ -37,9 +39,7 @@ def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
 
     @wraps(function)
     def locked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
-        if begin := _before_lock.get():
-            begin()
-        with transaction.atomic():
+        with _around_service.get()(), transaction.atomic():
             _lock()
             return function(*args, **kwargs)
 
@@ -47,23 +47,42 @@ def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
 
 
 @contextmanager
-def one_transaction(on_lock: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """All services in the block are one change, but the lock is taken only when the first of them begins.
+def one_transaction(on_lock: Callable[[], None] = lambda: None) -> Iterator[Callable[[], bool]]:
+    """Make all services in the block one change. It yields a function that tells whether there is one yet.
 
-    So what is worked out before that holds up nobody. `on_lock` is the first thing done under the lock.
+    The lock is held from the first service that adds to the trail until the block ends. So what is worked
+    out before that holds up nobody, and neither does what follows a refusal.
+    `on_lock` is the first thing done each time that the lock is taken.
     """
-    depth = len(connection.atomic_blocks)
-    with ExitStack() as held:
+    outer, depth = _around_service.get(), len(connection.atomic_blocks)
+    locked_at: int | None = None
 
-        def begin() -> None:
-            assert len(connection.atomic_blocks) == depth, "An inner transaction would end before this one."
-            _before_lock.set(None)
-            held.enter_context(transaction.atomic())
-            _lock()
+    @contextmanager
+    def around_service() -> Iterator[None]:
+        nonlocal locked_at
+        if locked_at is not None:
+            yield
+            return
+        assert len(connection.atomic_blocks) == depth, "An inner transaction would end before this one."
+        with outer(), ExitStack() as attempt:
+            attempt.callback(unlock)
+            attempt.enter_context(transaction.atomic())
+            locked_at = _lock().sequence
             on_lock()
+            yield
+            if has_changed():
+                held.push(attempt.pop_all())
 
-        held.callback(_before_lock.reset, _before_lock.set(begin))
-        yield
+    def unlock() -> None:
+        nonlocal locked_at
+        locked_at = None
+
+    def has_changed() -> bool:
+        return locked_at is not None and head().sequence != locked_at
+
+    with ExitStack() as held:
+        held.callback(_around_service.reset, _around_service.set(around_service))
+        yield has_changed
 
 
 def head() -> Head:
@@ -149,9 +168,9 @@ def snapshot(record: Audited) -> dict[str, Any]:
     return values
 
 
-def _lock() -> None:
+def _lock() -> Head:
     bulky.send()
-    head()
+    return head()
 
 
 def _snapshots(record: Audited) -> QuerySet[Entry]:

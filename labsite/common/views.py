@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from django import forms
@@ -17,6 +18,24 @@ from labsite.common.errors import BAD_INPUT
 from labsite.common.forms import show_error
 
 FormType = TypeVar("FormType", bound=forms.BaseForm)
+
+SENT_FORM = "labsite_sent_form"
+"""The key in `request.META` of the request's `SentForm`."""
+
+
+@dataclass
+class SentForm:
+    """What is known of the form that a request comes from. See `api/repeated_forms.py`."""
+
+    key: str = ""
+    led_to: str = ""
+    """The address that it led to, if it has been saved before."""
+    is_refused: bool = False
+    """Whatever the view stored before the refusal is then undone."""
+
+
+def sent_form(request: HttpRequest) -> SentForm:
+    return request.META.get(SENT_FORM) or SentForm()
 
 
 def posted(request: HttpRequest) -> dict[str, Any]:
@@ -51,6 +70,7 @@ def form_page(
             outcome = save(form)
         except BAD_INPUT as error:
             show_error(form, error)
+            sent_form(request).is_refused = True
         else:
             return outcome if isinstance(outcome, HttpResponse) else redirect(then or outcome)
     return render(request, template, {"form": form, "then": then, **context})

@@ -13,8 +13,6 @@ def upload(name, content):
 
 
 def choose_meaning(page, meaning):
-    # htmx listens to a new element only once it has settled, 20 ms after it shows.
-    expect(page.locator(".htmx-settling")).to_have_count(0)
     page.get_by_label("The result is").select_option(meaning)
 
 

@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from django.utils import timezone
 
-from labsite.api.idempotency import KEPT_FOR
+from labsite.api.attempts import KEPT_FOR
 from labsite.api.models import KeptAnswer
 from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.audit.models import Entry

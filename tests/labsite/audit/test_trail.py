@@ -71,3 +71,29 @@ def test_a_change_behind_the_trail_is_named(customer, statement, fault):
 def test_the_form_of_a_digest_is_fixed():
     text = '{"a":[1,2.5,null],"b":"\\u015f"}'
     assert digest_of(dict(reversed(json.loads(text).items()))) == hashlib.sha256(text.encode()).hexdigest()
+
+
+def test_one_transaction_holds_the_lock_only_once_something_has_changed(transactional_db, technician):
+    @trail.service
+    def add(name):
+        if name is not None:
+            trail.save(technician, Customer(name=name))
+
+    with trail.one_transaction() as has_changed:
+        add(None)
+        with pytest.raises(ValidationError):
+            add("")
+        assert not (has_changed() or connection.in_atomic_block)
+        add("Made-up Works")
+        assert has_changed() and connection.in_atomic_block
+
+
+def test_one_transaction_within_another_is_undone_alone(transactional_db, technician):
+    add, locks = trail.service(lambda name: trail.save(technician, Customer(name=name))), []
+    with trail.one_transaction(lambda: locks.append("outer")) as has_changed:
+        with pytest.raises(ValidationError), trail.one_transaction():
+            add("Undone")
+            add("")
+        assert not has_changed()
+        add("Kept")
+    assert (locks, [each.name for each in Customer.objects.all()]) == (["outer"], ["Kept"])

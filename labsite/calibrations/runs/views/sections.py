@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlsplit
 
-from django.http import HttpRequest, HttpResponse
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
+from django.urls import resolve, reverse
 from django.utils.translation import gettext as _
 from django_htmx.http import reselect, retarget
 
@@ -18,7 +20,7 @@ from labsite.calibrations.runs.guards import EDITABLE, stored_run
 from labsite.calibrations.runs.offer import offered_runs
 from labsite.calibrations.runs.places import Place
 from labsite.common.errors import in_words
-from labsite.common.views import form_page, posted
+from labsite.common.views import form_page, posted, sent_form, whole_number
 
 _FORM = "runs/section_form.html"
 
@@ -32,7 +34,10 @@ def section_page(
         form.instance.settings = form.settings()
         return save(form)
 
-    if not (form.is_bound and request.headers.get("HX-Request")):
+    is_htmx = "HX-Request" in request.headers
+    if not (form.instance.pk or is_htmx) and (edit := _edit_instead(request)):
+        return edit
+    if not (form.is_bound and is_htmx):
         return form_page(request, form, with_settings, template=_FORM, **context)
     range_changed = request.POST.get("instrument_range", "") != request.POST.get("shown_range", "")
     if not range_changed and request.POST.get("shown_roles") == form.roles_digest:
@@ -41,6 +46,26 @@ def section_page(
     # Only what must change is put in, since the technician is already typing in the next field.
     part = "#fields" if range_changed else "#references"
     return reselect(retarget(render(request, _FORM, {"form": form, **context}), part), part)
+
+
+def _edit_instead(request: HttpRequest) -> HttpResponse | None:
+    """Lead someone who came back to a form that has made its run or section to that one's own form."""
+    led_to = sent_form(request).led_to
+    if not led_to:
+        return None
+    address = urlsplit(led_to)
+    run = Run.objects.filter(pk=resolve(address.path).kwargs.get("pk", 0)).first()
+    number = whole_number(QueryDict(address.query).get("section")) or 1
+    # Once it is cancelled or removed, to start again is what they mean.
+    if run is None or run.state == Run.State.CANCELLED or number not in [s.number for s in run.sections()]:
+        return None
+    if request.method == "POST":
+        message = _("This form was saved before, in {run}. Your later changes are not saved: make them here.")
+        messages.warning(request, message.format(run=run))
+    if not run.is_editable:
+        return redirect(run)
+    route, args = ("run-edit", [run.pk]) if number == 1 else ("run-section-edit", [run.pk, number])
+    return redirect(reverse(route, args=args, query={"then": led_to}))
 
 
 def reference_ids(section: Section | None) -> dict[str, int]:
@@ -52,7 +77,7 @@ def first_readings(section: Section) -> str:
     """The address at which a new section goes on."""
     first = Place.tables_of(section)[0]
     if not first.table.columns:
-        return section.run.get_absolute_url()
+        return section.run.get_absolute_url() + first.query
     return reverse("run-readings", args=[section.run.pk]) + first.query
 
 

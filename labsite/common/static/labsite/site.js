@@ -10,6 +10,21 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches("input[type=file]") && target.form.querySelector(".notice.bad")) target.value = "";
 });
 
+// The server saves a form with one key and one content only once. A page that Back fetches again keeps its key,
+// and so does a form that is shown again with its faults. A mere button is asked for afresh on each page.
+const hasComeBack = performance.getEntriesByType("navigation")[0]?.type !== "navigate" && history.state?.formKey;
+const formKey = hasComeBack || document.body.dataset.formKey || crypto.getRandomValues(new Uint32Array(6)).join("-");
+const isFilledIn = (form) => form.method === "post" && form.querySelector("input:not([type=hidden]), select, textarea");
+document.addEventListener("formdata", ({ target, formData }) => isFilledIn(target) && formData.set("form_key", formKey), true);
+document.addEventListener("submit", ({ target }) => isFilledIn(target) && history.replaceState({ formKey }, ""));
+
+// On the way back, a form that has started a run gives way to the form that edits that run.
+window.addEventListener("pageshow", async ({ persisted }) => {
+  if (!((persisted || hasComeBack) && document.getElementById("references")?.closest("form"))) return;
+  const answer = await fetch(location.href, { cache: "no-store", headers: { "Form-Key": formKey } }).catch(() => null);
+  if (answer?.redirected) location.replace(answer.url);
+});
+
 // A second click on a slow button must not send its form again.
 document.addEventListener("submit", (event) => {
   const form = event.target;
