@@ -19,6 +19,7 @@ from labsite.calibrations.authorisations.services import authorise
 from labsite.calibrations.models import Authorisation, Job
 from labsite.calibrations.repeatability.services import store_study
 from labsite.calibrations.runs import services
+from labsite.calibrations.runs.readings import table_version
 from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.digests import digest_of_bytes
 from labsite.common.uploads import Upload
@@ -241,6 +242,7 @@ def run_actions(run):
         "remarks": "Changed",
         "references.reference": run.references.get().reference_id,
     }
+    in_table = {"base": table_version(run, "as_found"), "reason": seen["reason"]}
     table = b"nominal,F1,X1,F2,X2,F3,X3\n0,0,0,0,0,0,0\n"
     file = {"file": SimpleUploadedFile("log.csv", table), "digest": digest_of_bytes(table), "save": ""}
     approval = {"password": factories.PASSWORD, "language": "en", "fingerprint": "none", "acknowledged": "on"}
@@ -248,8 +250,8 @@ def run_actions(run):
         approval["fingerprint"] = draft_review(run).fingerprint
     return [
         ("post", f"{page}/edit/", {**details, **seen}, TECHNICIAN, editable),
-        ("post", f"{page}/readings/", {"column": "nominal", "cell": "0", **seen}, TECHNICIAN, editable),
-        ("post", f"{page}/import/", {**file, **seen}, TECHNICIAN, editable),
+        ("post", f"{page}/readings/", {"column": "nominal", "cell": "0", **in_table}, TECHNICIAN, editable),
+        ("post", f"{page}/import/", {**file, **in_table}, TECHNICIAN, editable),
         ("post", f"{page}/submit/", {}, TECHNICIAN, editable),
         ("post", f"{page}/cancel/", seen, TECHNICIAN, editable),
         ("post", f"{page}/recall/", {}, TECHNICIAN, {"submitted"}),

@@ -53,11 +53,10 @@ def type_into_the_grid(client, run, example):
     for key in run.calibration.table_keys(run.settings):
         run.refresh_from_db()
         address = f"/runs/{run.pk}/readings/?table={key}"
-        columns = html.fromstring(client.get(address).content).xpath("//input[@name='column']/@value")
+        page = html.fromstring(client.get(address).content)
+        columns, base = (page.xpath(f"//input[@name='{name}']/@value") for name in ("column", "base"))
         cells = [cell for row in example.all_cells[key] for cell in row]
-        saved = client.post(
-            address, {"column": columns, "cell": cells, "revision": run.revision, "finish": ""}
-        )
+        saved = client.post(address, {"column": columns, "cell": cells, "base": base, "finish": ""})
     assert saved.url == run.get_absolute_url()
 
 

@@ -37,6 +37,11 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
     page.goto("/")
     page.locator("#drafts").get_by_role("link").click()
     page.get_by_role("button", name="Restore the draft").click()
+    expect(page.get_by_text("The draft is restored, and not saved yet.")).to_be_visible()
+    expect(page.get_by_label("F1, Row 3", exact=True)).to_have_value("2,181")
+    page.wait_for_load_state("networkidle")
+    assert not run.batches.exists()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_text("Saved. You can leave")).to_be_visible()
     assert run.batches.get().rows[2][:3] == ["2", "2,181", "0,21112"]
 

@@ -82,7 +82,7 @@ class Person:
     def import_file(self, run, content, *, then_look=True, **typed):
         address = f"{self._address}/runs/{run}/import/"
         page = lxml.html.fromstring(self._session.get(address, timeout=_TIMEOUT).text)
-        (form,) = page.xpath("//form[.//input[@name='revision']]")
+        (form,) = page.xpath("//form[.//input[@name='base']]")
         fields = dict(form.form_values()) | typed | {"digest": sha256(content).hexdigest(), "save": ""}
         answer = self._session.post(address, fields, files={"file": ("log.csv", content)}, timeout=_TIMEOUT)
         answer.raise_for_status()

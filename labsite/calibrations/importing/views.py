@@ -49,7 +49,10 @@ def run_import(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"run": run, "place": place}
     if request.method != "POST":
         stored_run(run, *EDITABLE)
-        return render(request, "runs/run_import.html", {**context, "columns": place.table.columns})
+        base = readings.table_version(place.section, place.stage, place.key)
+        return render(
+            request, "runs/run_import.html", {**context, "columns": place.table.columns, "base": base}
+        )
     try:
         upload = posted_upload(request)
         digest = digest_of_bytes(upload.content)
@@ -146,7 +149,7 @@ def _save(
         "table": preview.table,
         "source": upload,
         "reason": reason,
-        "revision": whole_number(request.POST.get("revision")) or 0,
+        "seen": request.POST.get("base", ""),
     }
     with trail.one_transaction():
         if request.POST.get("mode") == "append":
@@ -155,7 +158,8 @@ def _save(
             recording.replace_readings(actor=actor_of(request), **delivery)
         # After the readings, which are checked before the lock is taken.
         if "take_step" in request.POST and preview.survey.step:
-            section = place.section
+            # Read again under the lock, as its other settings may have changed.
+            section = stored_run(place.section.run, *EDITABLE).section(place.section.number)
             section.settings = {**section.settings, "interval": preview.survey.step}
             update_section(
                 actor=actor_of(request), section=section, revision=section.run.revision, reason=reason

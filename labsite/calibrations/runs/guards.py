@@ -4,7 +4,8 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from labsite.audit import trail
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
+from labsite.calibrations.runs.readings import batches_of, table_version
 from labsite.common.errors import Conflict
 
 EDITABLE = (Run.State.DRAFT, Run.State.RETURNED)
@@ -22,6 +23,23 @@ def stored_run(run: Run, *states: Run.State, revision: int | None = None) -> Run
         )
         raise Conflict(message.format(person=trail.history(stored)[0].actor_name), code="stale_revision")
     return stored
+
+
+def check_table(section: Section, stage: str, key: str, seen: str | None) -> None:
+    """Refuse to write over a table that is no longer at the `table_version` that its writer saw."""
+    if seen is None or seen == (present := table_version(section, stage, key)):
+        return
+    last = batches_of(section, key).filter(stage=stage).defer("rows").last()
+    if last and seen.partition("-")[0] != present.partition("-")[0]:
+        message = _(
+            "{person} has changed this table since you opened it. Nothing of yours is saved. Look at it again."
+        )
+        raise Conflict(message.format(person=last.entered_by), code="stale_table")
+    message = _(
+        "This table's columns or units have changed since you opened it. Nothing of yours is saved. "
+        "Look at it again."
+    )
+    raise Conflict(message, code="stale_table")
 
 
 def advance_revision(run: Run) -> None:

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from django.core.cache import cache
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -49,7 +50,37 @@ def row_count(section: Section, stage: str, key: str = "") -> int:
 
 
 def has_readings(section: Section, stage: str) -> bool:
-    return any(row_count(section, stage, key) for key in table_keys(section))
+    return any(is_read(section, stage, key) for key in table_keys(section))
+
+
+def is_read(section: Section, stage: str, key: str = "") -> bool:
+    """Whether a table holds a reading. Steps or points alone are only a plan."""
+    if not row_count(section, stage, key):
+        return False
+    planned = {column.name for column in grid_columns(section, key=key) if column.names_row}
+    if not planned:
+        return True
+    # Remembered, as a page asks many times, and a long batch is slow to load.
+    name = f"is-read-{digest_of([section.run.pk, table_version(section, stage, key)])}"
+    return bool(cache.get_or_set(name, lambda: _fills_other_columns(section, stage, key, planned)))
+
+
+def _fills_other_columns(section: Section, stage: str, key: str, planned: set[str]) -> bool:
+    for batch in live_batches(section, stage, key).iterator(1):
+        for position, (name, _unit) in enumerate(batch.columns):
+            if name not in planned and any(row[position] for row in batch.rows):
+                return True
+    return False
+
+
+def table_version(section: Section, stage: str, key: str = "") -> str:
+    """Changes with one table's readings, columns or units, and with nothing else in the run.
+
+    It begins with the number of the table's last batch, and a dash.
+    """
+    last = batches_of(section, key).filter(stage=stage).values_list("pk", "entered_at").last() or (0, "")
+    headers = [column.header for column in grid_columns(section, key=key)]
+    return f"{last[0]}-{digest_of([str(last[1]), headers])[:16]}"
 
 
 def version_of(section: Section, stage: str) -> str:

@@ -14,11 +14,11 @@ from labsite.audit.models import Action
 from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.calibrations.runs import readings
 from labsite.calibrations.runs.corrections import Correction, corrections
-from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.calibrations.runs.guards import EDITABLE, advance_revision, check_table, stored_run
 from labsite.calibrations.runs.notes import notes_of
 from labsite.calibrations.runs.places import Place
-from labsite.calibrations.runs.procedures import accepted_columns
-from labsite.common.errors import Refusal
+from labsite.calibrations.runs.procedures import accepted_columns, table_keys
+from labsite.common.errors import Conflict, Refusal, required_reason
 from labsite.common.spelling import SpeltRows
 from labsite.common.uploads import Upload
 from uncertainty.collector import collector_paused
@@ -54,12 +54,14 @@ def add_readings(
     key: str = "",
     first_row: int | None = None,
     revision: int | None = None,
+    seen: str | None = None,
     source: Upload | None = None,
     reason: str = "",
 ) -> ReadingBatch:
     """Append rows, or with `first_row` fill the cells of rows that are there. Empty cells change nothing.
 
     `section` is a section's number, and `key` that of one of its tables.
+    With `revision` nothing in the run may have changed, and with `seen`, a `table_version`, nothing in this table.
     The table's columns are among `accepted_columns`, in any unit of their kind. It is stored whole or not at all.
     """
     require(actor, Role.TECHNICIAN)
@@ -72,7 +74,7 @@ def add_readings(
         version = readings.version_of(checked, stage)
         foreseen[version] = _overwritten(checked, batch, first_row)
     with bulky.expecting(batch.rows, source.content if source else b""):
-        return _add(run, checked, batch, table, first_row, foreseen, revision, source, reason)
+        return _add(run, checked, batch, table, first_row, foreseen, revision, seen, source, reason)
 
 
 @collector_paused()
@@ -95,12 +97,14 @@ def _add(
     first_row: int | None,
     foreseen: Mapping[str, _Corrected],
     revision: int | None,
+    seen: str | None,
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:
     """`foreseen` holds what the batch would correct in a version of the table."""
     actor, stage, key = batch.entered_by, batch.stage, batch.table
     stored = stored_run(run, *EDITABLE, revision=revision).section(checked.number)
+    check_table(stored, stage, key, seen)
     if stored.settings != checked.settings:
         batch = _checked_batch(actor, stored, stage, key, table)
     count = readings.row_count(stored, stage, key)
@@ -136,7 +140,8 @@ def replace_readings(
     run: Run,
     stage: str,
     table: Table,
-    revision: int,
+    revision: int | None = None,
+    seen: str | None = None,
     section: int = 1,
     key: str = "",
     source: Upload | None = None,
@@ -145,35 +150,55 @@ def replace_readings(
     """Make this the stage's whole table. None where it already is.
 
     Cells in the columns' own units may hold any text, so that nothing typed is lost. Earlier batches stay.
+    It takes the run's `revision` or the table's `seen`, as `add_readings` does.
     """
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision).section(section)
     batch = _batch(actor, stored, stage, key, table)
     batch.replaces_all = True
+    # Taken before the table is read, so that a batch that comes between the two makes it out of date.
+    compared = readings.table_version(stored, stage, key)
     before, after = readings.current_table(stored, stage, key), readings.assemble(stored, [batch], key)
     if before == after and source is None:
         return None
+    check_table(stored, stage, key, seen)
     if source is None and after.rows:
         # To save the grid again answers no doubt about the file that filled it.
         batch.notes = [*readings.live_notes(stored, stage, key), *batch.notes]
     corrected = _Corrected.of(corrections(before, after))
     del before, after
     with bulky.expecting(batch.rows, source.content if source else b""):
-        return _replace(run, revision, batch, corrected, source, reason)
+        return _replace(run, revision, compared, batch, corrected, source, reason)
 
 
 @trail.service
 def _replace(
     run: Run,
-    revision: int,
+    revision: int | None,
+    compared: str,
     batch: ReadingBatch,
     corrected: _Corrected,
     source: Upload | None,
     reason: str,
 ) -> ReadingBatch:
-    """The revision shows that what was worked out before the lock still holds."""
-    stored_run(run, *EDITABLE, revision=revision)
+    """`compared` is the table's version from which the corrections were worked out, before the lock."""
+    stored = stored_run(run, *EDITABLE, revision=revision).section(batch.section)
+    check_table(stored, batch.stage, batch.table, compared)
     return _store(batch.entered_by, run, batch, corrected, source, reason)
+
+
+@trail.service
+def remove_as_left(*, actor: User, section: Section, seen: str, reason: str) -> None:
+    """Empty all of a section's as-left tables. `seen` is that stage's `version_of`. The trail keeps the readings."""
+    require(actor, Role.TECHNICIAN)
+    stored = stored_run(section.run, *EDITABLE).section(section.number)
+    reason = required_reason(reason)
+    if seen != readings.version_of(stored, Stage.AS_LEFT):
+        message = _("The as-left readings have changed since you opened the page. Look at them again.")
+        raise Conflict(message, code="stale_table")
+    for key in table_keys(stored):
+        place = Place(stored, Stage.AS_LEFT, key)
+        replace_readings(actor=actor, **place.as_arguments(), table=Table([], []), reason=reason)
 
 
 def _batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:

@@ -14,7 +14,7 @@ from labsite.calibrations.runs import procedures
 from labsite.calibrations.runs.checks import refuse_twins
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.calibrations.runs.readings import has_readings
-from labsite.calibrations.runs.setting_changes import check_tables, corrects_a_reading
+from labsite.calibrations.runs.setting_changes import check_direction, check_tables, corrects_a_reading
 from labsite.common.errors import Conflict, Refusal, in_words, required_reason
 from labsite.equipment.models import Reference
 
@@ -103,6 +103,7 @@ def change_section(
     """Only inside a service, which has checked the run's state and revision."""
     settings = procedures.checked_settings(edited)
     check_tables(stored, settings, reason)
+    check_direction(stored, settings, reason)
     if corrects_a_reading(stored, settings) and not reason.strip():
         raise Refusal(
             _("You are correcting a saved reading. Say why."), code="reason_required", field="reason"

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from labsite.calibrations.models import Section, Stage
 from labsite.calibrations.runs.procedures import reading_table, table_keys
-from labsite.calibrations.runs.readings import batches_of, live_batches, row_count
+from labsite.calibrations.runs.readings import batches_of, has_readings, is_read, live_batches
 from labsite.common.errors import Conflict, Refusal, in_words
 from uncertainty.errors import DocumentError
 from uncertainty.messages import verbatim
@@ -23,6 +23,16 @@ def corrects_a_reading(section: Section, settings: Mapping[str, Any]) -> bool:
     return any(before and before != after for before, after in pairs)
 
 
+def check_direction(section: Section, settings: Mapping[str, Any], reason: str) -> None:
+    """Readings taken in tension become readings in compression only with a reason. To state it first needs none."""
+    before = section.settings.get("direction")
+    if not before or before == settings.get("direction") or reason.strip():
+        return
+    if any(has_readings(section, stage) for stage in Stage):
+        message = _("This changes the direction of readings that are already saved. Say why.")
+        raise Refusal(message, code="reason_required", field="reason")
+
+
 def check_tables(section: Section, settings: Mapping[str, Any], reason: str) -> None:
     """Refuse settings under which the stored readings would be lost, or mean something else unnoticed."""
     for key in table_keys(section):
@@ -31,7 +41,7 @@ def check_tables(section: Section, settings: Mapping[str, Any], reason: str) -> 
             continue
         field = _setting_to_blame(section, settings, key)
         if after is None:
-            if any(row_count(section, stage, key) for stage in Stage):
+            if any(is_read(section, stage, key) for stage in Stage):
                 message = _("The table “{table}” has readings, and would go. Empty it first.")
                 title = in_words(reading_table(section, key=key).title or verbatim(key))
                 raise Conflict(message.format(table=title), code="has_readings", field=field)

@@ -65,6 +65,10 @@ class StageSummary:
         return sum(table.row_count for table in self.tables)
 
     @property
+    def version(self) -> str:
+        return readings.version_of(self.place.section, self.stage)
+
+    @property
     def outliers(self) -> list[grid.Mark]:
         return [
             replace(mark, message=f"{table.place.name}: {mark.message}".removeprefix(": "))

@@ -13,14 +13,14 @@ from django.views.decorators.http import require_POST
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.audit import trail
 from labsite.calibrations.models import Stage
 from labsite.calibrations.runs import grid, live, readings
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import replace_readings
+from labsite.calibrations.runs.recording import remove_as_left, replace_readings
 from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
 from labsite.calibrations.runs.views.pages import place_in
-from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
 from uncertainty.tables.types import Table
@@ -34,10 +34,14 @@ def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
     """Also shows all the readings of a run that can no longer be edited."""
     run = with_names_as_approved(get_object_or_404(RUNS, pk=pk))
     place = place_in(request, run)
+    if "remove_as_left" in request.POST:
+        return _remove_as_left(request, place)
+    # In this order, a save that comes between the two makes the page out of date, and is not overwritten.
+    base = _version(place)
     stored = readings.current_table(place.section, place.stage, place.key)
     page = Paginator(stored.rows, _ROWS_A_PAGE).get_page(request.GET.get("page"))
     if request.method == "POST":
-        return _save(request, place, stored, page)
+        return _save(request, place, stored, base, page)
     is_editable = run.is_editable and actor_of(request).can_measure
     shown = (
         grid.starting_table(place.section, place.stage, place.key)
@@ -45,8 +49,7 @@ def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
         else Table(stored.columns, list(page))
     )
     outliers = grid.outlier_marks(grid.outliers(stored))
-    seen = {"revision": run.revision, "base": _fingerprint(stored)}
-    return _show(request, place, page, shown, outliers, is_editable=is_editable, **seen)
+    return _show(request, place, page, shown, outliers, is_editable=is_editable, base=base)
 
 
 @require_POST
@@ -68,37 +71,46 @@ def _typed(request: HttpRequest, place: Place, stored_names: list[str]) -> Table
     )
 
 
-def _fingerprint(stored: Table) -> str:
-    """Tells a browser whether its draft began from the readings and units that are saved now."""
-    return digest_of([[column.header for column in stored.columns], stored.rows])
+def _version(place: Place) -> str:
+    return readings.table_version(place.section, place.stage, place.key)
 
 
-def _save(request: HttpRequest, place: Place, stored: Table, page: Page) -> HttpResponse:
+def _remove_as_left(request: HttpRequest, place: Place) -> HttpResponse:
+    remove_as_left(
+        actor=actor_of(request),
+        section=place.section,
+        seen=request.POST["remove_as_left"],
+        reason=request.POST.get("reason", "").replace("\0", ""),
+    )
+    messages.success(request, _("The as-left readings are removed. The history keeps them."))
+    return redirect(_on_the_run(Place(place.section)))
+
+
+def _save(request: HttpRequest, place: Place, stored: Table, version: str, page: Page) -> HttpResponse:
     """With `later`, it is a save that waited for the connection, and is answered in JSON."""
-    run, stored_names = place.section.run, [column.name for column in stored.columns]
+    stored_names = [column.name for column in stored.columns]
     typed = _typed(request, place, stored_names)
-    columns = typed.columns
-    rows = grid.in_columns(columns, stored_names, stored.rows)
+    rows = grid.in_columns(typed.columns, stored_names, stored.rows)
     rows[_rows_before(page) : _rows_before(page) + _ROWS_A_PAGE] = typed.rows
-    # The button that overwrites another's work sends its revision after the hidden field's.
-    revision = whole_number(request.POST.get("revision")) or 0
+    table = grid.as_typed(Table(typed.columns, rows))
+    if place.stage == Stage.AS_LEFT and not stored.rows and _is_untouched(table, place):
+        table = Table(table.columns, [])
+    # The button that overwrites another's work sends its version after the hidden field's.
+    base = request.POST.get("base", "")
     reason = request.POST.get("reason", "").replace("\0", "")
-    table = grid.as_typed(Table(columns, rows))
-    if revision + 1 == run.revision and table.rows == grid.in_columns(columns, stored_names, stored.rows):
-        revision = run.revision  # Sent again, because the answer was lost.
     try:
-        replace_readings(
-            actor=actor_of(request), **place.as_arguments(), table=table, revision=revision, reason=reason
-        )
+        with trail.one_transaction():
+            batch = replace_readings(
+                actor=actor_of(request), **place.as_arguments(), table=table, seen=base, reason=reason
+            )
+            saved = _version(place) if batch else version
     except BAD_INPUT as error:
         if "later" in request.POST:
             return JsonResponse({"fault": explain(error)})
         refusal = {"fault": explain(error), "code": getattr(error, "code", ""), "reason": reason}
-        seen = {"revision": revision, "base": request.POST.get("base", "")}
-        return _show(request, place, page, typed, [], is_editable=True, **seen, **refusal)
+        return _show(request, place, page, typed, [], is_editable=True, base=base, present=version, **refusal)
     if "later" in request.POST:
-        saved = readings.current_table(place.section, place.stage, place.key)
-        return JsonResponse({"revision": run.revision, "base": _fingerprint(saved)})
+        return JsonResponse({"base": saved})
     if "finish" in request.POST and not grid.slips(typed):
         response = redirect(_after(place))
     else:
@@ -112,18 +124,28 @@ def _save(request: HttpRequest, place: Place, stored: Table, page: Page) -> Http
     return response
 
 
+def _is_untouched(table: Table, place: Place) -> bool:
+    return table == grid.as_typed(grid.starting_table(place.section, place.stage, place.key))
+
+
 def _after(place: Place) -> str:
-    run = place.section.run
+    if place.stage not in readings.stages_of(place.section):
+        return _on_the_run(Place(place.section))
     if following := _next_empty(place):
-        return reverse("run-readings", args=[run.pk]) + following.query
-    return run.get_absolute_url() + ("" if place.anchor == Stage.AS_FOUND else f"#{place.anchor}")
+        return reverse("run-readings", args=[place.section.run.pk]) + following.query
+    return _on_the_run(place)
+
+
+def _on_the_run(place: Place) -> str:
+    anchor = "" if place.anchor == Stage.AS_FOUND else f"#{place.anchor}"
+    return place.section.run.get_absolute_url() + anchor
 
 
 def _next_empty(place: Place) -> Place | None:
     """A later table without which the stage has no result."""
     tables = Place.tables_of(place.section, place.stage)
     needed = (each for each in tables[tables.index(place) + 1 :] if not each.table.is_optional)
-    return next((each for each in needed if not readings.row_count(each.section, each.stage, each.key)), None)
+    return next((each for each in needed if not readings.is_read(each.section, each.stage, each.key)), None)
 
 
 def _rows_before(page: Page) -> int:

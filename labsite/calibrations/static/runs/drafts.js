@@ -1,9 +1,13 @@
 // A person's unsaved readings, kept in this browser. Every page lists them.
+// A draft's name is its table's, then "#" and a word of the page that wrote it. So no tab writes over another's.
 
 const list = document.getElementById("drafts");
 const prefix = `draft/${list.dataset.owner}/`;
 
-export function readDraft(name) {
+/** The names of the drafts that this page shows in its own way, and so leaves out of the list. */
+const unlisted = new Set();
+
+function readDraft(name) {
   try {
     return JSON.parse(localStorage.getItem(prefix + name));
   } catch {
@@ -30,14 +34,31 @@ function names() {
   }
 }
 
-const savedAt = Number(document.cookie.match(/(?:^|; )saved_draft=(\d+)/)?.[1]);
-const ownName = document.getElementById("draft-offer")?.dataset.name;
-for (const name of names()) {
-  const draft = readDraft(name);
-  if (!draft || draft.at === savedAt) writeDraft(name, null);
-  else if (name !== ownName) {
-    const item = list.querySelector("ul").appendChild(document.createElement("li"));
-    item.append(Object.assign(document.createElement("a"), { href: draft.address, textContent: draft.title }));
-    list.hidden = false;
-  }
+/** Each with its name, the latest first. */
+export function allDrafts() {
+  const drafts = names().map((name) => ({ ...readDraft(name), name }));
+  return drafts.filter((draft) => draft.rows).sort((one, other) => other.at - one.at);
 }
+
+export const timeOf = (draft) => new Date(draft.at).toLocaleString("sv").slice(0, 16);
+
+function showList() {
+  const items = allDrafts().filter(({ name }) => !unlisted.has(name)).map((draft) => {
+    const item = document.createElement("li");
+    item.append(Object.assign(document.createElement("a"), { href: draft.address, textContent: draft.title }), ` ${timeOf(draft)}`);
+    return item;
+  });
+  list.querySelector("ul").replaceChildren(...items);
+  list.hidden = !items.length;
+}
+
+export function listAllBut(shownNames) {
+  unlisted.clear();
+  for (const name of shownNames) unlisted.add(name);
+  showList();
+}
+
+const savedAt = Number(document.cookie.match(/(?:^|; )saved_draft=(\d+)/)?.[1]);
+for (const { name, at } of allDrafts()) if (at === savedAt) writeDraft(name, null);
+showList();
+addEventListener("storage", showList);

@@ -1,38 +1,49 @@
-// Offers a table's draft on return. Until it is restored or discarded, nothing can be typed over it.
+// Offers a table's drafts on return. Until one is restored or all are discarded, nothing can be typed.
 
-import { readDraft, writeDraft } from "./drafts.js";
+import { allDrafts, listAllBut, timeOf, writeDraft } from "./drafts.js";
 
-const offer = document.getElementById("draft-offer");
-export const draftName = offer.dataset.name;
+const offers = document.getElementById("draft-offers");
+const table = offers.dataset.name;
+
+/** The name under which this page keeps what is typed in it. */
+export const ownName = `${table}#${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
+export const draftsOfTable = () => allDrafts().filter(({ name }) => `${name}#`.startsWith(`${table}#`));
 
 const filled = (rows) => JSON.stringify(rows.map((row) => row.map((text) => text.trim())).filter((row) => row.some(Boolean)));
 export const areAlike = (some, others) => filled(some) === filled(others);
 
-function show(draft) {
-  offer.querySelector("time").textContent = new Date(draft.at).toLocaleString("sv").slice(0, 16);
-  const table = offer.querySelector("table");
+function offerOf(draft, isOutdated) {
+  const offer = offers.querySelector("template").content.firstElementChild.cloneNode(true);
+  offer.querySelector("time").textContent = timeOf(draft);
+  offer.querySelector("[data-outdated]").hidden = !isOutdated;
   for (const [index, texts] of [draft.headers, ...draft.rows].entries()) {
-    const row = table.insertRow();
+    const row = offer.querySelector("table").insertRow();
     for (const textContent of texts) row.append(Object.assign(document.createElement(index ? "td" : "th"), { textContent }));
   }
-  offer.hidden = false;
+  return offer;
 }
 
-/** Resolves to the draft if the person restores it, and to null if they discard it. */
-export function offerDraft(draft, isOutdated) {
-  offer.querySelector("[data-outdated]").hidden = !isOutdated;
-  show(draft);
+/** Resolves to the draft that the person restores, or to null once they have discarded all. The others stay kept. */
+export function offerDrafts(drafts, isOutdated = () => false) {
+  listAllBut(drafts.map(({ name }) => name));
   return new Promise((resolve) => {
-    offer.addEventListener("click", ({ target }) => {
-      if (!target.matches("button")) return;
-      const isKept = target.matches("[data-restore]");
-      if (!isKept && !confirm(target.dataset.question)) return;
-      if (!isKept) writeDraft(draftName, null);
-      offer.hidden = true;
-      resolve(isKept ? draft : null);
-    });
+    for (const draft of drafts) {
+      const offer = offers.appendChild(offerOf(draft, isOutdated(draft)));
+      offer.querySelector("details").open = drafts.length > 1;
+      offer.querySelector("[data-restore]")?.addEventListener("click", () => {
+        offers.replaceChildren();
+        resolve(draft);
+      });
+      offer.querySelector("[data-question]").addEventListener("click", ({ target }) => {
+        if (!confirm(target.dataset.question)) return;
+        writeDraft(draft.name, null);
+        offer.remove();
+        if (!offers.querySelector(".notice")) resolve(null);
+      });
+    }
+    if (!drafts.length) resolve(null);
   });
 }
 
-// Readings that can no longer be edited still show their draft, to be read and discarded.
-if (!document.getElementById("grid") && readDraft(draftName)) offerDraft(readDraft(draftName), false);
+// Readings that can no longer be edited still show their drafts, to be read and discarded.
+if (!document.getElementById("grid")) offerDrafts(draftsOfTable());

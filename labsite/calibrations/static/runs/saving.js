@@ -1,13 +1,14 @@
 // Nothing typed is lost to a closed tab, a lost signal or an ended session.
 
-import { readDraft, writeDraft } from "./drafts.js";
-import { areAlike, draftName, offerDraft } from "./offer.js";
+import { listAllBut, writeDraft } from "./drafts.js";
+import { areAlike, draftsOfTable, offerDrafts, ownName } from "./offer.js";
 
 const RETRY_MS = 5000;
 const PATIENCE_MS = 10000;
 
 const form = document.getElementById("grid");
 const fields = form.elements;
+const base = form.querySelector("input[name=base]");
 const columns = new FormData(form).getAll("column");
 const states = [...document.querySelectorAll("[data-state]")];
 const typedRows = () => [...form.querySelector("tbody").rows].map((row) => [...row.querySelectorAll("input")].map((cell) => cell.value));
@@ -21,8 +22,8 @@ function showState(name, fault = "") {
   document.getElementById("refusal").textContent = fault;
 }
 
-function keepDraft(wasSent = Boolean(waiting)) {
-  const at = Math.max(Date.now(), Number(fields.draft.value) + 1);
+/** False where the browser cannot keep it. */
+function keepDraft(at = Math.max(Date.now(), Number(fields.draft.value) + 1)) {
   fields.draft.value = at;
   const draft = {
     at,
@@ -32,12 +33,11 @@ function keepDraft(wasSent = Boolean(waiting)) {
     headers: [...form.querySelectorAll("th[data-name]")].map((heading) => heading.dataset.header),
     rows: typedRows(),
     reason: fields.reason?.value ?? "",
-    revision: form.querySelector("input[name=revision]").value,
-    base: fields.base.value,
-    wasSent,
+    base: base.value,
   };
-  const isKept = writeDraft(draftName, draft);
+  const isKept = writeDraft(ownName, draft);
   for (const each of document.querySelectorAll("[data-if-kept]")) each.hidden = (each.dataset.ifKept === "yes") !== isKept;
+  return isKept;
 }
 
 /** Asks before sending, since a form that meets the sign-in page or no server is gone from the screen. */
@@ -54,11 +54,6 @@ async function connection() {
   }
 }
 
-function setSeen({ revision, base }) {
-  form.querySelector("input[name=revision]").value = revision;
-  fields.base.value = base;
-}
-
 async function sendWaiting() {
   if (!waiting || isSending) return;
   isSending = true;
@@ -68,15 +63,17 @@ async function sendWaiting() {
     if (obstacle) return showState(obstacle);
     body.set("csrfmiddlewaretoken", fields.csrfmiddlewaretoken.value);
     body.set("later", "yes");
+    // A repeated form is answered with a page. This needs its JSON, and a table that is saved again stays as it is.
+    body.delete("form_key");
     const answer = await (await fetch(location.href, { method: "POST", body, signal: AbortSignal.timeout(6 * PATIENCE_MS) })).json();
     waiting = null;
     if (answer.fault) return showState("refused", answer.fault);
-    setSeen(answer);
+    base.value = answer.base;
     if (body.get("draft") !== fields.draft.value) {
       keepDraft();
       return showState("partly-saved");
     }
-    writeDraft(draftName, null);
+    writeDraft(ownName, null);
     form.dispatchEvent(new Event("saved", { bubbles: true }));
     showState("saved");
   } catch {
@@ -98,7 +95,8 @@ async function submitWhenConnected(event) {
   const obstacle = await connection();
   isSending = false;
   waiting = null;
-  keepDraft(true);
+  // With its time unchanged, the server knows a second click for the same form.
+  keepDraft(Number(fields.draft.value) || Date.now());
   showState(obstacle);
   if (obstacle) {
     waiting = new FormData(form, event.submitter);
@@ -109,26 +107,39 @@ async function submitWhenConnected(event) {
   isConfirmed = false;
 }
 
+const rowsOf = (draft) => draft.rows.map((row) => columns.map((name) => row[draft.columns.indexOf(name)] ?? ""));
+const isShown = (draft) => draft.columns.every((name) => columns.includes(name)) && areAlike(rowsOf(draft), typedRows());
+
+/** The grid shows this draft, so it goes on as this page's own. */
+function takeOver(draft) {
+  if (keepDraft()) writeDraft(draft.name, null);
+}
+
 async function resume(setRows) {
-  const draft = readDraft(draftName);
-  if (!draft) return;
-  const rows = draft.rows.map((row) => columns.map((name) => row[draft.columns.indexOf(name)] ?? ""));
-  const hasAllColumns = draft.columns.every((name) => columns.includes(name));
-  if (hasAllColumns && areAlike(rows, typedRows())) {
-    // After a refusal the grid shows what was typed, and otherwise what is saved.
-    if (form.dataset.guard !== "unsaved") writeDraft(draftName, null);
-    return;
+  // After a refusal the grid shows what was typed, and otherwise what is saved.
+  const isRefused = form.dataset.guard === "unsaved";
+  const others = draftsOfTable().filter((draft) => !isShown(draft));
+  for (const draft of draftsOfTable().filter(isShown)) {
+    if (isRefused) takeOver(draft);
+    else writeDraft(draft.name, null);
   }
-  const isOutdated = draft.base !== fields.base.value || !hasAllColumns;
-  form.inert = true;
-  const restored = await offerDraft(draft, isOutdated);
-  form.inert = false;
-  if (!restored) return;
-  // With the old revision the server refuses, until the person has compared the two.
-  if (isOutdated) setSeen(draft);
+  if (!isRefused && others.length) {
+    form.inert = true;
+    const draft = await offerDrafts(others, (each) => each.base !== base.value);
+    form.inert = false;
+    if (draft) restore(draft, setRows);
+  }
+  listAllBut([ownName]);
+}
+
+/** It is only shown. The person saves it once they have seen it. */
+function restore(draft, setRows) {
+  // If the table has changed since, the server refuses until the person has compared the two.
+  base.value = draft.base;
   if (fields.reason) fields.reason.value = draft.reason;
-  setRows(rows);
-  if (draft.wasSent && !isOutdated) form.requestSubmit(fields.stay);
+  setRows(rowsOf(draft));
+  takeOver(draft);
+  showState("restored");
 }
 
 /** `setRows` puts rows of texts in the place of the grid's. Resolves once typing may begin. */

@@ -23,7 +23,7 @@ def send(signed_in, technician):
     def send(run, content, name="log.csv", **fields):
         data = {"file": SimpleUploadedFile(name, content), "digest": hashlib.sha256(content).hexdigest()}
         return signed_in(technician).post(
-            f"/runs/{run.pk}/import/", {**data, "revision": run.revision, **fields}
+            f"/runs/{run.pk}/import/", {**data, "base": readings.table_version(run, "as_found"), **fields}
         )
 
     return send

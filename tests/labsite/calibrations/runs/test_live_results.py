@@ -4,6 +4,7 @@ import pytest
 
 from labsite.calibrations.models import ReadingBatch
 from labsite.calibrations.runs import evaluation, readings
+from labsite.calibrations.runs.readings import table_version
 from tests import factories
 
 
@@ -114,12 +115,17 @@ def test_no_cell_breaks_it(lab, so_far, key):
 
 def test_a_save_whose_answer_was_lost_can_be_sent_again_but_no_other(signed_in, technician):
     run = factories.example_run("weight", with_readings=False)
-    data = {"column": ["point", "dC"], "cell": ["1", "15"], "revision": run.revision, "later": "yes"}
+    data = {
+        "column": ["point", "dC"],
+        "cell": ["1", "15"],
+        "base": table_version(run, "as_found"),
+        "later": "yes",
+    }
     client, address = signed_in(technician), f"/runs/{run.pk}/readings/"
     first = client.post(address, data).json()
     assert client.post(address, data).json() == first
     assert (
-        "has changed this run"
+        "has changed this table"
         in client.post(address, data | {"cell": ["1", "15", "1", "25"]}).json()["fault"]
     )
     assert run.batches.get().rows == [["1", "15"]]

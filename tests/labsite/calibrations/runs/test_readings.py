@@ -26,7 +26,7 @@ def post_grid(client, run, rows, **fields):
     data = {
         "column": names,
         "cell": [cell for row in rows for cell in row],
-        "revision": run.revision,
+        "base": readings.table_version(run, "as_found"),
         **fields,
     }
     return client.post(f"/runs/{run.pk}/readings/", data)
@@ -77,9 +77,10 @@ def test_another_decimal_mark_or_a_new_step_is_no_correction(run, signed_in, tec
 def test_two_people_cannot_overwrite_each_other(run, signed_in, technician, manager):
     theirs, mine = stored_rows(run), stored_rows(run)
     theirs[1][1], mine[2][1] = "1.001", "2.003"
+    base = readings.table_version(run, "as_found")
     post_grid(signed_in(manager), run, theirs, reason="Theirs")
-    page = post_grid(signed_in(technician), run, mine, reason="Mine").text
-    assert "Quality manager has changed this run" in page
+    page = post_grid(signed_in(technician), run, mine, reason="Mine", base=base).text
+    assert "Quality manager has changed this table" in page
     assert 'value="2.003"' in page
     assert stored_rows(run) == theirs
 
@@ -94,7 +95,12 @@ def test_a_long_table_is_edited_a_page_at_a_time(signed_in, technician):
     )
     cells = [str(n) for n in range(500, 1000)]
     cells[0] = "-1"
-    data = {"column": "phase", "cell": cells, "revision": run.revision, "reason": "Test"}
+    data = {
+        "column": "phase",
+        "cell": cells,
+        "base": readings.table_version(run, "as_found"),
+        "reason": "Test",
+    }
     signed_in(technician).post(f"/runs/{run.pk}/readings/?page=2", data)
     assert [row[0] for row in stored_rows(run)] == [
         *map(str, range(500)),
@@ -173,7 +179,12 @@ def test_a_change_of_unit_cannot_quietly_rescale_typed_forces(signed_in, technic
 
 def test_an_import_that_is_sent_twice_adds_its_rows_once(signed_in, technician):
     run, content = example_run("frequency", with_readings=False), b"phase\n1.5\n2.5\n"
-    choices = {"digest": digest_of_bytes(content), "mode": "append", "save": "", "revision": run.revision}
+    choices = {
+        "digest": digest_of_bytes(content),
+        "mode": "append",
+        "save": "",
+        "base": readings.table_version(run, "as_found"),
+    }
     for _ in range(2):
         file = SimpleUploadedFile("log.csv", content)
         signed_in(technician).post(f"/runs/{run.pk}/import/", {"file": file, **choices})

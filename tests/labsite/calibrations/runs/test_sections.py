@@ -9,6 +9,7 @@ from labsite.audit.templatetags.history import all_changes
 from labsite.calibrations.models import FurtherSection, Job, Run, Stage
 from labsite.calibrations.runs import checks, evaluation, grid, procedures, readings, sections, services
 from labsite.calibrations.runs.copies import repeat_run
+from labsite.calibrations.runs.readings import table_version
 from labsite.calibrations.runs.recording import add_readings, replace_readings
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal
@@ -25,11 +26,11 @@ def run(lab):
     return factories.machine_run()
 
 
-def change(section, **settings):
+def change(section, reason="", **settings):
     section = Run.objects.get(pk=section.run.pk).section(section.number)
     section.settings = {**section.settings, **settings}
     return sections.update_section(
-        actor=section.run.measured_by, section=section, revision=section.run.revision
+        actor=section.run.measured_by, section=section, revision=section.run.revision, reason=reason
     )
 
 
@@ -96,7 +97,7 @@ def test_a_table_goes_only_once_it_is_empty_and_its_reference_goes_with_it(run):
 
 def test_two_sections_with_one_heading_are_refused(run):
     with pytest.raises(Conflict, match="both be called “Tension”"):
-        change(run.section(2), direction="tension")
+        change(run.section(2), "Test", direction="tension")
     with pytest.raises(Conflict, match="both be called"):
         factories.with_section(run, "weight", section_title=" COMPRESSION")
     assert [str(section.heading) for section in run.sections()] == ["Tension", "Compression"]
@@ -212,7 +213,8 @@ def test_a_file_is_imported_into_the_table_that_the_address_names(run, technicia
     posted = {"file": SimpleUploadedFile("log.csv", content), "digest": digest_of_bytes(content), "save": ""}
     run.refresh_from_db()
     client.post(
-        f"/runs/{run.pk}/import/?section=2&stage=as_left&table=part_2", {**posted, "revision": run.revision}
+        f"/runs/{run.pk}/import/?section=2&stage=as_left&table=part_2",
+        {**posted, "base": table_version(run.section(2), "as_left", "part_2")},
     )
     assert list(run.batches.filter(stage="as_left").values_list("section", "table")) == [(2, "part_2")]
     said = {each.field: each.after for each in all_changes(trail.history(run).first())}
