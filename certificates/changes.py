@@ -7,6 +7,9 @@ from typing import Any
 from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
 from certificates.outcomes import within
 from labsite.calibrations.calculation import StageCalculation
+from labsite.calibrations.models import Section
+from labsite.calibrations.runs.procedures import reading_table, table_keys
+from uncertainty.calibration.certifying import Terms
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.rounding import shortest_decimal
 from uncertainty.stated.listing import stated_figures
@@ -14,19 +17,21 @@ from uncertainty.stated.listing import stated_figures
 _MOST_RESULTS_LISTED = 25
 
 Facts = Sequence[tuple[Message, Any]]
-Settings = Mapping[str, Any]
 
 
 def changes_between(
     old: CertificateContent,
     new: CertificateContent,
-    settings: tuple[Mapping[int, Settings], Mapping[int, Settings]] = ({}, {}),
+    sections: tuple[Mapping[int, Section], Mapping[int, Section]],
 ) -> list[Message]:
-    """`settings` are those of the old run and of the new, by section."""
+    """`sections` are those of the old run and of the new, by number."""
     changes = list(_differences(_particulars(old), _particulars(new)))
-    if old.lab.wording != new.lab.wording or old.capabilities != new.capabilities:
-        changes.append(say("The laboratory's wording or accredited scope has changed."))
     before, after = old.by_section(), new.by_section()
+    is_scope_changed = any(
+        _scope_bears(before[number], after[number]) for number in before.keys() & after.keys()
+    )
+    if old.lab.wording != new.lab.wording or is_scope_changed:
+        changes.append(say("The laboratory's wording or accredited scope has changed."))
     added_or_removed = []
     results: list[Message] = []
     for number in sorted(before | after):
@@ -36,11 +41,23 @@ def changes_between(
         elif number not in after:
             added_or_removed.append(say("The section “{heading}” was removed.", heading=heading))
         else:
-            given = settings[0].get(number, {}), settings[1].get(number, {})
+            given = sections[0][number], sections[1][number]
             found = _section_changes(before[number], after[number], given)
             for gathered, sentences in zip((changes, results), found, strict=True):
                 gathered += (within(heading, each) if len(before | after) > 1 else each for each in sentences)
     return changes + (added_or_removed + _first_ones(results) or [say("The stated results are unchanged.")])
+
+
+def _scope_bears(old: CertificateContent, new: CertificateContent) -> bool:
+    """Whether the section would be certified otherwise under the scope that its original had."""
+    earlier = Terms(old.scope_of(old.stages[0]), keep_gum=bool(new.keep_gum_reason))
+    if earlier.scope == new.scope_of(new.stages[0]):
+        return False
+    return any(
+        stage.calibration.certify(stage.document, stage.result, earlier).all_lines
+        != stage.certified.all_lines
+        for stage in new.stages
+    )
 
 
 def _heading(content: CertificateContent) -> Message:
@@ -48,14 +65,14 @@ def _heading(content: CertificateContent) -> Message:
 
 
 def _section_changes(
-    old: CertificateContent, new: CertificateContent, settings: tuple[Settings, Settings]
+    old: CertificateContent, new: CertificateContent, sections: tuple[Section, Section]
 ) -> tuple[list[Message], list[Message]]:
     """Those of its records, and those of its results."""
     changes = [*_differences(_section(old), _section(new)), *_reference_changes(old, new)]
     before, after = ({stage.stage: stage for stage in content.stages} for content in (old, new))
     for name in before:
         if name in after:
-            changes += _data_changes(before[name], after[name], settings)
+            changes += _data_changes(before[name], after[name], sections)
     results = list(_differences(_results(old, after), _results(new, before)))
     if before.keys() != after.keys():
         added = len(after) > len(before)
@@ -178,23 +195,23 @@ def _reference(reference: ReferenceContent, name: str) -> Facts:
 
 
 def _data_changes(
-    old: StageCalculation, new: StageCalculation, settings: tuple[Settings, Settings]
+    old: StageCalculation, new: StageCalculation, sections: tuple[Section, Section]
 ) -> Iterator[Message]:
     changed = {key for key in old.document | new.document if old.document.get(key) != new.document.get(key)}
     places = {"readings", new.calibration.column_key}
-    for stage, given in zip((old, new), settings, strict=True):
-        keys = stage.calibration.table_keys(given) if given else []
-        places |= {stage.calibration.table(given, key=key).place for key in keys}
+    # A stage's own document will not do: it lacks the inputs that were left empty.
+    for section in sections:
+        places |= {reading_table(section, key=key).place for key in table_keys(section)}
     readings = {place.partition(".")[0] for place in places}
     as_left = new.stage == "as_left"
     if any(_at(old.document, place) != _at(new.document, place) for place in places):
         yield say("The readings as left have changed.") if as_left else say("The readings have changed.")
     if as_left:
         return
-    before, after = (_settings(stage, given) for stage, given in zip((old, new), settings, strict=True))
+    before, after = map(_settings, sections)
     yield from _differences(before, after)
     # The particulars name a change of the reference or of the temperature.
-    if changed - {*readings, *settings[0], *settings[1], "reference", "temperature"}:
+    if changed - {*readings, *sections[0].settings, *sections[1].settings, "reference", "temperature"}:
         yield say("Inputs or settings of the calculation have changed.")
 
 
@@ -207,8 +224,8 @@ def _at(document: Any, path: str) -> Any:
     return document
 
 
-def _settings(stage: StageCalculation, given: Mapping[str, Any]) -> Facts:
-    return [(setting.name, setting.in_words(given)) for setting in stage.calibration.settings()]
+def _settings(section: Section) -> Facts:
+    return [(setting.name, setting.in_words(section.settings)) for setting in section.calibration.settings()]
 
 
 def _results(content: CertificateContent, others: dict[Any, StageCalculation]) -> Facts:

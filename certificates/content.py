@@ -4,6 +4,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from labsite.calibrations.calculation import StageCalculation
+from uncertainty.calibration.scope import lines_for
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
 from uncertainty.messages import Message
 from uncertainty.results.base import Record
@@ -153,10 +154,16 @@ class CertificateContent(Record):
             "procedure_version": section.procedure_version,
             "instrument": self.instrument.model_copy(update=figures),
             "references": [each for each in self.references if each.section == section.number],
-            "capabilities": [line for line in self.capabilities if line.section in (None, section.number)],
             "stages": [stage for stage in self.stages if stage.section == section.number],
         }
         return self.model_copy(update=own)
+
+    def scope_of(self, stage: StageCalculation) -> list[ScopeLineData]:
+        """The lines of the scope that the stage was certified under."""
+        unassigned = [line for line in self.capabilities if line.section is None]
+        own = [line for line in self.capabilities if line.section == stage.section]
+        lines = own or lines_for(stage.calibration.quantity, unassigned)
+        return [ScopeLineData.model_validate(line.model_dump()) for line in lines]
 
     @property
     def distinct_references(self) -> list[ReferenceContent]:

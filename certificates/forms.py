@@ -41,12 +41,6 @@ class ReturnForm(forms.Form):
     comment = forms.CharField(label=_("What must be corrected"), max_length=2000, widget=ShortText)
 
 
-class ReplacementForm(forms.Form):
-    reason = forms.CharField(
-        label=_("Reason"), help_text=_("The new certificate prints it."), max_length=1000, widget=ShortText
-    )
-
-
 class WithdrawalForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"),

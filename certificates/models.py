@@ -92,6 +92,11 @@ class Certificate(Audited, Searchable):
         return self.status == self.Status.VALID
 
     @property
+    def latest(self) -> "Certificate":
+        """The last in its line of replacements, which is itself where it has none."""
+        return self.replaced_by.latest if self.replaced_by else self
+
+    @property
     def tone(self) -> str:
         return self._TONES[self.status]
 

@@ -31,6 +31,7 @@ def certificate_pdf(
         "outcomes": outcomes,
         "methods_differ": len({(str(each.method), each.procedure_version) for each in content.sections}) > 1,
         "only_ranges": content.sections and all(each.instrument_range for each in content.sections),
+        "has_verdicts": any(statement.summary.verdict for statement in statements),
         "remarks_differ": len(remarks) > 1,
         "outcome_notes": [*filter(None, remarks.values()), *marks] if len(remarks) == 1 else marks,
         # A standard's limits are printed once, after the last results that they hold for.

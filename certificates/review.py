@@ -1,8 +1,7 @@
 """A run as its certificate would state it, and what stands in the way of issuing that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -27,13 +26,14 @@ from certificates.selectors import content_of, picture_address
 from certificates.traceability import lapsed_sources, source_of
 from labsite import __version__
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
-from labsite.calibrations.runs.procedures import reference_links, reference_roles
+from labsite.calibrations.runs.procedures import reference_roles
 from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
+from labsite.equipment.models import Reference
 from labsite.lab.models import CertificateLanguage, Lab
 from labsite.lab.services import current_key
 from uncertainty.calibration.types import CertifiedLine
@@ -75,12 +75,14 @@ def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = 
             number=original.number,
             issued_on=timezone.localdate(original.issued_at),
             reason=run.replacement_reason,
-            changes=changes_between(content_of(original), content, (_settings(original.run), _settings(run))),
+            changes=changes_between(
+                content_of(original), content, (_by_number(original.run), _by_number(run))
+            ),
         )
         content = content.model_copy(update={"replaces": replacement})
     records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
     fingerprint = digest_of_bytes(f"{records}{content.model_dump_json()}".encode())
-    obstacles = [*checks.obstacles(run, content.stages), *chain_obstacles(run), *_file_obstacles(content)]
+    obstacles = [*checks.obstacles(run, content.stages), *_file_obstacles(content)]
     if _needs_a_reason(content.stages) and not reason:
         message = _(
             "The simulation gives a U over 5 percent larger than the GUM’s. Give your reason for stating the GUM’s."
@@ -94,17 +96,14 @@ def original_of(run: Run) -> Certificate | None:
     return Certificate.objects.get(run=run.supersedes_id) if run.supersedes_id else None
 
 
-def chain_obstacles(run: Run) -> Iterator[Conflict]:
-    """A reference's certificate that this lab issued holds only while it, and all above it, stand."""
-    loaded = {
-        (link.reference, role.direction): None
-        for section in run.sections()
-        for role in reference_roles(section)
-        if (link := reference_links(section).get(role.key))
-    }
-    for reference, direction in loaded:
+def chain_obstacles(
+    section: Section, references: Mapping[str, Reference], stages: Sequence[StageCalculation]
+) -> Iterator[Conflict]:
+    """One of `RUN_CHECKS`: a certificate that this lab issued to a reference must stand, and all above it."""
+    roles = [role for role in reference_roles(section) if role.key in references]
+    for reference, direction in {(references[role.key], role.direction): None for role in roles}:
         # The certificate before the latest gives the drift.
-        for own in reference.certificates_by(run.calibrated_on, direction)[:2]:
+        for own in reference.certificates_by(section.run.calibrated_on, direction)[:2]:
             source = source_of(own)
             if source is None:
                 continue
@@ -192,8 +191,8 @@ def _sections(run: Run) -> list[SectionContent]:
     ]
 
 
-def _settings(run: Run) -> dict[int, dict[str, Any]]:
-    return {section.number: section.settings for section in run.sections()}
+def _by_number(run: Run) -> dict[int, Section]:
+    return {section.number: section for section in run.sections()}
 
 
 def _lines(stages: list[StageCalculation]) -> list[CertifiedLine]:

@@ -45,4 +45,5 @@ def picture_address(picture: StoredFile | None) -> str:
 def corrections_of(run: Run) -> list[Entry]:
     """The trail's entries for each corrected reading, also in the runs that it replaces."""
     entries = trail.history(run).filter(action__in=[Action.CORRECTED, Action.CHANGED]).exclude(reason="")
+    entries = entries.exclude(actor_id=None)  # What a run takes from its order is no correction.
     return [*(corrections_of(run.supersedes) if run.supersedes else []), *entries.order_by("sequence")]

@@ -1,6 +1,8 @@
 """Issuing, withdrawing and replacing certificates."""
 
+from django.conf import settings
 from django.utils import timezone
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from certificates.issuing.approval import Approval, check
@@ -59,4 +61,6 @@ def start_replacement(*, actor: User, certificate: Certificate, reason: str) -> 
     if copy.language != stored.language:
         copy.language = stored.language
         trail.save(actor, copy, Action.COPIED)
+    for hook in settings.REPLACEMENT_HOOKS:
+        import_string(hook)(copy)
     return copy

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from certificates.content import CertificateContent, ReferenceContent
-from certificates.models import Certificate, Link
+from certificates.models import Adoption, Certificate, Link
 from certificates.selectors import particulars_of
+from labsite.calibrations.models import Run, Section
+from labsite.calibrations.runs.outages import is_in_doubt
+from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.equipment.models import Reference, ReferenceCertificate
 
 _KEYS_A_QUERY = 500
@@ -21,11 +24,14 @@ class ChainStep:
     link: Link
     source: Certificate | None
     """The reference's own certificate, where it was issued here."""
+    is_out_of_service: bool
+    """The reference is out of service now, and no manager has found the calibration unaffected."""
 
     @property
     def is_in_doubt(self) -> bool:
         """It was in calibration by the records of the day, or nothing would have been issued."""
-        return self.link.reference_certificate.is_void or bool(self.source and not self.source.is_valid)
+        has_lapsed = self.link.reference_certificate.is_void or bool(self.source and not self.source.is_valid)
+        return has_lapsed or self.is_out_of_service
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,8 @@ def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[Cha
     # Sections may share a reference's certificate.
     for link, stated in {link.reference_certificate_id: (link, stated) for link, stated in links}.values():
         source = source_of(link.reference_certificate)
-        yield ChainStep(depth, stated, content.calibrated_on, link, source)
+        is_out = not link.reference.in_service and is_in_doubt(link.reference, certificate.run)
+        yield ChainStep(depth, stated, content.calibrated_on, link, source, is_out)
         if source and source.pk not in seen:
             yield from _steps(source, depth + 1, seen)
 
@@ -61,7 +68,11 @@ def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[Cha
 def _stated_links(certificate: Certificate, content: CertificateContent) -> dict[Link, ReferenceContent]:
     """A link was made for each reference, in the same order."""
     return dict(
-        zip(certificate.links.select_related("reference_certificate"), content.references, strict=True)
+        zip(
+            certificate.links.select_related("reference", "reference_certificate"),
+            content.references,
+            strict=True,
+        )
     )
 
 
@@ -76,6 +87,37 @@ def affected_by(reference: Reference, start: date, end: date, direction: str = "
     links = Link.objects.filter(reference=reference, certificate__calibrated_on__range=(start, end))
     direct = [link for link in links.select_related("certificate__customer") if _may_load(link, direction)]
     return _down_the_chain({link.certificate.pk: Affected(link.certificate, 0, None) for link in direct})
+
+
+def open_runs_affected(
+    affected: list[Affected], reference: Reference, start: date, end: date, direction: str = ""
+) -> list[Run]:
+    """The runs without a certificate yet that used it between two days, or rest on an affected certificate."""
+    sources = {found.certificate.pk for found in affected}
+    adoptions = Adoption.objects.values_list(
+        "certificate", "reference_certificate", "reference_certificate__reference"
+    )
+    resting = {entry: owner for source, entry, owner in adoptions if source in sources}
+
+    def is_affected(section: Section) -> bool:
+        links, day = reference_links(section), section.run.calibrated_on
+        for role in reference_roles(section):
+            used = links[role.key].reference if role.key in links else None
+            if (
+                used == reference
+                and start <= day <= end
+                and (not direction or role.direction in ("", direction))
+            ):
+                return True
+            if used and any(entry.pk in resting for entry in used.certificates_by(day, role.direction)[:1]):
+                return True
+        return False
+
+    runs = Run.objects.filter(
+        state__in=Run.OPEN_STATES, references__reference__in=[reference.pk, *resting.values()]
+    )
+    runs = runs.distinct().select_related("instrument__customer", "budget_version", "measured_by")
+    return [run for run in runs if any(map(is_affected, run.sections()))]
 
 
 def _may_load(link: Link, direction: str) -> bool:

@@ -40,6 +40,7 @@ WRITES = {
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
         run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
+        run-reason
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
         api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove
         api:instrument-range-list api:instrument-range-detail
@@ -55,7 +56,7 @@ WRITES = {
         api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
     MANAGER: """reference-create reference-edit reference-certificate-create reference-certificate-edit reference-adopt
         reference-certificate-import
-        authorisation-create authorisation-edit
+        authorisation-create authorisation-edit run-clear
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop""",

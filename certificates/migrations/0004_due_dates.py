@@ -22,6 +22,7 @@ def last_typed(entries: list[Any], days: set[date]) -> int:
 
 
 def right_due_date(apps: Any, instrument: Any) -> date | None:
+    """None where a typed one stands."""
     certificates = list(
         apps.get_model("certificates", "Certificate")
         .objects.filter(run__instrument=instrument)
@@ -30,7 +31,7 @@ def right_due_date(apps: Any, instrument: Any) -> date | None:
     entries = list(migrating.snapshots(apps, instrument))
     valid = [each.calibrated_on for each in certificates if each.status == "valid"]
     if valid:
-        due_on = max(valid) + relativedelta(months=instrument.interval_months)
+        due_on: date = max(valid) + relativedelta(months=instrument.interval_months)
         # The first of that day, since a replacement that keeps the day leaves a typed date alone.
         decisive = next(each for each in certificates if each.calibrated_on == max(valid))
     else:
@@ -40,7 +41,7 @@ def right_due_date(apps: Any, instrument: Any) -> date | None:
     events += migrating.snapshots(apps, decisive).filter(action__in=["issued", "withdrawn"])
     since = max((each.sequence for each in events), default=0)
     stands = last_typed(entries, {each.calibrated_on for each in certificates}) >= since
-    return instrument.due_on if stands else due_on
+    return None if stands else due_on
 
 
 def correct_due_dates(apps: Any, schema_editor: Any) -> None:

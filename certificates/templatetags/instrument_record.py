@@ -6,13 +6,11 @@ from typing import Any
 from django import template
 
 from certificates.models import Certificate
-from certificates.review import chain_obstacles
 from certificates.selectors import frozen_stages
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Run, Section
+from labsite.calibrations.models import Section
 from labsite.calibrations.presentation.charts.history import history_chart
 from labsite.calibrations.runs.procedures import directions_of
-from labsite.common.errors import Conflict
 from labsite.common.search import fold
 from labsite.equipment.models import Instrument
 from uncertainty.messages import Message
@@ -58,9 +56,3 @@ def _kind_of(section: Section) -> tuple[Any, ...]:
         section.instrument_range_id,
         directions_of(section),
     )
-
-
-@register.simple_tag
-def lapsed_references(run: Run) -> list[Conflict]:
-    """Where an open run rests on a certificate of this lab that no longer stands."""
-    return list(chain_obstacles(run))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates import services
 from certificates.enclosures import calculation_documents
-from certificates.forms import ReplacementForm, WithdrawalForm
+from certificates.forms import WithdrawalForm
 from certificates.models import Certificate
 from certificates.outcomes import outcomes_of
 from certificates.selectors import content_of, corrections_of
@@ -22,6 +22,7 @@ from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.audit.trail import intact
 from labsite.calibrations.models import Run
+from labsite.calibrations.runs.forms import ReplacementReasonForm
 from labsite.common.views import download, form_page, posted
 
 
@@ -111,7 +112,7 @@ def certificate_check(request: HttpRequest, pk: int) -> HttpResponse:
 def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
 
-    def save(form: ReplacementForm) -> Run:
+    def save(form: ReplacementReasonForm) -> Run:
         run = services.start_replacement(
             actor=actor_of(request), certificate=certificate, reason=form.cleaned_data["reason"]
         )
@@ -122,7 +123,7 @@ def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        ReplacementForm(**posted(request)),
+        ReplacementReasonForm(**posted(request)),
         save,
         title=_("Replace certificate {number}").format(number=certificate),
         intro=_(

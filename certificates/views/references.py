@@ -16,10 +16,11 @@ from certificates import adoption
 from certificates.forms import AdoptionForm, PeriodForm
 from certificates.models import Certificate
 from certificates.selectors import particulars_of
-from certificates.traceability import Affected, affected_by
+from certificates.traceability import Affected, affected_by, open_runs_affected
 from certificates.views.register import CERTIFICATE_COLUMNS
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.lists import ListColumn, sheet_of, table_of
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import form_page, posted, whole_number
@@ -65,12 +66,14 @@ def reference_impact(request: HttpRequest, pk: int) -> HttpResponse:
     if not reference.directions:
         del form.fields["direction"]
     affected = affected_by(reference, **form.cleaned_data) if form.is_valid() else []
+    runs = open_runs_affected(affected, reference, **form.cleaned_data) if form.is_valid() else []
     counts = Counter(found.certificate.customer for found in affected)
     customers = sorted(counts.items(), key=lambda entry: entry[0].name)
     if form.is_valid() and (extension := request.GET.get("export")):
         sheets = [sheet_of(gettext("Certificates"), affected, _AFFECTED_COLUMNS)]
         if extension == "xlsx":
             sheets.append(sheet_of(gettext("Customers"), customers, _CUSTOMER_COLUMNS))
+            sheets.append(sheet_of(gettext("Open runs"), runs, RUN_COLUMNS))
         return spreadsheet_response(sheets, f"affected-by-{reference.serial_number}", extension)
     context = {
         "reference": reference,
@@ -79,6 +82,7 @@ def reference_impact(request: HttpRequest, pk: int) -> HttpResponse:
         "customer_count": len(customers),
         "most": _MOST_ROWS_SHOWN,
         "certificates": table_of(affected[:_MOST_ROWS_SHOWN], _AFFECTED_COLUMNS),
+        "runs": runs and table_of(runs, RUN_COLUMNS),
         "customers": table_of(customers[:_MOST_ROWS_SHOWN], _CUSTOMER_COLUMNS),
     }
     return render(request, "certificates/impact.html", context)

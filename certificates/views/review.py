@@ -23,7 +23,7 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import checks
+from labsite.calibrations.runs import four_eyes, outages
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.calibrations.runs.selectors import RUNS
 from labsite.calibrations.runs.services import return_run, simulate_run
@@ -149,7 +149,7 @@ def _review_page(run: Run, choices: dict[str, str] | None = None) -> str:
 
 
 def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str, Any]:
-    is_own = checks.has_hand_in(run, actor_of(request))
+    is_own = four_eyes.is_involved(run, actor_of(request))
     context = {
         "run": run,
         "query": urlencode(shown),
@@ -158,7 +158,7 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
         "original": original_of(run),
         "following": _following(request, run),
         "is_own": is_own,
-        "bar": checks.bar_to_approving(run, actor_of(request)),
+        "bar": four_eyes.bar_to_approving(run, actor_of(request)),
     }
     try:
         review = draft_review(run, **shown)
@@ -190,6 +190,14 @@ def _states_intervals(run: Run) -> bool:
 def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
     """The pages on which it is put right, each with its name."""
     run = review.run
+    if obstacle.code == "reference_out_of_service":
+        named = [each for each in outages.references_in_doubt(run) if str(each) in obstacle.message]
+        return [
+            (_("Record that the run is unaffected"), reverse("run-clear", args=[run.pk, each.pk]))
+            for each in named
+        ]
+    if obstacle.code == "scope_undecided":
+        return [(_("Accredited scope"), reverse("scope-list"))]
     if obstacle.code.startswith("reference_"):
         references = dict.fromkeys(used.reference for used in review.references)
         named = [reference for reference in references if reference.name in obstacle.message]

@@ -29,9 +29,6 @@ Words = tuple[str, list[str]]
 def for_order(order: Order) -> Mail:
     if not (certificates := valid_certificates(order)):
         raise Conflict(_("This order has no valid certificate."), code="no_certificate")
-    if any(certificate.customer_id != order.customer_id for certificate in certificates):
-        message = _("A certificate of this order names another customer. Send each from its own page.")
-        raise Conflict(message, code="other_customer")
     return _with_certificates(certificates, order, order.language)
 
 
@@ -41,9 +38,7 @@ def for_certificate(certificate: Certificate) -> Mail:
     order = item.order if item and item.order.customer_id == certificate.customer_id else None
     if certificate.is_valid:
         return _with_certificates([certificate], order, certificate.language)
-    latest = certificate
-    while latest.replaced_by:
-        latest = latest.replaced_by
+    latest = certificate.latest
     # A replacement that corrects the customer is none of the first one's business.
     is_replaced = latest.is_valid and latest.customer_id == certificate.customer_id
 

@@ -1,35 +1,24 @@
-"""What a run inherits from its item, and what keeps it from departing from that."""
+"""The decision rule and order number that were agreed, and what keeps a run from departing from them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.presentation.wording import one_line, printed_in
+from labsite.calibrations.runs import procedures
 from labsite.common.errors import Conflict
-from labsite.lab.models import PRINTED_LANGUAGES, Lab
+from labsite.equipment.models import Reference
 from labsite.orders.models import GUARDED, DecisionRule, Item, rule_in_words
 from labsite.orders.selectors import item_of
+from uncertainty.budget.plan import plan_of
+
+Rule = tuple[str, float]
+"""Its kind and its guard band."""
 
 _OF_A_VERDICT = ("decision_rule", "guard_band", "least_tur", "limit_")
-
-
-def inherited_details(item: Item) -> dict[str, Any]:
-    order = item.order
-    site = order.customer if order.is_visit else Lab.current()
-    with printed_in(*PRINTED_LANGUAGES[order.language]):
-        condition = one_line(gettext_lazy("Condition on receipt"))
-    return {
-        "order_number": order.order_number,
-        "received_on": min(order.received_on, timezone.localdate()),
-        "place": ", ".join(filter(None, [site.name, *site.address.splitlines(), site.city]))[:800],
-        "language": order.language,
-        "remarks": item.condition and f"{condition}: {item.condition}",
-    }
+_NO_VERDICT = (DecisionRule.NONE.value, 1.0)
 
 
 def takes_a_rule(section: Section) -> bool:
@@ -39,10 +28,15 @@ def takes_a_rule(section: Section) -> bool:
 
 def with_agreed_rule(item: Item, section: Section) -> dict[str, Any]:
     """The section's settings, with the item's rule in place of any other."""
+    if item.decision_rule == DecisionRule.NONE:
+        limits = _limit_paths(section)
+        return procedures.settings_where(
+            section,
+            section.settings,
+            lambda each: not (each.path in limits or each.path.startswith(_OF_A_VERDICT)),
+        )
     if not (item.decision_rule and takes_a_rule(section)):
         return dict(section.settings)
-    if item.decision_rule == DecisionRule.NONE:
-        return {key: value for key, value in section.settings.items() if not key.startswith(_OF_A_VERDICT)}
     settings = section.settings | {"decision_rule": item.decision_rule, "guard_band": item.guard_band}
     return {key: value for key, value in settings.items() if value is not None}
 
@@ -58,32 +52,35 @@ def check_procedure(item: Item, section: Section) -> None:
             "Choose another procedure, or agree with the customer and change the item."
         )
         raise Conflict(message.format(**names), code="other_decision_rule", field="procedure")
-    own = section.budget_document.get("decision_rule") or {}
-    rule, band = own.get("kind", DecisionRule.SIMPLE), own.get("guard_band")
-    if _rule(rule, band) != _rule(item.decision_rule, item.guard_band):
+    own = _rule_of_the_budget(section.budget_document)
+    if own != _rule(item.decision_rule, item.guard_band):
         message = _(
             "{order} asks for the decision rule “{agreed}”, but “{procedure}” has “{used}”. "
             "Use a copy of the procedure with that rule, or agree with the customer and change the item."
         )
-        words = message.format(**names, used=rule_in_words(rule, band))
+        words = message.format(**names, used=rule_in_words(*own))
         raise Conflict(words, code="other_decision_rule", field="procedure")
 
 
-def obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
-    """One of `RUN_CHECKS`. It reads the verdicts themselves, so it holds however the run came by them."""
-    item = item_of(run)
-    if item is None:
-        return
+def obstacles(
+    section: Section, references: Mapping[str, Reference], stages: Sequence[StageCalculation]
+) -> Iterator[Conflict]:
+    """One of `RUN_CHECKS`."""
+    if section.run.pk and (item := item_of(section.run)):
+        yield from departures(item, section, stages)
+
+
+def departures(item: Item, section: Section, stages: Sequence[StageCalculation] = ()) -> Iterator[Conflict]:
+    """Where a section departs from the item. With stages it reads their verdicts, however they came about."""
     order = item.order
-    if order.order_number and order.order_number != run.order_number:
+    if isinstance(section, Run) and order.order_number and order.order_number != section.order_number:
         message = _(
             "{order} has the customer’s order number “{number}”, and this run has not. Correct one of them."
         )
         yield Conflict(message.format(order=order, number=order.order_number), code="other_order_number")
     if not item.decision_rule:
         return
-    verdicts = [line.conformity for stage in stages for line in stage.certified.all_lines if line.conformity]
-    used = {_rule(each.rule, each.guard_band) for each in verdicts} or {_rule(DecisionRule.NONE, None)}
+    used = rules_in(stages) if stages else {_expected_rule(section)}
     for rule in sorted(used - {_rule(item.decision_rule, item.guard_band)}):
         message = _(
             "{order} asks for “{agreed}”, but this run gives “{used}”. Change the run’s limits or rule, "
@@ -93,5 +90,43 @@ def obstacles(run: Run, stages: Sequence[StageCalculation]) -> Iterator[Conflict
         yield Conflict(words, code="other_decision_rule")
 
 
-def _rule(kind: str, guard_band: float | None) -> tuple[str, float]:
+def follows_rule(item: Item, stages: Sequence[StageCalculation]) -> bool:
+    return not item.decision_rule or rules_in(stages) == {_rule(item.decision_rule, item.guard_band)}
+
+
+def rules_in(stages: Sequence[StageCalculation]) -> set[Rule]:
+    """Those by which the stages are judged. A stage without limits counts as “No verdict”."""
+    rules = set()
+    for stage in stages:
+        verdicts = [line.conformity for line in stage.certified.all_lines if line.conformity]
+        rules |= {_rule(each.rule, each.guard_band) for each in verdicts} or {_NO_VERDICT}
+    return rules
+
+
+def _expected_rule(section: Section) -> Rule:
+    """The one that its verdicts will follow, by its settings and its procedure."""
+    budget = section.budget_document
+    if budget is None:
+        settings = section.settings
+        return _rule(settings.get("decision_rule") or DecisionRule.NONE, settings.get("guard_band"))
+    if paths := _limit_paths(section):
+        settings_of_limits = [each for each in section.calibration.settings() if each.path in paths]
+        has_limits = any(each.value_in(section.settings) for each in settings_of_limits)
+    else:
+        has_limits = any(output.get("limits") for output in budget["outputs"].values())
+    return _rule_of_the_budget(budget) if has_limits else _NO_VERDICT
+
+
+def _limit_paths(section: Section) -> set[str]:
+    """Those of the settings that give a budget its limits."""
+    names = plan_of(section.budget_document).tolerances if section.budget_document else ()
+    return {f"inputs.{name}" for name in names}
+
+
+def _rule_of_the_budget(budget: Mapping[str, Any]) -> Rule:
+    own = budget.get("decision_rule") or {}
+    return _rule(own.get("kind", DecisionRule.SIMPLE), own.get("guard_band"))
+
+
+def _rule(kind: str, guard_band: float | None) -> Rule:
     return str(kind), guard_band if kind in GUARDED and guard_band is not None else 1.0

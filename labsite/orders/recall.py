@@ -17,7 +17,7 @@ _LAST_CONTACT = (
     .order_by("-pk")
 )
 _LAST_CERTIFICATE = Certificate.objects.filter(
-    run__instrument=OuterRef("pk"), status=Certificate.Status.VALID
+    run__instrument=OuterRef("pk"), customer=OuterRef("customer"), status=Certificate.Status.VALID
 )
 
 TO_RECALL = (

@@ -8,13 +8,14 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate
+from labsite.audit import trail
+from labsite.audit.models import Entry
 from labsite.calibrations.models import Run
 from labsite.orders.models import Item, ItemRun, Order
 
-_UNFINISHED = (Run.State.DRAFT, Run.State.RETURNED, Run.State.SUBMITTED)
-
 OPEN_ITEMS = Item.objects.filter(
-    Q(returned_on=None) | Q(Exists(ItemRun.objects.filter(item=OuterRef("pk"), run__state__in=_UNFINISHED))),
+    Q(returned_on=None)
+    | Q(Exists(ItemRun.objects.filter(item=OuterRef("pk"), run__state__in=Run.OPEN_STATES))),
     is_removed=False,
 )
 """Still in the lab, or gone before their runs were finished."""
@@ -86,7 +87,16 @@ def standings_of(order: Order) -> list[Standing]:
 
 
 def valid_certificates(order: Order) -> list[Certificate]:
-    return [each for standing in standings_of(order) for each in standing.certificates if each.is_valid]
+    """Those of its own customer. An instrument may have changed hands, or a replacement corrected the name."""
+    certificates = [each for standing in standings_of(order) for each in standing.certificates]
+    return [each for each in certificates if each.is_valid and each.customer_id == order.customer_id]
+
+
+def as_at(item: Item, entry: Entry) -> Item:
+    """A copy of the item and its order, as they were when that entry of the trail was made."""
+    earlier = trail.as_it_was(item, entry.sequence)
+    earlier.order = trail.as_it_was(item.order, entry.sequence)
+    return earlier
 
 
 def item_at(order_id: int, number: int) -> Item:

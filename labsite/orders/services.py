@@ -1,11 +1,13 @@
 """Changes to an order and its items."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from datetime import date
 
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
+from certificates.selectors import frozen_stages
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
@@ -14,6 +16,7 @@ from labsite.common.search import fold
 from labsite.equipment.models import Customer, Instrument
 from labsite.equipment.services import save_instrument
 from labsite.lab.models import Lab
+from labsite.orders import agreement, inheritance
 from labsite.orders.models import Item, Order
 from labsite.orders.selectors import standings
 
@@ -27,7 +30,13 @@ def save_order(*, actor: User, order: Order) -> Order:
     if order.pk and order.items.filter(returned_on__lt=order.received_on).exists():
         raise Refusal(_("An item was returned before that day."), field="received_on")
     order.language = order.language or Lab.current().certificate_language
-    return trail.save(actor, order)
+    before = list(Item.objects.filter(order=order.pk).select_related("order__customer")) if order.pk else []
+    trail.save(actor, order)
+    for earlier in before:
+        item = copy(earlier)
+        item.order = order
+        inheritance.pass_on(actor, earlier, item)
+    return order
 
 
 @trail.service
@@ -52,7 +61,29 @@ def save_item(*, actor: User, item: Item) -> Item:
     if not item.is_removed and twins.exists():
         message = _("{instrument} is on this order already.").format(instrument=instrument)
         raise Conflict(message, code="duplicate", field="instrument")
-    return trail.save(actor, item)
+    before = Item.objects.filter(pk=item.pk).select_related("order").first()
+    if before:
+        _keep_certified_rule(before, item)
+    trail.save(actor, item)
+    if before:
+        inheritance.pass_on(actor, before, item)
+    return item
+
+
+def _keep_certified_rule(before: Item, item: Item) -> None:
+    """Refuse a new rule that a valid certificate did not use, unless a replacement is under way to take it."""
+    if (before.decision_rule, before.guard_band) == (item.decision_rule, item.guard_band):
+        return
+    standing = standings([item])[0]
+    being_replaced = {run.supersedes_id for run in standing.runs}
+    for certificate in standing.certificates:
+        is_final = certificate.is_valid and certificate.run_id not in being_replaced
+        if is_final and not agreement.follows_rule(item, frozen_stages(certificate)):
+            message = _(
+                "Certificate {number} was issued under another rule. Start its replacement first, "
+                "and then change the rule here."
+            )
+            raise Conflict(message.format(number=certificate), code="certified", field="decision_rule")
 
 
 @trail.service

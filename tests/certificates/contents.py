@@ -86,7 +86,7 @@ def _content(kind):
             **run.figures.model_dump(),
         ),
         references=references,
-        capabilities=list(SCOPE),
+        capabilities=[line.model_dump() for line in SCOPE],
         place="At the laboratory",
         received_on=date(2026, 3, 9),
         calibrated_on=date(2026, 3, 10),

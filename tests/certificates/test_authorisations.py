@@ -4,22 +4,28 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from certificates.review import draft_review
+from certificates.services import start_replacement
+from labsite.accounts.models import Role
 from labsite.audit import trail
 from labsite.audit.verification import record_faults
-from labsite.calibrations.authorisations.services import authorise
+from labsite.calibrations.authorisations.services import authorise, change_authorisation
 from labsite.calibrations.budgets.services import set_archived
 from labsite.calibrations.models import Authorisation
-from labsite.calibrations.runs.checks import bar_to_approving, obstacles
+from labsite.calibrations.runs.checks import obstacles
+from labsite.calibrations.runs.four_eyes import bar_to_approving
+from labsite.calibrations.runs.services import update_run
 from labsite.common.errors import Conflict
+from labsite.example.records import submit
 from tests import factories
 from tests.certificates.steps import approve, days_ago, edit
+from tests.certificates.test_four_eyes import enter_readings
 
 pytestmark = pytest.mark.usefixtures("lab", "blank_pages")
 
 
-def grant(manager, person, activity, procedure="iso7500", **more):
+def grant(person, activity, procedure="iso7500", actor=None, **more):
     record = Authorisation(person=person, activity=activity, procedure=procedure, **more)
-    authorise(actor=manager, authorisations=[record])
+    authorise(actor=actor or factories.person(Role.ADMINISTRATOR), authorisations=[record])
     return record
 
 
@@ -32,20 +38,20 @@ def refusal(run, manager):
 def test_from_the_first_one_both_people_need_theirs(manager, technician, lab):
     run = factories.submitted_run()
     assert draft_review(run).obstacles == []
-    grant(manager, manager, "measure")
-    grant(manager, technician, "approve")
-    grant(manager, technician, "measure", "iso376")
+    grant(manager, "measure")
+    grant(technician, "approve")
+    grant(technician, "measure", "iso376")
     assert refusal(run, manager) == "measurer_not_authorised"
-    grant(manager, technician, "measure")
+    grant(technician, "measure")
     edit(lab, allows_self_approval=True)
     assert refusal(run, manager) == "approver_not_authorised"
-    grant(manager, manager, "approve")
+    grant(manager, "approve")
     assert approve(run, manager).is_valid
 
 
 def test_measuring_is_checked_on_its_day_and_approving_today(manager, technician):
     run = factories.example_run(calibrated_on=days_ago(5))
-    measuring, approving = grant(manager, technician, "measure"), grant(manager, manager, "approve")
+    measuring, approving = grant(technician, "measure"), grant(manager, "approve")
 
     def holds(first, last, **more):
         for record in (measuring, approving):
@@ -58,21 +64,21 @@ def test_measuring_is_checked_on_its_day_and_approving_today(manager, technician
         (False, False),
         (True, False),
     ]
-    grant(manager, manager, "measure")
+    grant(manager, "measure")
     assert holds(5, 0, is_void=True) == (False, False)
 
 
 def test_each_section_needs_its_own_procedure(manager, technician):
     run = factories.example_run("weight")
     caliper = factories.with_section(run, "caliper").budget_version
-    grant(manager, technician, "measure", "budget", budget=run.budget_version.budget)
-    (obstacle,) = obstacles(run, [])
+    grant(technician, "measure", "budget", budget=run.budget_version.budget)
+    (obstacle,) = (each for each in obstacles(run) if each.code == "measurer_not_authorised")
     assert f"“{caliper.title}”" in obstacle.message
 
 
 def test_a_technician_authorises_nobody(technician):
     with pytest.raises(PermissionDenied):
-        grant(technician, technician, "measure")
+        grant(technician, "measure", actor=technician)
 
 
 def test_they_are_granted_listed_and_ended_on_pages_and_kept_in_the_trail(manager, technician, signed_in):
@@ -105,3 +111,79 @@ def test_they_are_granted_listed_and_ended_on_pages_and_kept_in_the_trail(manage
     assert (entry.actor_id, entry.reason) == (manager.pk, "Moved to sales")
     assert "Moved to sales" in client.get(technician.get_absolute_url()).text
     assert list(record_faults()) == []
+
+
+def unauthorised(run):
+    run.refresh_from_db()
+    return [
+        each.message.split(" was ")[0] for each in obstacles(run) if each.code == "measurer_not_authorised"
+    ]
+
+
+def test_whoever_enters_readings_needs_one_and_is_told_above_the_grid(technician, signed_in):
+    run, trainee = factories.example_run(with_readings=False), factories.person(Role.TECHNICIAN, "trainee")
+    grant(technician, "measure")
+    assert "trainee was not authorised" in signed_in(trainee).get(f"/runs/{run.pk}/readings/").text
+    assert unauthorised(run) == []
+    enter_readings(trainee, run)
+    assert unauthorised(run) == ["trainee"]
+
+
+def test_an_input_that_is_read_once_is_a_reading_and_a_limit_is_none(technician):
+    run, trainee = factories.example_run("drag-disk-anemometer"), factories.person(Role.TECHNICIAN, "trainee")
+    grant(technician, "measure", "budget", budget=run.budget_version.budget)
+    for name, expected in [("E_max", []), ("D", ["trainee"])]:
+        run.refresh_from_db()
+        run.settings["inputs"][name] = [0.02]
+        update_run(actor=trainee, run=run, revision=run.revision, reason="Misread")
+        assert unauthorised(run) == expected
+
+
+def test_a_replacement_answers_for_the_original_and_a_later_correction_for_its_own_day(technician, manager):
+    trainee, newcomer = (factories.person(Role.TECHNICIAN, name) for name in ("trainee", "newcomer"))
+    run = factories.example_run(with_readings=False, calibrated_on=days_ago(5))
+    enter_readings(trainee, run)
+    certificate = approve(submit(run, manager=manager))
+    grant(technician, "measure", valid_from=days_ago(5))
+    grant(trainee, "measure")
+    grant(newcomer, "measure")
+    copy = start_replacement(actor=manager, certificate=certificate, reason="A slip")
+    enter_readings(newcomer, copy, "as_left")
+    assert unauthorised(copy) == ["trainee"]
+
+
+def test_nobody_authorises_themselves_except_in_a_one_person_lab(manager, lab):
+    with pytest.raises(Conflict, match="Nobody authorises themselves"):
+        grant(manager, "approve", actor=manager)
+    own = grant(manager, "approve", valid_until=days_ago(-30))
+    own.valid_until = days_ago(-10)
+    change_authorisation(actor=manager, authorisation=own, reason="Leaving early")
+    own.valid_until = days_ago(-11)
+    with pytest.raises(Conflict, match="Nobody authorises themselves"):
+        change_authorisation(actor=manager, authorisation=own, reason="Staying")
+    edit(lab, allows_self_approval=True)
+    assert change_authorisation(actor=manager, authorisation=own, reason="Staying").holds_on(days_ago(-11))
+
+
+def test_voiding_them_all_does_not_turn_the_check_off(technician):
+    edit(grant(technician, "measure"), is_void=True)
+    assert unauthorised(factories.example_run()) == ["Technician"]
+
+
+@pytest.mark.parametrize(("days", "is_late"), [(0, False), (3, True)])
+def test_the_review_and_the_certificate_show_one_that_was_recorded_late(
+    manager, technician, signed_in, days, is_late
+):
+    run = factories.submitted_run(calibrated_on=days_ago(days))
+    grant(technician, "measure", valid_from=days_ago(9))
+    grant(manager, "approve")
+    said = f"counts for {days_ago(days)}, but Administrator recorded it only on {days_ago(0)}"
+    assert (said in signed_in(manager).get(f"/review/{run.pk}/").text) == is_late
+    assert (said in signed_in(manager).get(approve(run).get_absolute_url()).text) == is_late
+
+
+def test_those_of_a_deactivated_person_are_not_listed_as_valid(manager, technician, signed_in):
+    grant(technician, "measure")
+    edit(technician, is_active=False)
+    listed = signed_in(manager).get("/lab/authorisations/", {"export": "csv"}).text
+    assert listed.strip().strip('"').endswith("Person deactivated")

@@ -11,7 +11,7 @@ from certificates.services import start_replacement
 from labsite.accounts.models import Role
 from labsite.accounts.services import create_token, renew_password, set_password
 from labsite.audit import trail
-from labsite.calibrations.runs.checks import has_hand_in
+from labsite.calibrations.runs.four_eyes import is_involved
 from labsite.calibrations.runs.outside_changes import STATED
 from labsite.calibrations.runs.services import recall_run, return_run, submit_run
 from labsite.common.errors import Conflict
@@ -104,14 +104,14 @@ def test_only_a_change_to_what_is_stated_gives_a_hand(technician):
         person = factories.person(Role.MANAGER, f"by-{name}")
         act(person)
         run.refresh_from_db()
-        with_a_hand += [name] * has_hand_in(run, person)
+        with_a_hand += [name] * is_involved(run, person)
     assert with_a_hand == list(stated)
 
 
 def test_the_lowest_r_is_stated_only_for_a_cup_anemometer(admin, technician):
     run = submit_run(actor=technician, run=factories.example_run("cup-anemometer"))
     change(admin, Lab.current(), minimum_r=0.5)
-    assert has_hand_in(run, admin)
+    assert is_involved(run, admin)
 
 
 def test_every_field_that_a_certificate_copies_is_watched():

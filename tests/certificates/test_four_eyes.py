@@ -2,8 +2,10 @@
 
 import pytest
 
+from certificates.selectors import content_of
 from certificates.services import start_replacement
 from labsite.accounts.models import Role
+from labsite.calibrations.runs.services import return_run, submit_run
 from labsite.common.errors import Conflict
 from labsite.example.records import submit
 from tests import factories
@@ -68,3 +70,28 @@ def test_to_have_approved_the_original_is_no_hand_in_its_replacement(manager, te
     original = approve(factories.submitted_run(), manager)
     run = start_replacement(actor=technician, certificate=original, reason="A slip")
     assert approve(submit(run, manager=manager), manager).approved_by == manager
+
+
+def test_whoever_submits_a_replacement_cannot_approve_it_until_another_has(manager, technician, signed_in):
+    original = approve(factories.submitted_run(), manager)
+    run = start_replacement(actor=manager, certificate=original, reason="A slip")
+    assert "Whoever submits a run cannot approve it" in signed_in(manager).get(run.get_absolute_url()).text
+    assert "Whoever submits" not in signed_in(technician).get(run.get_absolute_url()).text
+    submit_run(actor=manager, run=run)
+    with pytest.raises(Conflict, match="You submitted this run"):
+        approve(run, manager)
+    return_run(actor=manager, run=run, comment="Please check the reason")
+    submit_run(actor=technician, run=run)
+    assert not content_of(approve(run, manager)).self_approved
+
+
+def test_a_corrected_reason_is_seen_by_a_second_person_and_bars_nobody(manager, technician, signed_in):
+    original = approve(factories.submitted_run(), manager)
+    run = submit(start_replacement(actor=technician, certificate=original, reason="A slop"), manager=manager)
+    client, address = signed_in(manager), f"/runs/{run.pk}/reason/"
+    assert address in client.get(f"/review/{run.pk}/").text
+    client.post(address, {"reason": "A slip"})
+    with pytest.raises(Conflict, match="Returned"):
+        approve(run, manager)
+    assert content_of(approve(submit(run, manager=manager), manager)).replaces.reason == "A slip"
+    assert client.post(address, {"reason": "Too late"}).status_code == 409

@@ -6,17 +6,22 @@ from certificates.selectors import content_of
 from certificates.services import start_replacement, withdraw_certificate
 from certificates.verification import lab_faults
 from labsite.accounts.models import Role
+from labsite.calibrations.models import Run
 from labsite.calibrations.runs.services import move_to_later_version
 from labsite.common.errors import Conflict, Refusal
 from labsite.example.records import submit
 from tests import factories
 from tests.certificates import contents
 from tests.certificates.steps import approve, correct, edit, publish, replace
+from uncertainty.library.examples import example_run
 from uncertainty.procedures.iso7500.examples import whole_machine
 
 
 def changes(old, **fields):
-    return [str(change) for change in changes_between(old, old.model_copy(update=fields))]
+    sections = {1: Run(procedure="iso7500", settings=example_run("iso7500").settings)}
+    return [
+        str(change) for change in changes_between(old, old.model_copy(update=fields), (sections, sections))
+    ]
 
 
 def test_a_replacement_has_its_own_number_and_lists_what_changed(certificate):
@@ -41,8 +46,8 @@ def test_a_changed_reading_of_a_later_part_is_listed():
     corrected["parts"][1]["readings"][2]["F1 [kN]"] = 20.001
     old = contents.content_of("iso7500", stages=[contents.calculate(document)])
     new = old.model_copy(update={"stages": [contents.calculate(corrected)]})
-    settings = {1: whole_machine("tension").settings}
-    assert str(changes_between(old, new, (settings, settings))[0]) == "The readings have changed."
+    sections = {1: Run(procedure="iso7500", settings=whole_machine("tension").settings)}
+    assert str(changes_between(old, new, (sections, sections))[0]) == "The readings have changed."
 
 
 def test_the_original_stands_until_its_one_replacement_is_approved(manager, blank_pages):
@@ -129,3 +134,22 @@ def test_one_manager_alone_cannot_reissue_by_another_version(manager):
     run = move_to_later_version(actor=manager, run=run, number=2, revision=run.revision)
     with pytest.raises(Conflict, match="another quality manager"):
         approve(submit(run, manager=manager), manager)
+
+
+def test_a_run_without_a_tolerance_can_be_replaced_with_one(manager, signed_in, blank_pages):
+    limits = example_run("multimeter").settings
+    original = factories.issued_certificate("multimeter", settings={})
+    run = start_replacement(actor=manager, certificate=original, reason="A verdict is wanted")
+    submit(edit(run, settings=limits), manager=manager)
+    page = signed_in(manager).get(f"/review/{run.pk}/")
+    assert "Permitted error, further digits b: 2 was added." in page.text
+
+
+def test_the_public_page_points_only_to_a_replacement_that_stands(certificate, manager, client):
+    second = replace(certificate)
+    third = replace(second)
+    page = client.get(certificate.public_path).text
+    assert f"Certificate {third} replaced it" in page and second.number not in page
+    withdraw_certificate(actor=manager, certificate=third, reason="Wrong")
+    page = client.get(certificate.public_path).text
+    assert "withdrew the replacement" in page and "Ask the laboratory for that one" not in page

@@ -26,7 +26,7 @@ from labsite.calibrations.models import Run
 from labsite.calibrations.runs.sections import check_procedure
 from labsite.calibrations.runs.services import DETAILS
 from labsite.common.errors import Refusal
-from labsite.orders import agreement, filters, papers, runs, services
+from labsite.orders import agreement, filters, inheritance, papers, runs, services
 from labsite.orders.models import DecisionRule, Item, Order
 from labsite.orders.selectors import ORDERS, ItemState, Standing, item_at, standings, standings_of
 
@@ -206,7 +206,7 @@ class OrderItems(Resource):
             values = NewItemRunSerializer.read(request.data)
             take_procedure(values)
             single, by_role = values.pop("reference", None), values.pop("references", {})
-            details = agreement.inherited_details(item)
+            details = inheritance.inherited_details(item)
             remarks = "\n".join(filter(None, [details["remarks"], values.get("remarks")]))
             run = Run(instrument=item.instrument, **(details | values | {"remarks": remarks}))
             check_procedure(run)

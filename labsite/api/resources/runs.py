@@ -10,7 +10,6 @@ from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from certificates.review import chain_obstacles
 from labsite.api.base import Resource
 from labsite.api.errors import fault_of
 from labsite.api.idempotency import once
@@ -205,4 +204,4 @@ def _obstacles(run: Run, calculation: StageCalculation) -> list[Refusal | Docume
                 stages.append(evaluation.calculate(section, stage))
         except (Refusal, DocumentError) as error:
             faults.append(error)
-    return [*checks.obstacles(run, stages), *chain_obstacles(run), *faults]
+    return [*checks.obstacles(run, stages), *faults]

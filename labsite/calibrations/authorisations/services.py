@@ -10,6 +10,7 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.calibrations.models import Authorisation
 from labsite.common.errors import Conflict, required_reason
+from labsite.lab.models import Lab
 
 
 @trail.service
@@ -28,6 +29,12 @@ def change_authorisation(*, actor: User, authorisation: Authorisation, reason: s
 
 def _save(actor: User, new: Authorisation, reason: str = "") -> Authorisation:
     new.full_clean()
+    if new.person_id == actor.pk and _grants_more(new) and not Lab.current().allows_self_approval:
+        message = _(
+            "Nobody authorises themselves. Another quality manager or an administrator records yours. "
+            "A one-person lab lifts this rule under Lab."
+        )
+        raise Conflict(message, code="own_authorisation")
     # With two for the same day, ending one would end nothing.
     overlapping = (
         Authorisation.objects.filter(
@@ -41,3 +48,10 @@ def _save(actor: User, new: Authorisation, reason: str = "") -> Authorisation:
         message = _("{person} already has “{authorisation}” on some of those days. Edit that one.")
         raise Conflict(message.format(person=new.person, authorisation=new), code="duplicate")
     return trail.save(actor, new, reason=reason)
+
+
+def _grants_more(new: Authorisation) -> bool:
+    """Whether it holds on a day on which the stored one did not. People may end or void their own."""
+    stored = Authorisation.objects.filter(pk=new.pk).first()
+    ends = (new.valid_from, new.valid_until or date.max)
+    return not new.is_void and not (stored and all(stored.holds_on(day) for day in ends))

@@ -51,7 +51,8 @@ def authorisation_create(request: HttpRequest) -> HttpResponse:
 
     first = _(
         "Once the first is recorded, every run needs an authorised technician and an authorised approver. "
-        "That includes the runs that are open now."
+        "That includes the runs that are open now, and cannot be turned off again. Nobody authorises "
+        "themselves, so the approver needs another quality manager or an administrator for theirs."
     )
     return form_page(
         request,
@@ -88,12 +89,14 @@ def _edit_page(authorisation: Authorisation) -> str:
 
 
 def _holds(authorisation: Authorisation) -> bool:
-    return authorisation.holds_on(timezone.localdate())
+    return authorisation.person.is_active and authorisation.holds_on(timezone.localdate())
 
 
 def _state(authorisation: Authorisation) -> str:
     if authorisation.is_void:
         return str(_("Void"))
+    if not authorisation.person.is_active:
+        return str(_("Person deactivated"))
     if authorisation.valid_from > timezone.localdate():
         return str(_("Not yet valid"))
     return str(_("Valid") if _holds(authorisation) else _("Expired"))

@@ -1,5 +1,6 @@
 from labsite.calibrations.models.authorisations import Authorisation
 from labsite.calibrations.models.budgets import Budget, BudgetVersion
+from labsite.calibrations.models.clearances import Clearance
 from labsite.calibrations.models.jobs import Job, JobPoint
 from labsite.calibrations.models.runs import (
     ColumnAssignment,
@@ -16,6 +17,7 @@ __all__ = [
     "Authorisation",
     "Budget",
     "BudgetVersion",
+    "Clearance",
     "ColumnAssignment",
     "FurtherSection",
     "Job",

@@ -1,6 +1,6 @@
-"""What keeps a run from being approved."""
+"""What keeps anyone from approving a run. The codes are part of the REST API."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from django.conf import settings
@@ -8,83 +8,57 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
-from labsite.accounts.models import User
-from labsite.audit.models import Action
-from labsite.calibrations.authorisations.checks import unauthorised_approver, unauthorised_measurer
+from labsite.calibrations.authorisations.checks import unauthorised_measurers
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs.evaluation import records_of, used_references
-from labsite.calibrations.runs.outside_changes import changes_since_submission, entries_of, lineage
+from labsite.calibrations.runs.evaluation import records_of, used_reference
+from labsite.calibrations.runs.outages import is_in_doubt
 from labsite.calibrations.runs.places import placed
+from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.calibrations.scope.selectors import undecided_lines
-from labsite.common.errors import Conflict, in_words
+from labsite.common.errors import Conflict, Refusal, in_words
 from labsite.common.search import fold
+from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
+from uncertainty.calibration.force import wrong_direction
 
-_EDITS = (Action.CREATED, Action.CHANGED, Action.ENTERED, Action.CORRECTED)
+References = Mapping[str, Reference]
+"""By role."""
 
 
-def obstacles(run: Run, stages: Sequence[StageCalculation]) -> list[Conflict]:
-    """What keeps anyone from approving the run. The codes are part of the REST API."""
-    found = list(_record_obstacles(run))
+def obstacles(run: Run, stages: Sequence[StageCalculation] = ()) -> list[Conflict]:
+    """All of them. A section that has no stage among `stages` gives those that need no readings."""
+    found = [*record_obstacles(run), *_twins(run), *unauthorised_measurers(run)]
     for section in run.sections():
-        if own := [stage for stage in stages if stage.section == section.number]:
-            for obstacle in (*_reference_obstacles(section, own), *_budget_obstacles(section, own)):
-                found.append(placed(obstacle, section))
-    for check in settings.RUN_CHECKS:
-        found += import_string(check)(run, stages)
+        references = {role: link.reference for role, link in reference_links(section).items()}
+        own = [stage for stage in stages if stage.section == section.number]
+        found += [placed(each, section) for each in section_obstacles(section, references, own)]
     return found
 
 
-def refuse_twins(run: Run) -> None:
-    for obstacle in _twins(run):
-        raise obstacle
-
-
-def has_hand_in(run: Run, user: User) -> bool:
-    """Whether the user measured or edited it or a run that it replaces, or changed what it states unseen."""
-    return _has_edited(run, user) or _has_changed_records(run, user)
-
-
-def bar_to_approving(run: Run, user: User) -> Conflict | None:
-    """What keeps this person from approving the run, though another might."""
-    if not Lab.current().allows_self_approval:
-        if _has_edited(run, user):
-            message = _(
-                "You measured or edited this run, so another quality manager must approve it. "
-                "If there is none, an administrator gives a colleague that role."
-            )
-            return Conflict(message, code="own_run")
-        if _has_changed_records(run, user):
-            message = _(
-                "You changed something that this certificate states, and no one else has checked that. "
-                "Another quality manager can approve it. Or return the run: once the technician has "
-                "submitted it again, you can."
-            )
-            return Conflict(message, code="own_run")
-    return next(unauthorised_approver(run, user), None)
-
-
-def _has_edited(run: Run, user: User) -> bool:
-    runs = lineage(run)
-    return (
-        any(each.measured_by_id == user.pk for each in runs)
-        or entries_of(runs).filter(actor_id=user.pk, action__in=_EDITS).exists()
-    )
-
-
-def _has_changed_records(run: Run, user: User) -> bool:
-    return any(each.is_open and each.entry.actor_id == user.pk for each in changes_since_submission(run))
-
-
-def _record_obstacles(run: Run) -> Iterator[Conflict]:
+def record_obstacles(run: Run) -> Iterator[Conflict]:
+    """Those of the lab's and the run's own details. The run may be unsaved."""
     if not Lab.current().is_complete:
         message = _("The lab's name and address are missing. An administrator enters them under Lab.")
         yield Conflict(message, code="lab_incomplete")
     if run.calibrated_on > timezone.localdate():
         yield Conflict(_("The date of calibration is in the future. Correct it."), code="future_date")
-    yield from _twins(run)
-    yield from unauthorised_measurer(run)
+
+
+def section_obstacles(
+    section: Section, references: References, stages: Sequence[StageCalculation] = ()
+) -> Iterator[Conflict]:
+    """Those of one section with these references. It may be unsaved, as its form has it."""
+    yield from _reference_obstacles(section, references, stages)
+    yield from undecided_lines(section)
+    yield from _budget_obstacles(section, stages)
+    for check in settings.RUN_CHECKS:
+        yield from import_string(check)(section, references, stages)
+
+
+def refuse_twins(run: Run) -> None:
+    for obstacle in _twins(run):
+        raise obstacle
 
 
 def _twins(run: Run) -> Iterator[Conflict]:
@@ -97,12 +71,28 @@ def _twins(run: Run) -> Iterator[Conflict]:
             yield Conflict(message.format(heading=in_words(one)), code="same_heading", field="section_title")
 
 
-def _reference_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
-    run, references = section.run, used_references(section)
-    for used in references:
-        if used.reference.is_same_as(run.instrument):
+def _reference_obstacles(
+    section: Section, references: References, stages: Sequence[StageCalculation]
+) -> Iterator[Conflict]:
+    run, figures = section.run, {}
+    for reference in dict.fromkeys(references.values()):
+        if reference.is_same_as(run.instrument):
             message = _("{reference} cannot be the reference for its own calibration. Choose another.")
-            yield Conflict(message.format(reference=used.reference), code="reference_is_the_item")
+            yield Conflict(message.format(reference=reference), code="reference_is_the_item")
+        if is_in_doubt(reference, run):
+            message = _(
+                "{reference} was taken out of service. A quality manager records that this run is "
+                "unaffected, or you measure again with another reference."
+            )
+            yield Conflict(message.format(reference=reference), code="reference_out_of_service")
+    roles = [role for role in reference_roles(section) if role.key in references]
+    for role in roles:
+        try:
+            used = used_reference(section, role, references[role.key])
+        except Refusal as error:
+            yield Conflict(error.message, code=error.code)
+            continue
+        figures[role.key] = used.data
         if used.certificate.valid_until < run.calibrated_on:
             message = _(
                 "{reference} was out of calibration on {day}: its certificate {number} was valid until {until}. "
@@ -114,14 +104,20 @@ def _reference_obstacles(section: Section, stages: Sequence[StageCalculation]) -
                 until=used.certificate.valid_until,
             )
             yield Conflict(message, code="reference_out_of_calibration")
-    records = records_of(section, {used.role.key: used.data for used in references})
-    for stage in stages:
-        for fault in section.calibration.obstacles(records, stage.result):
-            yield Conflict(in_words(fault), code=fault.code)
+    records = records_of(section, figures)
+    faults = [fault for stage in stages for fault in section.calibration.obstacles(records, stage.result)]
+    if not stages:
+        faults = [
+            each
+            for role in roles
+            if role.key in figures
+            for each in wrong_direction(figures[role.key], role.direction)
+        ]
+    for fault in faults:
+        yield Conflict(in_words(fault), code=fault.code)
 
 
 def _budget_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
-    yield from undecided_lines(section)
     if section.budget_version and not section.budget_version.approved_at:
         message = _(
             "The procedure “{version}” is not approved yet. A quality manager approves it on its own page."

@@ -46,7 +46,7 @@ def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
 
 @trail.service
 def repeat_run(*, actor: User, run: Run) -> Run:
-    """A draft of today with the same sections, steps and references, and nothing that was measured."""
+    """A draft of today with the same sections, steps, limits and references, and nothing that was measured."""
     require(actor, Role.TECHNICIAN)
     earlier = stored_run(run, *Run.State)
     kept = _values(earlier, "instrument", "place", "language", "with_annex")
@@ -72,8 +72,8 @@ def _start_like(section: Section, before: Section) -> None:
     if own and (later := approved_after(own)) and take_same_readings(own, later):
         section.budget_version = later
     check_procedure(section)
-    section.settings = procedures.unmeasured_settings(before)
-    section.settings = procedures.checked_settings(section)
+    # What must be measured anew is left out even where it is required. The run has no result until then.
+    section.settings = procedures.repeated_settings(section)
 
 
 def _values(record: Section, *names: str) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import Run, RunReference, Section
 from labsite.calibrations.runs.places import faults_in
 from labsite.calibrations.runs.procedures import (
+    checked_settings,
     instrument_data,
     reading_table,
     reference_links,
@@ -58,7 +59,12 @@ def _used(section: Section, role: ReferenceRole, link: RunReference | None) -> U
     if link is None:
         message = _("Choose a reference standard for “{role}”.").format(role=in_words(role.label))
         raise Refusal(message, code="required", field="references")
-    reference, day = link.reference, section.run.calibrated_on
+    return used_reference(section, role, link.reference)
+
+
+def used_reference(section: Section, role: ReferenceRole, reference: Reference) -> UsedReference:
+    """The reference with the certificate that the section takes. Refuses one that has none."""
+    day = section.run.calibrated_on
     certificates = reference.certificates_by(day, role.direction)
     if not certificates:
         message = _(
@@ -105,6 +111,7 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
         with faults_in(section):
+            checked_settings(section)  # A repeated run lacks those that are measured.
             document = compose_document(section, stage, records)
             found = document, uncertainty.evaluate(document, simulate=False)
         caches["results"].set(key, found)

@@ -1,6 +1,8 @@
 """The forms that start a run and hold its details and sections."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -113,7 +115,7 @@ class SectionForm(Sections, forms.ModelForm):
             self.fields[f"settings.{setting.path}"] = form_field(setting)
             if (value := entered_value(setting, section.settings)) is not None:
                 self.initial[f"settings.{setting.path}"] = value
-        roles = section.calibration.roles(procedures.nearest_settings(section, self._shown_settings()))
+        roles = section.calibration.roles(self._shown_settings())
         self.roles_digest = digest_of([role.to_dict() for role in roles])
         for role in roles:
             self.fields[f"references.{role.key}"] = _reference_field(
@@ -139,15 +141,29 @@ class SectionForm(Sections, forms.ModelForm):
         if not field.queryset.exists():
             del self.fields["instrument_range"]
 
-    def _shown_settings(self) -> dict[str, Any]:
-        """As they stand in the form, less those that cannot be read. The roles follow from them."""
+    def _shown(self, names: Iterable[str]) -> dict[str, Any]:
+        """These fields' values as they stand in the form, less those that cannot be read."""
         shown = {}
-        for name in self._names("settings."):
+        for name in names:
             field = self.fields[name]
             value = self[name].data if self.is_bound else self.get_initial_for_field(field, name)
             with suppress(ValidationError):
                 shown[name] = field.clean(value)
-        return _nested(_given(shown, "settings."))
+        return shown
+
+    def _shown_settings(self) -> dict[str, Any]:
+        """The nearest sound ones to those in the form. The roles follow from them."""
+        given = procedures.nested(_given(self._shown(self._names("settings.")), "settings."))
+        return procedures.nearest_settings(self.instance, given)
+
+    def shown_section(self) -> tuple[Section, dict[str, Reference]]:
+        """A copy of the section with what the form holds now, and its references by role."""
+        section = copy(self.instance)
+        own = [name for name in self.Meta.fields if name in self.fields]
+        for name, value in self._shown(own).items():
+            setattr(section, name, value)
+        section.settings = self._shown_settings()
+        return section, _given(self._shown(self._names("references.")), "references.")
 
     def keep_unsent(self, *, range_changed: bool) -> None:
         """To be shown again while it is filled in: all that was typed, no errors, and a new range's figures."""
@@ -170,7 +186,7 @@ class SectionForm(Sections, forms.ModelForm):
         return _given(self.cleaned_data, "references.")
 
     def settings(self) -> dict[str, Any]:
-        return _nested(_given(self.cleaned_data, "settings."))
+        return procedures.nested(_given(self.cleaned_data, "settings."))
 
 
 class RunForm(SectionForm):
@@ -203,14 +219,6 @@ def _given(values: dict[str, Any], prefix: str) -> dict[str, Any]:
     return {name: value for name, value in own.items() if value not in (None, "", [])}
 
 
-def _nested(by_path: dict[str, Any]) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
-    for path, value in by_path.items():
-        group, _dot, name = path.rpartition(".")
-        (settings.setdefault(group, {}) if group else settings)[name] = value
-    return settings
-
-
 def _may_need_reason(setting: Setting, section: Section) -> bool:
     if setting.is_reading:
         return setting.value_in(section.settings) is not None
@@ -241,3 +249,18 @@ class ReasonForm(forms.Form):
 
 class RemovalForm(ReasonForm):
     revision = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class ReplacementReasonForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Reason"), help_text=_("The new certificate prints it."), max_length=1000, widget=ShortText
+    )
+
+
+class ClearanceForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Why the run is unaffected"),
+        help_text=_("Such as a check of the reference after the run, or damage that came later."),
+        max_length=1000,
+        widget=ShortText,
+    )

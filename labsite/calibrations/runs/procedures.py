@@ -1,6 +1,6 @@
 """What its procedure asks of a section: its settings, its references and its tables."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +11,7 @@ from labsite.calibrations.models import BudgetVersion, Run, RunReference, Sectio
 from labsite.common.errors import Refusal
 from uncertainty.calibration.measures import same_kind
 from uncertainty.calibration.records import ReadingTable
+from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import InstrumentData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.procedures.registry import calibrations, key_of
@@ -42,9 +43,47 @@ def default_settings(section: Section) -> dict[str, Any]:
 
 
 def unmeasured_settings(section: Section) -> dict[str, Any]:
-    """Those that another calibration may start from."""
-    kept = [setting.path for setting in section.calibration.settings() if not setting.is_reading]
-    return {path: value for path, value in section.settings.items() if path in kept}
+    """Those that another range may start from."""
+    return settings_where(section, section.settings, lambda setting: not setting.is_reading)
+
+
+def repeated_settings(section: Section) -> dict[str, Any]:
+    """Those that the next calibration of the same range starts from: the limits too."""
+    return settings_where(
+        section, section.settings, lambda each: is_limit(section, each) or not each.is_reading
+    )
+
+
+def measured_settings(section: Section, settings: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The values of those that are readings, by path. One number and a list of that one are the same."""
+    found = {}
+    for setting in section.calibration.settings():
+        value = setting.value_in(settings)
+        if setting.is_reading and not is_limit(section, setting) and value not in (None, []):
+            found[setting.path] = value if isinstance(value, list) else [value]
+    return found
+
+
+def is_limit(section: Section, setting: Setting) -> bool:
+    plan = getattr(section.calibration, "plan", None)
+    return bool(plan and setting.symbol in (*plan.tolerances, plan.nominal))
+
+
+def settings_where(
+    section: Section, settings: Mapping[str, Any], is_kept: Callable[[Setting], bool]
+) -> dict[str, Any]:
+    """Those of the settings that `is_kept` holds for."""
+    kept = {each.path: each.value_in(settings) for each in section.calibration.settings() if is_kept(each)}
+    return nested({path: value for path, value in kept.items() if value is not None})
+
+
+def nested(by_path: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings as they are stored, from their values by path."""
+    settings: dict[str, Any] = {}
+    for path, value in by_path.items():
+        group, _dot, name = path.rpartition(".")
+        (settings.setdefault(group, {}) if group else settings)[name] = value
+    return settings
 
 
 def checked_settings(section: Section) -> dict[str, Any]:

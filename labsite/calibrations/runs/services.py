@@ -12,7 +12,7 @@ from labsite.calibrations.budgets.selectors import approved_after, take_same_rea
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Job, Run, Section
-from labsite.calibrations.runs import checks, evaluation, readings
+from labsite.calibrations.runs import checks, evaluation, four_eyes, readings
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.calibrations.runs.sections import change_section, check_procedure, start_section
 from labsite.common.errors import Conflict, Refusal, required_reason
@@ -130,6 +130,30 @@ def return_run(*, actor: User, run: Run, comment: str) -> Run:
     return _move(actor, stored, Run.State.RETURNED, Action.RETURNED, reason=stored.review_comment)
 
 
+def return_as_changed(actor: User, run: Run, comment: str) -> None:
+    """After a change from outside, a run under review must be submitted again. Only inside a service."""
+    if run.state == Run.State.SUBMITTED:
+        run.review_comment = comment
+        _move(actor, run, Run.State.RETURNED, Action.RETURNED, reason=comment)
+    else:
+        advance_revision(run)
+
+
+@trail.service
+def correct_replacement_reason(*, actor: User, run: Run, reason: str) -> Run:
+    """Whoever submits the run afterwards sees it, so to word it keeps no manager from approving."""
+    require(actor, Role.TECHNICIAN)
+    stored, reason = stored_run(run, *Run.OPEN_STATES), required_reason(reason)
+    if not stored.supersedes_id:
+        raise Conflict(_("This run replaces no certificate."), code="wrong_state")
+    if reason != stored.replacement_reason:
+        stored.replacement_reason = reason
+        trail.save(actor, stored)
+        comment = _("{person} corrected the reason for the replacement. Read it, and submit the run again.")
+        return_as_changed(actor, stored, comment.format(person=actor))
+    return stored
+
+
 @trail.service
 def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
     """The run and its readings stay in the records."""
@@ -139,10 +163,10 @@ def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
 
 
 def require_other_eyes(run: Run, actor: User) -> bool:
-    """Refuses an approver who is barred. True for one who had a hand in the run, where the lab allows that."""
-    if bar := checks.bar_to_approving(run, actor):
+    """Refuses an approver who is barred. True for one who is involved in the run, where the lab allows that."""
+    if bar := four_eyes.bar_to_approving(run, actor):
         raise bar
-    return checks.has_hand_in(run, actor)
+    return four_eyes.is_involved(run, actor)
 
 
 @trail.service

@@ -6,6 +6,7 @@ from django import template
 
 from labsite.accounts.models import User
 from labsite.audit.changes import Names, changes
+from labsite.calibrations.authorisations.checks import irregular_authorisations
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import credentials, outside_changes
 from labsite.calibrations.runs.outside_changes import OutsideChange
@@ -13,6 +14,7 @@ from labsite.calibrations.runs.outside_changes import OutsideChange
 register = template.Library()
 register.simple_tag(outside_changes.changes_since_submission, name="changes_since_submission")
 register.simple_tag(outside_changes.changes_since_approval, name="changes_since_approval")
+register.simple_tag(irregular_authorisations)
 
 _UNFOLDED = 5
 

@@ -4,20 +4,26 @@ from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils import timezone
 
 from labsite.accounts.models import User
+from labsite.calibrations.authorisations.checks import unauthorised_measurer
 from labsite.calibrations.budgets.selectors import approved_after, take_same_readings
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
+from labsite.calibrations.runs import checks, outages
+from labsite.calibrations.runs.forms import SectionForm
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.calibrations.runs.selectors import as_approved
 from labsite.calibrations.runs.settings import shown_settings
-from labsite.common.errors import in_words
+from labsite.common.errors import Conflict, in_words
 from labsite.equipment.models import Reference
 
 register = template.Library()
 register.filter(shown_settings)
+register.filter(outages.references_in_doubt)
+register.filter(outages.clearances_of)
 
 
 @register.filter
@@ -28,6 +34,28 @@ def shown_references(section: Section, role: str = "") -> list[tuple[str, Refere
         (in_words(each.label), as_approved(section.run, links[each.key].reference))
         for each in reference_roles(section)
         if each.key in links and role in ("", each.key)
+    ]
+
+
+@register.simple_tag
+def known_obstacles(run: Run, user: User) -> list[Conflict]:
+    """What blocks approval whatever the readings, or will once this person has entered some."""
+    found = checks.obstacles(run)
+    day = timezone.localdate() if run.supersedes_id else run.calibrated_on
+    for section in run.sections():
+        found += unauthorised_measurer(section, user, day)
+    return list({obstacle.message: obstacle for obstacle in found}.values())
+
+
+@register.simple_tag
+def obstacles_in(form: SectionForm, user: User) -> list[Conflict]:
+    """The same of one section, as its form stands."""
+    section, references = form.shown_section()
+    run = section.run
+    return [
+        *checks.record_obstacles(run),
+        *unauthorised_measurer(section, run.measured_by if run.pk else user, run.calibrated_on),
+        *checks.section_obstacles(section, references),
     ]
 
 

@@ -2,10 +2,16 @@
 
 from django import template
 
+from certificates.models import Certificate
+from certificates.selectors import frozen_stages
 from labsite.calibrations.models import Run
-from labsite.orders import selectors
+from labsite.calibrations.runs.forms import SectionForm
+from labsite.calibrations.runs.outside_changes import approval_of
+from labsite.calibrations.runs.selectors import as_approved
+from labsite.common.errors import Conflict
+from labsite.orders import agreement, selectors
 from labsite.orders.attachments import attachments_of
-from labsite.orders.models import Item
+from labsite.orders.models import Item, rule_in_words
 
 register = template.Library()
 register.filter(attachments_of)
@@ -14,4 +20,28 @@ register.filter(selectors.waiting_items)
 
 @register.filter
 def order_item(run: Run) -> Item | None:
-    return selectors.item_of(run) if run.pk else None
+    """As it was when the run was approved, if it has been."""
+    item = selectors.item_of(run) if run.pk else None
+    approval = item and approval_of(run)
+    return selectors.as_at(item, approval) if item and approval else item
+
+
+@register.filter
+def other_rule(certificate: Certificate, item: Item) -> str:
+    """The rules that a valid certificate used, where its item has since come to name another."""
+    if not (certificate.is_valid and item.decision_rule):
+        return ""
+    # The frozen results may be large, and are read only where the item has changed.
+    agreed = as_approved(certificate.run, item)
+    if agreed.rule_in_words == item.rule_in_words:
+        return ""
+    stages = frozen_stages(certificate)
+    if agreement.follows_rule(item, stages):
+        return ""
+    return "; ".join(rule_in_words(*rule) for rule in sorted(agreement.rules_in(stages)))
+
+
+@register.simple_tag
+def departures_in(form: SectionForm, item: Item | None) -> list[Conflict]:
+    """Where the form of a new run departs from its item, if it is started for one."""
+    return list(agreement.departures(item, form.shown_section()[0])) if item else []

@@ -18,7 +18,7 @@ from labsite.common.errors import BAD_INPUT
 from labsite.common.forms import show_error
 from labsite.common.views import form_page, posted, whole_number
 from labsite.equipment.services import save_instrument
-from labsite.orders import agreement, runs, services
+from labsite.orders import agreement, inheritance, runs, services
 from labsite.orders.forms import FiguresForm, ItemForm
 from labsite.orders.models import Item
 from labsite.orders.selectors import item_at, standings
@@ -69,7 +69,7 @@ def item_start(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 def _details(request: HttpRequest, item: Item, run: Run) -> HttpResponse:
     earlier = offer_usual(run)
-    for name, value in agreement.inherited_details(item).items():
+    for name, value in inheritance.inherited_details(item).items():
         setattr(run, name, value)
     run.settings = agreement.with_agreed_rule(item, run)
     create = partial(runs.start_run, item=item)
@@ -86,6 +86,7 @@ def item_take_run(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         return redirect(runs.add_run(actor=actor, item=item, run=run))
     run = runs.repeat_for(actor=actor, item=item, earlier=run)
     messages.success(
-        request, _("The new run has the same sections, steps and references. Enter today's conditions.")
+        request,
+        _("The new run has the same sections, steps, limits and references. Enter today's conditions."),
     )
     return redirect("run-edit", run.pk)

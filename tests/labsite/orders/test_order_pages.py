@@ -10,7 +10,7 @@ from certificates.services import start_replacement, withdraw_certificate
 from labsite.audit import trail
 from labsite.audit.models import StoredFile
 from labsite.audit.verification import file_faults
-from labsite.calibrations.runs.checks import has_hand_in
+from labsite.calibrations.runs.four_eyes import is_involved
 from labsite.calibrations.runs.services import cancel_run
 from labsite.common.errors import Conflict
 from labsite.example.logo import logo_png
@@ -154,7 +154,7 @@ def test_a_runs_files_are_attached_together_and_removed_with_a_reason(signed_in,
         302
     ]
     first, second = Attachment.objects.all()
-    assert not has_hand_in(run, manager)
+    assert not is_involved(run, manager)
     client.post(f"/attachments/{first.pk}/remove/", {"reason": "Another run's"})
     assert text_of(client.get(run.get_absolute_url())).count("set-up.txt") == 2
     StoredFile.objects.filter(pk=second.file_id).update(content=b"3")

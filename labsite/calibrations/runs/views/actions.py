@@ -6,21 +6,29 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import procedures, services
+from labsite.calibrations.runs import outages, procedures, services
 from labsite.calibrations.runs.copies import repeat_run
-from labsite.calibrations.runs.forms import ReasonForm, RunForm, SectionForm, StartForm
+from labsite.calibrations.runs.forms import (
+    ClearanceForm,
+    ReasonForm,
+    ReplacementReasonForm,
+    RunForm,
+    SectionForm,
+    StartForm,
+)
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
 from labsite.calibrations.runs.views.pages import place_in
 from labsite.calibrations.runs.views.sections import first_readings, reference_ids, section_page
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import form_page, posted, whole_number
-from labsite.equipment.models import Instrument
+from labsite.equipment.models import Instrument, Reference
 from labsite.lab.models import Lab
 
 
@@ -45,7 +53,8 @@ def run_start(request: HttpRequest) -> HttpResponse:
 
 def offer_usual(run: Run) -> Run | None:
     """Fills in what the instrument's record and its last such run say, and returns that run."""
-    earlier = Run.objects.filter(instrument=run.instrument, procedure=run.procedure).first()
+    budget = run.budget_version.budget_id if run.budget_version else None
+    earlier = run.instrument.runs.filter(procedure=run.procedure, budget_version__budget=budget).first()
     last = procedures.unmeasured_settings(earlier) if earlier else {}
     if earlier and earlier.instrument_range and earlier.instrument_range.in_service:
         run.instrument_range = earlier.instrument_range
@@ -93,7 +102,7 @@ def run_edit(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def run_repeat(request: HttpRequest, pk: int) -> HttpResponse:
     run = repeat_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk))
-    message = _("The new run has the same sections, steps and references. Enter today's conditions.")
+    message = _("The new run has the same sections, steps, limits and references. Enter today's conditions.")
     messages.success(request, message)
     return redirect("run-edit", run.pk)
 
@@ -157,4 +166,45 @@ def run_cancel(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         action=_("Cancel the run"),
         back=run.get_absolute_url(),
+    )
+
+
+@needs(Role.TECHNICIAN)
+def run_reason(request: HttpRequest, pk: int) -> HttpResponse:
+    run = stored_run(get_object_or_404(Run, pk=pk), *Run.OPEN_STATES)
+    is_waiting = run.state == Run.State.SUBMITTED
+    return form_page(
+        request,
+        ReplacementReasonForm(**posted(request), initial={"reason": run.replacement_reason}),
+        lambda form: services.correct_replacement_reason(
+            actor=actor_of(request), run=run, **form.cleaned_data
+        ),
+        title=f"{run}: {run.instrument}",
+        intro=_("The run leaves the review, and must be submitted again.") if is_waiting else "",
+        back=run.get_absolute_url(),
+    )
+
+
+@needs(Role.MANAGER)
+def run_clear(request: HttpRequest, pk: int, reference_pk: int) -> HttpResponse:
+    run = stored_run(get_object_or_404(Run, pk=pk), *Run.OPEN_STATES)
+    reference = get_object_or_404(Reference, pk=reference_pk)
+    back = reverse("review-run", args=[pk]) if run.state == Run.State.SUBMITTED else run.get_absolute_url()
+
+    def save(form: ClearanceForm) -> str:
+        outages.clear_run(actor=actor_of(request), run=run, reference=reference, **form.cleaned_data)
+        return back
+
+    intro = _(
+        "{reference} was taken out of service. Record here that it was still good for this run, on {day}. "
+        "If it was not, the run must be measured again with another reference."
+    )
+    return form_page(
+        request,
+        ClearanceForm(**posted(request)),
+        save,
+        title=f"{run}: {run.instrument}",
+        intro=intro.format(reference=reference, day=run.calibrated_on),
+        action=_("Record that the run is unaffected"),
+        back=back,
     )

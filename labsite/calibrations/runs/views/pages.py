@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from labsite.accounts.models import User
 from labsite.accounts.permissions import actor_of
 from labsite.audit.models import StoredFile
 from labsite.calibrations.models import BudgetVersion, Run, Stage
@@ -14,7 +15,7 @@ from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.presentation.charts.plotting import plot_svg
 from labsite.calibrations.presentation.spreadsheets import sheets_of
 from labsite.calibrations.presentation.stage import StageView
-from labsite.calibrations.runs import checks, evaluation, readings
+from labsite.calibrations.runs import checks, evaluation, four_eyes, readings
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import table_keys
@@ -25,6 +26,7 @@ from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.sorting import by_label
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.views import download
+from labsite.lab.models import Lab
 from uncertainty.documents import to_toml
 
 
@@ -73,20 +75,30 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
     stages = [summary.calculation for summary in summaries if summary.calculation]
     is_complete = len(stages) == len(summaries)
     is_open = run.is_editable or run.state == Run.State.SUBMITTED
-    obstacles = checks.obstacles(run, stages) if is_complete and is_open else []
+    obstacles = checks.obstacles(run, stages) if is_open else []
+    # A missing simulation has its own place, with its button, and so has the fault of a section without a result.
+    faults = {summary.fault for summary in summaries}
+    actor = actor_of(request)
     context = {
         "run": run,
         "summaries": summaries,
         "has_sections": len(run.sections()) > 1,
-        "may_edit": run.is_editable and actor_of(request).can_measure,
+        "may_edit": run.is_editable and actor.can_measure,
         "next_table": next((summary.faulty_table for summary in summaries if summary.faulty_table), None),
         "is_complete": is_complete,
         "is_open": is_open,
-        # The missing simulation has its own place, with its button.
-        "obstacles": [obstacle for obstacle in obstacles if obstacle.code != "not_simulated"],
+        "obstacles": [
+            each for each in obstacles if each.code != "not_simulated" and each.message not in faults
+        ],
+        "could_approve": run.is_editable and _could_approve(run, actor),
         "files": run.batches.exclude(source=None).values("source_id", "source__name", "entered_at"),
     }
     return render(request, "runs/run_detail.html", context)
+
+
+def _could_approve(run: Run, user: User) -> bool:
+    """Whether to submit the run would be all that keeps this person from approving it."""
+    return user.can_review and not Lab.current().allows_self_approval and not four_eyes.is_involved(run, user)
 
 
 def run_chart(request: HttpRequest, pk: int, stage: str, name: str) -> HttpResponse:

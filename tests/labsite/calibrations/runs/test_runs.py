@@ -8,7 +8,7 @@ from django.utils import timezone
 
 import uncertainty
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import checks, evaluation, services
+from labsite.calibrations.runs import checks, evaluation, four_eyes, services
 from labsite.common.errors import Conflict
 from labsite.equipment.services import save_instrument, save_reference_certificate
 from tests.factories import example_run, submitted_run
@@ -77,10 +77,10 @@ def test_a_budget_run_needs_its_version_approved_and_a_simulation_of_its_present
 
 def test_whoever_edits_a_run_has_a_hand_in_it_and_whoever_returns_it_has_not(technician, manager):
     run = services.return_run(actor=manager, run=submitted_run(), comment="Check the zero")
-    assert (checks.has_hand_in(run, technician), checks.has_hand_in(run, manager)) == (True, False)
+    assert (four_eyes.is_involved(run, technician), four_eyes.is_involved(run, manager)) == (True, False)
     run.remarks = "Checked"
     services.update_run(actor=manager, run=run, revision=run.revision)
-    assert checks.has_hand_in(run, manager)
+    assert four_eyes.is_involved(run, manager)
     with pytest.raises(Conflict, match="has changed this run"):
         services.update_run(actor=technician, run=run, revision=run.revision)
 

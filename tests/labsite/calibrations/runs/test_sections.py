@@ -7,7 +7,16 @@ from labsite.accounts.models import Role
 from labsite.audit import trail
 from labsite.audit.templatetags.history import all_changes
 from labsite.calibrations.models import FurtherSection, Job, Run, Stage
-from labsite.calibrations.runs import checks, evaluation, grid, procedures, readings, sections, services
+from labsite.calibrations.runs import (
+    checks,
+    evaluation,
+    four_eyes,
+    grid,
+    procedures,
+    readings,
+    sections,
+    services,
+)
 from labsite.calibrations.runs.copies import repeat_run
 from labsite.calibrations.runs.readings import table_version
 from labsite.calibrations.runs.recording import add_readings, replace_readings
@@ -125,11 +134,11 @@ def test_a_removed_section_keeps_its_readings_and_its_number(run, technician):
 
 
 def test_whoever_edits_a_further_section_has_a_hand_in_the_run(run, manager):
-    assert not checks.has_hand_in(run, manager)
+    assert not four_eyes.is_involved(run, manager)
     section = run.section(2)
     section.section_title = "Pressing"
     sections.update_section(actor=manager, section=section, revision=run.revision)
-    assert checks.has_hand_in(run, manager)
+    assert four_eyes.is_involved(run, manager)
 
 
 def test_an_obstacle_of_a_further_section_names_it(lab):

@@ -1,0 +1,25 @@
+"""What will block approval is shown before anything is measured."""
+
+import pytest
+
+from tests import factories
+from tests.certificates.steps import days_ago, edit, reference_of
+
+FAULTS = {
+    "was out of calibration": {"valid_until": days_ago(1)},
+    "is for “Compression”": {"direction": "compression"},
+    "has no certificate": {"is_void": True},
+}
+
+
+@pytest.mark.parametrize("said", FAULTS)
+def test_a_reference_that_will_not_do_is_named_on_the_form_and_above_the_grid(signed_in, technician, said):
+    run = factories.example_run(with_readings=False)
+    edit(run, settings={**run.settings, "direction": "tension"})
+    client, own = signed_in(technician), run.get_absolute_url()
+    pages = [f"/runs/new/?instrument={run.instrument_id}&procedure=iso7500", own]
+    pages += [f"{own}{page}/" for page in ("edit", "sections/new", "readings")]
+    assert not any("Before it can be approved" in client.get(page).text for page in pages)
+    for certificate in reference_of(run).certificates.all():
+        edit(certificate, **FAULTS[said])
+    assert [page for page in pages if said not in client.get(page).text] == []
