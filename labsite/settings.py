@@ -205,7 +205,9 @@ LOGGING = {
 }
 
 # What higher layers add to the obstacles to a run's approval.
-RUN_CHECKS = ["labsite.orders.agreement.obstacles"]
+RUN_CHECKS = ["certificates.review.chain_obstacles", "labsite.orders.agreement.obstacles"]
+# What higher layers bring up to date in the copy of a run that is to replace a certificate.
+REPLACEMENT_HOOKS = ["labsite.orders.inheritance.update_replacement"]
 
 # How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
 HISTORY_DESCRIBERS = {
@@ -217,6 +219,7 @@ HISTORY_DESCRIBERS = {
     "calibrations.readingbatch.columns": "labsite.calibrations.runs.history.describe_columns",
     "equipment.referencecertificate.points": "labsite.equipment.rows.describe_points",
     "equipment.referencecertificate.members": "labsite.equipment.rows.describe_members",
+    "equipment.scopeline.procedures": "labsite.calibrations.scope.selectors.describe_procedures",
 }
 HISTORY_LEAVES_OUT = {
     "calibrations.budget": ("library_key",),
@@ -226,5 +229,7 @@ HISTORY_LEAVES_OUT = {
     "certificates.certificate": ("series", "sequence", "public_key", "particulars", "customer"),
     "certificates.link": ("role",),
     "orders.item": ("number",),
+    "equipment.scopeline": ("undecided",),
+    "calibrations.clearance": ("recorded_by", "recorded_at"),
     "mail.mail": ("key", "topics", "body", "released_by", "created_at"),
 }

@@ -24,6 +24,10 @@ def _people() -> list[tuple[int, str]]:
     return [(person.pk, f"{person} ({person.username})") for person in people]
 
 
+def _by_action() -> list[Any]:
+    return [by_label({"shown_action": dict(action_choices())})]
+
+
 def _by_record() -> list[Any]:
     kinds = {
         model._meta.label_lower: model._meta.verbose_name
@@ -57,7 +61,7 @@ _COLUMNS = [
     ),
     ListColumn(_("When"), lambda entry: entry.at, order="at"),
     ListColumn(_("Who"), lambda entry: entry.actor_name or "Labsite", order="actor_name"),
-    ListColumn(_("Action"), action_in_words, order="shown_action"),
+    ListColumn(_("Action"), action_in_words, order=_by_action),
     ListColumn(_("Record"), record_name, order=_by_record),
     ListColumn(_("Reason"), lambda entry: entry.reason, order="reason"),
 ]

@@ -129,7 +129,7 @@ def test_optional_statements_appear_only_where_they_apply():
         "Two preloads.",
         "replaces certificate 2026-0007 of 2026-02-01",
         "New serial.",
-        "also measured or edited",
+        "also measured, edited or submitted",
         "as found",
         "as left",
     ]

@@ -39,6 +39,9 @@ def section_page(
         return edit
     if not (form.is_bound and is_htmx):
         return form_page(request, form, with_settings, template=_FORM, **context)
+    if request.headers.get("HX-Trigger") == "obstacles":
+        form.keep_unsent(range_changed=False)
+        return render(request, "runs/_obstacles_in_form.html", {"form": form, **context})
     range_changed = request.POST.get("instrument_range", "") != request.POST.get("shown_range", "")
     if not range_changed and request.POST.get("shown_roles") == form.roles_digest:
         return HttpResponse(status=204)

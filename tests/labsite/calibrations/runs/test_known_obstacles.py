@@ -4,6 +4,7 @@ import pytest
 
 from tests import factories
 from tests.certificates.steps import days_ago, edit, reference_of
+from tests.labsite.audit.test_forms import filled_in
 
 FAULTS = {
     "was out of calibration": {"valid_until": days_ago(1)},
@@ -23,3 +24,14 @@ def test_a_reference_that_will_not_do_is_named_on_the_form_and_above_the_grid(si
     for certificate in reference_of(run).certificates.all():
         edit(certificate, **FAULTS[said])
     assert [page for page in pages if said not in client.get(page).text] == []
+
+
+def test_the_form_follows_what_is_typed_and_saves_nothing(signed_in, technician):
+    run, client = factories.example_run(with_readings=False), signed_in(technician)
+    address, live = f"/runs/{run.pk}/edit/", {"HX-Request": "true", "HX-Trigger": "obstacles"}
+    typed = filled_in(client.get(address))
+    assert client.post(address, typed, headers=live).text.strip() == ""
+    later = client.post(address, typed | {"calibrated_on": days_ago(-100)}, headers=live).text
+    assert "was out of calibration" in later and "in the future" in later
+    run.refresh_from_db()
+    assert run.calibrated_on == days_ago(0)
