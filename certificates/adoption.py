@@ -17,11 +17,10 @@ from labsite.audit import trail
 from labsite.calibrations.runs.procedures import directions_of
 from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
+from labsite.equipment.kinds import LASTING
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.services import save_reference, save_reference_certificate
 from uncertainty.calibration.adoption import Derived
-
-_CARRIED_OVER = ("stated_drift", "stated_drift_percent", "temperature_coefficient")
 
 
 def candidates_for(reference: Reference) -> list[Certificate]:
@@ -88,7 +87,7 @@ def suggestions_for(reference: Reference, certificate: Certificate, direction: s
     """For what no certificate states: the agreed interval or a year, and the reference's last entry."""
     months = certificate.run.instrument.interval_months or 12
     last = reference.certificates.filter(is_void=False, direction=direction).first() if reference.pk else None
-    carried = {name: getattr(last, name) for name in _CARRIED_OVER} if last else {}
+    carried = {name: getattr(last, name) for name in LASTING} if last else {}
     return {"valid_until": certificate.calibrated_on + relativedelta(months=months), **carried}
 
 

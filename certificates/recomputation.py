@@ -24,7 +24,7 @@ from uncertainty.calibration.corrections import CORRECTIONS, Correction, Stage
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import InstrumentData
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message
+from uncertainty.messages import Message, say
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
 _RESULT_TOLERANCE = 1e-8
@@ -82,7 +82,7 @@ class Recomputation:
                 )
             if found and not faults:
                 self._today[index] = self._calculated(stage, document)
-            self._note_obstacles(stage, records)
+            self._note_obstacles(section, stage, records)
 
     def result_faults(self) -> Iterator[str]:
         """Whether the frozen documents give the frozen results. Simulations are repeated from their seeds."""
@@ -116,7 +116,7 @@ class Recomputation:
         moved = [
             (now.section, change)
             for index, now in self._today.items()
-            for change in result_changes(self.content.stages[index], now)
+            for change in _changes(self.content.stages[index], now)
         ]
         changes = with_headings(self.content.sections, [*self._obstacles, *moved])
         return Corrected(list(self._found), [in_words(change) for change in changes])
@@ -149,7 +149,7 @@ class Recomputation:
     ) -> list[Difference]:
         explained = set()
         for correction in self._corrections(stage):
-            paths = {path for path, _old, _new in found if correction.explains(path)}
+            paths = {path for path, _old, _new in found if correction.explains(path, issued, now)}
             is_unseen = "result" in issued and not (correction.moves or correction.obstacle)
             if (paths or is_unseen) and correction.applies(issued, now):
                 self._found[correction] = None
@@ -171,12 +171,26 @@ class Recomputation:
                 return True
         return False
 
-    def _note_obstacles(self, stage: StageCalculation, records: Records) -> None:
+    def _note_obstacles(self, section: Section, stage: StageCalculation, records: Records) -> None:
         by_code = {each.obstacle: each for each in self._corrections(stage) if each.obstacle}
-        for obstacle in stage.calibration.obstacles(records, stage.result) if by_code else ():
+        if not by_code:
+            return
+        # An obstacle may rest on what only today's result says.
+        result = uncertainty.evaluate(stage.document, simulate=False)
+        for obstacle in section.calibration.obstacles(records, result):
             if obstacle.code in by_code:
                 self._found[by_code[obstacle.code]] = None
-                self._obstacles.append((stage.section, obstacle))
+                if (stage.section, obstacle) not in self._obstacles:
+                    self._obstacles.append((stage.section, obstacle))
+
+
+def _changes(issued: StageCalculation, now: StageCalculation) -> Iterator[Message]:
+    yield from result_changes(issued, now)
+    # Release 1.0.0 gave its deviations no codes, and a sentence may be reworded.
+    stated = {each.code for each in issued.deviations} | {str(each) for each in issued.deviations}
+    for deviation in now.deviations:
+        if stated.isdisjoint([deviation.code, str(deviation)]):
+            yield say("A deviation from the method is now stated: {text}", text=deviation)
 
 
 def differences(

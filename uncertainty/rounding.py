@@ -10,6 +10,7 @@ Mode = Literal["nearest", "up", "floor", "ceiling"]
 _ROUNDINGS = {"nearest": ROUND_HALF_UP, "up": ROUND_UP, "floor": ROUND_FLOOR, "ceiling": ROUND_CEILING}
 # Wide enough for the largest float at the place of the smallest.
 _CONTEXT = Context(prec=700)
+_LEAST_KEPT = Decimal("0.95")
 
 
 def shortest_decimal(x: float) -> Decimal:
@@ -31,10 +32,15 @@ def round_to_place(x: float, exponent: int, mode: Mode = "nearest") -> str:
 
 
 def round_result(value: float, U: float, *, digits: int = 2, mode: Mode = "nearest") -> Rounded:
-    """U to `digits` significant digits by `mode`; the value to the nearest at the same place."""
+    """U to `digits` significant digits by `mode`; the value to the nearest at the same place.
+
+    U is rounded up where the nearest would be over 5 % smaller (EA-4/02).
+    """
     if U == 0:
         return Rounded(value=_plain(shortest_decimal(value).normalize(_CONTEXT)), expanded_uncertainty="0")
     expanded = round_significant(U, digits, mode)
+    if mode == "nearest" and expanded < _CONTEXT.multiply(_LEAST_KEPT, shortest_decimal(U)):
+        expanded = round_significant(U, digits, "up")
     place = expanded.adjusted() - digits + 1
     return Rounded(value=round_to_place(value, place), expanded_uncertainty=_plain(expanded))
 

@@ -60,3 +60,9 @@ def certificate_label(reference: str) -> Message:
 
 def drift_label(reference: str) -> Message:
     return say("Drift of {reference}", reference=reference) if reference else say("Drift of the reference")
+
+
+def specification_label(reference: str) -> Message:
+    if reference:
+        return say("Specification of {reference}", reference=reference)
+    return say("Specification of the reference")

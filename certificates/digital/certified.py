@@ -84,7 +84,7 @@ def certified_quantity(
 
 
 def _uncertainty(lines: list[CertifiedLine], target: DsiUnit) -> Element:
-    percents = (digits.percent(line.coverage_probability) for line in lines)
+    percents = (digits.percent(line.real_probability or line.coverage_probability) for line in lines)
     probabilities = si("coverageProbabilityXMLList", tokens(f"{Decimal(p).scaleb(-2):f}" for p in percents))
     if not _is_interval(lines[0]):
         expanded = (target.difference(line.rounded.expanded_uncertainty) for line in lines)

@@ -27,7 +27,6 @@ _MEMBERS_HELP = _(
     "only its MPE. If the certificate gives each value less the nominal one, head that column “deviation”. "
     "A header may name another unit."
 )
-_FROM_THE_LAST = ("issuer", "stated_drift", "stated_drift_percent", "temperature_coefficient")
 _PLACES = ("at", "name", "nominal", "mpe")
 
 
@@ -39,7 +38,7 @@ def starting_from(last: ReferenceCertificate) -> dict[str, Any]:
         return {key: row[key] if key in _PLACES else UNKNOWN for key in stated}
 
     tables = {"points": last.points, "members": last.members}
-    initial = {name: getattr(last, name) for name in _FROM_THE_LAST}
+    initial = {name: getattr(last, name) for name in ("issuer", *kinds.LASTING)}
     # Left empty by oversight, it would leave every reading uncorrected.
     initial["coefficients"] = UNKNOWN if last.coefficients else []
     return initial | {name: [emptied(row, rows) for row in rows] for name, rows in tables.items()}
@@ -68,21 +67,22 @@ class ReferenceCertificateForm(Sections, RecordForm):
         ),
         (_("Force transducer (ISO 376)"), list(kinds.FORCE_FIELDS)),
         (_("Drift"), ["stated_drift", "stated_drift_percent"]),
+        (_("Specification of a calibrator"), list(kinds.SPECIFICATION)),
     ]
-    rare = ("dof", "interpolation_measured", "interpolation_fitted")
+    rare = ("dof",)
 
     class Meta:
         model = ReferenceCertificate
         fields = [
             *("number", "issuer", "calibrated_on", "valid_until", "direction", "range_low", "range_high"),
             *("expanded", "expanded_percent", "k", "dof", "value", "coefficients", "points", "members"),
-            *("stated_drift", "stated_drift_percent", *kinds.FORCE_FIELDS, "is_void"),
+            *("stated_drift", "stated_drift_percent", *kinds.SPECIFICATION, *kinds.FORCE_FIELDS, "is_void"),
         ]
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
         help_texts = {
             "iso376_class": _("Needed only to calibrate testing machines."),
             "stated_drift": _(
-                "The change expected between calibrations. Runs need it, here or as a percentage, until two "
+                "The change, up or down, expected between calibrations. Runs need it, here or as a percentage, until two "
                 "certificates show a change. From then on, the larger of the stated and the observed drift counts."
             ),
         }
@@ -92,7 +92,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
         super().__init__(**kwargs)
         self.kind = kind or kinds.kind_of(self.instance)
         unit = self.instance.reference.unit
-        for name in ("range_low", "range_high", "expanded", "stated_drift") if unit else ():
+        for name in ("range_low", "range_high", "expanded", "stated_drift", "specification") if unit else ():
             self.fields[name].label = format_lazy("{} [{}]", self.fields[name].label, unit)
         self._word_for_kind()
         self._ask_direction()
@@ -119,7 +119,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
         mark = chosen_decimal_mark(self.data.get("decimal_mark"))
         field = self.fields[name] = TableField(name, self.instance.reference.unit, usual, mark)
         field.label, field.help_text = capfirst(self.instance._meta.get_field(name).verbose_name), help_text
-        field.required = self.kind.figures == (name,)
+        field.required = self.kind.figures[0] == name
         field.stored = getattr(self.instance, name)
 
     def _ask_direction(self) -> None:

@@ -11,9 +11,19 @@ FORCE_FIELDS = (
     "iso376_class",
     "temperature",
     "temperature_coefficient",
+    "correct_for_temperature",
     "interpolation_measured",
     "interpolation_fitted",
 )
+SPECIFICATION = ("specification", "specification_percent")
+LASTING = (
+    "stated_drift",
+    "stated_drift_percent",
+    *SPECIFICATION,
+    "temperature_coefficient",
+    "correct_for_temperature",
+)
+"""What no calibration changes, so that a reference's next certificate starts with it."""
 _ONE_U = ("expanded", "expanded_percent")
 _READ = ("range_low", "range_high", *_ONE_U, "value", "coefficients")
 
@@ -33,11 +43,26 @@ FORCE = Kind(
     _("A polynomial, with one U and class or with those at each force."),
     (*_READ, "points", *FORCE_FIELDS),
 )
-VALUE = Kind("value", _("One value"), _("Such as a weight, a resistor or a frequency."), ("value", *_ONE_U))
-READING = Kind("reading", _("One U for a range"), _("An instrument with the same U for all readings."), _READ)
-TABLE = Kind("table", _("Table of points"), _("An instrument with a correction and U at each."), ("points",))
+VALUE = Kind(
+    "value",
+    _("One value"),
+    _("Such as a weight, a resistor or a frequency."),
+    ("value", *_ONE_U, *SPECIFICATION),
+)
+READING = Kind(
+    "reading",
+    _("One U for a range"),
+    _("An instrument with the same U for all readings."),
+    (*_READ, *SPECIFICATION),
+)
+TABLE = Kind(
+    "table",
+    _("Table of points"),
+    _("An instrument with a correction and U at each."),
+    ("points", *SPECIFICATION),
+)
 SET = Kind("set", _("Set"), _("Such as weights or gauge blocks, each with its own figures."), ("members",))
-FIGURES = {*FORCE.figures, *SET.figures}
+FIGURES = {*FORCE.figures, *SET.figures, *SPECIFICATION}
 
 
 def kinds_for(reference: Reference) -> list[Kind]:
@@ -45,7 +70,9 @@ def kinds_for(reference: Reference) -> list[Kind]:
 
 
 def figures_of(certificate: ReferenceCertificate) -> set[str]:
-    return {name for name in FIGURES if getattr(certificate, name) not in (None, "", [])}
+    values = {name: getattr(certificate, name) for name in FIGURES}
+    # A figure of 0 is one, though it equals an unticked box.
+    return {name for name, value in values.items() if value is not False and value not in (None, "", [])}
 
 
 def kind_of(certificate: ReferenceCertificate) -> Kind:
@@ -53,7 +80,7 @@ def kind_of(certificate: ReferenceCertificate) -> Kind:
     given, likeliest = figures_of(certificate), kinds_for(certificate.reference)[0]
     if certificate.members:
         return SET
-    if certificate.points and (likeliest is not FORCE or given == {"points"}):
+    if certificate.points and (likeliest is not FORCE or given <= set(TABLE.figures)):
         return TABLE
     if likeliest is not FORCE and "value" in given and given <= {*VALUE.figures, "range_low", "range_high"}:
         return VALUE

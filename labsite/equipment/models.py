@@ -252,11 +252,20 @@ class ReferenceCertificate(Audited):
         _("stated drift, absolute"),
         validators=_NOT_NEGATIVE,
         help_text=_(
-            "The change expected between calibrations. Once two certificates show a change, "
+            "The change, up or down, expected between calibrations. Once two certificates show a change, "
             "the larger of the stated and the observed drift counts."
         ),
     )
     stated_drift_percent = _optional_number(_("stated drift, relative [%]"), validators=_NOT_NEGATIVE)
+    specification = _optional_number(
+        _("specification, absolute"),
+        validators=_NOT_NEGATIVE,
+        help_text=_(
+            "A calibrator's limits of error between calibrations, from its maker. The two parts are added, "
+            "and count beside the drift."
+        ),
+    )
+    specification_percent = _optional_number(_("specification, relative [%]"), validators=_NOT_NEGATIVE)
     coefficients = ExactJSONField(
         _("polynomial"),
         default=list,
@@ -272,9 +281,19 @@ class ReferenceCertificate(Audited):
     )
     temperature = _optional_number(_("temperature at calibration [°C]"))
     temperature_coefficient = _optional_number(_("temperature coefficient [%/K]"))
+    correct_for_temperature = models.BooleanField(
+        _("correct for temperature"),
+        default=False,
+        help_text=_(
+            "Tick only if the coefficient's sign is known: positive where the signal rises with the temperature."
+        ),
+    )
     interpolation_measured = _optional_number(
         _("measured signal"),
-        help_text=_("At the force where it differs most, relatively, from the polynomial."),
+        help_text=_(
+            "At the force where it differs most, relatively, from the polynomial. "
+            "Enter 0 for both signals if U includes that error."
+        ),
     )
     interpolation_fitted = _optional_number(_("fitted signal"), help_text=_("At the same force."))
 
@@ -307,8 +326,12 @@ class ReferenceCertificate(Audited):
                 "Give the certificate's uncertainty: an absolute part, a relative part or both."
             )
             raise ValidationError({"expanded": message})
-        if (self.interpolation_measured is None) != (self.interpolation_fitted is None):
+        measured, fitted = self.interpolation_measured, self.interpolation_fitted
+        if (measured is None) != (fitted is None) or bool(measured) != bool(fitted):
             raise ValidationError({"interpolation_fitted": gettext("Give both signals, or neither.")})
+        if self.correct_for_temperature and None in (self.temperature, self.temperature_coefficient):
+            message = gettext("The correction needs the temperature at calibration and the coefficient.")
+            raise ValidationError({"correct_for_temperature": message})
 
     def _check_tables(self) -> None:
         if self.direction and not self.reference.measures_force:
@@ -316,6 +339,10 @@ class ReferenceCertificate(Audited):
         if self.members and (self.points or self.coefficients or self.value is not None):
             message = gettext("A set has no points, polynomial or value of its own. Remove those.")
             raise ValidationError({"members": message})
+        if self.members and (self.specification or self.specification_percent):
+            raise ValidationError(
+                {"specification": gettext("A set has no specification. Give each member's MPE.")}
+            )
         if self.coefficients and any(point.get("correction") for point in self.points):
             message = gettext(
                 "The polynomial and the table's corrections would correct a reading twice. Keep one of them."

@@ -13,7 +13,10 @@ def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertifi
         for name in ReferenceData.model_fields
         if (value := getattr(certificate, name, None)) is not None
     }
-    data = ReferenceData(**figures, name=certificate.reference.name, unit=certificate.reference.unit)
+    reference = certificate.reference
+    data = ReferenceData(
+        **figures, name=reference.name, unit=reference.unit, serial_number=reference.serial_number
+    )
     if previous is None or previous.direction != certificate.direction:
         return data
     return _following(data, reference_data(previous, None))

@@ -35,6 +35,7 @@ def test_case(path):
         expected = pytest.approx(wanted[0], abs=wanted[1], rel=0) if isinstance(wanted, list) else wanted
         assert lookup(data, key) == expected, key
     assert data["warnings"] or not answers.get("warns")
+    assert bool(data["deviations"]) == answers.get("deviates", bool(data["deviations"]))
     assert result_from_dict(data) == result
     assert result.title in text_report(document, result)
     # A clean table gives the reader and the outlier finder nothing to say.

@@ -16,6 +16,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.model.functions import Numbers
 from uncertainty.rounding import shortest_decimal
+from uncertainty.terms import specification_label
 from uncertainty.units import convert
 
 LABELS = {
@@ -29,6 +30,9 @@ LABELS = {
     "bias_limit": say("Bias limit"),
 }
 """By the key that makes each form."""
+
+SERIES_COUNTED = "series_counted"
+"""The code of the notice that series disagree, and that the scatter between them counts unasked."""
 
 _OWNERS = {"n": "s", "k": "expanded", "probability": "expanded"}
 _SQUARED_DIVISORS = {"rectangular": 3, "triangular": 6, "trapezoidal": 6, "arcsine": 2}
@@ -55,6 +59,8 @@ class Term:
     is_scatter: bool = True
     """Each measurement has its own error, so that it is independent between points."""
     notice: Message | None = None
+    reference: str = ""
+    """The reference standard that it comes from."""
 
     @cached_property
     def u(self) -> Numbers:
@@ -78,6 +84,13 @@ def term_of(component: Component, name: str, unit: str, estimate: Numbers, count
             amount, dof = anova.standard_uncertainty * divisor, anova.dof
         elif component.between:
             raise refusal(f"{field}.between", say("The scatter between series needs at least two. Add one."))
+        elif anova and anova.is_significant and component.between is None:
+            amount, dof = anova.standard_uncertainty * divisor, anova.dof
+            notice = say(
+                "{name}: {fault} The scatter between them therefore counts.",
+                name=name,
+                fault=disagreement(anova),
+            ).coded(SERIES_COUNTED)
         elif anova and anova.is_significant:
             notice = say(
                 "{name}: {fault} Their pooled s understates the uncertainty. Count the scatter between them "
@@ -113,6 +126,7 @@ def term_of(component: Component, name: str, unit: str, estimate: Numbers, count
         deviations=deviations if form == "readings" else None,
         is_scatter=(kind == "A" or form == "resolution") and not is_of_a_day,
         notice=notice,
+        reference=component.reference,
     )
 
 
@@ -236,6 +250,8 @@ def _label(component: Component, form: str) -> Message:
         return say("Repeatability study {number}", number=str(component.study))
     if not component.reference:
         return LABELS[form]
+    if component.specification:
+        return specification_label(component.reference)
     if form == "expanded":
         return say("Certificate of {reference}", reference=component.reference)
     return say("Drift of {reference}", reference=component.reference)

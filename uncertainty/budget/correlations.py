@@ -1,8 +1,9 @@
-"""Correlations between inputs: those that a document states, and those of simultaneous readings."""
+"""Correlations between inputs: those that a document states, those of simultaneous readings, and shared errors."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -34,21 +35,46 @@ class Group:
 @dataclass(frozen=True)
 class Correlations:
     names: list[str]
-    """The inputs in stated correlations, and all that were read together with one of them."""
+    """The inputs in stated correlations, and all that were read together or share an error with one of them."""
     stated: Numbers
     """Their stated coefficients, with zeros on the diagonal."""
     groups: list[Group]
     linked: list[tuple[Group, list[int], list[list[Term]]]]
     """The groups among `names`, each with its inputs' places there and all their terms."""
+    shared: list[list[int]]
+    """For each error of a reference that several inputs have, the places of its terms."""
 
     def __bool__(self) -> bool:
-        return bool(self.names or self.groups)
+        return bool(self.names or self.groups or self.shared)
+
+    def merged(self, moves: Numbers) -> Numbers:
+        """Return `moves`, whose second axis runs over the terms, with each shared error whole in its first term."""
+        if not self.shared:
+            return moves
+        merged = moves.copy()
+        for first, *others in self.shared:
+            merged[:, first] += merged[:, others].sum(axis=1)
+            merged[:, others] = 0
+        return merged
+
+    def linked_errors(self, points: Points) -> list[list[int]]:
+        """The shared errors of the inputs among `names`."""
+        return [error for error in self.shared if points.terms[error[0]].input in self.names]
 
     def matrix(self, points: Points, point: int) -> Numbers:
         """The whole correlation matrix of `names` at one point."""
         matrix = self.stated.copy()
         for places, block in self.blocks(points, point):
             matrix[np.ix_(places, places)] = block
+        for error in self.linked_errors(points):
+            shares = {}
+            for term in (points.terms[index] for index in error):
+                whole = np.sqrt(
+                    sum(_at(each, point) ** 2 for each in points.terms if each.input == term.input)
+                )
+                shares[self.names.index(term.input)] = _at(term, point) / whole if whole else 0.0
+            for one, other in permutations(shares, 2):
+                matrix[one, other] += shares[one] * shares[other]
         np.fill_diagonal(matrix, 1)
         return matrix
 
@@ -61,12 +87,13 @@ class Correlations:
             yield places, scaled.T @ scaled
 
 
-def read_correlations(document: BudgetDocument, points: Points) -> Correlations:
+def read_correlations(document: BudgetDocument, points: Points, shared: list[list[int]]) -> Correlations:
     groups = _groups(document, points)
     pairs = _pairs(document, points)
-    stated_names = {name for pair in pairs for name in pair}
-    linked = [group for group in groups if stated_names.intersection(group.names)]
-    names = sorted(stated_names.union(*(group.names for group in linked)))
+    together = [group.names for group in groups]
+    together += [[points.terms[index].input for index in error] for error in shared]
+    names = sorted(_reached({name for pair in pairs for name in pair}, together))
+    linked = [group for group in groups if group.names[0] in names]
     places = {name: place for place, name in enumerate(names)}
     stated = np.zeros((len(places), len(places)))
     for (a, b), r in pairs.items():
@@ -75,12 +102,23 @@ def read_correlations(document: BudgetDocument, points: Points) -> Correlations:
     for term in points.terms:
         owned[term.input].append(term)
     members = [(g, [places[name] for name in g.names], [owned[name] for name in g.names]) for g in linked]
-    correlations = Correlations(names, stated, groups, members)
+    correlations = Correlations(names, stated, groups, members, shared)
     if names:
         _check_possible(correlations.matrix(points, 0), names)
-    for point in _suspect_points(correlations, points) if linked else ():
+    suspects: Iterable[int] = _suspect_points(correlations, points) if linked else ()
+    if correlations.linked_errors(points):
+        spend(len(points) * len(points.terms) * sum(map(len, shared)) / 10)
+        suspects = range(1, len(points))
+    for point in suspects:
         _check_possible(correlations.matrix(points, point), names)
     return correlations
+
+
+def _reached(names: set[str], together: list[list[str]]) -> set[str]:
+    """These names, and all that belong together with one of them, directly or through others."""
+    while joining := [some for some in together if names.intersection(some) and not names.issuperset(some)]:
+        names = names.union(*joining)
+    return names
 
 
 def _at(term: Term, point: int) -> Numbers:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uncertainty.allowance import spend
+from uncertainty.budget.correlations import Correlations
 from uncertainty.budget.document import refusal
 from uncertainty.budget.problem import Problem
 from uncertainty.budget.schema import FitSettings
@@ -19,9 +20,9 @@ class PointErrors:
     own: Numbers
     shared: Numbers
     correlations: Numbers
-    """Stated ones, between some inputs, with zeros on the diagonal."""
+    """Between some inputs, or terms that are one error, with zeros on the diagonal."""
     mixes: Numbers
-    """Each of those inputs as a mix of the shared sources."""
+    """Each of those as a mix of the shared sources."""
 
     def own_variances(self, slope: Numbers) -> Numbers:
         """Of each point's height above a curve with this slope."""
@@ -71,8 +72,26 @@ def point_errors(problem: Problem, settings: FitSettings, sensitivities: Numbers
     mixes = members * np.linalg.norm(u, axis=1)
     lengths = np.linalg.norm(mixes, axis=1, keepdims=True)
     mixes = mixes / np.where(lengths > 0, lengths, 1) * ~is_tangled
+    mixes, between = _with_shared_errors(mixes, correlations, is_own)
+    # An error that each point has anew is simply one source there.
+    own = correlations.merged(moves * is_own[:, None])
     is_shared = ~is_own & moves.any(axis=(0, 2))
-    return PointErrors(moves[:, is_own], moves[:, is_shared], correlations.stated, mixes[:, is_shared])
+    return PointErrors(own[:, is_own], moves[:, is_shared], between, mixes[:, is_shared])
+
+
+def _with_shared_errors(
+    mixes: Numbers, correlations: Correlations, is_own: Numbers
+) -> tuple[Numbers, Numbers]:
+    """Add a row for each term of an error that inputs share, with a correlation of 1 to its other terms."""
+    between = correlations.stated
+    for error in correlations.shared:
+        terms = [term for term in error if not is_own[term]]
+        rows = np.zeros((len(terms), len(is_own)))
+        rows[range(len(terms)), terms] = 1
+        mixes, start = np.vstack([mixes, rows]), len(between)
+        between = np.pad(between, (0, len(terms)))
+        between[start:, start:] = 1 - np.eye(len(terms))
+    return mixes, between
 
 
 def _read_once(problem: Problem) -> set[str]:

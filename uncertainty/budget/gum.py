@@ -41,8 +41,9 @@ def combine(problem: Problem, sensitivities: Numbers, part: slice) -> Combinatio
     alone = np.ones(len(owners), dtype=bool)
     for group in correlations.groups:
         alone[group.terms] = False
-    covariances = np.einsum("atp,btp->abp", contributions[:, alone], contributions[:, alone])
-    variances = np.where(alone[:, None], contributions**2, 0.0)
+    sources = correlations.merged(contributions)
+    covariances = np.einsum("atp,btp->abp", sources[:, alone], sources[:, alone])
+    variances = np.where(alone[:, None], sources**2, 0.0)
     for group in correlations.groups:
         spend(5 * (part.stop - part.start))
         dofs[group.terms[0]] = dofs[group.terms].min(axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 from uncertainty.budget.expansion import Expansion
 from uncertainty.budget.gum import Combination, bias_and_precision
 from uncertainty.budget.problem import Problem
+from uncertainty.calibration.certifying import ENOUGH_DOF
 from uncertainty.coverage import coverage_factor, coverage_probability, truncated
 from uncertainty.messages import Message, say
 
@@ -70,6 +71,7 @@ class OutputFigures:
             axis=0
         )
         missed = (1 - self.probability) > _SHORTFALL * (1 - self.problem.probability)
+        widened = self._is_certified & (truncated(self.dof) < ENOUGH_DOF)
         normal_k = coverage_factor(self.problem.probability, math.inf) if self._is_certified else 0.0
         return [
             *notice(
@@ -122,7 +124,18 @@ class OutputFigures:
                 ),
             ),
             *notice(
-                missed,
+                missed & widened,
+                lambda i: say(
+                    "With {dof} degrees of freedom, k = {k} covers {name} with a probability of only "
+                    "{probability} %, so a certificate states a larger k. For a smaller U, take more readings.",
+                    dof=round(float(self.dof[i]), 1),
+                    k=float(self.k[i]),
+                    name=name,
+                    probability=math.floor(1000 * self.probability[i]) / 10,
+                ).coded("low_coverage"),
+            ),
+            *notice(
+                missed & ~widened,
                 lambda i: say(
                     "With {dof} degrees of freedom, k = {k} covers {name} with a probability of only "
                     "{probability} %. State a coverage probability, or take more readings.",

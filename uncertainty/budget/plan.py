@@ -1,5 +1,6 @@
 """The `calibration` key of a budget, which makes it a procedure that gives certificates."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -13,6 +14,8 @@ from uncertainty.schema import Section, parse
 
 MOUNTING_DIAMETER = "d_mount"
 """The input in which a cup anemometer's run records its mounting tube, as IEA Task 43 requires."""
+
+_SPECIFICATION = re.compile("specification|teknik özellik|spesifikasyon", re.IGNORECASE)
 
 
 class ReferenceUse(Section):
@@ -28,6 +31,17 @@ class ReferenceUse(Section):
     """In a run's document, those that each point used."""
     replaces: list[str] | None = None
     """Labels of the input's components that stand in for the certificate and the drift."""
+    specification: bool | None = None
+    """Whether approval needs the reference's specification, as of a calibrator."""
+
+    @property
+    def needs_specification(self) -> bool:
+        """A plan that does not say so needs it where it replaces a component of that name."""
+        if self.use != "reading":
+            return False
+        if self.specification is None:
+            return any(_SPECIFICATION.search(label) for label in self.replaces or [])
+        return self.specification
 
 
 class Plan(Section):
@@ -94,6 +108,12 @@ def check_plan(budget: Mapping[str, Any]) -> Plan:
     for name in plan.read + plan.read_once:
         _check_studies(name, budget["inputs"][name].get("components", []))
     for name in plan.references:
+        use = plan.references[name]
+        if use.specification and use.use != "reading":
+            message = say(
+                "Only a reference that is read has a specification, and {name} is not read on one.", name=name
+            )
+            raise _fault(f"references.{name}.specification", message)
         _check_stand_ins(name, plan, budget["inputs"][name].get("components", []))
     if plan.layout == "cup_anemometer":
         _check_cup_anemometer(plan, budget)

@@ -9,9 +9,10 @@ import numpy as np
 from uncertainty import limits
 from uncertainty.budget.correlations import Correlations, read_correlations
 from uncertainty.budget.document import read_document, refusal
-from uncertainty.budget.double_counting import reference_notices
+from uncertainty.budget.double_counting import second_drifts
 from uncertainty.budget.points import Points, read_points
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument
+from uncertainty.budget.shared_errors import shared_use
 from uncertainty.coverage import coverage_probability
 from uncertainty.messages import Message, say
 from uncertainty.model.build import build_model
@@ -75,8 +76,11 @@ def prepare(data: Mapping[str, Any]) -> Problem:
             raise refusal(f"inputs.{name}", say("Its numbers are too large to compute with. Check them."))
     input_u = np.sqrt(points.spread(list(variances.values())))
     notices = [*model.notices, *_unused(document, names_in(equations)), *_doubtful(document, points)]
-    notices += [*_absolute_kelvins(document, points, model), *reference_notices(document), *points.wraps]
-    return Problem(document, points, read_correlations(document, points), model, evaluator, input_u, notices)
+    shared = shared_use(document, points)
+    notices += [*_absolute_kelvins(document, points, model), *shared.notices]
+    notices += [*second_drifts(document), *points.wraps]
+    correlations = read_correlations(document, points, shared.errors)
+    return Problem(document, points, correlations, model, evaluator, input_u, notices)
 
 
 def _unused(document: BudgetDocument, in_equations: list[str]) -> list[Message]:

@@ -27,16 +27,23 @@ def read_off(
     if wanted.x is not None:
         x = shortest_decimal(wanted.x)
         y, variance = curve.value(x), curve.variance(x) + scatter + (curve.slope(x) * u) ** 2
+        own = curve.variance(x)
     else:
         y = shortest_decimal(wanted.y or 0.0)
         x = _place_of(y, curve, ends, f"{field}.y")
         variance = (curve.variance(x) + scatter + u**2) / curve.slope(x) ** 2
+        own = curve.variance(x) / curve.slope(x) ** 2
     figures = {"x": float(x), "y": float(y), "standard_uncertainty": float(variance.sqrt())}
     if not all(map(math.isfinite, figures.values())):
         raise refusal(field, say("Its numbers are too large to compute with. Check them."))
     slack = Decimal(_NOISE) * (ends[1] - ends[0])
     is_outside = not ends[0] - slack <= x <= ends[1] + slack
-    return CurveValue(**figures, found="x" if wanted.x is None else "y", extrapolated=is_outside)
+    return CurveValue(
+        **figures,
+        found="x" if wanted.x is None else "y",
+        extrapolated=is_outside,
+        from_curve=float(own.sqrt()),
+    )
 
 
 def _place_of(y: Decimal, curve: Polynomial, ends: tuple[Decimal, Decimal], field: str) -> Decimal:

@@ -29,6 +29,8 @@ class Component(Section):
     label: str = ""
     reference: str = ""
     """The reference standard that it comes from. It words the label where there is none."""
+    specification: bool = False
+    """It is that reference's specification, and not its drift."""
     per_point: Annotated[list[Amount], Field(max_length=limits.MAX_POINTS)] | None = None
     """A factor on the amount for each point."""
     dof: Positive | None = None
@@ -39,8 +41,8 @@ class Component(Section):
     beta: Annotated[float, Field(ge=0, le=1)] | None = None
     readings: Readings | None = None
     series: Annotated[list[Readings], Field(max_length=limits.MAX_READINGS)] | None = None
-    between: bool = False
-    """The scatter between the series counts too."""
+    between: bool | None = None
+    """Whether the scatter between the series counts too. By default it does where they disagree."""
     study: Annotated[Whole, Field(ge=1, lt=2**31)] | None = None
     """The number of the lab's stored study that its figures come from."""
     s: Amount | None = None

@@ -11,6 +11,7 @@ from uncertainty.calibration.references import (
     coverage_of,
     drift_at,
     reference_fault,
+    specification_at,
     uncertainty_at,
 )
 from uncertainty.calibration.types import ReferenceData
@@ -18,7 +19,15 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import say
 from uncertainty.results.base import BudgetRow
 from uncertainty.schema import Section
-from uncertainty.terms import ROOT_3, Term, budget_rows, certificate_label, combined, drift_label
+from uncertainty.terms import (
+    ROOT_3,
+    Term,
+    budget_rows,
+    certificate_label,
+    combined,
+    drift_label,
+    specification_label,
+)
 
 Amount = Annotated[float, Field(ge=0)]
 # Beyond this, degrees of freedom change nothing, and come from the noise of arithmetic.
@@ -33,7 +42,8 @@ class AppliedBy(Section):
     k: float = Field(default=2.0, gt=0)
     dof: float | None = Field(default=None, ge=1)
     drift: Amount | list[Amount] = 0.0
-    """A half-width."""
+    specification: Amount | list[Amount] = 0.0
+    """Both are half-widths."""
 
     def terms(self, field: str, further: Sequence[float]) -> list[list[Term]]:
         """Of each step. `further` is what adds to U there, and `field` is this section's key."""
@@ -41,7 +51,8 @@ class AppliedBy(Section):
         expanded = _at_each_step(self.expanded, count, f"{field}.expanded")
         found = []
         drifts = _at_each_step(self.drift, count, f"{field}.drift")
-        for own, more, drift in zip(expanded, further, drifts, strict=True):
+        limits = _at_each_step(self.specification, count, f"{field}.specification")
+        for own, more, drift, limit in zip(expanded, further, drifts, limits, strict=True):
             if not own + more:
                 path = f"{field}.expanded"
                 message = say("{field} must be greater than {limit}.", field=path, limit=0)
@@ -49,6 +60,8 @@ class AppliedBy(Section):
             terms = [Term("cal", label, own + more, self.k, "normal")]
             if drift:
                 terms.append(Term("drift", drift_label(self.name), drift, ROOT_3))
+            if limit:
+                terms.append(Term("spec", specification_label(self.name), limit, ROOT_3))
             found.append(terms)
         return found
 
@@ -87,7 +100,8 @@ def applied_by(
         raise reference_fault(message)
     reference = reference.model_copy(update={"stated_drift": reference.stated_drift or 0.0})
     section: dict[str, Any] = {"name": reference.name, **coverage_of(reference)}
-    for key, amount_at in (("expanded", uncertainty_at), ("drift", drift_at)):
+    figures = {"expanded": uncertainty_at, "drift": drift_at, "specification": specification_at}
+    for key, amount_at in figures.items():
         amounts = [
             denoised(amount_at(reference, level, unit) * (100 / abs(level) if in_percent else 1))
             for level in levels

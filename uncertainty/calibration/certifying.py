@@ -27,7 +27,8 @@ from uncertainty.stated.digits import deciding
 USUAL_COVERAGE = 0.9545
 LEAST_USUAL_COVERAGE = 0.9
 """Below this, a result is given with its own coverage probability."""
-_ENOUGH_DOF = 6
+ENOUGH_DOF = 20
+"""With fewer effective degrees of freedom, k = 2 covers less than 94 %."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,10 @@ def normal_factor(probability: float) -> float:
     return NormalDist().inv_cdf((1 + probability) / 2)
 
 
+def normal_probability(k: float) -> float:
+    return math.erf(k / math.sqrt(2))
+
+
 def symmetric_line(
     figure: Figure,
     U: float,
@@ -108,17 +113,37 @@ def symmetric_line(
     )
 
 
-def fixed_k_line(figure: Figure, U: float, dof: float | None) -> CertifiedLine:
-    """For a standard that prescribes k = 2. Where few readings make that cover too little, it says how much."""
-    line = symmetric_line(figure, U, dof=dof)
-    if dof is None or dof >= _ENOUGH_DOF or not U:
-        return line
+def widened_factor(k: float, dof: float | None) -> float | None:
+    """Return Student's t at the probability that a fixed k has for a normal distribution.
+
+    It is None where there are enough degrees of freedom for k itself.
+    """
+    if dof is None:
+        return None
+    from uncertainty.coverage import coverage_factor, truncated  # SciPy is slow to import.
+
+    if truncated(dof) >= ENOUGH_DOF:
+        return None
+    return float(coverage_factor(normal_probability(k), truncated(dof)))
+
+
+def fixed_k_line(figure: Figure, u: float, dof: float | None, least: float = 0.0) -> CertifiedLine:
+    """y ± U for a standard that prescribes k = 2. `u` is the standard uncertainty, and U is at least `least`."""
+    t = widened_factor(2.0, dof)
+    k = t or 2.0
+    line = symmetric_line(figure, max(k * u, least), k=k, dof=dof)
+    real = real_probability(line.expanded_uncertainty, u, dof)
+    return line.model_copy(update={"is_widened": t is not None, "real_probability": real})
+
+
+def real_probability(U: float, u: float, dof: float | None) -> float | None:
+    """Return the probability that ± U covers, rounded down, where that is below the usual 95.45 %."""
+    if dof is None or not u:
+        return None
     from uncertainty.coverage import coverage_probability, truncated  # SciPy is slow to import.
 
-    covered = float(coverage_probability(2 * line.expanded_uncertainty / U, truncated(dof)))
-    if covered >= LEAST_USUAL_COVERAGE:
-        return line
-    return line.model_copy(update={"coverage_probability": math.floor(100 * covered) / 100})
+    covered = float(coverage_probability(U / u, truncated(dof)))
+    return math.floor(1000 * covered) / 1000 if round(covered, 4) < USUAL_COVERAGE else None
 
 
 def with_deciding_digit(rounded: Rounded, value: float, ranges: Sequence[tuple[float, float]]) -> Rounded:

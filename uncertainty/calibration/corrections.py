@@ -7,10 +7,21 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from uncertainty.messages import Message, say
+from uncertainty.rounding import Mode, round_significant
 from uncertainty.units import is_lab_spelling
 
 Stage = Mapping[str, Any]
 """A `document`, its `result` and what is `certified`, as JSON."""
+
+_JUDGED = ("verdict", "probability", "tur", "guard_band", "acceptance*", "false_*")
+_STATED = ("rounded*", "statement", "stated_interval*", *(f"conformity.{key}" for key in _JUDGED))
+_CALCULATED = ("*_uncertainty", "coverage_*", "raised_to_cmc", "method", "is_too_narrow", "interval*")
+_MODES: tuple[Mode, ...] = ("nearest", "up")
+
+
+def moved_by_uncertainty(figure: str) -> tuple[str, ...]:
+    """The patterns of all that follows from the uncertainty of the figures at `figure`: not a value or a limit."""
+    return tuple(f"{figure}.{key}" for key in (*_CALCULATED, *_STATED))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +40,14 @@ class Correction:
     """The code of the obstacle that such a run meets today."""
     refusals: tuple[str, ...] = ()
     """The codes with which such a document may be refused today."""
+    where: Callable[[str, Stage, Stage], bool] = lambda path, issued, now: True
+    """Whether the fault is at this one of its `moves`, for a fault that only some figures of a stage have."""
 
     def reaches(self, release: str) -> bool:
         return _numbers(release) <= _numbers(self.release)
 
-    def explains(self, path: str) -> bool:
-        return any(fnmatchcase(path, pattern) for pattern in self.moves)
+    def explains(self, path: str, issued: Stage, now: Stage) -> bool:
+        return any(fnmatchcase(path, pattern) for pattern in self.moves) and self.where(path, issued, now)
 
 
 def _numbers(release: str) -> list[int]:
@@ -51,18 +64,58 @@ def _is_above_95_percent(issued: Stage, now: Stage) -> bool:
     return any(line["raised_to_cmc"] and line["coverage_probability"] > 0.9546 for line in lines_of(now))
 
 
-def _gains_a_digit(issued: Stage, now: Stage) -> bool:
-    """Each stated value is the old one, or the same to more places, beside the same U."""
-    pairs = list(zip(lines_of(issued), lines_of(now), strict=False))
-    if any(
-        old["rounded"]["expanded_uncertainty"] != new["rounded"]["expanded_uncertainty"] for old, new in pairs
-    ):
+def figure_at(path: str, stage: Stage) -> Mapping[str, Any]:
+    """The certified line, or the output, that a path leads into. It is empty where there is none."""
+    part: Any = stage
+    for key in path.split("."):
+        if isinstance(part, list):
+            part = part[int(key)] if key.isdigit() and int(key) < len(part) else None
+        elif isinstance(part, Mapping):
+            part = part.get(key)
+        if isinstance(part, Mapping) and "rounded" in part:
+            return part
+    return {}
+
+
+def states_itself(figure: Mapping[str, Any]) -> bool:
+    """Whether a figure's printed value and U are its own, rounded. Its statement must have the same digits."""
+    value, expanded = figure["rounded"]["value"], figure["rounded"]["expanded_uncertainty"]
+    if f"({value} ± {expanded})" not in figure["statement"]:
         return False
-    values = [(Decimal(old["rounded"]["value"]), Decimal(new["rounded"]["value"])) for old, new in pairs]
-    return all(
-        new == old or (len(str(new)) > len(str(old)) and 2 * abs(new - old) <= _last_place(old))
-        for old, new in values
-    )
+    for digits in range(6, 0, -1):
+        for rounded in (round_significant(figure["expanded_uncertainty"], digits, mode) for mode in _MODES):
+            if f"{rounded:f}" == expanded:
+                return bool(abs(float(value) - figure["value"]) <= 0.501 * float(_last_place(rounded)))
+    return False
+
+
+def _was_too_narrow(path: str, issued: Stage, now: Stage) -> bool:
+    """The line had the fixed k times its standard uncertainty, where it now has t."""
+    old, new = figure_at(path, issued), figure_at(path, now)
+    if not old or not new:
+        return False
+    # A declared range has the U of one of its steps, and the least probability of all.
+    lines = now["certified"]["lines"] if path.startswith("certified.declared.") else [new]
+    if not any(line["is_widened"] for line in lines):
+        return False
+    least = 0.0 if new["raised_to_cmc"] else (old["coverage_factor"] or 0.0) * new["standard_uncertainty"]
+    return bool(old["expanded_uncertainty"] >= least * (1 - 1e-9)) and states_itself(old)
+
+
+def _lost_by_rounding(path: str, issued: Stage, now: Stage) -> bool:
+    old = figure_at(path, issued)
+    if "expanded_uncertainty" not in old or not states_itself(old):
+        return False
+    return bool(float(old["rounded"]["expanded_uncertainty"]) < 0.95 * old["expanded_uncertainty"])
+
+
+def _gains_a_digit(path: str, issued: Stage, now: Stage) -> bool:
+    """The stated value is the old one to more places, beside the same U."""
+    was, stated = (figure_at(path, stage).get("rounded") for stage in (issued, now))
+    if not was or not stated or was["expanded_uncertainty"] != stated["expanded_uncertainty"]:
+        return False
+    old, new = Decimal(was["value"]), Decimal(stated["value"])
+    return len(str(new)) > len(str(old)) and 2 * abs(new - old) <= _last_place(old)
 
 
 def _last_place(number: Decimal) -> Decimal:
@@ -124,7 +177,33 @@ CORRECTIONS = (
         "1.0.0",
         say("A value is stated with the digit that decides whether it meets a limit."),
         ("certified.*.rounded.value", "certified.*.statement"),
-        _gains_a_digit,
+        where=_gains_a_digit,
+    ),
+    Correction(
+        "fixed_k",
+        "1.1.0",
+        say(
+            "With fewer than 20 effective degrees of freedom, a fixed k covers too little. Student’s t takes its place."
+        ),
+        moved_by_uncertainty("certified.*"),
+        where=_was_too_narrow,
+    ),
+    Correction(
+        "rounded_down",
+        "1.1.0",
+        say("Rounding took over 5 % from U, which is now rounded up."),
+        tuple(f"{figure}.{key}" for figure in ("certified.*", "result.points.*") for key in _STATED),
+        where=_lost_by_rounding,
     ),
 )
 """Those that concern every procedure. Each procedure lists its own as `corrections`."""
+
+
+def added_deviation(name: str, release: str, why: Message, *codes: str) -> Correction:
+    """The correction of a release that did not state the deviations with these codes."""
+
+    def applies(issued: Stage, now: Stage) -> bool:
+        old, new = ([each.get("code") for each in stage["result"]["deviations"]] for stage in (issued, now))
+        return any(new.count(code) > old.count(code) for code in codes)
+
+    return Correction(name, release, why, ("result.deviations.length",), applies)

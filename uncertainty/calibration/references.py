@@ -66,6 +66,17 @@ def check_no_corrections(reference: ReferenceData) -> None:
         raise reference_fault(message)
 
 
+def check_no_specification(reference: ReferenceData) -> None:
+    """For a use that would leave it out."""
+    if reference.specification or reference.specification_percent:
+        message = say(
+            "{name} has a specification, which this procedure has no term for. "
+            "Include it in the stated drift instead, or choose another reference.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
+
+
 def certified_value(reference: ReferenceData, unit: str) -> float:
     check_no_corrections(reference)
     if reference.value is None:
@@ -125,6 +136,16 @@ def drift_at(reference: ReferenceData, reading: float, unit: str) -> float:
     return denoised(rescale(largest, reference.unit, unit, difference=True))
 
 
+def specification_at(reference: ReferenceData, reading: float, unit: str) -> float:
+    """The half-width of the maker's limits of error at a reading, both in `unit`. It is 0 without any."""
+    limit = _specification(reference).at(rescale(reading, unit, reference.unit))
+    return denoised(rescale(limit, reference.unit, unit, difference=True))
+
+
+def _specification(reference: ReferenceData) -> Allowance:
+    return Allowance(reference.specification or 0.0, reference.specification_percent or 0.0)
+
+
 def _uncertainties(reference: ReferenceData, reading: float) -> list[Allowance]:
     own = [Allowance(point.expanded, point.expanded_percent) for point in points_around(reference, reading)]
     return own or [uncertainty_of(reference)]
@@ -174,9 +195,10 @@ def corrected(readings: NDArray[np.float64], unit: str, reference: ReferenceData
 def reference_components(
     reference: ReferenceData, unit: str, values: Sequence[float], *, is_read: bool
 ) -> list[dict[str, Any]]:
-    """The certificate's and the drift's components of an input that has `values`, one a point.
+    """The certificate's, the specification's and the drift's components of an input.
 
-    A table is looked up by the readings as they were taken, so with one `values` are not yet corrected.
+    It has `values`, one a point. A table is looked up by the readings as they were taken, so with one
+    `values` are not yet corrected.
     """
     if reference.members:
         message = say(
@@ -191,6 +213,9 @@ def reference_components(
         "expanded", [_uncertainties(reference, x) for x in on_scale], reference, unit, on_scale
     )
     components = [expanded | coverage_of(reference)]
+    if reference.specification or reference.specification_percent:
+        limits = [[_specification(reference)]] * len(on_scale)
+        components.append(_amount("half_width", limits, reference, unit, on_scale) | {"specification": True})
     if any(drift.absolute or drift.percent for some in drifts for drift in some):
         components.append(_amount("half_width", drifts, reference, unit, on_scale))
     return components
@@ -258,7 +283,9 @@ def drifts_of(reference: ReferenceData, *, is_relative: bool) -> list[Allowance]
 
 
 def stated_drift_of(reference: ReferenceData) -> Allowance:
-    if reference.stated_drift is None and reference.stated_drift_percent is None:
+    is_stated = reference.stated_drift is not None or reference.stated_drift_percent is not None
+    # A maker's specification holds for the whole interval between two calibrations.
+    if not is_stated and not (reference.specification or reference.specification_percent):
         message = say(
             "The drift of {name} is not known. Enter its last two certified values, or state a drift.",
             name=reference.name,

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from uncertainty.calibration.measures import at_most, difference
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.faults import check_filled, refusal
@@ -19,6 +20,7 @@ Temperatures = Celsius | Annotated[list[Celsius], Field(min_length=1, max_length
 
 _FIRST_STEP_ROW = 2
 _MOST_STEPS = 1000
+_LARGEST_CHANGE = 2.0
 
 
 def check_zero_rows(nominal: Floats) -> None:
@@ -74,6 +76,13 @@ def outside_room_temperature(temperatures: Sequence[float]) -> Iterator[Message]
             yield say(
                 "The temperature was {t} °C; the method asks for 18 °C to 28 °C.", t=float(temperature)
             ).coded("temperature")
+
+
+def changing_temperature(temperatures: Sequence[float]) -> Iterator[Message]:
+    change = difference(max(temperatures), min(temperatures)) if temperatures else 0.0
+    if not at_most(change, _LARGEST_CHANGE):
+        message = say("The temperature changed by {change} °C; the method allows 2 °C.", change=change)
+        yield message.coded("temperature_change")
 
 
 def magnitudes_of(steps: Floats, column: str) -> Floats:

@@ -40,6 +40,7 @@ class ReferenceData(Record):
 
     name: str
     unit: str
+    serial_number: str = ""
     range_low: float | None = None
     range_high: float | None = None
     value: float | None = None
@@ -48,7 +49,10 @@ class ReferenceData(Record):
     """The same on the certificate before."""
     stated_drift: float | None = None
     stated_drift_percent: float | None = None
-    """The change expected between two calibrations, used while there is no previous value."""
+    """The half-width of the change expected between two calibrations. It is the sum of the two parts."""
+    specification: float | None = None
+    specification_percent: float | None = None
+    """The maker's limits of error of a calibrator, summed likewise."""
     expanded: float = 0.0
     expanded_percent: float = 0.0
     """U is `expanded` plus this share of the reading."""
@@ -58,6 +62,8 @@ class ReferenceData(Record):
     """The true value from the signal or reading, by power from 0."""
     temperature: float | None = None
     temperature_coefficient: float | None = None
+    correct_for_temperature: bool = False
+    """The coefficient's sign is known."""
     interpolation_measured: float | None = None
     interpolation_fitted: float | None = None
     direction: Direction = ""
@@ -65,6 +71,10 @@ class ReferenceData(Record):
     points: list[ReferencePoint] = []
     """In rising order. They take the place of one U and one class for the whole range."""
     members: list[SetMember] = []
+
+    @property
+    def has_specification(self) -> bool:
+        return self.specification is not None or self.specification_percent is not None
 
 
 class InstrumentData(Record):
@@ -129,6 +139,10 @@ class CertifiedLine(Record):
     is_too_narrow: bool = False
     """The rule `gum` states this U although the simulation asks for a larger one."""
     statement: str
+    is_widened: bool = False
+    """The method fixes k, but few degrees of freedom put Student's t in its place."""
+    real_probability: float | None = None
+    """What a standard's k = 2 covers at the degrees of freedom, where that is below `coverage_probability`."""
     raised_to_cmc: bool = False
     accredited: bool
     conformity: Conformity | None = None
@@ -156,6 +170,8 @@ class CertifiedResults(Record):
     """One figure for the whole declared range, where a procedure has one."""
     further: "list[CertifiedResults]" = []
     """Other quantities that are certified with it."""
+    curve_factor: float | None = None
+    """What the uncertainties of a weighted curve are multiplied by, because its χ² is too large."""
     notices: list[Message] = []
     deviations: list[Message] = []
     """Departures from the method that only show when the result is certified."""

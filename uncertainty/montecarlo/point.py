@@ -23,6 +23,8 @@ from uncertainty.results.budget import MonteCarlo
 _MOST_THREADS = 4
 _LEAST_CEILING = 1_000_000
 _SOLVER_PASSES = 5
+RULES = 2
+"""Counts the changes to what a document's trials draw. With 2 came shared errors, and series that disagree."""
 
 
 class SimulatedOutput(Record):
@@ -37,6 +39,8 @@ class SimulatedPoint(Record):
     index: int
     outputs: dict[str, SimulatedOutput]
     notices: list[Message]
+    rules: int = 1
+    """The `RULES` by which it was drawn."""
 
 
 def trials_per_point(problem: Problem, settings: MonteCarloSettings) -> int:
@@ -140,7 +144,7 @@ class _Simulation:
                 )
             )
         outputs = {name: self._output(place, outcomes[place]) for place, name in enumerate(self.names)}
-        return SimulatedPoint(index=self.index, outputs=outputs, notices=notices)
+        return SimulatedPoint(index=self.index, outputs=outputs, notices=notices, rules=RULES)
 
     def _completion(self, tallies: list[Tally]) -> float:
         return min(self._completion_of(output, tally) for output, tally in enumerate(tallies))

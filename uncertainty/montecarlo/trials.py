@@ -12,7 +12,7 @@ from uncertainty.model.evaluation import Values, value_at
 from uncertainty.model.functions import UFUNCS, Numbers
 from uncertainty.model.graph import Step
 from uncertainty.montecarlo.copula import Copula, Part, draw_sum, square_root
-from uncertainty.montecarlo.variates import Buffers, RandomSource, Shape, SobolSource, Source
+from uncertainty.montecarlo.variates import Buffers, RandomSource, Shape, SobolSource, Source, draw
 
 _NEWTON_PRECISION = 1e-5
 """The error that a last step of this size leaves is about its square."""
@@ -63,6 +63,12 @@ class Trials:
                 mixing = u[:, None] * square_root(pattern.T @ pattern)
                 self.groups.append(_Simultaneous(group.names, mixing, math.inf if as_normal else dof))
                 grouped.update(group.terms)
+        self.shared: list[dict[str, Part]] = []
+        """Each error that several inputs have, by input. The copula joins those of correlated inputs."""
+        for error in correlations.shared:
+            if error[0] in self.parts and error not in correlations.linked_errors(problem.points):
+                self.shared.append({problem.points.terms[index].input: self.parts[index] for index in error})
+                grouped.update(error)
         by_input: dict[str, list[Part]] = {}
         for index, part in self.parts.items():
             if index not in grouped:
@@ -80,6 +86,7 @@ class Trials:
             sum(map(len, self.independent.values()))
             + sum(len(group.names) + 1 for group in self.groups)
             + len(self.joined)
+            + len(self.shared)
         )
 
     @property
@@ -87,7 +94,13 @@ class Trials:
         """About how many arrays a batch holds at once."""
         unknowns = len(self.model.unknowns)
         solver = (unknowns + 1) * (self.evaluator.width + 5 * unknowns) if unknowns else 0
-        return 2 * self.dimensions + len(self.model.outputs) + self.evaluator.width + solver
+        return (
+            2 * self.dimensions
+            + sum(map(len, self.shared))
+            + len(self.model.outputs)
+            + self.evaluator.width
+            + solver
+        )
 
     @property
     def draws_t(self) -> bool:
@@ -164,11 +177,12 @@ class Trials:
                 means *= np.sqrt(dof / source.chi_square(dof))
             buffers.give(*normals)
             for name, error in zip(names, means, strict=True):
-                errors[name] = (
-                    np.add(errors[name], error, out=errors[name])
-                    if name in errors
-                    else _copied(error, buffers)
-                )
+                _add(errors, name, error, buffers)
+        for parts in self.shared:
+            variate = draw(next(iter(parts.values())).shape, 1.0, source)
+            for name, part in parts.items():
+                _add(errors, name, part.u * variate, buffers)
+            buffers.give(variate)
 
         values: dict[int, Numbers] = dict(self.evaluator.numbers)
         for name, node in self.model.inputs.items():
@@ -194,6 +208,13 @@ def _run(steps: Iterable[Step], values: dict[int, Numbers], buffers: Buffers) ->
             values[node] = UFUNCS[operation](*operands, out=buffers.take())
         else:
             values[node] = UFUNCS[operation](*operands)
+
+
+def _add(errors: dict[str, Numbers], name: str, error: Numbers, buffers: Buffers) -> None:
+    if name in errors:
+        errors[name] += error
+    else:
+        errors[name] = _copied(error, buffers)
 
 
 def _copied(values: Numbers, buffers: Buffers) -> Numbers:

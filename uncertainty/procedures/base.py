@@ -120,6 +120,10 @@ class Calibration(Procedure[Found]):
     def compose(self, records: Records) -> dict[str, Any]:
         """The run's self-contained document. It shares nothing with the records."""
 
+    def known_obstacles(self, records: Records) -> Iterable[Message]:
+        """Those of `obstacles` that need no readings. The records may lack references."""
+        return ()
+
     @abstractmethod
     def obstacles(self, records: Records, result: Found) -> Iterable[Message]:
         """What keeps the result from a certificate, each with its `code`."""

@@ -116,6 +116,8 @@ class CurveValue(Record):
     """Of the one that was found."""
     found: Literal["x", "y"] = "y"
     extrapolated: bool = False
+    from_curve: float | None = None
+    """Of a value that is read off: the part of its standard uncertainty that is the curve's own."""
 
 
 class Fit(Record):

@@ -38,6 +38,8 @@ def _named_cells(table: StatedTable) -> Iterator[tuple[Message, Cell, StatedColu
     if table.is_facts:
         for column in table.columns:
             yield say("{first}, {second}", first=table.title, second=_name(column)), column.cells[0], column
+            for u in column.standard_uncertainties:
+                yield say("{first}, {second}", first=table.title, second=f"u({column.symbol})"), u, column
         return
     first, *others = table.columns
     for row, label in enumerate(first.cells):
@@ -49,6 +51,8 @@ def _named_cells(table: StatedTable) -> Iterator[tuple[Message, Cell, StatedColu
             place = say("point {label}", label=place)
         for column in others:
             yield say("{symbol} at {place}", symbol=_name(column), place=place), column.cells[row], column
+            for u in column.standard_uncertainties[row : row + 1]:
+                yield say("{symbol} at {place}", symbol=f"u({column.symbol})", place=place), u, column
 
 
 def _name(column: StatedColumn) -> Message:

@@ -116,7 +116,8 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
         yield part(say("Upper end"), "y_high", unit, lambda line: _end(line, 1))
     if with_marks and any(map(marks, lines)):
         yield part(None, "", "", lambda line: verbatim(marks(line)))
-    if not column.with_statements and any(line.coverage_factor for line in lines):
+    is_k_said_once = column.with_statements and all(line.coverage_factor == 2 for line in lines)
+    if not is_k_said_once and any(line.coverage_factor for line in lines):
         yield part(say("Coverage factor"), "k", "", _factor)
     covered = {line.coverage_probability for line in lines}
     if len(set(map(digits.percent, covered))) > 1 or min(covered) < LEAST_USUAL_COVERAGE:

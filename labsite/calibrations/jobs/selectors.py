@@ -13,13 +13,16 @@ from uncertainty.messages import say
 from uncertainty.results import BudgetResult
 
 ALTERED = say("The stored simulation was changed outside Labsite, so it is not used. Simulate again.")
+OUTDATED = say("An earlier release made this simulation, by a rule that has been corrected. Simulate again.")
 
 
 def job_for(document: Mapping[str, Any]) -> Job | None:
-    """The latest. One whose result is not the one in the audit trail is given as failed."""
+    """The latest. One that is not as the audit trail has it, or follows a corrected rule, is given as failed."""
     job = Job.objects.filter(digest=digest_of(document)).order_by("pk").last()
     if job and job.state == Job.State.DONE and not _is_as_recorded(job):
         job.state, job.cause = Job.State.FAILED, ALTERED.model_dump()
+    elif job and job.state == Job.State.DONE and _is_outdated(job):
+        job.state, job.cause = Job.State.FAILED, OUTDATED.model_dump()
     return job
 
 
@@ -33,7 +36,15 @@ def job_result(job: Job) -> BudgetResult | None:
         return None
     if not _is_as_recorded(job):
         raise Conflict(in_words(ALTERED), code="altered")
+    if _is_outdated(job):
+        raise Conflict(in_words(OUTDATED), code="outdated")
     return _result(job.document, job)
+
+
+def _is_outdated(job: Job) -> bool:
+    from uncertainty.simulation import is_outdated
+
+    return is_outdated(job.document, job.parts)
 
 
 def _is_as_recorded(job: Job) -> bool:

@@ -50,7 +50,8 @@ def without_drift(reference: Reference) -> Iterator[ReferenceCertificate]:
         is_observed = all(None not in pair for pair in pairs or [(data.value, data.previous_value)]) or {
             point.previous_correction is None for point in data.points
         } == {False}
-        if not is_observed and data.stated_drift is None and data.stated_drift_percent is None:
+        is_stated = data.stated_drift is not None or data.stated_drift_percent is not None
+        if not (is_observed or is_stated or data.specification or data.specification_percent):
             yield present
 
 

@@ -15,7 +15,7 @@ def with_component(component):
     [
         ({"readings": [1, 2, 3]}, 1 / math.sqrt(3), 2, "A t"),
         ({"readings": [0.1] * 7}, 0, 6, "A t"),
-        ({"series": [[1, 3], [10, 11, 12]]}, math.sqrt(4 / 3 / 5), 3, "A t"),
+        ({"series": [[1, 3], [10, 11, 12]], "between": False}, math.sqrt(4 / 3 / 5), 3, "A t"),
         ({"s": 2, "n": 4}, 1, 3, "A t"),
         ({"s": 2, "n": 1, "dof": 30}, 2, 30, "A t"),
         ({"standard": 2, "type": "A", "distribution": "arcsine"}, 2, None, "A arcsine"),

@@ -1,12 +1,6 @@
 from tests.uncertainty.budgets import budget, given, warnings_of
 
 
-def test_two_inputs_on_one_reference_need_their_correlation():
-    inputs = {name: given(1, expanded=0.2, k=2, reference="Caliper") for name in "ab"}
-    assert "a, b rest on the same reference, Caliper" in warnings_of(budget("y = a + b", inputs))
-    assert not warnings_of(budget("y = a + b", inputs, correlations=[{"between": ["b", "a"], "r": 1}]))
-
-
 def test_a_drift_beside_a_references_own_is_pointed_out():
     drift = given(0, half_width=0.1, label="Drift of the standard")
     recorded = given(1, half_width=0.1, reference="Weight")

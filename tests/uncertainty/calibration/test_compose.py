@@ -181,7 +181,7 @@ def test_a_force_run_equals_the_worked_case_whatever_the_references_unit(newtons
 def test_absolute_figures_of_a_force_reference_count_at_the_smallest_force():
     run = with_reference("iso7500", expanded=0.0001, previous_value=None, stated_drift=0.0002)
     reference = run.document()["reference"]
-    assert (reference["expanded"], reference["drift"]) == (0.055, {"stated": 0.02})
+    assert (reference["expanded"], reference["drift"]) == (0.055, {"half_width": 0.02})
 
 
 def test_a_force_reference_without_a_polynomial_shows_its_own_unit():

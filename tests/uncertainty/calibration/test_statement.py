@@ -8,7 +8,7 @@ from scipy import stats
 
 from tests.engine import certify
 from uncertainty import evaluate
-from uncertainty.calibration.certifying import Figure, fixed_k_line, symmetric_line
+from uncertainty.calibration.certifying import Figure, symmetric_line
 from uncertainty.calibration.types import ScopeLineData
 from uncertainty.stated.coverage import coverage_notes
 
@@ -136,8 +136,3 @@ def test_a_cmc_holds_at_95_percent(probability, least):
 )
 def test_the_digit_that_decides_is_printed(value, printed):
     assert symmetric_line(figure(value, class_limits=(0.5, 1)), 0.12).statement == f"E = ({printed} ± 0.12) %"
-
-
-@pytest.mark.parametrize(("dof", "probability"), [(2, 0.81), (5.9, 0.89), (6, 0.9545), (None, 0.9545)])
-def test_a_prescribed_k_gives_its_real_coverage_where_that_is_low(dof, probability):
-    assert fixed_k_line(figure(), 0.1, dof).coverage_probability == probability

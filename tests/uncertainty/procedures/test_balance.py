@@ -164,7 +164,8 @@ def test_settings_that_cannot_hold_are_refused(settings, field):
 def test_too_few_loads_repeats_and_positions_are_deviations():
     tables = {key: cells[:4] for key, cells in EXAMPLE.tables.items()}
     run = balance(cells=[*EXAMPLE.cells[:4], EXAMPLE.cells[0]], tables=tables)
-    assert (run.deviations, run.doubts, run.obstacles) == (["loads", "repeats", "positions"], [], [])
+    assert run.deviations == ["loads", "repeats", "positions", "part_of_range"]
+    assert run.doubts == run.obstacles == []
     assert [line.point for line in run.certified.lines] == ["0", "10", "50", "100", "0 (2)"]
 
 
@@ -239,3 +240,26 @@ def test_a_scopes_line_for_balances_comes_before_the_one_for_weights():
         for quantity, cmc in (("mass", 0.009), ("Kütle: teraziler", 0.002))
     ]
     assert {line.expanded_uncertainty for line in balance(scope=scope).certified.lines} == {0.002}
+
+
+@pytest.mark.parametrize(("capacity", "codes"), [(275, []), (276, ["part_of_range"])])
+def test_the_largest_load_must_reach_80_percent_of_max(capacity, codes):
+    result = evaluate(case("balance-sound-loads", intervals=[{"max": capacity, "d": 0.001}]))
+    assert [each.code for each in result.deviations] == codes
+
+
+@pytest.mark.parametrize("key", ["repeatability", "eccentricity"])
+def test_a_test_load_below_30_percent_of_the_largest_blocks_approval(key):
+    def with_load(load):
+        run = balance(tables=EXAMPLE.tables | {key: [[str(load), str(load)]] * 5})
+        return run.deviations, run.obstacles
+
+    least = 0.3 * max(step.nominal for step in balance().result.steps)
+    assert with_load(least) == ([], [])
+    assert with_load(least - 1) == (["test_load_too_small"], ["test_load_too_small"])
+
+
+def test_the_largest_of_several_repeatability_loads_counts():
+    document = case("balance-sound-loads")
+    document["repeatability"].append({"load": 1, "readings": [1] * 5})
+    assert evaluate(document).deviations == []

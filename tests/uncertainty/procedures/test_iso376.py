@@ -146,11 +146,13 @@ def test_no_uncertainty_is_stated_below_the_cmc_of_its_direction():
     assert not stated(perfect(), line.model_copy(update={"direction": "tension"})).summary.line.accredited
 
 
-def test_where_rotation_dominates_the_real_coverage_is_stated_and_adopted():
+def test_where_rotation_dominates_k_is_students_t_and_is_adopted():
     document = perfect(off={(F, name): 0.3 for F in range(10, 101, 10) for name in ("X3", "X4")})
-    # With two degrees of freedom, ± 2 covers 2/√6.
-    assert stated(document).summary.line.coverage_probability == math.floor(200 / math.sqrt(6)) / 100
-    assert adopted(document)["dof"] == 2
+    # JCGM 100, table G.2, for two degrees of freedom.
+    assert round(stated(document).summary.line.coverage_factor, 2) == 4.53
+    figures, U = adopted(document), evaluate(document).steps[-1].U
+    assert figures["points"][-1].expanded_percent >= 4.52 * U / 2
+    assert figures["dof"] is None
 
 
 def test_the_cover_and_a_reference_take_the_case_of_use_and_only_forces_with_a_class():
@@ -217,4 +219,4 @@ def test_the_proposed_steps_stay_within_the_machine():
 def test_the_signals_unit_may_be_a_mere_label():
     run = replace(EXAMPLE, settings=EXAMPLE.settings | {"signal_unit": "div"})
     assert obstacles(run, evaluate(run.document())) == []
-    assert stated(run.document()).summary.line.statement == "X = (2.00115 ± 0.00055) div"
+    assert stated(run.document()).summary.line.statement == "X = (2.00115 ± 0.00060) div"

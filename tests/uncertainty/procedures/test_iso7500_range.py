@@ -146,6 +146,7 @@ def test_masses_and_their_force_convert():
         {key.replace("[kg]", "[g]"): cell * (1000 if "[kg]" in key else 1) for key, cell in row.items()}
         for row in document["readings"]
     ]
+    document["reference"]["weights"]["gravity_expanded"] = 0
     result = evaluate(document | {"readings": rows, "unit": "daN", "capacity": 9.8, "range_from": None})
     assert result.steps[0].reference_forces[0] == approx(2 * 0.97993 * (1 - 1.08 / 7950))
     assert result.warnings == []
@@ -179,16 +180,18 @@ def test_the_digit_that_decides_is_printed():
     assert "0.5003" in report(machine((-0.25, 0, 0.2503)))
 
 
-def test_k_of_2_gives_its_real_coverage_where_scatter_rules():
+def test_k_is_students_t_where_scatter_rules_and_is_printed():
     document = machine((0, 0.2, 0.4))
     result = evaluate(document)
     step = result.steps[0]
     assert step.dof == approx(2 * (step.u_c / step.u_rep) ** 4)
-    covered = math.floor(100 * (2 * stats.t.cdf(2, 2) - 1)) / 100
-    assert {line.coverage_probability for line in certify(document, result).all_lines} == {covered}
+    t, certified = stats.t.ppf(stats.norm.cdf(2), 2), certify(document, result)
+    assert certified.lines[0].expanded_uncertainty == approx(t * step.u_c)
+    assert certified.declared.expanded_uncertainty == approx(t * max(each.u_c for each in result.steps))
+    assert not certified.declared.raised_to_cmc
     for table in map(printed, stated(document).tables):
-        (column,) = (column for column in table.columns if column.symbol == "p")
-        assert column.cells[0].digits == "81"
+        (column,) = (column for column in table.columns if column.symbol == "k")
+        assert column.cells[0].digits == "4.53"
 
 
 def test_nothing_reads_as_a_u_below_the_cmc():
@@ -252,6 +255,6 @@ def test_a_result_without_the_later_keys_is_still_stated():
     for step in stored["steps"]:
         del step["part"], step["dof"], step["resolution"]
     old, new = stated(document, result_from_dict(stored)), stated(document)
-    assert old.tables == new.tables
+    assert list(map(printed, old.tables)) == list(map(printed, new.tables))
     assert [cell.digits for cell in new.rules[0].columns[-1].cells] == ["0.4", "0.2", "0.1", "0.067"]
     assert old.rules[0].columns == new.rules[0].columns[:-1]

@@ -16,6 +16,7 @@ from uncertainty.procedures.registry import calibration_named
 MACHINE = calibration_named("iso7500")
 SETTINGS = {"unit": "kN", "capacity": 10, "resolution": 0.001, "series": 3, "decreasing": False}
 FOR_WEIGHTS = {"unit": "N", "capacity": 100, "gravity": 9.81, "air_density": 1.2, "weight_density": 8000}
+FOR_WEIGHTS["gravity_expanded"] = 0
 
 
 def transducer(low=1, high=10, **changes):
@@ -117,8 +118,8 @@ def test_doubts_that_would_make_the_certificate_untrue_are_obstacles():
     assert set(obstacles(records)) == {"far_from_nominal"}
 
 
-@pytest.mark.parametrize(("latest", "percent"), [(2.0, 0.02), (2.002, 0.1), (-2.002, 0.1)])
-def test_drift_is_the_larger_of_the_stated_and_the_observed(latest, percent):
+@pytest.mark.parametrize(("latest", "percent"), [(2.0, 0.04), (2.0006, 0.04), (2.002, 0.1), (-2.002, 0.1)])
+def test_drift_is_the_wider_of_the_stated_half_width_and_the_observed_change(latest, percent):
     step = result_of(run(transducer(value=latest, previous_value=2.0))).steps[0]
     assert step.u_drift == approx(percent / math.sqrt(12))
 
@@ -228,3 +229,67 @@ def test_a_run_that_uses_nothing_new_composes_no_new_key():
     unticked = run(parts=1, held_at_nominal=False, resolution_changes=False)
     keys = {"procedure", "unit", "capacity", "resolution", "series", "temperature", "reference", "readings"}
     assert set(MACHINE.compose(unticked)) == keys
+
+
+def warm(temperatures, error=0.3, **changes):
+    records = run(
+        transducer(temperature_coefficient=0.027, **changes),
+        rows_of([0, 2, 4, 6, 8, 10, 0], 1 / (1 + error / 100)),
+    )
+    return result_of(replace(records, temperatures=temperatures))
+
+
+def test_a_known_temperature_effect_is_corrected_at_the_mean_temperature():
+    result = warm([32, 34], correct_for_temperature=True)
+    assert result.steps[0].q == approx(100 * (1.003 * (1 + 0.00027 * 13) - 1))
+    assert result.steps[0].u_temp == approx(0.1 * 0.027 * 14 / math.sqrt(3))
+    assert (result.declared.class_, result.deviations) == ("1", [])
+    assert warm([11], correct_for_temperature=True).steps[0].q == approx(
+        100 * (1.003 * (1 - 0.00027 * 9) - 1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("temperatures", "error", "name", "deviates"),
+    [
+        ([33], 0.3, "1", True),
+        ([33], 0.14, "0.5", True),
+        ([11], -0.3, "1", True),
+        ([21.8], 0.49, "0.5", False),
+        ([20, 22], 0.49, "1", True),
+    ],
+)
+def test_an_uncorrected_effect_is_added_to_q_for_the_class(temperatures, error, name, deviates):
+    result = warm(temperatures, error)
+    assert (result.declared.q, result.declared.class_) == (approx(error), name)
+    assert [each.code for each in result.deviations] == ["temperature_effect"] * deviates
+    assert result.steps[0].decided_by == ["q", "temperature"] * (name == "1")
+
+
+def test_the_stated_drift_of_dead_weights_is_a_half_width():
+    assert result_of(weighed(weights())).steps[0].u_drift == approx(100 * 0.02 / 2000 / math.sqrt(3))
+
+
+def test_approval_needs_u_of_the_gravity_which_enters_u_cal():
+    assert obstacles(weighed(weights(), gravity_expanded=None)) == ["gravity_uncertainty_missing"]
+    step = result_of(weighed(weights(), gravity_expanded=0.000981)).steps[0]
+    assert step.u_cal == approx(math.hypot(100 * 0.1 / 2000 / math.sqrt(3), 0.005))
+    assert step.u_std == approx(math.hypot(step.u_cal, step.u_drift))
+
+
+def test_approval_needs_a_polynomials_interpolation_error_which_may_be_zero():
+    fitted = {"coefficients": [0, 1, 0.0001]}
+    assert obstacles(run(transducer(**fitted))) == ["interpolation_missing"]
+    records = run(transducer(**fitted, interpolation_measured=0, interpolation_fitted=0))
+    assert (obstacles(records), result_of(records).steps[0].u_approx) == ([], 0)
+    without_readings = replace(run(transducer(**fitted)), rows=[])
+    assert [each.code for each in MACHINE.known_obstacles(without_readings)] == ["interpolation_missing"]
+    assert MACHINE.known_obstacles(replace(without_readings, references={})) == []
+
+
+def test_the_zero_error_is_relative_to_the_top_of_the_declared_range_also_in_a_row_alone():
+    rows = rows_of([0, 2, 3, 4, 0])
+    rows[-1]["F2"] = 0.003
+    records = run(rows=rows)
+    assert (result_of(records).zero_error, result_of(records).declared.class_) == (approx(0.075), "1")
+    assert result_of(MACHINE.row_by_row.alone(records, "", 1)).zero_error == approx(0.075)

@@ -48,14 +48,14 @@ def test_classes(document, name, decided_by):
     assert (result.class_, result.steps[0].decided_by) == (name, decided_by)
 
 
-def test_a_line_has_the_deciding_digit_the_cmc_and_its_real_coverage():
+def test_a_line_has_the_deciding_digit_the_cmc_and_students_t():
     scope = [ScopeLineData(quantity="length", unit="µm", range_low=0, range_high=5000, absolute=1.2)]
     document = at(1, 0.00504, 0.00504)
     (line,) = certify(document, evaluate(document), capabilities=scope).lines
     assert (line.statement, line.raised_to_cmc) == ("E = (0.00504 ± 0.0012) mm", True)
-    # With one degree of freedom, ± 2 covers (2/π) atan 2.
+    # JCGM 100, table G.2, for one degree of freedom.
     document = at(1, 0.004, -0.004)
-    assert certify(document, evaluate(document)).lines[0].coverage_probability == 0.70
+    assert round(certify(document, evaluate(document)).lines[0].coverage_factor, 2) == 13.97
 
 
 def test_deviations_and_doubts():
@@ -132,3 +132,53 @@ def test_as_a_reference_its_u_covers_the_error_that_is_not_corrected():
     result = evaluate(document)
     derived = calibration_named("iso9513").as_reference(document, result, certify(document, result), "µm")
     assert derived.figures == {"range_low": 1000, "range_high": 1000, "expanded": 2.1, "k": 2}
+
+
+# Each class's limits: of the gauge length in %, and of the resolution and the error in % and in µm.
+ISO_9513 = {
+    "0.2": (0.2, 0.1, 0.2, 0.2, 0.6),
+    "0.5": (0.5, 0.25, 0.5, 0.5, 1.5),
+    "1": (1.0, 0.5, 1.0, 1.0, 3.0),
+    "2": (2.0, 1.0, 2.0, 2.0, 6.0),
+}
+AT_A_LIMIT = [
+    lambda limit: at(1, gauge_length={"nominal": 100, "measured": 100 + limit}),
+    lambda limit: at(10, resolution=limit / 10),
+    lambda limit: at(0.01, resolution=limit / 1000),
+    lambda limit: at(10, limit / 10),
+    lambda limit: at(0.01, limit / 1000),
+]
+
+
+@pytest.mark.parametrize("index", range(5))
+def test_each_limit_of_each_class(index):
+    def classes(factor):
+        return [evaluate(AT_A_LIMIT[index](factor * each[index])).class_ for each in ISO_9513.values()]
+
+    assert classes(0.999) == ["0.2", "0.5", "1", "2"]
+    assert classes(1.001) == ["0.5", "1", "2", None]
+
+
+def deviations_of(steps, **changes):
+    rows = [dict.fromkeys(["nominal", "L1", "X1", "L2", "X2"], step) for step in [0, *steps]]
+    return [each.code for each in evaluate(case("extensometer", readings=rows, **changes)).deviations]
+
+
+@pytest.mark.parametrize(
+    ("steps", "sparse"),
+    [
+        ([1, 2, 4, 7, 10], 0),
+        ([0.2, 1, 2, 4, 7, 10], 0),
+        ([0.1, 1, 2, 4, 7, 10], 1),
+        ([-0.1, -0.3, -1, -3, -10], 2),
+        ([0.0001, 0.001, 0.01, 0.1, 1, 10], 3),
+        ([6, 7, 8, 9, 10], 0),
+    ],
+)
+def test_each_whole_tenfold_stretch_of_the_first_three_needs_five_steps(steps, sparse):
+    assert deviations_of(steps) == ["steps_in_decade"] * sparse
+
+
+def test_a_change_of_over_two_kelvins_is_a_deviation():
+    assert deviations_of([1, 2, 4, 7, 10], temperature=[20.1, 22.1]) == []
+    assert deviations_of([1, 2, 4, 7, 10], temperature=[22.2, 20.1]) == ["temperature_change"]

@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from tests.engine import grid_columns
+from tests.engine import certify, grid_columns
 from tests.uncertainty.cases import case
 from tests.uncertainty.procedures.entering import digits_in, entered, refused, with_cell
 from uncertainty import evaluate
@@ -132,10 +132,10 @@ def test_the_sequences_least_figures_survive_rounding():
 
 
 def test_a_compound_gauge_has_nothing_subtracted_and_raises_no_alarm():
-    settings = {"sequence": "C", "span": 4}
+    settings = {"sequence": "C", "span": 4, "limit_percent_of_span": 1}
     figures = InstrumentData(unit="bar", capacity=3)
     run = gauge(settings, cells=COMPOUND, references=standard(expanded=0.001), figures=figures)
-    assert (run.result.zero_error, run.result.steps[3].rising) == (0, 1.51)
+    assert (run.result.zero_error, run.result.steps[3].rising) == (0.01, 1.51)
     assert run.obstacles == run.doubts == run.deviations == []
     assert find_outliers(Table(grid_columns("pressure", EXAMPLE.settings | settings), COMPOUND)) == []
 
@@ -168,10 +168,10 @@ def test_a_list_of_the_reference_must_match_the_rows():
     assert refused(evaluate, case("pressure-c", reference={"expanded": [0.1]})).field == "reference.expanded"
 
 
-def test_a_reference_with_few_degrees_of_freedom_lowers_the_stated_coverage():
+def test_a_reference_with_few_degrees_of_freedom_widens_k():
     run = gauge(references=standard(expanded=5, dof=2.5))
-    # 2 T(2; ν = 2) − 1 = 2/√6
-    assert run.certified.lines[1].coverage_probability == 0.81
+    # JCGM 100, table G.2, for two degrees of freedom.
+    assert round(run.certified.lines[1].coverage_factor, 2) == 4.53
 
 
 def test_departures_from_the_sequence_are_deviations():
@@ -210,3 +210,75 @@ def test_an_adopted_gauge_corrects_its_own_indications_back_to_the_pressure():
     assert step.pressure == approx(19.998, abs=0.0006)
     assert step.budget[0].amount == approx(0.016)
     assert refused(run.as_reference, "kg").code == "unit"
+
+
+def dial(up, down, points=(0, 2.5, 5, 7.5, 10), **keys):
+    """A gauge of 10 bar with a limit of 0.1 bar, which is off by these amounts at every point."""
+    rows = [{"p": p, "M1": round(p + up, 6), "M2": round(p + down, 6)} for p in points]
+    return case("pressure-offset", readings=rows, **keys)
+
+
+def certified_verdicts(document):
+    return {line.conformity.verdict for line in certify(document, evaluate(document)).further[0].lines}
+
+
+@pytest.mark.parametrize(("up", "down", "direction"), [(0, 0.15, "falling"), (-0.15, 0.1, "rising")])
+def test_the_verdict_is_on_the_worse_direction_although_the_mean_would_pass(up, down, direction):
+    step = evaluate(dial(up, down)).steps[2]
+    assert (step.conformity.verdict, step.worse_direction) == ("fail", direction)
+    assert certified_verdicts(dial(up, down)) == {"fail"}
+
+
+@pytest.mark.parametrize("points", [(0, 2.5, 5, 7.5, 10), (-1, 0, 3, 6, 9)])
+def test_an_offset_fails_unless_the_gauge_is_zeroed_in_use(points):
+    assert certified_verdicts(dial(0.5, 0.5, points)) == {"fail"}
+    assert certified_verdicts(dial(0.5, 0.5, points, zeroed_in_use=True)) == {"pass"}
+
+
+def offset_gauge(settings):
+    cells = [[str(p), *[str(p + 2)] * 2] for p in (0, 10, 20, 30, 40)]
+    return gauge(
+        {"sequence": "C", "limit_percent_of_span": 1, "decision_rule": "simple"} | settings,
+        cells=cells,
+        references=standard(expanded=0.001),
+    )
+
+
+def test_errors_are_less_the_zero_which_stands_beside_them_and_on_the_cover():
+    run = offset_gauge({})
+    assert {line.value for line in run.certified.lines} == {0}
+    assert set(digits_in(run.statement.tables[0], "z")) == {"2.000"}
+    assert (run.statement.summary.line.value, str(run.statement.summary.verdict.words)) == (2, "Fail")
+    assert verdicts(offset_gauge({"zeroed_in_use": True})) == ["pass"] * 5
+    assert "A zero reading of 2.000" in str(offset_gauge(NO_LIMITS).statement.summary.remark)
+
+
+def test_as_a_reference_it_is_corrected_for_an_offset_that_nobody_takes_off():
+    for settings, offset in (({}, 2), ({"zeroed_in_use": True}, 0)):
+        points = offset_gauge(settings).as_reference("bar")["points"]
+        assert [(each["at"], each["correction"]) for each in points[:2]] == [
+            (offset, -offset),
+            (10 + offset, -offset),
+        ]
+
+
+def test_a_compound_gauges_zero_error_is_that_at_its_zero_and_enters_u():
+    result = evaluate(dial(0.01, 0.04, (-1, 0, 3, 6, 9)))
+    assert result.zero_error == approx(0.03)
+    assert result.steps[3].u_c == approx(math.sqrt(0.0005**2 + 0.01**2 / 3 + 2 * 0.03**2 / 12))
+
+
+@pytest.mark.parametrize(
+    ("rule", "percent", "better"),
+    [
+        ("binary", 0.6, None),
+        ("simple", 0.5, None),
+        ("binary", 0.5, "B"),
+        ("rss", 0.06, "B"),
+        ("non_binary", 0.05, "A"),
+    ],
+)
+def test_a_limit_below_the_least_error_span_blocks_approval_and_names_the_sequence(rule, percent, better):
+    run = offset_gauge({"decision_rule": rule, "limit_percent_of_span": percent})
+    assert run.deviations == run.obstacles == ["sequence_too_coarse"] * bool(better)
+    assert all(str(each).endswith(f"sequence {better}.") for each in run.result.deviations)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import median_low, stdev
 
 from uncertainty.calibration.certifying import USUAL_COVERAGE
-from uncertainty.calibration.measures import denoised, difference, rescale, within
+from uncertainty.calibration.measures import at_most, denoised, difference, rescale, within
 from uncertainty.calibration.members import joint_value, members_named
 from uncertainty.calibration.types import ReferenceData, SetMember
 from uncertainty.messages import Message, say
@@ -19,6 +19,8 @@ from uncertainty.terms import ROOT_3, Term, budget_rows, certificate_label, comb
 _AIR_OVER_STEEL = 1.2 / 8000
 _LOADS, _REPEATS, _HEAVY_REPEATS, _HEAVY_KG, _POSITIONS = 5, 5, 3, 100, 5
 _MOST_OVERLOAD = 0.05
+# The largest load as a share of Max, and the tests' loads as a share of the largest.
+_LEAST_LOADING, _LEAST_TEST_LOAD = 0.8, 0.3
 # An indication is suspect beyond a share of its load or many scale intervals, but never within a few.
 _DOUBTFUL_SHARE, _IMPOSSIBLE_SHARE, _FEW, _MANY = 0.01, 0.25, 10, 1000
 
@@ -147,6 +149,33 @@ def _deviations(document: BalanceDocument, steps: list[LoadStep]) -> Iterator[Me
     if (count := len(document.eccentricity.readings)) < _POSITIONS:
         message = say("The eccentricity is from {n} positions; the method asks for five.", n=count)
         yield message.coded("positions")
+    yield from _light_loads(document, max(step.nominal for step in steps))
+
+
+def _light_loads(document: BalanceDocument, largest: float) -> Iterator[Message]:
+    def mass(value: float) -> Message:
+        return quantity(plain(value), document.unit)
+
+    if not at_most(_LEAST_LOADING * document.capacity, largest):
+        yield say(
+            "The largest load was {load}; the method asks for at least 80 % of Max, which is {capacity}.",
+            load=mass(largest),
+            capacity=mass(document.capacity),
+        ).coded("part_of_range")
+    tests = {
+        REPEATABILITY: max(test.load for test in document.repeatability),
+        ECCENTRICITY: document.eccentricity.load,
+    }
+    for key, load in tests.items():
+        if not at_most(_LEAST_TEST_LOAD * largest, load):
+            yield say(
+                "{test} was tested with {load}, which does not show it at {largest}. "
+                "Test it with at least {needed}, which is 30 % of that load.",
+                test=TITLES[key],
+                load=mass(load),
+                largest=mass(largest),
+                needed=mass(_LEAST_TEST_LOAD * largest),
+            ).coded("test_load_too_small")
 
 
 def _doubts(document: BalanceDocument, steps: list[LoadStep]) -> Iterator[Message]:

@@ -14,6 +14,7 @@ from uncertainty.calibration.types import CertifiedResults, ReferenceRole
 from uncertainty.messages import Message, say
 from uncertainty.procedures.balance import examples, readings
 from uncertainty.procedures.balance.composing import compose
+from uncertainty.procedures.balance.corrections import CORRECTIONS
 from uncertainty.procedures.balance.document import BalanceDocument
 from uncertainty.procedures.balance.evaluation import evaluate
 from uncertainty.procedures.balance.result import BalanceResult
@@ -39,6 +40,7 @@ class BalanceCalibration(Calibration[BalanceResult]):
     row_by_row = LoadRows()
     item_unit = "kg"
     is_on_site = True
+    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         return readings.table(parse(BalanceDocument, document).unit, readings.ERRORS).columns
@@ -63,6 +65,7 @@ class BalanceCalibration(Calibration[BalanceResult]):
         return [
             *against_record(records.instrument, result.unit, resolutions, ends[-1]),
             *coded_notices(result),
+            *(each for each in result.deviations if each.code == "test_load_too_small"),
         ]
 
     def certify(self, document: Data, result: BalanceResult, terms: Terms) -> CertifiedResults:

@@ -1,5 +1,6 @@
 """A budget's certified figures: which uncertainty is stated at each point, and where that lies in the scope."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,21 +8,23 @@ from functools import partial
 from typing import Any
 
 from uncertainty.budget.plan import Plan, plan_of
-from uncertainty.budget.schema import Rounding
+from uncertainty.budget.schema import Coverage, Rounding
 from uncertainty.calibration.certifying import (
     Figure,
     Terms,
     interval_line,
     no_uncertainty,
     normal_factor,
+    normal_probability,
     symmetric_line,
+    widened_factor,
 )
 from uncertainty.calibration.scope import cmc_at
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults, StatementRule
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.budget.levels import found, level_of, place_of
-from uncertainty.results.budget import BudgetResult, InputResult, OutputResult
+from uncertainty.results.budget import BudgetResult, Fit, InputResult, OutputResult
 from uncertainty.rounding import round_result, round_to_place
 from uncertainty.schema import parse
 from uncertainty.stated.digits import plain
@@ -37,13 +40,28 @@ def certify(document: Mapping[str, Any], result: BudgetResult, terms: Terms) -> 
     main, *further = (_certified(name, document, result, terms) for name in plan.all_certified)
     notices = [notice for each in (main, *further) for notice in each.notices]
     deviations = _single_readings(plan, document, result)
-    return main.model_copy(update={"further": further, "notices": notices, "deviations": deviations})
+    changes = {"further": further, "notices": notices, "deviations": deviations}
+    return main.model_copy(update={**changes, "curve_factor": _curve_factor(result.fit)})
+
+
+def _curve_factor(fit: Fit | None) -> float | None:
+    """Return the Birge ratio √(χ²/(n − m)) of a weighted curve whose χ² is above its 95 % point."""
+    if (
+        fit is None
+        or not fit.chi_square
+        or not fit.chi_square_limit
+        or fit.chi_square <= fit.chi_square_limit
+    ):
+        return None
+    fitted = len(fit.coefficients) if fit.intercept else len(fit.coefficients) - 1
+    return math.sqrt(fit.chi_square / (len(fit.x_values) - fitted))
 
 
 def _certified(
     name: str, document: Mapping[str, Any], result: BudgetResult, terms: Terms
 ) -> CertifiedResults:
     plan, rounding = plan_of(document), parse(Rounding, document.get("rounding") or {})
+    fixed_k = parse(Coverage, document.get("coverage") or {}).k
     level = level_of(plan, result)
     level_name, scope = (level, terms.scope) if level else (plan.level_name, ())
     lines: list[CertifiedLine] = []
@@ -63,6 +81,9 @@ def _certified(
             mode=rounding.mode,
         )
         _check_invalid_trials(output, point.point, notices)
+        t = widened_factor(fixed_k, output.dof) if fixed_k else None
+        if fixed_k and t:
+            output = _with_factor(output, t, normal_probability(fixed_k))
         if plan.statement is None or plan.statement == "interval":
             line = _line_or_interval(figure, output, terms.keep_gum, notices)
         else:
@@ -72,7 +93,8 @@ def _certified(
             if output.monte_carlo:
                 raise DocumentError(no_uncertainty(line), field="inputs", code="zero_uncertainty")
             notices.append(no_uncertainty(line))
-        lines.append(line.model_copy(update={"rule": plan.statement}))
+        is_widened = t is not None and line.coverage_factor is not None
+        lines.append(line.model_copy(update={"rule": plan.statement, "is_widened": is_widened}))
     first = result.points[0]
     return CertifiedResults(
         quantity=plan.quantity,
@@ -83,6 +105,13 @@ def _certified(
         level_unit=found(first, level_name).unit,
         lines=lines,
         notices=notices,
+    )
+
+
+def _with_factor(output: OutputResult, k: float, probability: float) -> OutputResult:
+    expanded = k * output.standard_uncertainty
+    return output.model_copy(
+        update={"coverage_factor": k, "coverage_probability": probability, "expanded_uncertainty": expanded}
     )
 
 

@@ -1,7 +1,22 @@
-"""What release 1.0.0 got wrong in runs of a budget."""
+"""What earlier releases got wrong in runs of a budget."""
 
-from uncertainty.calibration.corrections import Correction, Stage
+from typing import Any
+
+from uncertainty.budget.components import SERIES_COUNTED
+from uncertainty.budget.problem import prepare
+from uncertainty.budget.shared_errors import SHARED_REFERENCE
+from uncertainty.calibration.corrections import Correction, Stage, moved_by_uncertainty
 from uncertainty.messages import say
+
+_OUTPUT = "result.points.*.outputs.*"
+_PROPAGATED = (
+    *moved_by_uncertainty("certified.*"),
+    *moved_by_uncertainty(_OUTPUT),
+    *(f"{_OUTPUT}.{key}" for key in ("dof", "covariance_share", "budget.*.share", "bias_precision.*")),
+    *(f"{_OUTPUT}.{key}" for key in ("monte_carlo*", "validation.*")),
+    *("result.points.*.correlations.*", "result.fit.*", "certified*.level_text"),
+)
+"""All that follows from the inputs' uncertainties."""
 
 
 def _has_another_level(issued: Stage, now: Stage) -> bool:
@@ -29,6 +44,27 @@ def _has_more_drift(issued: Stage, now: Stage) -> bool:
 def _understates_its_curve(issued: Stage, now: Stage) -> bool:
     is_cup = issued["document"]["calibration"].get("layout") == "cup_anemometer"
     return not is_cup and bool((now["result"]["fit"] or {}).get("understated"))
+
+
+def _shares_an_error(issued: Stage, now: Stage) -> bool:
+    return bool(prepare(issued["document"]).correlations.shared)
+
+
+def _has_disagreeing_series(issued: Stage, now: Stage) -> bool:
+    return any(notice.get("code") == SERIES_COUNTED for notice in now["result"]["notices"])
+
+
+def _gains_a_drift(path: str, issued: Stage, now: Stage) -> bool:
+    """The input now has its specification beside an observed drift, and its other components as before."""
+    name = path.split(".")[2]
+    old, new = (stage["document"]["inputs"][name]["components"] for stage in (issued, now))
+
+    def others(components: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [part for part in components if not ("reference" in part and "half_width" in part)]
+
+    return (
+        any(part.get("specification") for part in new) and len(new) > len(old) and others(old) == others(new)
+    )
 
 
 CORRECTIONS = (
@@ -71,5 +107,48 @@ CORRECTIONS = (
         "1.0.0",
         say("An item and the standard that it is compared with must have the same nominal value."),
         obstacle="nominal_values_differ",
+    ),
+    Correction(
+        "one_reference_twice",
+        "1.1.0",
+        say(
+            "The error of a standard that fills two roles is one error, but counted as two independent ones."
+        ),
+        _PROPAGATED,
+        _shares_an_error,
+    ),
+    Correction(
+        "unstated_correlation",
+        "1.1.0",
+        say(
+            "Two inputs rest on one reference, and counted as independent although the procedure does not say so."
+        ),
+        obstacle=SHARED_REFERENCE,
+    ),
+    Correction(
+        "series_that_disagree",
+        "1.1.0",
+        say("Series of readings disagree, and the scatter between them was left out."),
+        (*_PROPAGATED, "result.points.*.standard_uncertainty", f"{_OUTPUT}.budget.*"),
+        _has_disagreeing_series,
+    ),
+    Correction(
+        "scattered_curve",
+        "1.1.0",
+        say("The uncertainties of a weighted curve did not allow for a χ² above its 95 % point."),
+        applies=lambda issued, now: bool(now["certified"]["curve_factor"]),
+    ),
+    Correction(
+        "specification_or_drift",
+        "1.1.0",
+        say("Only the larger of a calibrator's specification and its observed drift counted. Both do."),
+        ("document.inputs.*.components.*",),
+        where=_gains_a_drift,
+    ),
+    Correction(
+        "specification_left_out",
+        "1.1.0",
+        say("An observed drift took the place of the calibrator's specification, so U may be far too small."),
+        obstacle="specification_missing",
     ),
 )

@@ -1,5 +1,6 @@
 """A calibration curve as tables and charts."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,8 +10,8 @@ from numpy import linspace
 from numpy.polynomial.polynomial import polyval
 
 from uncertainty.calibration.measures import has_offset, rescale
-from uncertainty.messages import Message, say, superscript
-from uncertainty.results.budget import BudgetResult, Fit
+from uncertainty.messages import Message, numeral, say, superscript
+from uncertainty.results.budget import BudgetResult, CurveValue, Fit
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, ZERO_LINE, Axis, Chart, Mark, Plot, Series, thinned
 from uncertainty.stated.tables import Label, Number, StatedColumn, StatedTable, fact, facts, numbers, quantity
@@ -30,6 +31,8 @@ class Curve:
     labels: Sequence[str]
     y_is_difference: bool = False
     x_is_difference: bool = False
+    factor: float | None = None
+    """What the uncertainties in `fit` have been multiplied by."""
 
     @property
     def coefficients(self) -> StatedTable:
@@ -152,7 +155,13 @@ class Curve:
                 "No uncertainty is stated for the curve: the scatter about it is too small to stand for the "
                 "uncertainty of its points."
             )
-        if fit.chi_square and fit.chi_square_limit and fit.chi_square > fit.chi_square_limit:
+        if self.factor:
+            yield say(
+                "The points lie further from the curve than their uncertainties allow, so the curve’s "
+                "uncertainties are multiplied by √(χ²/(n − m)) = {factor}, for n points and m coefficients.",
+                factor=numeral(digits.significant(self.factor)),
+            )
+        elif fit.chi_square and fit.chi_square_limit and fit.chi_square > fit.chi_square_limit:
             yield say(
                 "The points lie further from the curve than their uncertainties allow, so the curve’s own "
                 "uncertainty may be too small."
@@ -223,12 +232,30 @@ class Curve:
         )
 
 
-def curve_of(result: BudgetResult) -> Curve | None:
+def curve_of(result: BudgetResult, factor: float | None = None) -> Curve | None:
+    """The result's curve, if it has one. `factor` is a certificate's `curve_factor`."""
     if result.fit is None:
         return None
     axes = map(result.points[0].outputs.get, (result.fit.y, result.fit.x))
     labels = [point.point for point in result.points]
-    return Curve(result.fit, labels, *(bool(axis and axis.is_difference) for axis in axes))
+    y_is_difference, x_is_difference = (bool(axis and axis.is_difference) for axis in axes)
+    fit = _scaled(result.fit, factor) if factor else result.fit
+    return Curve(fit, labels, y_is_difference, x_is_difference, factor)
+
+
+def _scaled(fit: Fit, factor: float) -> Fit:
+    def scaled(value: CurveValue) -> CurveValue:
+        # The uncertainty of a given value is not the curve's, and stays as it is.
+        own = value.standard_uncertainty if value.from_curve is None else value.from_curve
+        u = math.hypot(value.standard_uncertainty, math.sqrt(factor**2 - 1) * own)
+        return value.model_copy(update={"standard_uncertainty": u})
+
+    changes = {
+        "standard_uncertainties": [factor * u for u in fit.standard_uncertainties],
+        "at": [scaled(value) for value in fit.at],
+        "band": [scaled(value) for value in fit.band],
+    }
+    return fit.model_copy(update=changes)
 
 
 def _moves_in_si(unit: str) -> bool:

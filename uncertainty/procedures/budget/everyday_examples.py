@@ -50,8 +50,8 @@ def _multimeter(key: str, quantity: str, unit: str) -> ExampleRun:
         name=f"Calibrator, {quantity}",
         unit=unit,
         expanded=0.002,
-        stated_drift=0.001,
-        stated_drift_percent=0.01,
+        specification=0.001,
+        specification_percent=0.01,
     )
     return ExampleRun(
         "budget",

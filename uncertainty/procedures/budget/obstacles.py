@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from uncertainty.budget.plan import Plan, declared_unit, plan_of
+from uncertainty.budget.shared_errors import SHARED_REFERENCE
 from uncertainty.calibration.measures import rescale, rescale_step, same_kind, same_step
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import Records
@@ -12,6 +13,7 @@ from uncertainty.calibration.scope import in_result_unit
 from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
 from uncertainty.procedures.budget.levels import level_of, place_of
+from uncertainty.procedures.budget.roles import missing_specifications
 from uncertainty.results.budget import BudgetResult, PointResult
 
 # A material measure's range is its nominal value, which its certified value misses slightly.
@@ -19,13 +21,21 @@ _VALUE_SLACK = 0.001
 _NEAR_ONE = 0.1
 
 
+def known_obstacles(plan: Plan, records: Records) -> Iterator[Message]:
+    for name, use in plan.references.items():
+        if name in records.references:
+            yield from _other_direction(records.references[name], use.direction)
+    yield from missing_specifications(plan, records.references)
+
+
 def obstacles(budget: Mapping[str, Any], records: Records, result: BudgetResult) -> Iterator[Message]:
     plan = plan_of(budget)
+    yield from known_obstacles(plan, records)
     for name, use in plan.references.items():
         values = [point.inputs[name].value for point in result.points]
         slack = _VALUE_SLACK if use.use != "reading" else 1e-12
-        yield from _other_direction(records.references[name], use.direction)
         yield from out_of_range(records.references[name], values, result.points[0].inputs[name].unit, slack)
+    yield from (notice for notice in result.notices if notice.code == SHARED_REFERENCE)
     unlike = (_unlike_nominals(plan, records, point) for point in result.points)
     yield from [fault for fault in unlike if fault][:1]
     if fault := _resolution_fault(budget, records.instrument, result):

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from uncertainty.budget.components import SERIES_COUNTED
 from uncertainty.budget.document import read_document
 from uncertainty.budget.first_order import first_order
 from uncertainty.budget.plan import Plan, check_plan, declared_unit, plan_of
@@ -24,8 +25,9 @@ from uncertainty.procedures.budget.certifying import certify
 from uncertainty.procedures.budget.composing import compose, plan_columns
 from uncertainty.procedures.budget.corrections import CORRECTIONS
 from uncertainty.procedures.budget.examples import examples
-from uncertainty.procedures.budget.obstacles import obstacles
+from uncertainty.procedures.budget.obstacles import known_obstacles, obstacles
 from uncertainty.procedures.budget.published import published
+from uncertainty.procedures.budget.roles import in_their_roles
 from uncertainty.procedures.budget.row_by_row import PointRows
 from uncertainty.procedures.budget.settings import BudgetSettings, input_schema, input_settings
 from uncertainty.procedures.budget.stating import BudgetTables
@@ -45,6 +47,7 @@ _SETTLED = {
     "low_coverage",
     "few_readings",
     "unweighted_fit",
+    SERIES_COUNTED,
 }
 """Warnings that the simulation answers, or whose effect the certificate states."""
 
@@ -135,7 +138,10 @@ class BudgetCalibration(Calibration[BudgetResult]):
     def compose(self, records: Records) -> dict[str, Any]:
         plan = check_plan(self.definition)
         references = {role.key: chosen(role, records.references) for role in self.roles(records.settings)}
-        return compose(plan, self.definition, records, references)
+        return compose(plan, self.definition, records, in_their_roles(plan, references))
+
+    def known_obstacles(self, records: Records) -> Iterator[Message]:
+        return known_obstacles(self.plan, records)
 
     def obstacles(self, records: Records, result: BudgetResult) -> Iterator[Message]:
         return obstacles(self.definition, records, result)

@@ -42,7 +42,7 @@ class BudgetTables:
     ) -> None:
         self.result, self.certified, self.plan = result, certified, plan_of(document)
         self.meanings = meanings_of(document)
-        self.curve = curve_of(result)
+        self.curve = curve_of(result, certified.curve_factor)
 
     def statement(self) -> Statement:
         tables = [

@@ -14,7 +14,7 @@ from uncertainty.calibration.certifying import USUAL_COVERAGE
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.procedures.frequency.allan import largest_factor, octave_factors, offset_scatter, stability
-from uncertainty.procedures.frequency.result import FrequencyResult, OffsetUncertainty, PhaseTrace
+from uncertainty.procedures.frequency.result import FrequencyResult, OffsetUncertainty, PhaseTrace, Start
 from uncertainty.rounding import round_result
 from uncertainty.schema import Document, Section, parse
 from uncertainty.tables.faults import check_filled, check_finite, check_no_overload
@@ -54,6 +54,8 @@ class Reference(Section):
 class FrequencyDocument(Document):
     procedure: Literal["frequency"] = "frequency"
     kind: Literal["phase", "frequency", "fractional"]
+    start: Start | None = None
+    """Of phase readings. They count as started by the item unless this says otherwise."""
     interval: float = Field(gt=0)
     nominal: float | None = Field(default=None, gt=0)
     resolution: float | None = Field(default=None, gt=0)
@@ -75,6 +77,10 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
 def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
     study = parse(FrequencyDocument, document)
     values = _values(study)
+    if study.start == "reference":
+        if study.kind != "phase":
+            raise DocumentError(say("Only phase readings have a start signal. Remove it."), field="start")
+        values = 0.0 - values
     # An overflow is refused by `check_finite`.
     with np.errstate(all="ignore"):
         times = np.arange(len(values) + (study.kind != "phase"), dtype=np.float64) * study.interval
@@ -93,6 +99,7 @@ def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
         title=study.title,
         notices=[*jumps, *_notices(study, measured, factors, longest)],
         kind=study.kind,
+        start=study.start if study.kind == "phase" else None,
         nominal=study.nominal,
         n=len(values),
         duration=float(times[-1]),

@@ -13,7 +13,7 @@ def frequency_standard() -> ExampleRun:
     for _ in range(289):
         cells.append([f"{phase + 1e-10 * (noise.random() - 0.5):.13f}"])
         phase += 300 * (2.4e-12 + 2e-12 * (noise.random() - 0.5))
-    settings = {"kind": "phase", "interval": 300, "nominal": 1e7, "resolution": 1e-13}
+    settings = {"kind": "phase", "start": "item", "interval": 300, "nominal": 1e7, "resolution": 1e-13}
     scope = ScopeLineData(quantity="frequency", unit="Hz", range_low=1e6, range_high=1e7, percent=1e-11)
     return ExampleRun(
         "frequency", "Rubidium standard 10 MHz", settings, {"reference": reference}, cells, scope

@@ -20,8 +20,8 @@ from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.procedures.frequency import certifying, evaluation, examples
 from uncertainty.procedures.frequency.reference import frequency_reference
-from uncertainty.procedures.frequency.result import FrequencyResult
-from uncertainty.procedures.frequency.stating import state
+from uncertainty.procedures.frequency.result import FrequencyResult, Start
+from uncertainty.procedures.frequency.stating import STARTED_BY, STARTS, state
 from uncertainty.schema import Section
 from uncertainty.stated.tables import Statement
 from uncertainty.stated.text import statement_lines
@@ -61,6 +61,15 @@ _CORRECTIONS = (
         say("Readings without scatter need the counter's resolution."),
         obstacle="missing_resolution",
     ),
+    Correction(
+        "phase_start",
+        "1.1.0",
+        say(
+            "Phase readings were taken as started by the item. If the reference started the counter, "
+            "the offset has the wrong sign. Check how the counter was connected."
+        ),
+        obstacle="start_missing",
+    ),
 )
 
 
@@ -68,6 +77,12 @@ class FrequencySettings(Section):
     kind: Annotated[
         Literal["phase", "frequency", "fractional"], Setting(say("The readings are"), choices=_KINDS)
     ]
+    start: Annotated[
+        Start | None,
+        Setting(
+            STARTED_BY, say("Needed for phase readings. It sets the sign of the offset."), choices=STARTS
+        ),
+    ] = None
     interval: Annotated[float, Setting(say("Time between readings"), unit="s")] = Field(gt=0)
     nominal: Annotated[float, Setting(say("Nominal frequency"), unit="Hz")] = Field(gt=0)
     resolution: Annotated[
@@ -107,9 +122,18 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
         reference = frequency_reference(chosen(_ROLE, records.references), settings.get("nominal"))
         (values,) = read_rows(records.rows, self.columns(settings)).values()
         check_filled(values, settings["kind"])
-        return {"procedure": self.key, **records.given(), "reference": reference, "values": values.tolist()}
+        given = records.given() if settings["kind"] == "phase" else records.given("start")
+        return {"procedure": self.key, **given, "reference": reference, "values": values.tolist()}
+
+    def known_obstacles(self, records: Records) -> Iterator[Message]:
+        if records.settings["kind"] == "phase" and not records.settings.get("start"):
+            yield say(
+                "The sign of the offset depends on which signal starts the counter, the item's or the "
+                "reference's. Choose it in the run's details."
+            ).coded("start_missing")
 
     def obstacles(self, records: Records, result: FrequencyResult) -> Iterator[Message]:
+        yield from self.known_obstacles(records)
         reference = records.references[_ROLE.key]
         if result.nominal and same_kind(reference.unit, "Hz"):
             yield from out_of_range(reference, [result.nominal], "Hz")

@@ -6,6 +6,7 @@ from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.references import (
     check_kind,
     check_no_corrections,
+    check_no_specification,
     drifts_of,
     reference_fault,
     uncertainty_of,
@@ -23,6 +24,7 @@ _NOMINAL_DIGITS = 6
 def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict[str, Any]:
     """The `reference` of a frequency document, from a certificate in Hz or in fractional frequency."""
     check_no_corrections(reference)
+    check_no_specification(reference)
     uncertainty, drifts = uncertainty_of(reference), drifts_of(reference, is_relative=False)
     if same_kind(reference.unit, ""):
         whole = rescale(1.0, "", reference.unit)

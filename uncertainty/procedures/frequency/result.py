@@ -4,6 +4,9 @@ from typing import Literal
 
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
 
+Start = Literal["item", "reference"]
+"""The signal that starts the counter. The other stops it."""
+
 
 class Stability(Record):
     tau: float
@@ -31,6 +34,7 @@ class OffsetUncertainty(Record):
 class FrequencyResult(BaseResult):
     procedure: Literal["frequency"] = "frequency"
     kind: Literal["phase", "frequency", "fractional"]
+    start: Start | None = None
     nominal: float | None
     n: int
     duration: float

@@ -25,6 +25,8 @@ _DEVIATIONS = {
     "oadev": say("Overlapping Allan deviation"),
     "mdev": say("Modified Allan deviation"),
 }
+STARTED_BY = say("The counter is started by")
+STARTS = {"item": say("The item"), "reference": say("The reference")}
 _PHASE_UNITS = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"), (1e-12, "ps"))
 
 
@@ -64,6 +66,7 @@ def _offset(result: FrequencyResult, line: CertifiedLine | None) -> StatedTable:
         StatedColumn(_OFFSET, [line] if line else bare, "y", role="error"),
         fact(say("Readings"), result.n, digits.plain, "n"),
         fact(say("Duration"), result.duration, digits.trimmed, "T", "s"),
+        StatedColumn(STARTED_BY, [STARTS[result.start] if result.start else None]),
     )
 
 

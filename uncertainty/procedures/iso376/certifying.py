@@ -3,7 +3,7 @@
 from statistics import fmean
 
 from uncertainty.calibration import adoption
-from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE, Figure, Terms, fixed_k_line
+from uncertainty.calibration.certifying import ENOUGH_DOF, Figure, Terms, fixed_k_line
 from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.scope import Place, cmc_at
 from uncertainty.calibration.steps import as_list
@@ -37,8 +37,8 @@ def certify(result: TransducerResult, terms: Terms) -> CertifiedResults:
         cmc, percent = cmc_at(place, terms.scope), abs(step.signal) / 100
         text, least = digits.plain(step.nominal), None if cmc is None else cmc * percent
         figure = Figure("X", result.signal_unit, text, step.nominal, text, step.signal, least, mode="up")
-        rising.append(fixed_k_line(figure, step.U * percent, step.dof))
-        falling.append(fixed_k_line(figure, step.U_decreasing * percent, step.dof_decreasing))
+        rising.append(fixed_k_line(figure, step.U / 2 * percent, step.dof))
+        falling.append(fixed_k_line(figure, step.U_decreasing / 2 * percent, step.dof_decreasing))
     return CertifiedResults(
         quantity="force: transducers",
         symbol="X",
@@ -92,10 +92,12 @@ def as_reference(
         )
         for step, line in classed
     ]
+    # A widened U allows for its few degrees of freedom already. One that an earlier release stated does not.
     dofs = [
-        min(filter(None, [step.dof, step.dof_decreasing]))
+        dof
         for step, line in classed
-        if line.coverage_probability < LEAST_USUAL_COVERAGE
+        for dof in ([step.dof] if case == "C" else [step.dof, step.dof_decreasing])
+        if dof and dof < ENOUGH_DOF and not line.is_widened
     ]
     worst = max((step for step, _ in classed), key=lambda step: abs(step.fc))
     stated = (float(coefficient_digits(each)) for each in result.coefficients)

@@ -52,9 +52,14 @@ def reaches_half(forces: Sequence[float]) -> bool:
 def classify(
     case: Case, step: int, forces: Sequence[float], figures: Sequence[Figures], capacity: float
 ) -> tuple[str | None, list[Criterion]]:
-    """A step's class, and what keeps it out of the one above. It holds up from there, and from 50 % up."""
-    start = min(forces[step], forces[-1] / 2)
-    if not (reaches_half(forces) and at_most(LOWEST_SHARE * capacity, forces[step])):
+    """Return a step's class, and what keeps it out of the one above.
+
+    The class holds from the largest force down to this step, and to the highest step at or below half.
+    """
+    if not reaches_half(forces):
+        return None, ["lowest_force"]
+    start = min(forces[step], max(force for force in forces if at_most(force, forces[-1] / 2)))
+    if not at_most(LOWEST_SHARE * capacity, start):
         return None, ["lowest_force"]
     counted = [each for force, each in zip(forces, figures, strict=True) if at_most(start, force)]
     worst = {key: max(abs(each[key]) for each in counted) for key in LIMITS if key not in LEFT_OUT[case]}

@@ -7,8 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from uncertainty.calibration.measures import at_most
-from uncertainty.calibration.steps import Floats, as_list, first_row, outside_room_temperature
+from uncertainty.calibration.steps import (
+    Floats,
+    as_list,
+    changing_temperature,
+    first_row,
+    outside_room_temperature,
+)
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.procedures.iso376.classes import LEFT_OUT, classify, reaches_half, tested_cases
@@ -162,9 +167,7 @@ def _temperature_change(document: TransducerDocument) -> float:
 
 def _deviations(document: TransducerDocument, forces: list[float]) -> Iterator[Message]:
     yield from outside_room_temperature(as_list(document.temperature))
-    if not at_most(change := _temperature_change(document), 2.0):
-        message = say("The temperature changed by {change} °C; the method allows 2 °C.", change=change)
-        yield message.coded("temperature_change")
+    yield from changing_temperature(as_list(document.temperature))
     if not reaches_half(forces):
         message = say("No step lies at or below half the largest force, which a class must reach.")
         yield message.coded("span_of_steps")

@@ -6,7 +6,7 @@ from typing import Any
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.applied import applied_by
 from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.force import range_sign
+from uncertainty.calibration.force import range_sign, wrong_direction
 from uncertainty.calibration.measures import denoised, rescale, same_kind, within
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import check_kind, chosen
@@ -16,6 +16,7 @@ from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.procedures.iso376 import certifying, evaluation, examples
+from uncertainty.procedures.iso376.corrections import CORRECTIONS
 from uncertainty.procedures.iso376.document import TransducerDocument, TransducerSettings
 from uncertainty.procedures.iso376.obstacles import obstacles
 from uncertainty.procedures.iso376.readings import creep_columns, forces_of, series_columns
@@ -37,6 +38,7 @@ class TransducerCalibration(Calibration[TransducerResult]):
     settings_type = TransducerSettings
     row_by_row = TransducerRows()
     item_unit = "N"
+    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         units = (document.get(key) for key in ("unit", "signal_unit"))
@@ -109,6 +111,11 @@ class TransducerCalibration(Calibration[TransducerResult]):
         if creep := records.rows_of("creep"):
             document["creep"] = only_row(creep, creep_columns(settings["signal_unit"]), "creep")
         return document
+
+    def known_obstacles(self, records: Records) -> list[Message]:
+        machine, direction = records.references.get("machine"), records.settings.get("direction")
+        # Without a direction, the signs of the readings may yet give one.
+        return list(wrong_direction(machine, direction)) if machine and direction else []
 
     def obstacles(self, records: Records, result: TransducerResult) -> list[Message]:
         return list(obstacles(records, result))

@@ -21,15 +21,27 @@ def limits_of(criterion: Criterion) -> list[float]:
     return [_limit(name, criterion) * (1 + NOISE) for name in CLASS_LIMITS]
 
 
+def error_limits(allowance: float) -> list[float]:
+    """The largest |q| of each class, where a temperature allowance is added to it."""
+    return [limit - allowance for limit in limits_of("q") if limit > allowance]
+
+
 def _limit(name: str, criterion: Criterion) -> float:
     return CLASS_LIMITS[name]["b" if criterion == "agreement" else criterion]
 
 
-def classify(figures: Mapping[Criterion, float], reference_class: str) -> tuple[str | None, list[Criterion]]:
-    """The best class whose limits the figures meet, and what keeps them out of the class above it."""
+def classify(
+    figures: Mapping[Criterion, float], reference_class: str, allowance: float = 0.0
+) -> tuple[str | None, list[Criterion]]:
+    """The best class whose limits the figures meet, and what keeps them out of the class above it.
+
+    `allowance` is the reference's uncorrected temperature effect, which is added to |q|.
+    """
     missed: list[Criterion] = []
     for name in CLASS_LIMITS:
         failing = [key for key, figure in figures.items() if not at_most(abs(figure), _limit(name, key))]
+        if "q" not in failing and not at_most(abs(figures["q"]) + allowance, _limit(name, "q")):
+            failing = ["q", *failing, "temperature"]
         if float(name) < float(reference_class):
             failing.append("reference")
         if not failing:

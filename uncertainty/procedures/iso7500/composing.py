@@ -13,7 +13,15 @@ from uncertainty.procedures.iso7500.settings import reading_table, roles, series
 from uncertainty.tables.faults import empty_cell
 from uncertainty.tables.rows import read_rows, split_header
 
-_NOT_KEYS = ("decreasing", "parts", "resolution_changes", "gravity", "air_density", "weight_density")
+_NOT_KEYS = (
+    "decreasing",
+    "parts",
+    "resolution_changes",
+    "gravity",
+    "gravity_expanded",
+    "air_density",
+    "weight_density",
+)
 
 
 def compose(records: Records) -> dict[str, Any]:

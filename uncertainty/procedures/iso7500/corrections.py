@@ -1,4 +1,7 @@
-"""What release 1.0.0 got wrong on the certificates of testing machines."""
+"""What earlier releases got wrong on the certificates of testing machines."""
+
+import math
+from typing import Any
 
 from uncertainty.calibration.corrections import Correction, Stage, lines_of
 from uncertainty.calibration.measures import at_most
@@ -10,10 +13,12 @@ _RELEASE = "1.0.0"
 _SPACING = {"start_of_range", "ratio_of_steps", "steps_in_decade", "gap_in_steps"}
 # In %. A sound transducer changes less between two calibrations.
 _USUAL_DRIFT = 0.1
+_CLASSES = ("result.*.class", "result.steps.*.decided_by.*", "result.meets_class_needed")
 
 
 def _drift_is_stated(issued: Stage, now: Stage) -> bool:
-    return "stated" in now["document"]["reference"]["drift"]
+    old, new = (Drift.model_validate(stage["document"]["reference"]["drift"]) for stage in (issued, now))
+    return (new.half_width or 0.0) > old.percent
 
 
 def _has_further_digits(issued: Stage, now: Stage) -> bool:
@@ -72,12 +77,31 @@ def _has_rounded_step(issued: Stage, now: Stage) -> bool:
     )
 
 
-def _covers_less(issued: Stage, now: Stage) -> bool:
-    return any(line["coverage_probability"] < 0.9 for line in now["certified"]["lines"])
+def _halved_its_drift(path: str, issued: Stage, now: Stage) -> bool:
+    """The reference's stated drift now counts as a half-width, and gives a larger u than the one issued."""
+    old, new = (Drift.model_validate(_drift_at(path, stage)) for stage in (issued, now))
+    return new.half_width is not None and at_most(old.percent, 2 * new.half_width)
 
 
-def _blocked(obstacle: str, why: Message) -> Correction:
-    return Correction(f"force_{obstacle}", _RELEASE, why, obstacle=obstacle)
+def _drift_at(path: str, stage: Stage) -> Any:
+    part: Any = stage
+    for key in path.split(".")[:-1]:
+        part = part[int(key)] if isinstance(part, list) else part[key]
+    return part
+
+
+def _has_temperature_effect(issued: Stage, now: Stage) -> bool:
+    return any(step["temperature_allowance"] for step in now["result"]["steps"])
+
+
+def _has_zero_error_of_capacity(issued: Stage, now: Stage) -> bool:
+    share = now["result"]["declared"]["to"] / abs(issued["document"]["capacity"])
+    old, new = issued["result"]["zero_error"], now["result"]["zero_error"]
+    return old != new and math.isclose(old, new * share)
+
+
+def _blocked(obstacle: str, why: Message, release: str = _RELEASE) -> Correction:
+    return Correction(f"force_{obstacle}", release, why, obstacle=obstacle)
 
 
 CORRECTIONS = (
@@ -113,13 +137,6 @@ CORRECTIONS = (
             for key in ("rounded.value", "statement")
         ),
         _has_further_digits,
-    ),
-    Correction(
-        "force_coverage",
-        _RELEASE,
-        say("With few series and much scatter, k = 2 covered less than the stated probability."),
-        ("certified.*.coverage_probability",),
-        _covers_less,
     ),
     Correction(
         "force_unmeasured_start",
@@ -166,5 +183,34 @@ CORRECTIONS = (
     _blocked(
         "far_from_nominal",
         say("A step was certified under a nominal force far from the one that was applied."),
+    ),
+    Correction(
+        "force_drift_half_width",
+        "1.1.0",
+        say("A reference's stated drift is a half-width, but counted as a whole width."),
+        ("document*.reference.drift.stated", "document*.reference.drift.previous"),
+        where=_halved_its_drift,
+    ),
+    Correction(
+        "force_temperature_effect",
+        "1.1.0",
+        say("The reference's temperature effect was neither corrected nor allowed for in the class."),
+        (*_CLASSES, "result.deviations.length", "*.rounded.value", "*.statement"),
+        _has_temperature_effect,
+    ),
+    Correction(
+        "force_zero_error",
+        "1.1.0",
+        say("The zero error was taken relative to the capacity, and not to the top of the declared range."),
+        (*_CLASSES, "result.zero_error"),
+        _has_zero_error_of_capacity,
+    ),
+    _blocked(
+        "interpolation_missing",
+        say("The interpolation error of the reference's polynomial was left out."),
+        "1.1.0",
+    ),
+    _blocked(
+        "gravity_uncertainty_missing", say("The uncertainty of the local gravity was left out."), "1.1.0"
     ),
 )

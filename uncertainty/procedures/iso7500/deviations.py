@@ -8,8 +8,9 @@ import numpy as np
 
 from uncertainty.calibration.force import NEWTONS
 from uncertainty.calibration.measures import at_most
+from uncertainty.calibration.steps import changing_temperature
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso7500.document import ForceDocument
+from uncertainty.procedures.iso7500.document import ForceDocument, of_part
 from uncertainty.procedures.iso7500.readings import ForceReadings
 from uncertainty.procedures.iso7500.result import Agreement
 
@@ -18,7 +19,7 @@ LOWEST_SHARE = 0.2
 ROUNDING = 0.02
 """How far a nominal force may miss the one that is meant, as 2 kg miss 20 N."""
 
-_COLDEST, _WARMEST, _LARGEST_CHANGE = 10.0, 35.0, 2.0
+_COLDEST, _WARMEST = 10.0, 35.0
 _PRELOADS, _SERIES, _STEPS = 3, 3, 5
 # No working machine is this far out, in %: a slip in the table is likelier.
 _IMPLAUSIBLE_ERROR = 10.0
@@ -70,6 +71,14 @@ def deviations(
             first=later,
             second=later + 1,
         ).coded("no_shared_force")
+    for index, part in enumerate(parts):
+        if allowance := part.setup.temperature_allowance:
+            message = say(
+                "The reference is not corrected for its temperature, whose effect is up to {effect} %. "
+                "That is added to |q| for the class.",
+                effect=float(f"{allowance:.3g}"),
+            )
+            yield of_part(message.coded("temperature_effect"), index if len(parts) > 1 else None)
 
 
 def _conditions(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
@@ -79,11 +88,7 @@ def _conditions(document: ForceDocument, readings: ForceReadings) -> Iterator[Me
             yield say(
                 "The temperature was {t} °C; the method asks for 10 °C to 35 °C.", t=float(temperature)
             ).coded("temperature")
-    change = float(max(temperatures) - min(temperatures))
-    if not at_most(change, _LARGEST_CHANGE):
-        yield say("The temperature changed by {change} °C; the method allows 2 °C.", change=change).coded(
-            "temperature_change"
-        )
+    yield from changing_temperature(temperatures)
     if document.preloads is not None and document.preloads < _PRELOADS:
         yield say("The number of preloads was {n}; the method asks for three.", n=document.preloads).coded(
             "preloads"
@@ -160,8 +165,10 @@ def doubts(document: ForceDocument, readings: ForceReadings) -> Iterator[Message
         yield say("The reference's drift is not given, so the budget leaves it out.")
     if reference.temperature_coefficient is None and not reference.weights:
         yield say("The reference's temperature coefficient is not given, so the budget leaves it out.")
-    if reference.interpolation is None and _is_fitted(reference.coefficients, document.unit):
+    if reference.interpolation is None and is_fitted(reference.coefficients, document.unit):
         yield say("The reference's interpolation error is not given, so the budget leaves it out.")
+    if reference.weights and reference.weights.gravity_expanded is None:
+        yield say("The uncertainty of the local gravity is not given, so the budget leaves it out.")
     if readings.is_negative and document.direction == "tension":
         yield _NEGATIVE_TENSION
     if exceeds(highest := float(readings.nominal.max()), document.capacity):
@@ -169,7 +176,7 @@ def doubts(document: ForceDocument, readings: ForceReadings) -> Iterator[Message
     yield from _implausible(readings)
 
 
-def _is_fitted(coefficients: list[float] | None, unit: str) -> bool:
+def is_fitted(coefficients: list[float] | None, unit: str) -> bool:
     """A polynomial that only turns another unit of force into this one has no error."""
     if coefficients is None:
         return False

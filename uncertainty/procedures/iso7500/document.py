@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from statistics import fmean
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from uncertainty.calibration.force import NEWTONS, check_force_unit
+from uncertainty.calibration.measures import at_most
 from uncertainty.calibration.steps import Celsius, Temperatures
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -17,6 +19,8 @@ MAX_SERIES = 20
 MAX_STEPS = 100_000
 MAX_DEGREE = 10
 MAX_PARTS = 6
+NEGLIGIBLE_EFFECT = 0.05
+"""In %: a tenth of the error that the best class allows."""
 
 
 def _not_zero(value: float) -> float:
@@ -35,6 +39,7 @@ MachineClass = Annotated[Literal["0.5", "1", "2", "3"], BeforeValidator(_as_text
 Finding = Literal["in_order", "remark"]
 # Wide enough for any place on Earth and any metal, and too narrow for another unit.
 Gravity = Annotated[float, Field(ge=9.7, le=9.9)]
+GravityUncertainty = Annotated[float, Field(ge=0, le=0.01)]
 AirDensity = Annotated[float, Field(ge=0, le=2)]
 Density = Annotated[float, Field(ge=1000, le=25_000)]
 
@@ -52,32 +57,47 @@ def check_inspection(given: Section) -> None:
 
 
 class Drift(Section):
-    """The larger of the observed and the stated. Without `previous`, `latest` only shows the signals' sign."""
+    """Of its forms, the one with the largest u counts. Without `previous`, `latest` only shows the signals' sign."""
 
     latest: NotZero | None = None
     previous: NotZero | None = None
     stated: float | None = Field(default=None, ge=0)
+    """A change between two calibrations, in %."""
+    half_width: float | None = Field(default=None, ge=0)
+    """In %."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        if (self.stated if self.previous is None else self.latest) is None:
-            raise DocumentError(say("Give either latest and previous, or stated."))
+        is_stated = self.stated is not None or self.half_width is not None
+        if not (is_stated if self.previous is None else self.latest):
+            raise DocumentError(say("Give either latest and previous, or stated, or half_width."))
         return self
 
     @property
     def percent(self) -> float:
+        """The larger of the observed and the stated change."""
         if self.latest is None or self.previous is None:
             return self.stated or 0.0
         return max(_change(self.latest, self.previous), self.stated or 0.0)
 
 
 class Interpolation(Section):
-    measured: NotZero
-    fitted: NotZero
+    """Two zeros state that there is no interpolation error."""
+
+    measured: float
+    fitted: float
+
+    @model_validator(mode="after")
+    def _is_a_pair(self) -> Self:
+        if bool(self.measured) != bool(self.fitted):
+            raise DocumentError(
+                say("This must not be zero."), field="fitted" if self.measured else "measured"
+            )
+        return self
 
     @property
     def percent(self) -> float:
-        return _change(self.measured, self.fitted)
+        return _change(self.measured, self.fitted) if self.fitted else 0.0
 
 
 class Point(Section):
@@ -90,6 +110,8 @@ class Weights(Section):
     gravity: Gravity
     air_density: AirDensity
     density: Density
+    gravity_expanded: GravityUncertainty | None = None
+    """U of the gravity at k = 2, in m/s²."""
 
     def force_per_kilogram(self, unit: str) -> float:
         newtons = self.gravity * (1 - self.air_density / self.density)
@@ -107,6 +129,8 @@ class Reference(Section):
     k: float = Field(default=2.0, gt=0)
     temperature: Celsius | None = None
     temperature_coefficient: float | None = None
+    correct_for_temperature: bool = False
+    """The coefficient's sign is known: it is positive where the signal rises with the temperature."""
     drift: Drift | None = None
     interpolation: Interpolation | None = None
 
@@ -128,6 +152,8 @@ class Reference(Section):
         if self.temperature_coefficient and self.temperature is None:
             message = say("A temperature coefficient needs the temperature on the certificate. Add it.")
             raise DocumentError(message, field="temperature")
+        if self.correct_for_temperature and self.temperature_coefficient is None:
+            raise _missing("temperature_coefficient")
         return self
 
     @property
@@ -135,7 +161,13 @@ class Reference(Section):
         """The signals that the document quotes from the reference's latest certificate."""
         quoted = [self.drift.latest if self.drift else None]
         quoted += [self.interpolation.measured if self.interpolation else None]
-        return [signal for signal in quoted if signal is not None]
+        return [signal for signal in quoted if signal]
+
+    def temperature_effect(self, temperature: float) -> float:
+        """Return e, by how many % its signal at this temperature exceeds that on its certificate."""
+        if self.temperature is None or self.temperature_coefficient is None:
+            return 0.0
+        return self.temperature_coefficient * (temperature - self.temperature)
 
 
 class Part(Section):
@@ -156,6 +188,28 @@ class Setup(NamedTuple):
     resolution: float
     resolution_at_zero: float
     temperatures: list[float]
+
+    @property
+    def largest_effect(self) -> float:
+        """The largest |e| of the reference at the part's temperatures, in %."""
+        return max(abs(self.reference.temperature_effect(each)) for each in self.temperatures)
+
+    @property
+    def corrected_effect(self) -> float:
+        """The e that the signals are corrected for, in %: that at the mean temperature, or none."""
+        reference = self.reference
+        return (
+            reference.temperature_effect(fmean(self.temperatures))
+            if reference.correct_for_temperature
+            else 0.0
+        )
+
+    @property
+    def temperature_allowance(self) -> float:
+        """What is added to |q| for the class, in %: an effect that is neither corrected nor negligible."""
+        if self.reference.correct_for_temperature or at_most(self.largest_effect, NEGLIGIBLE_EFFECT):
+            return 0.0
+        return self.largest_effect
 
 
 class ForceDocument(Document):

@@ -1,7 +1,7 @@
 """A testing machine's relative errors, their uncertainty and its class, by ISO 7500-1 (annex C)."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +14,7 @@ from uncertainty.messages import say
 from uncertainty.procedures.iso7500.classes import (
     LEAST_RESOLUTIONS,
     classify,
-    limits_of,
+    error_limits,
     worst_class,
 )
 from uncertainty.procedures.iso7500.deviations import LOWEST_SHARE, deviations, doubts, exceeds, reaches
@@ -42,6 +42,8 @@ from uncertainty.terms import ROOT_3, Term, budget_rows, certificate_label, comb
 
 _COVERAGE_FACTOR = 2
 _USUAL_SERIES = 3
+# Of the temperature effect: what stays uncertain once it is corrected.
+_LEFT_BY_CORRECTION = 0.1
 # Beyond this, degrees of freedom change nothing, and come from the noise of arithmetic.
 _MOST_DOF = 1e6
 _REPEATABILITY = say("Repeatability")
@@ -79,7 +81,8 @@ def evaluate(document: Mapping[str, Any]) -> ForceResult:
             with in_part(number):
                 parts.append(read_forces(force, setup))
                 _check_order(parts)
-        zero_error = 100 * max((each for part in parts for each in part.residuals), key=abs) / force.capacity
+        top = min(force.capacity, max(float(part.nominal.max()) for part in parts))
+        zero_error = 100 * max((each for part in parts for each in part.residuals), key=abs) / top
         agreement, disagreement = _compare(parts)
         for index, (number, part) in enumerate(zip(numbers, parts, strict=True)):
             with in_part(number):
@@ -157,7 +160,11 @@ def _steps(
     resolutions = 100 * both / indications.mean(axis=1, keepdims=True)
     common_terms = _reference_terms(setup)
     u_drift, u_temp, u_approx = (term.standard for term in common_terms)
-    label = certificate_label(reference.name)
+    label, gravity, allowance = (
+        certificate_label(reference.name),
+        _gravity_terms(setup),
+        setup.temperature_allowance,
+    )
 
     down = readings.decreasing
     down_forces = np.full(len(errors), np.nan) if down is None else down.forces
@@ -178,12 +185,14 @@ def _steps(
         expanded, reference_class = _certified_at(setup, nominal, i + 2, document.unit)
         calibration = Term("cal", label, expanded, reference.k, "normal")
         check_finite(np.square(calibration.standard))
-        reference_terms = [calibration, *common_terms]
+        reference_terms = [calibration, *gravity, *common_terms]
         terms = [*reference_terms, repeatability, *resolution_terms]
         u_c = combined(terms)
         U = _COVERAGE_FACTOR * u_c
         judged: dict[Criterion, float] = {"q": q, "b": b, "v": v or 0.0, "f0": zero_error, "a": a}
-        class_, decided_by = classify(judged | {"agreement": disagreement.get(i, 0.0)}, reference_class)
+        class_, decided_by = classify(
+            judged | {"agreement": disagreement.get(i, 0.0)}, reference_class, allowance
+        )
         budget = budget_rows(terms, "%")
         if reference.dof:
             budget[0] = budget[0].model_copy(update={"dof": reference.dof})
@@ -201,7 +210,7 @@ def _steps(
             b=b,
             v=v,
             a=a,
-            u_cal=calibration.standard,
+            u_cal=combined([calibration, *gravity]),
             u_drift=u_drift,
             u_temp=u_temp,
             u_approx=u_approx,
@@ -217,7 +226,8 @@ def _steps(
             resolution=float(readings.resolutions[i]),
             dof=1 / inverse_dof if inverse_dof > 1 / _MOST_DOF else None,
             decreasing=decreasing,
-            **_stated("E", q, U),
+            temperature_allowance=allowance,
+            **_stated("E", q, U, error_limits(allowance)),
         )
 
 
@@ -243,13 +253,26 @@ def _certified_at(setup: Setup, force: float, row: int, unit: str) -> tuple[floa
     return max(below[0].expanded, above[0].expanded), max(below[0].class_, above[0].class_, key=float)
 
 
+def _gravity_terms(setup: Setup) -> list[Term]:
+    """The force of dead weights is proportional to g, so it has the relative uncertainty of g."""
+    weights = setup.reference.weights
+    if weights is None or not weights.gravity_expanded:
+        return []
+    return [
+        Term("gravity", say("Local gravity"), 100 * weights.gravity_expanded / weights.gravity, 2, "normal")
+    ]
+
+
 def _reference_terms(setup: Setup) -> list[Term]:
     """Those that are the same at every force."""
     reference = setup.reference
-    name, heating = reference.name, 0.0
-    if reference.temperature is not None and reference.temperature_coefficient is not None:
-        largest_difference = max(abs(t - reference.temperature) for t in setup.temperatures)
-        heating = abs(reference.temperature_coefficient) * largest_difference
+    name, heating = reference.name, setup.largest_effect
+    if reference.correct_for_temperature:
+        heating *= _LEFT_BY_CORRECTION
+    drift = Term("drift", drift_label(name), reference.drift.percent if reference.drift else 0.0, 2 * ROOT_3)
+    if reference.drift and reference.drift.half_width:
+        limits = drift._replace(amount=reference.drift.half_width, divisor=ROOT_3)
+        drift = max(drift, limits, key=lambda term: term.standard)
     if name:
         temperature = say("Temperature effect on {reference}", reference=name)
         interpolation = say("Interpolation of {reference}", reference=name)
@@ -257,7 +280,7 @@ def _reference_terms(setup: Setup) -> list[Term]:
         temperature = say("Temperature effect on the reference")
         interpolation = say("Interpolation of the reference")
     return [
-        Term("drift", drift_label(name), reference.drift.percent if reference.drift else 0.0, 2 * ROOT_3),
+        drift,
         Term("temp", temperature, heating, ROOT_3),
         Term(
             "approx",
@@ -287,6 +310,7 @@ def _declared(document: ForceDocument, steps: list[ForceStep]) -> DeclaredRange:
         raise DocumentError(message, field="capacity" if document.range_from is None else "range_from")
     fifth = LOWEST_SHARE * document.capacity
     lowest, highest = min(step.nominal for step in inside), max(step.nominal for step in inside)
+    worst = max(inside, key=lambda step: abs(step.q))
     # Nothing is declared beyond the forces that were measured, and no bad step is escaped by beginning late.
     return DeclaredRange(
         from_=lowest,
@@ -294,12 +318,10 @@ def _declared(document: ForceDocument, steps: list[ForceStep]) -> DeclaredRange:
         class_=worst_class(
             step.class_ for step in steps if step.in_declared_range or reaches(step.nominal, fifth)
         ),
-        **_stated("E", max((step.q for step in inside), key=abs), max(step.U for step in inside)),
+        **_stated("E", worst.q, max(step.U for step in inside), error_limits(worst.temperature_allowance)),
     )
 
 
-def _stated(symbol: str, q: float, U: float) -> dict[str, Any]:
-    rounded = round_result(q, U)
-    if symbol == "E":
-        rounded = with_deciding_digit(rounded, q, [(-limit, limit) for limit in limits_of("q")])
+def _stated(symbol: str, q: float, U: float, limits: Sequence[float] = ()) -> dict[str, Any]:
+    rounded = with_deciding_digit(round_result(q, U), q, [(-limit, limit) for limit in limits])
     return {"q": q, "U": U, "rounded": rounded, "statement": statement(symbol, rounded, "%")}

@@ -7,8 +7,8 @@ from uncertainty.calibration.measures import rescale, same_kind
 from uncertainty.calibration.obstacles import contradicts_record, out_of_range
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import ReferenceData
-from uncertainty.messages import Message
-from uncertainty.procedures.iso7500.deviations import blocking, exceeds, reaches
+from uncertainty.messages import Message, say
+from uncertainty.procedures.iso7500.deviations import blocking, exceeds, is_fitted, reaches
 from uncertainty.procedures.iso7500.reference import is_dead_weights
 from uncertainty.procedures.iso7500.result import ForceResult, ForceStep
 from uncertainty.procedures.iso7500.settings import roles
@@ -17,12 +17,37 @@ from uncertainty.procedures.iso7500.settings import roles
 _TRUE_FORCE_SLACK = 0.05
 
 
+def known_obstacles(records: Records) -> Iterator[Message]:
+    """A wrong direction, and terms that are left empty. A missing drift or coefficient gives no result at all."""
+    chosen = [
+        (role, records.references[role.key])
+        for role in roles(records.settings)
+        if role.key in records.references
+    ]
+    for role, reference in chosen:
+        yield from wrong_direction(reference, role.direction)
+        if reference.interpolation_fitted is None and is_fitted(
+            reference.coefficients or None, reference.unit
+        ):
+            yield say(
+                "The interpolation error of the polynomial of {name} is not known. A quality manager enters the "
+                "measured and the fitted signal on its certificate, or 0 for both if its U includes that error.",
+                name=reference.name,
+            ).coded("interpolation_missing")
+    has_weights = any(is_dead_weights(reference) for _role, reference in chosen)
+    if has_weights and records.settings.get("gravity_expanded") is None:
+        yield say(
+            "The force of dead weights is no better known than the local gravity. "
+            "Enter U of the local gravity in the run's details."
+        ).coded("gravity_uncertainty_missing")
+
+
 def obstacles(records: Records, result: ForceResult) -> Iterator[Message]:
+    yield from known_obstacles(records)
     yield from _resolution(records, result)
     yield from blocking(result.notices)
     for part, role in enumerate(roles(records.settings)):
         reference = records.references[role.key]
-        yield from wrong_direction(reference, role.direction)
         if not is_dead_weights(reference):
             yield from _range(reference, [step for step in result.steps if step.part == part], result)
 

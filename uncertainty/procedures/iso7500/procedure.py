@@ -16,7 +16,7 @@ from uncertainty.procedures.iso7500.certifying import certify
 from uncertainty.procedures.iso7500.composing import compose
 from uncertainty.procedures.iso7500.corrections import CORRECTIONS
 from uncertainty.procedures.iso7500.document import ForceDocument
-from uncertainty.procedures.iso7500.obstacles import obstacles
+from uncertainty.procedures.iso7500.obstacles import known_obstacles, obstacles
 from uncertainty.procedures.iso7500.result import ForceResult
 from uncertainty.procedures.iso7500.row_by_row import ForceRows
 from uncertainty.procedures.iso7500.settings import ForceSettings, reading_table, roles, table_keys
@@ -59,6 +59,9 @@ class MachineCalibration(Calibration[ForceResult]):
 
     def compose(self, records: Records) -> dict[str, Any]:
         return compose(records)
+
+    def known_obstacles(self, records: Records) -> list[Message]:
+        return list(known_obstacles(records))
 
     def obstacles(self, records: Records, result: ForceResult) -> list[Message]:
         return list(obstacles(records, result))

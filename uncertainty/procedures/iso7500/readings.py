@@ -20,6 +20,8 @@ Shown = Literal["force", "signal", "mass"]
 """What the X columns hold."""
 
 _UNIT_OF_X: dict[Shown, str] = {"signal": "", "mass": "kg"}
+# In %. No force-proving instrument changes this much with the temperature.
+_LARGEST_EFFECT = 10.0
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,16 @@ def read_forces(document: ForceDocument, setup: Setup) -> ForceReadings:
     if reference.weights:
         for name in (name for name in list(table) if name.startswith("X")):
             table[name] = table[name] * reference.weights.force_per_kilogram(unit)
+    if effect := setup.corrected_effect:
+        if abs(effect) > _LARGEST_EFFECT:
+            message = say(
+                "The reference's temperature effect comes to {effect} %. Check the temperatures, and that the "
+                "coefficient is in % per K.",
+                effect=float(f"{effect:.3g}"),
+            )
+            raise DocumentError(message, field="reference.temperature_coefficient")
+        for name in (name for name in list(table) if name.startswith("X")):
+            table[name] = table[name] / (1 + effect / 100)
     has_decreasing = _has_decreasing(table)
 
     increasing, residuals = [], []

@@ -1,14 +1,17 @@
 """A force-proving instrument's certificate, or a set of weights', as the `reference` of a document."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from uncertainty.calibration.measures import at_most, denoised, rescale, same_kind
+from uncertainty.calibration.measures import at_most, denoised, difference, rescale, same_kind
 from uncertainty.calibration.references import (
     Allowance,
     check_kind,
+    check_no_specification,
     drifts_of,
     reference_fault,
+    stated_drift_of,
     uncertainty_of,
 )
 from uncertainty.calibration.types import ReferenceData, SetMember
@@ -29,6 +32,7 @@ def is_dead_weights(reference: ReferenceData) -> bool:
 def force_reference(reference: ReferenceData, unit: str, smallest_force: float) -> dict[str, Any]:
     """A transducer's. Absolute figures are largest, in %, at the smallest force."""
     check_kind(reference, unit)
+    check_no_specification(reference)
     smallest = rescale(smallest_force, unit, reference.unit)
     if reference.points:
         certified: dict[str, Any] = {"points": _points(reference, unit)}
@@ -47,6 +51,8 @@ def force_reference(reference: ReferenceData, unit: str, smallest_force: float) 
         "temperature": reference.temperature,
         "temperature_coefficient": reference.temperature_coefficient,
     }
+    if reference.correct_for_temperature:
+        section["correct_for_temperature"] = True
     # Without a polynomial the reference shows force, in its own unit.
     if reference.coefficients or reference.unit != unit:
         coefficients = reference.coefficients or [0.0, 1.0]
@@ -103,12 +109,14 @@ def _drift(reference: ReferenceData, smallest: float) -> dict[str, float]:
     if latest is None or previous is None:
         # The polynomial's even powers depend on the sign of the certificate's signals.
         sign = {"latest": latest} if latest is not None and latest < 0 else {}
-        return {**sign, "stated": drifts_of(reference, is_relative=True)[0].percent_at(smallest)}
+        half_width = stated_drift_of(reference).percent_at(smallest)
+        return {**sign, "half_width": half_width} if half_width else {**sign, "stated": 0.0}
     # One certificate may print compression with a sign and the next without.
     unsigned = reference.model_copy(update={"value": abs(latest), "previous_value": abs(previous)})
     observed, *stated = (drift.percent_at(smallest) for drift in drifts_of(unsigned, is_relative=True))
-    if stated and stated[0] > observed:
-        return {"latest": latest, "stated": stated[0]}
+    # A stated drift is a half-width, and an observed change a whole width.
+    if stated and 2 * stated[0] > observed:
+        return {"latest": latest, "half_width": stated[0]}
     return {"latest": latest, "previous": previous}
 
 
@@ -125,16 +133,16 @@ def weights_reference(
             raise DocumentError(message, field=f"settings.{key}", code="required")
     loads = [rescale(mass, "kg", reference.unit) for mass in kilograms]
 
-    def drift(member: SetMember) -> float:
-        alone = reference.model_copy(update={"value": member.value, "previous_value": member.previous_value})
-        return max(each.at(member.nominal) for each in drifts_of(alone, is_relative=False))
-
+    weights = {key: settings[setting] for key, setting in _WEIGHT_SETTINGS.items()}
+    if settings.get("gravity_expanded") is not None:
+        weights["gravity_expanded"] = settings["gravity_expanded"]
     expanded = _worst_percent(reference, loads, lambda member: _member_uncertainty(reference, member))
-    if not at_most(expanded, _GOOD_WEIGHTS):
+    of_force = math.hypot(expanded, 100 * weights.get("gravity_expanded", 0.0) / weights["gravity"])
+    if not at_most(of_force, _GOOD_WEIGHTS):
         message = say(
             "The weights of {name} are known to {percent} %; the method asks for 0.1 %. Use better ones.",
             name=reference.name,
-            percent=float(f"{expanded:.3g}"),
+            percent=float(f"{of_force:.3g}"),
         )
         raise reference_fault(message)
     return {
@@ -142,9 +150,27 @@ def weights_reference(
         "class": reference.iso376_class or "0.5",
         "expanded": expanded,
         **_coverage(reference),
-        "weights": {key: settings[setting] for key, setting in _WEIGHT_SETTINGS.items()},
-        "drift": {"stated": _worst_percent(reference, loads, drift)},
+        "weights": weights,
+        "drift": _weights_drift(reference, loads),
     }
+
+
+def _weights_drift(reference: ReferenceData, loads: list[float]) -> dict[str, float]:
+    """Each weight counts with its stated half-width or with its observed change, whichever has the larger u."""
+
+    def observed(member: SetMember) -> float:
+        if member.value is None or member.previous_value is None:
+            return 0.0
+        return abs(difference(member.value, member.previous_value))
+
+    def half_width(member: SetMember) -> float:
+        is_observed = member.value is not None and member.previous_value is not None
+        if is_observed and not (reference.stated_drift or reference.stated_drift_percent):
+            return observed(member) / 2
+        return max(stated_drift_of(reference).at(member.nominal), observed(member) / 2)
+
+    change, limits = _worst_percent(reference, loads, observed), _worst_percent(reference, loads, half_width)
+    return {"stated": change} if at_most(2 * limits, change) else {"half_width": limits}
 
 
 def _member_uncertainty(reference: ReferenceData, member: SetMember) -> float:

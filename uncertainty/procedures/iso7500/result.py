@@ -9,7 +9,7 @@ from pydantic import Field
 
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
 
-Criterion = Literal["q", "b", "v", "f0", "a", "reference", "agreement"]
+Criterion = Literal["q", "b", "v", "f0", "a", "reference", "agreement", "temperature"]
 
 
 class Decreasing(Record):
@@ -51,6 +51,8 @@ class ForceStep(Record):
     """Under load, as a force."""
     dof: float | None = None
     """The effective degrees of freedom. None where they are as good as infinite."""
+    temperature_allowance: float = 0.0
+    """The reference's uncorrected temperature effect, where it is added to |q| for the class."""
 
 
 class Agreement(Record):

@@ -1,6 +1,7 @@
 """A force's error and class, from the series that have reached it."""
 
 from dataclasses import replace
+from typing import Any
 
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.row_by_row import RowByRow, RowResult, by_name
@@ -45,6 +46,7 @@ class ForceRows(RowByRow):
             | {name: cells.get(name) for name in ("F_down", "X_down") if _has(step, "_down")}
             for nominal, cells in ((0, zero), (step["nominal"], step), (0, zero | end))
         ]
+        _scale_residuals(rows, abs(step["nominal"]), records)
         own = {**settings, "parts": None, "series": len(taken), "held_at_nominal": None}
         # The declared range must hold a step, and this one is judged like those in it.
         own["range_from"] = min(abs(step["nominal"]), settings["capacity"]) or None
@@ -53,6 +55,22 @@ class ForceRows(RowByRow):
         return replace(
             records, settings=own, references={"reference": records.references[role]}, rows=rows, tables={}
         )
+
+
+def _scale_residuals(rows: list[dict[str, Any]], force: float, records: Records) -> None:
+    """Keep f₀ as the whole table has it. It is relative to the highest step, which this one now is."""
+    capacity = records.settings["capacity"]
+    tables = (records.rows_of(key) for key in table_keys(records.settings))
+    highest = max(abs(by_name(row).get("nominal", 0)) for table in tables for row in table)
+    if not force:
+        return
+    share = min(capacity, force) / min(capacity, highest)
+    zero, end = rows[0], rows[-1]
+    last = [name for name in zero if name[0] == "F" and name != "F_down"][-1]
+    for name in end:
+        if name[0] == "F" and end[name] is not None:
+            start = zero[last if name == "F_down" else name]
+            end[name] = start + share * (end[name] - start)
 
 
 def _has(cells: dict[str, object], series: int | str) -> bool:

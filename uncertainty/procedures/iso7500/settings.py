@@ -21,6 +21,7 @@ from uncertainty.procedures.iso7500.document import (
     Density,
     Finding,
     Gravity,
+    GravityUncertainty,
     MachineClass,
     check_inspection,
 )
@@ -89,6 +90,10 @@ class ForceSettings(Section):
     ] = Field(default=None, max_length=500)
     gravity: Annotated[
         Gravity | None, Setting(say("Local gravity"), _FOR_WEIGHTS, unit="m/s²", is_rare=True)
+    ] = None
+    gravity_expanded: Annotated[
+        GravityUncertainty | None,
+        Setting(say("U of the local gravity, k = 2"), _FOR_WEIGHTS, unit="m/s²", is_rare=True),
     ] = None
     air_density: Annotated[
         AirDensity | None, Setting(say("Density of the air"), _FOR_WEIGHTS, unit="kg/m³", is_rare=True)

@@ -43,7 +43,11 @@ _CRITERIA: dict[Criterion, Message] = {
     "a": say("Relative resolution"),
     "agreement": say("Difference of the errors"),
 }
-_DECIDERS = {"reference": say("the reference’s class"), "agreement": say("the references’ agreement")}
+_DECIDERS = {
+    "reference": say("the reference’s class"),
+    "agreement": say("the references’ agreement"),
+    "temperature": say("the reference’s temperature"),
+}
 _UNCERTAINTIES = {
     "u_cal": say("Calibration of the reference"),
     "u_drift": say("Drift of the reference"),
@@ -59,7 +63,8 @@ _UNCERTAINTIES = {
 class ForceTables:
     def __init__(self, document: ForceDocument, result: ForceResult, certified: CertifiedResults) -> None:
         self.document, self.result, self.certified = document, result, certified
-        self.references = [setup.reference for setup in document.setups()]
+        self.setups = document.setups()
+        self.references = [setup.reference for setup in self.setups]
         # One more place than the errors need, at the smallest force.
         finest = min(abs(step.reference_forces[0]) for step in result.steps) * 1e-5
         self._force_digits = partial(digits.beside, uncertainty=finest, digits=1)
@@ -141,8 +146,23 @@ class ForceTables:
         reference, notes = self.references[part], []
         if reference.name and len(self.references) > 1:
             notes.append(say("Measured against {reference}.", reference=reference.name))
+        if effect := self.setups[part].corrected_effect:
+            notes.append(
+                say(
+                    "The reference’s signals are corrected for a temperature effect of {effect} %.",
+                    effect=numeral(digits.fixed(effect)),
+                )
+            )
+        if allowance := steps[0].temperature_allowance:
+            notes.append(
+                say(
+                    "For the class, {effect} % is added to |q|: the reference’s uncorrected temperature effect.",
+                    effect=numeral(digits.fixed(allowance)),
+                )
+            )
         if weights := reference.weights:
-            figures = {key: numeral(digits.trimmed(value)) for key, value in weights}
+            given = weights.model_dump(exclude={"gravity_expanded"})
+            figures = {key: numeral(digits.trimmed(value)) for key, value in given.items()}
             notes.append(
                 say(
                     "The true force is that of dead weights of {density} kg/m³, "

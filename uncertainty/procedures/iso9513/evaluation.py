@@ -6,7 +6,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from uncertainty.calibration.measures import at_most
-from uncertainty.calibration.steps import as_list, outside_room_temperature
+from uncertainty.calibration.steps import as_list, changing_temperature, outside_room_temperature
 from uncertainty.messages import Message, say
 from uncertainty.procedures.iso9513.classes import CLASS_LIMITS, worst_class
 from uncertainty.procedures.iso9513.document import ExtensometerDocument
@@ -17,6 +17,7 @@ from uncertainty.tables.faults import check_finite
 from uncertainty.terms import Term, combined
 
 _LEAST_STEPS = 5
+_MOST_DECADES = 3
 # In %: five times what the worst class allows.
 _IMPLAUSIBLE_GAUGE_LENGTH = 10
 
@@ -40,7 +41,7 @@ def evaluate(data: Mapping[str, Any]) -> ExtensometerResult:
             strict=True,
         )
     ]
-    deviations = list(_deviations(document, len(steps)))
+    deviations = list(_deviations(document, [abs(step.nominal) for step in steps]))
     notices = [*deviations, *doubts(read)]
     if abs(length_error) > _IMPLAUSIBLE_GAUGE_LENGTH:
         notices.append(
@@ -119,7 +120,28 @@ def _classify(
     return None, missed
 
 
-def _deviations(document: ExtensometerDocument, count: int) -> Iterator[Message]:
+def _deviations(document: ExtensometerDocument, steps: list[float]) -> Iterator[Message]:
     yield from outside_room_temperature(as_list(document.temperature))
-    if count < _LEAST_STEPS:
-        yield say("The number of steps was {n}; the method asks for five.", n=count).coded("steps")
+    if len(steps) < _LEAST_STEPS:
+        yield say("The number of steps was {n}; the method asks for five.", n=len(steps)).coded("steps")
+    else:
+        yield from _sparse_decades(steps, document.unit)
+    yield from changing_temperature(as_list(document.temperature))
+
+
+def _sparse_decades(steps: list[float], unit: str) -> Iterator[Message]:
+    """Each whole tenfold stretch down from the largest step needs five steps, its ends included."""
+    for decade in range(_MOST_DECADES):
+        high = max(steps) / 10**decade
+        low = high / 10
+        if not at_most(min(steps), low):
+            return
+        count = sum(at_most(low, step) and at_most(step, high) for step in steps)
+        if count < _LEAST_STEPS:
+            yield say(
+                "The number of steps from {low} {unit} to {high} {unit} was {n}; the method asks for five.",
+                low=low,
+                high=high,
+                unit=unit,
+                n=count,
+            ).coded("steps_in_decade")

@@ -16,6 +16,7 @@ from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.procedures.iso9513 import evaluation, examples
+from uncertainty.procedures.iso9513.corrections import CORRECTIONS
 from uncertainty.procedures.iso9513.document import ExtensometerDocument, ExtensometerSettings
 from uncertainty.procedures.iso9513.readings import gauge_length_columns, read_displacements, series_columns
 from uncertainty.procedures.iso9513.result import ExtensometerResult
@@ -43,6 +44,7 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
     row_by_row = DisplacementRows()
     is_on_site = True
     item_unit = "m"
+    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         return series_columns(unit if isinstance(unit := document.get("unit"), str) else "")

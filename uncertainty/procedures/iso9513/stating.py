@@ -50,7 +50,7 @@ def certify(result: ExtensometerResult, terms: Terms) -> CertifiedResults:
         cmc = cmc_at(Place("length: extensometers", step.nominal, unit, unit, is_magnitude=True), terms.scope)
         text, limits = digits.plain(step.nominal), error_limits(fmean(step.displacements), unit)
         figure = Figure("E", unit, text, step.nominal, text, step.error, cmc, class_limits=limits)
-        lines.append(fixed_k_line(figure, step.U, step.dof))
+        lines.append(fixed_k_line(figure, step.U / 2, step.dof))
     return CertifiedResults(
         quantity="length: extensometers",
         symbol="E",

@@ -29,9 +29,9 @@ def certify(document: PressureDocument, result: PressureResult, terms: Terms) ->
         figure = Figure("E", unit, text, step.pressure, text, step.error, cmc)
         if float(round_significant(max(step.U, cmc or 0), figure.digits)) < least:
             figure = replace(figure, mode="up")
-        means.append(fixed_k_line(figure, step.U, step.dof))
+        means.append(fixed_k_line(figure, step.u_c, step.dof, least))
         judged = replace(figure, symbol="E_w", value=step.worse_error, specification=step.conformity)
-        worse.append(fixed_k_line(judged, step.U, step.dof))
+        worse.append(fixed_k_line(judged, step.u_c, step.dof, least))
     certified = CertifiedResults(
         quantity="pressure",
         symbol="E",
@@ -43,7 +43,10 @@ def certify(document: PressureDocument, result: PressureResult, terms: Terms) ->
     )
     if not any(line.conformity for line in worse):
         return certified
-    changes = {"symbol": "E_w", "description": say("Error in the worse direction"), "lines": worse}
+    description = say("Error in the worse direction")
+    if result.is_judged_as_read:
+        description = say("Error in the worse direction, as read")
+    changes = {"symbol": "E_w", "description": description, "lines": worse}
     return certified.model_copy(update={"further": [certified.model_copy(update=changes)]})
 
 
@@ -56,7 +59,9 @@ def error_span(document: PressureDocument, line: CertifiedLine) -> str:
     )
 
 
-def as_reference(certified: CertifiedResults, unit: str) -> adoption.Derived:
+def as_reference(
+    document: PressureDocument, result: PressureResult, certified: CertifiedResults, unit: str
+) -> adoption.Derived:
     if not same_kind(certified.unit, difference_unit(unit)):
         raise adoption.other_quantity(certified.unit, unit)
 
@@ -64,10 +69,12 @@ def as_reference(certified: CertifiedResults, unit: str) -> adoption.Derived:
         return denoised(rescale(value, certified.unit, difference_unit(unit))) + 0.0
 
     lines = sorted(certified.lines, key=lambda line: line.level or 0.0)
-    errors = list(map(adoption.stated_value, lines))
-    # The table is looked up by what the gauge shows, which is zero once it is vented and zeroed.
+    # The table is looked up by what the gauge shows. Its zero reading stays in that unless it is zeroed in use.
+    first = result.steps[0]
+    zero = first.indications[0] if first.p == 0 and not document.zeroed_in_use else 0.0
+    errors = [denoised(adoption.stated_value(line) + zero) for line in lines]
     shown = [
-        converted(line.level + error) if line.level else 0.0
+        converted(line.level + error if line.level else zero)
         for line, error in zip(lines, errors, strict=True)
     ]
     if any(low >= high for low, high in pairwise(shown)):
@@ -79,6 +86,8 @@ def as_reference(certified: CertifiedResults, unit: str) -> adoption.Derived:
         for at, error, line in zip(shown, errors, lines, strict=True)
     ]
     basis = say("Each point has its stated U, and the stated error with the opposite sign as its correction.")
+    if zero:
+        basis = say("{basis} The error includes the gauge's zero reading.", basis=basis)
     return adoption.Derived(
         {**adoption.span(shown), "points": points, "k": adoption.least_factor(lines)}, basis
     )

@@ -14,6 +14,7 @@ from uncertainty.calibration.references import (
     corrected,
     coverage_of,
     drift_at,
+    specification_at,
     uncertainty_at,
 )
 from uncertainty.calibration.tolerance import keys_from, tolerance_keys
@@ -38,7 +39,7 @@ def compose(records: Records) -> dict[str, Any]:
     points, _ = read(list(records.rows), unit, settings["sequence"])
     looked_up = [p or _nearest_zero(reference, unit) for p in points]
     true = corrected(np.array(looked_up), unit, reference).tolist()
-    document = {
+    document: dict[str, Any] = {
         "procedure": "pressure",
         **keys_from(settings, {key: key for key in _AS_THEY_ARE}),
         **tolerance_keys(settings),
@@ -51,6 +52,10 @@ def compose(records: Records) -> dict[str, Any]:
         },
         "readings": [dict(row) for row in records.rows],
     }
+    if settings.get("zeroed_in_use"):
+        document["zeroed_in_use"] = True
+    if any(limits := [specification_at(reference, p, unit) for p in looked_up]):
+        document["reference"]["specification"] = limits
     if head := keys_from(settings, HEAD):
         document["head"] = head
     if records.temperatures:
@@ -79,5 +84,6 @@ def obstacles(records: Records, result: PressureResult) -> Iterator[Message]:
     finer_by = _PARTS_OF_A_DIVISION if settings.get("dial") else 1
     yield from against_record(records.instrument, result.unit, [settings["resolution"]], span, finer_by)
     yield from coded_notices(result)
+    yield from (each for each in result.deviations if each.code == "sequence_too_coarse")
     if applied := [p for p in points if p]:
         yield from out_of_range(_reference(records), applied, result.unit)

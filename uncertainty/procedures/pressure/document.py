@@ -71,6 +71,7 @@ class PressureReference(Section):
     dof: float | None = Field(default=None, ge=1)
     drift: Amount | list[Amount] = 0.0
     drift_percent: Amount = 0.0
+    specification: Amount | list[Amount] = 0.0
 
     @model_validator(mode="after")
     def _has_an_uncertainty(self) -> Self:
@@ -106,6 +107,8 @@ class PressureDocument(JudgedDocument):
     sequence: SequenceName
     resolution: float = Field(gt=0)
     dial: bool = False
+    zeroed_in_use: bool = False
+    """Its user sets it to zero while it is vented, so verdicts leave its zero reading out."""
     reference: PressureReference
     head: Head | None = None
     kind: Kind | None = None

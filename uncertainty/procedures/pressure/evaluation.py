@@ -7,20 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from uncertainty.calibration.measures import denoised, difference
+from uncertainty.calibration.measures import at_most, denoised, difference
 from uncertainty.calibration.references import Allowance
-from uncertainty.calibration.steps import as_list, outside_room_temperature
+from uncertainty.calibration.steps import as_list, changing_temperature, outside_room_temperature
 from uncertainty.messages import Message, say
 from uncertainty.procedures.pressure.document import MAX_POINTS, SEQUENCES, PressureDocument, columns
 from uncertainty.procedures.pressure.result import PressureResult, PressureStep
+from uncertainty.stated.digits import plain
+from uncertainty.stated.tables import quantity
 from uncertainty.tables.faults import check_computable, check_filled, check_rows, refusal
 from uncertainty.tables.rows import read_rows
-from uncertainty.terms import ROOT_3, Term, budget_rows, certificate_label, combined, drift_label
+from uncertainty.terms import (
+    ROOT_3,
+    Term,
+    budget_rows,
+    certificate_label,
+    combined,
+    drift_label,
+    specification_label,
+)
 
-_LARGEST_CHANGE = 2.0
 # Of the span. A vacuum gauge cannot be taken to the end of its scale, and a point may overshoot.
 _LEAST_COVERED, _MOST_COVERED = 0.8, 1.05
 _DOUBTFUL_ERROR, _IMPOSSIBLE_ERROR = 0.1, 0.25
+_OF_THE_REFERENCE = ("correction", "expanded", "drift", "specification")
 
 
 def read(readings: Any, unit: str, sequence: str) -> tuple[list[float], list[list[float]]]:
@@ -66,15 +76,20 @@ def evaluate(document: PressureDocument) -> PressureResult:
         row = points.index(min(points)) + 1
         message = say("Row {row}, column p: an absolute pressure must be above zero.", row=row)
         raise refusal(message, code="not_absolute", row=row, column="p")
-    zeros = rows[0] if points[0] == 0 else [0.0] * len(rows[0])
-    zero_error = max(_reversals(zeros))
-    stated = (document.reference.by_row(key, len(points)) for key in ("correction", "expanded", "drift"))
-    steps = [_step(document, zeros, *each) for each in zip(points, rows, *stated, strict=True)]
-    deviations = list(_deviations(document, points))
+    vented = rows[points.index(0)] if 0 in points else [0.0] * len(rows[0])
+    zero_error = max(_reversals(vented))
+    # The series of a compound gauge only pass through zero, so nobody sets it to zero there unless its user does.
+    is_zeroed = points[0] == 0 or (0 in points and document.zeroed_in_use)
+    zeros = vented if is_zeroed else [0.0] * len(vented)
+    stated = [document.reference.by_row(key, len(points)) for key in _OF_THE_REFERENCE]
+    steps = [_step(document, zeros, zero_error, *each) for each in zip(points, rows, *stated, strict=True)]
+    deviations = [*_deviations(document, points), *_coarse_sequence(document, steps)]
     return PressureResult(
         title=document.title,
         unit=document.unit,
         zero_error=zero_error,
+        zero_readings=zeros[::2] if is_zeroed else [],
+        is_judged_as_read=is_zeroed and not document.zeroed_in_use,
         steps=steps,
         deviations=deviations,
         notices=[*deviations, *_doubts(document, steps)],
@@ -89,11 +104,13 @@ def _reversals(row: list[float]) -> list[float]:
 def _step(
     document: PressureDocument,
     zeros: list[float],
+    zero_error: float,
     p: float,
     row: list[float],
     correction: float,
     expanded: float,
     drift: float,
+    specification: float,
 ) -> PressureStep:
     reference, head, unit = document.reference, document.head, document.unit
     less_first_zero = [difference(each, zeros[n - n % 2]) for n, each in enumerate(row)]
@@ -108,11 +125,13 @@ def _step(
     terms = [Term("p", certificate_label(reference.name), expanded, reference.k, "normal")]
     if drift := Allowance(drift, reference.drift_percent).at(p):
         terms.append(Term("δp_D", drift_label(reference.name), drift, ROOT_3))
+    if specification:
+        terms.append(Term("δp_S", specification_label(reference.name), specification, ROOT_3))
     if head and p:
         terms.append(Term("δp_H", say("Head correction"), head.pressure_of(head.half_width, unit), ROOT_3))
     terms += [
         Term("r", say("Resolution"), document.resolution, ROOT_3 if document.dial else 2 * ROOT_3),
-        Term("f_0", say("Zero error"), max(_reversals(zeros)), 2 * ROOT_3),
+        Term("f_0", say("Zero error"), zero_error, 2 * ROOT_3),
         Term("b", say("Repeatability"), b, 2 * ROOT_3),
         Term("h", say("Hysteresis"), h, 2 * ROOT_3),
     ]
@@ -122,8 +141,10 @@ def _step(
     share = (terms[0].standard / u_c) ** 4
     dof = reference.dof / share if reference.dof and share > 1e-9 else None
 
-    up, down = difference(rising, pressure), difference(falling, pressure)
-    error, worse = denoised((up + down) / 2), max(up, down, key=abs)
+    error = denoised((difference(rising, pressure) + difference(falling, pressure)) / 2)
+    judged = less_first_zero if document.zeroed_in_use else row
+    up, down = (difference(denoised(fmean(judged[first::2])), pressure) for first in (0, 1))
+    worse = max(up, down, key=abs)
     return PressureStep(
         p=p,
         pressure=pressure,
@@ -167,9 +188,31 @@ def _deviations(document: PressureDocument, points: list[float]) -> Iterator[Mes
         ).coded("preloads")
     temperatures = as_list(document.temperature)
     yield from outside_room_temperature(temperatures)
-    if temperatures and (change := difference(max(temperatures), min(temperatures))) > _LARGEST_CHANGE:
-        message = say("The temperature changed by {change} °C; the method allows 2 °C.", change=change)
-        yield message.coded("temperature_change")
+    yield from changing_temperature(temperatures)
+
+
+def _coarse_sequence(document: PressureDocument, steps: list[PressureStep]) -> Iterator[Message]:
+    """A sequence cannot show that an error and its U together are below its least error span."""
+    rule = document.decision_rule
+    if rule.kind == "simple" or (rule.kind != "rss" and not rule.guard_band):
+        return
+    limits = [step.conformity.upper for step in steps if step.conformity and step.conformity.upper]
+    least = document.of_span(document.rules.least_error_span)
+    if not limits or at_most(least, min(limits)):
+        return
+    fine_enough = [
+        name
+        for name, each in SEQUENCES.items()
+        if at_most(document.of_span(each.least_error_span), min(limits))
+    ]
+    yield say(
+        "The limit of {limit} is below {least}, the least error span of sequence {sequence}, so that sequence "
+        "cannot show conformity under this decision rule. Measure by sequence {better}.",
+        limit=quantity(plain(min(limits)), document.unit),
+        least=quantity(plain(least), document.unit),
+        sequence=document.sequence,
+        better=fine_enough[-1],
+    ).coded("sequence_too_coarse")
 
 
 def _doubts(document: PressureDocument, steps: list[PressureStep]) -> Iterator[Message]:

@@ -12,6 +12,7 @@ from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.procedures.pressure import certifying, composing
+from uncertainty.procedures.pressure.corrections import CORRECTIONS
 from uncertainty.procedures.pressure.document import SEQUENCES, PressureDocument, columns
 from uncertainty.procedures.pressure.evaluation import evaluate
 from uncertainty.procedures.pressure.examples import digital_gauge
@@ -33,6 +34,7 @@ class GaugeCalibration(Calibration[PressureResult]):
     settings_type = PressureSettings
     row_by_row = PressureRows()
     item_unit = "Pa"
+    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         parsed = parse(PressureDocument, document)
@@ -74,7 +76,7 @@ class GaugeCalibration(Calibration[PressureResult]):
     def as_reference(
         self, document: Data, result: PressureResult, certified: CertifiedResults, unit: str
     ) -> Derived:
-        return certifying.as_reference(certified, unit)
+        return certifying.as_reference(parse(PressureDocument, document), result, certified, unit)
 
     @classmethod
     def examples(cls) -> dict[str, ExampleRun]:

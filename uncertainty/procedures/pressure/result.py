@@ -18,6 +18,7 @@ class PressureStep(Record):
     error: float
     worse_direction: Literal["rising", "falling"]
     worse_error: float
+    """From the indications as read, unless the gauge is zeroed in use."""
     b: float
     h: float
     u_c: float
@@ -33,6 +34,10 @@ class PressureResult(BaseResult):
     procedure: Literal["pressure"] = "pressure"
     unit: str
     zero_error: float
+    zero_readings: list[float] = []
+    """Of each cycle: what is taken off its indications. Empty where nothing is."""
+    is_judged_as_read: bool = False
+    """Whether the worse errors keep those zero readings, which the mean errors leave out."""
     steps: list[PressureStep]
 
 

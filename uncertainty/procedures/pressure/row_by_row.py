@@ -22,7 +22,10 @@ class PressureRows(RowByRow):
         ]
 
     def alone(self, records: Records, key: str, row: int) -> Records | None:
-        first, step = by_name(records.rows[0]), by_name(records.rows[row])
+        vented = 0
+        if records.settings.get("zeroed_in_use"):
+            vented = next((at for at, cells in enumerate(records.rows) if by_name(cells).get("p") == 0), 0)
+        first, step = by_name(records.rows[vented]), by_name(records.rows[row])
         names = [f"M{n + 1}" for n in range(SEQUENCES[records.settings["sequence"]].series)]
         has_zero = first.get("p") == 0
         if not {"p", "M1"} <= step.keys() or (has_zero and "M1" not in first):
@@ -31,7 +34,7 @@ class PressureRows(RowByRow):
         for name in names:
             zeros.append(first.get(name, zeros[-1] if zeros else 0.0) if has_zero else 0.0)
         rows = [{"p": 0.0, **dict(zip(names, zeros, strict=True))}] if has_zero else []
-        if row or not has_zero:
+        if row != vented or not has_zero:
             # A series to come reads the mean of its direction so far, and so leaves that as it is.
             net = {n: step[name] - zeros[n - n % 2] for n, name in enumerate(names) if name in step}
             rising = fmean(each for n, each in net.items() if n % 2 == 0)

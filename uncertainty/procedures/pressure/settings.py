@@ -53,6 +53,13 @@ class _Gauge(Section):
         ),
     ] = Field(gt=0)
     dial: Annotated[bool, Setting(say("The gauge has a dial and a pointer"))] = False
+    zeroed_in_use: Annotated[
+        bool | None,
+        Setting(
+            say("The gauge is set to zero before each use"),
+            say("Verdicts then leave out its zero reading. Otherwise they go by the indications as read."),
+        ),
+    ] = None
     kind: Annotated[Kind, Setting(say("Kind of pressure"), choices=KINDS)]
     sequence: Annotated[SequenceName, Setting(say("Sequence"), choices=_SEQUENCES)]
     preloads: Annotated[

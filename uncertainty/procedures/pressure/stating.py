@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from statistics import fmean
 
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, numeral, say, verbatim
@@ -39,7 +40,8 @@ class PressureTables:
         self.pressures = self._column(
             say("Pressure"), (step.pressure for step in self.steps), "p", "reference"
         )
-        self.is_zeroed = self.steps[0].p == 0
+        self.vented = next((step for step in self.steps if step.p == 0), None)
+        self.is_zeroed = self.steps[0].p == 0 or bool(result.zero_readings)
 
     def statement(self) -> Statement:
         caption = say("Error of indication against pressure, with its expanded uncertainty")
@@ -67,14 +69,32 @@ class PressureTables:
 
     def _summary(self) -> Summary:
         if self.certified.further:
-            summary = summary_of(self.certified.further[0], say("The largest error in either direction."))
+            remark = say("The largest error in either direction.")
+            if self.result.is_judged_as_read:
+                remark = say("The largest error in either direction, as read.")
+            summary = summary_of(self.certified.further[0], self._with_zero(remark))
         else:
-            summary = summary_of(self.certified, say("The largest mean of the rising and the falling error."))
+            remark = say("The largest mean of the rising and the falling error.")
+            summary = summary_of(self.certified, self._with_zero(remark))
         if kind := self.document.kind:
             return replace(
                 summary, subject=say("{first}, {second}", first=KINDS[kind], second=summary.subject)
             )
         return summary
+
+    def _with_zero(self, remark: Message) -> Message:
+        """The cover's error must not hide an offset that it leaves out."""
+        zero = max(self.result.zero_readings, key=abs, default=0.0)
+        if not zero or (self.certified.further and self.result.is_judged_as_read):
+            return remark
+        reading = quantity(self.style(zero), self.unit)
+        return say("{remark} A zero reading of {zero} is taken off.", remark=remark, zero=reading)
+
+    def _zero_columns(self) -> Iterator[StatedColumn]:
+        zeros = self.vented.indications[::2] if self.vented and self.is_zeroed else []
+        for cycle, zero in enumerate(zeros, 1):
+            name = say("Zero reading, cycle {n}", n=cycle) if len(zeros) > 1 else say("Zero reading")
+            yield self._column(name, [zero] * len(self.steps), f"z_{cycle}" if len(zeros) > 1 else "z")
 
     def _errors(self) -> StatedTable:
         document, lines = self.document, self.certified.lines
@@ -85,6 +105,7 @@ class PressureTables:
             self._column(say("Mean indication"), means, "M", "indication"),
             StatedColumn(ERROR, lines, "E", self.unit, "error"),
             StatedColumn(say("Error span"), [Number(float(each), each) for each in spans], "U′", self.unit),
+            *self._zero_columns(),
         ]
         notes = [
             say("E is the mean of the rising and the falling indication, less the pressure. U′ is |E| + U.")
@@ -117,7 +138,14 @@ class PressureTables:
                 ),
                 StatedColumn(worse.description, worse.lines, worse.symbol, self.unit, "error"),
             ]
-            yield StatedTable(say("Conformity"), columns)
+            notes = []
+            if self.result.is_judged_as_read:
+                notes.append(
+                    say("The verdicts go by the indications as read, with no zero reading taken off.")
+                )
+            elif self.result.zero_readings:
+                notes.append(say("The verdicts hold for a gauge that is set to zero before each use."))
+            yield StatedTable(say("Conformity"), columns, notes)
 
     def _directions(self) -> StatedTable:
         columns = [
@@ -142,9 +170,10 @@ class PressureTables:
             ),
             *limit_facts(document.limits, unit),
         ]
-        if self.is_zeroed:
+        # A result of release 1.1.0 has no zero error for a compound gauge, though its readings show one.
+        if self.vented and (self.is_zeroed or self.result.zero_error):
             columns += [
-                fact(say("First zero reading"), self.steps[0].indications[0], self.style, unit=unit),
+                fact(say("First zero reading"), self.vented.indications[0], self.style, unit=unit),
                 fact(say("Zero error"), self.result.zero_error, self.style, "f_0", unit),
             ]
         notes = []
@@ -174,11 +203,15 @@ class PressureTables:
         lines = [mean.model_copy(update={"conformity": judged.conformity}) for mean, judged in pairs]
         plot = errors_plot(Axis(say("Pressure"), "p", self.unit), Axis(ERROR, "E", self.unit), lines)
         means, *limits = plot.series
-        directions = [
-            Series(
-                thinned([Mark(step.pressure, getattr(step, key) - step.pressure) for step in self.steps]),
-                *(label, "line", colour),
-            )
-            for colour, (key, label) in enumerate(_DIRECTIONS.items(), 1)
-        ]
-        return replace(plot, series=(replace(means, label=say("Mean")), *directions, *limits))
+        directions = []
+        # The limits apply to what is judged, so that is what is drawn against them.
+        as_read = self.result.is_judged_as_read and bool(self.certified.further)
+        for first, (key, label) in enumerate(_DIRECTIONS.items()):
+            marks = []
+            for step in self.steps:
+                shown = fmean(step.indications[first::2]) if as_read else getattr(step, key)
+                marks.append(Mark(step.pressure, shown - step.pressure))
+            name = say("{direction}, as read", direction=label) if as_read else label
+            directions.append(Series(thinned(marks), name, "line", first + 1))
+        mean = say("Mean, less the zero") if as_read else say("Mean")
+        return replace(plot, series=(replace(means, label=mean), *directions, *limits))

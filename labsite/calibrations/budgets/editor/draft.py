@@ -44,7 +44,14 @@ class Component(Row):
 
     @property
     def has_rare_fields(self) -> bool:
-        rare = ["type", "reference", "per_point", "study", *(["dof"] if self.kind != "s" else [])]
+        rare = [
+            "type",
+            "reference",
+            "specification",
+            "per_point",
+            "study",
+            *(["dof"] if self.kind != "s" else []),
+        ]
         return any(map(self.text, rare))
 
 

@@ -102,7 +102,12 @@ FIELDS = {
     "dof": Field(_("Degrees of freedom")),
     "readings": Field(_("Readings"), "lines"),
     "series": Field(_("Series, one a line"), "lines"),
-    "between": Field(_("Count the scatter between the series too"), "check"),
+    "between": Field(
+        _("Scatter between the series"),
+        "select",
+        {"": _("Counts where they disagree"), "on": _("Always counts"), "never": _("Never counts")},
+    ),
+    "specification": Field(_("It is that reference's specification"), "check"),
     "study": Field(_("Number of the study")),
     "type": Field(_("Type of evaluation"), "select", {"": _("As usual"), "A": "A", "B": "B"}),
     "reference": Field(_("Reference standard"), "text"),
@@ -172,6 +177,9 @@ FIELDS = {
     "order": Field(_("Order")),
     "sign_of": Field(_("Has the sign of"), "name"),
     "reference_label": Field(_("Kind of reference"), "text"),
+    "needs_specification": Field(
+        _("Approval needs the reference's specification, as of a calibrator"), "check"
+    ),
     "direction": Field(_("Direction"), "select", {"": _("Not stated"), **dict(Direction.choices)}),
     "points": Field(_("Suggested points, one a line"), "lines"),
     "repeats": Field(_("Suggested readings a point")),

@@ -107,7 +107,7 @@ def _component(component: schema.Component) -> dict[str, str]:
         "reference",
         "per_point",
         "from_item",
-        "between",
+        "specification",
         "study",
     }
     return _texts(
@@ -115,6 +115,7 @@ def _component(component: schema.Component) -> dict[str, str]:
         amount=getattr(component, form) if form in AMOUNTS else None,
         probability=_percentage(component.probability),
         distribution=component.distribution or usual if form in ("standard", "half_width") else None,
+        between={True: "on", False: "never", None: ""}[component.between] if form == "series" else None,
         series="\n".join(map(_text, component.series or [])),
         **component.model_dump(include=same),
     )
@@ -188,7 +189,12 @@ def _open_plan(draft: Draft, plan: Plan, ids: Mapping[str, str]) -> None:
         if use := plan.references.get(quantity.name):
             sources = {"value": "reference", "members": "members_of_reference"}
             source = sources.get(use.use, quantity.text("source") + "_on_reference")
-            quantity.typed |= _texts(source=source, reference_label=use.label, direction=use.direction)
+            quantity.typed |= _texts(
+                source=source,
+                reference_label=use.label,
+                direction=use.direction,
+                needs_specification=use.needs_specification,
+            )
             _tick_stand_ins(quantity, use.replaces)
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.budgets.editor.draft import Draft, Quantity, names_by_id
 from labsite.calibrations.budgets.editor.places import Places
 from labsite.calibrations.budgets.editor.rows import given
+from uncertainty.budget.plan import ReferenceUse
 
 
 def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
@@ -86,7 +87,12 @@ def _reference(quantity: Quantity, places: Places) -> dict[str, Any]:
     places.add(f"calibration.references.{quantity.name}", quantity, "source")
     use = {"reference": "value", "members_of_reference": "members"}.get(quantity.choice("source"), "reading")
     label = quantity.text("reference_label") or quantity.text("description")
-    return given(label=label, use=use, direction=quantity.choice("direction")) | _stand_ins(quantity)
+    entry = given(label=label, use=use, direction=quantity.choice("direction")) | _stand_ins(quantity)
+    is_needed = use == "reading" and bool(quantity.text("needs_specification"))
+    # Without the key, a stand-in's label may decide it.
+    if is_needed or ReferenceUse(replaces=entry.get("replaces")).needs_specification:
+        entry["specification"] = is_needed
+    return entry
 
 
 def _stand_ins(quantity: Quantity) -> dict[str, list[str]]:

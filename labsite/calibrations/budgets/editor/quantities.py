@@ -15,6 +15,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.units import check_unit, compatible
 
 _FRACTIONS = ("%", "ppm")
+_BETWEEN = {"on": True, "never": False}
 _OWN_FIELDS = (
     "k",
     "probability",
@@ -110,11 +111,12 @@ class QuantityReader:
             unit=self._component_unit(component, quantity),
             relative=True if component.text("relative") else None,
             from_item=True if component.kind == "resolution" and component.text("from_item") else None,
-            between=True if component.kind == "series" and component.text("between") else None,
+            between=_BETWEEN.get(component.choice("between")) if component.kind == "series" else None,
             study=component.whole("study"),
             dof=component.number("dof"),
             type=component.choice("type"),
             reference=component.text("reference"),
+            specification=True if component.text("specification") else None,
             per_point=component.numbers("per_point"),
         )
 

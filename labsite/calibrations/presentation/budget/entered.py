@@ -71,6 +71,8 @@ def _described(component: Component) -> str:
         parts.append(plain(DISTRIBUTIONS[component.distribution]))
     if component.between:
         parts.append(plain(_("with the scatter between the series")))
+    elif component.between is False and component.series:
+        parts.append(plain(_("without the scatter between the series")))
     if component.relative:
         parts.append(plain(_("relative to the value")))
     return "; ".join(parts)
