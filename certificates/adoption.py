@@ -88,6 +88,8 @@ def suggestions_for(reference: Reference, certificate: Certificate, direction: s
     months = certificate.run.instrument.interval_months or 12
     last = reference.certificates.filter(is_void=False, direction=direction).first() if reference.pk else None
     carried = {name: getattr(last, name) for name in LASTING} if last else {}
+    # This certificate may bring another coefficient, whose sign nobody has vouched for.
+    carried.pop("correct_for_temperature", None)
     return {"valid_until": certificate.calibrated_on + relativedelta(months=months), **carried}
 
 

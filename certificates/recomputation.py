@@ -135,7 +135,7 @@ class Recomputation:
 
     def _calculated(self, stage: StageCalculation, document: dict[str, Any]) -> StageCalculation:
         result = uncertainty.evaluate(document)
-        terms = Terms(self.content.capabilities, keep_gum=bool(self.content.keep_gum_reason))
+        terms = Terms(self.content.scope_of(stage), keep_gum=bool(self.content.keep_gum_reason))
         certified = stage.calibration.certify(document, result, terms)
         return stage.model_copy(update={"document": document, "result": result, "certified": certified})
 

@@ -39,6 +39,7 @@ def adopted_transducer(manager, client, sign=""):
         "valid_until",
         "stated_drift",
         "stated_drift_percent",
+        "correct_for_temperature",
     }
     assert (
         client.post(address, {"valid_until": days_ago(-300), "stated_drift_percent": "0.02"}).status_code

@@ -38,8 +38,9 @@ def test_each_fault_is_listed_under_its_name_and_excuses_nothing_else():
         again = Recomputation(content_of(certificate), intact(certificate.run.frozen))
         assert [*again.reading_faults(certificate.run), *again.result_faults()] == []
         if again.corrected:
-            names = {each.name for each in again.corrected.corrections if each.name.startswith("force_")}
-            listed[certificate.run.instrument.serial_number] = {name.removeprefix("force_") for name in names}
+            own = [each.name for each in again.corrected.corrections if each.release == "1.0.0"]
+            if names := {name.removeprefix("force_") for name in own if name.startswith("force_")}:
+                listed[certificate.run.instrument.serial_number] = names
     assert listed == LISTED
 
     sound = machines.get(run__instrument__serial_number="deviations")

@@ -85,7 +85,7 @@ def states_itself(figure: Mapping[str, Any]) -> bool:
     for digits in range(6, 0, -1):
         for rounded in (round_significant(figure["expanded_uncertainty"], digits, mode) for mode in _MODES):
             if f"{rounded:f}" == expanded:
-                return bool(abs(float(value) - figure["value"]) <= 0.501 * float(_last_place(rounded)))
+                return bool(abs(float(value) - figure["value"]) <= 0.501 * float(last_place(rounded)))
     return False
 
 
@@ -115,10 +115,10 @@ def _gains_a_digit(path: str, issued: Stage, now: Stage) -> bool:
     if not was or not stated or was["expanded_uncertainty"] != stated["expanded_uncertainty"]:
         return False
     old, new = Decimal(was["value"]), Decimal(stated["value"])
-    return len(str(new)) > len(str(old)) and 2 * abs(new - old) <= _last_place(old)
+    return len(str(new)) > len(str(old)) and 2 * abs(new - old) <= last_place(old)
 
 
-def _last_place(number: Decimal) -> Decimal:
+def last_place(number: Decimal) -> Decimal:
     return Decimal(1).scaleb(int(number.as_tuple().exponent))
 
 

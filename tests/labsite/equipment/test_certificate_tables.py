@@ -172,7 +172,9 @@ def test_no_change_of_corrections_is_taken_from_a_polynomials_table(standard, ce
 )
 def test_what_is_stored_as_two_certificates_comes_back_whole(manager, figures):
     data = ReferenceData(name="Standard", unit="kN", direction="tension", **figures)
-    assert reference_data(*add_reference(data, manager=manager).certificates_by(date.max)) == data
+    reference = add_reference(data, manager=manager)
+    stored = reference_data(*reference.certificates_by(date.max))
+    assert stored == data.model_copy(update={"serial_number": reference.serial_number})
 
 
 def test_the_api_takes_tables_and_the_history_shows_the_row_that_changed(standard, manager, browser):
@@ -186,3 +188,25 @@ def test_the_api_takes_tables_and_the_history_shows_the_row_that_changed(standar
     assert api.post(route, ABOUT | {"members": MEMBERS})["members"][1]["value"] is None
     for row in ({"at": "1", "expanded": 1}, {"at": 1, "U": 1}, {"expanded": 1}, {"at": 1}, 5):
         api.patch(f"{route}{entry['id']}/", {"points": [row], "reason": "Misread"}, status=400)
+
+
+def test_a_specification_is_entered_shown_and_carried_to_the_next_certificate(standard, browser):
+    reference = standard("V")
+    figures = {"expanded": "0.002", "specification": "0.001", "specification_percent": "0.01"}
+    assert browser.post(address(reference), ABOUT | figures).status_code == 302
+    data = reference_data(reference.certificates.get(), None)
+    assert (data.specification, data.specification_percent) == (0.001, 0.01)
+    page = browser.get(reference.get_absolute_url()).text
+    assert "0.001 V + 0.01 %" in page
+    assert "Its drift is not known" not in page
+    assert fields_of(browser.get(address(reference)))["specification_percent"] == "0.01"
+
+
+def test_a_correction_for_temperature_needs_its_figures(standard, certify):
+    reference = standard("kN")
+    with pytest.raises(ValidationError, match="needs the temperature"):
+        certify(reference, "2025-01-10", correct_for_temperature=True, temperature=20)
+    entry = certify(
+        reference, "2025-01-10", correct_for_temperature=True, temperature=20, temperature_coefficient=-0.027
+    )
+    assert reference_data(entry, None).correct_for_temperature

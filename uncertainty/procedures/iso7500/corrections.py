@@ -1,9 +1,10 @@
 """What earlier releases got wrong on the certificates of testing machines."""
 
 import math
+from decimal import Decimal
 from typing import Any
 
-from uncertainty.calibration.corrections import Correction, Stage, lines_of
+from uncertainty.calibration.corrections import Correction, Stage, figure_at, last_place, lines_of
 from uncertainty.calibration.measures import at_most
 from uncertainty.messages import Message, say
 from uncertainty.procedures.iso7500.deviations import LOWEST_SHARE, exceeds, reaches
@@ -92,6 +93,18 @@ def _drift_at(path: str, stage: Stage) -> Any:
 
 def _has_temperature_effect(issued: Stage, now: Stage) -> bool:
     return any(step["temperature_allowance"] for step in now["result"]["steps"])
+
+
+def _is_class_or_digit(path: str, issued: Stage, now: Stage) -> bool:
+    """The allowance moves the limits of q, and with them the digit that decides its class."""
+    if not path.endswith((".rounded.value", ".statement")):
+        return True
+    old, new = figure_at(path, issued), figure_at(path, now)
+    if not old or not new:
+        return False
+    was, stated = (Decimal(each["rounded"]["value"]) for each in (old, new))
+    coarser = min(was, stated, key=lambda value: len(str(value)))
+    return was != stated and 2 * abs(was - stated) <= last_place(coarser)
 
 
 def _has_zero_error_of_capacity(issued: Stage, now: Stage) -> bool:
@@ -197,6 +210,7 @@ CORRECTIONS = (
         say("The reference's temperature effect was neither corrected nor allowed for in the class."),
         (*_CLASSES, "result.deviations.length", "*.rounded.value", "*.statement"),
         _has_temperature_effect,
+        where=_is_class_or_digit,
     ),
     Correction(
         "force_zero_error",

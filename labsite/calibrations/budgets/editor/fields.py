@@ -167,7 +167,7 @@ FIELDS = {
     # The procedure
     "is_procedure": Field(_("Use this budget for calibrations and their certificates"), "check"),
     "method": Field(_("Method, as the certificate prints it"), "lines"),
-    "quantity": Field(_("Quantity in the accredited scope"), "text"),
+    "quantity": Field(_("Measured quantity"), "text"),
     "certified": Field(_("Certified result"), "name"),
     "also_certified": Field(_("Certify it too"), "check"),
     "shown": Field(_("Print it beside the results"), "check"),

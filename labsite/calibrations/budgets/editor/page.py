@@ -15,7 +15,6 @@ from labsite.calibrations.presentation import figures
 from labsite.calibrations.presentation.budget.points import OutputOverPoints
 from labsite.calibrations.presentation.budget.view import BudgetView
 from labsite.calibrations.presentation.wording import language
-from labsite.equipment.selectors import scope_in_force
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_EQUATIONS
 from uncertainty.model.typeset import equation_mathml
@@ -118,10 +117,6 @@ class EditorPage:
     def first_rows(self) -> list[list[Any]]:
         table = self.outcome.table
         return [[row.get(header) for header in table.headers] for row in table.rows[:_ROWS_SHOWN]]
-
-    @property
-    def scope_quantities(self) -> list[str]:
-        return sorted({capability.quantity for capability in scope_in_force()})
 
     def _uncertainty(self, name: str) -> str:
         found = self.view.result.points[0].inputs.get(name) if self.view and self.view.is_single else None

@@ -40,7 +40,12 @@ EVERY_KEY = {
             ],
         },
         "b": {
-            "components": [{"series": [[1, 1.1], [1.2, 1.25, 0.9]], "between": True}, {"bias_limit": 0.01}]
+            "components": [
+                {"series": [[1, 1.1], [1.2, 1.25, 0.9]], "between": True},
+                {"series": [[1, 1.1], [2, 2.1]], "between": False},
+                {"bias_limit": 0.01},
+                {"half_width": 0.1, "reference": "Q", "specification": True},
+            ]
         },
         "c": {"value": 3, "components": [{"expanded": 1, "k": 2, "reference": "R", "per_point": [1, 2, 3]}]},
         "d": {
@@ -93,7 +98,7 @@ EVERY_KEY = {
         "repeats": 3,
         "references": {
             "a": {"label": "Standard", "use": "value", "replaces": ["Certificate"]},
-            "x": {"use": "reading", "replaces": [], "direction": "tension"},
+            "x": {"use": "reading", "replaces": [], "direction": "tension", "specification": True},
             "g": {"use": "members", "replaces": []},
         },
         "tolerance": "T",

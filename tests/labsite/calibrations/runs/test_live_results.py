@@ -76,10 +76,10 @@ def test_a_transducer_s_classes_come_with_the_whole_table(lab, so_far):
     assert so_far(run, names, rows)["rows"] == {}
 
 
-def test_a_gauge_s_first_series_gives_its_error_less_the_zero(lab, so_far):
+def test_a_gauge_s_first_series_gives_its_error_as_read(lab, so_far):
     run = factories.example_run("pressure")
     found = so_far(run, ["p", "M1"], [["0", "0.5"], ["10", "11.4"], ["20", ""]])
-    assert value(found["rows"]["1"]) == pytest.approx(0.9, abs=0.02)
+    assert value(found["rows"]["1"]) == pytest.approx(1.4, abs=0.02)
     assert found["rows"]["1"]["tone"] == "bad"
     assert "2" not in found["rows"]
 
