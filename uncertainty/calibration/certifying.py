@@ -137,13 +137,13 @@ def fixed_k_line(figure: Figure, u: float, dof: float | None, least: float = 0.0
 
 
 def real_probability(U: float, u: float, dof: float | None) -> float | None:
-    """Return the probability that ± U covers, rounded down, where that is below the usual 95.45 %."""
+    """Return the probability that ± U covers, to a whole percent, where that is below the usual 95.45 %."""
     if dof is None or not u:
         return None
     from uncertainty.coverage import coverage_probability, truncated  # SciPy is slow to import.
 
     covered = float(coverage_probability(U / u, truncated(dof)))
-    return math.floor(1000 * covered) / 1000 if round(covered, 4) < USUAL_COVERAGE else None
+    return round(covered, 2) if round(covered, 4) < USUAL_COVERAGE else None
 
 
 def with_deciding_digit(rounded: Rounded, value: float, ranges: Sequence[tuple[float, float]]) -> Rounded:

@@ -142,7 +142,7 @@ class CertifiedLine(Record):
     is_widened: bool = False
     """The method fixes k, but few degrees of freedom put Student's t in its place."""
     real_probability: float | None = None
-    """What a standard's k = 2 covers at the degrees of freedom, where that is below `coverage_probability`."""
+    """What a standard's k = 2 really covers, to a whole percent, where that is below `coverage_probability`."""
     raised_to_cmc: bool = False
     accredited: bool
     conformity: Conformity | None = None

@@ -2,13 +2,10 @@
 
 from collections.abc import Sequence
 
-from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
+from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE, USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, numeral, say
 from uncertainty.stated import digits
-
-# What k = 2 covers from 20 degrees of freedom up. More digits would claim more than is known.
-_ABOUT_95 = (0.94, 0.955)
 
 
 def coverage_notes(lines: Sequence[CertifiedLine]) -> list[Message]:
@@ -62,9 +59,15 @@ def _expansion(lines: Sequence[CertifiedLine]) -> Message:
 
 
 def _probability(lines: Sequence[CertifiedLine]) -> Message:
-    low, high = (end(line.coverage_probability for line in lines) for end in (min, max))
-    if _ABOUT_95[0] <= low and high <= _ABOUT_95[1]:
-        return say("The coverage probability is about {p} %.", p=numeral("95"))
+    if any(line.real_probability for line in lines) and all(
+        line.coverage_probability == USUAL_COVERAGE for line in lines
+    ):
+        return say(
+            "The coverage probability is about 95 %: it is 95.45 % for a normal distribution, "
+            "and no less than 94 % for any result."
+        )
+    covered = [line.real_probability or line.coverage_probability for line in lines]
+    low, high = min(covered), max(covered)
     if digits.percent(low) != digits.percent(high):
         if low < LEAST_USUAL_COVERAGE:
             return say(

@@ -38,8 +38,8 @@ def test_a_standards_k_gives_way_to_table_g2_of_the_gum_below_20_degrees_of_free
 
 def test_no_stated_probability_claims_more_than_k_of_2_covers():
     line = fixed_k_line(FIGURE, 0.1, 20)
-    assert line.real_probability == math.floor(1000 * (2 * stats.t.cdf(2, 20) - 1)) / 1000
-    assert str(coverage_notes([line])[1]) == "The coverage probability is about 95 %."
+    assert line.real_probability == round(2 * stats.t.cdf(2, 20) - 1, 2)
+    assert "no less than 94 %" in str(coverage_notes([line])[1])
     assert fixed_k_line(FIGURE, 0.1, 19).real_probability is None
 
 
