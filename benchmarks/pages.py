@@ -14,8 +14,11 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from typing import Any
 from unittest import mock
+
+from django.utils import timezone
 
 from benchmarks import machine
 from labsite.cli.startup import open_lab
@@ -37,11 +40,12 @@ def p95(times: list[float]) -> str:
 def fill(count: int) -> None:
     """Copies of the example lab's issued 10 kN run. They bypass the services, which would take an hour."""
     from certificates import register
-    from certificates.models import Certificate
+    from certificates.models import Certificate, Link
     from labsite.audit.models import Entry
     from labsite.calibrations.models import ReadingBatch, RunReference
     from labsite.common.search import fold
-    from labsite.equipment.models import Customer, Instrument
+    from labsite.equipment.models import Customer, Instrument, ReferenceCertificate
+    from labsite.orders.models import Item, ItemRun, Order
 
     def copies(original: Any, changes: Iterator[dict[str, Any]]) -> list[Any]:
         model = type(original)
@@ -58,7 +62,11 @@ def fill(count: int) -> None:
     run, entry = certificate.run, Entry.objects.first()
     assert entry
     customers = copies(Customer.objects.first(), map(named, range(count // 50)))
-    owned = (named(n, customer_id=customers[n % len(customers)].pk) for n in range(count // 5))
+    today = timezone.localdate()
+    owned = (
+        named(n, customer_id=customers[n % len(customers)].pk, due_on=today + timedelta(days=n % 220 - 110))
+        for n in range(count // 5)
+    )
     instruments = copies(Instrument.objects.first(), owned)
     drafts = {"state": "draft", "frozen_id": None}
     runs = copies(
@@ -85,6 +93,17 @@ def fill(count: int) -> None:
         ),
     )
     copies(certificate.line, ({"certificate_id": copy.pk} for copy in issued))
+    # One certificate in fifty rests on the traced reference, which is given a direction to be traced by.
+    ReferenceCertificate.objects.filter(reference__uses__run=run).update(direction="tension")
+    copies(Link.objects.get(certificate=certificate), ({"certificate_id": copy.pk} for copy in issued[::50]))
+    orders = copies(Order.objects.first(), ({} for _ in range(count // 10)))
+    pairs = zip(orders, runs[1::10], strict=True)
+    returned = (
+        {"order_id": order.pk, "instrument_id": copy.instrument_id, "returned_on": today}
+        for order, copy in pairs
+    )
+    items = zip(copies(Item.objects.first(), returned), runs[1::10], strict=True)
+    copies(ItemRun.objects.first(), ({"item_id": item.pk, "run_id": copy.pk} for item, copy in items))
     subjects = (copy.pk for copy in runs for _ in range(5))
     history = {"subject_type": "calibrations.run"}
     copies(
@@ -104,8 +123,9 @@ def pages(client: Any, count: int) -> None:
         list(Run.objects.filter(state=s, pk__gt=20).values_list("pk", flat=True))
         for s in ("draft", "approved")
     )
+    traced = Run.objects.get(pk=approved[-1]).references.get().reference_id
     addresses: dict[str, Callable[[], str]] = {
-        "Home": lambda: "/",
+        "Home, with mail on": lambda: "/",
         "Runs, any page": lambda: f"/runs/?page={draw.randrange(1, count // 50)}",
         "Runs, searched": lambda: f"/runs/?search={draw.choice(WORDS)}+{draw.randrange(100)}",
         "Runs, filtered": lambda: f"/runs/?state=approved&procedure=iso7500&page={draw.randrange(1, 20)}",
@@ -115,6 +135,10 @@ def pages(client: Any, count: int) -> None:
         "A draft run's page, first visit": lambda: f"/runs/{draw.choice(drafts)}/",
         "An approved run's page, first visit": lambda: f"/runs/{draw.choice(approved)}/",
         "API: runs, any page": lambda: f"/api/v1/runs/?page={draw.randrange(1, count // 50)}",
+        "API: orders, any page": lambda: f"/api/v1/orders/?page={draw.randrange(1, count // 500)}",
+        "A trace by direction, of one certificate in fifty": lambda: (
+            f"/references/{traced}/impact/?direction=tension"
+        ),
     }
     print(f"| With {count} runs | 95th percentile | Queries |\n|---|---|---|")
     for title, address in addresses.items():
@@ -210,6 +234,8 @@ def main() -> None:
         os.environ["LABSITE_DATA"] = folder
         for name in ("DATABASE_URL", "REDIS_URL", "LABSITE_URL"):
             os.environ.pop(name, None)
+        # No mail is sent: nothing is released, and no worker runs.
+        os.environ["LABSITE_SMTP_URL"] = "smtp+plain://127.0.0.1"
         open_lab()
         from django.db import transaction
         from django.test import Client

@@ -1,5 +1,6 @@
 """The chain of references: up from a certificate, and down from a reference standard."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -7,12 +8,11 @@ from datetime import date
 from certificates.content import CertificateContent, ReferenceContent
 from certificates.models import Adoption, Certificate, Link
 from certificates.selectors import particulars_of
+from labsite.audit import trail
 from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.outages import is_in_doubt
 from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.equipment.models import Reference, ReferenceCertificate
-
-_KEYS_A_QUERY = 500
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,8 @@ def lapsed_sources(certificate: Certificate) -> list[Certificate]:
 def affected_by(reference: Reference, start: date, end: date, direction: str = "") -> list[Affected]:
     """Calibrations made with it between two days, and all that rest on those, whatever their own dates."""
     links = Link.objects.filter(reference=reference, certificate__calibrated_on__range=(start, end))
-    direct = [link for link in links.select_related("certificate__customer") if _may_load(link, direction)]
+    links = links.select_related("certificate__customer")
+    direct = _loaded_in(direction, reference, links) if direction else links
     return _down_the_chain({link.certificate.pk: Affected(link.certificate, 0, None) for link in direct})
 
 
@@ -120,12 +121,20 @@ def open_runs_affected(
     return [run for run in runs if any(map(is_affected, run.sections()))]
 
 
-def _may_load(link: Link, direction: str) -> bool:
-    """By what was issued: an entry that got its direction later may have served both until then."""
-    if not direction:
-        return True
-    stated = _stated_links(link.certificate, particulars_of(link.certificate))[link]
-    return stated.data.direction in ("", direction)
+def _loaded_in(direction: str, reference: Reference, links: Iterable[Link]) -> Iterator[Link]:
+    """By the direction that the reference's certificate had at issue. Without one, it may have served both."""
+    entries = trail.history(reference).filter(
+        record_type=ReferenceCertificate._meta.label_lower, is_snapshot=True
+    )
+    directions = defaultdict(list)
+    for key, at, values in entries.order_by("-sequence").values_list("record_id", "at", "after"):
+        directions[key].append((at, values.get("direction", "")))
+    for link in links:
+        earlier = (
+            then for at, then in directions[link.reference_certificate_id] if at <= link.certificate.issued_at
+        )
+        if next(earlier, "") in ("", direction):
+            yield link
 
 
 def resting_on(certificate: Certificate) -> list[Affected]:
@@ -147,7 +156,7 @@ def _down_the_chain(found: dict[int, Affected]) -> list[Affected]:
 
 
 def _links_to(sources: list[int]) -> Iterable[Link]:
+    """Few certificates are ever adopted, so those are found first, however many sources there are."""
+    adopted = set(Adoption.objects.values_list("certificate", flat=True)).intersection(sources)
     links = Link.objects.select_related("certificate__customer", "reference_certificate__adoption")
-    for start in range(0, len(sources), _KEYS_A_QUERY):
-        keys = sources[start : start + _KEYS_A_QUERY]
-        yield from links.filter(reference_certificate__adoption__certificate__in=keys)
+    return links.filter(reference_certificate__adoption__certificate__in=adopted)

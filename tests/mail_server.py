@@ -1,5 +1,6 @@
 """A real SMTP server on a loopback port, which keeps what it gets."""
 
+import asyncio
 import email
 import email.policy
 import ssl
@@ -21,19 +22,25 @@ class Mailbox:
     def __init__(self, port):
         self.port, self.mails, self.recipients = port, [], []
         self.answer = "250 OK"
-        self.unknown = ()
+        self.unknown, self.full = (), ()
+        self.sizes, self.answers, self.delay = [], [], 0
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.unknown:
             return "550 No such mailbox"
+        if address in self.full:
+            return "452 Mailbox full"
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
-        if self.answer.startswith("250"):
+        answer = self.answers.pop(0) if self.answers else self.answer
+        if answer.startswith("250"):
             self.recipients.append(envelope.rcpt_tos)
+            self.sizes.append(len(envelope.content))
             self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return self.answer
+        await asyncio.sleep(self.delay)
+        return answer
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from certificates.models import Certificate
 from labsite.accounts.models import User
 from labsite.calibrations.models import BudgetVersion, FurtherSection, Run
 from labsite.calibrations.scope.selectors import lines_to_decide_on
@@ -125,18 +126,18 @@ def _mail() -> Iterator[Group]:
         outbox,
         "bad",
     )
-    proposed = [
-        Task(
-            str(each.customer),
-            reverse("certificate-send", args=[each.pk]),
-            f"{each}: {each.get_status_display()}",
-        )
-        for each in letters.certificates_to_tell_of()
-    ] + [
-        Task(str(customer), reverse("customer-remind", args=[customer.pk]), _("Calibration is due"), day)
-        for customer, day in letters.customers_to_remind()
-    ]
-    yield group(_("Mail to read and send"), proposed, lambda task: task, outbox, "warn")
+    to_tell = letters.certificates_to_tell_of()
+    yield group(_("Customers to tell of a replacement or withdrawal"), to_tell, _notice, outbox, "warn")
+    yield group(_("Customers to remind"), letters.customers_to_remind(), _reminder, outbox, "warn")
+
+
+def _notice(certificate: Certificate) -> Task:
+    detail = f"{certificate}: {certificate.get_status_display()}"
+    return Task(str(certificate.customer), reverse("certificate-send", args=[certificate.pk]), detail)
+
+
+def _reminder(customer: Any) -> Task:
+    return Task(str(customer), reverse("customer-remind", args=[customer.pk]), day=customer.due_on)
 
 
 def _orders(title: str, promised: Q, tone: str = "plain") -> Group:

@@ -65,9 +65,11 @@ class _Authority(TimeStamper):
             raise _Unreachable(str(getattr(error, "reason", error))[:200]) from None
         # A refusal has no token, which asn1crypto's type for the whole answer insists on.
         status = tsp.PKIStatusInfo.load(parse(body)[4]).native
-        if status["status"] != "granted":
+        if status["status"] not in ("granted", "granted_with_mods"):
             raise _Declined(", ".join(sorted(map(str, status["fail_info"] or [status["status"]]))))
-        return tsp.TimeStampResp.load(body)
+        # Both come with a token (RFC 3161, 2.4.2), but pyHanko takes only the first. The status is not signed.
+        token = tsp.TimeStampResp.load(body)["time_stamp_token"]
+        return tsp.TimeStampResp({"status": {"status": "granted"}, "time_stamp_token": token})
 
 
 def seal_with_stamp(pdf: bytes, key: bytes, address: str) -> bytes:

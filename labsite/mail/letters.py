@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
-from itertools import groupby
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Min, Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
+from labsite.calibrations.models import Run
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Customer
 from labsite.equipment.selectors import references_due
@@ -69,7 +69,7 @@ def for_certificate(certificate: Certificate) -> Mail:
 
 
 def reminder(customer: Customer) -> Mail:
-    if not (due := _to_remind(Q(customer=customer))):
+    if not (due := list(_to_remind().filter(customer=customer))):
         raise Conflict(_("This customer has been reminded of all that is due."), code="nothing_due")
 
     def words() -> Words:
@@ -82,21 +82,41 @@ def reminder(customer: Customer) -> Mail:
     last = customer.certificates.first()
     language = last.language if last else Lab.current().certificate_language
     mail = _to_customer(Mail.Kind.REMINDER, customer, None, language, words)
-    mail.topics = [_due(instrument) for instrument in due]
+    mail.topics = [_due(instrument.pk, instrument.due_on) for instrument in due]
     return mail
+
+
+def cautions(mail: Mail) -> list[str]:
+    """What a person should know of its certificates before it goes: that one has gone, or is being replaced."""
+    found = []
+    others = Mail.objects.filter(customer=mail.customer).exclude(pk=mail.pk).order_by("pk")
+    for other in others.exclude(kind=Mail.Kind.REMINDER) if mail.attached else ():
+        numbers = ", ".join(number for number in other.attached if number in mail.attached)
+        reached = other.recipients if other.state == Mail.State.SENT else ", ".join(other.delivered)
+        if numbers and reached:
+            message = _("Already sent to {recipients} on {day}: {numbers}.")
+            day = timezone.localdate(other.sent_at or other.created_at)
+            found.append(message.format(recipients=reached, day=day, numbers=numbers))
+        elif numbers and other.state == Mail.State.WAITING:
+            message = _("Already waiting to be sent to {recipients}: {numbers}.")
+            found.append(message.format(recipients=other.recipients, numbers=numbers))
+    for certificate in mail.certificates.filter(run__successors__state__in=Run.OPEN_STATES):
+        found.append(_("Certificate {number} is being replaced.").format(number=certificate))
+    return found
 
 
 def certificates_to_tell_of() -> list[Certificate]:
     since = timezone.now() - _NEWS
-    ended = Certificate.objects.filter(Q(withdrawn_at__gte=since) | Q(replaced_by__issued_at__gte=since))
+    ended = Certificate.objects.filter(status__in=[Certificate.Status.WITHDRAWN, Certificate.Status.REPLACED])
+    ended = ended.filter(Q(withdrawn_at__gte=since) | Q(replaced_by__issued_at__gte=since))
     told = _told(Mail.Kind.NOTICE, _NEWS)
     return [each for each in ended.select_related("customer").order_by("pk") if _fate(each) not in told]
 
 
-def customers_to_remind() -> list[tuple[Customer, date]]:
-    """Each with its earliest due date."""
-    due = groupby(_to_remind(Q()), lambda instrument: instrument.customer)
-    return sorted(((customer, next(its).due_on) for customer, its in due), key=lambda each: each[1])
+def customers_to_remind() -> QuerySet[Any]:
+    """Each with its earliest due date as `due_on`, the earliest first."""
+    customers = Customer.objects.filter(instruments__in=_to_remind().values("pk"))
+    return customers.annotate(due_on=Min("instruments__due_on")).order_by("due_on", "pk")
 
 
 def for_the_lab() -> Mail:
@@ -115,7 +135,7 @@ def for_the_lab() -> Mail:
             _("Orders that are due within a week"): [
                 f"{each.promised_on}: {each}, {each.customer}" for each in orders
             ],
-            _("Customers to remind"): [f"{day}: {customer}" for customer, day in customers_to_remind()],
+            _("Customers to remind"): [f"{each.due_on}: {each}" for each in customers_to_remind()],
             _("Customers to tell of a replacement or withdrawal"): [
                 f"{each}: {each.customer}" for each in certificates_to_tell_of()
             ],
@@ -168,10 +188,12 @@ def _written(mail: Mail, language: str, words: Callable[[], Words]) -> Mail:
     return mail
 
 
-def _to_remind(which: Q) -> list[Any]:
+def _to_remind() -> QuerySet[Any]:
+    """The instruments of whose due date nobody has been told. Only those that were told of are loaded."""
     today, told = timezone.localdate(), _told(Mail.Kind.REMINDER, 2 * NOTICE + timedelta(days=1))
-    due = TO_RECALL.filter(which, due_on__range=(today - NOTICE, today + NOTICE))
-    return [instrument for instrument in due if _due(instrument) not in told]
+    due = TO_RECALL.filter(due_on__range=(today - NOTICE, today + NOTICE))
+    known = due.filter(pk__in={int(topic.split(":")[1]) for topic in told}).values_list("pk", "due_on")
+    return due.exclude(pk__in=[key for key, due_on in known if _due(key, due_on) in told])
 
 
 def _told(kind: str, within: timedelta) -> set[str]:
@@ -185,8 +207,8 @@ def _fate(certificate: Certificate) -> str:
     return f"{'replaced' if certificate.replaced_by_id else 'withdrawn'}:{certificate.pk}"
 
 
-def _due(instrument: Any) -> str:
-    return f"due:{instrument.pk}:{instrument.due_on}"
+def _due(instrument: int, due_on: date | None) -> str:
+    return f"due:{instrument}:{due_on}"
 
 
 def _item(certificate: Certificate) -> str:

@@ -1,4 +1,5 @@
 import secrets
+from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.models import Certificate
 from labsite.accounts.models import User
 from labsite.audit.models import Audited
+from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
 from labsite.equipment.models import Customer
 from labsite.orders.models import Order
@@ -79,6 +81,10 @@ class Mail(Audited, Searchable):
     created_at = models.DateTimeField(_("released"), default=timezone.now)
     sent_at = models.DateTimeField(_("sent"), null=True, blank=True)
     failure = models.TextField(_("last failure"), blank=True)
+    delivered = ExactJSONField(_("delivered"), default=dict, blank=True)
+    """By address in lower case, the names of the files that the server has taken for them. A long mail goes in parts."""
+    refused = ExactJSONField(_("refused"), default=dict, blank=True)
+    """By recipient, the server's final refusal. Only a person has it tried again."""
 
     next_try_at = models.DateTimeField(default=timezone.now)
     published_at = models.DateTimeField(null=True, blank=True)
@@ -104,6 +110,25 @@ class Mail(Audited, Searchable):
     @property
     def certificates(self) -> models.QuerySet[Certificate]:
         return Certificate.objects.filter(number__in=self.attached).order_by("pk")
+
+    def lacking(self, names: Collection[str]) -> list[str]:
+        """The recipients who have not got the text with all these files."""
+        have = {address for address, files in self.delivered.items() if set(names) <= set(files)}
+        return [address for address in addresses_in(self.recipients) if address.lower() not in have]
+
+    @property
+    def unserved(self) -> list[str]:
+        """The recipients who have not got all of it."""
+        return self.lacking(self._file_names())
+
+    @property
+    def served(self) -> list[str]:
+        """Those who have, even if they have since been taken off the recipients."""
+        names = self._file_names()
+        return [address for address, files in self.delivered.items() if names <= set(files)]
+
+    def _file_names(self) -> set[str]:
+        return {name for pair in self.certificates.values_list("pdf__name", "dcc__name") for name in pair}
 
     @property
     def tone(self) -> str:

@@ -12,7 +12,7 @@ from labsite.audit import trail
 from labsite.calibrations.jobs.leases import Lease, release
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
-from labsite.mail import letters, server
+from labsite.mail import letters, parts, server
 from labsite.mail.models import Mail
 from labsite.mail.services import check_attachments, enqueue
 
@@ -33,37 +33,70 @@ def work(key: int) -> None:
     lease = Lease(key, unfinished())
     if not lease.take():
         return
-    mail, may_pass = Mail.objects.get(pk=key), False
     with lease, translation.override(PRINTED_LANGUAGES[Lab.current().certificate_language][0]):
         try:
-            check_attachments(mail)
-            refused = "; ".join(map(": ".join, server.transmit(mail).items()))
-            failure = refused and _("The others got it, but the server refused {who}").format(who=refused)
-        except OSError as error:
-            failure, may_pass = (
-                _("The mail server did not take it: {cause}").format(cause=server.in_its_words(error)),
-                True,
-            )
+            _finish(key, _deliver(Mail.objects.get(pk=key)))
         except BAD_INPUT as error:
-            failure = explain(error)
+            _give_up(key, explain(error))
         except Exception as error:
             logger.exception("A mail could not be sent.")
-            failure = _("It met a fault ({kind}). The server's log has the details.").format(
-                kind=type(error).__name__
-            )
-        _record(key, failure, may_pass)
+            message = _("It met a fault ({kind}). The server's log has the details.")
+            _give_up(key, message.format(kind=type(error).__name__))
+
+
+def _deliver(mail: Mail) -> dict[str, server.Failure]:
+    """Send each part to those who lack it, and return why some have not got everything."""
+    check_attachments(mail)
+    own, failures = server.sender(), dict[str, server.Failure]()
+    try:
+        with server.connected() as session:
+            largest = min(server.size_limit(session) or parts.LARGEST, parts.LARGEST)
+            for part in parts.parts_of(mail, own, largest):
+                waiting = [each for each in mail.lacking(part.names) if each not in mail.refused | failures]
+                if waiting:
+                    failures |= server.transmit(session, own, waiting, part.as_bytes())
+                    reached = [address for address in waiting if address not in failures]
+                    mail.delivered = _note_delivery(mail.pk, reached, part.names)
+    except OSError as error:
+        left = [address for address in mail.unserved if address not in mail.refused]
+        return dict.fromkeys(left, server.failure_of(error)) | failures
+    return failures
 
 
 @trail.service
-def _record(key: int, failure: str, may_pass: bool) -> None:
+def _note_delivery(key: int, addresses: list[str], names: list[str]) -> dict[str, list[str]]:
+    """At once, so that a worker that dies between two parts repeats neither."""
     mail = Mail.objects.get(pk=key)
-    mail.failure = failure
-    if not failure:
-        mail.state, mail.sent_at = Mail.State.SENT.value, timezone.now()
-    elif may_pass and mail.attempts <= len(_PAUSES):
-        mail.next_try_at = timezone.now() + _PAUSES[mail.attempts - 1]
+    for address in map(str.lower, addresses):
+        mail.delivered[address] = sorted({*mail.delivered.get(address, ()), *names})
+    delivered: dict[str, list[str]] = trail.save(None, mail).delivered
+    return delivered
+
+
+@trail.service
+def _finish(key: int, failures: dict[str, server.Failure]) -> None:
+    mail = Mail.objects.get(pk=key)
+    mail.refused |= {address: each.words for address, each in failures.items() if each.is_final}
+    causes = mail.refused | {address: each.words for address, each in failures.items()}
+    who = "; ".join(f"{address}: {words}" for address, words in causes.items())
+    if not causes:
+        mail.state, mail.sent_at, mail.failure = Mail.State.SENT.value, timezone.now(), ""
+    elif mail.served:
+        mail.failure = _("The others got it, but the server refused {who}").format(who=who)
     else:
+        mail.failure = _("The mail server did not take it: {cause}").format(cause=who)
+    if causes.keys() - mail.refused.keys() and mail.attempts <= len(_PAUSES):
+        mail.next_try_at = timezone.now() + _PAUSES[mail.attempts - 1]
+    elif causes:
         mail.state = Mail.State.FAILED.value
+    trail.save(None, mail)
+    release(Mail.objects.filter(pk=key))
+
+
+@trail.service
+def _give_up(key: int, failure: str) -> None:
+    mail = Mail.objects.get(pk=key)
+    mail.state, mail.failure = Mail.State.FAILED.value, failure
     trail.save(None, mail)
     release(Mail.objects.filter(pk=key))
 

@@ -54,8 +54,9 @@ def set_aside(*, actor: User, mail: Mail) -> Mail:
 
 @trail.service
 def try_again(*, actor: User, mail: Mail, recipients: str) -> Mail:
+    """It goes only to those of the recipients who have not got it."""
     stored = _unsent(actor, mail)
-    stored.recipients = recipients
+    stored.recipients, stored.refused = recipients, {}
     return enqueue(actor, stored)
 
 

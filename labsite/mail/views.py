@@ -18,10 +18,10 @@ from labsite.common.digests import digest_of
 from labsite.common.errors import Conflict
 from labsite.common.filters import SearchFilterSet
 from labsite.common.lists import ListColumn, list_page, own_page
-from labsite.common.views import form_page, posted
+from labsite.common.views import form_page, posted, sent_form
 from labsite.equipment.models import Customer
 from labsite.mail import letters, server, services
-from labsite.mail.models import Mail, new_key
+from labsite.mail.models import Mail
 from labsite.orders.models import Order
 
 _COLUMNS = [
@@ -37,8 +37,6 @@ _COLUMNS = [
 
 
 class LetterForm(forms.ModelForm):
-    sent_as = forms.RegexField(r"^[0-9a-f]{32}$", widget=forms.HiddenInput, initial=new_key)
-    """Becomes the mail's key, so that a second click sends nothing."""
     seen = forms.CharField(widget=forms.HiddenInput)
 
     class Meta:
@@ -48,7 +46,12 @@ class LetterForm(forms.ModelForm):
 
 
 class RecipientsForm(forms.Form):
-    recipients = forms.CharField(label=_("Recipients"), max_length=1000, required=False)
+    recipients = forms.CharField(
+        label=_("Recipients"),
+        help_text=_("It goes only to those who have not got it."),
+        max_length=1000,
+        required=False,
+    )
 
 
 def mail_list(request: HttpRequest) -> HttpResponse:
@@ -75,7 +78,8 @@ def mail_detail(request: HttpRequest, pk: int) -> HttpResponse:
         )
 
     form = RecipientsForm(**posted(request), initial={"recipients": mail.recipients})
-    return form_page(request, form, act, template="mail/mail_detail.html", mail=mail)
+    cautions = letters.cautions(mail) if mail.state in (Mail.State.WAITING, Mail.State.FAILED) else []
+    return form_page(request, form, act, template="mail/mail_detail.html", mail=mail, cautions=cautions)
 
 
 @needs(Role.TECHNICIAN)
@@ -104,30 +108,32 @@ def mail_trial(request: HttpRequest) -> HttpResponse:
 
 
 def _letter_page(request: HttpRequest, propose: Callable[[], Mail]) -> HttpResponse:
-    def released() -> Mail | None:
-        return Mail.objects.filter(key=request.POST.get("sent_as", "").replace("\0", "")).first()
-
-    if earlier := released():
-        return redirect(earlier)
+    if led_to := sent_form(request).led_to:  # Back has fetched the page of a mail that has gone.
+        return redirect(led_to)
     sender, mail = server.sender(), propose()
 
     @trail.service
     def save(form: LetterForm) -> Any:
-        if earlier := released():
-            return earlier
         if form.cleaned_data["seen"] != _matter(propose()):
             raise Conflict(
                 gettext("What this mail tells of has changed since you opened it. Open the page again.")
             )
-        mail.key = form.cleaned_data["sent_as"]
         if "set_aside" in request.POST:
             services.set_aside(actor=actor_of(request), mail=mail)
             return reverse("mail-list")
         return services.release(actor=actor_of(request), mail=mail)
 
     form = LetterForm(**posted(request), instance=mail, initial={"seen": _matter(mail)})
-    return form_page(request, form, save, template="mail/letter.html", mail=mail, sender=sender)
+    return form_page(
+        request,
+        form,
+        save,
+        template="mail/letter.html",
+        mail=mail,
+        sender=sender,
+        cautions=letters.cautions(mail),
+    )
 
 
 def _matter(mail: Mail) -> str:
-    return digest_of([mail.customer_id, mail.topics, mail.attached])
+    return digest_of([mail.customer_id, mail.topics, mail.attached, len(letters.cautions(mail))])

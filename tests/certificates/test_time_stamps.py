@@ -98,6 +98,16 @@ def test_a_changed_stamp_breaks_the_seal(authority):
     )
 
 
+def test_a_stamp_that_is_granted_with_modifications_is_taken(authority):
+    def with_mods(request):
+        answer = tsp.TimeStampResp.load(keys.stamp(request))
+        answer["status"] = {"status": "granted_with_mods"}
+        return answer.dump()
+
+    authority.answer = with_mods
+    assert verdict(seal_with_stamp(keys.blank_pdf(), KEY, authority.address), 365) == "OK"
+
+
 def of_other_data(request):
     asked = tsp.TimeStampReq.load(request)
     asked["message_imprint"]["hashed_message"] = bytes(32)

@@ -1,5 +1,6 @@
 """Orders and their items. Mail is sent from the pages, where a person reads it first."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -104,7 +105,8 @@ class OrderSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(OrderItemSerializer(many=True))
     def get_items(self, order: Order) -> list[Any]:
-        return [_shown(standing).data for standing in standings_of(order)]
+        found = self.context["standings"][order.pk] if "standings" in self.context else standings_of(order)
+        return [_shown(standing).data for standing in found]
 
 
 class NewItemRunSerializer(NewSectionSerializer):
@@ -125,6 +127,15 @@ class Orders(ListModelMixin, RetrieveModelMixin, Resource):
     queryset = ORDERS
     serializer_class = OrderSerializer
     filterset_class = OrderFilter
+
+    def get_serializer(self, *args: Any, **kwargs: Any) -> Any:
+        """The items of a whole page of orders are looked up together."""
+        serializer = super().get_serializer(*args, **kwargs)
+        if args and kwargs.get("many"):
+            by_order = serializer.context["standings"] = defaultdict(list)
+            for standing in standings(Item.objects.filter(order__in=args[0])):
+                by_order[standing.item.order_id].append(standing)
+        return serializer
 
     @extend_schema(
         summary="Enter an order with its items",

@@ -5,7 +5,6 @@ from datetime import timedelta
 import pytest
 from django.core.cache import cache
 from django.utils import timezone
-from lxml import html
 
 from certificates.services import start_replacement, withdraw_certificate
 from labsite.audit import trail
@@ -14,64 +13,11 @@ from labsite.equipment.models import Customer
 from labsite.mail import letters, outbox
 from labsite.mail.models import Mail
 from tests import factories
+from tests.labsite.orders.mailing import BUYER, attachments, change, form_at, release, send, words, work
 from tests.labsite.orders.steps import certify, ordered_run, text_of
 from tests.mail_server import mail_server, secured
 
 pytestmark = pytest.mark.usefixtures("without_heartbeat")
-
-BUYER = "buyer@customer.example"
-
-
-@trail.service
-def change(record, **fields):
-    record.refresh_from_db()
-    for name, value in fields.items():
-        setattr(record, name, value)
-    return trail.save(None, record)
-
-
-@pytest.fixture
-def mailbox(settings, lab):
-    change(lab, email="lab@example.org")
-    with mail_server() as mailbox:
-        settings.SMTP_URL = f"smtp+plain://127.0.0.1:{mailbox.port}"
-        yield mailbox
-
-
-@pytest.fixture
-def browser(signed_in, technician):
-    return signed_in(technician)
-
-
-@pytest.fixture
-def certificate(mailbox):
-    return certify(ordered_run(order_number="PO 17", contact_name="Buyer", contact_email=BUYER)[1])
-
-
-def form_at(browser, address):
-    (form,) = html.fromstring(browser.get(address).content).xpath("//main//form[@method='post']")
-    return {name: value or "" for name, value in form.fields.items()}
-
-
-def release(browser, address, **typed):
-    return browser.post(address, form_at(browser, address) | typed, follow=True)
-
-
-def work():
-    for mail in outbox.unfinished():
-        outbox.work(mail.pk)
-
-
-def attachments(mail):
-    return {part.get_filename(): part.get_content() for part in mail.iter_attachments()}
-
-
-def words(mail):
-    return " ".join(mail.get_body().get_content().split())
-
-
-def send(certificate):
-    return f"{certificate.get_absolute_url()}send/"
 
 
 def test_an_orders_certificates_go_as_they_were_read_and_as_they_were_issued(browser, mailbox, certificate):
@@ -93,6 +39,13 @@ def test_an_orders_certificates_go_as_they_were_read_and_as_they_were_issued(bro
     assert words(mail).startswith("Dear Buyer,") and words(mail).endswith("Çok teşekkürler.")
     assert attachments(mail) == {file.name: file.read() for file in (certificate.pdf, certificate.dcc)}
     assert "Sent" in text_of(browser.get(page.wsgi_request.path))
+
+
+def test_a_letter_sent_again_from_a_page_that_back_fetched_again_goes_once(browser, mailbox, certificate):
+    address = f"{certificate.customer.orders.get().get_absolute_url()}send/"
+    for _visit in range(2):
+        release(browser, address, form_key="one page")
+    assert Mail.objects.count() == 1
 
 
 def test_users_text_makes_no_header(browser, mailbox, certificate):
@@ -180,19 +133,21 @@ def test_a_replacement_goes_only_to_its_own_customer(browser, mailbox, manager, 
 def test_a_customer_is_reminded_once_of_each_due_date(browser, mailbox, button):
     instrument, today = factories.example_run("pressure").instrument, timezone.localdate()
     change(instrument, due_on=today + timedelta(days=61))
-    assert letters.customers_to_remind() == []
+    assert not letters.customers_to_remind()
     change(instrument, due_on=today + timedelta(days=60))
     address = f"/customers/{instrument.customer_id}/remind/"
     assert address in browser.get("/mail/").text
 
     release(browser, address, recipients=BUYER, **button)
     work()
-    assert letters.customers_to_remind() == []
+    assert not letters.customers_to_remind()
     assert [f"{instrument.due_on}: {instrument}" in words(mail) for mail in mailbox.mails] == [True] * (
         not button
     )
     change(instrument, due_on=today + timedelta(days=30))
-    assert letters.customers_to_remind() == [(instrument.customer, instrument.due_on)]
+    assert [(each, each.due_on) for each in letters.customers_to_remind()] == [
+        (instrument.customer, instrument.due_on)
+    ]
 
 
 def test_the_lab_is_told_once_a_week_what_falls_due(mailbox):
