@@ -21,8 +21,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from benchmarks import machine
-from benchmarks.engine_peers import ANEMOMETER, END_GAUGE, PEERS, Figures, suncal_model
+from benchmarks.engine_peers import ANEMOMETER, END_GAUGE, PEERS, Figures, fin_with_scipy, suncal_model
 from uncertainty import evaluate
 from uncertainty.results.budget import MonteCarlo
 
@@ -117,10 +119,29 @@ def first_order(rounds: int) -> None:
 
 
 def heat_exchanger(rounds: int) -> None:
-    seconds = (
-        timed({"": partial(evaluate, document("heat exchanger", trials=10**6))}, min(rounds, 3))[""] / 1000
-    )
-    row("Heat exchanger, 10⁶ trials", f"{seconds:.1f} s")
+    from scipy import special
+
+    data = document("heat exchanger", trials=10**6)
+    peer = fin_with_scipy(data["inputs"], 10**6)
+    ours = evaluate(data).points[0].outputs["h_o"].monte_carlo
+    assert ours is not None
+    check_agreement("SciPy", peer(), ours)
+    values = np.random.default_rng(1).uniform(0.3, 0.8, 10**6)
+    works = {
+        "Labsite": partial(evaluate, data),
+        "Labsite on one thread": partial(evaluate, data, threads=1),
+        "scipy.optimize.newton, h_o alone": peer,
+        "Four Bessel functions": lambda: [
+            each(values) for each in (special.i0, special.i1, special.k0, special.k1)
+        ],
+    }
+    times = timed(works, min(rounds, 3))
+    for name, time_taken in times.items():
+        ratio = time_taken / times["Four Bessel functions"]
+        row(
+            f"Heat exchanger, 10⁶ trials: {name}",
+            f"{time_taken / 1000:.2f} s, {ratio:.1f}× the Bessel functions",
+        )
 
 
 def memory(rounds: int) -> None:

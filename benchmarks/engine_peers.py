@@ -1,16 +1,17 @@
-"""The benchmark's two models in plain NumPy, MetroloPy and suncal, with the same distributions as Labsite.
+"""The benchmark's models in plain NumPy, SciPy, MetroloPy and suncal, with the same distributions as Labsite.
 
 Each function builds its model and returns the work to be timed, so the peers are not charged for set-up or
 units. That work gives the mean, the standard deviation and the symmetric interval.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 Figures = tuple[float, float, float, float]
 
@@ -119,3 +120,43 @@ def suncal_model(case: Case) -> Any:
 
 
 PEERS = {"NumPy": with_numpy, "MetroloPy": with_metrolopy, "suncal": with_suncal}
+
+
+def fin_with_scipy(inputs: Mapping[str, Any], trials: int) -> Callable[[], Figures]:
+    """The heat exchanger's h_o alone, by `scipy.optimize.newton` on arrays. `inputs` are the document's."""
+    to_si = {"mm": 1e-3, "L/min": 1e-3 / 60}
+
+    def run() -> Figures:
+        random, x = np.random.default_rng(1), SimpleNamespace()
+        for name, given in inputs.items():
+            value = given["value"]
+            for part in given.get("components", ()):
+                width = part["half_width"] * (value / 100 if part.get("relative") else 1)
+                value = value + random.uniform(-width, width, trials)
+            setattr(x, name, value * to_si.get(given.get("unit"), 1))
+        d_c = x.d_o + 2 * x.t_f
+        reynolds = 4 * x.q_w / (x.tubes * x.nu_w * np.pi * x.d_i)
+        h_i = (
+            1.86
+            * x.k_w
+            / x.d_i
+            * np.cbrt(reynolds * x.Pr_w * x.d_i * x.tubes / x.L)
+            * (x.mu_w / x.mu_s) ** 0.14
+        )
+        ratio, effectiveness = (x.T_wi - x.T_wo) / (x.T_ao - x.T_ai), (x.T_ao - x.T_ai) / (x.T_wi - x.T_ai)
+        conductance = -x.rho_w * x.q_w * x.cp_w * np.log(1 + ratio * np.log(1 - effectiveness))
+        walls = np.log(x.d_o / x.d_i) / x.k_t + np.log(d_c / x.d_o) / x.k_f
+        outside = 1 / conductance - 1 / (h_i * np.pi * x.d_i * x.L) - walls / (2 * np.pi * x.L)
+
+        def residual(h_o: Any) -> Any:
+            m = np.sqrt(2 * h_o / (x.k_f * x.t_f))
+            c, f = m * d_c / 2, m * x.d_f / 2
+            i1, k1 = special.i1(f), special.k1(f)
+            bessel = (i1 * special.k1(c) - special.i1(c) * k1) / (special.i0(c) * k1 + i1 * special.k0(c))
+            efficiency = 1 - x.fin_share * (1 - 2 * c / (f**2 - c**2) * bessel)
+            return outside - 1 / (efficiency * h_o * x.A_o)
+
+        h_o = optimize.newton(residual, np.full(trials, 1 / np.mean(outside * x.A_o)), tol=1e-6)
+        return float(h_o.mean()), float(h_o.std(ddof=1)), *np.quantile(h_o, [0.025, 0.975])
+
+    return run

@@ -175,7 +175,8 @@ def _reference_changes(old: CertificateContent, new: CertificateContent) -> Iter
             yield from _differences(*(_reference(each, each.name)[:1] if each else [] for each in (was, now)))
             continue
         yield from _differences(_reference(was, now.name), _reference(now, now.name))
-        if was.data.model_copy(update={"name": now.data.name}) != now.data:
+        identity = {"name": now.data.name, "serial_number": now.data.serial_number}
+        if was.data.model_copy(update=identity) != now.data:
             yield say(
                 "The figures taken from the certificate of {reference} have changed.", reference=now.name
             )

@@ -1,9 +1,6 @@
 """How large a request may be, and how often one may come."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from time import time
-from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
@@ -11,14 +8,7 @@ from django.utils.translation import gettext as _
 from rest_framework.request import Request
 
 from labsite.api.errors import ProtocolRefusal
-from labsite.common.errors import Refusal
-from uncertainty.allowance import allowed, spend
-from uncertainty.tables.faults import shorten
 
-CALCULATION_WORK = 2_000_000
-_CALCULATION_SECONDS = 3
-_LONGEST_TEXT = 1000
-_LONGEST_NOTES = 100_000
 _WINDOW_SECONDS = 60
 
 
@@ -47,32 +37,3 @@ def check_length(request: Request, limit: int) -> None:
     if length.isdecimal() and float(length) > limit:
         message = _("The request is larger than {size} MiB. Send it in parts.")
         raise ProtocolRefusal(413, message.format(size=limit // 2**20), code="too_large")
-
-
-@contextmanager
-def bounded(document: Mapping[str, Any]) -> Iterator[None]:
-    """Around a calculation that anyone may ask for. The seconds leave room to read the body and to send the answer."""
-    with allowed(work=CALCULATION_WORK, seconds=_CALCULATION_SECONDS):
-        for key, part in document.items():
-            _check_texts(part, key, _LONGEST_NOTES if key in ("notes", "equations") else _LONGEST_TEXT)
-        yield
-
-
-def _check_texts(part: Any, field: str, limit: int) -> None:
-    """A result repeats labels and names at each point."""
-    level = [part]
-    while level:
-        spend(len(level) / 2)
-        below: list[Any] = []
-        for node in level:
-            if type(node) is dict:
-                below += (*node, *node.values())
-            elif type(node) is list:
-                below += node
-            elif type(node) is str and len(node) > limit:
-                message = _("The text “{text}” in {field} has more than {limit} characters. Shorten it.")
-                place = shorten(field)
-                raise Refusal(
-                    message.format(text=shorten(node), field=place, limit=limit), code="limit", field=place
-                )
-        level = below

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uncertainty import limits
-from uncertainty.allowance import spend, spend_on_lines
+from uncertainty.allowance import check_points, spend, spend_on_lines
 from uncertainty.budget.components import LABELS, Term, decimal_means, mean_of_readings, term_of
 from uncertainty.budget.directions import wrap_notices
 from uncertainty.budget.document import refusal
@@ -143,6 +143,7 @@ def _grouped(labels: list[str], count: int) -> Points:
 
 
 def _check_count(count: int) -> None:
+    check_points(count)
     if count > limits.MAX_POINTS:
         fault = say(
             "The table has {count} points; the limit is {limit}.", count=count, limit=limits.MAX_POINTS

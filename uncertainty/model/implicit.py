@@ -1,4 +1,4 @@
-"""Implicit equations: solved by a damped Newton method for many points or trials at once."""
+"""Implicit equations, solved for many points or trials at once: by a damped Newton method, or by secants."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -14,6 +14,10 @@ _SMALLEST_DAMPING = 1e-12
 _NOISY_DAMPING = 1e-3
 _ITERATIONS = 300
 _NUDGE = 0.01
+_SECANT_STEPS = 7
+_TRIAL_PRECISION = 1e-5
+"""The error that a last Newton step of this size leaves is about its square."""
+_TRIAL_ITERATIONS = 80
 _NOISE = 1e-9
 """A step that no damping makes useful is rounding noise, if it is this small against the unknown."""
 
@@ -105,7 +109,7 @@ class System:
                 active, start, here, step, inverse, damping, typical = (
                     array[..., kept] for array in (active, start, here, step, inverse, damping, typical)
                 )
-                feeds = {node: value[kept] if np.size(value) > 1 else value for node, value in feeds.items()}
+                feeds = _columns(feeds, kept)
             there = here - damping * step
             residuals, next_inverse = self.linearise(feeds, there)
             next_step = _times(next_inverse, residuals)
@@ -118,6 +122,53 @@ class System:
             here, step = np.where(stalled, here, there), np.where(stalled, step, next_step)
             inverse = np.where(stalled, inverse, next_inverse)
             damping = np.where(stalled, damping / 2, np.minimum(1.0, 4 * damping))
+        return solution
+
+    def by_secants(
+        self, values: Mapping[int, Numbers], start: Numbers, slope: float, error: float
+    ) -> Numbers:
+        """Solve for one unknown without derivatives, from a start near the solution and the slope about there.
+
+        The error that is left is about `error` times the way from the start. It is NaN where a step is
+        not at most half of the one before, since only Newton's damped steps keep to the nearest root there.
+        """
+        solution, active = np.full(start.shape, np.nan), np.arange(len(start))
+        feeds = {node: values[node] for node in self.feeds}
+        residual = self._residual(feeds, start)
+        step = earlier = residual / slope
+        here = start - step
+        for _ in range(_SECANT_STEPS):
+            before, last = residual, step
+            residual = self._residual(feeds, here)
+            step = np.where(residual == 0, 0.0, residual * last / (before - residual))
+            here = here - step
+            # Each error of the secant method is proportional to the product of the two before it.
+            left = np.abs(step) * np.fmin(1.0, np.abs(step / earlier))
+            is_closing_in = np.abs(step) <= np.abs(last) / 2
+            done = is_closing_in & (left <= error * np.abs(here - start))
+            solution[active[done]] = here[done]
+            kept = np.flatnonzero(is_closing_in & ~done)
+            if not len(kept):
+                break
+            active, start, here, residual, step, earlier = (
+                array[kept] for array in (active, start, here, residual, step, last)
+            )
+            feeds = _columns(feeds, kept)
+        return solution
+
+    def _residual(self, feeds: Mapping[int, Numbers], unknown: Numbers) -> Numbers:
+        known = {node: Jet(value) for node, value in feeds.items()} | {self.unknowns[0]: Jet(unknown)}
+        jets.run(self.steps, known, higher=False)
+        return known[self.residuals[0]].value
+
+    def solve_near(self, values: Mapping[int, Numbers], start: Numbers, slope: float | None) -> Numbers:
+        """Solve each trial of a simulation from the nominal solution. `slope` is that of a single equation there."""
+        if slope is None:
+            return self.solve(values, start, _TRIAL_PRECISION, _TRIAL_ITERATIONS)
+        solution = self.by_secants(values, start[0], slope, _TRIAL_PRECISION**2)[None]
+        if len(left := np.flatnonzero(np.isnan(solution[0]))):
+            feeds = _columns({node: values[node] for node in self.feeds}, left)
+            solution[:, left] = self.solve(feeds, start[:, left], _TRIAL_PRECISION, _TRIAL_ITERATIONS)
         return solution
 
     def linearise(self, values: Mapping[int, Numbers], unknowns: Numbers) -> tuple[Numbers, Numbers]:
@@ -146,6 +197,10 @@ class System:
             for node, weights in zip(self.unknowns, inverse, strict=True):
                 terms = [w * error for w, error in zip(weights, errors, strict=True) if error is not None]
                 known[node] = known[node]._replace(**{order: -sum(terms) if terms else None})
+
+
+def _columns(feeds: Mapping[int, Numbers], kept: Numbers) -> dict[int, Numbers]:
+    return {node: value[kept] if np.size(value) > 1 else value for node, value in feeds.items()}
 
 
 def _inverted(jacobian: Numbers) -> Numbers:

@@ -14,9 +14,6 @@ from uncertainty.model.graph import Step
 from uncertainty.montecarlo.copula import Copula, Part, draw_sum, square_root
 from uncertainty.montecarlo.variates import Buffers, RandomSource, Shape, SobolSource, Source, draw
 
-_NEWTON_PRECISION = 1e-5
-"""The error that a last step of this size leaves is about its square."""
-_NEWTON_ITERATIONS = 80
 _CORRELATION_TOLERANCE = 0.005
 _TRIALS_DIAGNOSED = 50
 
@@ -45,6 +42,11 @@ class Trials:
         self.model, self.evaluator = problem.model, problem.evaluator
         self.estimates = {name: value_at(values, point) for name, values in problem.points.estimates.items()}
         self.start = np.array([nominal[node] for node in self.evaluator.system.unknowns])
+        self.slope = None
+        """Of the only implicit equation, at the nominal solution."""
+        if len(self.start) == 1:
+            feeds = {node: nominal.floats(node) for node in self.evaluator.system.feeds}
+            self.slope = float(1 / self.evaluator.system.linearise(feeds, self.start)[1].flat[0])
         self.parts: dict[int, Part] = {}
         """By their place among the terms."""
         for index, term in enumerate(problem.points.terms):
@@ -196,7 +198,7 @@ class Trials:
         if not self.model.unknowns:
             return []
         start = np.broadcast_to(self.start, (len(self.start), buffers.size))
-        return self.evaluator.system.solve(values, start, _NEWTON_PRECISION, _NEWTON_ITERATIONS)
+        return self.evaluator.system.solve_near(values, start, self.slope)
 
 
 def _run(steps: Iterable[Step], values: dict[int, Numbers], buffers: Buffers) -> None:

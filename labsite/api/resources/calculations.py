@@ -9,13 +9,16 @@ import uncertainty
 from labsite.accounts.models import Role
 from labsite.api.base import Resource
 from labsite.api.idempotency import worked_out
-from labsite.api.limits import bounded
 from labsite.api.parsers import JsonParser, TomlParser
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
 from labsite.api.serializers import component, json_object
 from labsite.calibrations.jobs.services import start_job
 from labsite.common.errors import Refusal
+from uncertainty.allowance import bounded_document
+
+_SECONDS = 3
+"""Anyone may ask, so the clock is short. It leaves room to read the body and to send the answer."""
 
 BUDGET_EXAMPLE = {
     "title": "Power in a resistor",
@@ -64,7 +67,7 @@ class Calculations(Resource):
         Anyone may evaluate. To start a simulation takes a technician.
         """
         document = json_object(request.data)
-        with bounded(document):
+        with bounded_document(document, seconds=_SECONDS):
             result = uncertainty.evaluate(document, simulate=False)
         if document.get("monte_carlo") is not None:
             return accepted(self, lambda: start_job(actor=self.actor, document=document))
@@ -83,6 +86,6 @@ class Calculations(Resource):
         document = {"procedure": "repeatability", **json_object(request.data)}
         if document["procedure"] != "repeatability":
             raise Refusal(_("Send other procedures to /api/v1/evaluate/."), field="procedure")
-        with bounded(document):
+        with bounded_document(document, seconds=_SECONDS):
             result = uncertainty.evaluate(document)
         return worked_out(request, result_json(result))

@@ -18,6 +18,7 @@ from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Conflict, Refusal, authored
 from labsite.lab.models import Lab
 from uncertainty import library
+from uncertainty.allowance import bounded_document
 from uncertainty.budget.plan import check_plan
 
 
@@ -95,7 +96,8 @@ def _checked(document: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(document, Mapping) and document.get("procedure", "budget") != "budget":
         message = _("This document is not a budget. Its procedure must be “budget”.")
         raise Refusal(message, field="procedure")
-    uncertainty.evaluate(document, simulate=False)
+    with bounded_document(document if isinstance(document, Mapping) else {}):
+        uncertainty.evaluate(document, simulate=False)
     check_citations(document)
     if document.get("calibration") is not None:
         check_plan(document)

@@ -104,7 +104,7 @@ class Run(SectionFields):
 
     OPEN_STATES = (State.DRAFT, State.RETURNED, State.SUBMITTED)
     _TONES = {"returned": "warn", "submitted": "busy", "approved": "good"}
-    unaudited = ("revision",)
+    unaudited = ("revision", "is_unbounded")
     number = 1
 
     instrument = models.ForeignKey(
@@ -168,6 +168,8 @@ class Run(SectionFields):
         verbose_name=_("frozen calculation"),
     )
     """Once approved: its documents and results, which nothing changes again."""
+    is_unbounded = models.BooleanField(default=False)
+    """It, or its original, was stored before runs came under the bound on work, and is worked out whatever its size."""
 
     class Meta:
         ordering = ["-pk"]

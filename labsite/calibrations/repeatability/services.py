@@ -13,6 +13,7 @@ from labsite.audit import trail
 from labsite.calibrations.budgets.services import check_title
 from labsite.calibrations.models import Study
 from labsite.common.errors import Refusal
+from uncertainty.allowance import bounded_document
 
 
 def store_study(*, actor: User, document: Mapping[str, Any]) -> Study:
@@ -21,7 +22,8 @@ def store_study(*, actor: User, document: Mapping[str, Any]) -> Study:
     document = {"procedure": "repeatability", **document}
     if document["procedure"] != "repeatability":
         raise Refusal(_("A study's procedure must be “repeatability”."), field="procedure")
-    title = uncertainty.evaluate(document).title
+    with bounded_document(document):
+        title = uncertainty.evaluate(document).title
     if not title.strip():
         raise Refusal(
             _("Give the study a title that says what was measured."), code="required", field="title"

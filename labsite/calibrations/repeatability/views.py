@@ -28,6 +28,7 @@ from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.search import Folded
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import posted, whole_number
+from uncertainty.allowance import bounded_document
 from uncertainty.procedures.repeatability.stating import study_tables
 from uncertainty.units import compatible
 
@@ -45,7 +46,8 @@ def study(request: HttpRequest) -> HttpResponse:
     form, context = StudyForm(**posted(request)), {}
     if form.is_valid():
         try:
-            result = uncertainty.evaluate(form.document())
+            with bounded_document(form.document()):
+                result = uncertainty.evaluate(form.document())
             assert isinstance(result, uncertainty.RepeatabilityResult)
             context = {"result": result, "tables": study_tables(result)}
             if "export" in request.POST:

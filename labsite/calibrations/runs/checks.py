@@ -20,7 +20,6 @@ from labsite.common.errors import Conflict, Refusal, in_words
 from labsite.common.search import fold
 from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
-from uncertainty.calibration.force import wrong_direction
 
 References = Mapping[str, Reference]
 """By role."""
@@ -85,8 +84,7 @@ def _reference_obstacles(
                 "unaffected, or you measure again with another reference."
             )
             yield Conflict(message.format(reference=reference), code="reference_out_of_service")
-    roles = [role for role in reference_roles(section) if role.key in references]
-    for role in roles:
+    for role in (role for role in reference_roles(section) if role.key in references):
         try:
             used = used_reference(section, role, references[role.key])
         except Refusal as error:
@@ -107,12 +105,7 @@ def _reference_obstacles(
     records = records_of(section, figures)
     faults = [fault for stage in stages for fault in section.calibration.obstacles(records, stage.result)]
     if not stages:
-        faults = [
-            each
-            for role in roles
-            if role.key in figures
-            for each in wrong_direction(figures[role.key], role.direction)
-        ]
+        faults = list(section.calibration.known_obstacles(records))
     for fault in faults:
         yield Conflict(in_words(fault), code=fault.code)
 

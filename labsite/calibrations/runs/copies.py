@@ -29,7 +29,7 @@ def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
     if other := original.successors.exclude(state=Run.State.CANCELLED).first():
         message = _("{run} already replaces this one. Finish it, or cancel it.").format(run=other)
         raise Conflict(message, code="already_replaced")
-    kept = _values(original, *DETAILS, *_OF_A_SECTION, "instrument", "seed", "measured_by")
+    kept = _values(original, *DETAILS, *_OF_A_SECTION, "instrument", "seed", "measured_by", "is_unbounded")
     copy = Run(**kept, supersedes=original, replacement_reason=required_reason(reason))
     trail.save(actor, copy, Action.COPIED, reason=copy.replacement_reason)
     # Removed sections too, so that no later one takes a number that the original's history uses.

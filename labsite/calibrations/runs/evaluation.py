@@ -1,6 +1,6 @@
 """From a run's records to its document, its result and what its certificate would state."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -16,6 +16,7 @@ from labsite.calibrations.jobs.selectors import simulated_result
 from labsite.calibrations.models import Run, RunReference, Section
 from labsite.calibrations.runs.places import faults_in
 from labsite.calibrations.runs.procedures import (
+    accepted_columns,
     checked_settings,
     instrument_data,
     reading_table,
@@ -23,13 +24,21 @@ from labsite.calibrations.runs.procedures import (
     reference_roles,
     table_keys,
 )
-from labsite.calibrations.runs.readings import all_stages, current_table, document_rows, stages_of, version_of
+from labsite.calibrations.runs.readings import (
+    all_stages,
+    current_table,
+    document_rows,
+    row_count,
+    stages_of,
+    version_of,
+)
 from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal, in_words
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.selectors import reference_data
 from labsite.lab.models import Lab
+from uncertainty.allowance import bounded
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
@@ -104,13 +113,25 @@ def seed_of(section: Section) -> int:
     return int(simulation_document(section.budget_version)["monte_carlo"]["seed"])
 
 
+def work_limit(section: Section, stage: str) -> AbstractContextManager[None]:
+    """The bound on the work of a stage's result."""
+    if section.run.is_unbounded:
+        return nullcontext()
+    return bounded(
+        cells=sum(
+            row_count(section, stage, key) * len(accepted_columns(section, key))
+            for key in table_keys(section)
+        )
+    )
+
+
 def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     """The stage's document as the records stand now, and its result without a simulation."""
     records = records_of(section, {used.role.key: used.data for used in used_references(section)})
     key = digest_of([version_of(section, stage), stages_of(section), section.budget_document, repr(records)])
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
-        with faults_in(section):
+        with faults_in(section), work_limit(section, stage):
             checked_settings(section)  # A repeated run lacks those that are measured.
             document = compose_document(section, stage, records)
             found = document, uncertainty.evaluate(document, simulate=False)

@@ -4,8 +4,15 @@ import numpy as np
 import pytest
 
 import uncertainty
+from labsite.calibrations.runs.copies import repeat_run
+from labsite.calibrations.runs.evaluation import calculations
+from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.recording import add_readings
+from tests import factories
 from tests import heavy_documents as heavy
-from uncertainty.allowance import allowed
+from tests.certificates.steps import edit
+from uncertainty.allowance import bounded
+from uncertainty.tables.types import Table
 
 
 @pytest.fixture(autouse=True)
@@ -30,10 +37,44 @@ def test_a_long_label_is_refused_by_name_but_not_where_it_is_stored(api):
     assert len(uncertainty.evaluate(document).points) == 2
 
 
+def test_a_budget_that_evaluate_refuses_is_not_stored(api):
+    document = heavy.outputs(500) | {"title": "Made up"}
+    assert api.post("budgets/", {"document": document}, 400)["code"] == "limit"
+    api.post("budgets/", {"document": heavy.outputs(2) | {"title": "Made up"}})
+
+
+def filled(run, rows):
+    add_readings(actor=run.measured_by, run=run, stage="as_found", table=Table(grid_columns(run), rows))
+    return run
+
+
+def test_a_run_of_too_many_steps_keeps_its_readings_and_has_no_result(api):
+    run = filled(factories.example_run(with_readings=False), factories.force_steps(2001))
+    refusal = api.get(f"runs/{run.pk}/result/", 400)
+    assert refusal["code"] == "limit" and "2001 different points or steps" in refusal["message"]
+    assert api.get(f"runs/{run.pk}/readings/")["count"] == 2003
+
+
+def test_a_runs_work_is_bounded_unless_it_was_stored_before(technician, monkeypatch):
+    run = factories.example_run("caliper")
+    monkeypatch.setattr("uncertainty.allowance.WORK", 10)
+    with pytest.raises(uncertainty.DocumentError, match="too much"):
+        calculations(run)
+    assert calculations(edit(run, is_unbounded=True))
+    assert not repeat_run(actor=technician, run=run).is_unbounded
+
+
+def test_a_long_log_is_worked_out_though_its_cells_alone_exceed_the_bound(lab, monkeypatch):
+    run = factories.example_run("caliper", with_readings=False)
+    rows = [[size, size, f"{size}.0{row % 5}"] for row in range(10_000) for size in ("20", "50")]
+    monkeypatch.setattr("uncertainty.allowance.WORK", 30_000)
+    assert len(calculations(filled(run, rows))[0].result.points) == 2
+
+
 def test_the_clock_ends_what_the_estimate_missed(monkeypatch):
     times = iter(range(10**6))
     monkeypatch.setattr("uncertainty.allowance.monotonic", lambda: next(times))
-    with pytest.raises(uncertainty.DocumentError, match="too much"), allowed(work=1e30, seconds=3):
+    with pytest.raises(uncertainty.DocumentError, match="too much"), bounded(seconds=3):
         uncertainty.evaluate(heavy.points(2))
 
 

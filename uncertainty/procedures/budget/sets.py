@@ -53,8 +53,13 @@ def set_input(
 def _members_at(
     name: str, reference: ReferenceData, cells: Sequence[str], rows: Sequence[int]
 ) -> list[SetMember]:
+    first_rows: dict[str, int] = {}
+    for row in rows:
+        first_rows.setdefault(cells[row], row)
     named = {
-        row: members_named(reference, cells[row], row=row + 1, column=name) for row in rows if cells[row]
+        row: members_named(reference, text, row=row + 1, column=name)
+        for text, row in first_rows.items()
+        if text
     }
     if not named:
         message = say(

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from uncertainty.allowance import MOST_STEPS, check_points
 from uncertainty.calibration.steps import check_zero_rows, first_row, magnitudes_of, sign_of
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -200,6 +201,7 @@ def _has_decreasing(table: dict[str, Floats]) -> bool:
 def _steps(nominal: Floats) -> Floats:
     check_zero_rows(nominal)
     steps = nominal[1:-1]
+    check_points(len(steps), MOST_STEPS)
     if not 0 < len(steps) <= MAX_STEPS:
         raise refusal(say("Give from 1 to {limit} force steps between the two zero rows.", limit=MAX_STEPS))
     repeated = np.ones(len(steps), dtype=bool)

@@ -17,6 +17,7 @@ from labsite.calibrations.budgets.editor.table import PastedTable, read_pasted
 from labsite.calibrations.budgets.services import check_title
 from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Refusal
+from uncertainty.allowance import bounded_document
 from uncertainty.budget.plan import check_plan
 from uncertainty.errors import DocumentError
 from uncertainty.results import BudgetResult, Result
@@ -53,7 +54,8 @@ def check_draft(draft: Draft) -> Outcome:
     result = None
     try:
         if can_be_evaluated:
-            result = uncertainty.evaluate(document, simulate=False)
+            with bounded_document(document):
+                result = uncertainty.evaluate(document, simulate=False)
             check_citations(document)
         if plan and isinstance(result, BudgetResult):
             _ask_for_unit(draft, result, plan.get("certified", ""))
