@@ -130,7 +130,7 @@ class System:
         """Solve for one unknown without derivatives, from a start near the solution and the slope about there.
 
         The error that is left is about `error` times the way from the start. It is NaN where a step is
-        not at most half of the one before, since only Newton's damped steps keep to the nearest root there.
+        larger than the one before, since only Newton's damped steps keep to the nearest root there.
         """
         solution, active = np.full(start.shape, np.nan), np.arange(len(start))
         feeds = {node: values[node] for node in self.feeds}
@@ -144,7 +144,7 @@ class System:
             here = here - step
             # Each error of the secant method is proportional to the product of the two before it.
             left = np.abs(step) * np.fmin(1.0, np.abs(step / earlier))
-            is_closing_in = np.abs(step) <= np.abs(last) / 2
+            is_closing_in = np.abs(step) <= np.abs(last)
             done = is_closing_in & (left <= error * np.abs(here - start))
             solution[active[done]] = here[done]
             kept = np.flatnonzero(is_closing_in & ~done)
