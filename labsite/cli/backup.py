@@ -1,14 +1,9 @@
 """`labsite backup`: the whole lab in one archive."""
 
 import argparse
-import os
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from pathlib import Path
-from typing import IO
 
 from labsite.cli import CommandError
 from labsite.cli.demo import use_demo_settings
@@ -33,14 +28,20 @@ def run(arguments: argparse.Namespace) -> int:
         print("This is a backup of the example lab.", file=sys.stderr)
     open_lab(migrate=False)
     from labsite.operations.archive import ArchiveError
-    from labsite.operations.backup import write_backup
+    from labsite.operations.backup import write_backup, write_checked_backup
+    from labsite.operations.drafts import new_private_file
 
     path = None if arguments.file == "-" else Path(arguments.file)
     if path and (path.is_dir() or arguments.file.endswith("/")):
         path /= f"labsite-{datetime.now():%Y%m%d-%H%M%S}.zip"
     try:
-        with _new_private_file(path) if path else nullcontext(sys.stdout.buffer) as target:
-            write_backup(target)
+        if path is None:
+            write_backup(sys.stdout.buffer)
+        elif path.exists() and (not path.is_file() or path.stat().st_size):
+            raise CommandError(f"{path} exists already. Choose another name.")
+        else:
+            with new_private_file(path) as descriptor, open(descriptor, "r+b", closefd=False) as file:
+                write_checked_backup(file)
     except ArchiveError as error:
         raise CommandError(str(error)) from None
     except OSError as error:
@@ -48,19 +49,3 @@ def run(arguments: argparse.Namespace) -> int:
     if path:
         print(path)
     return 0
-
-
-@contextmanager
-def _new_private_file(path: Path) -> Iterator[IO[bytes]]:
-    """It holds the seal's key and the password hashes. It gets its name only once it is whole."""
-    if path.exists() and (not path.is_file() or path.stat().st_size):
-        raise CommandError(f"{path} exists already. Choose another name.")
-    descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".labsite-")
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            yield file
-            file.flush()
-            os.fsync(descriptor)
-        Path(draft).replace(path)
-    finally:
-        Path(draft).unlink(missing_ok=True)

@@ -4,11 +4,14 @@ An archive is a ZIP file with `manifest.json`, and `tables/APP.MODEL.jsonl` with
 """
 
 import base64
+import hashlib
+import zlib
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import IO, Any
 from uuid import UUID
+from zipfile import BadZipFile, ZipFile
 
 from django.apps import apps
 from django.db import connection, models
@@ -17,6 +20,9 @@ from pydantic import BaseModel
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+
+_BYTES_AT_ONCE = 2**20
+_DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
 
 Migration = tuple[str, str]
 
@@ -42,6 +48,27 @@ class Manifest(BaseModel):
 
 def member_name(label: str) -> str:
     return f"tables/{label}.jsonl"
+
+
+def read(source: IO[bytes]) -> tuple[ZipFile, Manifest]:
+    """Read an archive right through, and check each table against its digest."""
+    try:
+        package = ZipFile(source)
+        manifest = Manifest.model_validate_json(package.read(MANIFEST))
+        for label, table in manifest.tables.items():
+            digest = hashlib.sha256()
+            with package.open(member_name(label)) as member:
+                while block := member.read(_BYTES_AT_ONCE):
+                    digest.update(block)
+            if digest.hexdigest() != table.sha256:
+                raise damaged(f"the table {label} is not as it was written")
+    except _DAMAGE as error:
+        raise damaged(str(error).partition("\n")[0]) from None
+    return package, manifest
+
+
+def damaged(detail: str) -> ArchiveError:
+    return ArchiveError(f"This is not a Labsite backup, or it is damaged ({detail}). Nothing was changed.")
 
 
 def own_apps() -> set[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -44,6 +45,19 @@ def write_backup(target: IO[bytes]) -> Manifest:
             with package.open(archive.MANIFEST, "w") as member:
                 member.write(manifest.model_dump_json(indent=1).encode())
     return manifest
+
+
+def write_checked_backup(file: IO[bytes]) -> None:
+    """Write a backup to a file, and read it back as a restore would."""
+    write_backup(file)
+    file.flush()
+    os.fsync(file.fileno())
+    if hasattr(os, "posix_fadvise"):  # Otherwise it would be read from memory, and not from the disk.
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    try:
+        archive.read(file)
+    except ArchiveError:
+        raise ArchiveError("The backup could not be read back as it was written. Check the disk.") from None
 
 
 @contextmanager

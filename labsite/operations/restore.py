@@ -1,11 +1,8 @@
 """Brings a backup into an empty lab: all of it, or nothing."""
 
-import hashlib
 import json
-import zlib
 from collections.abc import Iterator
 from typing import IO
-from zipfile import BadZipFile, ZipFile
 
 from django.core.exceptions import ValidationError
 from django.core.management.color import no_style
@@ -19,12 +16,11 @@ from labsite.operations import archive
 from labsite.operations.archive import ArchiveError, Manifest
 
 _BYTES_AT_ONCE = 2**20
-_DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
 
 
 def restore_backup(source: IO[bytes]) -> Manifest:
     """Build the database as it was at the backup, fill it, and migrate it to this release."""
-    package, manifest = _open(source)
+    package, manifest = archive.read(source)
     loader = MigrationLoader(connection)
     if manifest.format > archive.FORMAT or archive.unknown_migrations(loader, manifest.migrations):
         raise ArchiveError(
@@ -40,7 +36,7 @@ def restore_backup(source: IO[bytes]) -> Manifest:
         label: sorted(field.attname for field in model._meta.concrete_fields)
         for label, model in stored.items()
     }:
-        raise _damaged("its tables are not those of its release")
+        raise archive.damaged("its tables are not those of its release")
     try:
         # SQLite changes tables inside a transaction only if its checks were put off beforehand.
         with connection.constraint_checks_disabled(), transaction.atomic():
@@ -59,27 +55,6 @@ def restore_backup(source: IO[bytes]) -> Manifest:
         raise ArchiveError(f"The database refused the archive, and nothing was changed: {error}") from None
     _migrate_to(loader.graph.leaf_nodes())
     return manifest
-
-
-def _open(source: IO[bytes]) -> tuple[ZipFile, Manifest]:
-    """Reads it right through, so that damage is found before the database is touched."""
-    try:
-        package = ZipFile(source)
-        manifest = Manifest.model_validate_json(package.read(archive.MANIFEST))
-        for label, table in manifest.tables.items():
-            digest = hashlib.sha256()
-            with package.open(archive.member_name(label)) as member:
-                while block := member.read(_BYTES_AT_ONCE):
-                    digest.update(block)
-            if digest.hexdigest() != table.sha256:
-                raise _damaged(f"the table {label} is not as it was written")
-    except _DAMAGE as error:
-        raise _damaged(str(error).partition("\n")[0]) from None
-    return package, manifest
-
-
-def _damaged(detail: str) -> ArchiveError:
-    return ArchiveError(f"This is not a Labsite backup, or it is damaged ({detail}). Nothing was changed.")
 
 
 def _require_empty() -> None:

@@ -15,6 +15,7 @@ _NOISY_DAMPING = 1e-3
 _ITERATIONS = 300
 _NUDGE = 0.01
 _SECANT_STEPS = 7
+_SHRINKING = 0.75
 _TRIAL_PRECISION = 1e-5
 """The error that a last Newton step of this size leaves is about its square."""
 _TRIAL_ITERATIONS = 80
@@ -129,30 +130,29 @@ class System:
     ) -> Numbers:
         """Solve for one unknown without derivatives, from a start near the solution and the slope about there.
 
-        The error that is left is about `error` times the way from the start. It is NaN where a step is
-        larger than the one before, since only Newton's damped steps keep to the nearest root there.
+        The error that is left is about `error` times the way from the start. It is NaN where the steps
+        do not shrink quickly, since only Newton's damped steps keep to the nearest root there.
         """
         solution, active = np.full(start.shape, np.nan), np.arange(len(start))
         feeds = {node: values[node] for node in self.feeds}
-        residual = self._residual(feeds, start)
-        step = earlier = residual / slope
-        here = start - step
+        # The last three places, the latest last, and the residuals at them.
+        places, residuals = [start], [self._residual(feeds, start)]
+        step = earlier = residuals[0] / slope
         for _ in range(_SECANT_STEPS):
-            before, last = residual, step
-            residual = self._residual(feeds, here)
-            step = np.where(residual == 0, 0.0, residual * last / (before - residual))
-            here = here - step
-            # Each error of the secant method is proportional to the product of the two before it.
+            places = [*places[-2:], places[-1] - step]
+            residuals = [*residuals[-2:], self._residual(feeds, places[-1])]
+            last, step = step, np.where(residuals[-1] == 0, 0.0, residuals[-1] / _slope(places, residuals))
+            here = places[-1] - step
+            # An error is at most proportional to the product of the two before it.
             left = np.abs(step) * np.fmin(1.0, np.abs(step / earlier))
-            is_closing_in = np.abs(step) <= np.abs(last)
+            is_closing_in = np.abs(step) <= _SHRINKING * np.abs(last)
             done = is_closing_in & (left <= error * np.abs(here - start))
             solution[active[done]] = here[done]
             kept = np.flatnonzero(is_closing_in & ~done)
             if not len(kept):
                 break
-            active, start, here, residual, step, earlier = (
-                array[kept] for array in (active, start, here, residual, step, last)
-            )
+            active, start, step, earlier = (array[kept] for array in (active, start, step, last))
+            places, residuals = [each[kept] for each in places], [each[kept] for each in residuals]
             feeds = _columns(feeds, kept)
         return solution
 
@@ -197,6 +197,18 @@ class System:
             for node, weights in zip(self.unknowns, inverse, strict=True):
                 terms = [w * error for w, error in zip(weights, errors, strict=True) if error is not None]
                 known[node] = known[node]._replace(**{order: -sum(terms) if terms else None})
+
+
+def _slope(x: Sequence[Numbers], y: Sequence[Numbers]) -> Numbers:
+    """The slope of the secant from the last of two or three points to the root of a curve through them.
+
+    Through three, the curve is a ratio of two straight lines.
+    """
+    secant = (y[-1] - y[-2]) / (x[-1] - x[-2])
+    if len(x) == 2:
+        return secant
+    wider = (y[2] - y[0]) / (x[2] - x[0])
+    return (wider * y[1] - secant * y[0]) / (y[1] - y[0])
 
 
 def _columns(feeds: Mapping[int, Numbers], kept: Numbers) -> dict[int, Numbers]:
