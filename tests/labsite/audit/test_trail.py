@@ -94,6 +94,6 @@ def test_one_transaction_within_another_is_undone_alone(transactional_db, techni
         with pytest.raises(ValidationError), trail.one_transaction():
             add("Undone")
             add("")
-        assert not has_changed()
+        assert locks == ["outer"] and not has_changed()
         add("Kept")
-    assert (locks, [each.name for each in Customer.objects.all()]) == (["outer"], ["Kept"])
+    assert [each.name for each in Customer.objects.all()] == ["Kept"]
