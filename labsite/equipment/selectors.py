@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from labsite.equipment.models import Reference, ReferenceCertificate, ScopeLine
-from uncertainty.calibration.types import ReferenceData, ScopeLineData
+from labsite.equipment.models import Reference, ReferenceCertificate
+from uncertainty.calibration.types import ReferenceData
 
 
 def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertificate | None) -> ReferenceData:
@@ -33,10 +33,6 @@ def _following(data: ReferenceData, before: ReferenceData) -> ReferenceData:
     # Beside a polynomial, a table's corrections of 0 are no measured ones.
     points = with_previous(data.points, [] if data.coefficients or before.coefficients else before.points)
     return data.model_copy(update={"previous_value": before.value, "members": members, "points": points})
-
-
-def scope_in_force() -> list[ScopeLineData]:
-    return [line.data() for line in ScopeLine.objects.filter(in_force=True)]
 
 
 def references_due(today: date, horizon: date) -> list[ReferenceCertificate]:

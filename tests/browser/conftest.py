@@ -13,6 +13,8 @@ from labsite.accounts.models import User
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# htmx logs the last two when a newer request replaces one. A request that fails logs another error beside them.
+_HARMLESS = ("ERR_INTERNET_DISCONNECTED", "htmx:sendAbort", "htmx:afterRequest")
 
 
 @pytest.fixture(scope="session")
@@ -30,7 +32,7 @@ def browser():
 
 @pytest.fixture
 def page(browser, live_server):
-    """Fails its test on a console error, other than a lost signal, or on a request that leaves the site."""
+    """Fails its test on a console error, other than a harmless one, or on a request that leaves the site."""
     expect.set_options(timeout=30_000)  # The other tests share the machine.
     context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 900})
     faults = []
@@ -40,7 +42,7 @@ def page(browser, live_server):
     context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
     yield context.new_page()
     context.close()
-    assert [fault for fault in faults if "ERR_INTERNET_DISCONNECTED" not in fault] == []
+    assert [fault for fault in faults if not any(words in fault for words in _HARMLESS)] == []
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
     )
     fill_in(page, {"Full name": "Quality Manager", "Username": "manager", "Password": GIVEN})
 
-    expect(page.locator("#quantities option[value=force]")).to_have_count(1)
+    page.get_by_label("Testing machine, ISO 7500-1").check()
     fill_in(
         page,
         {"Quantity": "force", "Unit": "kN", "From": "0,5", "To": "100", "CMC, relative part [%]": "0.16"},

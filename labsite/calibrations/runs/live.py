@@ -12,8 +12,8 @@ from labsite.calibrations.models import Stage
 from labsite.calibrations.runs import grid, readings
 from labsite.calibrations.runs.evaluation import known_references, records_of
 from labsite.calibrations.runs.places import Place
+from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
-from labsite.equipment.selectors import scope_in_force
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.row_by_row import RowResult, by_name
@@ -46,7 +46,7 @@ class SoFar:
 def so_far(place: Place, typed: Table) -> SoFar:
     """By the whole calculation once that succeeds, and until then by the same calculation of each row alone."""
     kept = [at for at, row in enumerate(typed.rows) if any(row)]
-    trial = _Trial(place, Terms(scope_in_force()))
+    trial = _Trial(place, Terms(scope_of(place.section)))
     records = _records(place, Table(typed.columns, [typed.rows[at] for at in kept]))
     found = SoFar()
     try:

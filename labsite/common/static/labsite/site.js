@@ -14,9 +14,9 @@ document.addEventListener("click", ({ target }) => {
 // and so does a form that is shown again with its faults. A mere button is asked for afresh on each page.
 const hasComeBack = performance.getEntriesByType("navigation")[0]?.type !== "navigate" && history.state?.formKey;
 const formKey = hasComeBack || document.body.dataset.formKey || crypto.getRandomValues(new Uint32Array(6)).join("-");
+history.replaceState({ formKey }, "");
 const isFilledIn = (form) => form.method === "post" && form.querySelector("input:not([type=hidden]), select, textarea");
 document.addEventListener("formdata", ({ target, formData }) => isFilledIn(target) && formData.set("form_key", formKey), true);
-document.addEventListener("submit", ({ target }) => isFilledIn(target) && history.replaceState({ formKey }, ""));
 
 // On the way back, a form that has started a run gives way to the form that edits that run.
 window.addEventListener("pageshow", async ({ persisted }) => {
