@@ -56,6 +56,8 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
             "Valid until": str(today + timedelta(days=300)),
             "U, relative part [%]": "0.045",
             "Polynomial": "0; 9.47673891; 0.00418950; -0.00438964",
+            "Measured signal": "0",
+            "Fitted signal": "0",
             "Temperature at calibration [°C]": "21",
             "Temperature coefficient [%/K]": "0.0015",
             "Stated drift, relative [%]": "0.04",
@@ -85,7 +87,7 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
     page.locator("#decision").get_by_role("checkbox").check()
     fill_in(page, {"Your password": factories.PASSWORD}, "Approve and issue")
     expect(page.get_by_role("link", name="Open the PDF")).to_be_visible()
-    assert (len(seen), len(fields)) == (18, 45)
+    assert (len(seen), len(fields)) == (18, 48)
 
 
 def test_a_step_can_be_skipped_but_a_missing_drift_is_not_passed_over(signed_in, admin):
