@@ -15,6 +15,7 @@ from labsite import __version__
 from labsite.accounts.models import User
 from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job, ReadingBatch, Run
+from labsite.calibrations.runs.services import simulate_run
 from labsite.cli import main
 from labsite.example.records import issue
 from labsite.mail.models import Mail
@@ -37,8 +38,6 @@ HOLDINGS = {
         {"draft": 4, "returned": 1, "submitted": 4, "cancelled": 1},
     ),
 }
-# Submitted runs, by serial number, whose procedures may ask for more than 1.1.0 did before an approval.
-LEFT_IN_REVIEW = ("open-machine", "open-multimeter")
 # By the instrument's serial number. Those of testing machines have a test of their own.
 CORRECTED = {
     "fixed-resolution": "fixed_resolution",
@@ -114,14 +113,16 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
     job = Job.objects.get(state="queued")
     run_job_now(job)
     assert job.state == "done"
-    waiting = list(
-        Run.objects.filter(state="submitted").exclude(instrument__serial_number__in=LEFT_IN_REVIEW)
-    )
-    for run in waiting:
-        assert issue(run, manager=User.objects.get(username="manager")).status == "valid"
+    manager = User.objects.get(username="manager")
+    for run in Run.objects.filter(state="submitted"):
+        if run.instrument.serial_number == "open-multimeter":
+            # Its calibrator's specification is now a component of its own, which no stored simulation has.
+            for job in simulate_run(actor=manager, run=run):
+                run_job_now(job)
+        assert issue(run, manager=manager).status == "valid"
     assert main(["verify"]) == 0, capsys.readouterr().out
     report = capsys.readouterr().out
-    assert f"certificates {len(certificates) + len(waiting)}" in report
+    assert f"certificates {len(certificates) + states['submitted']}" in report
     for serial_number, correction in CORRECTED.items() if name == "1.0.0-full" else ():
         number = Certificate.objects.get(serial_number=serial_number).number
         assert any(
