@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from labsite.calibrations.calculation import StageCalculation
-from uncertainty.calibration.scope import lines_for
+from uncertainty.calibration.scope import lines_by_name
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
 from uncertainty.messages import Message
 from uncertainty.results.base import Record
@@ -162,7 +162,7 @@ class CertificateContent(Record):
         """The lines of the scope that the stage was certified under."""
         unassigned = [line for line in self.capabilities if line.section is None]
         own = [line for line in self.capabilities if line.section == stage.section]
-        lines = own or lines_for(stage.calibration.quantity, unassigned)
+        lines = own or lines_by_name(stage.calibration.quantity, unassigned)
         return [ScopeLineData.model_validate(line.model_dump()) for line in lines]
 
     @property

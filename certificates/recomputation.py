@@ -18,9 +18,10 @@ from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.evaluation import compose_document, seed_of
 from labsite.calibrations.runs.places import anchor_of
 from labsite.calibrations.runs.readings import all_stages
+from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.errors import in_words
 from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.corrections import CORRECTIONS, Correction, Stage
+from uncertainty.calibration.corrections import CORRECTIONS, UNNAMED_IN_SCOPE, Correction, Stage
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import InstrumentData
 from uncertainty.errors import DocumentError
@@ -83,6 +84,7 @@ class Recomputation:
             if found and not faults:
                 self._today[index] = self._calculated(stage, document)
             self._note_obstacles(section, stage, records)
+            self._note_scope(section, stage)
 
     def result_faults(self) -> Iterator[str]:
         """Whether the frozen documents give the frozen results. Simulations are repeated from their seeds."""
@@ -139,10 +141,15 @@ class Recomputation:
         certified = stage.calibration.certify(document, result, terms)
         return stage.model_copy(update={"document": document, "result": result, "certified": certified})
 
+    @property
+    def _release(self) -> str:
+        return self.content.software.rpartition(" ")[2]
+
     def _corrections(self, stage: StageCalculation) -> list[Correction]:
         """Those made since the release that issued the certificate."""
-        release = self.content.software.rpartition(" ")[2]
-        return [each for each in (*CORRECTIONS, *stage.calibration.corrections) if each.reaches(release)]
+        return [
+            each for each in (*CORRECTIONS, *stage.calibration.corrections) if each.reaches(self._release)
+        ]
 
     def _unexplained(
         self, stage: StageCalculation, found: list[Difference], issued: Stage, now: Stage
@@ -170,6 +177,15 @@ class Recomputation:
                     self._obstacles.append((stage.section, error.message))
                 return True
         return False
+
+    def _note_scope(self, section: Section, stage: StageCalculation) -> None:
+        """Only the lab's scope, as its manager has since named and dated it, shows an unfounded accreditation."""
+        is_accredited = any(line.accredited for line in stage.certified.all_lines)
+        if is_accredited and UNNAMED_IN_SCOPE.reaches(self._release) and not scope_of(section):
+            self._found[UNNAMED_IN_SCOPE] = None
+            message = say("No line of the scope names its procedure on the day of calibration.")
+            if (stage.section, message) not in self._obstacles:
+                self._obstacles.append((stage.section, message))
 
     def _note_obstacles(self, section: Section, stage: StageCalculation, records: Records) -> None:
         by_code = {each.obstacle: each for each in self._corrections(stage) if each.obstacle}

@@ -1,6 +1,7 @@
 """A procedure's steps as plain functions of a document."""
 
 from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.scope import lines_by_name
 from uncertainty.procedures.registry import calibration_named, calibration_of, procedure_of
 
 
@@ -13,7 +14,10 @@ def grid_columns(procedure, settings, budget=None, key=""):
 
 
 def certify(document, result, *, capabilities=(), keep_gum=False):
-    return calibration_of(document).certify(document, result, Terms(capabilities, keep_gum))
+    """Of `capabilities`, the procedure is given the lines of its own quantity."""
+    calibration = calibration_of(document)
+    lines = lines_by_name(calibration.quantity, capabilities)
+    return calibration.certify(document, result, Terms(lines, keep_gum))
 
 
 def obstacles(example, result):

@@ -14,12 +14,11 @@ from certificates.review import draft_review
 from labsite.calibrations.budgets.services import install_library
 from labsite.calibrations.presentation.figures import point_label
 from tests import factories
-from tests.certificates.contents import KINDS, calculate, content_of, example_document
+from tests.certificates.contents import KINDS, content_of
 from tests.certificates.steps import edit
 from tests.labsite.calibrations.presentation.shown import text_of
 from tests.paths import CASES, ROOT
 from uncertainty import DocumentError, evaluate
-from uncertainty.library.examples import SCOPE
 from uncertainty.messages import numeral, say, verbatim
 from uncertainty.model.typeset import equation_html
 
@@ -139,15 +138,3 @@ def test_what_is_stored_does_not_depend_on_language(lab):
             stored.append(content.model_dump_json(exclude={"language"}))
     assert stored[0] == stored[1]
     assert "E = (0.140 ± 0.082) %" in stored[1]
-
-
-def test_a_scope_may_name_the_built_in_quantities_in_turkish():
-    for kind, name in [("iso7500", "Kuvvet"), ("weight", "KÜTLE"), ("thermocouple", "Sıcaklık")]:
-        document = example_document(kind)
-        english = calculate(document).certified
-        lines = [line for line in SCOPE if line.quantity == english.quantity]
-        turkish = calculate(
-            document, capabilities=[line.model_copy(update={"quantity": name}) for line in lines]
-        )
-        assert all(line.accredited for line in turkish.certified.lines)
-        assert turkish.certified.lines == english.lines

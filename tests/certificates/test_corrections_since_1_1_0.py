@@ -30,7 +30,10 @@ LISTED = {
     "stated-drift": {"force_drift_half_width"},
     "class-00-from-60": {"fixed_k", "transducer_class_from_half"},
     "few-steps": {"extensometer_deviations"},
-    "balance-tenth": {"balance_part_of_range"},
+    "balance-tenth": {"balance_part_of_range", "unnamed_in_scope"},
+    "micrometer": {"unnamed_in_scope"},
+    "caliper": {"unnamed_in_scope"},
+    "became-accredited": {"unnamed_in_scope"},
     "phase-log": {"phase_start"},
     "two-certificates": {"specification_left_out"},
 }

@@ -36,6 +36,7 @@ class Terms:
     """What the lab and its reviewer bring to a certificate's figures."""
 
     scope: Sequence[ScopeLineData] = ()
+    """The lines that hold for the procedure on the day of calibration."""
     keep_gum: bool = False
     """The reviewer's decision to state the GUM's U where the simulation speaks against it."""
 

@@ -207,3 +207,11 @@ def added_deviation(name: str, release: str, why: Message, *codes: str) -> Corre
         return any(new.count(code) > old.count(code) for code in codes)
 
     return Correction(name, release, why, ("result.deviations.length",), applies)
+
+
+UNNAMED_IN_SCOPE = Correction(
+    "unnamed_in_scope",
+    "1.1.0",
+    say("A result was accredited through a line of the scope for other instruments, or for later days."),
+)
+"""It rests on the lab's records and not on a stage, so `verify` looks for it apart."""

@@ -32,7 +32,6 @@ _ENGLISH_NAMES = {
 class Place:
     """Where a result lies in its quantity's range, and how an uncertainty there reaches the result."""
 
-    quantity: str
     level: float | None
     level_unit: str
     unit: str
@@ -45,13 +44,16 @@ class Place:
 
 
 def cmc_at(place: Place, scope: Sequence[ScopeLineData]) -> float | None:
-    """The CMC in the result's unit, or None outside the scope. Where lines meet, the larger holds."""
-    found = [_cmc(place, line) for line in lines_for(place.quantity, scope)]
+    """The CMC in the result's unit, or None outside the procedure's lines. Where lines meet, the larger holds."""
+    found = [_cmc(place, line) for line in scope]
     return max((denoised(cmc) for cmc in found if cmc is not None), default=None)
 
 
-def lines_for(quantity: str, scope: Sequence[ScopeLineData]) -> list[ScopeLineData]:
-    """`length: calipers` has lines of its own, or else those of `length`."""
+def lines_by_name(quantity: str, scope: Sequence[ScopeLineData]) -> list[ScopeLineData]:
+    """Those that a certificate up to release 1.1.0 was issued under, of the whole scope that it holds.
+
+    `length: calipers` had lines of its own, or else those of `length`.
+    """
     own, general = (
         [line for line in scope if _key(line.quantity) == key]
         for key in (_key(quantity), field_key(quantity))

@@ -83,7 +83,7 @@ class Calibration(Procedure[Found]):
     @property
     @abstractmethod
     def quantity(self) -> str:
-        """As the accredited scope names it."""
+        """What it measures, such as `mass: balances`. Procedures are offered by its field."""
 
     @property
     @abstractmethod

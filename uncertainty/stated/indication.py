@@ -8,7 +8,7 @@ from uncertainty.calibration.tolerance import Tolerance
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.messages import Message, say
 from uncertainty.stated import digits
-from uncertainty.stated.printing import worst_verdict
+from uncertainty.stated.printing import deciding_line, worst_verdict
 from uncertainty.stated.tables import StatedColumn, Summary, fact, quantity, stretch
 
 ERROR = say("Error of indication")
@@ -26,14 +26,20 @@ def finest_style(lines: Sequence[CertifiedLine], others: Iterable[float]) -> dig
 
 
 def summary_of(certified: CertifiedResults, remark: Message) -> Summary:
-    """The range, the largest error and the worst verdict. `remark` has said what the error is."""
+    """The range, the worst verdict and its largest error. `remark` has said what the error is."""
     lines, unit = certified.lines, certified.level_unit
     low, high = (end(lines, key=lambda line: line.level or 0.0).level_text for end in (min, max))
-    largest = max(lines, key=lambda line: (abs(line.value), line.expanded_uncertainty))
-    words = say("{remark} It is at {level}.", remark=remark, level=quantity(largest.level_text, unit))
-    if verdict := worst_verdict(lines):
-        words = say("{remark} The verdict is the worst of all points.", remark=words)
-    return Summary(stretch(low, high, unit) if low != high else quantity(low, unit), verdict, largest, words)
+    shown, verdict = deciding_line(lines), worst_verdict(lines)
+    level = quantity(shown.level_text, unit)
+    if abs(shown.value) < max(abs(line.value) for line in lines):
+        words = say(
+            "The error at {level} is given, since it decides the verdict. Others are larger.", level=level
+        )
+    else:
+        words = say("{remark} It is at {level}.", remark=remark, level=level)
+        if verdict:
+            words = say("{remark} The verdict is the worst of all points.", remark=words)
+    return Summary(stretch(low, high, unit) if low != high else quantity(low, unit), verdict, shown, words)
 
 
 def limit_facts(limits: Tolerance, unit: str) -> list[StatedColumn]:

@@ -57,6 +57,13 @@ def worst_verdict(lines: Iterable[CertifiedLine]) -> Verdict | None:
     return VERDICTS[max(verdicts, key=list(VERDICTS).index)] if verdicts else None
 
 
+def deciding_line(lines: Sequence[CertifiedLine]) -> CertifiedLine:
+    """The line to show beside the worst verdict: the largest error among those that have that verdict."""
+    worst = worst_verdict(lines)
+    deciding = [line for line in lines if worst_verdict([line]) == worst]
+    return max(deciding, key=lambda line: (abs(line.value), line.expanded_uncertainty))
+
+
 def decision_rule(rule: Conformity) -> Message:
     if rule.rule == "simple":
         return say(

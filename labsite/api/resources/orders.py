@@ -130,12 +130,12 @@ class Orders(ListModelMixin, RetrieveModelMixin, Resource):
 
     def get_serializer(self, *args: Any, **kwargs: Any) -> Any:
         """The items of a whole page of orders are looked up together."""
-        serializer = super().get_serializer(*args, **kwargs)
         if args and kwargs.get("many"):
-            by_order = serializer.context["standings"] = defaultdict(list)
+            by_order = defaultdict(list)
             for standing in standings(Item.objects.filter(order__in=args[0])):
                 by_order[standing.item.order_id].append(standing)
-        return serializer
+            kwargs["context"] = self.get_serializer_context() | {"standings": by_order}
+        return super().get_serializer(*args, **kwargs)
 
     @extend_schema(
         summary="Enter an order with its items",

@@ -18,13 +18,13 @@ _DAYS = ["valid_from", "valid_until", "in_force"]
 class ScopeLineForm(Sections, RecordForm):
     sections = [
         ("", [*_FIGURES, *_DAYS]),
-        ("", ["procedures"]),
+        (_("Procedures"), ["procedures"]),
         (_("If you change the range, the CMC or the procedures"), ["changed_on", "is_correction"]),
     ]
     rare = ("direction", "combine", "in_force")
 
     procedures = forms.MultipleChoiceField(
-        label=_("Procedures that it holds for"), widget=forms.CheckboxSelectMultiple, required=False
+        label=_("It holds for"), widget=forms.CheckboxSelectMultiple, required=False
     )
     changed_on = forms.DateField(
         label=_("The change holds from"),

@@ -14,12 +14,8 @@ from uncertainty.calibration.types import ScopeLineData
 
 def scope_of(section: Section) -> list[ScopeLineData]:
     """The lines that name the section's procedure, and held on the day of calibration."""
-    lines = _lines_of_the_day(section)
-    named = {"quantity": section.calibration.quantity}
     return [
-        line.data().model_copy(update=named)
-        for line in lines
-        if section.procedure_identity in line.procedures
+        line.data() for line in _lines_of_the_day(section) if section.procedure_identity in line.procedures
     ]
 
 

@@ -116,8 +116,8 @@ def test_a_u_of_zero_is_not_validated_by_scatter_that_is_small_beside_the_value(
 
 def test_only_a_magnitude_finds_its_scope_line_whatever_its_sign():
     scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=10, absolute=0.5)]
-    assert cmc_at(Place("force", -5, "kN", "kN"), scope) is None
-    assert cmc_at(Place("force", -5, "kN", "kN", is_magnitude=True), scope) == 0.5
+    assert cmc_at(Place(-5, "kN", "kN"), scope) is None
+    assert cmc_at(Place(-5, "kN", "kN", is_magnitude=True), scope) == 0.5
 
 
 def test_a_standard_procedures_chance_of_conforming_rests_on_u():

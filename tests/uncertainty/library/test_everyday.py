@@ -7,7 +7,7 @@ from pytest import approx
 
 from tests.engine import certify, obstacles
 from uncertainty import evaluate
-from uncertainty.calibration.scope import Place, cmc_at
+from uncertainty.calibration.scope import Place, cmc_at, lines_by_name
 from uncertainty.calibration.types import ScopeLineData, SetMember
 from uncertainty.library.examples import example_run
 
@@ -59,12 +59,12 @@ def test_a_thermocouple_may_be_read_with_reversed_polarity(reversed_rows):
     assert lines_of(replace(run, cells=cells)) == lines_of(run)
 
 
-def test_a_kind_of_instrument_has_its_own_lines_of_the_scope_or_else_the_quantitys():
+def test_an_earlier_certificate_had_its_own_lines_of_the_scope_or_else_the_quantitys():
     def line(quantity, cmc):
         return ScopeLineData(quantity=quantity, unit="mm", range_low=0, range_high=100, absolute=cmc)
 
     def cmc(quantity, *scope):
-        return cmc_at(Place(quantity, 50, "mm", "mm"), scope)
+        return cmc_at(Place(50, "mm", "mm"), lines_by_name(quantity, scope))
 
     blocks, calipers = line("length", 0.0001), line("Uzunluk: kumpaslar", 0.02)
     assert [cmc("length", blocks, calipers), cmc("length: calipers", blocks, calipers)] == [0.0001, 0.02]

@@ -76,7 +76,7 @@ class BalanceCalibration(Calibration[BalanceResult]):
             seen[text] += 1
             point = text if seen[text] == 1 else f"{text} ({seen[text]})"
             # By the nominal load, as a scope that ends at 200 g takes in a weight of 200.0001 g.
-            cmc = cmc_at(Place(self.quantity, step.nominal, unit, unit), terms.scope)
+            cmc = cmc_at(Place(step.nominal, unit, unit), terms.scope)
             figure = Figure("E", unit, point, step.nominal, text, step.error, cmc, step.conformity)
             lines.append(symmetric_line(figure, step.U, k=step.k, dof=step.dof))
         return CertifiedResults(

@@ -67,7 +67,7 @@ def _certified(
     lines: list[CertifiedLine] = []
     notices: list[Message] = []
     for point in result.points:
-        output, place = point.outputs[name], place_of(plan, point, name, level_name)
+        output, place = point.outputs[name], place_of(point, name, level_name)
         figure = Figure(
             symbol=name,
             unit=output.unit,

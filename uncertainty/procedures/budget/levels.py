@@ -14,9 +14,9 @@ def found(point: PointResult, name: str) -> InputResult | OutputResult:
     return point.outputs.get(name) or point.inputs[name]
 
 
-def place_of(plan: Plan, point: PointResult, name: str, level_name: str) -> Place:
+def place_of(point: PointResult, name: str, level_name: str) -> Place:
     level, output = found(point, level_name), point.outputs[name]
-    return Place(plan.quantity, level.value, level.unit, output.unit, output.sensitivities.get(level_name))
+    return Place(level.value, level.unit, output.unit, output.sensitivities.get(level_name))
 
 
 def level_of(plan: Plan, result: BudgetResult) -> str | None:

@@ -115,7 +115,7 @@ def _resolution_fault(
         ).coded("resolution_contradicts_record")
     level = level_of(plan, result) or plan.level_name
     for point in result.points:
-        step = in_result_unit(item.resolution, item.unit, place_of(plan, point, plan.certified, level))
+        step = in_result_unit(item.resolution, item.unit, place_of(point, plan.certified, level))
         if step and point.outputs[plan.certified].standard_uncertainty < step / math.sqrt(12) * (1 - 1e-6):
             return say(
                 "The uncertainty is too small to include the item's resolution of {own} {unit}. Add a "

@@ -13,7 +13,7 @@ from uncertainty.procedures.budget.levels import found, is_error
 from uncertainty.results.budget import BudgetResult, OutputResult
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, Axis, Chart, errors_plot
-from uncertainty.stated.printing import worst_verdict
+from uncertainty.stated.printing import deciding_line, worst_verdict
 from uncertainty.stated.risks import population_note, ratio_column, risk_chart, risk_columns
 from uncertainty.stated.tables import (
     Cell,
@@ -79,6 +79,10 @@ class BudgetTables:
     def _summary(self) -> Summary:
         certified, lines = self.certified, self.certified.lines
         verdict = worst_verdict(certified.all_lines)
+        if verdict != worst_verdict(lines):
+            # Another of the certified quantities decides it.
+            certified = next(each for each in certified.further if worst_verdict(each.lines) == verdict)
+            lines = certified.lines
         ordered = sorted(lines, key=lambda line: line.level or 0.0)
         if len(lines) > 1:
             low, high = (digits.trimmed(float(line.level_text)) for line in (ordered[0], ordered[-1]))
@@ -92,9 +96,17 @@ class BudgetTables:
             return Summary(subject, verdict, remark=self.curve.in_brief)
         if len(lines) == 1 or not is_error(self.plan, self.result, certified.symbol):
             return Summary(subject, verdict, lines[0] if len(lines) == 1 else None)
-        largest = max(lines, key=lambda line: abs(line.value))
-        remark = say("The largest error is given. A verdict is the worst of all points.")
-        return Summary(subject, verdict, largest, remark if verdict else say("The largest error is given."))
+        shown = deciding_line(lines)
+        if abs(shown.value) < max(abs(line.value) for line in lines):
+            level = quantity(shown.level_text, certified.level_unit)
+            remark = say(
+                "The error at {level} is given, since it decides the verdict. Others are larger.", level=level
+            )
+        elif verdict:
+            remark = say("The largest error is given. A verdict is the worst of all points.")
+        else:
+            remark = say("The largest error is given.")
+        return Summary(subject, verdict, shown, remark)
 
     def _results(self) -> StatedTable:
         certified = self.certified

@@ -19,7 +19,7 @@ def certify(result: FrequencyResult, terms: Terms) -> CertifiedResults:
     if result.uncertainty is None:
         message = say("A certificate needs the uncertainty of the frequency reference. Add it.")
         raise DocumentError(message, field="reference")
-    cmc = cmc_at(Place("frequency", result.nominal, "Hz", ""), terms.scope)
+    cmc = cmc_at(Place(result.nominal, "Hz", ""), terms.scope)
     text = plain(result.nominal) if result.nominal else ""
     figure = Figure("y", "", text, result.nominal, text, result.offset, cmc)
     line = symmetric_line(

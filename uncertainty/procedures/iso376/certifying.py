@@ -31,9 +31,7 @@ _BASES = {
 def certify(result: TransducerResult, terms: Terms) -> CertifiedResults:
     rising, falling = [], []
     for step in result.steps:
-        place = Place(
-            "force: transducers", step.nominal, result.unit, "%", None, True, result.direction or ""
-        )
+        place = Place(step.nominal, result.unit, "%", None, True, result.direction or "")
         cmc, percent = cmc_at(place, terms.scope), abs(step.signal) / 100
         text, least = digits.plain(step.nominal), None if cmc is None else cmc * percent
         figure = Figure("X", result.signal_unit, text, step.nominal, text, step.signal, least, mode="up")

@@ -22,9 +22,7 @@ def certify(result: ForceResult, terms: Terms) -> CertifiedResults:
     lines, decreasing = [], []
     again = {(shared.part, shared.nominal) for shared in result.agreement}
     for step in result.steps:
-        place = Place(
-            "force", step.nominal, result.unit, "%", is_magnitude=True, direction=result.direction or ""
-        )
+        place = Place(step.nominal, result.unit, "%", is_magnitude=True, direction=result.direction or "")
         text = plain(step.nominal)
         point = f"{text} ({step.part + 1})" if (step.part, step.nominal) in again else text
         figure = Figure("E", "%", point, step.nominal, text, step.q, cmc_at(place, terms.scope))

@@ -47,7 +47,7 @@ _RELATIVE_LIMITS = [
 def certify(result: ExtensometerResult, terms: Terms) -> CertifiedResults:
     lines, unit = [], result.unit
     for step in result.steps:
-        cmc = cmc_at(Place("length: extensometers", step.nominal, unit, unit, is_magnitude=True), terms.scope)
+        cmc = cmc_at(Place(step.nominal, unit, unit, is_magnitude=True), terms.scope)
         text, limits = digits.plain(step.nominal), error_limits(fmean(step.displacements), unit)
         figure = Figure("E", unit, text, step.nominal, text, step.error, cmc, class_limits=limits)
         lines.append(fixed_k_line(figure, step.U / 2, step.dof))
@@ -91,9 +91,11 @@ class ExtensometerTables:
             range=stretch(lines[0].level_text, lines[-1].level_text, unit),
             length=quantity(digits.trimmed(self.document.gauge_length.nominal), unit),
         )
-        largest = max(lines, key=lambda line: abs(line.value))
+        pairs = zip(lines, self.result.steps, strict=True)
+        deciding = [line for line, step in pairs if step.class_ == self.result.class_]
+        largest = max(deciding or lines, key=lambda line: abs(line.value))
         remark = say(
-            "The extensometer’s largest error, at {place}, and its worst class.",
+            "The extensometer’s worst class, and the largest error in that class, at {place}.",
             place=quantity(largest.level_text, unit),
         )
         return Summary(subject, class_verdict(self.result.class_), largest, remark)

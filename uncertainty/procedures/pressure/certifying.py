@@ -25,7 +25,7 @@ def certify(document: PressureDocument, result: PressureResult, terms: Terms) ->
     means, worse = [], []
     for step in result.steps:
         text = plain(step.p)
-        cmc = cmc_at(Place("pressure", step.pressure, unit, unit), terms.scope)
+        cmc = cmc_at(Place(step.pressure, unit, unit), terms.scope)
         figure = Figure("E", unit, text, step.pressure, text, step.error, cmc)
         if float(round_significant(max(step.U, cmc or 0), figure.digits)) < least:
             figure = replace(figure, mode="up")

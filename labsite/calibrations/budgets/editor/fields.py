@@ -174,7 +174,7 @@ FIELDS = {
     "statement": Field(_("The certificate states"), "select", STATEMENTS),
     "level": Field(_("Place in the range is given by"), "name"),
     "source": Field(_("In a run"), "select", SOURCES),
-    "order": Field(_("Order")),
+    "order": Field(_("Place in the table")),
     "sign_of": Field(_("Has the sign of"), "name"),
     "reference_label": Field(_("Kind of reference"), "text"),
     "needs_specification": Field(
