@@ -13,7 +13,7 @@ COPY certificates /source/certificates
 COPY templates /source/templates
 RUN pip install --no-cache-dir --no-deps /source && rm -r /source
 
-RUN useradd --create-home --uid 10001 labsite && install -d -m 700 -o labsite -g labsite /data
+RUN useradd --create-home --uid 10001 labsite && install -d -m 700 -o labsite -g labsite /data /backups
 USER labsite
 WORKDIR /home/labsite
 ENV LABSITE_DATA=/data PYTHONUNBUFFERED=1

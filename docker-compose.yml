@@ -16,8 +16,10 @@ x-labsite: &labsite
     LABSITE_JOB_LEASE: ${LABSITE_JOB_LEASE:-}
     LABSITE_SMTP_URL: ${LABSITE_SMTP_URL:-}
     LABSITE_MAIL_FROM: ${LABSITE_MAIL_FROM:-}
+    LABSITE_BACKUPS: /backups
   volumes:
     - data:/data
+    - backups:/backups
   depends_on:
     database:
       condition: service_healthy
@@ -27,7 +29,7 @@ x-labsite: &labsite
 services:
   web:
     <<: *labsite
-    command: [labsite, serve, --host, 0.0.0.0, --port, "8000", --processes, "${LABSITE_WEB_PROCESSES:-2}"]
+    command: [labsite, serve, --host, 0.0.0.0, --port, "8000", --processes, "${LABSITE_WEB_PROCESSES:-3}"]
     ports:
       - 127.0.0.1:${LABSITE_PORT:-8000}:8000
     stop_grace_period: 40s
@@ -75,5 +77,6 @@ services:
       retries: 12
 
 volumes:
+  backups:
   data:
   database:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
+from labsite.background.models import LEASE_FIELDS, Leased
 from labsite.calibrations.models import Run
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
@@ -189,10 +190,11 @@ class RegisterLine(models.Model):
         return str(self.certificate)
 
 
-class QueuedIssue(Audited):
+class QueuedIssue(Leased, Audited):
     """An approval whose certificate is left to a worker. It has no number, and its run is not yet frozen."""
 
-    unaudited = ("published_at", "lease", "heard_at", "attempts", "progress")
+    task = "certificates.issuing.queue.work"
+    unaudited = LEASE_FIELDS
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="queued_issues", verbose_name=_("run"))
     approved_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("approved by"))
@@ -205,12 +207,6 @@ class QueuedIssue(Audited):
     finished_at = models.DateTimeField(_("finished"), null=True, blank=True, db_index=True)
     failure = models.TextField(_("why nothing was issued"), blank=True)
 
-    published_at = models.DateTimeField(null=True, blank=True)
-    lease = models.UUIDField(null=True, blank=True)
-    heard_at = models.DateTimeField(null=True, blank=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    progress = models.FloatField(default=0)
-
     class Meta:
         ordering = ["pk"]
         verbose_name = _("issue of a certificate")
@@ -220,3 +216,7 @@ class QueuedIssue(Audited):
 
     def get_absolute_url(self) -> str:
         return reverse("review-issue", args=[self.run_id])
+
+    @classmethod
+    def unfinished(cls) -> models.QuerySet["QueuedIssue"]:
+        return cls.objects.filter(finished_at=None).order_by("pk")

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 from tzlocal import get_localzone_name
 
+from labsite.background.redis_address import with_certificate_checks
 from labsite.data_folder import data_folder, private_file, secret_key
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -17,11 +18,15 @@ _PACKAGE = Path(__file__).resolve().parent
 DATA_FOLDER = data_folder()
 SECRET_KEY = os.environ.get("LABSITE_SECRET_KEY") or secret_key(DATA_FOLDER)
 DEBUG = False
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = with_certificate_checks(os.environ.get("REDIS_URL", ""))
 JOB_LEASE_SECONDS = float(os.environ.get("LABSITE_JOB_LEASE") or 30)
-# Work other than simulations. Each module has `unfinished()`, its rows, and `work(key)`, its Celery task.
-# It may have `on_sweep()`, for what no person sets off.
-WORKER_TASKS = ["certificates.issuing.queue", "labsite.mail.outbox"]
+SIMULATION_THREADS: int | None = None  # `labsite worker --threads` sets it.
+# What no person sets off. A worker calls each at its start and every five minutes, and each knows if it is due.
+CHORES = [
+    "labsite.calibrations.jobs.services.finish_complete_jobs",
+    "labsite.mail.outbox.remind_the_lab",
+    "labsite.operations.daily.back_up_if_due",
+]
 SMTP_URL = os.environ.get("LABSITE_SMTP_URL", "")
 MAIL_FROM = os.environ.get("LABSITE_MAIL_FROM", "")
 
@@ -30,11 +35,15 @@ SITE_URL = os.environ.get("LABSITE_URL", "").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [urlsplit(SITE_URL).hostname])]
 ALLOWED_HOSTS += os.environ.get("LABSITE_HOSTS", "").replace(",", " ").split()
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
-PROXY_COUNT = int(os.environ.get("LABSITE_PROXIES") or SITE_URL.startswith("https://"))
+# `labsite serve --certificate` sets this for its web processes. Otherwise an https address means a proxy.
+_SERVES_TLS = bool(os.environ.get("LABSITE_SERVES_TLS"))
+_IS_HTTPS = SITE_URL.startswith("https://")
+PROXY_COUNT = int(os.environ.get("LABSITE_PROXIES") or (_IS_HTTPS and not _SERVES_TLS))
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _IS_HTTPS or _SERVES_TLS
 
-if SITE_URL.startswith("https://"):
-    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+if _IS_HTTPS:
+    SECURE_PROXY_SSL_HEADER = None if _SERVES_TLS else ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = True
     SECURE_REDIRECT_EXEMPT = [r"^health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
@@ -54,6 +63,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+# Each process has its own. So they hold only what can be worked out again, under a key made from its inputs.
 _IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
 CACHES = {
     "default": {"BACKEND": _IN_MEMORY, "OPTIONS": {"MAX_ENTRIES": 10_000}},
@@ -89,6 +99,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "labsite.common.middleware.content_security_policy",
+    "labsite.common.middleware.not_cached",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -101,7 +112,6 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "labsite.common.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
-    "labsite.api.heavy_requests.answered_apart",
     "labsite.api.repeated_forms.RepeatedFormMiddleware",
 ]
 
@@ -158,10 +168,13 @@ LOCALE_PATHS = [_PACKAGE / "locale"]
 USE_TZ = True
 TIME_ZONE = os.environ.get("LABSITE_TIME_ZONE") or get_localzone_name() or "UTC"
 
-DATA_UPLOAD_MAX_MEMORY_SIZE = 100 * 2**20
+# Bytes of a body. What is parsed can take a hundred times its size in memory, while a file goes to the disk.
+LARGEST_UPLOAD = 100 * 2**20
+LARGEST_BODY_OF_A_STRANGER = 64 * 2**10
+DATA_UPLOAD_MAX_MEMORY_SIZE = 4 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
-# Requests a minute from one user to one web process. 0 lifts the limit.
+# Requests a minute from one user to one server. 0 lifts the limit.
 API_RATE = int(os.environ.get("LABSITE_API_RATE") or 30_000)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -189,6 +202,8 @@ SPECTACULAR_SETTINGS = {
 
 # pyHanko imports the DSA classes, which no seal here uses.
 warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
+# Under root, Celery advises an option that `labsite` lacks. Its messages here are JSON, and never run as code.
+warnings.filterwarnings("ignore", "You're running the worker with superuser")
 
 LOGGING = {
     "version": 1,
@@ -200,7 +215,6 @@ LOGGING = {
         "django": {"handlers": [], "level": "WARNING"},
         # Every refusal of bad input would be a warning.
         "django.request": {"level": "ERROR"},
-        "waitress.queue": {"level": "ERROR"},
     },
 }
 

@@ -1,20 +1,15 @@
 """The site as a WSGI application."""
 
 import os
-import sys
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from django.core.wsgi import get_wsgi_application
 
 from labsite.common.bodies import WholeBody
-from uncertainty.collector import spare_libraries
 
-spare_libraries()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
 _site = get_wsgi_application()
-# A request gives up the interpreter at each query. Beside one that computes, it would wait 5 ms each time to get it back.
-sys.setswitchinterval(0.0002)
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -23,5 +18,5 @@ def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iter
         environ["CONTENT_TYPE"] = ";".join(
             part for part in content_type.split(";") if not part.partition("=")[0].strip().endswith("*")
         )
-    environ |= {"wsgi.input": WholeBody(environ["wsgi.input"]), "labsite.served": True}
+    environ["wsgi.input"] = WholeBody(environ["wsgi.input"])
     return _site(environ, start_response)

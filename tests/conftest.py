@@ -51,21 +51,22 @@ def signed_in(client):
 
 @pytest.fixture
 def worker(transactional_db):
-    """The embedded Celery worker, as under `labsite serve`."""
-    from labsite.calibrations.jobs.workers import embedded_worker
+    """Does what is sent to the broker, as the worker of `labsite serve` does."""
+    from tests.background import working
 
-    with embedded_worker():
+    with working():
         yield
 
 
 @pytest.fixture
 def without_heartbeat(monkeypatch):
     """For a task that runs inside the test's transaction, behind whose lock its heartbeat would wait."""
-    monkeypatch.setattr("labsite.calibrations.jobs.leases.BEAT_SECONDS", 3600)
+    monkeypatch.setattr("labsite.background.leases.BEAT_SECONDS", 3600)
 
 
 @pytest.fixture(autouse=True)
 def _english_and_empty_caches():
+    from django.conf import settings
     from django.core.cache import caches
     from django.utils import translation
 
@@ -73,3 +74,6 @@ def _english_and_empty_caches():
     translation.deactivate()
     for cache in caches.all(initialized_only=True):
         cache.clear()
+    for file in (settings.DATA_FOLDER / "run").rglob("*"):
+        if file.is_file():
+            file.unlink()

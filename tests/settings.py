@@ -8,7 +8,14 @@ import tempfile
 os.environ["LABSITE_DATA"] = tempfile.mkdtemp(prefix="labsite-tests-")
 atexit.register(shutil.rmtree, os.environ["LABSITE_DATA"], ignore_errors=True)
 # The tests must never reach a lab's own services.
-for name in ("DATABASE_URL", "REDIS_URL", "LABSITE_URL", "LABSITE_SMTP_URL", "LABSITE_MAIL_FROM"):
+for name in (
+    "DATABASE_URL",
+    "REDIS_URL",
+    "LABSITE_URL",
+    "LABSITE_BACKUPS",
+    "LABSITE_SMTP_URL",
+    "LABSITE_MAIL_FROM",
+):
     os.environ.pop(name, None)
 if os.environ.get("LABSITE_TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = os.environ["LABSITE_TEST_DATABASE_URL"]

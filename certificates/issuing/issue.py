@@ -11,11 +11,11 @@ from certificates.issuing.proof import Proof, Terms, make_proof
 from certificates.models import Certificate, Link
 from certificates.review import Review, original_of
 from labsite.accounts.models import User
-from labsite.audit import bulky, trail
+from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.services import freeze_run
-from labsite.common.long_documents import Watcher, watched_by
+from labsite.common.pdf_progress import Watcher, watched_by
 from labsite.equipment.due_dates import follow_certificates, last_calibrated_on
 from labsite.lab.models import Lab
 
@@ -42,9 +42,8 @@ def issue(
                 checked = checked.renewed()
                 proof = _watched_proof(checked, on_progress)
             checked = checked.renewed()
-            with bulky.expecting(proof.frozen, proof.particulars, proof.dcc, proof.pdf):
-                if certificate := _store_if_true(checked, proof, attempt > _PATIENT_ATTEMPTS, on_stored):
-                    return certificate
+            if certificate := _store_if_true(checked, proof, attempt > _PATIENT_ATTEMPTS, on_stored):
+                return certificate
 
 
 def _watched_proof(checked: Checked, on_progress: Watcher) -> Proof:

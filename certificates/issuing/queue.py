@@ -1,11 +1,9 @@
 """Long certificates are issued by a worker, one at a time, since each prints the number that comes next."""
 
 import logging
-import threading
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -17,32 +15,24 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
-from labsite.calibrations.jobs import broker
-from labsite.calibrations.jobs.execution import MOST_ATTEMPTS
-from labsite.calibrations.jobs.leases import Interrupted, Lease, shutting_down
+from labsite.background import broker
+from labsite.background.leases import MOST_ATTEMPTS, Interrupted, Lease, shutting_down
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.guards import stored_run
-from labsite.common import pdf
+from labsite.common import pdf, run_folder
 from labsite.common.errors import BAD_INPUT, Conflict, explain
-from uncertainty.collector import full_searches_put_off
 from uncertainty.stated.printing import printed
 
 logger = logging.getLogger(__name__)
-
-# Two at once would be typeset under the same number, and one of them in vain.
-_one_at_a_time = threading.Lock()
-
-
-def unfinished() -> QuerySet[QueuedIssue]:
-    return QueuedIssue.objects.filter(finished_at=None).order_by("pk")
 
 
 def approve(approval: Approval) -> Certificate | QueuedIssue:
     """A short certificate is issued now, unless it would take the number that a worker is printing."""
     checked = check(approval)
     if not _is_long(checked.review.content):
-        with _one_at_a_time:
-            if not unfinished().exclude(lease=None).exists():
+        # Two at once would be typeset under the same number, and one of them in vain.
+        with run_folder.locked("issuing.lock"):
+            if not QueuedIssue.unfinished().exclude(lease=None).exists():
                 return issue(checked)
     return _enqueue(checked)
 
@@ -56,8 +46,8 @@ def stop_issue(*, actor: User, queued: QueuedIssue) -> None:
 
 def work(key: int) -> None:
     """A worker's task. Whichever it was sent for, the oldest goes first. Safe to call any number of times."""
-    while not shutting_down.value and (queued := unfinished().first()):
-        lease = Lease(queued.pk, unfinished())
+    while not shutting_down.value and (queued := QueuedIssue.unfinished().first()):
+        lease = Lease(QueuedIssue, queued.pk)
         if not lease.take():
             return
         with translation.override(queued.page_language):
@@ -82,7 +72,7 @@ def _is_long(content: CertificateContent) -> bool:
 def _enqueue(checked: Checked) -> QueuedIssue:
     approval = checked.approval
     run = stored_run(approval.run, Run.State.SUBMITTED)
-    if unfinished().filter(run=run).exists():
+    if QueuedIssue.unfinished().filter(run=run).exists():
         raise Conflict(
             _("This run is approved already, and its certificate is being issued."), code="being_issued"
         )
@@ -97,11 +87,10 @@ def _enqueue(checked: Checked) -> QueuedIssue:
         page_language=translation.get_language() or "en",
     )
     trail.save(approval.actor, queued)
-    transaction.on_commit(lambda: broker.publish(unfinished().filter(pk=queued.pk), __name__), robust=True)
+    transaction.on_commit(lambda: broker.publish(QueuedIssue.unfinished().filter(pk=queued.pk)), robust=True)
     return queued
 
 
-@full_searches_put_off()
 def _issue(queued: QueuedIssue, lease: Lease) -> None:
     if queued.attempts >= MOST_ATTEMPTS:
         message = _(
@@ -137,7 +126,7 @@ def _fail(queued: QueuedIssue, lease: Lease, cause: str) -> None:
 
 
 def _end(actor: User | None, queued: QueuedIssue, failure: str = "") -> None:
-    if stored := unfinished().filter(pk=queued.pk).first():
+    if stored := QueuedIssue.unfinished().filter(pk=queued.pk).first():
         stored.finished_at, stored.failure = timezone.now(), failure
         trail.save(actor, stored, Action.CANCELLED if failure else None, reason=failure)
 

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from certificates.issuing import queue
+from certificates.models import QueuedIssue
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.models import Run
@@ -16,8 +17,12 @@ from labsite.calibrations.models import Run
 def review_issue(request: HttpRequest, pk: int) -> HttpResponse:
     """Once it has ended, this leads to the certificate, or back to the review."""
     run = get_object_or_404(Run, pk=pk)
-    if queued := queue.unfinished().filter(run=run).first():
-        context = {"run": run, "queued": queued, "ahead": queue.unfinished().filter(pk__lt=queued.pk).first()}
+    if queued := QueuedIssue.unfinished().filter(run=run).first():
+        context = {
+            "run": run,
+            "queued": queued,
+            "ahead": QueuedIssue.unfinished().filter(pk__lt=queued.pk).first(),
+        }
         return render(request, "certificates/issuing.html", context)
     if request.headers.get("HX-Request"):
         return HttpResponseClientRefresh()
@@ -31,6 +36,6 @@ def review_issue(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @needs(Role.MANAGER)
 def review_issue_stop(request: HttpRequest, pk: int) -> HttpResponse:
-    if queued := queue.unfinished().filter(run=pk).first():
+    if queued := QueuedIssue.unfinished().filter(run=pk).first():
         queue.stop_issue(actor=actor_of(request), queued=queued)
     return redirect("review-issue", pk)

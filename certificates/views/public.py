@@ -1,5 +1,6 @@
 """The page to which a certificate's QR code leads. It shows no results and nothing of the customer."""
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -9,6 +10,7 @@ from django.views.decorators.csrf import csrf_exempt
 from certificates.forms import PdfCheckForm
 from certificates.models import Certificate
 from certificates.selectors import particulars_of
+from labsite.common.bodies import is_longer, limits_its_body
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Refusal
 from labsite.common.forms import show_error
@@ -16,6 +18,7 @@ from labsite.common.uploads import read_upload
 from labsite.common.views import posted
 
 
+@limits_its_body
 @login_not_required
 @csrf_exempt  # It changes nothing, and a visitor needs no cookie.
 @never_cache
@@ -23,7 +26,12 @@ def public_page(request: HttpRequest, key: str) -> HttpResponse:
     certificate = Certificate.objects.filter(public_key=key).first()
     if certificate is None:
         return render(request, "certificates/public_unknown.html", status=404)
-    form, is_issued_file = PdfCheckForm(**posted(request)), None
+    # A file that is longer than the issued one differs from it, and need not be read.
+    issued_size = Certificate.objects.values_list("pdf__size", flat=True).get(pk=certificate.pk)
+    if is_longer(request, issued_size + settings.LARGEST_BODY_OF_A_STRANGER):
+        form, is_issued_file = PdfCheckForm(), False
+    else:
+        form, is_issued_file = PdfCheckForm(**posted(request)), None
     if form.is_valid():
         try:
             is_issued_file = _is_issued_file(certificate, read_upload(form.cleaned_data["file"]).content)

@@ -34,7 +34,6 @@ from labsite.common.forms import show_error
 from labsite.common.lists import list_page
 from labsite.common.views import download
 from labsite.lab.models import Lab
-from uncertainty.collector import full_searches_put_off
 
 _WAITING = RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
 
@@ -59,7 +58,6 @@ def review_draft(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs(Role.MANAGER)
-@full_searches_put_off()
 def review_run(request: HttpRequest, pk: int) -> HttpResponse:
     """The address holds the reviewer's choices, so that the page, the draft and the approval agree."""
     run = get_object_or_404(RUNS, pk=pk)
@@ -138,7 +136,7 @@ def _next_review(request: HttpRequest, run: Run) -> HttpResponse:
 
 def _following(request: HttpRequest, run: Run) -> Run | None:
     """The next in the queue that this person did not measure, starting again at its head."""
-    others = _WAITING.exclude(pk=run.pk).exclude(pk__in=queue.unfinished().values("run"))
+    others = _WAITING.exclude(pk=run.pk).exclude(pk__in=QueuedIssue.unfinished().values("run"))
     if not Lab.current().allows_self_approval:
         others = others.exclude(measured_by=actor_of(request))
     return others.filter(pk__gt=run.pk).first() or others.first()

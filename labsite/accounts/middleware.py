@@ -6,16 +6,32 @@ from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import translation
+from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
 from labsite.accounts.models import User
 from labsite.accounts.services import set_language
+from labsite.common import bodies
 from labsite.common.middleware import View
+from labsite.common.views import refusal_page
 
 _OPEN_TO_A_GIVEN_PASSWORD = ("password-change", "language-change", "sign-out")
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
+    def process_request(self, request: HttpRequest) -> Any:
+        """A stranger's long body is never parsed, as the check of its CSRF token would."""
+        if not bodies.is_longer(request, settings.LARGEST_BODY_OF_A_STRANGER) or isinstance(
+            request.user, User
+        ):
+            return None
+        view = bodies.view_for(request)
+        if bodies.is_left_to(view):
+            return None
+        if view and getattr(view, "login_required", True):
+            return self.handle_no_permission(request, view)
+        return refusal_page(request, _("This form is too long. Go back, and shorten what you typed."), 413)
+
     def process_view(self, request: HttpRequest, view_func: Any, view_args: Any, view_kwargs: Any) -> Any:
         """A password that someone else set opens only the page that changes it."""
         route = request.resolver_match

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import MethodNotAllowed
-from rest_framework.parsers import BaseParser
+from rest_framework.parsers import BaseParser, MultiPartParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -21,6 +21,7 @@ from labsite.accounts.permissions import actor_of, require
 from labsite.api import limits
 from labsite.api.errors import ProtocolRefusal, refuse_unknown
 from labsite.api.serializers import Parameters
+from labsite.common.bodies import limits_its_body
 from labsite.common.errors import Refusal
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -41,6 +42,7 @@ def changed(record: Record, values: dict[str, Any]) -> Record:
     return record
 
 
+@limits_its_body
 class Resource(GenericViewSet):
     http_method_names = ["get", "head", "post", "put", "patch"]
     filterset_class: ClassVar[Any] = None
@@ -82,7 +84,8 @@ class Resource(GenericViewSet):
         return renderer, renderer.media_type
 
     def largest_body(self, request: Request) -> int:
-        return int(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+        takes_files = any(isinstance(parser, MultiPartParser) for parser in request.parsers or ())
+        return int(settings.LARGEST_UPLOAD if takes_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         limits.check_length(request, self.largest_body(request))

@@ -13,7 +13,6 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from labsite.audit import bulky
 from labsite.audit.models import Action, Audited, Entry, Head, StoredFile
 from labsite.common.digests import digest_of, digest_of_bytes
 from labsite.common.errors import Conflict
@@ -40,7 +39,7 @@ def service(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
     @wraps(function)
     def locked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
         with _around_service.get()(), transaction.atomic():
-            _lock()
+            head()
             return function(*args, **kwargs)
 
     return locked
@@ -67,7 +66,7 @@ def one_transaction(on_lock: Callable[[], None] = lambda: None) -> Iterator[Call
         with outer(), ExitStack() as attempt:
             attempt.callback(unlock)
             attempt.enter_context(transaction.atomic())
-            locked_at = _lock().sequence
+            locked_at = head().sequence
             on_lock()
             yield
             if has_changed():
@@ -102,7 +101,7 @@ def save(actor: Actor, record: RecordType, action: Action | None = None, *, reas
         person = _snapshots(record).values_list("actor_name", flat=True).first() or "Labsite"
         raise Conflict(message.format(person=person), code="stale_record")
     record.edited_from = ""
-    bulky.save(record)
+    record.save()
     after = snapshot(record)
     if action or after != before:
         action = action or (Action.CHANGED if before else Action.CREATED)
@@ -166,11 +165,6 @@ def snapshot(record: Audited) -> dict[str, Any]:
             value = _plain(field.value_from_object(record))
             values[field.name] = digest_of(value) if field.name in record.digested else value
     return values
-
-
-def _lock() -> Head:
-    bulky.send()
-    return head()
 
 
 def _snapshots(record: Audited) -> QuerySet[Entry]:

@@ -14,7 +14,7 @@ from labsite import __version__
 _COMMANDS = {
     "demo": "serve an example lab",
     "serve": "serve your own lab",
-    "worker": "run simulations for a site that has REDIS_URL set",
+    "worker": "do simulations, long certificates, mail and backups for a site that has REDIS_URL set",
     "evaluate": "work out a calculation document, without a lab",
     "token": "print a new API token",
     "password": "give someone a new password, and unlock their sign-in",

@@ -1,13 +1,16 @@
-"""`labsite serve`: the lab's own site, under Waitress or Gunicorn."""
+"""`labsite serve`: the lab's own site, under Gunicorn."""
 
 import argparse
 import ipaddress
+import json
 import os
 import resource
-import signal
 import socket
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+import ssl
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn
 
 from django.conf import settings
 from django.db import connections
@@ -15,26 +18,27 @@ from django.db import connections
 from labsite.cli import CommandError
 from labsite.cli.startup import open_lab, positive_number, warn_of_an_unchecked_broker
 
-_THREADS = 8
+_PROCESSES = 3
 _CONNECTIONS = 4000
 _OWN_FILES = 100
 
 
-def add_address_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host", default="127.0.0.1", help="0.0.0.0 lets other machines in (default: 127.0.0.1)"
     )
     parser.add_argument("--port", type=int, default=8000, help="0 takes any free one (default: 8000)")
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_address_arguments(parser)
     parser.add_argument(
         "--processes",
         type=positive_number,
+        default=_PROCESSES,
         metavar="N",
-        help="serve with N Gunicorn processes; needs REDIS_URL and `labsite worker`",
+        help=f"web processes (default: {_PROCESSES})",
     )
+    parser.add_argument(
+        "--certificate", type=Path, metavar="PEM", help="serve HTTPS with this certificate and its chain"
+    )
+    parser.add_argument("--key", type=Path, metavar="PEM", help="its private key, if that is another file")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -44,47 +48,83 @@ def run(arguments: argparse.Namespace) -> int:
     from labsite.lab.forms import setup_code
     from labsite.lab.services import create_lab
 
-    if arguments.processes and not settings.REDIS_URL:
-        raise CommandError(
-            "Several processes need a broker between them. Set REDIS_URL, or leave --processes out."
-        )
+    site = Site(arguments)
     warn_of_an_unchecked_broker()
     create_lab()
     install_library()
+    site.announce()
+    if not User.objects.exists():
+        print(f"Set up the lab at {settings.SITE_URL or site.address}/setup/?code={setup_code()}")
+    site.serve()
 
-    def announce(address: str) -> None:
+
+class Site:
+    """The port of an open lab. It is taken at once, so that a busy one is named before any slow work."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._processes = arguments.processes
+        self._tls = _tls_options(arguments.certificate, arguments.key)
+        self._listener = _listen(arguments.host, arguments.port)
+        bound, port = self._listener.getsockname()[:2]
+        self._bound = ipaddress.ip_address(bound)
+        self._name = f"[{arguments.host}]" if ":" in arguments.host else arguments.host
+        if self._bound.is_unspecified:
+            self._name = socket.gethostname()
+        self.address = f"{'https' if self._tls else 'http'}://{self._name}:{port}"
+
+    def announce(self) -> None:
         print(f"Data folder: {settings.DATA_FOLDER}")
-        print(f"Labsite is at {settings.SITE_URL or address}")
-        if not User.objects.exists():
-            print(f"Set up the lab at {settings.SITE_URL or address.rstrip('/')}/setup/?code={setup_code()}")
-        print("Stop it with Ctrl+C.", flush=True)
+        print(f"Labsite is at {settings.SITE_URL or self.address + '/'}")
+        if not (self._bound.is_loopback or self._tls or settings.SITE_URL.startswith("https://")):
+            print(
+                "Other machines reach it by plain HTTP, so anyone on the network can read passwords and records. "
+                "For HTTPS, add --certificate and --key."
+            )
 
-    if arguments.processes:
-        from labsite.cli.gunicorn_server import serve_with_gunicorn
+    def serve(self) -> NoReturn:
+        """Replace this process with Gunicorn's."""
+        self._listener.set_inheritable(True)
+        options = {
+            "bind": f"fd://{self._listener.fileno()}",
+            "workers": self._processes,
+            "worker_connections": _most_connections(),
+            **self._tls,
+        }
+        environment = {
+            **os.environ,
+            "LABSITE_HOSTS": self._allowed_hosts(),
+            "LABSITE_SERVES_TLS": "1" if self._tls else "",
+        }
+        connections.close_all()
+        sys.stdout.flush()
+        command = [sys.executable, "-P", "-m", "labsite.cli.gunicorn_server", json.dumps(options)]
+        os.execve(sys.executable, command, environment)
 
-        listener = _listen(arguments.host, arguments.port)
-        announce(_admit(arguments.host, listener))
-        return serve_with_gunicorn(listener, processes=arguments.processes, connections=_most_connections())
-    return serve_site(arguments.host, arguments.port, announce)
+    def _allowed_hosts(self) -> str:
+        named = os.environ.get("LABSITE_HOSTS", "")
+        if self._bound.is_loopback or settings.SITE_URL or named:
+            return f"{named},{self._name}"
+        # Tablets know this machine by names and addresses that it cannot list for itself.
+        return "*"
 
 
-def serve_site(host: str, port: int, on_ready: Callable[[str], None]) -> int:
-    """Serve an open lab until SIGINT or SIGTERM. `on_ready` gets the address, which ends in a slash."""
-    from labsite.cli.waitress_server import waitress_server
-
-    listener = _listen(host, port)
-    address = _admit(host, listener)
-    server = waitress_server(listener, threads=_THREADS, connections=_most_connections())
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
+def _tls_options(certificate: Path | None, key: Path | None) -> dict[str, str]:
+    """Checked now, since Gunicorn reads the files only when someone connects."""
+    if certificate is None:
+        if key:
+            raise CommandError("--key needs --certificate.")
+        return {}
+    key = key or certificate
     try:
-        with _job_keeper():
-            on_ready(address)
-            connections.close_all()
-            server.run()
-    except KeyboardInterrupt:
-        pass  # It came before Waitress was there to take it.
-    return 0
+        ssl.create_default_context(ssl.Purpose.CLIENT_AUTH).load_cert_chain(certificate, key, password="")
+    except ssl.SSLError:
+        raise CommandError(
+            f"{certificate} and {key} are not a certificate and its key. "
+            "Give both in PEM form, and the key without a password."
+        ) from None
+    except OSError as error:
+        raise CommandError(f"Cannot read {certificate} or {key}: {error.strerror}.") from None
+    return {"certfile": str(certificate.absolute()), "keyfile": str(key.absolute())}
 
 
 def _most_connections() -> int:
@@ -100,30 +140,17 @@ def _most_connections() -> int:
     return _CONNECTIONS
 
 
-def _job_keeper() -> AbstractContextManager[None]:
-    from labsite.calibrations.jobs.sweeper import sweeping
-    from labsite.calibrations.jobs.workers import embedded_worker
-
-    return sweeping() if settings.REDIS_URL else embedded_worker()
-
-
 def _listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=1024)
+        listener = socket.create_server((host, port), family=family, backlog=1024)
     except (OSError, OverflowError) as error:
         reason = str(getattr(error, "strerror", None) or error).partition(" (")[0].rstrip(".")
         raise CommandError(
             f"Cannot listen on {host}, port {port}: {reason}. Choose another with --host or --port."
         ) from None
-
-
-def _admit(host: str, listener: socket.socket) -> str:
-    """Allow the names by which this server can be reached, and return its address."""
-    bound, port = listener.getsockname()[:2]
-    address = ipaddress.ip_address(bound)
-    name = socket.gethostname() if address.is_unspecified else f"[{host}]" if ":" in host else host
-    # Tablets know this machine by names and addresses that it cannot list for itself.
-    is_open = not (address.is_loopback or settings.SITE_URL or os.environ.get("LABSITE_HOSTS"))
-    settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, "*" if is_open else name]
-    return f"http://{name}:{port}/"
+    # Connections inherit these. Without them, a tablet that leaves the network in mid-request keeps a thread for ever.
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    if hasattr(socket, "TCP_KEEPIDLE"):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPIDLE, 60)
+    return listener

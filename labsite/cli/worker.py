@@ -1,4 +1,4 @@
-"""`labsite worker`: simulates what the site sends through Redis."""
+"""`labsite worker`: does the work that the site sends through Redis."""
 
 import argparse
 import socket
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=positive_number,
         default=1,
         metavar="N",
-        help="points simulated at once (default: 1)",
+        help="tasks at once (default: 1)",
     )
     parser.add_argument(
         "--threads", type=positive_number, metavar="N", help="threads for each point (default: one a core)"
@@ -28,19 +28,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     open_lab(migrate=not arguments.check)
     if not settings.REDIS_URL:
-        raise CommandError(
-            "A worker needs REDIS_URL. Without it, `labsite serve` runs the simulations itself."
-        )
+        raise CommandError("A worker needs REDIS_URL. Without it, `labsite serve` starts its own.")
     if arguments.check:
         return _check()
     warn_of_an_unchecked_broker()
-    from labsite.calibrations.jobs.workers import run_worker
+    from labsite.background.worker import run_worker
 
-    return run_worker(processes=arguments.processes, threads=arguments.threads)
+    return run_worker(
+        processes=arguments.processes, threads=arguments.threads, greeting="The worker is ready."
+    )
 
 
 def _check() -> int:
-    from labsite.calibrations.jobs import broker
+    from labsite.background import broker
 
     try:
         own = [name for name in broker.answering_workers() if name.endswith(f"@{socket.gethostname()}")]

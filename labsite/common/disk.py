@@ -4,11 +4,15 @@ import errno
 import os
 import sqlite3
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from django.core.cache import cache
 from django.db import Error, connection, transaction
 from django.utils.translation import gettext as _
+
+from labsite.common import run_folder
 
 _MET = "disk-was-full"
 _REMEMBERED_SECONDS = 30
@@ -27,14 +31,23 @@ def explanation() -> str:
 def is_the_cause(error: BaseException | None) -> bool:
     """If it is, that is remembered for `is_full`."""
     if found := _says_full(error):
-        cache.set(_MET, True, _REMEMBERED_SECONDS)
+        with suppress(OSError):  # An empty file seldom needs room.
+            run_folder.path(_MET).touch()
     return found
 
 
 def is_full() -> bool:
     """A change has just failed for lack of room, or a trial write beside the database does."""
     # The trial is remembered, because anyone may ask for it.
-    return bool(cache.get(_MET) or cache.get_or_set("disk-trial", _trial_fails, _TRIAL_SECONDS))
+    return bool(_was_met() or cache.get_or_set("disk-trial", _trial_fails, _TRIAL_SECONDS))
+
+
+def _was_met() -> bool:
+    """By any of the server's processes."""
+    try:
+        return time.time() - run_folder.path(_MET).stat().st_mtime < _REMEMBERED_SECONDS
+    except OSError:
+        return False
 
 
 def _says_full(error: BaseException | None) -> bool:

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
+from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from labsite.common import bodies
 from labsite.common.errors import BAD_INPUT, Refusal, explain
 from labsite.common.views import refusal_page
 from uncertainty.unseen import isolated_html
@@ -25,6 +27,17 @@ def content_security_policy(get_response: View) -> View:
         # Under a policy, browsers' own PDF viewers show a blank page.
         if response.get("Content-Type") != "application/pdf":
             response.setdefault("Content-Security-Policy", _POLICY)
+        return response
+
+    return middleware
+
+
+def not_cached(get_response: View) -> View:
+    """So that Back shows nothing to the next person at a shared tablet. Static files are served before this."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        add_never_cache_headers(response)
         return response
 
     return middleware
@@ -49,9 +62,13 @@ class RefusalMiddleware(MiddlewareMixin):
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         """Before a byte of the body is read. The API refuses in its own shape."""
-        length, limit = request.META.get("CONTENT_LENGTH") or "", settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        if length.isdecimal() and float(length) > limit and not request.path_info.startswith("/api/"):
+        if request.content_type == "multipart/form-data":
+            limit = settings.LARGEST_UPLOAD
             message = _("The file is larger than {size} MiB. Split it, or make it smaller.")
+        else:
+            limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+            message = _("The form is larger than {size} MiB. Put long tables in a file, and import that.")
+        if bodies.is_longer(request, limit) and not bodies.is_left_to(bodies.view_for(request)):
             return refusal_page(request, message.format(size=limit // 2**20), 413)
         return None
 

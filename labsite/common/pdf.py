@@ -18,8 +18,7 @@ from urllib.request import DataHandler, Request
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
-from labsite.common.long_documents import typeset_apart
-from uncertainty.collector import collector_paused
+from labsite.common.pdf_progress import expect_rows
 from uncertainty.unseen import isolated_html, stripped
 
 # What print.css falls back on. The server's other fonts do not count, since the next server may lack them.
@@ -39,10 +38,7 @@ def render_pdf(
     """Render a template in the active language. `attachments` are embedded under their names."""
     markup = isolated_html(stripped(render_to_string(template, dict(context))))
     markup = _UNUSUAL.sub(lambda found: _as_printed(found[0]), markup)
-    if markup.count("<td") > LONG_DOCUMENT:
-        return typeset_apart(markup, attachments or {})
-    with collector_paused():
-        return typeset(markup, attachments or {})
+    return typeset(markup, attachments or {})
 
 
 def typeset(markup: str, attachments: Mapping[str, bytes]) -> bytes:
@@ -59,6 +55,7 @@ def typeset(markup: str, attachments: Mapping[str, bytes]) -> bytes:
         Attachment(file_obj=BytesIO(data), name=name, description=name, relationship=_relationship(name))
         for name, data in sorted(attachments.items())
     ]
+    expect_rows(markup.count("<tr"))
     page = HTML(string=markup, url_fetcher=OwnAssets())
     pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_finish)
     return pdf

@@ -20,7 +20,7 @@ class Upload:
 
 
 def read_upload(file: UploadedFile, *, field: str = "file") -> Upload:
-    limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    limit = settings.LARGEST_UPLOAD
     if (file.size or 0) > limit:
         message = _("The file is larger than {size} MiB. Split it, or make it smaller.")
         raise Refusal(message.format(size=limit // 2**20), code="too_large", field=field)

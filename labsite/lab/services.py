@@ -13,6 +13,7 @@ from labsite.common.errors import Conflict, Refusal
 from labsite.lab.models import Lab, SealKey
 
 _IMAGE_PIXELS = 900
+_MOST_MEGAPIXELS = 16
 
 
 @trail.service
@@ -89,9 +90,21 @@ def _as_png(content: bytes, field: str) -> bytes:
     png = io.BytesIO()
     try:
         with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as image:
+            # Known from the header. A file of a few kilobytes can unpack to gigabytes.
+            if image.width * image.height > _MOST_MEGAPIXELS * 10**6:
+                raise Image.DecompressionBombError
             image.thumbnail((_IMAGE_PIXELS, _IMAGE_PIXELS))
             image.convert("RGBA").save(png, "PNG", icc_profile=None)
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+    except Image.DecompressionBombError:
+        message = _(
+            "This picture has more than {limit} million pixels. Scale it down to about {width} pixels wide."
+        )
+        raise Refusal(
+            message.format(limit=_MOST_MEGAPIXELS, width=_IMAGE_PIXELS),
+            code="too_large",
+            field=f"{field}_file",
+        ) from None
+    except (OSError, ValueError, SyntaxError):
         raise Refusal(
             _("This picture cannot be read. Save it as PNG or JPEG."), field=f"{field}_file"
         ) from None

@@ -1,6 +1,7 @@
 import secrets
 from collections.abc import Collection
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import models
@@ -12,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.models import Certificate
 from labsite.accounts.models import User
 from labsite.audit.models import Audited
+from labsite.background.models import LEASE_FIELDS, Leased
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
 from labsite.equipment.models import Customer
@@ -37,7 +39,7 @@ def new_key() -> str:
     return secrets.token_hex(16)
 
 
-class Mail(Audited, Searchable):
+class Mail(Leased, Audited, Searchable):
     """One that a person has released or set aside, or that Labsite sends to the lab itself."""
 
     class Kind(models.TextChoices):
@@ -53,8 +55,9 @@ class Mail(Audited, Searchable):
         STOPPED = "stopped", _("Stopped")
         SET_ASIDE = "set_aside", _("Not to be sent")
 
+    task = "labsite.mail.outbox.work"
     searched = ("recipients", "subject")
-    unaudited = ("next_try_at", "published_at", "lease", "heard_at", "attempts", "progress")
+    unaudited = ("next_try_at", *LEASE_FIELDS)
 
     key = models.CharField(_("message ID"), max_length=32, unique=True, default=new_key)
     """The same at each try, so that the recipient's server can tell a repeat."""
@@ -87,11 +90,6 @@ class Mail(Audited, Searchable):
     """By recipient, the server's final refusal. Only a person has it tried again."""
 
     next_try_at = models.DateTimeField(default=timezone.now)
-    published_at = models.DateTimeField(null=True, blank=True)
-    lease = models.UUIDField(null=True, blank=True)
-    heard_at = models.DateTimeField(null=True, blank=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    progress = models.FloatField(default=0)
 
     class Meta:
         ordering = ["-pk"]
@@ -102,6 +100,12 @@ class Mail(Audited, Searchable):
 
     def get_absolute_url(self) -> str:
         return reverse("mail-detail", args=[self.pk])
+
+    @classmethod
+    def unfinished(cls) -> models.QuerySet["Mail"]:
+        """With mail off, as in a copy of the lab restored from a backup, what waits stays where it is."""
+        due = cls.objects.filter(state=cls.State.WAITING, next_try_at__lte=timezone.now())
+        return due if settings.SMTP_URL else due.none()
 
     @property
     def audit_subject(self) -> Audited:

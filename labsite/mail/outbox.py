@@ -3,13 +3,11 @@
 import logging
 from datetime import timedelta
 
-from django.core.cache import cache
-from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from labsite.audit import trail
-from labsite.calibrations.jobs.leases import Lease, release
+from labsite.background.leases import Lease, release
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.mail import letters, parts, server
@@ -19,18 +17,11 @@ from labsite.mail.services import check_attachments, enqueue
 logger = logging.getLogger(__name__)
 
 _PAUSES = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 4 * 60, 18 * 60)]
-_LOOK_EVERY = 3600
-
-
-def unfinished() -> QuerySet[Mail]:
-    """With mail off, as in a copy of the lab restored from a backup, what waits stays where it is."""
-    due = Mail.objects.filter(state=Mail.State.WAITING, next_try_at__lte=timezone.now())
-    return due if server.is_set_up() else due.none()
 
 
 def work(key: int) -> None:
     """Safe to call any number of times. Only a worker that dies just as the server takes a mail sends it twice."""
-    lease = Lease(key, unfinished())
+    lease = Lease(Mail, key)
     if not lease.take():
         return
     with lease, translation.override(PRINTED_LANGUAGES[Lab.current().certificate_language][0]):
@@ -101,9 +92,9 @@ def _give_up(key: int, failure: str) -> None:
     release(Mail.objects.filter(pk=key))
 
 
-def on_sweep() -> None:
+def remind_the_lab() -> None:
     """Once a week the lab is told what falls due, if anything does."""
-    if not server.is_set_up() or not cache.add("lab-reminder", True, _LOOK_EVERY):
+    if not server.is_set_up():
         return
     week = f"week:{timezone.localdate():%G-%V}"
     if not _has_gone(week) and (mail := letters.for_the_lab()).body and mail.recipients:

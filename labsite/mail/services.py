@@ -7,12 +7,10 @@ from django.utils.translation import gettext as _
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
-from labsite.calibrations.jobs import broker
+from labsite.background import broker
 from labsite.common.errors import Conflict, Refusal
 from labsite.mail import server
 from labsite.mail.models import Mail
-
-_TASK = "labsite.mail.outbox"
 
 
 @trail.service
@@ -31,7 +29,7 @@ def enqueue(actor: User | None, mail: Mail) -> Mail:
     mail.state, mail.subject = Mail.State.WAITING.value, " ".join(mail.subject.split())
     mail.attempts, mail.next_try_at, mail.published_at = 0, timezone.now(), None
     trail.save(actor, mail)
-    transaction.on_commit(lambda: broker.publish(Mail.objects.filter(pk=mail.pk), _TASK), robust=True)
+    transaction.on_commit(lambda: broker.publish(Mail.objects.filter(pk=mail.pk)), robust=True)
     return mail
 
 

@@ -9,8 +9,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from labsite.audit.models import Head
-from labsite.calibrations.jobs import broker
-from labsite.common import disk
+from labsite.background import broker
+from labsite.background.child import WORKER_LOCK
+from labsite.common import disk, run_folder
 
 _REMEMBERED_SECONDS = 2
 
@@ -45,10 +46,8 @@ def _database() -> str:
 
 
 def _broker_and_workers() -> tuple[str, int]:
-    from labsite.calibrations.jobs.workers import has_embedded_worker
-
     if not settings.REDIS_URL:
-        return "ok", int(has_embedded_worker())
+        return "ok", int(run_folder.is_locked(WORKER_LOCK))
     try:
         return "ok", len(broker.answering_workers())
     except broker.BrokerDown:

@@ -4,7 +4,6 @@ from io import BytesIO
 
 import pytest
 from django.core.exceptions import PermissionDenied
-from django.db import connection
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from certificates import pdf
@@ -12,7 +11,6 @@ from certificates.issuing import approval, issue
 from certificates.models import Certificate
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
-from labsite.audit import bulky
 from labsite.audit.models import StoredFile
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs.services import recall_run
@@ -22,7 +20,7 @@ from labsite.lab import seal
 from labsite.lab.services import replace_key
 from tests import factories
 from tests.certificates.steps import approve, correct, edit, reference_of
-from tests.locks import locked_calls, locked_statements
+from tests.locks import locked_calls
 
 
 @pytest.fixture
@@ -55,16 +53,6 @@ def test_nothing_slow_is_done_under_the_lock(transactional_db, run, monkeypatch,
     calls = [locked_calls(monkeypatch, *each) for each in slow]
     approve(run)
     assert calls == [[False, False], [False], [False]]
-
-
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite stores large values as they are.")
-def test_large_files_go_to_postgresql_before_the_lock(transactional_db, lab, monkeypatch):
-    monkeypatch.setattr(bulky, "_LARGE", 1000)
-    run = factories.submitted_run()
-    with locked_statements() as locked:
-        certificate = approve(run)
-    assert 0 < max(map(len, locked)) < 5000 < certificate.dcc.size
-    assert not list(lab_faults())
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from certificates.models import Certificate, QueuedIssue
 from certificates.review import draft_review
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
-from labsite.calibrations.jobs.leases import Lease
+from labsite.background.leases import Lease
 from tests import factories
 from tests.certificates.steps import edit
 
@@ -48,7 +48,7 @@ def test_a_long_certificate_shows_its_progress_and_then_itself(page, lab):
     address = approve(page, run).url
     assert not Certificate.objects.exists()
     assert "waiting for a worker" in shown(page, run)
-    Lease(QueuedIssue.objects.get().pk, queue.unfinished()).take()
+    Lease(QueuedIssue, QueuedIssue.objects.get().pk).take()
     QueuedIssue.objects.update(progress=0.4)
     assert "Typesetting: 40 % done" in shown(page, run)
 
@@ -69,7 +69,7 @@ def test_a_short_one_waits_only_for_one_that_is_being_typeset(page, run, monkeyp
         patch.setattr("labsite.common.pdf.LONG_DOCUMENT", 0)
         approve(page, run)
     approve(page, first)
-    lease = Lease(QueuedIssue.objects.get().pk, queue.unfinished())
+    lease = Lease(QueuedIssue, QueuedIssue.objects.get().pk)
     lease.take()
     approve(page, second)
     queue.work(0)

@@ -55,3 +55,16 @@ def postgresql_lab(postgresql, empty_lab, seed):
 @pytest.fixture(params=["sqlite", "postgresql"])
 def either_lab(request):
     return request.getfixturevalue(f"{request.param}_lab")
+
+
+@pytest.fixture(params=["sqlite-folder", "sqlite-redis", "postgresql-folder", "postgresql-redis"])
+def any_lab(request):
+    """On either database, with either broker."""
+    database, broker = request.param.split("-")
+    lab = request.getfixturevalue(f"{database}_lab")
+    if broker == "redis":
+        require_program("redis-server")
+        lab.choose_redis_port()
+    else:
+        lab.environment.pop("REDIS_URL", None)
+    return lab

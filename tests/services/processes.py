@@ -36,7 +36,7 @@ def new_database(server_url):
 
 
 class Process:
-    """With a process group of its own, so that its children go with it."""
+    """With a process group of its own, so that its children go with it. A server's worker ends by itself."""
 
     def __init__(self, command, folder, environment):
         self._log = folder / f"{uuid.uuid4().hex}.log"
@@ -130,6 +130,18 @@ class Installation(ExitStack):
                 if is_one and (process / "cwd").resolve() == self.folder.resolve():
                     found.append(int(process.name))
         return found
+
+    @property
+    def has_redis(self):
+        return "REDIS_URL" in self.environment
+
+    def start_site(self, processes=1):
+        """The server, its address, and what does the background work: its own child, or a worker on Redis."""
+        server, address = self.serve("--processes", processes)
+        if not self.has_redis:
+            return server, address, server
+        self.redis = self.start_redis()
+        return server, address, self.start_worker()
 
     def choose_redis_port(self):
         return self.environment.setdefault("REDIS_URL", f"redis://127.0.0.1:{free_port()}/0")

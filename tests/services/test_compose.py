@@ -52,10 +52,12 @@ def test_the_image_runs_as_a_user_of_its_own_and_copies_all_that_the_wheel_needs
 def test_its_commands_run_a_lab(postgresql, empty_lab, seed):
     require_program("redis-server")
     lab, web_port, redis_port = empty_lab, free_port(), free_port()
+    (lab.folder / "backups").mkdir()
     services = yaml.safe_load(compose_config(lab, DOT_ENV).stdout)["services"]
     on_this_machine = {
         services["web"]["environment"]["DATABASE_URL"]: postgresql,
         "@broker:": "@127.0.0.1:",
+        "/backups": str(lab.folder / "backups"),
         "0.0.0.0": "127.0.0.1",
         "8000": str(web_port),
         "6379": str(redis_port),

@@ -153,12 +153,17 @@ def test_a_stopped_worker_hands_its_point_back_and_a_deadly_point_fails(lab, rig
     assert_ends_once(lab, rig, rig.start_job(budget()), uncertainty.evaluate(budget()))
 
 
-def test_the_embedded_server_is_killed_mid_simulation(sqlite_lab, seed, slow_result):
-    sqlite_lab.environment["LABSITE_JOB_LEASE"] = "3600"
-    server, address = sqlite_lab.serve()
+def test_whatever_simulates_is_killed(any_lab, seed, slow_result):
+    lab = any_lab
+    if not lab.has_redis:
+        lab.environment["LABSITE_JOB_LEASE"] = "3600"  # A server that starts does not wait for it.
+    _, address, simulating = lab.start_site()
     job = Rig(address, seed.token).start_job(SOME_SECONDS)
     Rig(address, seed.token).wait_for_progress(job)
-    server.kill()
-    _, address = sqlite_lab.serve()
+    simulating.kill()
+    if lab.has_redis:
+        lab.start_worker()
+    else:
+        address = lab.start_site()[1]
     ended = Rig(address, seed.token).wait_for_end(job)
     assert simulations(ended["result"]) == simulations(slow_result.to_dict())

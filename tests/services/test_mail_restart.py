@@ -11,17 +11,13 @@ from tests.waiting import wait_until
 pytestmark = pytest.mark.services
 
 
-def test_a_mail_outlives_the_process_that_was_sending_it(either_lab):
-    lab, port = either_lab, free_port()
+def test_a_mail_outlives_the_process_that_was_sending_it(any_lab):
+    lab, port = any_lab, free_port()
     lab.environment |= {
         "LABSITE_SMTP_URL": f"smtp+plain://127.0.0.1:{port}",
         "LABSITE_MAIL_FROM": "lab@example.org",
     }
-    has_workers = "DATABASE_URL" in lab.environment
-    server, address = lab.serve(*["--processes", "1"] * has_workers)
-    if has_workers:
-        redis = lab.start_redis()
-    sending = lab.start_worker() if has_workers else server
+    _, address, sending = lab.start_site()
 
     with socket.create_server(("127.0.0.1", port)) as silent:
         silent.settimeout(90)
@@ -32,10 +28,10 @@ def test_a_mail_outlives_the_process_that_was_sending_it(either_lab):
             sending.kill()
 
     with mail_server(port) as mailbox:
-        if has_workers:
-            redis.kill()
+        if lab.has_redis:
+            lab.redis.kill()
             lab.start_redis()
             lab.start_worker()
         else:
-            lab.serve()
+            lab.start_site()
         assert wait_until(lambda: mailbox.recipients) == [["manager@example.org"]]

@@ -8,6 +8,7 @@ import pytest
 from tests.paths import ROOT
 from tests.services.clients import Rig, health, session
 from tests.services.processes import Installation
+from tests.waiting import wait_until
 
 pytestmark = pytest.mark.services
 
@@ -19,7 +20,7 @@ def test_a_first_start_leads_to_the_set_up_and_stops_cleanly(tmp_path):
         assert f"Data folder: {tmp_path / 'data'}\n" in server.output
         setup = re.search(r"Set up the lab at (\S+\?code=\w+)", server.output)[1]
         assert session().get(address).url == setup.partition("?")[0]
-        assert health(address)["status"] == "ok"
+        wait_until(lambda: health(address)["status"] == "ok")
         assert (tmp_path / "data" / "secret-key").stat().st_mode & 0o077 == 0
         assert server.stop(signal.SIGINT) == 0
         assert "Traceback" not in server.output

@@ -25,10 +25,6 @@ def lab(either_lab):
     return either_lab
 
 
-def serve(lab):
-    return lab.serve(*(["--processes", "2"] if "DATABASE_URL" in lab.environment else []))
-
-
 def stored_readings(rig, run):
     return [int(cell) for row in rig.everything(f"runs/{run}/readings/") for cell in row.values()]
 
@@ -46,7 +42,7 @@ def assert_certificates_are_whole(rig, runs):
 
 
 def test_twenty_clients_write_at_once_while_runs_are_approved_and_a_backup_is_made(lab, seed, tmp_path):
-    server, address = serve(lab)
+    server, address = lab.serve()
 
     def write(client):
         rig = Rig(address, seed.token)
@@ -75,7 +71,7 @@ def test_twenty_clients_write_at_once_while_runs_are_approved_and_a_backup_is_ma
 
 
 def test_the_server_is_killed_while_readings_are_posted_and_runs_approved(lab, seed):
-    server, address = serve(lab)
+    server, address = lab.serve()
     numbers, acknowledged, issued = itertools.count(), [], []
 
     def write():
@@ -99,7 +95,7 @@ def test_the_server_is_killed_while_readings_are_posted_and_runs_approved(lab, s
             server.kill()
     assert [part.exception() for part in work] == [None] * len(work)
 
-    _, address = serve(lab)
+    _, address = lab.serve()
     rig = Rig(address, seed.token)
     stored = stored_readings(rig, seed.draft)
     assert set(acknowledged) <= set(stored)
@@ -112,12 +108,9 @@ def test_the_server_is_killed_while_readings_are_posted_and_runs_approved(lab, s
     lab.run("labsite", "verify")
 
 
-def test_a_long_certificate_outlives_whatever_typesets_it_and_keeps_its_place(lab, seed):
-    server, address = serve(lab)
-    has_workers = "DATABASE_URL" in lab.environment
-    if has_workers:
-        lab.start_redis()
-    typesetting = lab.start_worker() if has_workers else server
+def test_a_long_certificate_outlives_whatever_typesets_it_and_keeps_its_place(any_lab, seed):
+    lab = any_lab
+    _, address, typesetting = lab.start_site()
     manager, rig, short = Person(address, "manager", PASSWORD), Rig(address, seed.token), seed.submitted[0]
     manager.approve(seed.long)
     wait_until(lambda: manager.progress_of(seed.long))
@@ -126,10 +119,10 @@ def test_a_long_certificate_outlives_whatever_typesets_it_and_keeps_its_place(la
     manager.approve(short)
     typesetting.kill()
 
-    if has_workers:
+    if lab.has_redis:
         lab.start_worker()
     else:
-        rig = Rig(serve(lab)[1], seed.token)
+        rig = Rig(lab.start_site()[1], seed.token)
     wait_until(lambda: rig.get("certificates/")["count"] == 2, seconds=180)
     assert assert_certificates_are_whole(rig, [short, seed.long]) == [short, seed.long]
     numbers = {each["run"]: each["number"][-4:] for each in rig.everything("certificates/")}

@@ -3,6 +3,7 @@
 from django.urls import reverse
 
 from certificates.issuing import queue
+from certificates.models import QueuedIssue
 from labsite.audit.models import Entry
 from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job
@@ -59,7 +60,7 @@ class Work:
     def _work_in_the_background(self):
         for job in Job.objects.filter(state="queued"):
             run_job_now(job)
-        if queued := queue.unfinished().first():
+        if queued := QueuedIssue.unfinished().first():
             queue.work(queued.pk)
             self.ledger.check_new_certificates()
 

@@ -7,7 +7,6 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
-from uncertainty.collector import collector_paused
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
@@ -44,7 +43,6 @@ class Choices(TypedDict, total=False):
     """Which of several tables, from 1. 0 reads them as one."""
 
 
-@collector_paused()
 def read_table(
     data: bytes | str, expected: Sequence[Column], *, partial: bool = False, **choices: Unpack[Choices]
 ) -> Table:

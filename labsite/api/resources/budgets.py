@@ -15,6 +15,7 @@ from rest_framework.response import Response
 import uncertainty
 from labsite.api.base import Resource
 from labsite.api.idempotency import once
+from labsite.api.limits import LARGEST_DOCUMENT
 from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
@@ -95,6 +96,9 @@ class Budgets(ListModelMixin, RetrieveModelMixin, Resource):
     serializer_class = BudgetSerializer
     filterset_class = BudgetFilter
 
+    def largest_body(self, request: Request) -> int:
+        return LARGEST_DOCUMENT
+
     @extend_schema(
         summary="Store a budget",
         request=NewBudgetSerializer,
@@ -126,6 +130,9 @@ class BudgetVersions(ListModelMixin, RetrieveModelMixin, Resource):
     queryset = BudgetVersion.objects.select_related(*_PEOPLE)
     serializer_class = BudgetVersionSerializer
     lookup_field = "number"
+
+    def largest_body(self, request: Request) -> int:
+        return LARGEST_DOCUMENT
 
     def filter_queryset(self, queryset: Any) -> Any:
         return queryset.filter(budget=get_object_or_404(Budget, pk=self.kwargs["pk"]))

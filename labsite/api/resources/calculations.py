@@ -9,6 +9,7 @@ import uncertainty
 from labsite.accounts.models import Role
 from labsite.api.base import Resource
 from labsite.api.idempotency import worked_out
+from labsite.api.limits import LARGEST_DOCUMENT
 from labsite.api.parsers import JsonParser, TomlParser
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
@@ -50,8 +51,7 @@ class Calculations(Resource):
 
     def largest_body(self, request: Request) -> int:
         # TOML takes some thirty times as long to parse.
-        mebibytes = 1 if "toml" in request.content_type.lower() else 32
-        return min(mebibytes * 2**20, super().largest_body(request))
+        return 2**20 if "toml" in request.content_type.lower() else LARGEST_DOCUMENT
 
     @extend_schema(
         summary="Work out a calculation document",

@@ -1,1 +1,1 @@
-"""Monte Carlo jobs. The database is the truth; the broker carries only the identifiers of points."""
+"""Monte Carlo jobs. Each point of a job is one task for a worker."""

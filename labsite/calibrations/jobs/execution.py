@@ -3,25 +3,25 @@
 import logging
 from collections.abc import Callable
 
-from labsite.calibrations.jobs.leases import Interrupted, Lease, shutting_down, unfinished_points
+from django.conf import settings
+
+from labsite.background.leases import MOST_ATTEMPTS, Interrupted, Lease
 from labsite.calibrations.jobs.selectors import ALTERED
-from labsite.calibrations.jobs.services import fail_job, finish_job, part_digest
-from labsite.calibrations.models import Job
+from labsite.calibrations.jobs.services import fail_job, store_point
+from labsite.calibrations.models import Job, JobPoint
 from labsite.common.digests import digest_of
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 
 logger = logging.getLogger(__name__)
 
-MOST_ATTEMPTS = 4
 
-
-def run_point(key: int, *, threads: int | None = None) -> None:
+def run_point(key: int) -> None:
     """What a worker does for one task. It is safe to call any number of times, from anywhere."""
-    lease = Lease(key)
-    if shutting_down.value or not lease.take():
+    lease = Lease(JobPoint, key)
+    if not lease.take():
         return
-    point = unfinished_points().select_related("job").filter(pk=key).first()
+    point = JobPoint.unfinished().select_related("job").filter(pk=key).first()
     if point is None:
         return
     if point.attempts > MOST_ATTEMPTS:
@@ -36,7 +36,7 @@ def run_point(key: int, *, threads: int | None = None) -> None:
     Job.objects.filter(pk=point.job_id, state=Job.State.QUEUED).update(state=Job.State.RUNNING)
     try:
         with lease:
-            _simulate(point.job, point.index, threads, lease.report)
+            _simulate(point.job, point.index, settings.SIMULATION_THREADS, lease.report)
     except Interrupted:
         lease.give_back()
 
@@ -44,7 +44,7 @@ def run_point(key: int, *, threads: int | None = None) -> None:
 def run_job_now(job: Job) -> None:
     """Finish a job in this thread, without a worker. It works inside a transaction."""
     for index in list(job.points.order_by("index").values_list("index", flat=True)):
-        if unfinished_points().filter(job=job, index=index).exists():
+        if JobPoint.unfinished().filter(job=job, index=index).exists():
             _simulate(job, index, None, None)
     job.refresh_from_db()
 
@@ -61,10 +61,7 @@ def _simulate(job: Job, index: int, threads: int | None, on_progress: Callable[[
     except Exception as error:
         fail_job(key=job.pk, cause=_cause(error))
         return
-    remaining = unfinished_points().filter(job=job)
-    remaining.filter(index=index).update(part=part, part_digest=part_digest(job, index, part), progress=1)
-    if not remaining.exists():
-        finish_job(key=job.pk)
+    store_point(job=job, index=index, part=part)
 
 
 def _cause(error: Exception) -> Message:

@@ -12,7 +12,7 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
-from labsite.calibrations.jobs import broker
+from labsite.background import broker
 from labsite.calibrations.jobs.selectors import ALTERED, job_for
 from labsite.calibrations.models import Job, JobPoint
 from labsite.common.digests import digest_of
@@ -65,6 +65,22 @@ def cancel_job(*, actor: User, job: Job) -> Job:
 def fail_job(*, key: int, cause: Message) -> None:
     if job := Job.objects.filter(pk=key, state__in=Job.UNFINISHED).first():
         _end(None, job, Job.State.FAILED, cause)
+
+
+@trail.service
+def store_point(*, job: Job, index: int, part: Mapping[str, Any]) -> None:
+    """Store a point's result, unless it has one. The last point ends the job."""
+    point = JobPoint.unfinished().filter(job=job, index=index)
+    point.update(part=part, part_digest=part_digest(job, index, part), progress=1)
+    if not JobPoint.unfinished().filter(job=job).exists():
+        finish_job(key=job.pk)
+
+
+def finish_complete_jobs() -> None:
+    """End the jobs that an earlier release left with every point stored, when its worker died at that step."""
+    complete = Job.objects.filter(state__in=Job.UNFINISHED).exclude(points__part_digest="")
+    for key in complete.values_list("pk", flat=True):
+        finish_job(key=key)
 
 
 @trail.service

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
 from labsite.audit.models import Audited
+from labsite.background.models import Leased
 from labsite.common.fields import ExactJSONField
 from uncertainty.messages import Message
 
@@ -57,17 +58,13 @@ class Job(Audited):
         return Message.model_validate(self.cause) if self.cause else None
 
 
-class JobPoint(models.Model):
-    """One point of an unfinished job, which is one Celery task. Its times are the database's own."""
+class JobPoint(Leased):
+    """One point of an unfinished job."""
+
+    task = "labsite.calibrations.jobs.execution.run_point"
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="points")
     index = models.PositiveIntegerField()
-    published_at = models.DateTimeField(null=True)
-    lease = models.UUIDField(null=True)
-    """Held by the worker that is simulating it."""
-    heard_at = models.DateTimeField(null=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    progress = models.FloatField(default=0)
     part = ExactJSONField(default=dict)
     part_digest = models.CharField(max_length=64, blank=True)
     """Empty until the point is done."""
@@ -77,3 +74,7 @@ class JobPoint(models.Model):
 
     def __str__(self) -> str:
         return f"{self.job_id}.{self.index}"
+
+    @classmethod
+    def unfinished(cls) -> models.QuerySet["JobPoint"]:
+        return cls.objects.filter(part_digest="")

@@ -42,7 +42,6 @@ from uncertainty.allowance import bounded
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
-from uncertainty.collector import collector_paused
 from uncertainty.results import Result
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
@@ -139,7 +138,6 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     return found
 
 
-@collector_paused()
 def compose_document(section: Section, stage: str, records: Records) -> dict[str, Any]:
     tables = {key: _rows(section, stage, key) for key in table_keys(section)}
     records = replace(records, is_before_adjustment=stage != stages_of(section)[-1])

@@ -13,7 +13,6 @@ from labsite.calibrations.runs.notes import Note
 from labsite.calibrations.runs.procedures import accepted_columns, grid_columns, table_keys
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
-from uncertainty.collector import collector_paused
 from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.rows import in_unit
@@ -100,7 +99,6 @@ def all_stages(run: Run) -> list[tuple[Section, Stage]]:
     return [(section, stage) for section in run.sections() for stage in stages_of(section)]
 
 
-@collector_paused()
 def current_table(section: Section, stage: str, key: str = "") -> Table:
     return assemble(section, list(live_batches(section, stage, key)), key)
 

@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
-from labsite.audit import bulky, trail
+from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.calibrations.runs import readings
@@ -21,7 +21,6 @@ from labsite.calibrations.runs.procedures import accepted_columns, table_keys
 from labsite.common.errors import Conflict, Refusal, required_reason
 from labsite.common.spelling import SpeltRows
 from labsite.common.uploads import Upload
-from uncertainty.collector import collector_paused
 from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.faults import check_size
 from uncertainty.tables.types import Table
@@ -73,11 +72,9 @@ def add_readings(
         # In this order, a batch that comes between the two makes the version out of date.
         version = readings.version_of(checked, stage)
         foreseen[version] = _overwritten(checked, batch, first_row)
-    with bulky.expecting(batch.rows, source.content if source else b""):
-        return _add(run, checked, batch, table, first_row, foreseen, revision, seen, source, reason)
+    return _add(run, checked, batch, table, first_row, foreseen, revision, seen, source, reason)
 
 
-@collector_paused()
 def _checked_batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:
     if not table.rows:
         raise Refusal(_("There are no rows to add."), code="no_readings", field="readings")
@@ -167,8 +164,7 @@ def replace_readings(
         batch.notes = [*readings.live_notes(stored, stage, key), *batch.notes]
     corrected = _Corrected.of(corrections(before, after))
     del before, after
-    with bulky.expecting(batch.rows, source.content if source else b""):
-        return _replace(run, revision, compared, batch, corrected, source, reason)
+    return _replace(run, revision, compared, batch, corrected, source, reason)
 
 
 @trail.service

@@ -17,7 +17,6 @@ from labsite.calibrations.runs.places import Place, faulty_table
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
-from uncertainty.collector import collector_paused
 from uncertainty.messages import Message
 from uncertainty.tables.types import Outlier, Table
 
@@ -122,7 +121,6 @@ def _calculated(summary: StageSummary, frozen: StageCalculation | None) -> Stage
     )
 
 
-@collector_paused()
 def _table(place: Place) -> TableSummary:
     """Cached, as a million readings take seconds to put together and search."""
     key = f"readings-{digest_of([readings.version_of(place.section, place.stage), place.key])}"

@@ -116,12 +116,16 @@ def test_a_body_that_no_record_could_hold_is_refused(api, path):
         ('{"name": 1' + "0" * 5000 + "}", "not_a_number"),
         ("[" * 40 + "]" * 40, "too_deep"),
         ("[" * 100_000, "too_deep"),
-        ("[" + "0," * MAX_JSON_VALUES + "0]", "too_large"),
         ("null", "invalid"),
         ("[1]", "invalid"),
         ('"text"', "invalid"),
     ]:
         assert api.post(path, body, 400)["code"] == code, body[:40]
+
+
+@pytest.mark.parametrize("path", ["evaluate/", "budgets/"])
+def test_a_document_of_too_many_values_is_refused(api, path):
+    assert api.post(path, "[" + "0," * MAX_JSON_VALUES + "0]", 400)["code"] == "too_large"
 
 
 def test_every_faulty_field_is_named(api):

@@ -16,10 +16,8 @@ from labsite.calibrations.runs.procedures import grid_columns
 from labsite.common.digests import digest_of
 from labsite.common.errors import Conflict
 from labsite.common.spelling import SpeltRows
-from labsite.common.uploads import Upload
 from tests import factories
 from tests.certificates.steps import correct
-from tests.locks import locked_statements, temporary_tables
 from uncertainty.tables.types import Table
 
 
@@ -54,30 +52,6 @@ def test_compressed_rows_are_read_and_damage_to_them_is_found(lab):
         cursor.execute("UPDATE calibrations_readingbatch SET rows = %s", [text[:999] + text[999:].swapcase()])
     (fault,) = record_faults()
     assert fault.endswith("differs from the audit trail in: rows.")
-
-
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite stores large values as they are.")
-@pytest.mark.parametrize("store", [recording.add_readings, recording.replace_readings])
-def test_a_large_import_goes_to_postgresql_before_the_lock(transactional_db, lab, store):
-    run, content = factories.example_run("frequency", with_readings=False), bytes(range(256)) * 1000
-    table = long_table(run)
-    with locked_statements() as locked, trail.one_transaction():
-        batch = store(
-            actor=run.measured_by,
-            run=run,
-            stage="as_found",
-            table=table,
-            revision=run.revision,
-            source=Upload("log.csv", content),
-        )
-    assert 0 < max(map(len, locked)) < 5000
-    stored = ReadingBatch.objects.get(pk=batch.pk)
-    assert (stored.rows, stored.source.read(), batch.source.read()) == (table.rows, content, content)
-    assert not list(record_faults())
-    assert temporary_tables() == 0
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_column_compression(content) FROM audit_storedfile WHERE name = 'log.csv'")
-        assert cursor.fetchall() == [("lz4",)]
 
 
 def test_corrections_are_found_before_the_lock_and_again_after_a_later_change(

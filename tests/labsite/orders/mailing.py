@@ -4,6 +4,7 @@ from lxml import html
 
 from labsite.audit import trail
 from labsite.mail import outbox
+from labsite.mail.models import Mail
 
 BUYER = "buyer@customer.example"
 
@@ -26,7 +27,7 @@ def release(browser, address, **typed):
 
 
 def work():
-    for mail in outbox.unfinished():
+    for mail in Mail.unfinished():
         outbox.work(mail.pk)
 
 

@@ -3,12 +3,11 @@
 from datetime import timedelta
 
 import pytest
-from django.core.cache import cache
 from django.utils import timezone
 
 from certificates.services import start_replacement, withdraw_certificate
 from labsite.audit import trail
-from labsite.calibrations.jobs.sweeper import sweep
+from labsite.background.sweeper import sweep
 from labsite.equipment.models import Customer
 from labsite.mail import letters, outbox
 from labsite.mail.models import Mail
@@ -151,12 +150,11 @@ def test_a_customer_is_reminded_once_of_each_due_date(browser, mailbox, button):
 
 
 def test_the_lab_is_told_once_a_week_what_falls_due(mailbox):
-    outbox.on_sweep()
+    outbox.remind_the_lab()
     assert not Mail.objects.exists()
     order = ordered_run()[0]
     for _restart in range(2):
-        cache.clear()
-        outbox.on_sweep()
+        outbox.remind_the_lab()
         work()
     assert mailbox.recipients == [["lab@example.org"]] and str(order) in words(mailbox.mails[0])
 

@@ -7,12 +7,13 @@ from django.utils import timezone
 
 import uncertainty
 from labsite.audit import trail
-from labsite.calibrations.jobs import broker, execution
-from labsite.calibrations.jobs.execution import MOST_ATTEMPTS, run_job_now, run_point
-from labsite.calibrations.jobs.leases import Lease
+from labsite.background import broker
+from labsite.background.leases import MOST_ATTEMPTS, Lease
+from labsite.background.sweeper import sweep
+from labsite.calibrations.jobs import services
+from labsite.calibrations.jobs.execution import run_job_now, run_point
 from labsite.calibrations.jobs.selectors import job_result
 from labsite.calibrations.jobs.services import start_job
-from labsite.calibrations.jobs.sweeper import sweep
 from labsite.calibrations.models import JobPoint
 from tests.simulations import budget
 from uncertainty import simulation
@@ -48,7 +49,7 @@ def test_progress_counts_the_points_that_are_done(job, keys):
 
 
 def test_a_point_that_is_held_is_left_to_its_holder(job, keys):
-    assert Lease(keys[0]).take()
+    assert Lease(JobPoint, keys[0]).take()
     run_point(keys[0])
     assert job.progress == 0
 
@@ -90,7 +91,7 @@ def test_an_unforeseen_error_fails_the_job_too(job, keys, monkeypatch, error, wo
 
 def test_a_point_that_kills_every_worker_fails_with_a_cause(job, keys):
     for _ in range(MOST_ATTEMPTS):
-        assert Lease(keys[1]).take()
+        assert Lease(JobPoint, keys[1]).take()
         JobPoint.objects.update(heard_at=an_hour_ago())
         sweep()
     run_point(keys[1])
@@ -101,7 +102,7 @@ def test_a_point_that_kills_every_worker_fails_with_a_cause(job, keys):
 
 def test_a_point_handed_back_is_not_counted_against(job, keys):
     for _ in range(2 * MOST_ATTEMPTS):
-        lease = Lease(keys[0])
+        lease = Lease(JobPoint, keys[0])
         assert lease.take()
         lease.give_back()
     run_point(keys[0])
@@ -128,18 +129,19 @@ def test_the_sweeper_adds_nothing_to_a_queue_and_refills_an_empty_one(keys, take
 def test_the_sweeper_takes_a_point_from_a_silent_worker_only(keys, take_tasks):
     sweep()
     take_tasks()
-    assert all(Lease(key).take() for key in keys)
+    assert all(Lease(JobPoint, key).take() for key in keys)
     JobPoint.objects.update(published_at=an_hour_ago())
     JobPoint.objects.filter(pk=keys[1]).update(heard_at=an_hour_ago())
     sweep()
     assert take_tasks() == [keys[1]]
 
 
-def test_the_sweeper_gathers_a_job_whose_worker_died_at_the_last_step(job, keys, monkeypatch):
-    monkeypatch.setattr(execution, "finish_job", lambda key: None)
-    for key in keys:
-        run_point(key)
-    sweep()
+def test_a_job_that_was_left_with_every_point_stored_is_gathered(job, keys, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(services, "finish_job", lambda key: None)
+        for key in keys:
+            run_point(key)
+    services.finish_complete_jobs()
     job.refresh_from_db()
     assert job_result(job) == uncertainty.evaluate(budget())
 

@@ -1,4 +1,4 @@
-"""A worker's hold on a point, or on other work. It lasts while the worker is heard from, however long that takes."""
+"""A worker's hold on a piece of work. It lasts while the worker is heard from, however long that takes."""
 
 import ctypes
 import logging
@@ -11,12 +11,15 @@ from django.db import Error, connection
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
-from labsite.calibrations.models import JobPoint
+from labsite.background.models import Leased
 
 logger = logging.getLogger(__name__)
 
 BEAT_SECONDS = 0.5
 """Also how fresh the progress on a page is, and how soon a worker learns of a cancellation."""
+
+MOST_ATTEMPTS = 4
+"""Work that has killed this many workers is given up."""
 
 shutting_down = RawValue(ctypes.c_bool, False)
 """In shared memory, so that a worker's forked processes see it too."""
@@ -26,10 +29,6 @@ class Interrupted(Exception):
     """The work is no longer this worker's."""
 
 
-def unfinished_points() -> QuerySet[JobPoint]:
-    return JobPoint.objects.filter(part_digest="")
-
-
 def release(work: QuerySet[Any]) -> None:
     work.update(lease=None, published_at=None, progress=0)
 
@@ -37,9 +36,8 @@ def release(work: QuerySet[Any]) -> None:
 class Lease:
     """Once `take` has succeeded, a thread renews it for the length of a `with` block."""
 
-    def __init__(self, key: int, unfinished: QuerySet[Any] | None = None) -> None:
-        """`unfinished` is other work than points, with the same fields for its lease."""
-        self._work = (unfinished_points() if unfinished is None else unfinished).filter(pk=key)
+    def __init__(self, model: type[Leased], key: int) -> None:
+        self._work = model.unfinished().filter(pk=key)
         self._token = uuid.uuid4()
         self._progress = 0.0
         self._is_lost = False
@@ -47,12 +45,12 @@ class Lease:
         self._heart = threading.Thread(target=self._beat, name="labsite-heartbeat", daemon=True)
 
     def take(self) -> bool:
-        """False where the point is done, gone or held, as when its task is delivered twice."""
+        """False where the work is done, gone or held, as when its task is delivered twice."""
         free = self._work.filter(lease=None)
         return bool(free.update(lease=self._token, heard_at=Now(), attempts=F("attempts") + 1))
 
     def give_back(self) -> None:
-        """Leave the point to another worker, and do not count this attempt against it."""
+        """Leave the work to another worker, and do not count this attempt against it."""
         self._held().update(attempts=F("attempts") - 1)
         release(self._held())
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from django.conf import settings
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
@@ -31,21 +32,29 @@ def connect() -> Iterator[Any]:
             raise BrokerDown(str(error)) from error
 
 
-def publish(work: QuerySet[Any], task: str = "") -> None:
-    """Send a task for each row, by default that of a point. What cannot be sent now is left to the sweeper."""
+def publish(work: QuerySet[Any]) -> None:
+    """Send a task for each row of a `Leased` model. What cannot be sent now is left to the sweeper."""
     keys = list(work.order_by("pk").values_list("pk", flat=True)[:_AT_ONCE])
     if not keys:
         return
-    from labsite.celery import SIMULATE_POINT, app
+    from labsite.celery import app
 
     try:
         with connect() as connection:
             for key in keys:
-                app.send_task(task or SIMULATE_POINT, [key], connection=connection, ignore_result=True)
+                app.send_task(work.model.task, [key], connection=connection, ignore_result=True)
     except BrokerDown as error:
         logger.warning("Work waits for the broker: %s", error)
     else:
         work.model._default_manager.filter(pk__in=keys).update(published_at=Now())
+
+
+def publish_chores() -> None:
+    from labsite.celery import app
+
+    with connect() as connection:
+        for chore in settings.CHORES:
+            app.send_task(chore, connection=connection, ignore_result=True)
 
 
 def answering_workers() -> list[str]:
@@ -57,7 +66,7 @@ def answering_workers() -> list[str]:
 
 
 def backlog() -> int:
-    """How many tasks wait: in the broker, or in this process's own worker."""
+    """How many tasks wait: in the broker, or in the worker that asks."""
     from celery.worker import state
 
     from labsite.celery import QUEUE

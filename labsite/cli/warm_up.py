@@ -1,0 +1,26 @@
+"""What a web process loads before it takes requests, so that the first review does not wait for it."""
+
+from importlib import import_module
+
+from django.urls import reverse
+
+from labsite.common.pdf import without_glyph
+from uncertainty.procedures import registry
+from uncertainty.units import check_unit
+
+_SLOW_MODULES = (
+    "certificates.digital.dcc",
+    "labsite.calibrations.presentation.charts.drawing",
+    "labsite.celery",
+    "uncertainty.simulation",
+)
+
+
+def warm_up() -> None:
+    reverse("home")  # Every view.
+    for name in _SLOW_MODULES:
+        import_module(name)
+    for key in registry.KEYS:
+        import_module(f"uncertainty.procedures.{key}.procedure")
+    check_unit("kN")  # Pint's definitions.
+    without_glyph("µ")  # The fonts' tables.
