@@ -24,6 +24,7 @@ def note_deliveries(apps: Any, schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [
         ("audit", "0002_given_passwords"),
+        ("certificates", "0001_initial"),
         ("mail", "0001_initial"),
     ]
 
