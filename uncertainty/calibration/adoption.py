@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from uncertainty.calibration.certifying import ENOUGH_DOF
 from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.errors import DocumentError
@@ -60,12 +61,24 @@ def uncorrected(errors: Sequence[float], lines: Sequence[CertifiedLine]) -> floa
     return max(abs(error) + stated_uncertainty(line) for error, line in zip(errors, lines, strict=True))
 
 
-def least_factor(lines: Sequence[CertifiedLine]) -> float:
-    """The smallest k, which gives the largest standard uncertainty."""
-    factors = (
-        line.coverage_factor or line.expanded_uncertainty / line.standard_uncertainty for line in lines
-    )
-    return round(min(factors), 2)
+def least_coverage(lines: Sequence[CertifiedLine]) -> dict[str, float]:
+    """Return the smallest k, which gives the largest standard uncertainty, as a reference's `k`.
+
+    Where that k is Student's t for few degrees of freedom, they come with it as `dof`. Without them, a run
+    would divide U by t and multiply it by only 2 again.
+    """
+    from uncertainty.coverage import coverage_factor  # SciPy is slow to import.
+
+    def factor(line: CertifiedLine) -> float:
+        return line.coverage_factor or line.expanded_uncertainty / line.standard_uncertainty
+
+    line = min(lines, key=factor)
+    few = range(1, ENOUGH_DOF)
+    for dof, t in zip(few, coverage_factor(line.coverage_probability, few).tolist(), strict=True):
+        # 95.45 % is itself rounded, so t is compared as it is printed.
+        if round(t, 2) <= round(factor(line), 2):
+            return {"k": round(factor(line), 2), "dof": dof}
+    return {"k": round(factor(line), 2)}
 
 
 def rounded_up(uncertainty: float) -> float:

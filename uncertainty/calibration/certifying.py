@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from uncertainty.calibration.measures import at_most
 from uncertainty.calibration.types import CertifiedLine, ScopeLineData
 from uncertainty.conformity import judge_again
 from uncertainty.messages import Message, say
@@ -119,12 +120,10 @@ def widened_factor(k: float, dof: float | None) -> float | None:
 
     It is None where there are enough degrees of freedom for k itself.
     """
-    if dof is None:
+    if dof is None or at_most(ENOUGH_DOF, dof):
         return None
     from uncertainty.coverage import coverage_factor, truncated  # SciPy is slow to import.
 
-    if truncated(dof) >= ENOUGH_DOF:
-        return None
     return float(coverage_factor(normal_probability(k), truncated(dof)))
 
 
@@ -139,11 +138,12 @@ def fixed_k_line(figure: Figure, u: float, dof: float | None, least: float = 0.0
 
 def real_probability(U: float, u: float, dof: float | None) -> float | None:
     """Return the probability that ± U covers, to a whole percent, where that is below the usual 95.45 %."""
-    if dof is None or not u:
+    # With fewer degrees of freedom, U is widened to cover the usual probability.
+    if dof is None or not u or not at_most(ENOUGH_DOF, dof):
         return None
-    from uncertainty.coverage import coverage_probability, truncated  # SciPy is slow to import.
-
-    covered = float(coverage_probability(U / u, truncated(dof)))
+    # A normal approximation to t, which saves loading SciPy. From 20 degrees of freedom up it is under 0.001 low.
+    k = U / u
+    covered = normal_probability(k * (1 - 1 / (4 * dof)) / math.hypot(1, k / math.sqrt(2 * dof)))
     return round(covered, 2) if round(covered, 4) < USUAL_COVERAGE else None
 
 

@@ -82,11 +82,10 @@ def states_itself(figure: Mapping[str, Any]) -> bool:
     value, expanded = figure["rounded"]["value"], figure["rounded"]["expanded_uncertainty"]
     if f"({value} ± {expanded})" not in figure["statement"]:
         return False
-    for digits in range(6, 0, -1):
-        for rounded in (round_significant(figure["expanded_uncertainty"], digits, mode) for mode in _MODES):
-            if f"{rounded:f}" == expanded:
-                return bool(abs(float(value) - figure["value"]) <= 0.501 * float(last_place(rounded)))
-    return False
+    U = figure["expanded_uncertainty"]
+    roundings = [round_significant(U, digits, mode) for digits in range(1, 7) for mode in _MODES]
+    places = [float(last_place(rounded)) for rounded in roundings if f"{rounded:f}" == expanded]
+    return any(abs(float(value) - figure["value"]) <= 0.501 * place for place in places)
 
 
 def _was_too_narrow(path: str, issued: Stage, now: Stage) -> bool:
@@ -103,10 +102,16 @@ def _was_too_narrow(path: str, issued: Stage, now: Stage) -> bool:
 
 
 def _lost_by_rounding(path: str, issued: Stage, now: Stage) -> bool:
-    old = figure_at(path, issued)
-    if "expanded_uncertainty" not in old or not states_itself(old):
+    """Only with one digit can the nearest be over 5 % smaller."""
+    if (issued["document"].get("rounding") or {}).get("digits") != 1:
         return False
-    return bool(float(old["rounded"]["expanded_uncertainty"]) < 0.95 * old["expanded_uncertainty"])
+    # A level is printed to the place of its own U.
+    if path.endswith(".level_text"):
+        return True
+    old = figure_at(path, issued)
+    if not old or not states_itself(old):
+        return False
+    return bool(float(round_significant(old["expanded_uncertainty"], 1)) < 0.95 * old["expanded_uncertainty"])
 
 
 def _gains_a_digit(path: str, issued: Stage, now: Stage) -> bool:
@@ -192,7 +197,11 @@ CORRECTIONS = (
         "rounded_down",
         "1.1.0",
         say("Rounding took over 5 % from U, which is now rounded up."),
-        tuple(f"{figure}.{key}" for figure in ("certified.*", "result.points.*") for key in _STATED),
+        tuple(
+            f"{figure}.{key}"
+            for figure in ("certified.*", "result.points.*")
+            for key in (*_STATED, "raised_to_cmc", "level_text")
+        ),
         where=_lost_by_rounding,
     ),
 )

@@ -188,3 +188,8 @@ def test_each_limit_of_iso_9513(name, resolution, error):
     assert limits.gauge_length == float(name)
     assert [limits.error.at(at, "µm") for at in (0, -10_000)] == approx([error, 100 * float(name)])
     assert [limits.resolution.at(at, "µm") for at in (0, 10_000)] == approx([resolution, 50 * float(name)])
+
+
+@pytest.mark.parametrize(("force", "best"), [(2, "00"), (1.99, None)])
+def test_a_class_of_iso_376_ends_at_two_percent_of_the_capacity(force, best):
+    assert iso376.classify("A", 0, [force, 50, 100], [dict.fromkeys(ISO_376, 0)] * 3, 100)[0] == best

@@ -13,6 +13,7 @@ from tests.uncertainty.budgets import budget, given
 from tests.uncertainty.cases import case
 from uncertainty import evaluate
 from uncertainty.calibration.certifying import Figure, fixed_k_line
+from uncertainty.calibration.corrections import CORRECTIONS
 from uncertainty.procedures.registry import calibration_of
 from uncertainty.rounding import round_result
 from uncertainty.stated.coverage import coverage_notes
@@ -39,6 +40,8 @@ def test_a_standards_k_gives_way_to_table_g2_of_the_gum_below_20_degrees_of_free
 def test_no_stated_probability_claims_more_than_k_of_2_covers():
     line = fixed_k_line(FIGURE, 0.1, 20)
     assert line.real_probability == round(2 * stats.t.cdf(2, 20) - 1, 2)
+    for dof in (25, 40, 1000):
+        assert fixed_k_line(FIGURE, 0.1, dof).real_probability == round(2 * stats.t.cdf(2, dof) - 1, 2)
     assert "no less than 94 %" in str(coverage_notes([line])[1])
     assert fixed_k_line(FIGURE, 0.1, 19).real_probability is None
 
@@ -118,3 +121,12 @@ def test_a_curve_within_its_95_percent_point_stays_as_it_is():
     fit, (coefficients, *_) = curve([0, 1.1, 1.9, 3.1, 3.9])
     assert 3 < fit.chi_square < fit.chi_square_limit
     assert (uncertainties(coefficients), coefficients.notes) == (fit.standard_uncertainties, [])
+
+
+def test_verify_knows_a_u_that_only_the_cmc_had_saved_from_being_rounded_down():
+    (correction,) = (each for each in CORRECTIONS if each.name == "rounded_down")
+    rounded = {"value": "10.0", "expanded_uncertainty": "0.2"}
+    line = {"value": 10.0, "expanded_uncertainty": 0.149, "rounded": rounded, "statement": "y = (10.0 ± 0.2)"}
+    for digits in (1, 2):
+        issued = {"document": {"rounding": {"digits": digits}}, "certified": {"lines": [line]}}
+        assert correction.explains("certified.lines.0.raised_to_cmc", issued, {}) == (digits == 1)

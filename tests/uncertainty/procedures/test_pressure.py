@@ -282,3 +282,9 @@ def test_a_limit_below_the_least_error_span_blocks_approval_and_names_the_sequen
     run = offset_gauge({"decision_rule": rule, "limit_percent_of_span": percent})
     assert run.deviations == run.obstacles == ["sequence_too_coarse"] * bool(better)
     assert all(str(each).endswith(f"sequence {better}.") for each in run.result.deviations)
+
+
+def test_as_a_reference_it_keeps_the_degrees_of_freedom_of_a_widened_k():
+    figures = gauge(references=standard(expanded=5, dof=2.5)).as_reference("bar")
+    assert (figures["k"], figures["dof"]) == (4.53, 2)
+    assert "dof" not in gauge().as_reference("bar")

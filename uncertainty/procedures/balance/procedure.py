@@ -99,7 +99,7 @@ class BalanceCalibration(Calibration[BalanceResult]):
         worst = adoption.uncorrected([adoption.stated_value(line) for line in lines], lines)
         figures = {
             "expanded": adoption.rounded_up(rescale(worst, result.unit, unit)),
-            "k": adoption.least_factor(lines),
+            **adoption.least_coverage(lines),
         }
         return adoption.Derived(span | figures, adoption.UNCORRECTED)
 

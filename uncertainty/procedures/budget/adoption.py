@@ -51,7 +51,7 @@ def _budget(certified: CertifiedResults, fit: Fit | None, unit: str, span: dict[
 
     def uncertainty(errors: list[float]) -> dict[str, Any]:
         worst = rescale(adoption.uncorrected(errors, lines), certified.unit, unit, difference=True)
-        return {"expanded": adoption.rounded_up(worst), "k": adoption.least_factor(lines)}
+        return {"expanded": adoption.rounded_up(worst), **adoption.least_coverage(lines)}
 
     if not _states_values(certified):
         return Derived(span | uncertainty([stated_value(line) for line in lines]), adoption.UNCORRECTED)

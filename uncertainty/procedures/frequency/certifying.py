@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from uncertainty.calibration.adoption import AS_STATED, Derived, least_factor, other_quantity
+from uncertainty.calibration.adoption import AS_STATED, Derived, least_coverage, other_quantity
 from uncertainty.calibration.certifying import Figure, Terms, no_uncertainty, symmetric_line
 from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.scope import Place, cmc_at
@@ -64,5 +64,5 @@ def as_reference(line: CertifiedLine, unit: str) -> Derived:
         value = whole * (1 + offset)
     else:
         raise other_quantity("Hz", unit)
-    figures = {"value": float(value), "expanded": float(whole * expanded), "k": least_factor([line])}
+    figures = {"value": float(value), "expanded": float(whole * expanded), **least_coverage([line])}
     return Derived(figures, AS_STATED)

@@ -81,7 +81,7 @@ class MachineCalibration(Calibration[ForceResult]):
         figures = {
             **adoption.certified_range(certified, unit),
             "expanded_percent": adoption.rounded_up(worst),
-            "k": adoption.least_factor(lines),
+            **adoption.least_coverage(lines),
             "temperature": round(fmean(t for setup in setups for t in setup.temperatures), 2),
             **({"direction": result.direction} if result.direction else {}),
         }

@@ -89,5 +89,5 @@ def as_reference(
     if zero:
         basis = say("{basis} The error includes the gauge's zero reading.", basis=basis)
     return adoption.Derived(
-        {**adoption.span(shown), "points": points, "k": adoption.least_factor(lines)}, basis
+        {**adoption.span(shown), "points": points, **adoption.least_coverage(lines)}, basis
     )

@@ -51,7 +51,7 @@ def test_drift_comes_from_the_last_two_certificates_or_the_stated_value(manager)
     with pytest.raises(uncertainty.DocumentError, match="drift of Force transducer 10 kN is not known"):
         evaluation.calculations(run)
     change_certificate(run, manager, stated_drift_percent=0.06)
-    assert evaluation.calculations(run)[0].result.steps[0].u_drift == pytest.approx(0.06 / 12**0.5)
+    assert evaluation.calculations(run)[0].result.steps[0].u_drift == pytest.approx(0.06 / 3**0.5)
 
 
 def test_a_run_uses_the_certificate_of_its_day(manager):
