@@ -89,10 +89,11 @@ def _acceptance(
 
 
 def uncertainty_ratio(lower: float | None, upper: float | None, U: float) -> float | None:
-    """The tolerance's half-width over U."""
+    """The tolerance's half-width over U. None with one limit, and where U is as good as zero."""
     if lower is None or upper is None or not U:
         return None
-    return float(_BAND.divide(_difference(upper, lower), 2 * shortest_decimal(U)))
+    ratio = float(_BAND.divide(_difference(upper, lower), 2 * shortest_decimal(U)))
+    return ratio if math.isfinite(ratio) else None
 
 
 def as_certified(conformity: Conformity, value: float) -> Conformity:

@@ -104,6 +104,8 @@ def test_a_weight_becomes_a_reference_with_only_its_validity_and_drift_typed(man
         "valid_until",
         "stated_drift",
         "stated_drift_percent",
+        "specification",
+        "specification_percent",
     }
     assert "before the date of calibration" in client.post(address, {"valid_until": days_ago(6)}).text
     assert client.post(address, {"valid_until": days_ago(-300), "stated_drift": "0,02"}).status_code == 302

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from lxml import html
 
 from labsite.accounts.services import set_language
@@ -210,3 +211,13 @@ def test_a_correction_for_temperature_needs_its_figures(standard, certify):
         reference, "2025-01-10", correct_for_temperature=True, temperature=20, temperature_coefficient=-0.027
     )
     assert reference_data(entry, None).correct_for_temperature
+
+
+def test_a_calibrator_that_was_entered_as_one_value_can_be_given_its_specification(
+    standard, certify, browser
+):
+    entry = certify(standard("V"), "2025-01-10", value=100.001)
+    edit = reverse("reference-certificate-edit", args=[entry.reference_id, entry.pk])
+    browser.post(edit, fields_of(browser.get(edit)) | {"specification": "0.011", "reason": "From its manual"})
+    entry.refresh_from_db()
+    assert (entry.value, entry.specification) == (100.001, 0.011)
