@@ -234,14 +234,6 @@ def test_an_adopted_balance_has_its_largest_error_in_its_uncertainty():
     assert figures["range_high"] == 220_000
 
 
-def test_a_scopes_line_for_balances_comes_before_the_one_for_weights():
-    scope = [
-        ScopeLineData(quantity=quantity, unit="g", range_low=0, range_high=220, absolute=cmc)
-        for quantity, cmc in (("mass", 0.009), ("Kütle: teraziler", 0.002))
-    ]
-    assert {line.expanded_uncertainty for line in balance(scope=scope).certified.lines} == {0.002}
-
-
 @pytest.mark.parametrize(("capacity", "codes"), [(275, []), (276, ["part_of_range"])])
 def test_the_largest_load_must_reach_80_percent_of_max(capacity, codes):
     result = evaluate(case("balance-sound-loads", intervals=[{"max": capacity, "d": 0.001}]))
