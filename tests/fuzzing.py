@@ -8,7 +8,6 @@ import zipfile
 from functools import cache
 
 import uncertainty
-from labsite.api.limits import bounded
 from labsite.api.results import result_json
 from labsite.equipment.dcc.meanings import MEANINGS
 from labsite.equipment.dcc.preview import preview_of
@@ -16,6 +15,7 @@ from labsite.equipment.models import Reference
 from tests.labsite.equipment.dcc_files import GAUGE, released
 from tests.paths import CASES, ROOT
 from uncertainty import units
+from uncertainty.allowance import bounded_document
 from uncertainty.documents import parse_document
 from uncertainty.procedures.registry import procedure_of
 from uncertainty.tables import read_table, survey
@@ -80,7 +80,7 @@ def _cases():
 
 
 def _evaluate(document):
-    with bounded(document):
+    with bounded_document(document, seconds=3):
         result = uncertainty.evaluate(document, simulate=False)
     json.dumps(result_json(result), allow_nan=False)
 

@@ -1,7 +1,8 @@
 """Obstacles to a certificate that several procedures look for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from uncertainty.calibration.certifying import ENOUGH_DOF
 from uncertainty.calibration.measures import rescale, same_kind, within
 from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
@@ -37,6 +38,17 @@ def out_of_range(
         )
         faults.append(message)
     return [fault.coded("reference_out_of_range") for fault in faults]
+
+
+def few_degrees_of_freedom(references: Iterable[ReferenceData]) -> Iterator[Message]:
+    """For a procedure that takes a reference's uncertainty as exactly known, and so would understate U."""
+    for reference in references:
+        if reference.dof and reference.dof < ENOUGH_DOF:
+            yield say(
+                "The certificate of {name} has few degrees of freedom, which this procedure cannot take. "
+                "Enter its U with k = 2 and no degrees of freedom, which errs on the safe side.",
+                name=reference.name,
+            ).coded("reference_dof")
 
 
 def contradicts_record(resolution: float, unit: str, item: InstrumentData) -> Message:

@@ -7,7 +7,7 @@ from typing import Any
 from uncertainty.calibration import adoption
 from uncertainty.calibration.certifying import Figure, Terms, symmetric_line
 from uncertainty.calibration.measures import rescale
-from uncertainty.calibration.obstacles import against_record, coded_notices
+from uncertainty.calibration.obstacles import against_record, coded_notices, few_degrees_of_freedom
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.scope import Place, cmc_at
 from uncertainty.calibration.types import CertifiedResults, ReferenceRole
@@ -60,9 +60,13 @@ class BalanceCalibration(Calibration[BalanceResult]):
     def compose(self, records: Records) -> dict[str, Any]:
         return compose(records)
 
+    def known_obstacles(self, records: Records) -> list[Message]:
+        return list(few_degrees_of_freedom(records.references.values()))
+
     def obstacles(self, records: Records, result: BalanceResult) -> list[Message]:
         ends, resolutions = intervals_of(records.settings)
         return [
+            *self.known_obstacles(records),
             *against_record(records.instrument, result.unit, resolutions, ends[-1]),
             *coded_notices(result),
             *(each for each in result.deviations if each.code == "test_load_too_small"),

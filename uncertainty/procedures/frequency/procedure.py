@@ -10,7 +10,7 @@ from uncertainty.calibration import adoption
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.corrections import Correction
 from uncertainty.calibration.measures import rescale, same_kind
-from uncertainty.calibration.obstacles import out_of_range
+from uncertainty.calibration.obstacles import few_degrees_of_freedom, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import chosen
 from uncertainty.calibration.settings import Setting
@@ -126,6 +126,7 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
         return {"procedure": self.key, **given, "reference": reference, "values": values.tolist()}
 
     def known_obstacles(self, records: Records) -> Iterator[Message]:
+        yield from few_degrees_of_freedom(records.references.values())
         if records.settings["kind"] == "phase" and not records.settings.get("start"):
             yield say(
                 "The sign of the offset depends on which signal starts the counter, the item's or the "

@@ -2,6 +2,8 @@
 
 import pytest
 
+from labsite.calibrations.runs.checks import obstacles
+from labsite.calibrations.runs.evaluation import calculations
 from tests import factories
 from tests.certificates.steps import days_ago, edit, reference_of
 from tests.labsite.audit.test_forms import filled_in
@@ -35,3 +37,12 @@ def test_the_form_follows_what_is_typed_and_saves_nothing(signed_in, technician)
     assert "was out of calibration" in later and "in the future" in later
     run.refresh_from_db()
     assert run.calibrated_on == days_ago(0)
+
+
+@pytest.mark.parametrize("key", ["balance", "frequency"])
+def test_few_degrees_of_freedom_block_a_procedure_that_would_ignore_them(lab, key):
+    run = factories.example_run(key)
+    for dof, is_blocked in [(20, False), (4, True)]:
+        edit(reference_of(run).certificates.first(), dof=dof)
+        for stages in ([], calculations(run)):
+            assert ("reference_dof" in {each.code for each in obstacles(run, stages)}) == is_blocked
