@@ -34,7 +34,7 @@ from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.models import Reference
-from labsite.lab.models import CertificateLanguage, Lab
+from labsite.lab.models import CertificateLanguage, Lab, Restoration
 from labsite.lab.services import current_key
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.errors import DocumentError
@@ -82,7 +82,7 @@ def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = 
         content = content.model_copy(update={"replaces": replacement})
     records = [run.pk, run.revision, *(used.certificate.pk for used in references)]
     fingerprint = digest_of_bytes(f"{records}{content.model_dump_json()}".encode())
-    obstacles = [*checks.obstacles(run, content.stages), *_file_obstacles(content)]
+    obstacles = [*_restore_obstacles(), *checks.obstacles(run, content.stages), *_file_obstacles(content)]
     if _needs_a_reason(content.stages) and not reason:
         message = _(
             "The simulation gives a U over 5 percent larger than the GUM’s. Give your reason for stating the GUM’s."
@@ -122,6 +122,15 @@ def chain_obstacles(
                         "been withdrawn. Replace certificate {number}, or mark it as void for this reference."
                     )
                     yield Conflict(message.format(**names, withdrawn=above), code="reference_chain_broken")
+
+
+def _restore_obstacles() -> Iterator[Conflict]:
+    if Restoration.waiting().exists():
+        message = _(
+            "The lab was restored from a backup. No certificate is issued until an administrator "
+            "confirms the last number that was really issued."
+        )
+        yield Conflict(message, code="restore_unconfirmed")
 
 
 def _file_obstacles(content: CertificateContent) -> Iterator[Conflict]:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from certificates.enclosures import ANCHOR_NAME, enclosures
 from certificates.models import Certificate
+from certificates.numbers import sequence_faults
 from certificates.recomputation import Corrected, Recomputation
 from certificates.register import line_faults
 from certificates.selectors import content_of
@@ -100,12 +101,7 @@ def _guarded(check: Check) -> Iterator[str]:
 
 
 def _numbering_faults() -> Iterator[str]:
-    last: dict[str, int] = {}
-    places = Certificate.objects.order_by("series", "sequence").values_list("series", "sequence", "number")
-    for series, sequence, number in places.iterator():
-        if sequence != last.get(series, 0) + 1:
-            yield _("The numbering has a gap before certificate {number}.").format(number=number)
-        last[series] = sequence
+    yield from sequence_faults()
     for run in Run.objects.filter(state=Run.State.APPROVED, certificate=None):
         yield _("{run} is approved, but has no certificate.").format(run=run)
 

@@ -60,7 +60,8 @@ WRITES = {
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop""",
-    ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace time-stamp-edit""",
+    ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace time-stamp-edit
+        backup-download restore-confirm""",
 }
 LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
 READS = """home first-steps search instrument-choices

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -13,6 +12,7 @@ from certificates.enclosures import enclosures
 from certificates.glyphs import missing_glyphs
 from certificates.issuing.approval import Checked
 from certificates.models import Certificate, new_public_key
+from certificates.numbers import last_sequence
 from certificates.selectors import frozen_particulars
 from labsite.accounts.models import Role, User
 from labsite.calibrations.runs.evaluation import FROZEN_FORM
@@ -126,9 +126,7 @@ def _next_number(pattern: str, now: datetime) -> tuple[str, int, str]:
     """Counted from the certificates themselves, so that an issue that fails uses up no number."""
     today = timezone.localdate(now)
     series = series_of(pattern, today)
-    sequence = (
-        Certificate.objects.filter(series=series).aggregate(last=Max("sequence", default=0))["last"] + 1
-    )
+    sequence = last_sequence(series) + 1
     number = format_number(pattern, today, sequence)
     if Certificate.objects.filter(number=number).exists():
         message = _(

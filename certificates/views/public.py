@@ -16,6 +16,7 @@ from labsite.common.errors import Refusal
 from labsite.common.forms import show_error
 from labsite.common.uploads import read_upload
 from labsite.common.views import posted
+from labsite.lab.models import LostNumbers, Restoration
 
 
 @limits_its_body
@@ -25,7 +26,8 @@ from labsite.common.views import posted
 def public_page(request: HttpRequest, key: str) -> HttpResponse:
     certificate = Certificate.objects.filter(public_key=key).first()
     if certificate is None:
-        return render(request, "certificates/public_unknown.html", status=404)
+        may_be_lost = Restoration.waiting().exists() or LostNumbers.objects.exists()
+        return render(request, "certificates/public_unknown.html", {"may_be_lost": may_be_lost}, status=404)
     # A file that is longer than the issued one differs from it, and need not be read.
     issued_size = Certificate.objects.values_list("pdf__size", flat=True).get(pk=certificate.pk)
     if is_longer(request, issued_size + settings.LARGEST_BODY_OF_A_STRANGER):
@@ -39,6 +41,7 @@ def public_page(request: HttpRequest, key: str) -> HttpResponse:
             show_error(form, error)
     issuer = particulars_of(certificate).lab
     context = {"certificate": certificate, "issuer": issuer, "form": form, "is_issued_file": is_issued_file}
+    context["restoration"] = Restoration.waiting().first() if certificate.is_valid else None
     response = render(request, "certificates/public.html", context)
     response["X-Robots-Tag"] = "noindex"
     return response

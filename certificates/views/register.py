@@ -15,6 +15,7 @@ from certificates.models import Certificate, RegisterLine
 from labsite.common.errors import Conflict
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.sorting import by_label
+from labsite.lab.models import LostNumbers, Restoration
 
 CERTIFICATE_COLUMNS = [
     ListColumn(_("Number"), lambda certificate: certificate.number, link=own_page, order="series sequence"),
@@ -86,6 +87,8 @@ def certificate_list(request: HttpRequest) -> HttpResponse:
     has_period = asked.get("issued_from") or asked.get("issued_to")
     context = {
         "unread": unread,
+        "lost": LostNumbers.objects.select_related("restoration__confirmed_by"),
+        "restoration": Restoration.waiting().first(),
         "periods": _periods(timezone.localdate()),
         "totals": register.totals(filters.qs) if has_period and not unread else None,
     }

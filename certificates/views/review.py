@@ -194,6 +194,8 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
             (_("Record that the run is unaffected"), reverse("run-clear", args=[run.pk, each.pk]))
             for each in named
         ]
+    if obstacle.code == "restore_unconfirmed":
+        return [(_("Confirm the restore"), reverse("restore-confirm"))]
     if obstacle.code == "scope_undecided":
         return [(_("Accredited scope"), reverse("scope-list"))]
     if obstacle.code.startswith("reference_"):

@@ -34,6 +34,10 @@ def run(arguments: argparse.Namespace) -> int:
     records = sum(table.rows for table in manifest.tables.values())
     print(f"Restored {records} records, as they were at {manifest.created_at:%Y-%m-%d %H:%M:%S} UTC.")
     print("Check them with `labsite verify`.")
+    print(
+        "No certificate is issued until an administrator signs in and confirms the last number that was issued."
+    )
+    print("Certificates that were withdrawn or replaced after that time must be withdrawn again.")
     return 0
 
 

@@ -53,7 +53,6 @@ def warn_of_an_unchecked_broker() -> None:
 
 
 def _migrate() -> None:
-    from django.core.management import call_command
     from django.db.migrations.executor import MigrationExecutor
 
     executor = MigrationExecutor(connection)
@@ -65,7 +64,25 @@ def _migrate() -> None:
             "A later release of Labsite has used this lab. Run that release, or restore a backup."
         )
     if executor.migration_plan(graph.leaf_nodes()):
-        call_command("migrate", verbosity=0, skip_checks=True)
+        _upgrade(graph.leaf_nodes())
+
+
+def _upgrade(targets: list[tuple[str, str]]) -> None:
+    from labsite.operations import daily, folder, migrating
+    from labsite.operations.archive import ArchiveError
+
+    migrating.record_interrupted()
+    if migrating.has_people():
+        try:
+            backup = daily.back_up("upgrade")
+        except ArchiveError as error:
+            raise CommandError(
+                f"The lab is not upgraded, because it could not first be backed up in {folder.location()}: "
+                f"{str(error).rstrip('.')}. Mend that, or set LABSITE_BACKUPS to another folder."
+            ) from None
+        print(f"Upgrading the lab. Its backup is {backup}", file=sys.stderr, flush=True)
+    with migrating.all_or_nothing():
+        migrating.migrate_to(targets)
 
 
 @contextmanager

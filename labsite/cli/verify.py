@@ -51,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
             print(fault, flush=True)
             count += 1
         _list_corrected(moved)
+        _list_restores()
         end = Head.objects.first() or Head()
         print(
             f"Checked: audit entries {end.sequence}, files {StoredFile.objects.count()}, "
@@ -67,6 +68,15 @@ def _list_corrected(moved: "dict[str, Corrected]") -> None:
         for number, found in moved.items():
             if correction in found.corrections:
                 print(f"  Certificate {number}", *found.changes, sep="\n    ")
+
+
+def _list_restores() -> None:
+    from labsite.lab.models import LostNumbers, Restoration
+
+    for numbers in LostNumbers.objects.select_related("restoration"):
+        print(f"Recorded as lost in the restore from the backup of {numbers.restoration}: {numbers}")
+    if Restoration.waiting().exists():
+        print("The lab was restored. Issuing waits until an administrator confirms the last number.")
 
 
 def _passed(moved: int) -> str:

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
 from labsite.common.fields import NumberField, validate_country
 from labsite.lab.numbering import validate_pattern
@@ -150,3 +151,63 @@ class SealKey(Audited):
     @property
     def audit_subject(self) -> Lab:
         return Lab.current()
+
+
+class Restoration(Audited):
+    """The lab was restored from a backup. Nothing is issued until an administrator has confirmed it."""
+
+    backup_made_at = models.DateTimeField(_("time of the backup"))
+    numbering = models.CharField(_("numbering pattern"), max_length=40)
+    """The one in the backup."""
+    stopped_mail = models.JSONField(_("stopped mail"), default=list, blank=True)
+    stopped_issues = models.JSONField(_("stopped issues of certificates"), default=list, blank=True)
+    """These two hold the keys of what was waiting for a worker in the backup."""
+    confirmed_at = models.DateTimeField(_("confirmed"), null=True, blank=True)
+    confirmed_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("confirmed by")
+    )
+    was_used_since = models.BooleanField(_("the lab went on working after the backup"), null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = _("restore from a backup")
+
+    def __str__(self) -> str:
+        return f"{timezone.localtime(self.backup_made_at):%Y-%m-%d %H:%M}"
+
+    @property
+    def audit_subject(self) -> Audited:
+        return Lab.objects.first() or self
+
+    @classmethod
+    def waiting(cls) -> "models.QuerySet[Restoration]":
+        """The earliest first."""
+        return cls.objects.filter(confirmed_at=None)
+
+
+class LostNumbers(Audited):
+    """Consecutive numbers that were issued after a backup, and whose certificates the restored lab lacks."""
+
+    restoration = models.ForeignKey(
+        Restoration, models.PROTECT, related_name="+", verbose_name=_("restore from a backup")
+    )
+    series = models.CharField(_("series of numbers"), max_length=100)
+    first_sequence = models.PositiveIntegerField(_("first place in the series"))
+    last_sequence = models.PositiveIntegerField(_("last place in the series"))
+    first_number = models.CharField(_("first number"), max_length=100)
+    last_number = models.CharField(_("last number"), max_length=100)
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = _("lost numbers")
+
+    def __str__(self) -> str:
+        return self.first_number if self.count == 1 else f"{self.first_number} … {self.last_number}"
+
+    @property
+    def audit_subject(self) -> Lab:
+        return Lab.current()
+
+    @property
+    def count(self) -> int:
+        return self.last_sequence - self.first_sequence + 1

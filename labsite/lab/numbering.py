@@ -19,6 +19,13 @@ def format_number(pattern: str, day: date, sequence: int) -> str:
     return _COUNTER.sub(lambda counter: str(sequence).zfill(len(counter[1])), _dated(pattern, day))
 
 
+def sequence_in(series: str, number: str) -> int | None:
+    """The place of a printed number in a series, or None if it is not one of that series."""
+    before, _counter, after = series.partition("{N}")
+    found = re.fullmatch(f"{re.escape(before)}([0-9]{{1,9}}){re.escape(after)}", number)
+    return int(found[1]) if found else None
+
+
 def validate_pattern(pattern: str) -> None:
     example = format_number(pattern, date.min, 1)
     if len(_COUNTER.findall(pattern)) != 1 or not re.fullmatch(r"[\w ./-]+", example):

@@ -38,6 +38,29 @@ class Failure:
     cause: str
 
 
+@dataclass(frozen=True)
+class Status:
+    """What an administrator's home page says of the backups."""
+
+    location: Path
+    last: folder.StoredBackup | None
+    is_on_own_disk: bool
+    is_late: bool
+    """Whether a whole day has gone by without one."""
+    failure: Failure | None
+
+
+def status() -> Status:
+    now, last, is_on_own_disk = timezone.now(), None, False
+    with suppress(OSError):
+        last = next((backup for backup in folder.stored() if backup.made_at <= now), None)
+        is_on_own_disk = folder.is_on_own_disk()
+    # A lab that is new, or newly restored, is not late with its first.
+    since = last.made_at if last else folder.marked_at()
+    is_late = (timezone.localdate(now) - timezone.localdate(since)).days > 1
+    return Status(folder.location(), last, is_on_own_disk, is_late, last_failure())
+
+
 def is_due() -> bool:
     """Whether today has no backup yet. A lab without people has nothing to lose."""
     failure = last_failure()

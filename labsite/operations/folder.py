@@ -14,6 +14,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from labsite.audit.models import Action, Entry
+from labsite.lab.models import Restoration
 
 Occasion = Literal["daily", "upgrade"]
 
@@ -57,9 +58,12 @@ def lab_mark() -> str:
     A restored lab gets a new mark. So a trial copy never stands in for the real lab, and the backups
     from before a restore, which may hold what was lost, are never deleted.
     """
-    hashes = Entry.objects.values_list("hash", flat=True)
-    restored = hashes.filter(record_type="lab.restoration", action=Action.CREATED).order_by("-sequence")
-    return (restored.first() or hashes.filter(sequence=1).first() or "0" * 8)[:8]
+    return _beginning()[0][:8]
+
+
+def marked_at() -> datetime:
+    """When the lab was set up, or last restored."""
+    return _beginning()[1]
 
 
 def new_path(occasion: Occasion) -> Path:
@@ -111,3 +115,14 @@ def make_room(size: int) -> bool:
         oldest.path.unlink(missing_ok=True)
         lacking -= oldest.size
     return True
+
+
+def _beginning() -> tuple[str, datetime]:
+    """The hash and time of the trail's entry for the last restore, or else of its first entry."""
+    entries = Entry.objects.values_list("hash", "at")
+    restored = entries.filter(record_type=Restoration._meta.label_lower, action=Action.CREATED)
+    return (
+        restored.order_by("-sequence").first()
+        or entries.filter(sequence=1).first()
+        or ("0" * 8, timezone.now())
+    )

@@ -6,20 +6,18 @@ from typing import IO
 
 from django.core.exceptions import ValidationError
 from django.core.management.color import no_style
-from django.db import DatabaseError, connection, models, transaction
-from django.db.migrations.executor import MigrationExecutor
+from django.db import DatabaseError, connection, models
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from labsite.accounts.models import User
-from labsite.operations import archive
+from labsite.operations import archive, hold, migrating
 from labsite.operations.archive import ArchiveError, Manifest
 
 _BYTES_AT_ONCE = 2**20
 
 
 def restore_backup(source: IO[bytes]) -> Manifest:
-    """Build the database as it was at the backup, fill it, and migrate it to this release."""
+    """Build the database as it was at the backup, fill it, migrate it to this release, and hold issuing."""
     package, manifest = archive.read(source)
     loader = MigrationLoader(connection)
     if manifest.format > archive.FORMAT or archive.unknown_migrations(loader, manifest.migrations):
@@ -38,35 +36,29 @@ def restore_backup(source: IO[bytes]) -> Manifest:
     }:
         raise archive.damaged("its tables are not those of its release")
     try:
-        # SQLite changes tables inside a transaction only if its checks were put off beforehand.
-        with connection.constraint_checks_disabled(), transaction.atomic():
-            _require_empty()
-            _drop_tables(loader)
-            _migrate_to(manifest.migrations)
-            if connection.vendor == "postgresql":
-                # A migration that adds a foreign key has it checked at once, for the rest of the transaction.
-                _execute(["SET CONSTRAINTS ALL DEFERRED"])
+        with migrating.all_or_nothing():
+            if migrating.has_people():
+                raise ArchiveError(
+                    "This lab is not empty, and nothing was changed. "
+                    "Set LABSITE_DATA to a new folder, or DATABASE_URL to a new database."
+                )
+            _drop_tables()
+            migrating.migrate_to(manifest.migrations)
             for label, model in stored.items():
                 with package.open(archive.member_name(label)) as member:
                     _load_table(model, manifest.tables[label].columns, member)
             connection.check_constraints()
             _execute(connection.ops.sequence_reset_sql(no_style(), list(stored.values())))
+            migrating.migrate_to(loader.graph.leaf_nodes())
+            hold.begin(manifest.created_at)
     except (DatabaseError, ValidationError, TypeError, ValueError) as error:
         raise ArchiveError(f"The database refused the archive, and nothing was changed: {error}") from None
-    _migrate_to(loader.graph.leaf_nodes())
     return manifest
 
 
-def _require_empty() -> None:
-    """A lab without people has only what its first start made."""
-    if User._meta.db_table in connection.introspection.table_names() and User.objects.exists():
-        raise ArchiveError(
-            "This lab is not empty, and nothing was changed. "
-            "Set LABSITE_DATA to a new folder, or DATABASE_URL to a new database."
-        )
-
-
-def _drop_tables(loader: MigrationLoader) -> None:
+def _drop_tables() -> None:
+    migrating.record_interrupted()
+    loader = MigrationLoader(connection)
     applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
     known: list[type[models.Model]] = [
         *archive.models_at(loader, applied).values(),
@@ -75,14 +67,6 @@ def _drop_tables(loader: MigrationLoader) -> None:
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     quote = connection.ops.quote_name
     _execute([f"DROP TABLE IF EXISTS {quote(model._meta.db_table)}{cascade}" for model in known])
-
-
-def _migrate_to(migrations: list[archive.Migration]) -> None:
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    needed = dict.fromkeys(key for target in migrations for key in graph.forwards_plan(target))
-    plan = [(graph.nodes[key], False) for key in needed if key not in executor.loader.applied_migrations]
-    executor.migrate(migrations, plan)
 
 
 def _load_table(model: type[models.Model], columns: list[str], member: IO[bytes]) -> None:

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.paths import ROOT
+from tests.restoring import restore_in
 from tests.services.needs import require, require_program
 from tests.services.processes import Installation, new_database
 
@@ -38,7 +39,7 @@ def empty_lab(tmp_path):
 
 @pytest.fixture
 def sqlite_lab(empty_lab, seed):
-    empty_lab.run("labsite", "restore", seed.archive)
+    restore_in(empty_lab, seed.archive)
     return empty_lab
 
 
@@ -48,7 +49,7 @@ def postgresql_lab(postgresql, empty_lab, seed):
     require_program("redis-server")
     empty_lab.environment["DATABASE_URL"] = postgresql
     empty_lab.choose_redis_port()
-    empty_lab.run("labsite", "restore", seed.archive)
+    restore_in(empty_lab, seed.archive)
     return empty_lab
 
 

@@ -11,6 +11,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from labsite.accounts.models import User
+from labsite.audit.models import Entry, Head
 from labsite.audit.verification import chain_faults, file_faults, record_faults
 from labsite.calibrations.jobs.services import start_job
 from labsite.cli import main
@@ -19,9 +20,9 @@ from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.instrument_ranges.services import save_range
 from labsite.equipment.models import Customer
 from labsite.example.records import add_customer
-from labsite.lab.models import Lab
+from labsite.lab.models import Lab, Restoration
 from labsite.lab.services import create_lab
-from labsite.operations import archive, backup
+from labsite.operations import archive, backup, hold
 from labsite.operations.archive import ArchiveError
 from labsite.operations.backup import write_backup
 from labsite.operations.restore import restore_backup
@@ -73,7 +74,9 @@ def test_every_row_comes_back_exactly_and_the_lab_works_on(technician):
 
     restore_backup(saved)
 
-    assert every_row() == before
+    after = every_row()
+    assert (len(after[Restoration]), after[Entry].pop()["record_type"]) == (1, "lab.restoration")
+    assert after | {Restoration: [], Head: before[Head]} == before
     assert add_customer("After", technician=technician).pk > before[Customer][-1]["id"]
     assert faults() == []
 
@@ -155,7 +158,7 @@ def test_an_archive_of_a_later_release_is_refused(lab):
 
 
 def test_an_archive_of_an_earlier_state_is_brought_up_to_date(lab):
-    MigrationRecorder(connection).migration_qs.filter(app__in=["certificates", "api"]).delete()
+    MigrationRecorder(connection).migration_qs.filter(app__in=["certificates", "mail", "api"]).delete()
     saved = backed_up()
     call_command("migrate", fake=True, verbosity=0, skip_checks=True)
     assert not any("certificates." in name for name in zipfile.ZipFile(saved).namelist())
@@ -180,3 +183,8 @@ def test_the_commands_write_a_private_file_and_overwrite_none(lab, tmp_path, cap
     empty_the_lab()
     assert main(["restore", str(path)]) == 0
     assert User.objects.get().username == "admin"
+    assert "must be withdrawn again" in capsys.readouterr().out
+    assert (main(["verify"]), "Issuing waits" in capsys.readouterr().out) == (0, True)
+    (series,) = hold.open_series()
+    hold.confirm_last_numbers(actor=User.objects.get(), last_issued={series.name: 2})
+    assert (main(["verify"]), f"-0001 … {series.number(2)}\n" in capsys.readouterr().out) == (0, True)

@@ -1,7 +1,9 @@
 import fcntl
 import os
 import shutil
+import tempfile
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +11,7 @@ from django.utils import timezone
 
 from labsite.lab.services import create_lab
 from labsite.operations import archive, backup, daily, drafts, folder
+from tests import factories
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -148,3 +151,39 @@ def test_where_a_draft_needs_a_name_the_next_backup_removes_an_abandoned_one(tmp
         pass
     modes = {path.name: path.stat().st_mode & 0o777 for path in tmp_path.iterdir()}
     assert modes == {"slow.zip": 0o600, "quick.zip": 0o600}
+
+
+def test_the_home_page_tells_only_an_administrator(admin, manager, signed_in, monkeypatch, backups):
+    assert "no backup yet" in signed_in(admin).get("/").text
+    earlier(days_ago(2))
+    assert "No backup of today or yesterday" in signed_in(admin).get("/").text
+    with monkeypatch.context() as patch:
+        disk_with(patch, backups, 0)
+        daily.back_up_if_due()
+    assert "No space left" in signed_in(admin).get("/").text
+
+    daily.back_up("daily")
+    page = signed_in(admin).get("/").text
+    assert f"The last backup is from {days_ago(0)}" in page
+    assert ("own disk" in page, "notice bad" in page) == (True, False)
+    assert "backup" not in signed_in(manager).get("/").text
+
+
+@pytest.mark.skipif(not Path("/dev/shm").is_dir(), reason="It needs a second file system.")
+def test_a_folder_on_another_disk_gets_no_warning(admin, signed_in, monkeypatch):
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as elsewhere:
+        monkeypatch.setenv("LABSITE_BACKUPS", elsewhere)
+        daily.back_up_if_due()
+        page = signed_in(admin).get("/").text
+    assert ("The last backup" in page, "own disk" in page) == (True, False)
+
+
+def test_the_download_needs_an_administrator_and_their_password(admin, manager, signed_in):
+    address, right = "/lab/backup/", {"password": factories.PASSWORD}
+    assert signed_in(admin).post(address, right).status_code == 409
+    earlier(days_ago(1))
+    path = daily.back_up_if_due()
+    assert signed_in(manager).post(address, right).status_code == 403
+    assert "not your password" in signed_in(admin).post(address, {"password": "another"}).text
+    answer = signed_in(admin).post(address, right)
+    assert (answer.getvalue(), path.name in answer["Content-Disposition"]) == (path.read_bytes(), True)

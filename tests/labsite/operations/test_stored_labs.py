@@ -19,6 +19,7 @@ from labsite.calibrations.runs.services import simulate_run
 from labsite.cli import main
 from labsite.example.records import issue
 from labsite.mail.models import Mail
+from tests import restoring
 from tests.labsite.api.client import Api
 from tests.labsite.operations.store_lab import LABS
 
@@ -62,7 +63,7 @@ def stored(request, transactional_db, settings, tmp_path):
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
     path = request.param
     if path.suffix == ".zip":
-        assert main(["restore", str(path)]) == 0
+        restoring.restore(path)
         yield path
         return
     if connection.vendor != "sqlite":

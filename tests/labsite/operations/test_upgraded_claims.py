@@ -13,8 +13,8 @@ from labsite.audit.verification import chain_faults, record_faults
 from labsite.calibrations.models import Budget, Run
 from labsite.calibrations.runs.checks import obstacles
 from labsite.calibrations.runs.outside_changes import changes_since_approval
-from labsite.cli import main
 from labsite.equipment.models import Instrument, ScopeLine
+from tests import restoring
 from tests.labsite.operations.store_lab import LABS
 
 pytestmark = pytest.mark.long
@@ -32,7 +32,7 @@ def replacement_of(serial_number):
 
 
 def test_the_scope_and_the_due_dates_are_brought_in_line(transactional_db, client):
-    assert main(["restore", str(LABS / "1.1.0-full.zip")]) == 0
+    restoring.restore(LABS / "1.1.0-full.zip")
     assert [*chain_faults(), *record_faults()] == []
 
     keys = {str(budget.pk): budget.library_key or budget.title for budget in Budget.objects.all()}
