@@ -19,6 +19,7 @@ SHARED_REFERENCE = "shared_reference"
 
 # Converting a unit moves the last digits of a value.
 _SAME_VALUE = 1e-13
+_ROUNDING_OF_R = 0.01
 
 
 @dataclass(frozen=True)
@@ -32,20 +33,25 @@ class SharedUse:
 def shared_use(document: BudgetDocument, points: Points) -> SharedUse:
     """Find the components that are one error: of one reference, with the same value and amount at every point.
 
-    A stated correlation is between two inputs as wholes, so it takes the place of this rule.
+    A stated correlation is between two inputs as wholes, so it takes the place of this rule. A stated 0
+    does not: it was meant for other uses of the reference. Nor may a correlation leave out part of one error.
     """
     by_reference = defaultdict(list)
     for index, term in enumerate(points.terms):
         if term.reference:
             by_reference[term.reference].append(index)
     stated = {frozenset(correlation.between) for correlation in document.correlations}
+    stated_r = {frozenset(each.between): each.r for each in document.correlations if each.r}
     errors, notices = [], []
     for reference, indexes in by_reference.items():
-        found = []
+        found, replaced = [], []
         for alike in _alike(document, points, indexes):
             pairs = combinations([points.terms[index].input for index in alike], 2)
-            if len(alike) > 1 and stated.isdisjoint(map(frozenset, pairs)):
+            if len(alike) > 1 and stated_r.keys().isdisjoint(map(frozenset, pairs)):
                 found.append(alike)
+            elif len(alike) > 1:
+                replaced.append(alike)
+        notices += _too_low(points, replaced, stated_r, reference)
         errors += found
         if names := list(dict.fromkeys(_unsettled(points, indexes, found, stated))):
             notices.append(_notice(names, reference))
@@ -103,6 +109,30 @@ def _unsettled(
     for one, other in combinations(carried, 2):
         if carried[one] != carried[other] and frozenset((one, other)) not in stated:
             yield from (one, other)
+
+
+def _too_low(
+    points: Points, errors: list[list[int]], stated: dict[frozenset[str], float], reference: str
+) -> Iterator[Message]:
+    """A notice for each stated correlation that is below what the inputs' common errors alone give them."""
+    for pair, r in stated.items():
+        covariance = np.zeros(1)
+        for error in errors:
+            terms = [points.terms[index] for index in error if points.terms[index].input in pair]
+            if len(terms) == 2:
+                covariance = covariance + terms[0].u * terms[1].u
+        if not covariance.any():
+            continue
+        one, other = (sum(term.u**2 for term in points.terms if term.input == name) for name in pair)
+        least = float(np.nanmax(covariance / np.sqrt(one * other)))
+        if r < least - _ROUNDING_OF_R:
+            yield say(
+                "{names} have the same error of {reference}, so their correlation is at least {least}. "
+                "Remove the stated one from the procedure, or raise it.",
+                names=", ".join(sorted(pair)),
+                reference=reference,
+                least=round(least, 2),
+            ).coded(SHARED_REFERENCE)
 
 
 def _notice(names: list[str], reference: str) -> Message:

@@ -79,7 +79,7 @@ def test_other_references_stay_independent():
     assert (codes(document), y_of(document).standard_uncertainty) == ([], approx(0.01 * math.sqrt(2)))
 
 
-@pytest.mark.parametrize("r", [1, 0.5, 0])
+@pytest.mark.parametrize("r", [1, 0.5])
 def test_a_stated_correlation_takes_its_place(r):
     document = budget(
         "y = a + b", {name: standard() for name in "ab"}, correlations=[{"between": ["a", "b"], "r": r}]
@@ -125,3 +125,17 @@ def test_an_earlier_releases_simulation_is_outdated_only_where_its_rules_have_ch
     assert not is_outdated(document, [part])
     del part["rules"]
     assert is_outdated(document, [part]) == has_moved
+
+
+@pytest.mark.parametrize(
+    ("r", "is_one_error", "is_too_low"), [(0, True, False), (0.3, False, True), (1, False, False)]
+)
+def test_a_stated_correlation_cannot_make_one_error_smaller(r, is_one_error, is_too_low):
+    inputs = {name: standard() for name in "ab"}
+    unstated = y_of(budget("y = a + b", inputs, monte_carlo=TRIALS))
+    document = budget("y = a + b", inputs, correlations=[{"between": ["a", "b"], "r": r}], monte_carlo=TRIALS)
+    assert ("shared_reference" in {each.code for each in evaluate(document).notices}) == is_too_low
+    if is_one_error:
+        y = y_of(document)
+        assert y.standard_uncertainty == pytest.approx(unstated.standard_uncertainty)
+        assert y.monte_carlo.standard_uncertainty == pytest.approx(unstated.standard_uncertainty, rel=0.02)
