@@ -14,8 +14,9 @@ from certificates.selectors import frozen_stages, particulars_of
 from labsite.audit import trail
 from labsite.common.errors import Conflict, authored, in_words
 from labsite.common.search import fold
-from uncertainty.messages import Message
+from uncertainty.messages import Message, say
 from uncertainty.procedures.registry import calibrations
+from uncertainty.stated.tables import Verdict as StatedVerdict
 
 Verdict, Accreditation = RegisterLine.Verdict, RegisterLine.Accreditation
 
@@ -26,7 +27,7 @@ _SECONDS_AT_ONCE = 1.0
 
 
 def line_of(certificate: Certificate) -> RegisterLine:
-    """The verdict is the worst of its sections, each as the instrument was left."""
+    """The verdict is the worst of its sections, each as the instrument was left. One without any leaves it open."""
     titles = (
         " ".join(section.budget_version.title.split()) if section.budget_version else section.procedure
         for section in certificate.run.sections()
@@ -41,6 +42,8 @@ def line_of(certificate: Certificate) -> RegisterLine:
         return line
     as_left = {stage.section: stage for stage in stages}.values()
     stated = [verdict for stage in as_left if (verdict := stage.statement().summary.verdict)]
+    if stated and len(stated) < len(as_left):
+        stated.append(StatedVerdict(say("No verdict for a section"), "warn"))
     line.verdict = min(
         (_VERDICTS[each.tone] for each in stated), key=list(Verdict).index, default=Verdict.NONE
     )

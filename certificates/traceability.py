@@ -10,7 +10,7 @@ from certificates.models import Adoption, Certificate, Link
 from certificates.selectors import particulars_of
 from labsite.audit import trail
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs.outages import is_in_doubt
+from labsite.calibrations.runs.outages import is_in_doubt, outage_of
 from labsite.calibrations.runs.procedures import reference_links, reference_roles
 from labsite.equipment.models import Reference, ReferenceCertificate
 
@@ -25,7 +25,7 @@ class ChainStep:
     source: Certificate | None
     """The reference's own certificate, where it was issued here."""
     is_out_of_service: bool
-    """The reference is out of service now, and no manager has found the calibration unaffected."""
+    """The reference was taken out of service, and no manager has found the calibration unaffected."""
 
     @property
     def is_in_doubt(self) -> bool:
@@ -59,10 +59,18 @@ def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[Cha
     # Sections may share a reference's certificate.
     for link, stated in {link.reference_certificate_id: (link, stated) for link, stated in links}.values():
         source = source_of(link.reference_certificate)
-        is_out = not link.reference.in_service and is_in_doubt(link.reference, certificate.run)
+        is_out = _was_out_of_service(link.reference, certificate)
         yield ChainStep(depth, stated, content.calibrated_on, link, source, is_out)
         if source and source.pk not in seen:
             yield from _steps(source, depth + 1, seen)
+
+
+def _was_out_of_service(reference: Reference, certificate: Certificate) -> bool:
+    """A reference that is back in service still counts where it had been taken out before the issue."""
+    if not is_in_doubt(reference, certificate.run):
+        return False
+    outage = outage_of(reference, certificate.run)
+    return not reference.in_service or bool(outage and outage.at <= certificate.issued_at)
 
 
 def _stated_links(certificate: Certificate, content: CertificateContent) -> dict[Link, ReferenceContent]:

@@ -6,6 +6,7 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from django.db import migrations
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from labsite.audit import migrating
 
@@ -51,7 +52,7 @@ def correct_due_dates(apps: Any, schema_editor: Any) -> None:
     for instrument in instruments.distinct().order_by("pk"):
         due_on = right_due_date(apps, instrument)
         if due_on and due_on != instrument.due_on:
-            reason = (
+            reason = gettext_noop(
                 "Upgrade: the due date follows from the latest valid certificate and the agreed interval."
             )
             migrating.change(apps, instrument, {"due_on": due_on.isoformat()}, reason)

@@ -30,14 +30,21 @@ def inherited_details(item: Item) -> dict[str, Any]:
         "received_on": min(order.received_on, timezone.localdate()),
         "place": ", ".join(filter(None, [site.name, *site.address.splitlines(), site.city]))[:800],
         "language": order.language,
-        "remarks": item.condition and f"{condition}: {item.condition}",
+        "remarks": item.condition and f"{condition}: {' '.join(item.condition.split())}",
     }
 
 
 def pass_on(actor: User, before: Item, item: Item) -> None:
     """Take a change of an item or its order to the item's open runs. Only inside a service."""
     for run in standings([item])[0].runs:
-        if run.state in Run.OPEN_STATES and _follow(run, before, item):
+        if run.state not in Run.OPEN_STATES:
+            continue
+        order = item.order
+        is_new_day = order.received_on != before.order.received_on and not order.is_visit
+        if is_new_day and order.received_on > run.calibrated_on:
+            message = _("{run} was measured on {day}, before this date of receipt. Correct one of the two.")
+            raise Refusal(message.format(run=run, day=run.calibrated_on), field="received_on")
+        if _follow(run, before, item):
             comment = _("{person} changed {order}, and this run with it. Check the run, and submit it again.")
             return_as_changed(actor, run, comment.format(person=actor, order=item.order))
 
@@ -77,14 +84,7 @@ def take_rule(run: Run, item: Item) -> bool:
 
 def _follow(run: Run, before: Item, item: Item) -> bool:
     """Say whether the run has changed. Labsite changes it, so the order's editor does not count as the run's."""
-    order, seen = item.order, trail.fingerprint(run)
-    if (
-        order.received_on != before.order.received_on
-        and not order.is_visit
-        and order.received_on > run.calibrated_on
-    ):
-        message = _("{run} was measured on {day}, before this date of receipt. Correct one of the two.")
-        raise Refusal(message.format(run=run, day=run.calibrated_on), field="received_on")
+    seen = trail.fingerprint(run)
     take_details(run, inherited_details(before), inherited_details(item))
     trail.save(None, run, reason=_as_agreed(item))
     has_new_rule = (before.decision_rule, before.guard_band) != (item.decision_rule, item.guard_band)

@@ -71,7 +71,8 @@ def test_a_transducers_certificate_reaches_a_machine_with_nothing_retyped(manage
     assert stage.result.warnings == []
     assert [step.q for step in stage.result.steps] == pytest.approx([0.3] * 5, abs=0.005)
     # The worked case's U with decreasing force, or with increasing where that is larger, rounded up.
-    assert [2 * step.u_cal for step in stage.result.steps] == [0.11, 0.078, 0.063, 0.034, 0.028]
+    # At 100 kN it has 15 degrees of freedom: 0.0273 / 2 × 2.18 = 0.0298.
+    assert [2 * step.u_cal for step in stage.result.steps] == [0.11, 0.078, 0.063, 0.034, 0.030]
     assert [point["class"] for point in stage.document["reference"]["points"]] == ["0.5"] * 3 + ["00"] * 7
     assert obstacles(machine_run(reference, manager, sign, "tension")) == ["wrong_direction"]
     assert list(lab_faults()) == []

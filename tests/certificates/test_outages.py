@@ -71,7 +71,7 @@ def test_a_finding_holds_for_one_outage_and_one_day(manager):
 def test_the_page_of_an_issued_certificate_says_so(certificate, reader, signed_in):
     edit(reference_of(certificate.run), in_service=False)
     page = signed_in(reader).get(certificate.get_absolute_url()).text
-    assert "Now in doubt" in page and "Since taken out of service" in page
+    assert "Now in doubt" in page and "Taken out of service" in page
 
 
 def test_the_trace_lists_open_runs_that_used_it_or_rest_on_it(reader, signed_in):

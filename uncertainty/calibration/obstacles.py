@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from uncertainty.calibration.certifying import ENOUGH_DOF
 from uncertainty.calibration.measures import rescale, same_kind, within
+from uncertainty.calibration.references import stated_drift_of
 from uncertainty.calibration.types import InstrumentData, ReferenceData
+from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.results.base import BaseResult
 from uncertainty.units import difference_unit
@@ -49,6 +51,18 @@ def few_degrees_of_freedom(references: Iterable[ReferenceData]) -> Iterator[Mess
                 "Enter its U with k = 2 and no degrees of freedom, which errs on the safe side.",
                 name=reference.name,
             ).coded("reference_dof")
+
+
+def unknown_drifts(references: Iterable[ReferenceData]) -> Iterator[Message]:
+    """A sentence for each reference that has neither a stated drift nor any earlier figure to observe one by."""
+    for reference in references:
+        earlier = [point.previous_correction for point in reference.points]
+        earlier += [reference.previous_value, *(member.previous_value for member in reference.members)]
+        try:
+            if all(figure is None for figure in earlier):
+                stated_drift_of(reference)
+        except DocumentError as error:
+            yield error.message.coded(error.code)
 
 
 def contradicts_record(resolution: float, unit: str, item: InstrumentData) -> Message:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.certifying import Terms
 from uncertainty.calibration.corrections import Correction
+from uncertainty.calibration.obstacles import unknown_drifts
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.row_by_row import RowByRow
 from uncertainty.calibration.settings import Setting, settings_of
@@ -119,6 +120,10 @@ class Calibration(Procedure[Found]):
     @abstractmethod
     def compose(self, records: Records) -> dict[str, Any]:
         """The run's self-contained document. It shares nothing with the records."""
+
+    def gaps(self, records: Records) -> Iterable[Message]:
+        """What the references lack for any result, whatever the readings. The records may lack references."""
+        return unknown_drifts(records.references.values())
 
     def known_obstacles(self, records: Records) -> Iterable[Message]:
         """Those of `obstacles` that need no readings. The records may lack references."""

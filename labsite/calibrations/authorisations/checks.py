@@ -41,7 +41,7 @@ def unauthorised_measurer(section: Section, person: User, day: date) -> Iterator
     if are_in_use() and not _authorisation(section, person, MEASURE, day):
         message = _(
             "{person} was not authorised to measure by “{procedure}” on {day}. A quality manager records the "
-            "authorisation under Lab, or someone who has one measures again."
+            "authorisation under Lab, or someone who has one measures again in a new run."
         ).format(person=person, procedure=section.procedure_title, day=day)
         yield Conflict(message, code="measurer_not_authorised")
 

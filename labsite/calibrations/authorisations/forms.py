@@ -27,8 +27,6 @@ class GrantForm(forms.ModelForm):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        people: Any = self.fields["person"]
-        people.queryset = people.queryset.filter(is_active=True)
         self._offered = procedures_in_use()
         field: Any = self.fields["procedures"]
         field.choices = [(key, each.procedure_title) for key, each in self._offered.items()]

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import migrations
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from labsite.audit import migrating
 
@@ -96,7 +97,10 @@ def name_procedures(apps: Any, schema_editor: Any) -> None:
             "valid_until": None,
         }
         migrating.change(
-            apps, line, values, "Upgrade: a line of the scope names its procedures and its days."
+            apps,
+            line,
+            values,
+            gettext_noop("Upgrade: a line of the scope names its procedures and its days."),
         )
 
 

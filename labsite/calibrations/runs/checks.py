@@ -74,7 +74,16 @@ def _reference_obstacles(
     section: Section, references: References, stages: Sequence[StageCalculation]
 ) -> Iterator[Conflict]:
     run, figures = section.run, {}
-    for reference in dict.fromkeys(references.values()):
+    distinct = list(dict.fromkeys(references.values()))
+    # A calculation tells standards apart by these, and would let the errors of twins cancel.
+    for one, other in combinations(distinct, 2):
+        if one.is_same_as(other):
+            message = _(
+                "Two reference standards are both called {reference}. If they are one, choose the same record "
+                "twice. If not, a quality manager gives each its own serial number."
+            )
+            yield Conflict(message.format(reference=one), code="reference_twins")
+    for reference in distinct:
         if reference.is_same_as(run.instrument):
             message = _("{reference} cannot be the reference for its own calibration. Choose another.")
             yield Conflict(message.format(reference=reference), code="reference_is_the_item")
@@ -105,7 +114,7 @@ def _reference_obstacles(
     records = records_of(section, figures)
     faults = [fault for stage in stages for fault in section.calibration.obstacles(records, stage.result)]
     if not stages:
-        faults = list(section.calibration.known_obstacles(records))
+        faults = [*section.calibration.gaps(records), *section.calibration.known_obstacles(records)]
     for fault in faults:
         yield Conflict(in_words(fault), code=fault.code)
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 import uncertainty
 from labsite.calibrations.models import Stage
 from labsite.calibrations.runs import grid, readings
-from labsite.calibrations.runs.evaluation import known_references, records_of
+from labsite.calibrations.runs.evaluation import known_references, records_of, work_limit
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
@@ -102,7 +102,8 @@ class _Trial:
                     found.rows[row] = _doubted(found.rows[row], "warn")
 
     def _calculate(self, document: dict[str, Any]) -> tuple[Result, CertifiedResults]:
-        result = uncertainty.evaluate(document, simulate=False)
+        with work_limit(self.place.section, self.place.stage):
+            result = uncertainty.evaluate(document, simulate=False)
         return result, self.place.section.calibration.certify(document, result, self.terms)
 
 

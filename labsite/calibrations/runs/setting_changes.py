@@ -25,8 +25,9 @@ def corrects_a_reading(section: Section, settings: Mapping[str, Any]) -> bool:
 
 def check_direction(section: Section, settings: Mapping[str, Any], reason: str) -> None:
     """Readings taken in tension become readings in compression only with a reason. To state it first needs none."""
-    before = section.settings.get("direction")
-    if not before or before == settings.get("direction") or reason.strip():
+    # The signal that starts a counter is the direction of phase readings.
+    stated = {key: section.settings[key] for key in ("direction", "start") if section.settings.get(key)}
+    if stated.items() <= settings.items() or reason.strip():
         return
     if any(has_readings(section, stage) for stage in Stage):
         message = _("This changes the direction of readings that are already saved. Say why.")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import migrations
+from django.utils.translation import gettext_noop
 
 import labsite.common.fields
 from labsite.audit import migrating
@@ -18,7 +19,9 @@ def note_deliveries(apps: Any, schema_editor: Any) -> None:
             pairs = certificates.filter(number__in=mail.attached).values_list("pdf__name", "dcc__name")
             names = sorted(name for pair in pairs for name in pair)
             delivered = {address.lower(): names for address in reached}
-            migrating.change(apps, mail, {"delivered": delivered}, "Upgrade: a mail knows who has got it.")
+            migrating.change(
+                apps, mail, {"delivered": delivered}, gettext_noop("Upgrade: a mail knows who has got it.")
+            )
 
 
 class Migration(migrations.Migration):

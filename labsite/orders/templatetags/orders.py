@@ -28,12 +28,12 @@ def order_item(run: Run) -> Item | None:
 
 @register.filter
 def other_rule(certificate: Certificate, item: Item) -> str:
-    """The rules that a valid certificate used, where its item has since come to name another."""
+    """The rules that a valid certificate used, where they are not just the one that its item names."""
     if not (certificate.is_valid and item.decision_rule):
         return ""
-    # The frozen results may be large, and are read only where the item has changed.
+    # The frozen results may be large, and are read only where the item has changed or a section may differ.
     agreed = as_approved(certificate.run, item)
-    if agreed.rule_in_words == item.rule_in_words:
+    if agreed.rule_in_words == item.rule_in_words and len(certificate.run.sections()) == 1:
         return ""
     stages = frozen_stages(certificate)
     if agreement.follows_rule(item, stages):

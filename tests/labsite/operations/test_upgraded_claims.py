@@ -14,7 +14,9 @@ from labsite.calibrations.models import Budget, Run
 from labsite.calibrations.runs.checks import obstacles
 from labsite.calibrations.runs.outside_changes import changes_since_approval
 from labsite.equipment.models import Instrument, ScopeLine
+from labsite.orders.selectors import item_of
 from tests import restoring
+from tests.certificates.steps import edit, reference_of
 from tests.labsite.operations.store_lab import LABS
 
 pytestmark = pytest.mark.long
@@ -65,3 +67,11 @@ def test_the_scope_and_the_due_dates_are_brought_in_line(transactional_db, clien
 
     assert Instrument.objects.get(serial_number="due-date").due_on == date(2026, 12, 10)
     assert "reference_out_of_service" in {each.code for each in obstacles(latest_run("open-out-of-service"))}
+
+    untrue = latest_run("out-of-service").certificate
+    edit(reference_of(untrue.run), in_service=True)
+    assert "Now in doubt" in client.get(untrue.get_absolute_url()).text
+    item = item_of(latest_run("section-without-limits"))
+    assert "No verdict; Simple acceptance" in client.get(item.get_absolute_url()).text
+    client.get("/certificates/")
+    assert latest_run("section-without-limits").certificate.line.verdict == "open"

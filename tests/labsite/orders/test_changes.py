@@ -131,3 +131,17 @@ def test_the_zip_file_holds_no_other_customers_certificate(technician, signed_in
     package = ZipFile(BytesIO(client.get(f"/orders/{order.pk}/certificates/").content))
     assert package.namelist() == [own.pdf.name, own.dcc.name]
     assert text_of(client.get(order.get_absolute_url())).count("It names another customer") == 1
+
+
+def test_a_condition_of_two_lines_is_replaced_whole(technician):
+    order, run = ordered_run(terms={"condition": "Dusty\nGlass cracked"})
+    change(technician, order.items.get(), condition="Good")
+    run.refresh_from_db()
+    assert run.remarks == "Condition on receipt: Good"
+
+
+def test_a_certificate_of_before_the_corrected_receipt_can_be_replaced(technician):
+    order, run = ordered_run(received_on=days_ago(5))
+    certificate = certify(edit(run, calibrated_on=days_ago(3)))
+    change(technician, order, received_on=days_ago(2))
+    assert start_replacement(actor=technician, certificate=certificate, reason="Wrong days").is_editable

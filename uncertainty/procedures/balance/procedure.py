@@ -60,6 +60,10 @@ class BalanceCalibration(Calibration[BalanceResult]):
     def compose(self, records: Records) -> dict[str, Any]:
         return compose(records)
 
+    def gaps(self, records: Records) -> list[Message]:
+        has_rule = records.settings.get("drift_times_expanded") or records.settings.get("drift_times_mpe")
+        return [] if has_rule else list(super().gaps(records))
+
     def known_obstacles(self, records: Records) -> list[Message]:
         return list(few_degrees_of_freedom(records.references.values()))
 

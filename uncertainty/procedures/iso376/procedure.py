@@ -92,6 +92,9 @@ class TransducerCalibration(Calibration[TransducerResult]):
                 low = size * abs(ends[0])
         return [force for force in _tenths(high) if not force or within(force, low, None)]
 
+    def gaps(self, records: Records) -> list[Message]:
+        return []  # The reference's U is taken to cover its drift.
+
     def compose(self, records: Records) -> dict[str, Any]:
         settings, unit = records.settings, records.settings["unit"]
         machine = chosen(self.roles(settings)[0], records.references)

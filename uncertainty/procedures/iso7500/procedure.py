@@ -17,6 +17,7 @@ from uncertainty.procedures.iso7500.composing import compose
 from uncertainty.procedures.iso7500.corrections import CORRECTIONS
 from uncertainty.procedures.iso7500.document import ForceDocument
 from uncertainty.procedures.iso7500.obstacles import known_obstacles, obstacles
+from uncertainty.procedures.iso7500.reference import is_dead_weights, missing_temperature
 from uncertainty.procedures.iso7500.result import ForceResult
 from uncertainty.procedures.iso7500.row_by_row import ForceRows
 from uncertainty.procedures.iso7500.settings import ForceSettings, reading_table, roles, table_keys
@@ -59,6 +60,10 @@ class MachineCalibration(Calibration[ForceResult]):
 
     def compose(self, records: Records) -> dict[str, Any]:
         return compose(records)
+
+    def gaps(self, records: Records) -> list[Message]:
+        transducers = [each for each in records.references.values() if not is_dead_weights(each)]
+        return [*super().gaps(records), *(gap for each in transducers for gap in missing_temperature(each))]
 
     def known_obstacles(self, records: Records) -> list[Message]:
         return list(known_obstacles(records))

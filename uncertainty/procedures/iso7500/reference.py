@@ -1,7 +1,7 @@
 """A force-proving instrument's certificate, or a set of weights', as the `reference` of a document."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from uncertainty.calibration.measures import at_most, denoised, difference, rescale, same_kind
@@ -16,7 +16,7 @@ from uncertainty.calibration.references import (
 )
 from uncertainty.calibration.types import ReferenceData, SetMember
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
+from uncertainty.messages import Message, say
 from uncertainty.procedures.iso7500.deviations import exceeds
 from uncertainty.terms import ROOT_3
 
@@ -38,11 +38,7 @@ def force_reference(reference: ReferenceData, unit: str, smallest_force: float) 
         certified: dict[str, Any] = {"points": _points(reference, unit)}
     else:
         certified = {"class": _class(reference), "expanded": uncertainty_of(reference).percent_at(smallest)}
-    if reference.temperature is None or reference.temperature_coefficient is None:
-        message = say(
-            "The certificate of {name} lacks its temperature or its temperature coefficient. Enter both.",
-            name=reference.name,
-        )
+    for message in missing_temperature(reference):
         raise reference_fault(message)
     section = {
         "name": reference.name,
@@ -216,3 +212,12 @@ def _worst_percent(
             raise reference_fault(message)
         worst = max(worst, total / load)
     return denoised(100 * worst)
+
+
+def missing_temperature(reference: ReferenceData) -> Iterator[Message]:
+    """A transducer needs the temperature on its certificate, and its coefficient."""
+    if reference.temperature is None or reference.temperature_coefficient is None:
+        yield say(
+            "The certificate of {name} lacks its temperature or its temperature coefficient. Enter both.",
+            name=reference.name,
+        ).coded("missing_temperature")

@@ -69,6 +69,9 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
             title=say("Displacements"),
         )
 
+    def gaps(self, records: Records) -> list[Message]:
+        return []  # The reference's U is taken to cover its drift.
+
     def compose(self, records: Records) -> dict[str, Any]:
         settings, unit = records.settings, records.settings["unit"]
         reference = chosen(_ROLE, records.references)

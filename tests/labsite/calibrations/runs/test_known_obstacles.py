@@ -7,11 +7,14 @@ from labsite.calibrations.runs.evaluation import calculations
 from tests import factories
 from tests.certificates.steps import days_ago, edit, reference_of
 from tests.labsite.audit.test_forms import filled_in
+from uncertainty.library.examples import example_runs
 
 FAULTS = {
     "was out of calibration": {"valid_until": days_ago(1)},
     "is for “Compression”": {"direction": "compression"},
     "has no certificate": {"is_void": True},
+    "is not known. Enter its last two": {"value": None, "stated_drift": None, "stated_drift_percent": None},
+    "lacks its temperature": {"temperature_coefficient": None},
 }
 
 
@@ -46,3 +49,18 @@ def test_few_degrees_of_freedom_block_a_procedure_that_would_ignore_them(lab, ke
         edit(reference_of(run).certificates.first(), dof=dof)
         for stages in ([], calculations(run)):
             assert ("reference_dof" in {each.code for each in obstacles(run, stages)}) == is_blocked
+
+
+@pytest.mark.parametrize("key", example_runs())
+def test_a_sound_run_is_told_of_nothing_but_its_procedures_approval(lab, key):
+    assert {each.code for each in obstacles(factories.example_run(key, with_readings=False))} <= {
+        "budget_not_approved"
+    }
+
+
+def test_two_standards_of_one_name_and_serial_number_are_refused(lab):
+    run = factories.machine_run()
+    one, other = (link.reference for link in run.references.filter(section=1))
+    assert "reference_twins" not in {each.code for each in obstacles(run)}
+    edit(other, name=one.name, serial_number=one.serial_number)
+    assert "reference_twins" in {each.code for each in obstacles(run)}
