@@ -8,6 +8,7 @@ import pytest
 
 from tests.paths import ROOT
 from tests.services.clients import session
+from tests.waiting import wait_until
 
 pytestmark = pytest.mark.services
 
@@ -72,3 +73,8 @@ def test_a_killed_backup_leaves_nothing_and_several_processes_then_make_one(lab)
         assert process.stop(0) == 0, process.output  # Signal 0 only waits.
     (made,) = files_in(backups)
     assert zipfile.ZipFile(made).testzip() is None
+
+
+def test_a_start_makes_the_backup_that_the_day_lacks(sqlite_lab):
+    sqlite_lab.serve()
+    wait_until(lambda: list(sqlite_lab.folder.glob("data/backups/labsite-*-daily-*.zip")))
