@@ -28,7 +28,6 @@ def field(
     options: Mapping[str, Any] | list[Quantity] | None = None,
     none: Any = "",
     lines: int = 1,
-    suggestions: str = "",
 ) -> SafeString:
     """A label, a control and its fault. `hint` is what an empty field means, and `none` an empty choice."""
     row.drawn.add(name)
@@ -41,8 +40,6 @@ def field(
         )
     if hint:
         shared += f' placeholder="{escape(hint)}"'
-    if suggestions:
-        shared += f' list="{escape(suggestions)}"'
 
     if widget == "check":
         control = f'<input type="checkbox" {shared}{" checked" if text else ""}>'

@@ -6,11 +6,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import uncertainty
+from labsite.calibrations.budgets.editor import fields
 from labsite.calibrations.budgets.editor.draft import Draft
 from labsite.calibrations.budgets.editor.names import follow_equations
-from labsite.calibrations.budgets.editor.places import Places
 from labsite.calibrations.budgets.editor.plan import read_plan
 from labsite.calibrations.budgets.editor.quantities import QuantityReader
+from labsite.calibrations.budgets.editor.reader import FieldReader
 from labsite.calibrations.budgets.editor.rows import given
 from labsite.calibrations.budgets.editor.settings import read_settings
 from labsite.calibrations.budgets.editor.table import PastedTable, read_pasted
@@ -33,21 +34,20 @@ class Outcome:
 
 def check_draft(draft: Draft) -> Outcome:
     """A missing title or an unfinished plan keeps a draft from being saved, but not from being worked out."""
-    settings, places = draft.settings, Places(draft.settings)
-    places.add("readings", settings, "table")
+    settings, reader = draft.settings, FieldReader(draft)
+    reader.note("readings", settings, "table")
     follow_equations(draft)
     table = read_pasted(draft)
     tabled = None if settings.text("table") and not table.rows else table.names
     document = {
         **{key: draft.original[key] for key in ("format", "procedure") if key in draft.original},
-        **given(title=settings.text("title"), notes=settings.text("notes")),
-        **given(equations=settings.lines("equations")),
-        **QuantityReader(draft, places, tabled).sections(),
-        **read_settings(draft, places),
+        **reader.read("", settings, fields.TEXTS),
+        **QuantityReader(draft, reader, tabled).sections(),
+        **read_settings(draft, reader),
         **given(readings=table.rows),
     }
     can_be_evaluated = not draft.faults
-    plan = read_plan(draft, places) if settings.text("is_procedure") else None
+    plan = read_plan(draft, reader) if settings.text("is_procedure") else None
     if plan and not draft.faults:
         document["calibration"] = plan
 
@@ -62,7 +62,7 @@ def check_draft(draft: Draft) -> Outcome:
         if "calibration" in document and not draft.faults:
             check_plan(document)
     except DocumentError as error:
-        places.refuse(error)
+        reader.refuse(error)
     _check_title(draft)
     return Outcome(document, result, table)
 

@@ -1,4 +1,8 @@
-"""The editor's fields in its own words. The form, its faults and the list of changes all use them."""
+"""Each of the editor's fields, declared once: its words, its kind, and its key in the document.
+
+The form, the reading and the opening of a document, the place of a fault and the list of changes all follow
+from this. To add a plain field, add it to its group here and show it in a template.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,14 +12,38 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.equipment.models import Direction
 
+Kind = Literal[
+    "text", "unit", "paragraph", "lines", "number", "whole", "percentage", "numbers", "check", "opposite", "select", "name"
+]  # fmt: skip
+"""`lines` is a list of texts. `opposite` is ticked where its key is false. `name` chooses a quantity, and holds
+the quantity's id, so that it survives a renaming."""
+
+_WIDGETS = {
+    "paragraph": "lines",
+    "lines": "lines",
+    "check": "check",
+    "opposite": "check",
+    "select": "select",
+    "name": "name",
+}
+
 
 @dataclass(frozen=True)
 class Field:
     label: Any
-    widget: Literal["text", "number", "lines", "check", "select", "name"] = "number"
-    """`name` chooses a quantity. It holds the quantity's key, and so survives a renaming."""
+    kind: Kind = "number"
+    key: str = ""
+    """Its path within its group's table of the document. Without one, the code for that table reads and opens it."""
     choices: Mapping[str, Any] = field(default_factory=dict)
+    shows_default: bool = False
+    """A stored document's value is shown even where it is the default."""
 
+    @property
+    def widget(self) -> str:
+        return _WIDGETS.get(self.kind, "text")
+
+
+Fields = Mapping[str, Field]
 
 KINDS = {
     "expanded": _("A certificate gives U and k"),
@@ -45,6 +73,8 @@ DISTRIBUTIONS = {
     "trapezoidal": _("Trapezoidal"),
     "arcsine": _("U-shaped"),
 }
+BETWEEN = {"on": True, "never": False}
+"""The key `between` for each choice. Without one, the series decide."""
 SOURCES = {
     "": _("Fixed in this budget"),
     "read": _("Read at every point"),
@@ -62,92 +92,20 @@ STATEMENTS = {
     "interval": _("An interval wherever JCGM 101 does not validate ± U"),
 }
 
-FIELDS = {
-    "title": Field(_("Title"), "text"),
-    "notes": Field(_("Notes"), "lines"),
-    "equations": Field(_("Equations, one a line"), "lines"),
-    "labels_only": Field(_("Units are only labels: an empirical formula, not checked or converted"), "check"),
-    "new_name": Field(_("Name"), "text"),
-    # A quantity
-    "value": Field(_("Value")),
-    "guess": Field(_("First guess")),
-    "unit": Field(_("Unit"), "text"),
-    "description": Field(_("What it is"), "text"),
-    "treated_as": Field(
-        _("Treat it as"),
-        "select",
-        {
-            "": _("Whatever the equations make it"),
-            "unknown": _("An unknown to solve for"),
-            "input": _("An input"),
-        },
-    ),
-    "reported": Field(_("Report it"), "check"),
-    "result_unit": Field(_("Unit of the result"), "text"),
-    "result_description": Field(_("What the result is"), "text"),
-    "lower": Field(_("Lower limit")),
-    "upper": Field(_("Upper limit")),
-    "limit_percent": Field(_("Plus this many %")),
-    "limit_of": Field(_("of"), "name"),
-    # A component
-    "kind": Field(_("What you know"), "select", KINDS),
-    "label": Field(_("Source"), "text"),
-    "amount": Field(_("Amount")),
-    "relative": Field(_("of the value"), "check"),
-    "k": Field(_("Factor k")),
-    "probability": Field(_("Probability (%)")),
-    "distribution": Field(_("Distribution"), "select", DISTRIBUTIONS),
-    "beta": Field(_("Top ÷ base")),
-    "n": Field(_("Readings averaged")),
-    "dof": Field(_("Degrees of freedom")),
-    "readings": Field(_("Readings"), "lines"),
-    "series": Field(_("Series, one a line"), "lines"),
-    "between": Field(
-        _("Scatter between the series"),
-        "select",
-        {"": _("Counts where they disagree"), "on": _("Always counts"), "never": _("Never counts")},
-    ),
-    "specification": Field(_("It is that reference's specification"), "check"),
-    "study": Field(_("Number of the study")),
-    "type": Field(_("Type of evaluation"), "select", {"": _("As usual"), "A": "A", "B": "B"}),
-    "reference": Field(_("Reference standard"), "text"),
-    "per_point": Field(_("A factor for each point"), "text"),
-    "from_item": Field(_("A run takes the item's own"), "check"),
-    "stand_in": Field(_("Replaced by the reference's own figures"), "check"),
-    # A correlation
-    "first": Field(_("Input"), "name"),
-    "second": Field(_("With input"), "name"),
-    "r": Field(_("Coefficient r")),
-    "together": Field(_("Read together"), "text"),
-    # The table of points and its fit
-    "table": Field(_("Table of points"), "lines"),
-    "mark": Field(_("How to read its numbers"), "select"),
-    "fit_y": Field(_("Fit"), "name"),
-    "fit_x": Field(_("Against"), "name"),
-    "degree": Field(_("Degree")),
-    "through_origin": Field(_("Through the origin"), "check"),
-    "minimum_r": Field(_("Warn where r is below")),
-    "weights": Field(
-        _("Weights of the points"),
-        "select",
-        {
-            "": _("None"),
-            "y": _("By the uncertainty of what is fitted"),
-            "xy": _("By the uncertainties of both"),
-        },
-    ),
-    "axis": Field(_("Read off at"), "select"),
-    "given": Field(_("Value")),
-    "given_u": Field(_("Its own u")),
-    "new_readings": Field(_("New readings averaged")),
-    # The statement
-    "coverage_probability": Field(_("Coverage probability (%)")),
-    "coverage_k": Field(_("Or a fixed factor k")),
-    "digits": Field(_("Significant digits of U")),
-    "rounding": Field(_("Round U"), "select", {"": _("To the nearest"), "up": _("Upwards")}),
+TEXTS: Fields = {
+    "title": Field(_("Title"), "text", "title"),
+    "notes": Field(_("Notes"), "paragraph", "notes"),
+    "equations": Field(_("Equations, one a line"), "lines", "equations"),
+}
+SETTINGS: Fields = {
+    "coverage_probability": Field(_("Coverage probability (%)"), "percentage", "coverage.probability"),
+    "coverage_k": Field(_("Or a fixed factor k"), "number", "coverage.k"),
+    "digits": Field(_("Significant digits of U"), "whole", "rounding.digits"),
+    "rounding": Field(_("Round U"), "select", "rounding.mode", {"": _("To the nearest"), "up": _("Upwards")}),
     "rule": Field(
         _("Decision rule"),
         "select",
+        "decision_rule.kind",
         {
             "": _("Simple acceptance"),
             "binary": _("Pass or fail, with a guard band"),
@@ -155,40 +113,149 @@ FIELDS = {
             "rss": _("Pass or fail, within √(T² − U²)"),
         },
     ),
-    "guard_band": Field(_("Guard band, times U")),
-    "least_tur": Field(_("No pass where tolerance ÷ U is below")),
-    "in_tolerance": Field(_("For the risks: items in tolerance (%)")),
-    # The simulation
-    "adaptive": Field(_("As many trials as the tolerance needs"), "check"),
-    "trials": Field(_("Trials")),
-    "sampler": Field(_("Sampler"), "select", {"": _("Random"), "sobol": _("Sobol")}),
-    "tolerance_digits": Field(_("Digits of u to validate")),
-    "seed": Field(_("Seed")),
-    # The procedure
+    "guard_band": Field(_("Guard band, times U"), "number", "decision_rule.guard_band"),
+    "least_tur": Field(_("No pass where tolerance ÷ U is below"), "number", "decision_rule.least_tur"),
+    "in_tolerance": Field(
+        _("For the risks: items in tolerance (%)"), "percentage", "decision_rule.in_tolerance_probability"
+    ),
+    "labels_only": Field(
+        _("Units are only labels: an empirical formula, not checked or converted"), "opposite", "check_units"
+    ),
+    "table": Field(_("Table of points"), "paragraph"),
+    "mark": Field(_("How to read its numbers"), "select"),
+    "new_name": Field(_("Name"), "text"),
     "is_procedure": Field(_("Use this budget for calibrations and their certificates"), "check"),
-    "method": Field(_("Method, as the certificate prints it"), "lines"),
-    "quantity": Field(_("Measured quantity"), "text"),
-    "certified": Field(_("Certified result"), "name"),
+}
+SIMULATION: Fields = {
+    "adaptive": Field(_("As many trials as the tolerance needs"), "check"),
+    "trials": Field(_("Trials"), "whole"),
+    "seed": Field(_("Seed"), "whole", "seed"),
+    "tolerance_digits": Field(_("Digits of u to validate"), "whole", "digits"),
+    "sampler": Field(_("Sampler"), "select", "sampler", {"": _("Random"), "sobol": _("Sobol")}),
+}
+UNKNOWN: Fields = {
+    "guess": Field(_("First guess"), "number", "guess", shows_default=True),
+    "unit": Field(_("Unit"), "unit", "unit"),
+}
+INPUT: Fields = {
+    "description": Field(_("What it is"), "text", "description"),
+    "value": Field(_("Value"), "number", "value"),
+    "unit": UNKNOWN["unit"],
+    "treated_as": Field(
+        _("Treat it as"),
+        "select",
+        choices={
+            "": _("Whatever the equations make it"),
+            "unknown": _("An unknown to solve for"),
+            "input": _("An input"),
+        },
+    ),
+}
+OUTPUT: Fields = {
+    "reported": Field(_("Report it"), "check"),
+    "result_unit": Field(_("Unit of the result"), "unit", "unit"),
+    "result_description": Field(_("What the result is"), "text", "description"),
+    "lower": Field(_("Lower limit"), "number", "limits.lower"),
+    "upper": Field(_("Upper limit"), "number", "limits.upper"),
+    "limit_percent": Field(_("Plus this many %"), "number", "limits.percent"),
+    "limit_of": Field(_("of"), "name", "limits.of"),
+}
+COMPONENT: Fields = {
+    "kind": Field(_("What you know"), "select", choices=KINDS),
+    "label": Field(_("Source"), "text", "label"),
+    "amount": Field(_("Amount")),
+    "series": Field(_("Series, one a line"), "paragraph"),
+    "unit": UNKNOWN["unit"],
+    "relative": Field(_("of the value"), "check", "relative"),
+    "study": Field(_("Number of the study"), "whole", "study"),
+    "dof": Field(_("Degrees of freedom"), "number", "dof"),
+    "type": Field(_("Type of evaluation"), "select", "type", {"": _("As usual"), "A": "A", "B": "B"}),
+    "reference": Field(_("Reference standard"), "text", "reference"),
+    "specification": Field(_("It is that reference's specification"), "check", "specification"),
+    "per_point": Field(_("A factor for each point"), "numbers", "per_point"),
+    "stand_in": Field(_("Replaced by the reference's own figures"), "check"),
+}
+OF_SOME_COMPONENTS: Fields = {
+    "k": Field(_("Factor k"), "number", "k"),
+    "probability": Field(_("Probability (%)"), "percentage", "probability"),
+    "distribution": Field(_("Distribution"), "select", "distribution", DISTRIBUTIONS),
+    "beta": Field(_("Top ÷ base"), "number", "beta"),
+    "n": Field(_("Readings averaged"), "whole", "n"),
+    "readings": Field(_("Readings"), "paragraph", "readings"),
+    "between": Field(
+        _("Scatter between the series"),
+        "select",
+        "between",
+        {"": _("Counts where they disagree"), "on": _("Always counts"), "never": _("Never counts")},
+    ),
+    "from_item": Field(_("A run takes the item's own"), "check", "from_item"),
+}
+"""Each is read only for the kinds of component that have it."""
+CORRELATION: Fields = {
+    "first": Field(_("Input"), "name"),
+    "second": Field(_("With input"), "name"),
+    "r": Field(_("Coefficient r")),
+    "together": Field(_("Read together"), "text"),
+}
+FIT: Fields = {
+    "fit_x": Field(_("Against"), "name", "x"),
+    "fit_y": Field(_("Fit"), "name", "y"),
+    "degree": Field(_("Degree"), "whole", "degree", shows_default=True),
+    "through_origin": Field(_("Through the origin"), "opposite", "intercept"),
+    "minimum_r": Field(_("Warn where r is below"), "number", "minimum_r"),
+    "weights": Field(
+        _("Weights of the points"),
+        "select",
+        "weights",
+        {
+            "": _("None"),
+            "y": _("By the uncertainty of what is fitted"),
+            "xy": _("By the uncertainties of both"),
+        },
+    ),
+}
+READ_OFF: Fields = {
+    "axis": Field(_("Read off at"), "select"),
+    "given": Field(_("Value")),
+    "given_u": Field(_("Its own u"), "number", "u"),
+    "new_readings": Field(_("New readings averaged"), "whole", "n"),
+}
+PLAN: Fields = {
+    "method": Field(_("Method, as the certificate prints it"), "paragraph", "method"),
+    "quantity": Field(_("Measured quantity"), "text", "quantity"),
+    "certified": Field(_("Certified result"), "name", "certified"),
+    "statement": Field(_("The certificate states"), "select", "statement", STATEMENTS),
+    "level": Field(_("Place in the range is given by"), "name", "level"),
+    "points": Field(_("Suggested points, one a line"), "lines", "points"),
+    "repeats": Field(_("Suggested readings a point"), "whole", "repeats"),
+    "tolerance": Field(_("Each item's tolerance"), "name", "tolerance"),
+    "nominal": Field(_("Around the nominal value"), "name", "nominal"),
+    "tolerance_percent": Field(_("Plus a share of the reading"), "name", "tolerance_percent"),
+    "tolerance_steps": Field(_("Plus a number of digits"), "name", "tolerance_digits"),
+    "tolerance_of": Field(_("The reading is"), "name", "tolerance_of"),
+    "layout": Field(
+        _("Certificate layout"), "select", "layout", {"": _("Plain"), "cup_anemometer": _("Cup anemometer")}
+    ),
+}
+IN_A_RUN: Fields = {
     "also_certified": Field(_("Certify it too"), "check"),
     "shown": Field(_("Print it beside the results"), "check"),
-    "statement": Field(_("The certificate states"), "select", STATEMENTS),
-    "level": Field(_("Place in the range is given by"), "name"),
-    "source": Field(_("In a run"), "select", SOURCES),
+    "source": Field(_("In a run"), "select", choices=SOURCES),
     "order": Field(_("Place in the table")),
     "sign_of": Field(_("Has the sign of"), "name"),
-    "reference_label": Field(_("Kind of reference"), "text"),
     "needs_specification": Field(
         _("Approval needs the reference's specification, as of a calibrator"), "check"
     ),
-    "direction": Field(_("Direction"), "select", {"": _("Not stated"), **dict(Direction.choices)}),
-    "points": Field(_("Suggested points, one a line"), "lines"),
-    "repeats": Field(_("Suggested readings a point")),
-    "tolerance": Field(_("Each item's tolerance"), "name"),
-    "nominal": Field(_("Around the nominal value"), "name"),
-    "tolerance_percent": Field(_("Plus a share of the reading"), "name"),
-    "tolerance_of": Field(_("The reading is"), "name"),
-    "tolerance_steps": Field(_("Plus a number of digits"), "name"),
-    "layout": Field(
-        _("Certificate layout"), "select", {"": _("Plain"), "cup_anemometer": _("Cup anemometer")}
+}
+"""A quantity's own fields that go into the plan's lists."""
+REFERENCE: Fields = {
+    "reference_label": Field(_("Kind of reference"), "text", "label"),
+    "direction": Field(
+        _("Direction"), "select", "direction", {"": _("Not stated"), **dict(Direction.choices)}
     ),
 }
+
+FIELDS: Fields = {
+    **TEXTS, **SETTINGS, **SIMULATION, **UNKNOWN, **INPUT, **OUTPUT, **COMPONENT, **OF_SOME_COMPONENTS,
+    **CORRELATION, **FIT, **READ_OFF, **PLAN, **IN_A_RUN, **REFERENCE,
+}  # fmt: skip

@@ -1,35 +1,22 @@
 """The calibration plan, which makes a budget a procedure, from the editor's fields."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from labsite.calibrations.budgets.editor import fields
 from labsite.calibrations.budgets.editor.draft import Draft, Quantity, names_by_id
-from labsite.calibrations.budgets.editor.places import Places
+from labsite.calibrations.budgets.editor.reader import FieldReader
 from labsite.calibrations.budgets.editor.rows import given
 from uncertainty.budget.plan import ReferenceUse
 
 
-def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
+def read_plan(draft: Draft, reader: FieldReader) -> dict[str, Any]:
+    """The document's `calibration`."""
     settings, outputs = draft.settings, names_by_id(draft.outputs)
-    own = (
-        "certified",
-        "level",
-        "repeats",
-        "tolerance",
-        "nominal",
-        "layout",
-        "tolerance_percent",
-        "tolerance_of",
-    )
-    places.add(
-        "calibration",
-        settings,
-        "is_procedure",
-        tolerance_digits="tolerance_steps",
-        **{key: key for key in own},
-    )
+    reader.note("calibration", settings, "is_procedure")
     if len(outputs) == 1 and settings.text("certified") not in outputs:
         settings.typed["certified"] = next(iter(outputs))
     if settings.text("certified") not in outputs:
@@ -38,41 +25,29 @@ def read_plan(draft: Draft, places: Places) -> dict[str, Any]:
     once = _in_order([quantity for quantity in draft.inputs if quantity.is_read_once])
     if draft.inputs and not read and not once:
         draft.inputs[0].ask("source", _("Say which inputs the technician reads in a run."))
-
-    def chosen(field: str, choices: dict[str, str], message: str) -> str | None:
-        if settings.text(field) and settings.text(field) not in choices:
-            settings.ask(field, message)
-        return choices.get(settings.text(field))
-
-    named = outputs | names_by_id(draft.inputs)
-    not_once = _("What sets each item's limits must be read once for the run. Choose it again.")
-    return given(
-        method=settings.text("method"),
-        quantity=settings.text("quantity"),
-        certified=outputs.get(settings.text("certified")),
+    _check_choices(draft, once)
+    shown = [each.name for each in (*draft.inputs, *draft.outputs) if each.text("shown")]
+    signed = [each for each in draft.inputs if each.is_read and each.text("sign_of") in read]
+    return reader.read("calibration", settings, fields.PLAN) | given(
         also_certified=[each.name for each in draft.outputs if each.text("also_certified")],
-        shown=list(
-            dict.fromkeys(each.name for each in (*draft.inputs, *draft.outputs) if each.text("shown"))
-        ),
-        statement=settings.choice("statement"),
-        level=chosen("level", named, _("Choose what gives the place in the range.")),
+        shown=list(dict.fromkeys(shown)),
         read=list(read.values()),
         read_once=list(once.values()),
-        signs={
-            each.name: read[each.text("sign_of")]
-            for each in draft.inputs
-            if each.is_read and each.text("sign_of") in read
-        },
-        points=settings.lines("points"),
-        repeats=settings.whole("repeats"),
-        references={each.name: _reference(each, places) for each in draft.inputs if each.has_reference},
-        tolerance=chosen("tolerance", once, not_once),
-        nominal=chosen("nominal", once, not_once),
-        tolerance_percent=chosen("tolerance_percent", once, not_once),
-        tolerance_digits=chosen("tolerance_steps", once, not_once),
-        tolerance_of=named.get(settings.text("tolerance_of")),
-        layout=settings.choice("layout"),
+        signs={each.name: read[each.text("sign_of")] for each in signed},
+        references={each.name: _reference(each, reader) for each in draft.inputs if each.has_reference},
     )
+
+
+def _check_choices(draft: Draft, read_once: Collection[str]) -> None:
+    """Ask again where a chosen quantity has gone, or is no longer read once."""
+    settings = draft.settings
+    if settings.text("level") not in ("", *names_by_id([*draft.outputs, *draft.inputs])):
+        settings.ask("level", _("Choose what gives the place in the range."))
+    for name in ("tolerance", "nominal", "tolerance_percent", "tolerance_steps"):
+        if settings.text(name) not in ("", *read_once):
+            settings.ask(
+                name, _("What sets each item's limits must be read once for the run. Choose it again.")
+            )
 
 
 def _in_order(quantities: list[Quantity]) -> dict[str, str]:
@@ -83,11 +58,12 @@ def _in_order(quantities: list[Quantity]) -> dict[str, str]:
     return names_by_id(sorted(quantities, key=place))
 
 
-def _reference(quantity: Quantity, places: Places) -> dict[str, Any]:
-    places.add(f"calibration.references.{quantity.name}", quantity, "source")
+def _reference(quantity: Quantity, reader: FieldReader) -> dict[str, Any]:
+    path = f"calibration.references.{quantity.name}"
+    reader.note(path, quantity, "source")
     use = {"reference": "value", "members_of_reference": "members"}.get(quantity.choice("source"), "reading")
-    label = quantity.text("reference_label") or quantity.text("description")
-    entry = given(label=label, use=use, direction=quantity.choice("direction")) | _stand_ins(quantity)
+    entry = given(label=quantity.text("description"), use=use) | reader.read(path, quantity, fields.REFERENCE)
+    entry |= _stand_ins(quantity)
     is_needed = use == "reading" and bool(quantity.text("needs_specification"))
     # Without the key, a stand-in's label may decide it.
     if is_needed or ReferenceUse(replaces=entry.get("replaces")).needs_specification:

@@ -6,34 +6,20 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.budgets.editor.draft import Component, Draft, Quantity, names_by_id
+from labsite.calibrations.budgets.editor import fields
+from labsite.calibrations.budgets.editor.draft import Component, Draft, Quantity
 from labsite.calibrations.budgets.editor.fields import AMOUNTS
-from labsite.calibrations.budgets.editor.places import Places
-from labsite.calibrations.budgets.editor.rows import Row, given
-from labsite.common.errors import explain
-from uncertainty.errors import DocumentError
-from uncertainty.units import check_unit, compatible
+from labsite.calibrations.budgets.editor.reader import FieldReader
+from labsite.calibrations.budgets.editor.rows import given
+from uncertainty.units import compatible
 
 _FRACTIONS = ("%", "ppm")
-_BETWEEN = {"on": True, "never": False}
-_OWN_FIELDS = (
-    "k",
-    "probability",
-    "distribution",
-    "beta",
-    "n",
-    "dof",
-    "unit",
-    "per_point",
-    "between",
-    "study",
-)
 
 
 @dataclass(frozen=True)
 class QuantityReader:
     draft: Draft
-    places: Places
+    reader: FieldReader
     tabled: Collection[str] | None
     """The names that have a column in the table of points, or None while the table cannot be read."""
 
@@ -52,81 +38,60 @@ class QuantityReader:
             outputs={each.name: self._output(each) for each in self.draft.outputs},
         )
 
-    def _unit(self, row: Row, name: str) -> str:
-        try:
-            check_unit("" if self.draft.settings.text("labels_only") else row.text(name))
-        except DocumentError as error:
-            row.refuse(name, explain(error))
-        return row.text(name)
-
     def _unknown(self, quantity: Quantity) -> dict[str, Any]:
-        self.places.add(f"unknowns.{quantity.name}", quantity, "guess", unit="unit")
+        path = f"unknowns.{quantity.name}"
+        self.reader.note(path, quantity, "guess")
         if not quantity.text("guess"):
             quantity.ask("guess", _("Give a first guess of {name}.").format(name=quantity.name))
-        return given(guess=quantity.number("guess"), unit=self._unit(quantity, "unit"))
+        return self.reader.read(path, quantity, fields.UNKNOWN)
 
     def _output(self, quantity: Quantity) -> dict[str, Any]:
-        self.places.add(f"outputs.{quantity.name}", quantity, "result_unit", limits="lower")
-        self.places.add(
-            f"outputs.{quantity.name}.limits", quantity, "lower", percent="limit_percent", of="limit_of"
-        )
-        percent, names = (
-            quantity.number("limit_percent"),
-            names_by_id([*self.draft.outputs, *self.draft.inputs]),
-        )
-        share = given(percent=percent, of=names.get(quantity.text("limit_of"))) if percent is not None else {}
-        return given(
-            unit=self._unit(quantity, "result_unit"),
-            description=quantity.text("result_description"),
-            limits=given(lower=quantity.number("lower"), upper=quantity.number("upper"), **share),
-        )
+        path = f"outputs.{quantity.name}"
+        self.reader.note(path, quantity, "result_unit")
+        self.reader.note(f"{path}.limits", quantity, "lower")
+        output = self.reader.read(path, quantity, fields.OUTPUT)
+        limits = output.pop("limits", {})
+        if "percent" not in limits:  # The choice of a quantity stays in the form after its share is emptied.
+            limits.pop("of", None)
+        return output | given(limits=limits)
 
     def _input(self, quantity: Quantity) -> dict[str, Any]:
         path = f"inputs.{quantity.name}"
-        self.places.add(path, quantity, "value", unit="unit")
+        self.reader.note(path, quantity, "value")
         is_tabled = self.tabled is None or quantity.name in self.tabled
         if not (quantity.text("value") or is_tabled or quantity.has_readings):
             is_typical = self.draft.settings.text("is_procedure") and quantity.choice("source")
             message = _("Give a typical value of {name}.") if is_typical else _("Give the value of {name}.")
             quantity.ask("value", message.format(name=quantity.name))
-        return given(
-            description=quantity.text("description"),
-            value=quantity.number("value"),
-            unit=self._unit(quantity, "unit"),
-            components=[
-                self._component(component, quantity, f"{path}.components.{index}")
-                for index, component in enumerate(quantity.components)
-            ],
-        )
+        own = self.reader.read(path, quantity, fields.INPUT)
+        components = [
+            self._component(component, quantity, f"{path}.components.{index}")
+            for index, component in enumerate(quantity.components)
+        ]
+        return own | given(components=components)
 
     def _component(self, component: Component, quantity: Quantity, path: str) -> dict[str, Any]:
         whole = "amount" if component.kind in AMOUNTS else component.kind
-        self.places.add(path, component, whole, **{name: name for name in _OWN_FIELDS})
+        self.reader.note(path, component, whole)
+        self.reader.note_keys(path, component, fields.OF_SOME_COMPONENTS)
         stated = (
             _amount(component, quantity.name) if whole == "amount" else _readings(component, quantity.name)
         )
-        return given(
-            label=component.text("label"),
-            **stated,
-            unit=self._component_unit(component, quantity),
-            relative=True if component.text("relative") else None,
-            from_item=True if component.kind == "resolution" and component.text("from_item") else None,
-            between=_BETWEEN.get(component.choice("between")) if component.kind == "series" else None,
-            study=component.whole("study"),
-            dof=component.number("dof"),
-            type=component.choice("type"),
-            reference=component.text("reference"),
-            specification=True if component.text("specification") else None,
-            per_point=component.numbers("per_point"),
-        )
+        if component.kind == "resolution" and component.text("from_item"):
+            stated["from_item"] = True
+        if component.kind == "series":
+            stated["between"] = fields.BETWEEN.get(component.choice("between"))
+        own = self.reader.read(path, component, fields.COMPONENT)
+        self._check_fraction(component, quantity)
+        return given(label=own.pop("label", None), **stated, **own)
 
-    def _component_unit(self, component: Component, quantity: Quantity) -> str:
-        unit, own = self._unit(component, "unit"), quantity.text("unit")
+    def _check_fraction(self, component: Component, quantity: Quantity) -> None:
+        """Refuse a percentage of a quantity with a unit, unless it is said to be of its value."""
+        unit, own = component.text("unit"), quantity.text("unit")
         is_checked = not self.draft.settings.text("labels_only") and "unit" not in quantity.faults
         if unit in _FRACTIONS and not component.text("relative") and is_checked and not compatible(unit, own):
             message = _("{name} is in {own}. For {unit} of its value, tick “of the value”.")
             component.refuse("unit", message.format(name=quantity.name, own=own, unit=unit))
-        return unit
 
 
 def _amount(component: Component, name: str) -> dict[str, Any]:

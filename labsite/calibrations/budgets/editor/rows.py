@@ -1,6 +1,7 @@
 """A group of fields as they were typed, and the ways to read them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -86,6 +87,29 @@ class Row:
             message = _("“{text}” is not a number. Put spaces or semicolons between the numbers.")
             self.refuse(name, message.format(text=shorten(str(error))))
             return []
+
+    def value(self, name: str, names: Mapping[str, str]) -> Any:
+        """A field's value in a document, read by its kind. `names` are the quantities that it may choose, by id."""
+        match FIELDS[name].kind:
+            case "check":
+                return True if self.text(name) else None
+            case "opposite":
+                return False if self.text(name) else None
+            case "name":
+                return names.get(self.text(name))
+            case "select":
+                return self.choice(name)
+            case "lines":
+                return self.lines(name)
+            case "number":
+                return self.number(name)
+            case "whole":
+                return self.whole(name)
+            case "percentage":
+                return self.percentage(name)
+            case "numbers":
+                return self.numbers(name)
+        return self.text(name)
 
     def _decimal(self, name: str) -> Decimal | None:
         try:
