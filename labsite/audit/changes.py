@@ -14,6 +14,7 @@ from django.utils.module_loading import import_string
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from labsite.audit.labels import label_in_words
 from labsite.audit.models import Entry
 from labsite.common.templatetags.ui import shown
 
@@ -54,12 +55,13 @@ class Names:
 
     def at(self, entry: Entry, record_type: str, pk: int) -> str:
         earlier = (label for at, label in self._labels.get((record_type, pk), []) if at <= entry.sequence)
-        return next(earlier, "") or _("No. {number}").format(number=pk)
+        return label_in_words(record_type, next(earlier, "")) or _("No. {number}").format(number=pk)
 
 
 def record_name(entry: Entry) -> str:
     kind = str(capfirst(apps.get_model(entry.record_type)._meta.verbose_name))
-    return entry.label if entry.label.startswith(f"{kind} ") else f"{kind}: {entry.label}"
+    label = label_in_words(entry.record_type, entry.label)
+    return label if label.startswith(f"{kind} ") else f"{kind}: {label}"
 
 
 def changes(entry: Entry, names: Names, only: Collection[str] | None = None) -> list[Change]:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.actions import action_choices, action_in_words, with_shown_action
 from labsite.audit.changes import Names, changes, record_name
+from labsite.audit.labels import reason_in_words
 from labsite.audit.models import Audited, Entry
 from labsite.common.filters import DayFilter, IdFilter, SearchFilterSet
 from labsite.common.lists import ListColumn, list_page
@@ -63,7 +64,7 @@ _COLUMNS = [
     ListColumn(_("Who"), lambda entry: entry.actor_name or "Labsite", order="actor_name"),
     ListColumn(_("Action"), action_in_words, order=_by_action),
     ListColumn(_("Record"), record_name, order=_by_record),
-    ListColumn(_("Reason"), lambda entry: entry.reason, order="reason"),
+    ListColumn(_("Reason"), reason_in_words, order="reason"),
 ]
 
 

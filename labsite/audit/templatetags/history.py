@@ -5,12 +5,16 @@ from django import template
 from labsite.audit import trail
 from labsite.audit.actions import action_in_history, action_in_words
 from labsite.audit.changes import Change, Names, changes, record_name
+from labsite.audit.labels import reason_in_words
 from labsite.audit.models import Audited, Entry
+from labsite.common.stored_words import own_words
 
 register = template.Library()
 register.filter(action_in_history)
 register.filter(action_in_words)
 register.filter(record_name)
+register.filter(reason_in_words)
+register.filter(own_words)
 
 _SHOWN_ENTRIES = 20
 
