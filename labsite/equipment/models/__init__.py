@@ -1,0 +1,16 @@
+from labsite.equipment.models.base import Direction, Equipment
+from labsite.equipment.models.customers import Customer
+from labsite.equipment.models.instruments import Instrument
+from labsite.equipment.models.references import Reference, ReferenceCertificate, validate_coefficients
+from labsite.equipment.models.scope import ScopeLine
+
+__all__ = [
+    "Customer",
+    "Direction",
+    "Equipment",
+    "Instrument",
+    "Reference",
+    "ReferenceCertificate",
+    "ScopeLine",
+    "validate_coefficients",  # The first migration names it here.
+]
