@@ -134,7 +134,7 @@ class Orders(ListModelMixin, RetrieveModelMixin, Resource):
             by_order = defaultdict(list)
             for standing in standings(Item.objects.filter(order__in=args[0])):
                 by_order[standing.item.order_id].append(standing)
-            kwargs["context"] = self.get_serializer_context() | {"standings": by_order}
+            kwargs["context"] = {**self.get_serializer_context(), "standings": by_order}
         return super().get_serializer(*args, **kwargs)
 
     @extend_schema(
