@@ -9,9 +9,9 @@ from certificates.outcomes import within
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
 from labsite.calibrations.runs.procedures import reading_table, table_keys
-from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.rounding import shortest_decimal
 from uncertainty.stated.listing import stated_figures
 
 _MOST_RESULTS_LISTED = 25
@@ -50,7 +50,7 @@ def changes_between(
 
 def _scope_bears(old: CertificateContent, new: CertificateContent) -> bool:
     """Whether the section would be certified otherwise under the scope that its original had."""
-    earlier = Terms(old.scope_of(old.stages[0]), keep_gum=bool(new.keep_gum_reason))
+    earlier = CertificateTerms(old.scope_of(old.stages[0]), keep_gum=bool(new.keep_gum_reason))
     if earlier.scope == new.scope_of(new.stages[0]):
         return False
     return any(

@@ -4,10 +4,10 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from labsite.calibrations.calculation import StageCalculation
-from uncertainty.calibration.scope import lines_by_name
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
 from uncertainty.messages import Message
 from uncertainty.results.base import Record
+from uncertainty.upgrades.frozen import lines_by_name
 
 Language = Literal["en", "tr", "both"]
 

@@ -25,7 +25,11 @@ def public_address(site_url: str) -> str:
 
 def _of_the_result(review: Review) -> Iterator[str]:
     stages = review.content.stages
-    doubts = ((stage.section, doubt) for stage in stages for doubt in stage.calibration.doubts(stage.result))
+    doubts = (
+        (stage.section, doubt)
+        for stage in stages
+        for doubt in stage.calibration.warnings_to_acknowledge(stage.result)
+    )
     yield from map(in_words, with_headings(review.content.sections, doubts))
     for summary in summarise_run(review.run):
         yield from (mark.message for mark in summary.outliers)

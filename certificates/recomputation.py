@@ -20,12 +20,14 @@ from labsite.calibrations.runs.places import anchor_of
 from labsite.calibrations.runs.readings import all_stages
 from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.errors import in_words
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.corrections import CORRECTIONS, UNNAMED_IN_SCOPE, Correction, Stage
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import InstrumentData
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
+from uncertainty.upgrades.correction import Correction, StageData
+from uncertainty.upgrades.corrections import corrections_since
+from uncertainty.upgrades.general import UNNAMED_IN_SCOPE
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
 _RESULT_TOLERANCE = 1e-8
@@ -137,7 +139,7 @@ class Recomputation:
 
     def _calculated(self, stage: StageCalculation, document: dict[str, Any]) -> StageCalculation:
         result = uncertainty.evaluate(document)
-        terms = Terms(self.content.scope_of(stage), keep_gum=bool(self.content.keep_gum_reason))
+        terms = CertificateTerms(self.content.scope_of(stage), keep_gum=bool(self.content.keep_gum_reason))
         certified = stage.calibration.certify(document, result, terms)
         return stage.model_copy(update={"document": document, "result": result, "certified": certified})
 
@@ -147,12 +149,10 @@ class Recomputation:
 
     def _corrections(self, stage: StageCalculation) -> list[Correction]:
         """Those made since the release that issued the certificate."""
-        return [
-            each for each in (*CORRECTIONS, *stage.calibration.corrections) if each.reaches(self._release)
-        ]
+        return corrections_since(self._release, stage.calibration.key)
 
     def _unexplained(
-        self, stage: StageCalculation, found: list[Difference], issued: Stage, now: Stage
+        self, stage: StageCalculation, found: list[Difference], issued: StageData, now: StageData
     ) -> list[Difference]:
         explained = set()
         for correction in self._corrections(stage):

@@ -13,8 +13,8 @@ import uncertainty
 from labsite import __version__
 from labsite.common.digests import digest_of, digest_of_bytes
 from labsite.common.pdf import render_pdf
-from uncertainty.published import Check
-from uncertainty.rounding import round_significant
+from uncertainty.figures.rounding import round_significant
+from uncertainty.library.published import Check
 
 _LIBRARIES = ("NumPy", "SciPy", "Pint", "pydantic", "Django", "WeasyPrint", "pyHanko")
 

@@ -1,8 +1,8 @@
 """A procedure's steps as plain functions of a document."""
 
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.scope import lines_by_name
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.procedures.registry import calibration_named, calibration_of, procedure_of
+from uncertainty.upgrades.frozen import lines_by_name
 
 
 def columns(document):
@@ -17,7 +17,7 @@ def certify(document, result, *, capabilities=(), keep_gum=False):
     """Of `capabilities`, the procedure is given the lines of its own quantity."""
     calibration = calibration_of(document)
     lines = lines_by_name(calibration.quantity, capabilities)
-    return calibration.certify(document, result, Terms(lines, keep_gum))
+    return calibration.certify(document, result, CertificateTerms(lines, keep_gum))
 
 
 def obstacles(example, result):

@@ -15,10 +15,10 @@ from labsite.equipment.models import Reference
 from tests.labsite.equipment.dcc_files import GAUGE, released
 from tests.paths import CASES, ROOT
 from uncertainty import units
-from uncertainty.allowance import bounded_document
-from uncertainty.documents import parse_document
+from uncertainty.documents.parsing import parse_document
 from uncertainty.procedures.registry import procedure_of
 from uncertainty.tables import read_table, survey
+from uncertainty.work_limit import bounded_document
 
 _FILES = ROOT / "tests/uncertainty/tables/files"
 _NUMBERS = [0, -1, 1, 2, 0.5, -0.0, 1e-320, 1e-160, 1e160, 1.7e308, -1.7e308, 10**9, 10**30]

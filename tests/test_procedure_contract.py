@@ -130,7 +130,6 @@ FURTHER_HOMES = {
         *(
             "uncertainty/budget/",
             "uncertainty/montecarlo/",
-            "uncertainty/simulation.py",
             "uncertainty/results/budget.py",
         ),
         *(
@@ -157,7 +156,7 @@ def test_five_files_at_most_name_a_procedure_outside_its_own(procedure):
     if key.startswith("iso"):
         # The class on a reference's certificate is a stored field, whoever issued that.
         names += [rf"{key}(?!_class)", rf"ISO {key[3:]}-"]
-    own = (f"uncertainty/procedures/{key}/", *FURTHER_HOMES.get(key, ()))
+    own = (f"uncertainty/procedures/{key}/", "uncertainty/upgrades/", *FURTHER_HOMES.get(key, ()))
     sources = [
         path.relative_to(ROOT).as_posix()
         for folder in ("uncertainty", "labsite", "certificates", "templates")
@@ -170,4 +169,4 @@ def test_five_files_at_most_name_a_procedure_outside_its_own(procedure):
         for name in sources
         if not name.startswith(own) and re.search("|".join(names), (ROOT / name).read_text(encoding="utf-8"))
     ]
-    assert len({*naming, "uncertainty/procedures/registry.py"}) <= 5, naming
+    assert len({*naming, "uncertainty/procedures/keys.py"}) <= 5, naming

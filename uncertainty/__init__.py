@@ -3,9 +3,9 @@
 The public names are those in `__all__` here and in `uncertainty.results`.
 """
 
+from uncertainty.documents.loading import load_document
 from uncertainty.errors import DocumentError
 from uncertainty.evaluation import evaluate
-from uncertainty.loading import load_document
 from uncertainty.results import BudgetResult, ForceResult, FrequencyResult, RepeatabilityResult, Result
 
 __all__ = [

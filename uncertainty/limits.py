@@ -1,4 +1,4 @@
-"""The engine's limits. Each is far above real use; beyond one, a document is refused at once."""
+"""The engine's limits. Each is far above real use; beyond one, a document or a file is refused at once."""
 
 MAX_EQUATIONS = 500
 MAX_EQUATION_LENGTH = 10_000
@@ -35,3 +35,16 @@ MAX_TOTAL_TRIALS = 1_000_000_000
 MAX_SIMULATED_POINTS = 1000
 MAX_TRIAL_OPERATIONS = 200_000_000_000
 """Points × trials × (operations + components)."""
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
+"""All the parts of a workbook together."""
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 10_000_000
+MAX_DEPTH = 32
+"""Lists and tables inside one another, in JSON or TOML."""
+MAX_NUMBER_LENGTH = 100
+MAX_TITLE_LINES = 200
+"""Lines with text in them that may stand above a table's header."""
+MAX_LINE_LENGTH = 100_000

@@ -15,6 +15,7 @@ _VERBATIM = "{text}"
 _NUMERAL = "{numeral}"
 _TIMES_TEN = "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LONGEST_QUOTE = 40
 
 
 class Message(BaseModel):
@@ -88,3 +89,9 @@ def _show(value: int | float | str | Message, language: str) -> str:
 @cache
 def _catalogue(domain: str, language: str) -> gettext.NullTranslations:
     return gettext.translation(domain, _LOCALE_FOLDER, [language], fallback=True)
+
+
+def shorten(text: str) -> str:
+    """A user's text, made fit to quote in a message."""
+    shown = "".join(char if char.isprintable() else " " for char in text[:_LONGEST_QUOTE])
+    return shown + "…" * (len(text) > _LONGEST_QUOTE)

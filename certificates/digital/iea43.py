@@ -7,13 +7,13 @@ from django.utils import timezone, translation
 from certificates.content import CertificateContent, Conditions, CustomerContent, LabContent
 from labsite.calibrations.calculation import StageCalculation
 from uncertainty.budget.plan import MOUNTING_DIAMETER
-from uncertainty.calibration.measures import denoised, rescale
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.procedures.budget.curve import Curve
 from uncertainty.results import BudgetResult
 from uncertainty.results.budget import Fit
 from uncertainty.stated import digits
 from uncertainty.stated.tables import Number
+from uncertainty.units.measures import denoised, rescale
 
 SCHEMA_VERSION = "1.1.0-2022.06"
 

@@ -11,7 +11,7 @@ from lxml import etree
 
 from certificates.digital.dsi import DsiUnit, dsi_unit, non_si_unit
 from uncertainty.messages import Message
-from uncertainty.unseen import stripped
+from uncertainty.text.bidi import stripped
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrPromise

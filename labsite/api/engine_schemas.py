@@ -7,8 +7,8 @@ from pydantic.json_schema import models_json_schema
 from labsite.api.resources.reading_shapes import ROW
 from labsite.api.serializers import component
 from labsite.calibrations.calculation import StageCalculation
+from uncertainty.documents.schema import Document
 from uncertainty.procedures.registry import calibrations, procedures
-from uncertainty.schema import Document
 
 Schemas = dict[str, dict[str, Any]]
 

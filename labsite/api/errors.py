@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from labsite.common import disk
 from labsite.common.errors import Refusal, explain
 from uncertainty.errors import DocumentError
-from uncertainty.tables.faults import shorten
+from uncertainty.messages import shorten
 from uncertainty.tables.headers import nearest
 
 Fault = dict[str, Any]

@@ -10,9 +10,9 @@ from rest_framework.parsers import BaseParser
 
 from labsite.common.errors import Refusal
 from labsite.common.uploads import Upload
-from uncertainty.documents import check_structure, parse_document
-from uncertainty.tables.faults import shorten
-from uncertainty.tables.limits import MAX_CELLS, MAX_DEPTH, MAX_NUMBER_LENGTH, MAX_ROWS
+from uncertainty.documents.parsing import check_structure, parse_document
+from uncertainty.limits import MAX_CELLS, MAX_DEPTH, MAX_NUMBER_LENGTH, MAX_ROWS
+from uncertainty.messages import shorten
 
 Context = Mapping[str, Any] | None
 

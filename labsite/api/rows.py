@@ -13,9 +13,9 @@ from labsite.calibrations.runs.readings import CellRefusal
 from labsite.common.errors import Refusal
 from uncertainty.tables.faults import empty_cell, listed
 from uncertainty.tables.headers import HeaderMatcher
-from uncertainty.tables.numbers import MINUS_SIGNS
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column, Table
+from uncertainty.text.numbers import MINUS_SIGNS
 
 MAX_LABEL_LENGTH = 200
 # JSON numbers that are surely finite. Others get the full check.

@@ -8,7 +8,7 @@ import warnings
 
 from labsite.cli import CommandError
 from uncertainty import DocumentError, evaluate, load_document
-from uncertainty.report import text_report
+from uncertainty.procedures.report import text_report
 from uncertainty.tables.types import DecimalMark
 
 _MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}

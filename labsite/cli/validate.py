@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     from django.utils import timezone, translation
 
     from certificates.software_validation import examples_of, validation_pdf, versions
-    from uncertainty.published import run_published_examples
+    from uncertainty.library.published import run_published_examples
 
     checks = run_published_examples()
     print(f"Labsite {__version__}, {', '.join(versions())}")

@@ -5,14 +5,14 @@ from importlib import import_module
 from django.urls import reverse
 
 from labsite.common.pdf import without_glyph
-from uncertainty.procedures import registry
+from uncertainty.procedures.keys import KEYS, procedure_type
 from uncertainty.units import check_unit
 
 _SLOW_MODULES = (
     "certificates.digital.dcc",
     "labsite.calibrations.presentation.charts.drawing",
     "labsite.celery",
-    "uncertainty.simulation",
+    "uncertainty.montecarlo.simulation",
 )
 
 
@@ -20,7 +20,7 @@ def warm_up() -> None:
     reverse("home")  # Every view.
     for name in _SLOW_MODULES:
         import_module(name)
-    for key in registry.KEYS:
-        import_module(f"uncertainty.procedures.{key}.procedure")
+    for key in KEYS:
+        procedure_type(key)
     check_unit("kN")  # Pint's definitions.
     without_glyph("µ")  # The fonts' tables.

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from labsite.common.errors import Refusal, explain
 from uncertainty.errors import DocumentError
 from uncertainty.messages import with_decimal_mark
-from uncertainty.tables.numbers import parse_typed, parse_typed_list
+from uncertainty.text.numbers import parse_typed, parse_typed_list
 
 _DASHES = BLANK_CHOICE_DASH[0][1]
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from labsite.common import bodies
 from labsite.common.errors import BAD_INPUT, Refusal, explain
 from labsite.common.views import refusal_page
-from uncertainty.unseen import isolated_html
+from uncertainty.text.bidi import isolated_html
 
 View = Callable[[HttpRequest], HttpResponse]
 

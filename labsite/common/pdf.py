@@ -19,7 +19,7 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from labsite.common.pdf_progress import expect_rows
-from uncertainty.unseen import isolated_html, stripped
+from uncertainty.text.bidi import isolated_html, stripped
 
 # What print.css falls back on. The server's other fonts do not count, since the next server may lack them.
 _FONTS = ("STIXGeneral.ttf", "DejaVuSans.ttf")

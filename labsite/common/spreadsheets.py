@@ -14,7 +14,7 @@ from django.utils.translation import get_language
 
 from labsite.common.views import download
 from uncertainty.messages import with_decimal_mark
-from uncertainty.unseen import stripped
+from uncertainty.text.bidi import stripped
 
 Cell = str | int | float | date | None
 

@@ -23,7 +23,7 @@ def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertifi
 
 
 def _following(data: ReferenceData, before: ReferenceData) -> ReferenceData:
-    from uncertainty.calibration.points import with_previous  # NumPy would slow the start of the site.
+    from uncertainty.calibration.references import with_previous
 
     values = {(member.name, member.nominal): member.value for member in before.members}
     members = [

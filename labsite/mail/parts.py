@@ -14,7 +14,7 @@ from labsite.audit.trail import intact
 from labsite.common.errors import Refusal
 from labsite.lab.models import Lab
 from labsite.mail.models import Mail, addresses_in
-from uncertainty.unseen import isolated
+from uncertainty.text.bidi import isolated
 
 LARGEST = 15_000_000
 """Bytes. The recipient's server, whose limit cannot be asked, commonly takes this much."""

@@ -17,8 +17,8 @@ from labsite.lab import seal
 from labsite.lab.models import SealKey
 from tests.certificates import contents
 from uncertainty import DocumentError
-from uncertainty.calibration.corrections import Correction
 from uncertainty.messages import verbatim
+from uncertainty.upgrades.correction import Correction
 
 
 def sql(statement, *values):
@@ -182,7 +182,7 @@ def test_a_deviation_is_compared_by_its_code_and_values_and_not_its_sentence():
 def test_a_correction_excuses_only_its_own_figures_of_earlier_releases(changes, is_excused, monkeypatch):
     given = {"release": "1.0.0", "moves": ("certified.lines.*.rounded.*",), **changes}
     correction = Correction("Made up", why=verbatim("A made-up fault."), **given)
-    monkeypatch.setattr("certificates.recomputation.CORRECTIONS", (correction,))
+    monkeypatch.setattr("uncertainty.upgrades.general.CORRECTIONS", (correction,))
     stored = json.loads(FROZEN_FORM.dump_json(contents.content_of("iso7500").stages))
     stored[0]["certified"]["lines"][0]["rounded"]["value"] = "0.15"
     content = contents.content_of("iso7500", stages=FROZEN_FORM.validate_python(stored))

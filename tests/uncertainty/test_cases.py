@@ -6,7 +6,7 @@ import pytest
 
 from tests.paths import CASES, OUTSIDE
 from uncertainty import DocumentError, evaluate, load_document
-from uncertainty.report import text_report
+from uncertainty.procedures.report import text_report
 from uncertainty.results import result_from_dict
 
 NO_OUTSIDE = pytest.param(None, marks=pytest.mark.skip(reason="other people's data is not in this checkout"))

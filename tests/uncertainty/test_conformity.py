@@ -2,7 +2,7 @@ import pytest
 from scipy import stats
 
 from tests.uncertainty.budgets import budget, given, y_of
-from uncertainty.conformity import judge
+from uncertainty.figures.conformity import judge
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -7,7 +7,7 @@ import pytest
 from tests.paths import CASES
 from tests.uncertainty.cases import case
 from uncertainty import DocumentError, evaluate, load_document
-from uncertainty.documents import parse_document, to_toml
+from uncertainty.documents.parsing import parse_document, to_toml
 
 TEXT = 'title = "Çekme makinesi, ışık"\nseries = [[1, 2]]\n'
 

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from uncertainty.published import run_published_examples
+from uncertainty.library.published import run_published_examples
 
 
 def test_every_published_figure_is_reproduced_and_a_wrong_one_would_fail():

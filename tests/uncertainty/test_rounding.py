@@ -1,6 +1,6 @@
 import pytest
 
-from uncertainty.rounding import round_result, round_to_place, statement
+from uncertainty.figures.rounding import round_result, round_to_place, statement
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from uncertainty import DocumentError, evaluate
-from uncertainty.spellings import DOUBTFUL
 from uncertainty.units import check_unit, convert, understood
+from uncertainty.units.spellings import DOUBTFUL
 
 
 @pytest.mark.parametrize(

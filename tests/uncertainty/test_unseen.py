@@ -5,8 +5,8 @@ import pytest
 
 from tests.uncertainty.budgets import budget
 from uncertainty import evaluate
-from uncertainty.report import text_report
-from uncertainty.unseen import isolated, isolated_html, stripped
+from uncertainty.procedures.report import text_report
+from uncertainty.text.bidi import isolated, isolated_html, stripped
 
 
 def test_whatever_unicode_lets_turn_the_direction_is_removed_or_closed():

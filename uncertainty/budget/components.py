@@ -11,12 +11,12 @@ import numpy as np
 from uncertainty.budget.anova import anova_of, disagreement
 from uncertainty.budget.document import refusal
 from uncertainty.budget.schema import Component, Distribution
-from uncertainty.coverage import coverage_factor
+from uncertainty.calibration.terms import specification_label
 from uncertainty.errors import DocumentError
+from uncertainty.figures.coverage import coverage_factor
+from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.model.functions import Numbers
-from uncertainty.rounding import shortest_decimal
-from uncertainty.terms import specification_label
 from uncertainty.units import convert
 
 LABELS = {
@@ -40,7 +40,7 @@ _EXACT = Context(prec=40)
 
 
 @dataclass(frozen=True)
-class Term:
+class InputTerm:
     """A component in its input's unit. An array has one value for each point, or one for all."""
 
     input: str
@@ -67,7 +67,9 @@ class Term:
         return self.amount / self.divisor
 
 
-def term_of(component: Component, name: str, unit: str, estimate: Numbers, count: int, field: str) -> Term:
+def term_of(
+    component: Component, name: str, unit: str, estimate: Numbers, count: int, field: str
+) -> InputTerm:
     """`estimate` has the input's values, and `count` is the number of points."""
     form = _form(component, field)
     distribution = _distribution(component, form, field)
@@ -113,7 +115,7 @@ def term_of(component: Component, name: str, unit: str, estimate: Numbers, count
     kind = component.type or ("A" if form in ("readings", "series", "s") else "B")
     # A study gives a standard uncertainty for the scatter between days, and all points share their day.
     is_of_a_day = component.study is not None and form == "standard"
-    return Term(
+    return InputTerm(
         input=name,
         label=_label(component, form),
         type=kind,

@@ -7,13 +7,13 @@ from itertools import permutations
 
 import numpy as np
 
-from uncertainty.allowance import spend
-from uncertainty.budget.components import Term
+from uncertainty.budget.components import InputTerm
 from uncertainty.budget.document import check_input, refusal
 from uncertainty.budget.points import Points
 from uncertainty.budget.schema import BudgetDocument
 from uncertainty.messages import say
 from uncertainty.model.functions import Numbers
+from uncertainty.work_limit import spend
 
 _ROUNDING = 1e-10
 
@@ -39,7 +39,7 @@ class Correlations:
     stated: Numbers
     """Their stated coefficients, with zeros on the diagonal."""
     groups: list[Group]
-    linked: list[tuple[Group, list[int], list[list[Term]]]]
+    linked: list[tuple[Group, list[int], list[list[InputTerm]]]]
     """The groups among `names`, each with its inputs' places there and all their terms."""
     shared: list[list[int]]
     """For each error of a reference that several inputs have, the places of its terms."""
@@ -121,7 +121,7 @@ def _reached(names: set[str], together: list[list[str]]) -> set[str]:
     return names
 
 
-def _at(term: Term, point: int) -> Numbers:
+def _at(term: InputTerm, point: int) -> Numbers:
     return term.u[point % len(term.u)]
 
 

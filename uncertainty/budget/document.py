@@ -5,13 +5,13 @@ from typing import Any
 
 from uncertainty import limits
 from uncertainty.budget.schema import BudgetDocument, Limits
-from uncertainty.calibration.measures import same_kind
+from uncertainty.documents.schema import parse
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.model.names import names_in, with_suggestion
 from uncertainty.model.syntax import NAME, Equation, parse_equations, quoted
-from uncertainty.schema import parse
 from uncertainty.units import check_unit
+from uncertainty.units.measures import same_kind
 
 
 def read_document(data: Mapping[str, Any]) -> tuple[BudgetDocument, list[Equation]]:

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uncertainty.allowance import spend
-from uncertainty.budget.components import Term
+from uncertainty.budget.components import InputTerm
 from uncertainty.budget.expansion import expand
 from uncertainty.budget.fit import fit_of
 from uncertainty.budget.gum import Combination, combine
 from uncertainty.budget.outputs import OutputFigures
 from uncertainty.budget.problem import Problem
 from uncertainty.budget.schema import Limits
-from uncertainty.calibration.measures import rescale
-from uncertainty.conformity import judge
+from uncertainty.figures.conformity import judge
+from uncertainty.figures.rounding import round_result, statement
 from uncertainty.model.evaluation import value_at
 from uncertainty.model.functions import Numbers
 from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import BiasPrecision, BudgetResult, InputResult, OutputResult, PointResult
-from uncertainty.rounding import round_result, statement
+from uncertainty.units.measures import rescale
+from uncertainty.work_limit import spend
 
 
 @np.errstate(all="ignore")
@@ -177,7 +177,7 @@ class _Output(OutputFigures):
             yield [row for column in columns if (row := next(column)) is not None]
 
     def _rows(
-        self, term: Term, sensitivities: Numbers, contributions: Numbers, shares: Numbers
+        self, term: InputTerm, sensitivities: Numbers, contributions: Numbers, shares: Numbers
     ) -> Iterator[BudgetRow | None]:
         """One term's row at each point."""
         points, inputs = self.problem.points, self.problem.document.inputs

@@ -12,10 +12,10 @@ from uncertainty.budget.least_squares import Estimator, Polynomial, decimals, er
 from uncertainty.budget.problem import Problem
 from uncertainty.budget.read_off import read_off
 from uncertainty.budget.schema import FitSettings
+from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, say
 from uncertainty.model.functions import Numbers
 from uncertainty.results.budget import CurveValue, Fit
-from uncertainty.rounding import round_to_place
 
 # The normal equations lose about 2 × degree digits for each digit that the x values share.
 _DIGITS_PER_DEGREE = 40
@@ -30,7 +30,7 @@ def fit_of(problem: Problem, values: Numbers, sensitivities: Numbers) -> tuple[F
         return None, []
     with localcontext(Context(prec=_DIGITS_PER_DEGREE * (settings.degree + 1), traps=[])):
         fit = _fit(problem, settings, values, point_errors(problem, settings, sensitivities))
-    return fit, [*_below_minimum(fit.r, settings.minimum_r), *_doubts(problem, fit)]
+    return fit, [*_below_minimum(fit.r, settings.minimum_r), *_plausibility_checks(problem, fit)]
 
 
 def _fit(problem: Problem, settings: FitSettings, values: Numbers, errors: PointErrors) -> Fit:
@@ -124,7 +124,7 @@ def _roots(covariance: Numbers) -> Numbers:
     return np.array([max(variance, Decimal(0)).sqrt() for variance in covariance.diagonal()])
 
 
-def _doubts(problem: Problem, fit: Fit) -> Iterator[Message]:
+def _plausibility_checks(problem: Problem, fit: Fit) -> Iterator[Message]:
     plan = problem.document.calibration
     # A cup anemometer's standard prescribes the unweighted line, so there is nothing to mend.
     if fit.understated and not (plan and plan.layout == "cup_anemometer"):

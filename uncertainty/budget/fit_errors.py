@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uncertainty.allowance import spend
 from uncertainty.budget.correlations import Correlations
 from uncertainty.budget.document import refusal
 from uncertainty.budget.problem import Problem
 from uncertainty.budget.schema import FitSettings
 from uncertainty.messages import say
 from uncertainty.model.functions import Numbers
+from uncertainty.work_limit import spend
 
 
 @dataclass(frozen=True)

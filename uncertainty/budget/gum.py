@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uncertainty.allowance import spend
 from uncertainty.budget.problem import Problem
-from uncertainty.coverage import coverage_factor, truncated
+from uncertainty.figures.coverage import coverage_factor, truncated
 from uncertainty.model.functions import Numbers
+from uncertainty.work_limit import spend
 
 _CANCELLED = 1e-15
 """What correlations leave of a variance, as a fraction, when they cancel it but for rounding."""

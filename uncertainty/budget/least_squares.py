@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from uncertainty.allowance import spend
 from uncertainty.budget.fit_errors import PointErrors
+from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.model.functions import Numbers
-from uncertainty.rounding import shortest_decimal
+from uncertainty.work_limit import spend
 
 _DIRECTIONS = 400
 _HALVINGS = 100

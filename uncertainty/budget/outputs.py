@@ -8,7 +8,7 @@ from uncertainty.budget.expansion import Expansion
 from uncertainty.budget.gum import Combination, bias_and_precision
 from uncertainty.budget.problem import Problem
 from uncertainty.calibration.certifying import ENOUGH_DOF
-from uncertainty.coverage import coverage_factor, coverage_probability, truncated
+from uncertainty.figures.coverage import coverage_factor, coverage_probability, truncated
 from uncertainty.messages import Message, say
 
 _NONLINEAR = 0.05

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from uncertainty.calibration.measures import same_kind, same_step
 from uncertainty.calibration.types import Direction, StatementRule
+from uncertainty.documents.schema import Schema, parse
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.schema import Section, parse
+from uncertainty.units.measures import same_kind, same_step
 
 MOUNTING_DIAMETER = "d_mount"
 """The input in which a cup anemometer's run records its mounting tube, as IEA Task 43 requires."""
@@ -18,7 +18,7 @@ MOUNTING_DIAMETER = "d_mount"
 _SPECIFICATION = re.compile("specification|teknik özellik|spesifikasyon", re.IGNORECASE)
 
 
-class ReferenceUse(Section):
+class ReferenceUse(Schema):
     """How a reference standard's certificate feeds one input."""
 
     label: str = ""
@@ -44,7 +44,7 @@ class ReferenceUse(Section):
         return self.specification
 
 
-class Plan(Section):
+class Plan(Schema):
     method: str = ""
     quantity: str = ""
     certified: str

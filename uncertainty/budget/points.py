@@ -1,15 +1,14 @@
 """The inputs at each point: their estimates and components, from the document and its table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from uncertainty import limits
-from uncertainty.allowance import check_points, spend, spend_on_lines
-from uncertainty.budget.components import LABELS, Term, decimal_means, mean_of_readings, term_of
-from uncertainty.budget.directions import wrap_notices
+from uncertainty.budget.components import LABELS, InputTerm, decimal_means, mean_of_readings, term_of
 from uncertainty.budget.document import refusal
 from uncertainty.budget.schema import BudgetDocument, Input
 from uncertainty.errors import DocumentError
@@ -18,9 +17,13 @@ from uncertainty.model.functions import Numbers
 from uncertainty.model.syntax import quoted
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
+from uncertainty.units.wraps import angle_wrap, full_turn, straddles
+from uncertainty.work_limit import check_points, spend, spend_on_lines
 
 _LABEL_COLUMN = "point"
 _UNCERTAINTY_COLUMNS = {"u": (LABELS["standard"], 1.0), "U": (LABELS["expanded"], 2.0)}
+_CLOSE = 0.05
+"""Of a turn."""
 
 
 @dataclass
@@ -31,8 +34,8 @@ class Points:
     rows: list[Numbers]
     """Each point's rows in the table, from 0. Empty without a table."""
     estimates: dict[str, Numbers] = field(default_factory=dict)
-    terms: list[Term] = field(default_factory=list)
-    tabled: dict[str, Term | None] = field(default_factory=dict)
+    terms: list[InputTerm] = field(default_factory=list)
+    tabled: dict[str, InputTerm | None] = field(default_factory=dict)
     """The inputs that have a column, each with the scatter of its repeated readings."""
     wraps: list[Message] = field(default_factory=list)
 
@@ -183,7 +186,7 @@ class _Cells:
     def has(self, column: str) -> bool:
         return column in self.table and not np.isnan(self.table[column]).all()
 
-    def readings(self, name: str) -> tuple[Numbers, Term | None]:
+    def readings(self, name: str) -> tuple[Numbers, InputTerm | None]:
         means, counts = self._means(name)
         if counts.max() == 1:
             return means, None
@@ -192,12 +195,12 @@ class _Cells:
         squares = np.bincount(self.owners, np.nan_to_num(deviations[self.order]) ** 2)
         dof = np.maximum(counts - 1.0, 1.0)
         s = np.sqrt(squares / dof)
-        scatter = Term(
+        scatter = InputTerm(
             name, LABELS["readings"], "A", s, np.sqrt(counts), dof, deviations=deviations, present=counts > 1
         )
         return means, scatter
 
-    def uncertainties(self, name: str) -> list[Term]:
+    def uncertainties(self, name: str) -> list[InputTerm]:
         terms = []
         for prefix, (label, divisor) in _UNCERTAINTY_COLUMNS.items():
             column = f"{prefix}({name})"
@@ -210,7 +213,7 @@ class _Cells:
                 )
                 raise DocumentError(message, field="readings", row=row, column=column)
             terms.append(
-                Term(name, label, "B", self._means(column)[0], np.array([divisor]), np.array([np.inf]))
+                InputTerm(name, label, "B", self._means(column)[0], np.array([divisor]), np.array([np.inf]))
             )
         return terms
 
@@ -223,3 +226,34 @@ class _Cells:
             fault = say("Column {column} is empty. Fill it in, or remove the point.", column=column)
             raise self.points.error(fault, int(counts.argmin()), "readings", column)
         return decimal_means(cells[filled], counts) + 0.0, counts
+
+
+def wrap_notices(document: BudgetDocument, points: Points, table: Mapping[str, Any]) -> Iterator[Message]:
+    in_turns = {}
+    for name, given in document.inputs.items():
+        for part in given.components:
+            unit = part.unit or given.unit
+            series = [part.readings] if part.readings else part.series or []
+            if series and (turn := full_turn(unit)) and straddles(np.concatenate(series), turn):
+                yield angle_wrap(name, turn, unit)
+        if name in points.tabled and (turn := full_turn(given.unit)):
+            in_turns[name] = points.estimates[name] / turn
+            where = [at for at, rows in enumerate(points.rows) if straddles(table[name][rows], turn)]
+            if where:
+                yield points.placed(angle_wrap(name, turn, given.unit), where[0], len(where))
+    for first, second in combinations(in_turns, 2):
+        apart = np.abs(in_turns[first] - in_turns[second])
+        is_wrapped = np.abs(apart - 1) < _CLOSE
+        # Two that never agree, as the start and the end of a rotation, are meant to differ.
+        if (
+            is_wrapped.any()
+            and (is_wrapped | (apart < _CLOSE)).all()
+            and (len(apart) == 1 or not is_wrapped.all())
+        ):
+            message = say(
+                "{first} and {second} are nearly a full turn apart. If they are one direction, "
+                "unwrap the jump: add a turn (360°) to the lower.",
+                first=first,
+                second=second,
+            )
+            yield points.placed(message.coded("wrap"), int(is_wrapped.argmax()), int(is_wrapped.sum()))

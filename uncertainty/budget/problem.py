@@ -1,6 +1,7 @@
 """A budget document, checked and ready to be propagated by either method."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,10 @@ import numpy as np
 from uncertainty import limits
 from uncertainty.budget.correlations import Correlations, read_correlations
 from uncertainty.budget.document import read_document, refusal
-from uncertainty.budget.double_counting import second_drifts
 from uncertainty.budget.points import Points, read_points
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument
 from uncertainty.budget.shared_errors import shared_use
-from uncertainty.coverage import coverage_probability
+from uncertainty.figures.coverage import coverage_probability
 from uncertainty.messages import Message, say
 from uncertainty.model.build import build_model
 from uncertainty.model.evaluation import Evaluator
@@ -24,6 +24,7 @@ from uncertainty.units import TEMPERATURE, unit_of
 
 _LARGEST_DIFFERENCE = 200
 """In K. A larger input is more likely an absolute temperature."""
+_DRIFT = re.compile("drift|kayma|sürüklenme", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,11 @@ def prepare(data: Mapping[str, Any]) -> Problem:
         if not np.isfinite(variance).all():
             raise refusal(f"inputs.{name}", say("Its numbers are too large to compute with. Check them."))
     input_u = np.sqrt(points.spread(list(variances.values())))
-    notices = [*model.notices, *_unused(document, names_in(equations)), *_doubtful(document, points)]
+    notices = [
+        *model.notices,
+        *_unused(document, names_in(equations)),
+        *_plausibility_checks(document, points),
+    ]
     shared = shared_use(document, points)
     notices += [*_absolute_kelvins(document, points, model), *shared.notices]
     notices += [*second_drifts(document), *points.wraps]
@@ -95,7 +100,7 @@ def _unused(document: BudgetDocument, in_equations: list[str]) -> list[Message]:
     return [say("No equation uses these inputs: {names}.", names=", ".join(unused))] if unused else []
 
 
-def _doubtful(document: BudgetDocument, points: Points) -> list[Message]:
+def _plausibility_checks(document: BudgetDocument, points: Points) -> list[Message]:
     """What is allowed, but often not what was meant."""
     notices = [term.notice for term in points.terms if term.notice]
     for name, given in document.inputs.items():
@@ -159,3 +164,17 @@ def _absolute_kelvins(document: BudgetDocument, points: Points, model: Model) ->
                     )
                 )
     return notices
+
+
+def second_drifts(document: BudgetDocument) -> Iterator[Message]:
+    parts = (part for given in document.inputs.values() for part in given.components)
+    if not any(part.reference and part.half_width and not part.specification for part in parts):
+        return
+    for name, given in document.inputs.items():
+        labels = [part.label for part in given.components if not part.reference]
+        if labels and _DRIFT.search(" ".join([name, given.description, *labels])):
+            yield say(
+                "{name} allows for a drift, and so does the record of a reference. "
+                "If they are the same drift, it counts twice: remove it from {name}.",
+                name=name,
+            )

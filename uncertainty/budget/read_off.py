@@ -5,14 +5,14 @@ from decimal import Decimal
 
 import numpy as np
 
-from uncertainty.allowance import spend
 from uncertainty.budget.document import refusal
 from uncertainty.budget.least_squares import Polynomial
 from uncertainty.budget.schema import ReadOff
+from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import say
 from uncertainty.model.functions import Numbers
 from uncertainty.results.budget import CurveValue
-from uncertainty.rounding import shortest_decimal
+from uncertainty.work_limit import spend
 
 _NOISE = 1e-9
 _POLISHING_STEPS = 4

@@ -6,8 +6,8 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from uncertainty import limits
 from uncertainty.budget.plan import Plan
+from uncertainty.documents.schema import Document, Schema
 from uncertainty.results.budget import Rule, Weights
-from uncertainty.schema import Document, Section
 
 DEFAULT_PROBABILITY = 0.9545
 
@@ -25,7 +25,7 @@ Readings = Annotated[list[float], Field(max_length=limits.MAX_READINGS)]
 Distribution = Literal["normal", "rectangular", "triangular", "trapezoidal", "arcsine"]
 
 
-class Component(Section):
+class Component(Schema):
     label: str = ""
     reference: str = ""
     """The reference standard that it comes from. It words the label where there is none."""
@@ -58,19 +58,19 @@ class Component(Section):
     bias_limit: Amount | None = None
 
 
-class Input(Section):
+class Input(Schema):
     value: float | None = None
     unit: str = ""
     description: str = ""
     components: list[Component] = Field(default=[], max_length=limits.MAX_COMPONENTS)
 
 
-class Unknown(Section):
+class Unknown(Schema):
     guess: float
     unit: str = ""
 
 
-class Limits(Section):
+class Limits(Schema):
     lower: float | None = None
     upper: float | None = None
     percent: Amount | None = None
@@ -78,35 +78,35 @@ class Limits(Section):
     """Each limit moves outwards by `percent` of this quantity's magnitude. Without any, both start from 0."""
 
 
-class Output(Section):
+class Output(Schema):
     unit: str = ""
     description: str = ""
     limits: Limits | None = None
 
 
-class Correlation(Section):
+class Correlation(Schema):
     between: list[str] = Field(min_length=2, max_length=2)
     r: float = Field(ge=-1, le=1)
 
 
-class Coverage(Section):
+class Coverage(Schema):
     probability: Probability | None = None
     k: Positive | None = None
 
 
-class Rounding(Section):
+class Rounding(Schema):
     digits: Whole = Field(default=2, ge=1, le=6)
     mode: Literal["nearest", "up"] = "nearest"
 
 
-class DecisionRule(Section):
+class DecisionRule(Schema):
     kind: Rule = "simple"
     guard_band: float = Field(default=1.0, ge=-100, le=100)
     least_tur: float = Field(default=1.0, ge=0, le=100)
     in_tolerance_probability: Probability | None = None
 
 
-class MonteCarloSettings(Section):
+class MonteCarloSettings(Schema):
     trials: int | Literal["adaptive"] = 1_000_000
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] | None = None
     digits: Whole = Field(default=2, ge=1, le=6)
@@ -115,7 +115,7 @@ class MonteCarloSettings(Section):
     _whole_trials = field_validator("trials", mode="before")(_whole)
 
 
-class ReadOff(Section):
+class ReadOff(Schema):
     x: float | None = None
     y: float | None = None
     u: Amount = 0.0
@@ -124,7 +124,7 @@ class ReadOff(Section):
     """The number of new readings, whose scatter is taken to be the points'."""
 
 
-class FitSettings(Section):
+class FitSettings(Schema):
     x: str
     y: str
     degree: Whole = Field(default=1, ge=1, le=limits.MAX_FIT_DEGREE)

@@ -7,12 +7,12 @@ from itertools import combinations
 
 import numpy as np
 
-from uncertainty.allowance import spend
-from uncertainty.budget.components import Term
+from uncertainty.budget.components import InputTerm
 from uncertainty.budget.points import Points
 from uncertainty.budget.schema import BudgetDocument
-from uncertainty.calibration.measures import NOISE, rescale, same_kind
 from uncertainty.messages import Message, say
+from uncertainty.units.measures import NOISE, rescale, same_kind
+from uncertainty.work_limit import spend
 
 SHARED_REFERENCE = "shared_reference"
 """The code of the warning, and of the obstacle, that a correlation has to be stated."""
@@ -42,7 +42,8 @@ def shared_use(document: BudgetDocument, points: Points) -> SharedUse:
             by_reference[term.reference].append(index)
     stated = {frozenset(correlation.between) for correlation in document.correlations}
     stated_r = {frozenset(each.between): each.r for each in document.correlations if each.r}
-    errors, notices = [], []
+    errors: list[list[int]] = []
+    notices: list[Message] = []
     for reference, indexes in by_reference.items():
         found, replaced = [], []
         for alike in _alike(document, points, indexes):
@@ -73,7 +74,7 @@ def _alike(document: BudgetDocument, points: Points, indexes: list[int]) -> list
     return groups
 
 
-def _is_one_error(document: BudgetDocument, points: Points, one: Term, other: Term) -> bool:
+def _is_one_error(document: BudgetDocument, points: Points, one: InputTerm, other: InputTerm) -> bool:
     spend(20 + len(points) / 100)
     if one.deviations is not None or other.deviations is not None:
         return False

@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from uncertainty.calibration.certifying import ENOUGH_DOF
-from uncertainty.calibration.measures import denoised, rescale, same_kind
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.errors import DocumentError
+from uncertainty.figures.rounding import round_significant
 from uncertainty.messages import Message, say
-from uncertainty.rounding import round_significant
+from uncertainty.units.measures import denoised, rescale, same_kind
 
 AS_STATED = say("The value and its uncertainty are those that the certificate states.")
 UNCORRECTED = say(
@@ -67,7 +67,7 @@ def least_coverage(lines: Sequence[CertifiedLine]) -> dict[str, float]:
     Where that k is Student's t for few degrees of freedom, they come with it as `dof`. Without them, a run
     would divide U by t and multiply it by only 2 again.
     """
-    from uncertainty.coverage import coverage_factor  # SciPy is slow to import.
+    from uncertainty.figures.coverage import coverage_factor  # SciPy is slow to import.
 
     def factor(line: CertifiedLine) -> float:
         return line.coverage_factor or line.expanded_uncertainty / line.standard_uncertainty

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from uncertainty.calibration.measures import denoised
 from uncertainty.calibration.references import (
     check_no_corrections,
     coverage_of,
@@ -14,12 +13,7 @@ from uncertainty.calibration.references import (
     specification_at,
     uncertainty_at,
 )
-from uncertainty.calibration.types import ReferenceData
-from uncertainty.errors import DocumentError
-from uncertainty.messages import say
-from uncertainty.results.base import BudgetRow
-from uncertainty.schema import Section
-from uncertainty.terms import (
+from uncertainty.calibration.terms import (
     ROOT_3,
     Term,
     budget_rows,
@@ -28,13 +22,19 @@ from uncertainty.terms import (
     drift_label,
     specification_label,
 )
+from uncertainty.calibration.types import ReferenceData
+from uncertainty.documents.schema import Schema
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say
+from uncertainty.results.base import BudgetRow
+from uncertainty.units.measures import denoised
 
 Amount = Annotated[float, Field(ge=0)]
 # Beyond this, degrees of freedom change nothing, and come from the noise of arithmetic.
 _MOST_DOF = 1e6
 
 
-class AppliedBy(Section):
+class AppliedBy(Schema):
     """An amount is one number, or a list with one for each step."""
 
     name: str = ""

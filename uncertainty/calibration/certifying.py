@@ -9,13 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from uncertainty.calibration.measures import at_most
 from uncertainty.calibration.types import CertifiedLine, ScopeLineData
-from uncertainty.conformity import judge_again
-from uncertainty.messages import Message, say
-from uncertainty.results.base import Rounded
-from uncertainty.results.budget import Conformity, MonteCarlo
-from uncertainty.rounding import (
+from uncertainty.figures.conformity import judge_again
+from uncertainty.figures.rounding import (
     Mode,
     round_result,
     round_significant,
@@ -23,7 +19,11 @@ from uncertainty.rounding import (
     shortest_decimal,
     statement,
 )
+from uncertainty.messages import Message, say
+from uncertainty.results.base import Rounded
+from uncertainty.results.budget import Conformity, MonteCarlo
 from uncertainty.stated.digits import deciding
+from uncertainty.units.measures import at_most
 
 USUAL_COVERAGE = 0.9545
 LEAST_USUAL_COVERAGE = 0.9
@@ -33,7 +33,7 @@ ENOUGH_DOF = 20
 
 
 @dataclass(frozen=True)
-class Terms:
+class CertificateTerms:
     """What the lab and its reviewer bring to a certificate's figures."""
 
     scope: Sequence[ScopeLineData] = ()
@@ -122,7 +122,10 @@ def widened_factor(k: float, dof: float | None) -> float | None:
     """
     if dof is None or at_most(ENOUGH_DOF, dof):
         return None
-    from uncertainty.coverage import coverage_factor, truncated  # SciPy is slow to import.
+    from uncertainty.figures.coverage import (
+        coverage_factor,  # SciPy is slow to import.
+        truncated,  # SciPy is slow to import.
+    )
 
     return float(coverage_factor(normal_probability(k), truncated(dof)))
 

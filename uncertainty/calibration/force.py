@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from uncertainty.calibration.types import ReferenceData
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
-from uncertainty.tables.faults import shorten
+from uncertainty.messages import Message, say, shorten
 from uncertainty.units import check_unit, compatible
 
 DIRECTIONS = {"tension": say("Tension"), "compression": say("Compression")}

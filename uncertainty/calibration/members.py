@@ -7,12 +7,12 @@ They were calibrated against the same standards, so their uncertainties and drif
 import math
 from collections.abc import Sequence
 
-from uncertainty.allowance import spend
-from uncertainty.calibration.measures import denoised
 from uncertainty.calibration.references import drifts_of, reference_fault
 from uncertainty.calibration.types import ReferenceData, SetMember
-from uncertainty.messages import say
-from uncertainty.tables.faults import listed, refusal, shorten
+from uncertainty.messages import say, shorten
+from uncertainty.tables.faults import listed, refusal
+from uncertainty.units.measures import denoised
+from uncertainty.work_limit import spend
 
 NONE = "0"
 """Names no member, as for a balance without a load."""

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from uncertainty.calibration.certifying import ENOUGH_DOF
-from uncertainty.calibration.measures import rescale, same_kind, within
 from uncertainty.calibration.references import stated_drift_of
 from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.results.base import BaseResult
 from uncertainty.units import difference_unit
+from uncertainty.units.measures import rescale, same_kind, within
 
 _ROUNDED = 0.02
 """How far a figure may miss the record's, which may have been rounded in another unit."""

@@ -1,5 +1,6 @@
 """What a reference standard's certificate contributes to a run's document."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +9,11 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
-from uncertainty.calibration.measures import denoised, has_offset, rescale, same_kind
-from uncertainty.calibration.points import interpolated, neighbours
 from uncertainty.calibration.types import ReferenceData, ReferencePoint, ReferenceRole
 from uncertainty.errors import DocumentError
+from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, numeral, say
-from uncertainty.rounding import shortest_decimal
+from uncertainty.units.measures import denoised, has_offset, rescale, same_kind, within
 
 # A polynomial that corrects a reading has a slope near 1. Any other converts a signal.
 _CORRECTION_SLOPES = (0.8, 1.25)
@@ -296,3 +296,30 @@ def stated_drift_of(reference: ReferenceData) -> Allowance:
 
 def reference_fault(message: Message) -> DocumentError:
     return DocumentError(message, field="references", code="reference")
+
+
+def neighbours(points: Sequence[ReferencePoint], reading: float) -> Sequence[ReferencePoint]:
+    """The point at that reading, or the two around it. There are none outside the table."""
+    own = [point for point in points if within(reading, point.at, point.at)]
+    above = bisect_left(points, reading, key=lambda point: point.at)
+    return own or (points[above - 1 : above + 1] if 0 < above < len(points) else [])
+
+
+def interpolated(around: Sequence[ReferencePoint], reading: float) -> float:
+    """The correction on the straight line through a reading's `neighbours`."""
+    low, high = around[0], around[-1]
+    share = (reading - low.at) / (high.at - low.at) if high.at > low.at else 0.0
+    return denoised(low.correction + share * (high.correction - low.correction))
+
+
+def with_previous(points: Sequence[ReferencePoint], before: Sequence[ReferencePoint]) -> list[ReferencePoint]:
+    """Each point with the correction that the certificate before gave there, as far as that reached."""
+    if not any(point.correction for point in (*points, *before)):
+        # Tables of U alone say nothing of a drift.
+        return list(points)
+    return [
+        point.model_copy(update={"previous_correction": interpolated(around, point.at)})
+        if (around := neighbours(before, point.at))
+        else point
+        for point in points
+    ]

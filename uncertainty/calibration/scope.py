@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from uncertainty.calibration.measures import denoised, rescale, rescale_step, same_kind, same_step, within
 from uncertainty.calibration.types import ScopeLineData
+from uncertainty.units.measures import denoised, rescale, rescale_step, same_kind, same_step, within
 
 # A Turkish lab enters its scope in Turkish, and the built-in procedures name their quantities in English.
 # This is not in a catalogue, because mending a translation must not change a result.
@@ -29,7 +29,7 @@ _ENGLISH_NAMES = {
 
 
 @dataclass(frozen=True)
-class Place:
+class ScopePoint:
     """Where a result lies in its quantity's range, and how an uncertainty there reaches the result."""
 
     level: float | None
@@ -43,40 +43,24 @@ class Place:
     direction: str = ""
 
 
-def cmc_at(place: Place, scope: Sequence[ScopeLineData]) -> float | None:
+def cmc_at(place: ScopePoint, scope: Sequence[ScopeLineData]) -> float | None:
     """The CMC in the result's unit, or None outside the procedure's lines. Where lines meet, the larger holds."""
     found = [_cmc(place, line) for line in scope]
     return max((denoised(cmc) for cmc in found if cmc is not None), default=None)
 
 
-def lines_by_name(quantity: str, scope: Sequence[ScopeLineData]) -> list[ScopeLineData]:
-    """Those that a certificate up to release 1.1.0 was issued under, of the whole scope that it holds.
-
-    `length: calipers` had lines of its own, or else those of `length`.
-    """
-    own, general = (
-        [line for line in scope if _key(line.quantity) == key]
-        for key in (_key(quantity), field_key(quantity))
-    )
-    return own or general
-
-
 def field_key(quantity: str) -> str:
     """The quantity without its kind of instrument, in English where it is known."""
-    return _name(quantity.partition(":")[0])
+    return english_name(quantity.partition(":")[0])
 
 
-def _key(quantity: str) -> str:
-    return ":".join(map(_name, quantity.split(":")))
-
-
-def _name(quantity: str) -> str:
+def english_name(quantity: str) -> str:
     # Turkish has İ and ı, which casefold keeps apart from i.
     name = " ".join(quantity.replace("İ", "i").casefold().replace("ı", "i").split())
     return _ENGLISH_NAMES.get(name, name)
 
 
-def _cmc(place: Place, line: ScopeLineData) -> float | None:
+def _cmc(place: ScopePoint, line: ScopeLineData) -> float | None:
     if line.direction not in ("", place.direction):
         return None
     if place.level is None or not same_kind(place.level_unit, line.unit):
@@ -89,7 +73,7 @@ def _cmc(place: Place, line: ScopeLineData) -> float | None:
     return in_result_unit(sum(parts) if line.combine == "sum" else max(parts), line.unit, place)
 
 
-def in_result_unit(amount: float, unit: str, place: Place) -> float | None:
+def in_result_unit(amount: float, unit: str, place: ScopePoint) -> float | None:
     """What an uncertainty of the measured quantity comes to in the result, where that can be told."""
     if same_step(unit, place.unit):
         return rescale_step(amount, unit, place.unit)

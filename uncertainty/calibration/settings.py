@@ -6,8 +6,8 @@ from functools import cache
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+from uncertainty.documents.schema import Schema
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.schema import Section
 from uncertainty.stated.digits import exact
 
 Kind = Literal["number", "numbers", "whole", "text", "choice", "flag"]
@@ -59,12 +59,12 @@ class Setting:
         return numeral("; ".join(map(exact, value if isinstance(value, list) else [value])))
 
 
-def settings_of(model: type[Section]) -> list[Setting]:
+def settings_of(model: type[Schema]) -> list[Setting]:
     return list(_declared(model))
 
 
 @cache
-def _declared(model: type[Section]) -> list[Setting]:
+def _declared(model: type[Schema]) -> list[Setting]:
     settings = []
     for name, info in model.model_fields.items():
         (asked,) = (entry for entry in info.metadata if isinstance(entry, Setting))

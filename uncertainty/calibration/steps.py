@@ -1,26 +1,21 @@
 """Tables whose rows are the steps of a calibration, after a row of zero readings."""
 
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
-from uncertainty.calibration.measures import at_most, difference
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
+from uncertainty.messages import say
 from uncertainty.tables.faults import check_filled, refusal
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
 
 Floats = NDArray[np.float64]
-Celsius = Annotated[float, Field(gt=-273.15)]
-Temperatures = Celsius | Annotated[list[Celsius], Field(min_length=1, max_length=2)]
 
 _FIRST_STEP_ROW = 2
 _MOST_STEPS = 1000
-_LARGEST_CHANGE = 2.0
 
 
 def check_zero_rows(nominal: Floats) -> None:
@@ -62,27 +57,6 @@ def only_row(rows: Any, columns: Sequence[Column], place: str) -> dict[str, floa
         error.field = place
         raise
     return {name: float(values[0]) for name, values in table.items()}
-
-
-def as_list(temperature: float | list[float] | None) -> list[float]:
-    if temperature is None:
-        return []
-    return temperature if isinstance(temperature, list) else [temperature]
-
-
-def outside_room_temperature(temperatures: Sequence[float]) -> Iterator[Message]:
-    for temperature in dict.fromkeys(temperatures):
-        if not 18 <= temperature <= 28:
-            yield say(
-                "The temperature was {t} °C; the method asks for 18 °C to 28 °C.", t=float(temperature)
-            ).coded("temperature")
-
-
-def changing_temperature(temperatures: Sequence[float]) -> Iterator[Message]:
-    change = difference(max(temperatures), min(temperatures)) if temperatures else 0.0
-    if not at_most(change, _LARGEST_CHANGE):
-        message = say("The temperature changed by {change} °C; the method allows 2 °C.", change=change)
-        yield message.coded("temperature_change")
 
 
 def magnitudes_of(steps: Floats, column: str) -> Floats:

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from uncertainty.budget.schema import DecisionRule
-from uncertainty.calibration.measures import denoised
 from uncertainty.calibration.settings import Setting
-from uncertainty.conformity import as_certified, judge
+from uncertainty.documents.schema import Document, Schema
 from uncertainty.errors import DocumentError
+from uncertainty.figures.conformity import as_certified, judge
 from uncertainty.messages import say
 from uncertainty.results.budget import Conformity, Rule
-from uncertainty.schema import Document, Section
+from uncertainty.units.measures import denoised
 
 Percent = Annotated[float, Field(gt=0, le=100)]
 
@@ -24,7 +24,7 @@ _RULES = {
 }
 
 
-class Tolerance(Section):
+class Tolerance(Schema):
     """The largest permitted error, which is the sum of its parts."""
 
     absolute: float | None = Field(default=None, gt=0)
@@ -67,7 +67,7 @@ class JudgedDocument(Document):
         return as_certified(found, error)
 
 
-class ToleranceSettings(Section):
+class ToleranceSettings(Schema):
     """Name it first among a model's bases, and its fields come last."""
 
     limit_absolute: Annotated[

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from uncertainty.calibration.measures import denoised, same_kind
 from uncertainty.messages import Message, say
 from uncertainty.tables import read_table
 from uncertainty.tables.faults import refusal
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, DecimalMark
+from uncertainty.units.measures import denoised, same_kind
 
 Row = dict[str, Any]
 

@@ -10,7 +10,6 @@ from graphlib import CycleError, TopologicalSorter
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.model.air import AIR_FORMULAS, ARGUMENT_UNITS
-from uncertainty.model.factors import converted_by_hand
 from uncertainty.model.functions import FUNCTIONS
 from uncertainty.model.graph import Graph, Model, Reported, ValidRange, Variable
 from uncertainty.model.names import split_equations, with_suggestion
@@ -20,6 +19,7 @@ from uncertainty.units import DIMENSIONLESS, LEVEL, Unit, has_angle, si_unit, un
 
 _ARGUMENT_COUNTS = dict.fromkeys([*FUNCTIONS, "kelvin"], 1) | {"atan2": 2} | dict.fromkeys(AIR_FORMULAS, 3)
 _LABEL = Unit(Fraction(1), DIMENSIONLESS)
+_SCALES = {100: 1e-2, 1e6: 1e-6, 180: math.pi / 180}
 
 
 def build_model(
@@ -309,3 +309,24 @@ def _check_call(call: Expression) -> None:
                 found=len(call.parts),
             )
         )
+
+
+def converted_by_hand(
+    equation: Equation, product: Expression, sign: str, scales: Sequence[Fraction]
+) -> list[Message]:
+    """Where a product multiplies or divides, by `sign`, by the factor of a unit with one of these scales."""
+    numbers = (
+        part.text
+        for its_sign, part in zip(product.signs, product.parts, strict=False)
+        if product.kind == "product" and its_sign == sign and part.kind == "number"
+    )
+    return [
+        say(
+            "In {equation}, the factor {factor} seems to convert a unit. Units are converted anyway, "
+            "so it would count twice. If it is a conversion, remove it.",
+            equation=equation.title,
+            factor=number,
+        )
+        for number in numbers
+        if any(math.isclose(scale, _SCALES.get(float(number), 0)) for scale in scales)
+    ]

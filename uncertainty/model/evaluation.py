@@ -8,14 +8,14 @@ from decimal import Context, Decimal, localcontext
 
 import numpy as np
 
-from uncertainty.allowance import spend
+from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, say
 from uncertainty.model import jets
 from uncertainty.model.functions import UFUNCS, Numbers
 from uncertainty.model.graph import Model, Step, width
 from uncertainty.model.implicit import System
 from uncertainty.model.jets import Jet
-from uncertainty.rounding import shortest_decimal
+from uncertainty.work_limit import spend
 
 _ARITHMETIC = {"+", "-", "*", "/", "negative"}
 _DECIMAL = Context(prec=34, traps=[])

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from uncertainty.allowance import spend
 from uncertainty.model import jets
 from uncertainty.model.functions import Numbers
 from uncertainty.model.graph import Model
 from uncertainty.model.jets import Jet
+from uncertainty.work_limit import spend
 
 _SMALLEST_DAMPING = 1e-12
 _NOISY_DAMPING = 1e-3

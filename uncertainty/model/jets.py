@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from uncertainty.allowance import spend
 from uncertainty.model.functions import FUNCTIONS, UFUNCS, Numbers
 from uncertainty.model.graph import Step
+from uncertainty.work_limit import spend
 
 
 class Jet(NamedTuple):

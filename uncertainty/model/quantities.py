@@ -16,8 +16,8 @@ from uncertainty.messages import Message, say
 from uncertainty.model.functions import FUNCTIONS, UFUNCS
 from uncertainty.model.graph import Graph
 from uncertainty.model.syntax import quoted
-from uncertainty.scales import GAUGE
 from uncertainty.units import DIMENSIONLESS, TEMPERATURE, Dimension, Unit, combine, si_unit
+from uncertainty.units.scales import GAUGE
 
 ICE_POINT = Fraction("273.15")
 _ONE = Fraction(1)

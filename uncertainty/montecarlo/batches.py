@@ -17,9 +17,8 @@ from typing import TypeVar
 import numpy as np
 
 from uncertainty.model.functions import Numbers
-from uncertainty.montecarlo.intervals import Cut, Interval, Window, pilot_of, tail_limits
+from uncertainty.montecarlo.intervals import Cut, Interval, Tails, Window, finite, pilot_of, tail_limits
 from uncertainty.montecarlo.statistics import Summary, Tally
-from uncertainty.montecarlo.tails import Tails, finite
 from uncertainty.montecarlo.trials import Trials
 from uncertainty.montecarlo.variates import Buffers
 

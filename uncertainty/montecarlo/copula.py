@@ -17,14 +17,14 @@ _BISECTIONS = 45
 _ZERO_EIGENVALUE = 1e-12
 
 
-class Part(NamedTuple):
+class ComponentShape(NamedTuple):
     """One component of an input."""
 
     shape: Shape
     u: float
 
 
-def draw_sum(parts: Sequence[Part], source: Source) -> Numbers:
+def draw_sum(parts: Sequence[ComponentShape], source: Source) -> Numbers:
     """The sum of independent components' errors. There must be at least one."""
     total = draw(*parts[0], source)
     for shape, u in parts[1:]:
@@ -42,7 +42,7 @@ def square_root(matrix: Numbers) -> Numbers:
 
 
 class Copula:
-    def __init__(self, inputs: Sequence[Sequence[Part]], correlations: Numbers) -> None:
+    def __init__(self, inputs: Sequence[Sequence[ComponentShape]], correlations: Numbers) -> None:
         self.inputs = [_merged(parts) for parts in inputs]
         series = np.array([_hermite_series(parts) for parts in self.inputs]).T
         # Mehler's formula: two inputs' correlation as a polynomial in that of their normal scores.
@@ -71,14 +71,14 @@ class Copula:
         return independent
 
 
-def _merged(parts: Sequence[Part]) -> list[Part]:
+def _merged(parts: Sequence[ComponentShape]) -> list[ComponentShape]:
     """Normal components add up to one. The order is fixed, so that alike inputs are drawn alike."""
     gaussian = math.hypot(*(u for shape, u in parts if shape.is_gaussian))
     others = sorted(part for part in parts if not part.shape.is_gaussian)
-    return [*others, Part(Shape("normal"), gaussian)] if gaussian else others
+    return [*others, ComponentShape(Shape("normal"), gaussian)] if gaussian else others
 
 
-def _hermite_series(parts: Sequence[Part]) -> Numbers:
+def _hermite_series(parts: Sequence[ComponentShape]) -> Numbers:
     """An input as a function of its normal score, in orthonormal Hermite polynomials, with variance 1."""
     if any(shape.dof <= 2 for shape, _ in parts):
         return np.eye(_HERMITE_TERMS)[1]  # With no variance it has no correlation, so r is its score's.

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uncertainty.figures.rounding import round_significant
 from uncertainty.model.functions import Numbers
-from uncertainty.montecarlo.intervals import interval_ranks
-from uncertainty.montecarlo.tails import Tails
+from uncertainty.montecarlo.intervals import Tails, interval_ranks
 from uncertainty.results.budget import Histogram
-from uncertainty.rounding import round_significant
 
 _BINS = 60
 _STEPS = 2**10

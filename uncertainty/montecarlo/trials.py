@@ -11,7 +11,7 @@ from uncertainty.messages import Message, say
 from uncertainty.model.evaluation import Values, value_at
 from uncertainty.model.functions import UFUNCS, Numbers
 from uncertainty.model.graph import Step
-from uncertainty.montecarlo.copula import Copula, Part, draw_sum, square_root
+from uncertainty.montecarlo.copula import ComponentShape, Copula, draw_sum, square_root
 from uncertainty.montecarlo.variates import Buffers, RandomSource, Shape, SobolSource, Source, draw
 
 _CORRELATION_TOLERANCE = 0.005
@@ -47,12 +47,12 @@ class Trials:
         if len(self.start) == 1:
             feeds = {node: nominal.floats(node) for node in self.evaluator.system.feeds}
             self.slope = float(1 / self.evaluator.system.linearise(feeds, self.start)[1].flat[0])
-        self.parts: dict[int, Part] = {}
+        self.parts: dict[int, ComponentShape] = {}
         """By their place among the terms."""
         for index, term in enumerate(problem.points.terms):
             dof = value_at(term.dof, point) if term.distribution == "normal" and not as_normal else math.inf
             if size := value_at(term.u, point):
-                self.parts[index] = Part(Shape(term.distribution, dof, term.beta), size)
+                self.parts[index] = ComponentShape(Shape(term.distribution, dof, term.beta), size)
 
         correlations = problem.correlations
         self.groups: list[_Simultaneous] = []
@@ -65,13 +65,13 @@ class Trials:
                 mixing = u[:, None] * square_root(pattern.T @ pattern)
                 self.groups.append(_Simultaneous(group.names, mixing, math.inf if as_normal else dof))
                 grouped.update(group.terms)
-        self.shared: list[dict[str, Part]] = []
+        self.shared: list[dict[str, ComponentShape]] = []
         """Each error that several inputs have, by input. The copula joins those of correlated inputs."""
         for error in correlations.shared:
             if error[0] in self.parts and error not in correlations.linked_errors(problem.points):
                 self.shared.append({problem.points.terms[index].input: self.parts[index] for index in error})
                 grouped.update(error)
-        by_input: dict[str, list[Part]] = {}
+        by_input: dict[str, list[ComponentShape]] = {}
         for index, part in self.parts.items():
             if index not in grouped:
                 by_input.setdefault(problem.points.terms[index].input, []).append(part)

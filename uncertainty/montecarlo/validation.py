@@ -30,7 +30,10 @@ def joined(
                     "validation": validation,
                 }
             )
-            notices += [(name, notice) for notice in simulated.notices + _doubts(name, validation, simulated)]
+            notices += [
+                (name, notice)
+                for notice in simulated.notices + _plausibility_checks(name, validation, simulated)
+            ]
         for name, notice in notices:
             warnings.setdefault((name, notice.template), []).append((simulation.index, notice))
         results.append(point.model_copy(update={"outputs": outputs}))
@@ -58,7 +61,7 @@ def _validation(
     return Validation(tolerance=delta, d_low=d_low, d_high=d_high, validated=validated)
 
 
-def _doubts(name: str, validation: Validation, simulated: SimulatedOutput) -> list[Message]:
+def _plausibility_checks(name: str, validation: Validation, simulated: SimulatedOutput) -> list[Message]:
     ends = list(zip((validation.d_low, validation.d_high), simulated.end_scatter, strict=True))
     surely_within = all(d + 2 * scatter <= validation.tolerance for d, scatter in ends)
     surely_beyond = any(d - 2 * scatter > validation.tolerance for d, scatter in ends)

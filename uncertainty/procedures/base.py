@@ -6,17 +6,16 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from uncertainty.calibration.adoption import Derived
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.corrections import Correction
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.obstacles import unknown_drifts
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.row_by_row import RowByRow
 from uncertainty.calibration.settings import Setting, settings_of
 from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.documents.schema import Document, Schema, parse
 from uncertainty.messages import Message
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.results.base import BaseResult
-from uncertainty.schema import Document, Section, parse
 from uncertainty.stated.tables import Statement
 from uncertainty.stated.text import statement_lines
 from uncertainty.tables.types import Column
@@ -70,7 +69,7 @@ class Procedure(ABC, Generic[Found]):
 class Calibration(Procedure[Found]):
     """A procedure that takes a lab's records to a certificate."""
 
-    settings_type: ClassVar[type[Section]]
+    settings_type: ClassVar[type[Schema]]
     """Declared once, for the form, the REST schema, the history and a replacement's changes."""
     is_written_by_the_lab: ClassVar[bool] = False
     is_on_site: ClassVar[bool] = False
@@ -79,7 +78,6 @@ class Calibration(Procedure[Found]):
     """A unit of what it calibrates. A record in another kind of unit gives it no settings."""
     is_simulated: ClassVar[bool] = False
     row_by_row: ClassVar[RowByRow] = RowByRow()
-    corrections: ClassVar[tuple[Correction, ...]] = ()
 
     @property
     @abstractmethod
@@ -133,7 +131,7 @@ class Calibration(Procedure[Found]):
     def obstacles(self, records: Records, result: Found) -> Iterable[Message]:
         """What keeps the result from a certificate, each with its `code`."""
 
-    def doubts(self, result: Found) -> list[Message]:
+    def warnings_to_acknowledge(self, result: Found) -> list[Message]:
         """The warnings that a certificate neither prints nor settles. A reviewer must acknowledge them."""
         deviations = {str(deviation) for deviation in result.deviations}
         return [notice for notice in result.notices if str(notice) not in deviations]
@@ -142,7 +140,7 @@ class Calibration(Procedure[Found]):
         return False
 
     @abstractmethod
-    def certify(self, document: Data, result: Found, terms: Terms) -> CertifiedResults:
+    def certify(self, document: Data, result: Found, terms: CertificateTerms) -> CertifiedResults:
         """The figures with an uncertainty, each made by `symmetric_line`, which applies the CMC."""
 
     @abstractmethod
@@ -153,7 +151,9 @@ class Calibration(Procedure[Found]):
         """
 
     def report(self, document: Data, result: Found) -> Iterator[str]:
-        return statement_lines(self.state(document, result, self.certify(document, result, Terms())))
+        return statement_lines(
+            self.state(document, result, self.certify(document, result, CertificateTerms()))
+        )
 
     def reference_unit(self, certified: CertifiedResults) -> str:
         """The unit that suits the instrument, where it becomes a reference standard."""

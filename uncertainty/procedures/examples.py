@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from uncertainty import library
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import InstrumentData, ReferenceData, ScopeLineData
-from uncertainty.procedures.registry import calibration_named
+from uncertainty.procedures.keys import procedure_type
 
 HANDBOOK = "Sadıkhov, Kangı and Uğur, Ölçüm Belirsizliği, UME 95-014"
 
@@ -43,7 +43,7 @@ class ExampleRun:
         return Records(self.settings, self.references, rows, self.figures, self.temperatures, tables=tables)
 
     def _rows(self, key: str, cells: list[list[str]]) -> list[Row]:
-        columns = calibration_named(self.procedure, self.definition).table(self.settings, key=key).columns
+        columns = procedure_type(self.procedure)(self.definition).table(self.settings, key=key).columns
         return [
             {
                 column.header: cell if column.is_text else float(cell) if cell else None
@@ -53,7 +53,8 @@ class ExampleRun:
         ]
 
     def document(self) -> dict[str, Any]:
-        return calibration_named(self.procedure, self.definition).compose(self.records())
+        document: dict[str, Any] = procedure_type(self.procedure)(self.definition).compose(self.records())
+        return document
 
 
 class Printed(NamedTuple):

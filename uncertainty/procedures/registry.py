@@ -1,38 +1,12 @@
-"""The procedures that there are. Each is a folder with `result.RESULT` and `procedure.PROCEDURE`.
-
-A procedure is imported on first use, so that a force calibration does not wait for SciPy.
-"""
-
-from __future__ import annotations
+"""The procedure of a document or of a key."""
 
 from collections.abc import Mapping
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
-from uncertainty.tables.faults import shorten
-
-if TYPE_CHECKING:
-    from uncertainty.procedures.base import Calibration, Procedure
-    from uncertainty.results.base import BaseResult
-
-KEYS = (
-    "iso7500",
-    "iso376",
-    "iso9513",
-    "balance",
-    "pressure",
-    "frequency",
-    "budget",
-    "repeatability",
-)
-
-DEFAULT_OF_A_RUN = "iso7500"
-
-
-def result_types() -> list[type[BaseResult]]:
-    return [import_module(f"{__package__}.{key}.result").RESULT for key in KEYS]
+from uncertainty.messages import say, shorten
+from uncertainty.procedures.base import Calibration, Procedure
+from uncertainty.procedures.keys import KEYS, procedure_type
 
 
 def procedures() -> list[type[Procedure[Any]]]:
@@ -41,8 +15,6 @@ def procedures() -> list[type[Procedure[Any]]]:
 
 def calibrations() -> dict[str, type[Calibration[Any]]]:
     """The procedures that give certificates, by key."""
-    from uncertainty.procedures.base import Calibration
-
     return {found.key: found for found in procedures() if issubclass(found, Calibration)}
 
 
@@ -61,8 +33,6 @@ def calibration_of(document: Mapping[str, Any]) -> Calibration[Any]:
 
 
 def calibration_named(key: str, definition: Mapping[str, Any] | None = None) -> Calibration[Any]:
-    from uncertainty.procedures.base import Calibration
-
     procedure = _named(key)(definition)
     if not isinstance(procedure, Calibration):
         message = say("The procedure {name} gives no certificate.", name=key)
@@ -78,5 +48,5 @@ def _named(key: Any) -> type[Procedure[Any]]:
             procedures=", ".join(KEYS),
         )
         raise DocumentError(message, field="procedure")
-    found: type[Procedure[Any]] = import_module(f"{__package__}.{key}.procedure").PROCEDURE
+    found: type[Procedure[Any]] = procedure_type(key)
     return found

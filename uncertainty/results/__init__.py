@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter
 
 from uncertainty.procedures.frequency.result import FrequencyResult
 from uncertainty.procedures.iso7500.result import ForceResult
-from uncertainty.procedures.registry import result_types
+from uncertainty.procedures.keys import KEYS, result_type
 from uncertainty.procedures.repeatability.result import RepeatabilityResult
 from uncertainty.results.base import BaseResult
 from uncertainty.results.budget import BudgetResult
@@ -15,7 +15,7 @@ from uncertainty.results.budget import BudgetResult
 if TYPE_CHECKING:
     Result: TypeAlias = BaseResult
 else:
-    Result = Annotated[Union[*result_types()], Field(discriminator="procedure")]
+    Result = Annotated[Union[*map(result_type, KEYS)], Field(discriminator="procedure")]
 
 _ADAPTER: TypeAdapter[Result] = TypeAdapter(Result)
 

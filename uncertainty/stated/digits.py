@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
-from uncertainty.rounding import round_significant, round_to_place
+from uncertainty.figures.rounding import round_significant, round_to_place
 
 Style = Callable[[float], str]
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
+from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.results.budget import Acceptance, Conformity
-from uncertainty.rounding import round_to_place
 from uncertainty.stated import digits
 from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, Verdict, Written
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
+from uncertainty.figures.conformity import global_risks
+from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, numeral, say
 from uncertainty.results.budget import Conformity
-from uncertainty.risk import global_risks
-from uncertainty.rounding import round_to_place
 from uncertainty.stated import digits
 from uncertainty.stated.charts import Axis, Chart, Mark, Plot, Rules, Series
 from uncertainty.stated.tables import StatedColumn, numbers

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.decimal_marks import rough_value
-from uncertainty.tables.faults import listed, refusal, shorten
+from uncertainty.tables.faults import listed, refusal
 from uncertainty.tables.grid import NUMBER, STAMP, TEXT, Grid, is_comment, is_ruler, kind, shape
-from uncertainty.tables.headers import fold, split_header
+from uncertainty.tables.headers import name_key, split_header
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout
 from uncertainty.tables.spaces import SpacedColumns
 
@@ -158,7 +158,7 @@ def _cells_at(row: list[str], positions: Sequence[int]) -> list[str]:
 def _word(cell: str) -> str:
     """`Mean (mm)` and `Series A mean` are both `mean`."""
     name = split_header(cell)[0] if cell.endswith((")", "]")) else cell
-    return fold(_MEAN_OF.sub("mean", name[:100]))
+    return name_key(_MEAN_OF.sub("mean", name[:100]))
 
 
 def _unlabelled_mean(body: Body, numeric: Sequence[int]) -> Iterator[Message]:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from uncertainty.tables.limits import MAX_NUMBER_LENGTH
+from uncertainty.limits import MAX_NUMBER_LENGTH
 from uncertainty.tables.types import Table
 
 _SHAPES = bytes.maketrans(b"123456789E", b"000000000e")

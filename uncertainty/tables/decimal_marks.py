@@ -8,11 +8,11 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
-from uncertainty.tables.faults import OVERLOAD_WORD, overload, refusal, shorten
-from uncertainty.tables.limits import MAX_NUMBER_LENGTH
-from uncertainty.tables.numbers import MINUS_SIGNS
+from uncertainty.limits import MAX_NUMBER_LENGTH
+from uncertainty.messages import Message, say, shorten
+from uncertainty.tables.faults import OVERLOAD_WORD, overload, refusal
 from uncertainty.tables.types import DecimalMark
+from uncertainty.text.numbers import MINUS_SIGNS
 
 _GROUPERS = " \u00a0\u2009\u202f'\u2019"
 _SIGN = "[+\\-" + "".join(map(chr, MINUS_SIGNS)) + "]?"

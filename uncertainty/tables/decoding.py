@@ -3,8 +3,8 @@
 import codecs
 
 from uncertainty.errors import DocumentError
+from uncertainty.limits import MAX_FILE_BYTES
 from uncertainty.messages import say
-from uncertainty.tables.limits import MAX_FILE_BYTES
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -7,12 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
-from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from uncertainty.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from uncertainty.messages import Message, say, shorten
 
 OVERLOAD_WORD = re.compile(r"(?i)[+-]?(?:over(?:load|flow|[ _]?range)?|under[ _]?range|ovld|ovl|o\.l\.?|ol)")
-
-_LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
 _LARGEST = 1e30
 
@@ -67,12 +65,6 @@ def check_rows(rows: int, limit: int) -> None:
     if rows > limit:
         message = say("The table has more than {limit} rows. Split it into smaller ones.", limit=limit)
         raise refusal(message, code="too_large")
-
-
-def shorten(text: str) -> str:
-    """A user's text, made fit to quote in a message."""
-    shown = "".join(char if char.isprintable() else " " for char in text[:_LONGEST_QUOTE])
-    return shown + "…" * (len(text) > _LONGEST_QUOTE)
 
 
 def listed(names: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from statistics import median
 
 from uncertainty.tables.decimal_marks import is_number, rough_value
 from uncertainty.tables.faults import OVERLOAD_WORD
-from uncertainty.tables.headers import fold, is_unit, split_header
+from uncertainty.tables.headers import is_unit, name_key, split_header
 
 NUMBER, STAMP, TEXT, EMPTY = "n", "s", "t", " "
 DASHES = frozenset("-–—")
@@ -90,11 +90,11 @@ def is_ruler(row: Sequence[str]) -> bool:
 
 def names_time(header: str) -> bool:
     """Whether a header says that its column counts time or rows, in English, German or Turkish."""
-    return names_index(header) or _TIME_WORDS.fullmatch(fold(split_header(header)[0])) is not None
+    return names_index(header) or _TIME_WORDS.fullmatch(name_key(split_header(header)[0])) is not None
 
 
 def names_index(header: str) -> bool:
-    return _INDEX_WORDS.fullmatch(fold(split_header(header)[0])) is not None
+    return _INDEX_WORDS.fullmatch(name_key(split_header(header)[0])) is not None
 
 
 def counts_up(cells: Sequence[str]) -> bool:

@@ -62,7 +62,7 @@ def unit_suffix(header: str, expected: str) -> tuple[str, str]:
     return header, ""
 
 
-def fold(name: str) -> str:
+def name_key(name: str) -> str:
     """A name without its case and spacing. The case of u(x) and U(x) has a meaning, so it stays."""
     plain = _unspaced(name)
     if is_uncertainty(plain):
@@ -72,8 +72,8 @@ def fold(name: str) -> str:
 
 def nearest(name: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
     """The choice of which `name` looks like a misspelling."""
-    by_fold = {fold(choice).casefold(): choice for choice in choices}
-    close = get_close_matches(fold(name[:_LONGEST_HEADER]).casefold(), by_fold, n=1, cutoff=cutoff)
+    by_fold = {name_key(choice).casefold(): choice for choice in choices}
+    close = get_close_matches(name_key(name[:_LONGEST_HEADER]).casefold(), by_fold, n=1, cutoff=cutoff)
     return by_fold[close[0]] if close else None
 
 
@@ -96,7 +96,7 @@ class HeaderMatcher:
     """Matches in any case and spacing, as long as that leaves only one column."""
 
     def __init__(self, expected: Sequence[Column]) -> None:
-        self._spellings: list[Callable[[str], str]] = [str.strip, _unspaced, fold]
+        self._spellings: list[Callable[[str], str]] = [str.strip, _unspaced, name_key]
         self._indexes: list[dict[str, list[Column]]] = [defaultdict(list) for _ in self._spellings]
         for spell, index in zip(self._spellings, self._indexes, strict=True):
             for column in expected:

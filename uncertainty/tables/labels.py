@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.decimal_marks import Cells, is_number, rough_value
-from uncertainty.tables.faults import refusal, shorten
+from uncertainty.tables.faults import refusal
 from uncertainty.tables.grid import FAILED_READING
-from uncertainty.tables.headers import fold
-from uncertainty.tables.numbers import MINUS_SIGNS
+from uncertainty.tables.headers import name_key
 from uncertainty.tables.types import DecimalMark
+from uncertainty.text.numbers import MINUS_SIGNS
 
 
 def plain_labels(cells: Cells, mark: DecimalMark | None) -> list[str]:
@@ -59,5 +59,5 @@ def _likeness(label: str) -> str | float:
     if is_number(label):
         return rough_value(label)
     # Folding takes out hyphens, which in "-5 °C" are a sign.
-    folded = fold(label.replace("-", "−"))
+    folded = name_key(label.replace("-", "−"))
     return rough_value(folded) if is_number(folded) else folded

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from uncertainty.limits import MAX_COLUMNS, MAX_TITLE_LINES
 from uncertainty.tables.grid import DASHES, EMPTY, NUMBER, STAMP, TEXT, is_comment, is_ruler, kind, shape
 from uncertainty.tables.headers import Match, is_unit, split_header
-from uncertainty.tables.limits import MAX_COLUMNS, MAX_TITLE_LINES
 from uncertainty.tables.prose import is_prose
 
 SAMPLE_ROWS = 2 * MAX_TITLE_LINES + 50

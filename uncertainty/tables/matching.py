@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
-from uncertainty.tables.faults import listed, refusal, shorten
+from uncertainty.messages import Message, say, shorten
+from uncertainty.tables.faults import listed, refusal
 from uncertainty.tables.grid import NUMBER, TEXT, counts_up, kind, names_time
 from uncertainty.tables.headers import (
     HeaderMatcher,
     Match,
     bare_unit,
     fits,
-    fold,
     is_uncertainty,
     is_unit,
+    name_key,
     nearest,
     sole_column,
     split_header,
@@ -221,9 +221,9 @@ def _check_not_a_slip(column: FileColumn, absent: Sequence[Column]) -> None:
     name = split_header(column.header)[0]
     plain = [other.name for other in absent if not is_uncertainty(other.name)]
     bare = {
-        re.sub("[()]", "", fold(other.name)): other.name for other in absent if is_uncertainty(other.name)
+        re.sub("[()]", "", name_key(other.name)): other.name for other in absent if is_uncertainty(other.name)
     }
-    meant = bare.get(name[:1] + fold(name[1:])) or nearest(name, plain, _NEAR_MISS)
+    meant = bare.get(name[:1] + name_key(name[1:])) or nearest(name, plain, _NEAR_MISS)
     if is_uncertainty(name) or (
         is_uncertainty(column.header) and not is_unit(split_header(column.header)[1])
     ):

@@ -8,17 +8,23 @@ from typing import TypedDict, Unpack
 import numpy as np
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
 from uncertainty.tables.decimal_marks import Cells, Decision, ambiguous, decide_mark, plain_numbers
 from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
-from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten
+from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal
 from uncertainty.tables.grid import DASHES, Grid, is_comment, is_ruler
 from uncertainty.tables.headers import split_header
 from uncertainty.tables.labels import label_notices, plain_labels
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_second_header
 from uncertainty.tables.matching import ColumnChooser, FileColumn, doubt_commented_name, guess_notices
-from uncertainty.tables.parting import Part, find_parts, no_such_table, one_part, several_tables
+from uncertainty.tables.multiple_tables import (
+    TableInFile,
+    find_tables,
+    no_such_table,
+    one_table,
+    several_tables,
+)
 from uncertainty.tables.stated_units import Measured, UnitFinder
 from uncertainty.tables.text import plain_grid, text_grid
 from uncertainty.tables.timing import Timing, timing_of
@@ -164,7 +170,7 @@ class _Found:
     layout: Layout
     units: list[str]
     columns: list[FileColumn]
-    parts: list[Part] = field(default_factory=list)
+    parts: list[TableInFile] = field(default_factory=list)
     """Where the file has several tables."""
     number: int | None = None
     """Which of them was chosen."""
@@ -222,12 +228,12 @@ def _find(data: bytes | str, chooser: ColumnChooser, choices: Choices) -> _Found
     found = _find_sheet(
         data, chooser, choices.get("filename", ""), choices.get("sheet"), choices.get("decimal_mark")
     )
-    parts = find_parts(found.grid, found.layout, chooser.recognise, found.positions(is_text=False))
+    parts = find_tables(found.grid, found.layout, chooser.recognise, found.positions(is_text=False))
     number = choices.get("table_number")
     if not parts and number not in (None, 0, 1):
         raise no_such_table(number or 0, 1)
     if parts and number != 0:
-        found = _match(one_part(found.grid, found.layout, parts, number or 1), chooser)
+        found = _match(one_table(found.grid, found.layout, parts, number or 1), chooser)
     return replace(found, parts=parts, number=number)
 
 

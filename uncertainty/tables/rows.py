@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from uncertainty.allowance import spend
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
-from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal, shorten
+from uncertainty.messages import say, shorten
+from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal
 from uncertainty.tables.headers import HeaderMatcher, Match, nearest, sole_column, split_header
-from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.types import Column, Table
+from uncertainty.text.numbers import parse_typed
 from uncertainty.units import compatible, convert
+from uncertainty.work_limit import spend
 
 __all__ = ["in_unit", "read_rows", "split_header", "table_rows"]
 

@@ -17,7 +17,7 @@ _AGGREGATE = re.compile(
 )
 _REFERENCE = re.compile(r"(?<![\w!$:])\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?(?![\w(!])")
 
-Place = tuple[int, int]
+CellAddress = tuple[int, int]
 """A line from 1, and a position in it from 0."""
 
 
@@ -25,11 +25,11 @@ Place = tuple[int, int]
 class Sheet:
     rows: dict[int, list[str]] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)
-    merged: list[tuple[Place, Place]] = field(default_factory=list)
+    merged: list[tuple[CellAddress, CellAddress]] = field(default_factory=list)
     """The first and the last cell of each range."""
-    summaries: set[Place] = field(default_factory=set)
+    summaries: set[CellAddress] = field(default_factory=set)
 
-    def note_formula(self, place: Place, formula: str, *, has_result: bool) -> None:
+    def note_formula(self, place: CellAddress, formula: str, *, has_result: bool) -> None:
         line, position = place
         if _sums_up_its_column(formula, position):
             self.summaries.add(place)

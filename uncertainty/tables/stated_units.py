@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.decimal_marks import Cells, Formatted, is_number, without_percent
-from uncertainty.tables.faults import refusal, shorten
+from uncertainty.tables.faults import refusal
 from uncertainty.tables.grid import NUMBER, TEXT, Grid, is_comment, split_amount
-from uncertainty.tables.headers import bare_unit, fits, fold, is_unit, split_header
+from uncertainty.tables.headers import bare_unit, fits, is_unit, name_key, split_header
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout
 from uncertainty.tables.matching import FileColumn
 from uncertainty.tables.prose import UNIT_WORD, plain_line, stated_units
@@ -155,9 +155,11 @@ class UnitFinder:
         read = {at: its.match for at, its in enumerate(columns) if its.match and not its.match.column.is_text}
         holders = [at for at, column in enumerate(columns) if _holds_units(column, is_first=at == 0)]
         for before, at in zip([-1, *holders], holders, strict=False):
-            named = _UNIT_OF.fullmatch(fold(columns[at].header).partition("#")[0])
+            named = _UNIT_OF.fullmatch(name_key(columns[at].header).partition("#")[0])
             if name := named and (named[1] or named[2]):
-                yield from ((its, at) for its in read if fold(split_header(columns[its].header)[0]) == name)
+                yield from (
+                    (its, at) for its in read if name_key(split_header(columns[its].header)[0]) == name
+                )
                 continue
             served = [its for its in read if before < its < at]
             if not served and len(holders) == 1 and not any(its.mostly(NUMBER) for its in columns[1:at]):
@@ -175,7 +177,7 @@ class UnitFinder:
         if column.match is None:
             return
         wanted = column.match.column
-        names = {"", fold(wanted.name), fold(split_header(column.header)[0])}
+        names = {"", name_key(wanted.name), name_key(split_header(column.header)[0])}
         for index, row in enumerate(grid.rows[: layout.start + SAMPLE_ROWS]):
             if index in (layout.header_at, layout.units_at) or (
                 index >= layout.start and not is_comment(row)
@@ -201,7 +203,7 @@ class UnitFinder:
                 if not fits(unit, wanted.unit):
                     continue
                 is_free = wanted.any_header and not _names_time(name)
-                is_named = fold(name) in names or fold(name.rpartition(" ")[2]) in names
+                is_named = name_key(name) in names or name_key(name.rpartition(" ")[2]) in names
                 if is_named or (is_free and not column.header and len(name.split()) <= _LONGEST_NAME):
                     yield Stated(unit, "above")
                 elif is_free and not _is_same(unit, wanted.unit):
@@ -209,7 +211,7 @@ class UnitFinder:
 
 
 def _names_time(name: str) -> bool:
-    return fold(name) in ("t", "time", "times", "timestamp", "timestamps", "elapsedtime", "zeit", "zaman")
+    return name_key(name) in ("t", "time", "times", "timestamp", "timestamps", "elapsedtime", "zeit", "zaman")
 
 
 def _holds_units(column: FileColumn, *, is_first: bool) -> bool:
@@ -219,7 +221,7 @@ def _holds_units(column: FileColumn, *, is_first: bool) -> bool:
     if not column.header:
         return not is_first and all(map(is_unit, set(cells)))
     # "Unit" may also be the unit under test.
-    is_named = _UNIT_OF.fullmatch(fold(column.header)) is not None
+    is_named = _UNIT_OF.fullmatch(name_key(column.header)) is not None
     return is_named and any(is_unit(cell) or cell.islower() for cell in set(cells))
 
 

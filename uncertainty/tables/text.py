@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice
 from typing import NamedTuple
 
+from uncertainty.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, MAX_TITLE_LINES
 from uncertainty.messages import say
 from uncertainty.tables.faults import check_size, refusal
 from uncertainty.tables.grid import NUMBER, Grid, counts_up, is_comment, names_time, shape, split_amount
 from uncertainty.tables.headers import bare_unit, is_unit
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, find_layout
-from uncertainty.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, MAX_TITLE_LINES
 from uncertainty.tables.spaces import NARROW, WIDE, split_spaced
 from uncertainty.tables.types import Column, DecimalMark
 from uncertainty.units import compatible

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.decimal_marks import Cells, rough_value
-from uncertainty.tables.faults import refusal, shorten
+from uncertainty.tables.faults import refusal
 from uncertainty.tables.grid import NUMBER, STAMP, counts_up, is_stamp, names_index, names_time, split_amount
-from uncertainty.tables.headers import fits, fold, split_header, unit_suffix
+from uncertainty.tables.headers import fits, name_key, split_header, unit_suffix
 from uncertainty.tables.matching import FileColumn
 from uncertainty.tables.stamps import DAY, Floats, seconds_of
 from uncertainty.units import compatible, convert
@@ -183,7 +183,7 @@ def _elapsed(column: FileColumn, cells: Cells) -> _Times | None:
     if has_unit:
         return _Times(column.key, values, convert(1.0, unit, "s"))
     step = abs(values[1] - values[0])
-    if "mjd" in fold(column.header) or (_MJD[0] < values[0] < _MJD[1] and step < 1):
-        return _Times(column.key, values, DAY, "mjd" in fold(column.header))
+    if "mjd" in name_key(column.header) or (_MJD[0] < values[0] < _MJD[1] and step < 1):
+        return _Times(column.key, values, DAY, "mjd" in name_key(column.header))
     is_count = names_index(column.header) or (not column.header and step == 1)
     return _Times(column.key, values, None if is_count else 1.0, is_unit_stated=False)

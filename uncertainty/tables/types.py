@@ -120,14 +120,6 @@ class Survey:
     """The time between a log's readings in s, where that is not the column's `interval`."""
 
 
-@dataclass(frozen=True)
-class Outlier:
-    row: int
-    """From 1."""
-    column: str
-    message: Message
-
-
 class ReadList(list[Any]):
     """Readings that came from a file, with what its reader left out or assumed."""
 

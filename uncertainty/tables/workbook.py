@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from uncertainty.errors import DocumentError
-from uncertainty.messages import say
-from uncertainty.tables.faults import listed, refusal, shorten
+from uncertainty.limits import MAX_UNPACKED_BYTES
+from uncertainty.messages import say, shorten
+from uncertainty.tables.faults import listed, refusal
 from uncertainty.tables.grid import Grid
-from uncertainty.tables.limits import MAX_UNPACKED_BYTES
 from uncertainty.tables.sheets import Sheet
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

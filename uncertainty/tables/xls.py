@@ -9,7 +9,7 @@ import xlrd
 from xlrd.formula import FMLA_TYPE_CELL, decompile_formula
 
 from uncertainty.tables.faults import check_size
-from uncertainty.tables.sheets import Place, Sheet, cell_text
+from uncertainty.tables.sheets import CellAddress, Sheet, cell_text
 
 _FORMULA, _END = 0x0006, 0x000A
 _TOKENS_AT = 22
@@ -49,7 +49,7 @@ class XlsBook:
         number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         return cell_text(value, (number_format and number_format.format_str) or "")
 
-    def _formulas(self, number: int) -> Iterator[tuple[Place, str]]:
+    def _formulas(self, number: int) -> Iterator[tuple[CellAddress, str]]:
         """xlrd gives only a formula's result, though it can spell out the record."""
         book, at, code = self._book, self._book._sh_abs_posn[number], 0
         while code != _END and book.biff_version >= 50:

@@ -8,8 +8,8 @@ from typing import Any
 
 from openpyxl import load_workbook
 
+from uncertainty.limits import MAX_CELLS
 from uncertainty.tables.faults import check_size
-from uncertainty.tables.limits import MAX_CELLS
 from uncertainty.tables.sheets import Sheet, cell_text, column_position
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")

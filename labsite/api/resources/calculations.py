@@ -16,7 +16,7 @@ from labsite.api.results import result_json
 from labsite.api.serializers import component, json_object
 from labsite.calibrations.jobs.services import start_job
 from labsite.common.errors import Refusal
-from uncertainty.allowance import bounded_document
+from uncertainty.work_limit import bounded_document
 
 _SECONDS = 3
 """Anyone may ask, so the clock is short. It leaves room to read the body and to send the answer."""

@@ -28,8 +28,10 @@ from labsite.calibrations.runs.places import Place
 from labsite.common.errors import Refusal, in_words
 from labsite.common.uploads import Upload, read_upload
 from labsite.common.views import download
-from uncertainty.tables import Table, find_outliers, read_table
-from uncertainty.tables.faults import listed, shorten
+from uncertainty.calibration.outliers import find_outliers
+from uncertainty.messages import shorten
+from uncertainty.tables import Table, read_table
+from uncertainty.tables.faults import listed
 
 
 @dataclass(frozen=True)

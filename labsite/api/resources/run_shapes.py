@@ -15,7 +15,7 @@ from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import reference_links
 from labsite.calibrations.runs.services import DETAILS
 from labsite.equipment.models import Reference
-from uncertainty.procedures.registry import DEFAULT_OF_A_RUN
+from uncertainty.procedures.keys import DEFAULT_OF_A_RUN
 
 _REVISION = "Goes up with each change, readings included."
 _NAMING = ("section_title", "instrument_range")

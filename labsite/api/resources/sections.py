@@ -16,7 +16,8 @@ from labsite.calibrations.models import FurtherSection, Run, Section
 from labsite.calibrations.runs import procedures, sections
 from labsite.common.errors import Refusal
 from labsite.equipment.models import Reference
-from uncertainty.procedures.registry import DEFAULT_OF_A_RUN, key_of
+from uncertainty.procedures.keys import DEFAULT_OF_A_RUN
+from uncertainty.procedures.registry import key_of
 
 _EXAMPLE = {"reference": 1, "settings": {"direction": "compression"}}
 

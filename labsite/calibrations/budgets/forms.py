@@ -9,12 +9,11 @@ from labsite.accounts.forms import current_password_field
 from labsite.calibrations.budgets.editor.table import remarks_on
 from labsite.common.errors import Refusal, explain
 from labsite.common.uploads import read_upload
-from uncertainty.documents import parse_document
+from uncertainty.documents.parsing import parse_document
 from uncertainty.errors import DocumentError
-from uncertainty.messages import Message
+from uncertainty.messages import Message, shorten
 from uncertainty.procedures.registry import procedure_of
 from uncertainty.tables import read_table
-from uncertainty.tables.faults import shorten
 from uncertainty.tables.rows import table_rows
 
 

@@ -18,8 +18,8 @@ from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Conflict, Refusal, authored
 from labsite.lab.models import Lab
 from uncertainty import library
-from uncertainty.allowance import bounded_document
 from uncertainty.budget.plan import check_plan
+from uncertainty.work_limit import bounded_document
 
 
 def create_budget(*, actor: User, document: Mapping[str, Any]) -> BudgetVersion:

@@ -6,8 +6,9 @@ from typing import Unpack
 from labsite.calibrations.runs.readings import in_column_unit
 from labsite.common.errors import explain, in_words
 from labsite.common.uploads import Upload
+from uncertainty.calibration.outliers import find_outliers
 from uncertainty.errors import DocumentError
-from uncertainty.tables import Column, Survey, Table, find_outliers, read_table, survey
+from uncertainty.tables import Column, Survey, Table, read_table, survey
 from uncertainty.tables.reader import Choices
 
 _SHOWN_ROWS = 12

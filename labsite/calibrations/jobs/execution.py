@@ -50,7 +50,7 @@ def run_job_now(job: Job) -> None:
 
 
 def _simulate(job: Job, index: int, threads: int | None, on_progress: Callable[[float], None] | None) -> None:
-    from uncertainty.simulation import simulate_point
+    from uncertainty.montecarlo.simulation import simulate_point
 
     try:
         if digest_of(job.document) != job.digest:

@@ -42,7 +42,7 @@ def job_result(job: Job) -> BudgetResult | None:
 
 
 def _is_outdated(job: Job) -> bool:
-    from uncertainty.simulation import is_outdated
+    from uncertainty.montecarlo.simulation import is_outdated
 
     return is_outdated(job.document, job.parts)
 
@@ -56,7 +56,7 @@ def _is_as_recorded(job: Job) -> bool:
 
 
 def _result(document: Mapping[str, Any], job: Job) -> BudgetResult:
-    from uncertainty.simulation import with_simulations
+    from uncertainty.montecarlo.simulation import with_simulations
 
     # The order of keys changes no figure, but it is the order of the budget's rows.
     key = f"job-{job.pk}-{digest_of_bytes(repr(document).encode())}"

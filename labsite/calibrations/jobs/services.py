@@ -22,7 +22,7 @@ from uncertainty.messages import Message
 
 def start_job(*, actor: User, document: Mapping[str, Any]) -> Job:
     """Simulate a budget, unless that is under way or done. A document without a seed gets one."""
-    from uncertainty.simulation import with_seed
+    from uncertainty.montecarlo.simulation import with_seed
 
     require(actor, Role.TECHNICIAN)
     if job := _usable_job(document):

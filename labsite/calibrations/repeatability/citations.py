@@ -7,11 +7,11 @@ from typing import Any
 from labsite.calibrations.models import Study
 from uncertainty.budget.document import refusal
 from uncertainty.budget.schema import BudgetDocument, Component
-from uncertainty.calibration.measures import rescale
+from uncertainty.documents.schema import parse
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.results import RepeatabilityResult
-from uncertainty.schema import parse
+from uncertainty.units.measures import rescale
 
 _SIX_DIGITS = 5.1e-6
 

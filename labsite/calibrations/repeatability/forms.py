@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
 from labsite.common.fields import validate_positive
 from labsite.common.forms import NumberField
-from uncertainty.tables.faults import shorten
-from uncertainty.tables.limits import MAX_ROWS
-from uncertainty.tables.numbers import parse_typed_list
+from uncertainty.limits import MAX_ROWS
+from uncertainty.messages import shorten
+from uncertainty.text.numbers import parse_typed_list
 
 
 def _lines(text: str) -> dict[int, list[float]]:

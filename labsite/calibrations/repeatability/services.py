@@ -13,7 +13,7 @@ from labsite.audit import trail
 from labsite.calibrations.budgets.services import check_title
 from labsite.calibrations.models import Study
 from labsite.common.errors import Refusal
-from uncertainty.allowance import bounded_document
+from uncertainty.work_limit import bounded_document
 
 
 def store_study(*, actor: User, document: Mapping[str, Any]) -> Study:

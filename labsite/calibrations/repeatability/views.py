@@ -28,9 +28,9 @@ from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.search import Folded
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import posted, whole_number
-from uncertainty.allowance import bounded_document
-from uncertainty.procedures.repeatability.stating import study_tables
+from uncertainty.procedures.repeatability.certificate import study_tables
 from uncertainty.units import compatible
+from uncertainty.work_limit import bounded_document
 
 _MOST_NUMBERS_SHOWN = 200
 _COLUMNS = [

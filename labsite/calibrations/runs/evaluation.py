@@ -38,11 +38,11 @@ from labsite.common.errors import Refusal, in_words
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.selectors import reference_data
 from labsite.lab.models import Lab
-from uncertainty.allowance import bounded
-from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
 from uncertainty.results import Result
+from uncertainty.work_limit import bounded
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
 
@@ -161,7 +161,9 @@ def calculate(section: Section, stage: str, *, keep_gum: bool = False) -> StageC
     with faults_in(section):
         if section.calibration.is_simulated:
             result = simulated_result(document) or result
-        certified = section.calibration.certify(document, result, Terms(scope_of(section), keep_gum))
+        certified = section.calibration.certify(
+            document, result, CertificateTerms(scope_of(section), keep_gum)
+        )
     return StageCalculation.model_construct(
         stage=cast(Any, str(stage)),
         document=document,

@@ -10,9 +10,9 @@ from labsite.calibrations.runs.procedures import grid_columns, table_keys
 from labsite.calibrations.runs.readings import as_number, current_table, not_a_number
 from labsite.common.errors import in_words
 from labsite.common.forms import show_number
+from uncertainty.calibration.outliers import Outlier, find_outliers
 from uncertainty.tables.bulk import clean_columns
-from uncertainty.tables.outliers import find_outliers
-from uncertainty.tables.types import Column, Outlier, Table
+from uncertainty.tables.types import Column, Table
 
 _EMPTY_ROWS = 10
 _MOST_COPIED_ROWS = 400

@@ -14,7 +14,7 @@ from labsite.calibrations.runs.evaluation import known_references, records_of, w
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
-from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.row_by_row import RowResult, by_name
 from uncertainty.calibration.types import CertifiedResults
@@ -46,7 +46,7 @@ class SoFar:
 def so_far(place: Place, typed: Table) -> SoFar:
     """By the whole calculation once that succeeds, and until then by the same calculation of each row alone."""
     kept = [at for at, row in enumerate(typed.rows) if any(row)]
-    trial = _Trial(place, Terms(scope_of(place.section)))
+    trial = _Trial(place, CertificateTerms(scope_of(place.section)))
     records = _records(place, Table(typed.columns, [typed.rows[at] for at in kept]))
     found = SoFar()
     try:
@@ -67,7 +67,7 @@ def so_far(place: Place, typed: Table) -> SoFar:
 @dataclass(frozen=True)
 class _Trial:
     place: Place
-    terms: Terms
+    terms: CertificateTerms
 
     def whole(self, records: Records, found: SoFar) -> None:
         calibration, key = self.place.section.calibration, self.place.key

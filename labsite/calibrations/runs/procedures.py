@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.budgets.selectors import available_procedures
 from labsite.calibrations.models import BudgetVersion, Run, RunReference, Section
 from labsite.common.errors import Refusal
-from uncertainty.calibration.measures import same_kind
 from uncertainty.calibration.records import ReadingTable
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import InstrumentData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.procedures.registry import calibrations, key_of
 from uncertainty.tables.types import Column
+from uncertainty.units.measures import same_kind
 
 
 def blank_runs() -> list[Run]:

@@ -14,9 +14,9 @@ from labsite.calibrations.runs.procedures import accepted_columns, grid_columns,
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
 from uncertainty.tables.bulk import clean_columns
-from uncertainty.tables.numbers import parse_typed
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, Table
+from uncertainty.text.numbers import parse_typed
 
 
 class CellRefusal(Refusal):

@@ -17,8 +17,9 @@ from labsite.calibrations.runs.places import Place, faulty_table
 from labsite.calibrations.runs.procedures import accepted_columns
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain, in_words
+from uncertainty.calibration.outliers import Outlier
 from uncertainty.messages import Message
-from uncertainty.tables.types import Outlier, Table
+from uncertainty.tables.types import Table
 
 _SHOWN_ROWS = 100
 _SHOWN_OUTLIERS = 20

@@ -13,7 +13,7 @@ from lxml import etree
 from labsite.common.errors import Refusal
 from labsite.equipment.dcc.units import unit_from_dsi
 from labsite.equipment.rows import MOST_ROWS
-from uncertainty.calibration.measures import same_kind
+from uncertainty.units.measures import same_kind
 
 Element = Any
 LARGEST_MIB = 5

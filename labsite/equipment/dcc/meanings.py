@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.common.errors import Refusal
 from labsite.equipment.dcc.document import Quantity
-from uncertainty.calibration.measures import denoised, has_offset, rescale, same_kind
-from uncertainty.rounding import shortest_decimal
+from uncertainty.figures.rounding import shortest_decimal
+from uncertainty.units.measures import denoised, has_offset, rescale, same_kind
 
 MEANINGS = {
     "error_at_reading": _("The error (reading less true value), beside the standard's readings"),

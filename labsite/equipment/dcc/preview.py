@@ -14,7 +14,7 @@ from labsite.equipment.certificate_form import ReferenceCertificateForm
 from labsite.equipment.dcc.document import Dcc, read_dcc
 from labsite.equipment.dcc.meanings import MEANINGS, Result, figures_of, stated_meaning
 from labsite.equipment.models import Reference, ReferenceCertificate
-from uncertainty.calibration.measures import same_kind
+from uncertainty.units.measures import same_kind
 
 
 @dataclass

@@ -49,7 +49,7 @@ class Reference(Equipment):
 
     @property
     def measures_force(self) -> bool:
-        from uncertainty.calibration.measures import same_kind  # NumPy would slow the start of the site.
+        from uncertainty.units.measures import same_kind
 
         return same_kind(self.unit, "N")
 

@@ -11,14 +11,14 @@ from labsite.calibrations.runs.recording import add_readings
 from tests import factories
 from tests import heavy_documents as heavy
 from tests.certificates.steps import edit
-from uncertainty.allowance import bounded
 from uncertainty.tables.types import Table
+from uncertainty.work_limit import bounded
 
 
 @pytest.fixture(autouse=True)
 def _without_the_clock(monkeypatch):
     """The estimate alone must refuse them, as on the fastest machine."""
-    monkeypatch.setattr("uncertainty.allowance.monotonic", lambda: 0)
+    monkeypatch.setattr("uncertainty.work_limit.monotonic", lambda: 0)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_a_run_of_too_many_steps_keeps_its_readings_and_has_no_result(api):
 
 def test_a_runs_work_is_bounded_unless_it_was_stored_before(technician, monkeypatch):
     run = factories.example_run("caliper")
-    monkeypatch.setattr("uncertainty.allowance.WORK", 10)
+    monkeypatch.setattr("uncertainty.work_limit.WORK", 10)
     with pytest.raises(uncertainty.DocumentError, match="too much"):
         calculations(run)
     assert calculations(edit(run, is_unbounded=True))
@@ -67,13 +67,13 @@ def test_a_runs_work_is_bounded_unless_it_was_stored_before(technician, monkeypa
 def test_a_long_log_is_worked_out_though_its_cells_alone_exceed_the_bound(lab, monkeypatch):
     run = factories.example_run("caliper", with_readings=False)
     rows = [[size, size, f"{size}.0{row % 5}"] for row in range(10_000) for size in ("20", "50")]
-    monkeypatch.setattr("uncertainty.allowance.WORK", 30_000)
+    monkeypatch.setattr("uncertainty.work_limit.WORK", 30_000)
     assert len(calculations(filled(run, rows))[0].result.points) == 2
 
 
 def test_the_clock_ends_what_the_estimate_missed(monkeypatch):
     times = iter(range(10**6))
-    monkeypatch.setattr("uncertainty.allowance.monotonic", lambda: next(times))
+    monkeypatch.setattr("uncertainty.work_limit.monotonic", lambda: next(times))
     with pytest.raises(uncertainty.DocumentError, match="too much"), bounded(seconds=3):
         uncertainty.evaluate(heavy.points(2))
 

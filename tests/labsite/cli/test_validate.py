@@ -2,7 +2,7 @@ import platform
 
 from labsite.cli import main
 from tests.certificates.reading import text_of_pdf
-from uncertainty.published import Check
+from uncertainty.library.published import Check
 
 GOOD = Check("End gauge", "JCGM 100:2008, H.1", "k", expected=2.92, tolerance=0.005, obtained=2.9207816224)
 BAD = Check("End gauge", "JCGM 100:2008, H.1", "u / mm", expected=3.2e-5, tolerance=5e-7, obtained=3.4e-5)
@@ -10,7 +10,7 @@ BAD = Check("End gauge", "JCGM 100:2008, H.1", "u / mm", expected=3.2e-5, tolera
 
 def validate(monkeypatch, checks, path):
     """The examples themselves are tested with the engine."""
-    monkeypatch.setattr("uncertainty.published.run_published_examples", lambda: checks)
+    monkeypatch.setattr("uncertainty.library.published.run_published_examples", lambda: checks)
     return main(["validate", str(path)])
 
 

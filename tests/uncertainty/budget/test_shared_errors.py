@@ -8,7 +8,7 @@ from scipy import stats
 
 from tests.uncertainty.budgets import budget, given, refusal_of, y_of
 from uncertainty import evaluate
-from uncertainty.simulation import is_outdated, simulate_point
+from uncertainty.montecarlo.simulation import is_outdated, simulate_point
 
 TRIALS = {"trials": 2**17, "seed": 1}
 

@@ -8,9 +8,9 @@ from pytest import approx
 from tests.uncertainty.cases import case
 from uncertainty import DocumentError, evaluate
 from uncertainty.calibration.certifying import Figure, interval_line, symmetric_line
-from uncertainty.calibration.scope import Place, cmc_at
+from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import ScopeLineData
-from uncertainty.conformity import judge
+from uncertainty.figures.conformity import judge
 from uncertainty.procedures.iso376 import classes as iso376
 from uncertainty.procedures.iso9513 import classes as iso9513
 from uncertainty.results.budget import Histogram, MonteCarlo
@@ -116,8 +116,8 @@ def test_a_u_of_zero_is_not_validated_by_scatter_that_is_small_beside_the_value(
 
 def test_only_a_magnitude_finds_its_scope_line_whatever_its_sign():
     scope = [ScopeLineData(quantity="force", unit="kN", range_low=1, range_high=10, absolute=0.5)]
-    assert cmc_at(Place(-5, "kN", "kN"), scope) is None
-    assert cmc_at(Place(-5, "kN", "kN", is_magnitude=True), scope) == 0.5
+    assert cmc_at(ScopePoint(-5, "kN", "kN"), scope) is None
+    assert cmc_at(ScopePoint(-5, "kN", "kN", is_magnitude=True), scope) == 0.5
 
 
 def test_a_standard_procedures_chance_of_conforming_rests_on_u():

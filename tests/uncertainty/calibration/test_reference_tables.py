@@ -7,12 +7,11 @@ import pytest
 
 import uncertainty
 from tests.uncertainty.calibration.gauge import gauge_budget, gauge_run, standard
-from uncertainty.calibration.points import with_previous
 from uncertainty.calibration.records import Records
-from uncertainty.calibration.references import correction_at, drift_at, uncertainty_at
+from uncertainty.calibration.references import correction_at, drift_at, uncertainty_at, with_previous
 from uncertainty.calibration.types import ReferencePoint, SetMember
 from uncertainty.errors import DocumentError
-from uncertainty.procedures.frequency.reference import frequency_reference
+from uncertainty.procedures.frequency.procedure import frequency_reference
 from uncertainty.procedures.registry import calibration_named
 
 AT, CORRECTIONS, EXPANDED = (0, 4, 10), (0.01, 0.05, -0.04), (0.002, 0.004, 0.003)

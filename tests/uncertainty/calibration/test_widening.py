@@ -13,10 +13,10 @@ from tests.uncertainty.budgets import budget, given
 from tests.uncertainty.cases import case
 from uncertainty import evaluate
 from uncertainty.calibration.certifying import Figure, fixed_k_line
-from uncertainty.calibration.corrections import CORRECTIONS
+from uncertainty.figures.rounding import round_result
 from uncertainty.procedures.registry import calibration_of
-from uncertainty.rounding import round_result
 from uncertainty.stated.coverage import coverage_notes
+from uncertainty.upgrades.general import CORRECTIONS
 
 FIGURE = Figure("E", "%", "1", 1.0, "1", 0.0, None)
 

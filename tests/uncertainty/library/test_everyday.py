@@ -7,9 +7,10 @@ from pytest import approx
 
 from tests.engine import certify, obstacles
 from uncertainty import evaluate
-from uncertainty.calibration.scope import Place, cmc_at, lines_by_name
+from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import ScopeLineData, SetMember
 from uncertainty.library.examples import example_run
+from uncertainty.upgrades.frozen import lines_by_name
 
 
 def lines_of(run, simulate=False, **changes):
@@ -64,7 +65,7 @@ def test_an_earlier_certificate_had_its_own_lines_of_the_scope_or_else_the_quant
         return ScopeLineData(quantity=quantity, unit="mm", range_low=0, range_high=100, absolute=cmc)
 
     def cmc(quantity, *scope):
-        return cmc_at(Place(50, "mm", "mm"), lines_by_name(quantity, scope))
+        return cmc_at(ScopePoint(50, "mm", "mm"), lines_by_name(quantity, scope))
 
     blocks, calipers = line("length", 0.0001), line("Uzunluk: kumpaslar", 0.02)
     assert [cmc("length", blocks, calipers), cmc("length: calipers", blocks, calipers)] == [0.0001, 0.02]

@@ -7,7 +7,7 @@ from scipy import stats
 from tests.uncertainty.budgets import budget, given, warnings_of, y_of
 from tests.uncertainty.cases import case
 from uncertainty import evaluate
-from uncertainty.montecarlo.copula import Copula, Part
+from uncertainty.montecarlo.copula import ComponentShape, Copula
 from uncertainty.montecarlo.variates import Buffers, RandomSource, Shape, SobolSource, draw, from_score
 
 SIZE = 2**15
@@ -41,8 +41,8 @@ def test_quantiles(shape):
 
 
 def test_correlated_inputs_keep_their_distributions_and_their_r():
-    rectangle = Part(Shape("rectangular"), 1)
-    inputs = [[rectangle], [Part(Shape("arcsine"), 1)], [rectangle, rectangle]]
+    rectangle = ComponentShape(Shape("rectangular"), 1)
+    inputs = [[rectangle], [ComponentShape(Shape("arcsine"), 1)], [rectangle, rectangle]]
     wanted = np.array([[1, 0.6, -0.5], [0.6, 1, 0], [-0.5, 0, 1]])
     drawn = Copula(inputs, wanted).draw(RandomSource(1, Buffers(2**18)))
     assert np.corrcoef(drawn) == pytest.approx(wanted, abs=0.005)

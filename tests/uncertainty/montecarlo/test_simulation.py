@@ -10,8 +10,8 @@ from tests.uncertainty.budgets import budget, given, refusal_of, warnings_of, y_
 from tests.uncertainty.cases import case
 from uncertainty import evaluate, limits
 from uncertainty.montecarlo import batches
+from uncertainty.montecarlo.simulation import simulate_point, with_seed, with_simulations
 from uncertainty.montecarlo.trials import Trials
-from uncertainty.simulation import simulate_point, with_seed, with_simulations
 
 X = {"x": given(1, 1)}
 

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from tests.uncertainty.budgets import budget, given, y_of
-from uncertainty.montecarlo.intervals import Band
+from uncertainty.montecarlo.intervals import Band, Tails
 from uncertainty.montecarlo.statistics import Tally, bin_counts
-from uncertainty.montecarlo.tails import Tails
 
 
 @pytest.mark.parametrize("seed", range(20))

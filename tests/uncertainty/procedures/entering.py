@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from uncertainty import DocumentError, evaluate
-from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.library.examples import example_run
 from uncertainty.procedures.registry import calibration_named
 
@@ -18,14 +18,14 @@ def entered(key, settings=None, scope=(), **changes):
     records = replace(example, settings=checked, **changes).records()
     document = procedure.compose(records)
     result = evaluate(document)
-    certified = procedure.certify(document, result, Terms(scope))
+    certified = procedure.certify(document, result, CertificateTerms(scope))
     return SimpleNamespace(
         document=document,
         result=result,
         certified=certified,
         statement=procedure.state(document, result, certified),
         obstacles=[each.code for each in procedure.obstacles(records, result)],
-        doubts=[str(each) for each in procedure.doubts(result)],
+        doubts=[str(each) for each in procedure.warnings_to_acknowledge(result)],
         deviations=[each.code for each in result.deviations],
         as_reference=lambda unit: procedure.as_reference(document, result, certified, unit).figures,
     )

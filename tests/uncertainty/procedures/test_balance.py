@@ -7,9 +7,9 @@ from tests.engine import grid_columns
 from tests.uncertainty.cases import case
 from tests.uncertainty.procedures.entering import digits_in, entered, refused, with_cell
 from uncertainty import evaluate
+from uncertainty.calibration.outliers import find_outliers
 from uncertainty.calibration.types import InstrumentData, ReferenceData, ScopeLineData, SetMember
 from uncertainty.library.examples import example_run
-from uncertainty.tables import find_outliers
 from uncertainty.tables.types import Table
 
 EXAMPLE = example_run("balance")

@@ -14,7 +14,7 @@ from tests.uncertainty.procedures.test_iso7500 import edited, machine
 from uncertainty import DocumentError, evaluate, load_document
 from uncertainty.calibration.types import ScopeLineData
 from uncertainty.procedures.registry import calibration_of
-from uncertainty.report import text_report
+from uncertainty.procedures.report import text_report
 from uncertainty.results import result_from_dict
 from uncertainty.stated.printing import printed
 

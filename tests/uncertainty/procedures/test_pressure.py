@@ -9,10 +9,10 @@ from tests.engine import certify, grid_columns
 from tests.uncertainty.cases import case
 from tests.uncertainty.procedures.entering import digits_in, entered, refused, with_cell
 from uncertainty import evaluate
+from uncertainty.calibration.outliers import find_outliers
 from uncertainty.calibration.types import InstrumentData, ReferenceData, ReferencePoint, ScopeLineData
 from uncertainty.library.examples import example_run
 from uncertainty.procedures.examples import cells_of
-from uncertainty.tables import find_outliers
 from uncertainty.tables.types import Table
 
 EXAMPLE = example_run("pressure")

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from uncertainty import DocumentError, evaluate
-from uncertainty.procedures.repeatability.range_factor import range_factor
+from uncertainty.procedures.repeatability.calculation import range_factor
 
 
 def study(**keys):

@@ -11,7 +11,7 @@ from tests.uncertainty.tables.test_reader import refused, said
 from uncertainty import DocumentError, evaluate
 from uncertainty.tables import Column, read_table, survey
 from uncertainty.tables.rows import read_rows, table_rows
-from uncertainty.tables.wraps import phase_jumps
+from uncertainty.units.wraps import phase_jumps
 
 PHASE = [Column("phase", "s", any_header=True, is_evenly_spaced=True)]
 MASS = [Column("point", required=False, is_text=True), Column("x", "mg"), Column("r", "mg", required=False)]

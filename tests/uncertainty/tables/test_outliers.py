@@ -7,7 +7,8 @@ import pytest
 
 from tests.engine import columns
 from tests.paths import CASES
-from uncertainty.tables import Column, Table, find_outliers, read_table
+from uncertainty.calibration.outliers import find_outliers
+from uncertainty.tables import Column, Table, read_table
 
 
 def table_of(name):

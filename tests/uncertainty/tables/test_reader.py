@@ -9,8 +9,8 @@ import pytest
 from tests.engine import columns
 from tests.uncertainty.tables.dialects import workbook
 from uncertainty import DocumentError
+from uncertainty.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
 from uncertainty.tables import Column, faults, read_cells, read_table, survey
-from uncertainty.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
 
 XY = [Column("x"), Column("y", "N")]
 POINTS = [

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from uncertainty import DocumentError
-from uncertainty.tables.numbers import parse_typed, parse_typed_list
 from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
+from uncertainty.text.numbers import parse_typed, parse_typed_list
 
 EXPECTED = [
     Column("point", required=False, is_text=True),

@@ -1,8 +1,9 @@
-"""A run's document from a budget with a plan: the example goes out, and the run's own figures come in."""
+"""A run's document from a budget with a plan: the run's readings, references and item replace the example."""
 
 import copy
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
@@ -11,23 +12,25 @@ from numpy.typing import NDArray
 from scipy import special
 
 from uncertainty.budget.plan import Plan, declared_unit, is_example
-from uncertainty.calibration.measures import rescale
+from uncertainty.calibration.members import NONE, joint_drift, joint_uncertainty, joint_value, members_named
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.references import (
     certified_value,
     check_kind,
+    component_of,
     corrected,
+    coverage_of,
     has_corrections,
     reference_components,
 )
-from uncertainty.calibration.types import ReferenceData
+from uncertainty.calibration.terms import ROOT_3
+from uncertainty.calibration.types import InstrumentData, ReferenceData, SetMember
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, verbatim
-from uncertainty.procedures.budget.item import set_limits, take_resolution
-from uncertainty.procedures.budget.sets import set_input
-from uncertainty.tables.faults import check_filled
+from uncertainty.tables.faults import check_filled, refusal
 from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
+from uncertainty.units.measures import denoised, rescale, rescale_step, same_step
 
 Floats = NDArray[np.float64]
 
@@ -225,3 +228,122 @@ def _rows(table: Mapping[str, Floats], labels: list[str], columns: list[Column])
     for column in columns:
         cells[column.header] = [None if math.isnan(value) else value for value in table[column.name].tolist()]
     return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+
+
+def take_resolution(document: dict[str, Any], item: InstrumentData) -> None:
+    for name, given in document["inputs"].items():
+        unit = declared_unit(name, document)
+        for component in [each for each in given.get("components", []) if each.get("from_item")]:
+            if component["resolution"] or (item.resolution and same_step(item.unit, unit)):
+                component["resolution"] = resolution_in(component.get("unit") or unit, item)
+            else:
+                given["components"].remove(component)
+
+
+def resolution_in(unit: str, item: InstrumentData) -> float:
+    if not item.resolution or not same_step(item.unit, unit):
+        message = say(
+            "The procedure needs the item's resolution, in {unit} or a unit of that kind. "
+            "Enter it on the instrument's page. For one of several functions, add a range there, and choose "
+            "that in the section.",
+            unit=unit or "1",
+        )
+        raise DocumentError(message, field="instrument", code="missing_resolution")
+    return denoised(rescale_step(item.resolution, item.unit, unit))
+
+
+def set_limits(
+    plan: Plan, document: dict[str, Any], once: Mapping[str, list[float]], item: InstrumentData
+) -> None:
+    """nominal ± (tolerance + a share of the reading + digits), as far as the run gives them."""
+    if not plan.tolerances:
+        return
+    output, unit = document["outputs"][plan.certified], declared_unit(plan.certified, document)
+    output.pop("limits", None)
+    for name in set(plan.tolerances) - once.keys():
+        del document["inputs"][name]
+    given = {name: once[name] for name in plan.tolerances if name in once}
+    for name, numbers in given.items():
+        if len(numbers) > 1 or numbers[0] < 0 or not any(map(any, given.values())):
+            message = say("The tolerance {name} must be one number above zero.", name=name)
+            raise DocumentError(message, field=f"inputs.{name}")
+    if not given:
+        return
+
+    def amount(name: str, wanted: str) -> float:
+        if name not in given:
+            return 0.0
+        return rescale_step(given[name][0], declared_unit(name, document), wanted)
+
+    width, middle = amount(plan.tolerance, unit), 0.0
+    if digits := amount(plan.tolerance_digits, ""):
+        width += digits * resolution_in(unit, item)
+    if plan.nominal:
+        middle = rescale(fmean(once[plan.nominal]), declared_unit(plan.nominal, document), unit)
+    output["limits"] = {"lower": denoised(middle - width), "upper": denoised(middle + width)}
+    if percent := amount(plan.tolerance_percent, "%"):
+        output["limits"] |= {"percent": denoised(percent), "of": plan.tolerance_of or plan.level_name}
+
+
+@dataclass(frozen=True)
+class SetInput:
+    column: NDArray[np.float64]
+    """Its value in each point's first row. It is not read again, so the other rows are empty."""
+    components: list[dict[str, Any]]
+    names: list[str]
+    """Of each point's members."""
+
+
+def set_input(
+    name: str, unit: str, reference: ReferenceData, cells: Sequence[str], points: Sequence[Sequence[int]]
+) -> SetInput:
+    """`points` has the rows of each, from 0."""
+    used = [_members_at(name, reference, cells, rows) for rows in points]
+    column = np.full(len(cells), math.nan)
+    for rows, members in zip(points, used, strict=True):
+        column[rows[0]] = denoised(rescale(joint_value(members), reference.unit, unit))
+
+    def component(form: str, amounts: list[float]) -> dict[str, Any]:
+        converted = [denoised(rescale(each, reference.unit, unit, difference=True)) for each in amounts]
+        return component_of(reference, form, converted)
+
+    standard = [joint_uncertainty(reference, members) for members in used]
+    if all(member.value is None for members in used for member in members):
+        limits = component("half_width", [ROOT_3 * u for u in standard])
+        components = [limits | {"label": f"{reference.name}, MPE"}]
+    else:
+        components = [component("expanded", [reference.k * u for u in standard]) | coverage_of(reference)]
+    if any(drifts := [joint_drift(reference, members) for members in used]):
+        components.append(component("half_width", drifts))
+    return SetInput(column, components, [" + ".join(each.name for each in some) or NONE for some in used])
+
+
+def _members_at(
+    name: str, reference: ReferenceData, cells: Sequence[str], rows: Sequence[int]
+) -> list[SetMember]:
+    first_rows: dict[str, int] = {}
+    for row in rows:
+        first_rows.setdefault(cells[row], row)
+    named = {
+        row: members_named(reference, text, row=row + 1, column=name)
+        for text, row in first_rows.items()
+        if text
+    }
+    if not named:
+        message = say(
+            "Row {row}, column {column} is empty. Name the members that were used, joined by +.",
+            row=rows[0] + 1,
+            column=name,
+        )
+        raise refusal(message, code="missing_cell", row=rows[0] + 1, column=name)
+    first = next(iter(named.values()))
+    for row, members in named.items():
+        if set(members) != set(first):
+            message = say(
+                "Row {row}, column {column}: an earlier row of this point names other members. "
+                "Give each combination a point of its own.",
+                row=row + 1,
+                column=name,
+            )
+            raise refusal(message, code="members_differ", row=row + 1, column=name)
+    return first

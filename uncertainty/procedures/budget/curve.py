@@ -9,13 +9,13 @@ from itertools import combinations
 from numpy import linspace
 from numpy.polynomial.polynomial import polyval
 
-from uncertainty.calibration.measures import has_offset, rescale
 from uncertainty.messages import Message, numeral, say, superscript
 from uncertainty.results.budget import BudgetResult, CurveValue, Fit
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, ZERO_LINE, Axis, Chart, Mark, Plot, Series, thinned
 from uncertainty.stated.tables import Label, Number, StatedColumn, StatedTable, fact, facts, numbers, quantity
 from uncertainty.units import difference_unit
+from uncertainty.units.measures import has_offset, rescale
 
 _MOST_CORRELATED = 4
 _TITLES = {

@@ -1,24 +1,62 @@
 """What keeps a run of a budget from its certificate."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from uncertainty.budget.plan import Plan, declared_unit, plan_of
+from uncertainty.budget.plan import Plan, ReferenceUse, declared_unit, plan_of
 from uncertainty.budget.shared_errors import SHARED_REFERENCE
-from uncertainty.calibration.measures import rescale, rescale_step, same_kind, same_step
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.scope import in_result_unit
 from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
-from uncertainty.procedures.budget.levels import level_of, place_of
-from uncertainty.procedures.budget.roles import missing_specifications
+from uncertainty.procedures.budget.certificate import level_of, place_of
 from uncertainty.results.budget import BudgetResult, PointResult
+from uncertainty.units.measures import rescale, rescale_step, same_kind, same_step
 
 # A material measure's range is its nominal value, which its certified value misses slightly.
 _VALUE_SLACK = 0.001
 _NEAR_ONE = 0.1
+
+
+def in_their_roles(plan: Plan, references: Mapping[str, ReferenceData]) -> dict[str, ReferenceData]:
+    """Return the references by role, each with its specification, and with a name that no other standard has."""
+    serial_numbers = defaultdict(set)
+    for reference in references.values():
+        serial_numbers[reference.name].add(reference.serial_number)
+    taken = {}
+    for role, reference in references.items():
+        # A document knows a reference by its name alone, and takes namesakes for one standard.
+        if len(serial_numbers[reference.name]) > 1:
+            reference = reference.model_copy(update={"name": f"{reference.name} ({reference.serial_number})"})
+        taken[role] = _with_specification(plan.references[role], reference)
+    return taken
+
+
+def missing_specifications(plan: Plan, references: Mapping[str, ReferenceData]) -> Iterator[Message]:
+    for role, use in plan.references.items():
+        if role not in references or not use.needs_specification:
+            continue
+        if not _with_specification(use, references[role]).has_specification:
+            yield say(
+                "The procedure needs the specification of {name}, for which a drift cannot stand in. "
+                "A quality manager enters the maker's limits of error on the reference's certificate.",
+                name=references[role].name,
+            ).coded("specification_missing")
+
+
+def _with_specification(use: ReferenceUse, reference: ReferenceData) -> ReferenceData:
+    """Procedures from before the key `specification` tell the lab to enter it as the stated drift."""
+    drift = (reference.stated_drift or 0.0, reference.stated_drift_percent or 0.0)
+    if use.specification is not None or not use.needs_specification or not any(drift):
+        return reference
+    given = (reference.specification or 0.0, reference.specification_percent or 0.0)
+    if reference.has_specification and given != drift:
+        return reference
+    moved = {"specification": drift[0], "specification_percent": drift[1]}
+    return reference.model_copy(update={**moved, "stated_drift": None, "stated_drift_percent": None})
 
 
 def known_obstacles(plan: Plan, records: Records) -> Iterator[Message]:

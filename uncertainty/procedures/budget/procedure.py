@@ -1,6 +1,7 @@
 """The `budget` procedure: a lab's own equations, by the GUM and by Monte Carlo."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any
 
 from uncertainty.budget.components import SERIES_COUNTED
@@ -11,30 +12,27 @@ from uncertainty.budget.points import columns_of
 from uncertainty.budget.problem import prepare
 from uncertainty.budget.schema import BudgetDocument
 from uncertainty.calibration.adoption import Derived
-from uncertainty.calibration.certifying import Terms
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import chosen
+from uncertainty.calibration.row_by_row import RowByRow, by_name
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import CertifiedResults, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.montecarlo import point, validation
+from uncertainty.montecarlo.simulation import with_seed
 from uncertainty.procedures.base import Calibration, Data
-from uncertainty.procedures.budget.adoption import derive, natural_unit
-from uncertainty.procedures.budget.certifying import certify
+from uncertainty.procedures.budget.certificate import certify, derive, natural_unit
 from uncertainty.procedures.budget.composing import compose, plan_columns
-from uncertainty.procedures.budget.corrections import CORRECTIONS
 from uncertainty.procedures.budget.examples import examples
-from uncertainty.procedures.budget.obstacles import known_obstacles, obstacles
+from uncertainty.procedures.budget.obstacles import in_their_roles, known_obstacles, obstacles
 from uncertainty.procedures.budget.published import published
-from uncertainty.procedures.budget.roles import in_their_roles
-from uncertainty.procedures.budget.row_by_row import PointRows
-from uncertainty.procedures.budget.settings import BudgetSettings, input_schema, input_settings
-from uncertainty.procedures.budget.stating import BudgetTables
+from uncertainty.procedures.budget.schema import BudgetSettings, input_schema, input_settings
+from uncertainty.procedures.budget.tables import BudgetTables
 from uncertainty.procedures.budget.text import budget_report
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.results.budget import BudgetResult
-from uncertainty.simulation import with_seed
 from uncertainty.stated.tables import Statement
 from uncertainty.tables.types import Column
 
@@ -52,6 +50,31 @@ _SETTLED = {
 """Warnings that the simulation answers, or whose effect the certificate states."""
 
 
+class PointRows(RowByRow):
+    def rows(self, records: Records, key: str) -> list[int]:
+        return [(_read(records, rows) or rows)[-1] for rows in _points(records)]
+
+    def alone(self, records: Records, key: str, row: int) -> Records | None:
+        read = _read(records, next(rows for rows in _points(records) if row in rows))
+        return replace(records, rows=[records.rows[at] for at in read]) if read else None
+
+    def without_whole(self, document: dict[str, Any]) -> dict[str, Any]:
+        if document["calibration"].get("layout") == "cup_anemometer":  # Its result is the line.
+            return document
+        return {key: value for key, value in document.items() if key != "fit"}
+
+
+def _points(records: Records) -> list[list[int]]:
+    points: dict[str | int, list[int]] = {}
+    for at, row in enumerate(records.rows):
+        points.setdefault(row.get("point") or at, []).append(at)
+    return list(points.values())
+
+
+def _read(records: Records, rows: list[int]) -> list[int]:
+    return [at for at in rows if by_name(records.rows[at]).keys() - {"point"}]
+
+
 class BudgetCalibration(Calibration[BudgetResult]):
     """Its `definition` is a budget with a `calibration` plan."""
 
@@ -62,7 +85,6 @@ class BudgetCalibration(Calibration[BudgetResult]):
     row_by_row = PointRows()
     is_written_by_the_lab = True
     is_simulated = True
-    corrections = CORRECTIONS
 
     @property
     def plan(self) -> Plan:
@@ -146,14 +168,14 @@ class BudgetCalibration(Calibration[BudgetResult]):
     def obstacles(self, records: Records, result: BudgetResult) -> Iterator[Message]:
         return obstacles(self.definition, records, result)
 
-    def doubts(self, result: BudgetResult) -> list[Message]:
-        return [notice for notice in super().doubts(result) if notice.code not in _SETTLED]
+    def warnings_to_acknowledge(self, result: BudgetResult) -> list[Message]:
+        return [notice for notice in super().warnings_to_acknowledge(result) if notice.code not in _SETTLED]
 
     def awaits_simulation(self, result: BudgetResult) -> bool:
         certified = self.plan.certified
         return not all(each.outputs[certified].monte_carlo for each in result.points)
 
-    def certify(self, document: Data, result: BudgetResult, terms: Terms) -> CertifiedResults:
+    def certify(self, document: Data, result: BudgetResult, terms: CertificateTerms) -> CertifiedResults:
         return certify(document, result, terms)
 
     def state(self, document: Data, result: BudgetResult, certified: CertifiedResults) -> Statement:

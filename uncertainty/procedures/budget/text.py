@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
+from uncertainty.figures.rounding import round_significant, round_to_place
 from uncertainty.procedures.budget.curve import Curve, curve_of
 from uncertainty.results.budget import BudgetResult, MonteCarlo, OutputResult, PointResult
-from uncertainty.rounding import round_significant, round_to_place
 from uncertainty.stated.printing import limits_of, stated_acceptance
 from uncertainty.stated.risks import ratio_column, risk_columns
 from uncertainty.stated.tables import Number

@@ -1,94 +1,89 @@
-"""The `frequency` procedure."""
+"""The `frequency` procedure: from a run's records to its document and its obstacles."""
 
 import math
 from collections.abc import Collection, Iterator
-from typing import Annotated, Any, Literal
-
-from pydantic import Field
+from typing import Any
 
 from uncertainty.calibration import adoption
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.corrections import Correction
-from uncertainty.calibration.measures import rescale, same_kind
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.obstacles import few_degrees_of_freedom, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
-from uncertainty.calibration.references import chosen
-from uncertainty.calibration.settings import Setting
-from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.calibration.references import (
+    check_kind,
+    check_no_corrections,
+    check_no_specification,
+    chosen,
+    drifts_of,
+    reference_fault,
+    uncertainty_of,
+)
+from uncertainty.calibration.types import CertifiedResults, ReferenceData, ReferenceRole
+from uncertainty.figures.rounding import round_significant
 from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
-from uncertainty.procedures.frequency import certifying, evaluation, examples
-from uncertainty.procedures.frequency.reference import frequency_reference
-from uncertainty.procedures.frequency.result import FrequencyResult, Start
-from uncertainty.procedures.frequency.stating import STARTED_BY, STARTS, state
-from uncertainty.schema import Section
+from uncertainty.procedures.frequency import calculation, certificate, examples
+from uncertainty.procedures.frequency.certificate import state
+from uncertainty.procedures.frequency.result import FrequencyResult
+from uncertainty.procedures.frequency.schema import FrequencyDocument, FrequencySettings
 from uncertainty.stated.tables import Statement
 from uncertainty.stated.text import statement_lines
 from uncertainty.tables.faults import check_filled
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
+from uncertainty.units.measures import denoised, rescale, same_kind
 
+# A frequency reference this close to the nominal frequency is a standard of that frequency.
+_SAME_FREQUENCY = 1e-4
+# A frequency with more digits than this is not a nominal one, so it holds an offset.
+_NOMINAL_DIGITS = 6
 # Its certificate may also be in fractional frequency.
 _ROLE = ReferenceRole(key="reference", label=say("Frequency reference"), unit="Hz", other_units=[""])
-_KINDS = {
-    "phase": say("Phase in s"),
-    "frequency": say("Frequency in Hz"),
-    "fractional": say("Fractional frequency"),
-}
-_CORRECTIONS = (
-    Correction(
-        "frequency_noise",
-        "1.0.0",
-        say(
-            "The uncertainty of a frequency offset includes the noise, and k allows for how well that is known."
-        ),
-        ("result.uncertainty.*", "certified.lines.*"),
-        lambda issued, now: any(
-            row["input"] == "offset_bound" for row in issued["result"]["uncertainty"]["budget"]
-        ),
-    ),
-    Correction(
-        "stated_drift",
-        "1.0.0",
-        say("A reference's drift is the larger of the stated and the observed."),
-        ("document.reference.drift",),
-        lambda issued, now: now["document"]["reference"]["drift"] > issued["document"]["reference"]["drift"],
-    ),
-    Correction(
-        "counter_resolution",
-        "1.0.0",
-        say("Readings without scatter need the counter's resolution."),
-        obstacle="missing_resolution",
-    ),
-    Correction(
-        "phase_start",
-        "1.1.0",
-        say(
-            "Phase readings were taken as started by the item. If the reference started the counter, "
-            "the offset has the wrong sign. Check how the counter was connected."
-        ),
-        obstacle="start_missing",
-    ),
-)
 
 
-class FrequencySettings(Section):
-    kind: Annotated[
-        Literal["phase", "frequency", "fractional"], Setting(say("The readings are"), choices=_KINDS)
-    ]
-    start: Annotated[
-        Start | None,
-        Setting(
-            STARTED_BY, say("Needed for phase readings. It sets the sign of the offset."), choices=STARTS
-        ),
-    ] = None
-    interval: Annotated[float, Setting(say("Time between readings"), unit="s")] = Field(gt=0)
-    nominal: Annotated[float, Setting(say("Nominal frequency"), unit="Hz")] = Field(gt=0)
-    resolution: Annotated[
-        float | None,
-        Setting(say("Resolution of the counter"), say("In the unit of the readings."), is_required=True),
-    ] = Field(default=None, gt=0)
+def frequency_reference(reference: ReferenceData, nominal: float | None) -> dict[str, Any]:
+    """The `reference` of a frequency document, from a certificate in Hz or in fractional frequency."""
+    check_no_corrections(reference)
+    check_no_specification(reference)
+    uncertainty, drifts = uncertainty_of(reference), drifts_of(reference, is_relative=False)
+    if same_kind(reference.unit, ""):
+        whole = rescale(1.0, "", reference.unit)
+        offset = (reference.value or 0.0) / whole
+    else:
+        check_kind(reference, "Hz")
+        item = rescale(nominal or 0.0, "Hz", reference.unit)
+        whole = reference.value or item
+        if not whole and any(each.absolute for each in (uncertainty, *drifts)):
+            message = say(
+                "The uncertainty of {name} is in {unit}. Enter its frequency as the certificate's value.",
+                name=reference.name,
+                unit=reference.unit,
+            )
+            raise reference_fault(message)
+        offset = _own_offset(reference, whole, item)
+        whole = whole or 1.0
+    return {
+        "name": reference.name,
+        "expanded": denoised(uncertainty.percent_at(whole) / 100),
+        "k": reference.k,
+        "drift": denoised(max(drift.percent_at(whole) for drift in drifts) / 100),
+        "offset": offset,
+    }
+
+
+def _own_offset(reference: ReferenceData, frequency: float, item: float) -> float:
+    """A value in Hz shows an offset only against a nominal frequency, and only the item's is known."""
+    if abs(frequency - item) < _SAME_FREQUENCY * item:
+        return (frequency - item) / item
+    if float(round_significant(frequency, _NOMINAL_DIGITS)) != frequency:
+        message = say(
+            "The certified frequency of {name} is not near the item's nominal frequency, so its own offset "
+            "cannot be worked out. Give the nominal frequency of the comparison, or keep the reference's "
+            "figures as fractional frequencies, without a unit.",
+            name=reference.name,
+        )
+        raise reference_fault(message)
+    return 0.0
 
 
 class FrequencyCalibration(Calibration[FrequencyResult]):
@@ -96,16 +91,15 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
     title = say("Frequency standard")
     quantity = "frequency"
     method = say("Comparison with a frequency reference; Allan deviations by NIST SP 1065")
-    document_type = evaluation.FrequencyDocument
+    document_type = FrequencyDocument
     settings_type = FrequencySettings
     column_key = "values"
-    corrections = _CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
-        return evaluation.columns(document)
+        return calculation.columns(document)
 
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> FrequencyResult:
-        return evaluation.evaluate(document)
+        return calculation.evaluate(document)
 
     def report(self, document: Data, result: FrequencyResult) -> Iterator[str]:
         has_uncertainty = result.uncertainty and result.uncertainty.expanded_uncertainty
@@ -154,8 +148,8 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
                     unit=item.unit,
                 ).coded("resolution_left_out")
 
-    def certify(self, document: Data, result: FrequencyResult, terms: Terms) -> CertifiedResults:
-        return certifying.certify(result, terms)
+    def certify(self, document: Data, result: FrequencyResult, terms: CertificateTerms) -> CertifiedResults:
+        return certificate.certify(result, terms)
 
     def state(self, document: Data, result: FrequencyResult, certified: CertifiedResults) -> Statement:
         return state(result, certified)
@@ -163,7 +157,7 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
     def as_reference(
         self, document: Data, result: FrequencyResult, certified: CertifiedResults, unit: str
     ) -> adoption.Derived:
-        return certifying.as_reference(certified.lines[0], unit)
+        return certificate.as_reference(certified.lines[0], unit)
 
     @classmethod
     def examples(cls) -> dict[str, ExampleRun]:

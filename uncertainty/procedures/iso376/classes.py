@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from uncertainty.calibration.measures import NOISE, at_most
 from uncertainty.procedures.iso376.result import Case, Criterion
+from uncertainty.units.measures import NOISE, at_most
 
 CLASSES = ("00", "0.5", "1", "2")
 LIMITS: dict[Criterion, tuple[float, ...]] = {

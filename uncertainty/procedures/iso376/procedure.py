@@ -1,32 +1,87 @@
-"""The `iso376` procedure."""
+"""The `iso376` procedure: from a run's records to its document, its obstacles and each row's result."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.applied import applied_by
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.force import range_sign, wrong_direction
-from uncertainty.calibration.measures import denoised, rescale, same_kind, within
+from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.force import range_sign, wrong_direction, wrong_sign
+from uncertainty.calibration.obstacles import contradicts_record, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import check_kind, chosen
+from uncertainty.calibration.row_by_row import RowByRow, RowResult
 from uncertainty.calibration.steps import only_row
-from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.calibration.types import CertifiedResults, InstrumentData, ReferenceRole
+from uncertainty.documents.schema import parse
 from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
-from uncertainty.procedures.iso376 import certifying, evaluation, examples
-from uncertainty.procedures.iso376.corrections import CORRECTIONS
-from uncertainty.procedures.iso376.document import TransducerDocument, TransducerSettings
-from uncertainty.procedures.iso376.obstacles import obstacles
-from uncertainty.procedures.iso376.readings import creep_columns, forces_of, series_columns
-from uncertainty.procedures.iso376.result import TransducerResult
-from uncertainty.procedures.iso376.row_by_row import TransducerRows
-from uncertainty.procedures.iso376.stating import TransducerTables
-from uncertainty.schema import parse
+from uncertainty.procedures.iso376 import calculation, certificate, examples
+from uncertainty.procedures.iso376.calculation import creep_columns, forces_of, series_columns
+from uncertainty.procedures.iso376.certificate import TransducerTables
+from uncertainty.procedures.iso376.result import Case, TransducerResult
+from uncertainty.procedures.iso376.schema import TransducerDocument, TransducerSettings
+from uncertainty.stated.classes import class_verdict
 from uncertainty.stated.tables import Statement
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
+from uncertainty.units.measures import denoised, rescale, same_kind, within
+
+# A record's resolution as a force comes from the nominal sensitivity, which the real one may miss by this.
+_NOMINAL_SENSITIVITY = 0.1
+
+
+def obstacles(records: Records, result: TransducerResult) -> Iterator[Message]:
+    machine, case = records.references["machine"], records.settings["case"]
+    yield from _resolution(records.instrument, records.settings["resolution"], result)
+    yield from wrong_direction(machine, result.direction or "")
+    forces = [range_sign(machine, result.direction) * step.nominal for step in result.steps]
+    yield from wrong_sign(machine, result.direction) or out_of_range(machine, forces, result.unit)
+    if len(records.temperatures) < 2:
+        message = say("U depends on how the temperature changed. Enter that at the end in the run's details.")
+        yield message.coded("temperature_end_missing")
+    if case not in result.ranges:
+        yield say(
+            "Case {case} was not tested: A and C need a creep test, and C and D eight forces. "
+            "Add the readings, or choose another case of use.",
+            case=case,
+        ).coded("case_not_tested")
+
+
+def _resolution(item: InstrumentData, setting: float, result: TransducerResult) -> Iterator[Message]:
+    """The record may give that of the signal, or that of the force."""
+    if not item.resolution:
+        return
+    forms = [(setting, result.signal_unit, 1e-9), (result.resolution, result.unit, _NOMINAL_SENSITIVITY)]
+    if not same_kind(item.unit, result.signal_unit) and same_kind(item.unit, "kg"):
+        as_mass = rescale(rescale(result.resolution, result.unit, "kgf"), "kg", item.unit)
+        forms = [(as_mass, item.unit, _NOMINAL_SENSITIVITY)]
+    comparable = [form for form in forms if same_kind(item.unit or form[1], form[1])]
+    if item.unit:
+        comparable = comparable[:1]
+    for used, unit, slack in comparable:
+        recorded = rescale(item.resolution, item.unit or unit, unit)
+        if within(used, recorded, recorded, slack=slack):
+            return
+    for used, unit, _ in comparable[:1]:
+        yield contradicts_record(float(f"{used:.3g}"), unit, item)
+
+
+class TransducerRows(RowByRow):
+    def rows(self, records: Records, key: str) -> range:
+        return range(1, 0 if key else len(records.rows) - 1)
+
+    def results(self, result: TransducerResult, certified: CertifiedResults, key: str) -> list[RowResult]:
+        # Case A needs the creep, and case B the decreasing series, which every table has.
+        case: Case = "A" if "A" in result.ranges else "B"
+        verdicts = (class_verdict(step.classes.get(case)) for step in result.steps)
+        return [
+            RowResult(
+                line, found._replace(words=say("{verdict}, case {case}", verdict=found.words, case=case))
+            )
+            for line, found in zip(certified.lines, verdicts, strict=True)
+        ]
 
 
 class TransducerCalibration(Calibration[TransducerResult]):
@@ -38,14 +93,13 @@ class TransducerCalibration(Calibration[TransducerResult]):
     settings_type = TransducerSettings
     row_by_row = TransducerRows()
     item_unit = "N"
-    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         units = (document.get(key) for key in ("unit", "signal_unit"))
         return series_columns(*(unit if isinstance(unit, str) else "" for unit in units))
 
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> TransducerResult:
-        return evaluation.evaluate(document)
+        return calculation.evaluate(document)
 
     def roles(self, settings: Data) -> list[ReferenceRole]:
         label, direction = say("Force standard machine"), settings.get("direction") or ""
@@ -123,8 +177,8 @@ class TransducerCalibration(Calibration[TransducerResult]):
     def obstacles(self, records: Records, result: TransducerResult) -> list[Message]:
         return list(obstacles(records, result))
 
-    def certify(self, document: Data, result: TransducerResult, terms: Terms) -> CertifiedResults:
-        return certifying.certify(result, terms)
+    def certify(self, document: Data, result: TransducerResult, terms: CertificateTerms) -> CertifiedResults:
+        return certificate.certify(result, terms)
 
     def state(self, document: Data, result: TransducerResult, certified: CertifiedResults) -> Statement:
         return TransducerTables(parse(TransducerDocument, document), result, certified).statement()
@@ -132,7 +186,7 @@ class TransducerCalibration(Calibration[TransducerResult]):
     def as_reference(
         self, document: Data, result: TransducerResult, certified: CertifiedResults, unit: str
     ) -> Derived:
-        return certifying.as_reference(parse(TransducerDocument, document), result, certified, unit)
+        return certificate.as_reference(parse(TransducerDocument, document), result, certified, unit)
 
     @classmethod
     def examples(cls) -> dict[str, ExampleRun]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from uncertainty.calibration.measures import NOISE, at_most
 from uncertainty.procedures.iso7500.result import Criterion
+from uncertainty.units.measures import NOISE, at_most
 
 CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
     "0.5": {"q": 0.5, "b": 0.5, "v": 0.75, "f0": 0.05, "a": 0.25},

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from uncertainty.calibration.force import NEWTONS
-from uncertainty.calibration.measures import at_most
-from uncertainty.calibration.steps import changing_temperature
+from uncertainty.calibration.temperature import changing_temperature
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso7500.document import ForceDocument, of_part
 from uncertainty.procedures.iso7500.readings import ForceReadings
 from uncertainty.procedures.iso7500.result import Agreement
+from uncertainty.procedures.iso7500.schema import ForceDocument, of_part
+from uncertainty.units.measures import at_most
 
 LOWEST_SHARE = 0.2
 """Of the capacity: where the five steps, and by default the declared range, begin."""
@@ -159,7 +159,7 @@ def _count(steps: list[float], low: float, high: float) -> int:
     return sum(reaches(step, low) and not exceeds(step, high) for step in steps)
 
 
-def doubts(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
+def plausibility_checks(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
     reference = readings.setup.reference
     if reference.drift is None:
         yield say("The reference's drift is not given, so the budget leaves it out.")

@@ -8,7 +8,7 @@ from uncertainty.calibration.types import (
     ScopeLineData,
 )
 from uncertainty.procedures.examples import ExampleRun, Printed, Published, cells_of
-from uncertainty.procedures.iso7500.document import INSPECTED
+from uncertainty.procedures.iso7500.schema import INSPECTED
 
 _SOURCE = "TÜBİTAK UME Force Laboratory technical document, 2019, S2 N2"
 _READINGS = """

@@ -1,31 +1,230 @@
-"""The `iso7500` procedure."""
+"""The `iso7500` procedure: from a run's records to its document, its obstacles and each row's result."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 from uncertainty.calibration import adoption
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.records import ReadingTable, Records
-from uncertainty.calibration.types import CertifiedResults, ReferenceRole
+from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.force import range_sign, wrong_direction, wrong_sign
+from uncertainty.calibration.obstacles import contradicts_record, out_of_range
+from uncertainty.calibration.records import ReadingTable, Records, Row
+from uncertainty.calibration.references import chosen
+from uncertainty.calibration.row_by_row import RowByRow, RowResult, by_name
+from uncertainty.calibration.types import CertifiedResults, ReferenceData, ReferenceRole
+from uncertainty.documents.schema import parse
 from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
-from uncertainty.procedures.iso7500 import evaluation, examples
-from uncertainty.procedures.iso7500.certifying import certify
-from uncertainty.procedures.iso7500.composing import compose
-from uncertainty.procedures.iso7500.corrections import CORRECTIONS
-from uncertainty.procedures.iso7500.document import ForceDocument
-from uncertainty.procedures.iso7500.obstacles import known_obstacles, obstacles
-from uncertainty.procedures.iso7500.reference import is_dead_weights, missing_temperature
-from uncertainty.procedures.iso7500.result import ForceResult
-from uncertainty.procedures.iso7500.row_by_row import ForceRows
-from uncertainty.procedures.iso7500.settings import ForceSettings, reading_table, roles, table_keys
-from uncertainty.procedures.iso7500.stating import ForceTables
-from uncertainty.procedures.iso7500.steps import proposed_steps
-from uncertainty.schema import parse
-from uncertainty.stated.tables import Statement
+from uncertainty.procedures.iso7500 import calculation, examples
+from uncertainty.procedures.iso7500.certificate import ForceTables, certify
+from uncertainty.procedures.iso7500.classes import worst_class
+from uncertainty.procedures.iso7500.deviations import blocking, exceeds, is_fitted, reaches
+from uncertainty.procedures.iso7500.references import (
+    force_reference,
+    is_dead_weights,
+    missing_temperature,
+    proposed_steps,
+    weights_reference,
+)
+from uncertainty.procedures.iso7500.result import ForceResult, ForceStep
+from uncertainty.procedures.iso7500.schema import MAX_SERIES, ForceDocument, in_part
+from uncertainty.procedures.iso7500.settings import (
+    ForceSettings,
+    reading_table,
+    roles,
+    series_count,
+    table_keys,
+)
+from uncertainty.stated.classes import class_verdict
+from uncertainty.stated.tables import Statement, Verdict
+from uncertainty.tables.faults import empty_cell
+from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
+from uncertainty.units.measures import rescale, same_kind
+
+_NOT_KEYS = (
+    "decreasing",
+    "parts",
+    "resolution_changes",
+    "gravity",
+    "gravity_expanded",
+    "air_density",
+    "weight_density",
+)
+# The machine is driven to the nominal force, so the true force differs from it by the machine's error.
+_TRUE_FORCE_SLACK = 0.05
+
+
+def compose(records: Records) -> dict[str, Any]:
+    settings, temperature = records.settings, records.temperature()
+    keys = table_keys(settings)
+    parts = []
+    for index, (key, role) in enumerate(zip(keys, roles(settings), strict=True)):
+        with in_part(index if len(keys) > 1 else None):
+            parts.append(_part(records, key, role))
+    given = {key: value for key, value in records.given(*_NOT_KEYS).items() if value is not False}
+    return {
+        "procedure": "iso7500",
+        **given,
+        "series": min(series_count(settings, _names(part["readings"])) for part in parts),
+        "temperature": temperature,
+        **({"parts": parts} if len(parts) > 1 else parts[0]),
+    }
+
+
+def _part(records: Records, key: str, role: ReferenceRole) -> dict[str, Any]:
+    settings, reference = records.settings, chosen(role, records.references)
+    rows = [dict(row) for row in records.rows_of(key)]
+    table = read_rows(rows, reading_table(settings, _names(rows), key).columns)
+    # Without this, the finest resolution would count at every force.
+    if settings.get("resolution_changes") and np.isnan(table.get("resolution", [np.nan])).all():
+        raise empty_cell(2, "resolution")
+    if is_dead_weights(reference):
+        net = np.abs([cells[1:-1] - cells[0] for name, cells in table.items() if name.startswith("X")])
+        if not (net > 0).any():
+            raise empty_cell(2 if np.isfinite(table["X1"][0]) else 1, "X1")
+        section = weights_reference(reference, settings, np.unique(net[net > 0]).tolist())
+    else:
+        forces = np.abs(table["nominal"])
+        section = force_reference(reference, settings["unit"], float(forces[forces > 0].min(initial=np.inf)))
+    return {"reference": section, "readings": rows}
+
+
+def _names(rows: list[Row]) -> set[str]:
+    return {split_header(header)[0] for row in rows[:1] for header in row}
+
+
+def known_obstacles(records: Records) -> Iterator[Message]:
+    """A wrong direction, and terms that are left empty. A missing drift or coefficient gives no result at all."""
+    chosen = [
+        (role, records.references[role.key])
+        for role in roles(records.settings)
+        if role.key in records.references
+    ]
+    for role, reference in chosen:
+        yield from wrong_direction(reference, role.direction)
+        if reference.interpolation_fitted is None and is_fitted(
+            reference.coefficients or None, reference.unit
+        ):
+            yield say(
+                "The interpolation error of the polynomial of {name} is not known. A quality manager enters the "
+                "measured and the fitted signal on its certificate, or 0 for both if its U includes that error.",
+                name=reference.name,
+            ).coded("interpolation_missing")
+    has_weights = any(is_dead_weights(reference) for _role, reference in chosen)
+    if has_weights and records.settings.get("gravity_expanded") is None:
+        yield say(
+            "The force of dead weights is no better known than the local gravity. "
+            "Enter U of the local gravity in the run's details."
+        ).coded("gravity_uncertainty_missing")
+
+
+def obstacles(records: Records, result: ForceResult) -> Iterator[Message]:
+    yield from known_obstacles(records)
+    yield from _resolution(records, result)
+    yield from blocking(result.notices)
+    for part, role in enumerate(roles(records.settings)):
+        reference = records.references[role.key]
+        if not is_dead_weights(reference):
+            yield from _range(reference, [step for step in result.steps if step.part == part], result)
+
+
+def _resolution(records: Records, result: ForceResult) -> Iterator[Message]:
+    """The setting must be the record's. Under load the resolution may be coarser, but not finer."""
+    item, unit, setting = records.instrument, result.unit, records.settings["resolution"]
+    if not item.resolution:
+        return
+    if same_kind(item.unit or unit, unit):
+        recorded = rescale(item.resolution, item.unit or unit, unit)
+    elif same_kind(item.unit, "kg"):
+        recorded = rescale(rescale(item.resolution, item.unit, "kg"), "kgf", unit)
+    else:
+        return
+    finest = min(setting, *(step.resolution or setting for step in result.steps))
+    if exceeds(setting, recorded) or not reaches(finest, recorded):
+        yield contradicts_record(setting if exceeds(setting, recorded) else finest, unit, item)
+
+
+def _range(reference: ReferenceData, steps: list[ForceStep], result: ForceResult) -> list[Message]:
+    if faults := wrong_sign(reference, result.direction):
+        return faults
+    sign = range_sign(reference, result.direction)
+    nominal = [sign * step.nominal for step in steps]
+    true = [sign * force for step in steps for force in step.reference_forces]
+    beyond = out_of_range(reference, nominal, result.unit)
+    return beyond or out_of_range(reference, true, result.unit, _TRUE_FORCE_SLACK)
+
+
+class ForceRows(RowByRow):
+    def rows(self, records: Records, key: str) -> range:
+        return range(1, len(records.rows_of(key)) - 1)
+
+    def results(self, result: ForceResult, certified: CertifiedResults, key: str) -> list[RowResult]:
+        # A row that stands alone is the only part.
+        parts = {step.part for step in result.steps}
+        part = table_keys({"parts": len(parts)}).index(key) if len(parts) > 1 else min(parts)
+        return [
+            RowResult(line, _verdict(step.class_, result.class_needed if step.in_declared_range else None))
+            for step, line in zip(result.steps, certified.lines, strict=True)
+            if step.part == part
+        ]
+
+    def alone(self, records: Records, key: str, row: int) -> Records | None:
+        settings, typed = records.settings, records.rows_of(key)
+        zero, step, end = (by_name(typed[at]) for at in (0, row, -1))
+        if settings.get("held_at_nominal"):
+            for cells in (zero, step):
+                cells |= {f"F{name[1:]}": cells.get("nominal") for name in cells if name[0] == "X"} | cells
+        read = [n for n in range(1, MAX_SERIES + 1) if all(_has(cells, n) for cells in (zero, step))]
+        role = roles(settings)[table_keys(settings).index(key)].key
+        if not read or "nominal" not in step or role not in records.references:
+            return None
+        # The calculation wants two series, and one taken twice has its own mean.
+        taken = read * 2 if len(read) == 1 else read
+        rows = [
+            {"nominal": nominal, "resolution": cells.get("resolution")}
+            | {f"{letter}{to}": cells[f"{letter}{n}"] for to, n in enumerate(taken, 1) for letter in "FX"}
+            | {name: cells.get(name) for name in ("F_down", "X_down") if _has(step, "_down")}
+            for nominal, cells in ((0, zero), (step["nominal"], step), (0, zero | end))
+        ]
+        _scale_residuals(rows, abs(step["nominal"]), records)
+        own = {**settings, "parts": None, "series": len(taken), "held_at_nominal": None}
+        # The declared range must hold a step, and this one is judged like those in it.
+        own["range_from"] = min(abs(step["nominal"]), settings["capacity"]) or None
+        if abs(step["nominal"]) < (settings.get("range_from") or settings["capacity"] / 5):
+            own["class_needed"] = None
+        return replace(
+            records, settings=own, references={"reference": records.references[role]}, rows=rows, tables={}
+        )
+
+
+def _scale_residuals(rows: list[dict[str, Any]], force: float, records: Records) -> None:
+    """Keep f₀ as the whole table has it. It is relative to the highest step, which this one now is."""
+    capacity = records.settings["capacity"]
+    tables = (records.rows_of(key) for key in table_keys(records.settings))
+    highest = max(abs(by_name(row).get("nominal", 0)) for table in tables for row in table)
+    if not force:
+        return
+    share = min(capacity, force) / min(capacity, highest)
+    zero, end = rows[0], rows[-1]
+    last = [name for name in zero if name[0] == "F" and name != "F_down"][-1]
+    for name in end:
+        if name[0] == "F" and end[name] is not None:
+            start = zero[last if name == "F_down" else name]
+            end[name] = start + share * (end[name] - start)
+
+
+def _has(cells: dict[str, object], series: int | str) -> bool:
+    return all(cells.get(f"{letter}{series}") is not None for letter in "FX")
+
+
+def _verdict(found: str | None, needed: str | None) -> Verdict:
+    verdict = class_verdict(found)
+    return verdict._replace(tone="bad") if needed and worst_class([found, needed]) != needed else verdict
 
 
 class MachineCalibration(Calibration[ForceResult]):
@@ -37,13 +236,12 @@ class MachineCalibration(Calibration[ForceResult]):
     settings_type = ForceSettings
     row_by_row = ForceRows()
     is_on_site = True
-    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
-        return evaluation.columns(document)
+        return calculation.columns(document)
 
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> ForceResult:
-        return evaluation.evaluate(document)
+        return calculation.evaluate(document)
 
     def roles(self, settings: Data) -> list[ReferenceRole]:
         return roles(settings)
@@ -71,7 +269,7 @@ class MachineCalibration(Calibration[ForceResult]):
     def obstacles(self, records: Records, result: ForceResult) -> list[Message]:
         return list(obstacles(records, result))
 
-    def certify(self, document: Data, result: ForceResult, terms: Terms) -> CertifiedResults:
+    def certify(self, document: Data, result: ForceResult, terms: CertificateTerms) -> CertifiedResults:
         return certify(result, terms)
 
     def state(self, document: Data, result: ForceResult, certified: CertifiedResults) -> Statement:

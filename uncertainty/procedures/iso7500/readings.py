@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from uncertainty.allowance import MOST_STEPS, check_points
 from uncertainty.calibration.steps import check_zero_rows, first_row, magnitudes_of, sign_of
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso7500.document import MAX_SERIES, MAX_STEPS, ForceDocument, Reference, Setup
+from uncertainty.procedures.iso7500.schema import MAX_SERIES, MAX_STEPS, ForceDocument, Reference, Setup
 from uncertainty.tables.faults import check_filled, check_finite, empty_cell, refusal
 from uncertainty.tables.rows import read_rows
 from uncertainty.tables.types import Column
+from uncertainty.work_limit import MOST_STEPS, check_points
 
 Floats = NDArray[np.float64]
 Shown = Literal["force", "signal", "mass"]

@@ -10,10 +10,13 @@ from uncertainty.calibration.force import DIRECTIONS, check_force_unit
 from uncertainty.calibration.records import ReadingTable
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import ReferenceRole
+from uncertainty.documents.schema import Schema
 from uncertainty.errors import DocumentError
 from uncertainty.messages import numeral, say
 from uncertainty.procedures.iso7500.classes import CLASS_LIMITS
-from uncertainty.procedures.iso7500.document import (
+from uncertainty.procedures.iso7500.readings import force_columns, resolution_column
+from uncertainty.procedures.iso7500.references import proposed_steps
+from uncertainty.procedures.iso7500.schema import (
     INSPECTED,
     MAX_PARTS,
     MAX_SERIES,
@@ -25,9 +28,6 @@ from uncertainty.procedures.iso7500.document import (
     MachineClass,
     check_inspection,
 )
-from uncertainty.procedures.iso7500.readings import force_columns, resolution_column
-from uncertainty.procedures.iso7500.steps import proposed_steps
-from uncertainty.schema import Section
 
 FINDINGS = {"in_order": say("In order"), "remark": say("See the remarks")}
 
@@ -36,7 +36,7 @@ _FOR_WEIGHTS = say("For dead weights only.")
 _IDENTITY = say("Maker, type and serial number.")
 
 
-class ForceSettings(Section):
+class ForceSettings(Schema):
     unit: Annotated[
         str, Setting(say("Unit of force"), say("The other forces here are in it."), from_instrument="unit")
     ] = Field(min_length=1, max_length=40)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from uncertainty.calibration.measures import NOISE, rescale
+from uncertainty.units.measures import NOISE, rescale
 
 
 class Limit(NamedTuple):

@@ -1,37 +1,65 @@
-"""The `iso9513` procedure."""
+"""The `iso9513` procedure: from a run's records to its document, its obstacles and each row's result."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any
 
 from uncertainty.calibration import adoption
 from uncertainty.calibration.applied import applied_by
-from uncertainty.calibration.certifying import Terms
-from uncertainty.calibration.measures import denoised, rescale, same_kind
+from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.obstacles import against_record, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import check_kind, chosen
+from uncertainty.calibration.row_by_row import RowByRow, RowResult, by_name
 from uncertainty.calibration.steps import only_row
 from uncertainty.calibration.types import CertifiedResults, ReferenceData, ReferenceRole
+from uncertainty.documents.schema import parse
 from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
-from uncertainty.procedures.iso9513 import evaluation, examples
-from uncertainty.procedures.iso9513.corrections import CORRECTIONS
-from uncertainty.procedures.iso9513.document import ExtensometerDocument, ExtensometerSettings
-from uncertainty.procedures.iso9513.readings import gauge_length_columns, read_displacements, series_columns
+from uncertainty.procedures.iso9513 import calculation, examples
+from uncertainty.procedures.iso9513.calculation import (
+    gauge_length_columns,
+    read_displacements,
+    series_columns,
+)
+from uncertainty.procedures.iso9513.certificate import ExtensometerTables, certify
 from uncertainty.procedures.iso9513.result import ExtensometerResult
-from uncertainty.procedures.iso9513.row_by_row import DisplacementRows
-from uncertainty.procedures.iso9513.stating import ExtensometerTables, certify
-from uncertainty.schema import parse
+from uncertainty.procedures.iso9513.schema import ExtensometerDocument, ExtensometerSettings
+from uncertainty.stated.classes import class_verdict
 from uncertainty.stated.tables import Statement
 from uncertainty.tables.faults import refusal
 from uncertainty.tables.types import Column
+from uncertainty.units.measures import denoised, rescale, same_kind
 
 _ROLE = ReferenceRole(key="reference", label=say("Extensometer calibrator"), unit="m")
 # In % of the largest: two decades, with five steps in each, ends included.
 _STEPS = (0, 1, 2, 4, 7, 10, 20, 40, 70, 100)
 # Where the extensometer is set to the nominal value, the true one differs by its error.
 _TRUE_SLACK = 0.02
+
+
+class DisplacementRows(RowByRow):
+    def rows(self, records: Records, key: str) -> range:
+        return range(1, 0 if key else len(records.rows))
+
+    def results(self, result: ExtensometerResult, certified: CertifiedResults, key: str) -> list[RowResult]:
+        pairs = zip(result.steps, certified.lines, strict=True)
+        return [RowResult(line, class_verdict(step.class_)) for step, line in pairs]
+
+    def alone(self, records: Records, key: str, row: int) -> Records | None:
+        both = [by_name(records.rows[at]) for at in (0, row)]
+        read = [n for n in (1, 2) if all(f"{letter}{n}" in cells for cells in both for letter in "LX")]
+        if not read:
+            return None
+        # One series stands for both.
+        taken = {1: read[0], 2: read[-1]}
+        rows = [
+            {"nominal": cells.get("nominal")}
+            | {f"{letter}{to}": cells[f"{letter}{n}"] for to, n in taken.items() for letter in "LX"}
+            for cells in both
+        ]
+        return replace(records, rows=rows)
 
 
 class ExtensometerCalibration(Calibration[ExtensometerResult]):
@@ -44,13 +72,12 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
     row_by_row = DisplacementRows()
     is_on_site = True
     item_unit = "m"
-    corrections = CORRECTIONS
 
     def columns(self, document: Data) -> list[Column]:
         return series_columns(unit if isinstance(unit := document.get("unit"), str) else "")
 
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> ExtensometerResult:
-        return evaluation.evaluate(document)
+        return calculation.evaluate(document)
 
     def roles(self, settings: Data) -> list[ReferenceRole]:
         return [_ROLE]
@@ -107,7 +134,9 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
         true = [each for step in result.steps for each in step.displacements]
         yield from out_of_range(reference, _on_its_scale(reference, true), unit, _TRUE_SLACK)
 
-    def certify(self, document: Data, result: ExtensometerResult, terms: Terms) -> CertifiedResults:
+    def certify(
+        self, document: Data, result: ExtensometerResult, terms: CertificateTerms
+    ) -> CertifiedResults:
         return certify(result, terms)
 
     def state(self, document: Data, result: ExtensometerResult, certified: CertifiedResults) -> Statement:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from uncertainty.messages import say
 from uncertainty.procedures.base import Data, Procedure
 from uncertainty.procedures.examples import Published
-from uncertainty.procedures.repeatability import evaluation, examples
+from uncertainty.procedures.repeatability import calculation, examples
+from uncertainty.procedures.repeatability.certificate import study_tables
 from uncertainty.procedures.repeatability.result import RepeatabilityResult
-from uncertainty.procedures.repeatability.stating import study_tables
+from uncertainty.procedures.repeatability.schema import RepeatabilityDocument
 from uncertainty.stated.text import stated_lines
 from uncertainty.tables.types import Column
 
@@ -15,13 +16,13 @@ from uncertainty.tables.types import Column
 class RepeatabilityStudy(Procedure[RepeatabilityResult]):
     key = "repeatability"
     title = say("Repeatability study")
-    document_type = evaluation.RepeatabilityDocument
+    document_type = RepeatabilityDocument
 
     def columns(self, document: Data) -> list[Column]:
-        return evaluation.columns(document)
+        return calculation.columns(document)
 
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> RepeatabilityResult:
-        return evaluation.evaluate(document)
+        return calculation.evaluate(document)
 
     def report(self, document: Data, result: RepeatabilityResult) -> Iterator[str]:
         for table in study_tables(result):

@@ -18,10 +18,10 @@ from labsite.calibrations.budgets.editor.table import PastedTable, read_pasted
 from labsite.calibrations.budgets.services import check_title
 from labsite.calibrations.repeatability.citations import check_citations
 from labsite.common.errors import Refusal
-from uncertainty.allowance import bounded_document
 from uncertainty.budget.plan import check_plan
 from uncertainty.errors import DocumentError
 from uncertainty.results import BudgetResult, Result
+from uncertainty.work_limit import bounded_document
 
 
 @dataclass(frozen=True)

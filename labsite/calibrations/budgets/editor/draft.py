@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from labsite.calibrations.budgets.editor.fields import AMOUNTS, DISTRIBUTIONS, KINDS, SOURCES, STATEMENTS
 from labsite.calibrations.budgets.editor.rows import Fault, Row
-from uncertainty.calibration.measures import same_kind
+from uncertainty.units.measures import same_kind
 
 RowType = TypeVar("RowType", bound=Row)
 

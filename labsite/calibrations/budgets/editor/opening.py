@@ -16,8 +16,8 @@ from labsite.calibrations.presentation.figures import written
 from labsite.common.forms import show_number
 from uncertainty.budget import schema
 from uncertainty.budget.plan import Plan
+from uncertainty.documents.schema import parse
 from uncertainty.model.names import free_names
-from uncertainty.schema import parse
 
 _NO_IDS: Mapping[str, str] = MappingProxyType({})
 

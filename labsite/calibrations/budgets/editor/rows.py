@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.budgets.editor.fields import FIELDS
-from uncertainty.tables.faults import shorten
-from uncertainty.tables.numbers import parse_typed, parse_typed_list
+from uncertainty.messages import shorten
+from uncertainty.text.numbers import parse_typed, parse_typed_list
 
 TICKED = "on"
 _WITH_A_UNIT = re.compile(r"[-+]?[0-9.,]++(\s++[^\s0-9].*|%)")

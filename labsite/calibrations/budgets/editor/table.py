@@ -13,9 +13,10 @@ from labsite.calibrations.budgets.editor.draft import Draft
 from labsite.calibrations.presentation.wording import language
 from labsite.common.errors import explain
 from uncertainty.budget.schema import BudgetDocument, Input
+from uncertainty.calibration.outliers import find_outliers
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, with_decimal_mark
-from uncertainty.tables import Table, find_outliers, read_table
+from uncertainty.tables import Table, read_table
 from uncertainty.tables.headers import split_header
 from uncertainty.tables.rows import table_rows
 from uncertainty.tables.types import DecimalMark

@@ -30,7 +30,7 @@ from labsite.common.errors import explain
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import download, form_page, posted, whole_number
 from uncertainty.budget.plan import plan_of
-from uncertainty.documents import to_toml
+from uncertainty.documents.parsing import to_toml
 from uncertainty.errors import DocumentError
 
 

@@ -11,8 +11,8 @@ from labsite.calibrations.presentation.breakdown import DISTRIBUTIONS
 from labsite.calibrations.presentation.tables import Column, Table, point_column, text_column
 from labsite.calibrations.presentation.wording import Words, plain, symbol
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument, Component
+from uncertainty.documents.schema import parse
 from uncertainty.messages import verbatim
-from uncertainty.schema import parse
 
 _COLUMNS_IN_A_TABLE = 8
 _MOST_NUMBERS = 300

@@ -11,7 +11,7 @@ from labsite.calibrations.presentation.budget.entered import entered_tables
 from labsite.calibrations.presentation.budget.view import BudgetView
 from labsite.common.errors import authored
 from labsite.common.pdf import render_pdf
-from uncertainty.documents import to_toml
+from uncertainty.documents.parsing import to_toml
 from uncertainty.results import BudgetResult
 
 _ATTACHMENT = "budget.toml"

@@ -18,7 +18,7 @@ from labsite.calibrations.presentation.wording import symbol
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message
 from uncertainty.procedures.budget.curve import curve_of
-from uncertainty.procedures.budget.stating import meanings_of
+from uncertainty.procedures.budget.tables import meanings_of
 from uncertainty.results import BudgetResult
 from uncertainty.results.budget import PointResult
 from uncertainty.stated.charts import Axis, Chart

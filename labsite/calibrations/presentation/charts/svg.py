@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 from lxml import etree
 
 from labsite.calibrations.presentation.wording import symbol
-from uncertainty.unseen import isolated_html, stripped
+from uncertainty.text.bidi import isolated_html, stripped
 
 # Matplotlib has no subscripts outside mathtext, so two invisible characters fence them in.
 _DOWN, _UP = "\N{INVISIBLE TIMES}", "\N{INVISIBLE SEPARATOR}"

@@ -27,7 +27,7 @@ from labsite.common.sorting import by_label
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.views import download
 from labsite.lab.models import Lab
-from uncertainty.documents import to_toml
+from uncertainty.documents.parsing import to_toml
 
 
 def _by_procedure() -> list[Any]:

@@ -14,7 +14,7 @@ from labsite.calibrations.models import BudgetVersion, Job
 from tests.factories import PASSWORD
 from tests.labsite.calibrations.budgets.editing import SUM
 from tests.paths import CASES
-from uncertainty.documents import parse_document, to_toml
+from uncertainty.documents.parsing import parse_document, to_toml
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from tests.labsite.calibrations.budgets.editing import Editor
 from tests.paths import CASES
 from uncertainty import library
 from uncertainty.budget import plan, schema
-from uncertainty.schema import Section, parse
+from uncertainty.documents.schema import Schema, parse
 
 CASES = [
     path
@@ -145,7 +145,7 @@ def _assert_nothing_lost(client, actor, document):
 
 def test_every_key_of_the_schema_can_be_reached(signed_in, technician):
     sections = [each for module in (schema, plan) for each in vars(module).values() if isinstance(each, type)]
-    keys = {key for section in sections if issubclass(section, Section) for key in section.model_fields}
+    keys = {key for section in sections if issubclass(section, Schema) for key in section.model_fields}
     assert keys - {"members"} <= _keys(EVERY_KEY)  # Only a run writes which members it used.
     _assert_nothing_lost(signed_in(technician), technician, EVERY_KEY)
 

@@ -16,7 +16,7 @@ from labsite.calibrations.jobs.selectors import job_result
 from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import JobPoint
 from tests.simulations import budget
-from uncertainty import simulation
+from uncertainty.montecarlo import simulation
 
 
 @pytest.fixture

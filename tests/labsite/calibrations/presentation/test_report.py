@@ -4,7 +4,7 @@ from labsite.calibrations.presentation.budget.report import budget_report_pdf
 from labsite.lab.seal import embedded_files
 from tests.certificates.reading import text_of_pdf
 from uncertainty import evaluate
-from uncertainty.documents import parse_document
+from uncertainty.documents.parsing import parse_document
 
 
 def test_the_calculation_can_be_repeated_from_the_report():

@@ -1,0 +1,68 @@
+"""Budgets that a method prescribes: independent terms, each with a sensitivity of 1."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from uncertainty.messages import Message, say
+from uncertainty.results.base import BudgetRow
+from uncertainty.work_limit import spend_on_lines
+
+ROOT_3 = math.sqrt(3)
+
+
+class Term(NamedTuple):
+    key: str
+    label: Message
+    amount: float
+    divisor: float
+    distribution: str = "rectangular"
+    dof: int | None = None
+    """Given for a Type A term only."""
+
+    @property
+    def standard(self) -> float:
+        return self.amount / self.divisor
+
+
+def combined(terms: Sequence[Term]) -> float:
+    return math.hypot(*(term.standard for term in terms))
+
+
+def budget_rows(terms: Sequence[Term], unit: str) -> list[BudgetRow]:
+    spend_on_lines(len(terms), sum(len(str(text)) for term in terms for text in term.label.values.values()))
+    total = combined(terms)
+    return [
+        BudgetRow(
+            input=term.key,
+            label=term.label,
+            type="B" if term.dof is None else "A",
+            distribution=term.distribution,
+            estimate=None,
+            unit=unit,
+            amount=term.amount,
+            divisor=term.divisor,
+            standard_uncertainty=term.standard,
+            dof=term.dof,
+            sensitivity=1.0,
+            contribution=term.standard,
+            share=(term.standard / total) ** 2 if total else 0.0,
+        )
+        for term in terms
+    ]
+
+
+def certificate_label(reference: str) -> Message:
+    if reference:
+        return say("Certificate of {reference}", reference=reference)
+    return say("Certificate of the reference")
+
+
+def drift_label(reference: str) -> Message:
+    return say("Drift of {reference}", reference=reference) if reference else say("Drift of the reference")
+
+
+def specification_label(reference: str) -> Message:
+    if reference:
+        return say("Specification of {reference}", reference=reference)
+    return say("Specification of the reference")

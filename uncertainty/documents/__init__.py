@@ -1,0 +1,1 @@
+"""Calculation documents: their text, their files, and what their schemas share."""

@@ -1,0 +1,1 @@
+"""What is done alike to any figure: its coverage factor, its rounding and its verdict."""

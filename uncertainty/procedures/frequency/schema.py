@@ -1,0 +1,62 @@
+"""The document of the `frequency` procedure, and the settings that a run asks for beside the readings."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from uncertainty.calibration.settings import Setting
+from uncertainty.documents.schema import Document, Schema
+from uncertainty.limits import MAX_ROWS
+from uncertainty.messages import say
+from uncertainty.procedures.frequency.result import Start
+
+MAX_FACTORS = 200
+STARTED_BY = say("The counter is started by")
+STARTS = {"item": say("The item"), "reference": say("The reference")}
+_KINDS = {
+    "phase": say("Phase in s"),
+    "frequency": say("Frequency in Hz"),
+    "fractional": say("Fractional frequency"),
+}
+
+
+class Reference(Schema):
+    """All as fractional frequencies."""
+
+    name: str = ""
+    expanded: float = Field(ge=0)
+    k: float = Field(default=2.0, gt=0)
+    drift: float = Field(default=0.0, ge=0)
+    offset: float = 0.0
+
+
+class FrequencyDocument(Document):
+    procedure: Literal["frequency"] = "frequency"
+    kind: Literal["phase", "frequency", "fractional"]
+    start: Start | None = None
+    """Of phase readings. They count as started by the item unless this says otherwise."""
+    interval: float = Field(gt=0)
+    nominal: float | None = Field(default=None, gt=0)
+    resolution: float | None = Field(default=None, gt=0)
+    """Of the counter, in the readings' unit."""
+    values: list[float] | None = Field(default=None, max_length=MAX_ROWS, fail_fast=True)
+    factors: list[Annotated[int, Field(ge=1)]] | None = Field(default=None, max_length=MAX_FACTORS)
+    reference: Reference | None = None
+
+
+class FrequencySettings(Schema):
+    kind: Annotated[
+        Literal["phase", "frequency", "fractional"], Setting(say("The readings are"), choices=_KINDS)
+    ]
+    start: Annotated[
+        Start | None,
+        Setting(
+            STARTED_BY, say("Needed for phase readings. It sets the sign of the offset."), choices=STARTS
+        ),
+    ] = None
+    interval: Annotated[float, Setting(say("Time between readings"), unit="s")] = Field(gt=0)
+    nominal: Annotated[float, Setting(say("Nominal frequency"), unit="Hz")] = Field(gt=0)
+    resolution: Annotated[
+        float | None,
+        Setting(say("Resolution of the counter"), say("In the unit of the readings."), is_required=True),
+    ] = Field(default=None, gt=0)
