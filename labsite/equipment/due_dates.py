@@ -1,6 +1,7 @@
-"""When an instrument is next due: the agreed interval after its latest valid certificate.
+"""When an instrument is next due: the agreed interval after its latest calibration.
 
-The date is worked out anew whenever one of those two changes. A date that is typed in between stands.
+That is its latest valid certificate, or a calibration that was brought in. The date is worked out anew whenever
+that or the interval changes. A date that is typed in between stands.
 """
 
 from datetime import date
@@ -11,30 +12,48 @@ from django.utils import timezone
 
 from labsite.accounts.models import User
 from labsite.audit import trail
-from labsite.equipment.models import Instrument
+from labsite.equipment.models import EarlierCalibration, Instrument
 
 _MET_BY_A_CALIBRATION = relativedelta(months=2)
 """Without an interval, a calibration this long before the due date is the one that was due."""
 
 
 def last_calibrated_on(instrument: Instrument) -> date | None:
-    """The day of calibration on its latest valid certificate."""
+    """Return the day of its latest calibration, whether certified here or brought in."""
+    return _latest(instrument)[0]
+
+
+def _latest(instrument: Instrument) -> tuple[date | None, EarlierCalibration | None]:
+    """Return that day, and the record if it was brought in."""
     certified = instrument.runs.filter(certificate__status="valid")
     day: date | None = certified.aggregate(day=Max("certificate__calibrated_on"))["day"]
-    return day
+    earlier = instrument.earlier_calibrations.filter(is_void=False).first()
+    if earlier and (day is None or earlier.calibrated_on > day):
+        return earlier.calibrated_on, earlier
+    return day, None
+
+
+def due_after(instrument: Instrument, calibrated_on: date, stated: date | None = None) -> date | None:
+    """Return the due date that a calibration gives it. `stated` is the one on a list of earlier calibrations."""
+    if stated:
+        return stated
+    if instrument.interval_months:
+        due_on: date = calibrated_on + relativedelta(months=instrument.interval_months)
+        return due_on
+    if instrument.due_on and instrument.due_on <= calibrated_on + _MET_BY_A_CALIBRATION:
+        return None
+    return instrument.due_on
 
 
 def follow_certificates(actor: User, instrument: Instrument) -> None:
-    """Set the due date after the latest valid certificate has become another. Only inside a service."""
+    """Set the due date after the latest calibration has become another. Only inside a service."""
     instrument.refresh_from_db()
-    calibrated_on = last_calibrated_on(instrument)
-    if instrument.interval_months and calibrated_on:
-        instrument.due_on = calibrated_on + relativedelta(months=instrument.interval_months)
+    calibrated_on, earlier = _latest(instrument)
+    if calibrated_on:
+        instrument.due_on = due_after(instrument, calibrated_on, earlier.due_on if earlier else None)
     elif instrument.interval_months:
         # Its only certificate was withdrawn, so it is due at once.
         instrument.due_on = timezone.localdate()
-    elif calibrated_on and instrument.due_on and instrument.due_on <= calibrated_on + _MET_BY_A_CALIBRATION:
-        instrument.due_on = None
     trail.save(actor, instrument)
 
 

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.forms import DateInput
-from labsite.equipment.models import Customer
+from labsite.equipment.models import Customer, Instrument
 
 
 class CustomerFilter(SearchFilterSet):
@@ -13,6 +13,9 @@ class CustomerFilter(SearchFilterSet):
 
 class InstrumentFilter(SearchFilterSet):
     customer = IdFilter("customer")
+    state = django_filters.ChoiceFilter(
+        label=_("State"), choices=Instrument.State.choices, empty_label=_("All")
+    )
     due_from = django_filters.DateFilter("due_on", lookup_expr="gte", label=_("Due from"), widget=DateInput)
     due_by = django_filters.DateFilter("due_on", lookup_expr="lte", label=_("Due by"), widget=DateInput)
 

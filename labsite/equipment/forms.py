@@ -1,40 +1,107 @@
 from typing import Any
 
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, Sections, ShortText
-from labsite.equipment.models import Customer, Instrument, Reference
+from labsite.equipment.countries import country_code
+from labsite.equipment.models import Contact, Customer, EarlierCalibration, Instrument, Reference
 
 
 class CustomerForm(Sections, RecordForm):
-    rare = ("phone", "notes")
+    rare = ("number", "phone", "language", "notes")
+
+    country = forms.CharField(
+        label=_("Country"),
+        required=False,
+        max_length=100,
+        help_text=_("Its name, or two letters such as TR."),
+    )
 
     class Meta:
         model = Customer
-        fields = ["name", "address", "city", "country", "email", "phone", "notes"]
+        fields = [
+            "name",
+            "address",
+            "postcode",
+            "city",
+            "country",
+            "email",
+            "number",
+            "phone",
+            "language",
+            "notes",
+        ]
         widgets = {"address": ShortText(is_half=True), "notes": ShortText}
 
     def clean_country(self) -> str:
-        return str(self.cleaned_data["country"]).upper()
+        text = str(self.cleaned_data["country"])
+        if code := country_code(text):
+            return code
+        if len(text) > 2:
+            raise forms.ValidationError(
+                _("This country is not known. Give its two letters, such as TR or DE.")
+            )
+        return text.upper()
+
+
+class ContactForm(RecordForm):
+    class Meta:
+        model = Contact
+        fields = ["name", "function", "email", "phone", "is_main", "is_current"]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if not self.instance.pk:
+            del self.fields["is_current"]
 
 
 class InstrumentForm(Sections, RecordForm):
     sections = [
-        (_("Identity"), ["customer", "name", "maker", "model", "serial_number", "asset_number"]),
-        (_("Range"), ["unit", "capacity", "resolution"]),
-        (_("Recalibration"), ["interval_months", "due_on", "notes"]),
+        (_("Identity"), ["customer", "name", "maker", "model", "serial_number", "asset_number", "location"]),
+        (_("Range"), ["unit", "capacity", "resolution", "range_low", "range_high"]),
+        (_("Recalibration"), ["interval_months", "state", "due_on", "notes"]),
     ]
-    rare = ("asset_number", "due_on", "notes")
+    rare = ("location", "range_low", "range_high", "due_on", "notes")
 
     class Meta:
         model = Instrument
         fields = [
-            *("customer", "name", "maker", "model", "serial_number", "asset_number"),
-            *("unit", "capacity", "resolution", "interval_months", "due_on", "notes"),
+            *("customer", "name", "maker", "model", "serial_number", "asset_number", "location"),
+            *("unit", "capacity", "resolution", "range_low", "range_high"),
+            *("interval_months", "state", "due_on", "notes"),
         ]
         widgets = {"due_on": DateInput, "notes": ShortText}
         help_texts = {"name": _("What it is, such as “Tensile testing machine”.")}
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if self.instance.pk:
+            self.fields["state"].required = False
+        else:
+            del self.fields["state"]
+
+    def clean_state(self) -> str:
+        return str(self.cleaned_data["state"] or self.instance.state)
+
+
+class EarlierCalibrationForm(RecordForm):
+    pdf_file = forms.FileField(
+        label="PDF", required=False, help_text=_("It takes the place of the present one.")
+    )
+
+    class Meta:
+        model = EarlierCalibration
+        fields = ["calibrated_on", "number", "verdict", "due_on", "issuer", "notes", "is_void"]
+        widgets = {"calibrated_on": DateInput, "due_on": DateInput, "notes": ShortText}
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if not self.instance.pk:
+            del self.fields["is_void"]
+        if not self.instance.pdf_id:
+            self.fields["pdf_file"].help_text = ""
 
 
 class ReferenceForm(Sections, RecordForm):

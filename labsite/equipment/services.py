@@ -8,40 +8,105 @@ from labsite.audit import trail
 from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.common.uploads import Upload
-from labsite.equipment.due_dates import follow_interval
-from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate
+from labsite.equipment.due_dates import follow_certificates, follow_interval, last_calibrated_on
+from labsite.equipment.models import (
+    Contact,
+    Customer,
+    EarlierCalibration,
+    Instrument,
+    Reference,
+    ReferenceCertificate,
+)
 
 _SCAN_TYPES = {b"%PDF-": "application/pdf", b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 
 @trail.service
 def save_customer(*, actor: User, customer: Customer) -> Customer:
+    """Add or change a customer. No two have the same number."""
     require(actor, Role.TECHNICIAN)
+    others = Customer.objects.exclude(pk=customer.pk)
+    if customer.number and (twin := others.filter(number=customer.number).first()):
+        message = _("{customer} has this number already.").format(customer=twin)
+        raise Conflict(message, code="duplicate", field="number")
     return trail.save(actor, customer)
 
 
 @trail.service
+def save_contact(*, actor: User, contact: Contact) -> Contact:
+    """Add or change a contact. One that is marked as the main contact takes over from the last."""
+    require(actor, Role.TECHNICIAN)
+    trail.save(actor, contact)
+    if contact.is_main:
+        for other in Contact.objects.filter(customer=contact.customer, is_main=True).exclude(pk=contact.pk):
+            other.is_main = False
+            trail.save(actor, other)
+    return contact
+
+
+@trail.service
 def save_instrument(*, actor: User, instrument: Instrument) -> Instrument:
+    """Add or change an instrument. Its capacity follows its range, and its due date its interval."""
     require(actor, Role.TECHNICIAN)
     instrument.clean_fields()
+    instrument.clean()
     if twin := twin_of(instrument):
         message = _("This customer already has that instrument: {instrument}, no. {number}. Use that record.")
-        raise Conflict(
-            message.format(instrument=twin, number=twin.pk), code="duplicate", field="serial_number"
-        )
+        field = "serial_number" if instrument.serial_number else "asset_number"
+        raise Conflict(message.format(instrument=twin, number=twin.pk), code="duplicate", field=field)
+    _follow_range(instrument)
     follow_interval(instrument)
     return trail.save(actor, instrument)
 
 
 def twin_of(instrument: Instrument) -> Instrument | None:
-    """The same customer's other record with this maker, model and serial number."""
+    """The same customer's other record with this maker, model and serial number, or asset number for want of one."""
 
-    def identity(item: Instrument) -> list[str]:
-        return [fold(text).strip() for text in (item.maker, item.model, item.serial_number)]
+    def identity(item: Instrument) -> list[object]:
+        texts = [fold(text).strip() for text in (item.maker, item.model, item.identifier)]
+        # A scrapped instrument's asset number may pass to the one that replaces it.
+        return [*texts, item.has_serial_number or item.state]
 
-    others = Instrument.objects.filter(customer=instrument.customer_id).exclude(pk=instrument.pk)
-    candidates = others.filter(search_text__contains=fold(instrument.serial_number).strip())
+    others = Instrument.objects.filter(customer=instrument.customer_id).exclude(pk=instrument.pk).order_by()
+    candidates = others.filter(search_text__contains=fold(instrument.identifier).strip())
     return next((other for other in candidates if identity(other) == identity(instrument)), None)
+
+
+def _follow_range(edited: Instrument) -> None:
+    """Runs take the capacity. It is the top of the range, unless it was given a value of its own."""
+    if edited.range_high is None:
+        return
+    followed = Instrument.objects.filter(pk=edited.pk, capacity=edited.capacity, range_high=edited.capacity)
+    if edited.capacity is None or followed.exists():
+        edited.capacity = edited.range_high if edited.range_high > 0 else None
+
+
+@trail.service
+def save_earlier_calibration(
+    *, actor: User, calibration: EarlierCalibration, pdf: Upload | None = None
+) -> EarlierCalibration:
+    """Add or change a calibration from before Labsite. The instrument's latest one sets its due date."""
+    require(actor, Role.TECHNICIAN)
+    instrument = calibration.instrument
+    if pdf:
+        if not is_pdf(pdf.content):
+            raise Refusal(_("This is not a PDF file."), field="pdf_file")
+        calibration.pdf = trail.store_file(actor, pdf.name, "application/pdf", pdf.content)
+    latest = instrument.earlier_calibrations.filter(is_void=False).values_list("calibrated_on", "due_on")
+    before = latest.first()
+    trail.save(actor, calibration)
+    after = latest.first()
+    if before != after:
+        # A later certificate of Labsite's own has set the date, or someone has typed one since.
+        last_day = last_calibrated_on(instrument)
+        if last_day is None or last_day <= max(each[0] for each in (before, after) if each):
+            follow_certificates(actor, instrument)
+    return calibration
+
+
+def is_pdf(content: bytes) -> bool:
+    """Tell from its first bytes. Readers accept a header anywhere in the first KiB, and some scanners need that."""
+    return b"%PDF-" in content[:1024]
 
 
 @trail.service

@@ -1,12 +1,14 @@
 from labsite.equipment.models.base import Direction, Equipment
-from labsite.equipment.models.customers import Customer
-from labsite.equipment.models.instruments import Instrument
+from labsite.equipment.models.customers import Contact, Customer
+from labsite.equipment.models.instruments import EarlierCalibration, Instrument
 from labsite.equipment.models.references import Reference, ReferenceCertificate, validate_coefficients
 from labsite.equipment.models.scope import ScopeLine
 
 __all__ = [
+    "Contact",
     "Customer",
     "Direction",
+    "EarlierCalibration",
     "Equipment",
     "Instrument",
     "Reference",

@@ -48,8 +48,13 @@ class Equipment(Audited, Searchable):
         abstract = True
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.serial_number})"
+        return f"{self.name} ({self.identifier})"
+
+    @property
+    def identifier(self) -> str:
+        """The number by which it is told from others of its kind."""
+        return self.serial_number
 
     def is_same_as(self, other: "Equipment") -> bool:
         """One of the lab's own standards has a record as a reference, and another as an instrument."""
-        return (fold(self.name), fold(self.serial_number)) == (fold(other.name), fold(other.serial_number))
+        return (fold(self.name), fold(self.identifier)) == (fold(other.name), fold(other.identifier))
