@@ -123,7 +123,8 @@ def logged_run(log: bytes) -> int:
     from tests import factories
 
     run = factories.example_run("frequency", with_readings=False)
-    add_readings(actor=run.measured_by, run=run, stage="as_found", table=read_table(log, grid_columns(run)))
+    table = read_table(log, grid_columns(run.first_section))
+    add_readings(actor=run.measured_by, section=run.first_section, stage="as_found", table=table)
     return submit_run(actor=run.measured_by, run=run).pk
 
 
@@ -167,7 +168,9 @@ def measure(lab: Installation, arguments: argparse.Namespace) -> None:
     for count in arguments.steps:
         cases[f"A certificate of {count} steps"] = partial(approve, factories.long_run(count).pk)
     for count in arguments.rows:
-        log, other = (made_up_log(grid_columns(rigs_run)[0].name, count, seed) for seed in (1, 2))
+        log, other = (
+            made_up_log(grid_columns(rigs_run.first_section)[0].name, count, seed) for seed in (1, 2)
+        )
         post, filled = partial(post_log, address, token), draft().pk
         cases[f"An import of {count} rows"] = partial(post, filled, log)
         cases[f"{count} rows on the page, in place of as many"] = partial(

@@ -42,7 +42,6 @@ def fill(count: int) -> None:
     from certificates import register
     from certificates.models import Certificate, Link
     from labsite.audit.models import Entry
-    from labsite.calibrations.models import ReadingBatch, RunReference
     from labsite.common.search import fold
     from labsite.equipment.models import Customer, Instrument, ReferenceCertificate
     from labsite.orders.models import Item, ItemRun, Order
@@ -58,7 +57,7 @@ def fill(count: int) -> None:
         return {"name": name, "search_text": fold(name), **more}
 
     register.catch_up()
-    certificate = Certificate.objects.filter(run__procedure="iso7500").earliest("pk")
+    certificate = Certificate.objects.filter(run__all_sections__procedure="iso7500").earliest("pk")
     run, entry = certificate.run, Entry.objects.first()
     assert entry
     customers = copies(Customer.objects.first(), map(named, range(count // 50)))
@@ -76,8 +75,10 @@ def fill(count: int) -> None:
             for n in range(count)
         ),
     )
-    copies(RunReference.objects.get(run=run), ({"run_id": copy.pk} for copy in runs))
-    copies(ReadingBatch.objects.get(run=run), ({"run_id": copy.pk} for copy in runs))
+    section = run.first_section
+    sections = copies(section, ({"run_id": copy.pk} for copy in runs))
+    copies(section.references.get(), ({"section_id": copy.pk} for copy in sections))
+    copies(section.batches.get(), ({"section_id": copy.pk} for copy in sections))
     numbers = ((copy.pk, f"B-{copy.pk}") for copy in runs if copy.frozen_id)
     issued = copies(
         certificate,
@@ -94,7 +95,7 @@ def fill(count: int) -> None:
     )
     copies(certificate.line, ({"certificate_id": copy.pk} for copy in issued))
     # One certificate in fifty rests on the traced reference, which is given a direction to be traced by.
-    ReferenceCertificate.objects.filter(reference__uses__run=run).update(direction="tension")
+    ReferenceCertificate.objects.filter(reference__uses__section__run=run).update(direction="tension")
     copies(Link.objects.get(certificate=certificate), ({"certificate_id": copy.pk} for copy in issued[::50]))
     orders = copies(Order.objects.first(), ({} for _ in range(count // 10)))
     pairs = zip(orders, runs[1::10], strict=True)
@@ -123,7 +124,7 @@ def pages(client: Any, count: int) -> None:
         list(Run.objects.filter(state=s, pk__gt=20).values_list("pk", flat=True))
         for s in ("draft", "approved")
     )
-    traced = Run.objects.get(pk=approved[-1]).references.get().reference_id
+    traced = Run.objects.get(pk=approved[-1]).first_section.references.get().reference_id
     addresses: dict[str, Callable[[], str]] = {
         "Home, with mail on": lambda: "/",
         "Runs, any page": lambda: f"/runs/?page={draw.randrange(1, count // 50)}",

@@ -58,7 +58,7 @@ def reference_for(certificate: Certificate, section: int | None = None) -> Refer
 def _section_of(certificate: Certificate, section: int | None) -> CertificateContent:
     sections = content_of(certificate).by_section()
     if section is None and len(sections) == 1:
-        return sections[1]
+        return next(iter(sections.values()))
     if section not in sections:
         message = _("Certificate {number} has several sections. Choose the one that the reference rests on.")
         raise Refusal(message.format(number=certificate), code="required", field="section")

@@ -144,7 +144,9 @@ class CertificateContent(Record):
 
     def by_section(self) -> dict[int, "CertificateContent"]:
         """Each section as if it were the only one. Its range's figures stand in for the item's."""
-        return {section.number: self._narrowed(section) for section in self.sections} or {1: self}
+        if not self.sections:
+            return {self.stages[0].section: self}
+        return {section.number: self._narrowed(section) for section in self.sections}
 
     def _narrowed(self, section: SectionContent) -> "CertificateContent":
         figures = section.instrument_range.model_dump(exclude={"name"}) if section.instrument_range else {}

@@ -30,6 +30,7 @@ from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs import checks
 from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
 from labsite.calibrations.runs.procedures import reference_roles
+from labsite.calibrations.runs.selectors import RUNS
 from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
@@ -61,7 +62,7 @@ class Review:
 
 def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = None) -> Review:
     """The review as the records stand now. A run that cannot be computed raises Refusal or DocumentError."""
-    run = Run.objects.select_related("instrument__customer", "measured_by", "budget_version").get(pk=run.pk)
+    run = RUNS.prefetch_related("all_sections").get(pk=run.pk)
     reason = " ".join(keep_gum_reason.split())
     if len(reason) > MAX_REASON_LENGTH:
         message = _("Say it in {limit} characters or fewer.").format(limit=MAX_REASON_LENGTH)
@@ -154,6 +155,7 @@ def _file_obstacles(content: CertificateContent) -> Iterator[Conflict]:
 
 def _content(run: Run, references: list[UsedReference], reason: str, language: str) -> CertificateContent:
     stages, sections = calculations(run, keep_gum=bool(reason)), _sections(run)
+    first = run.first_section
     return CertificateContent(
         software=f"Labsite {__version__}",
         language=language,
@@ -171,8 +173,8 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         place=run.place,
         received_on=run.received_on,
         calibrated_on=run.calibrated_on,
-        method=run.calibration.method,
-        procedure_version=run.budget_version.number if run.budget_version else None,
+        method=first.calibration.method,
+        procedure_version=first.budget_version.number if first.budget_version else None,
         deviations=_deviations(run, sections, stages),
         conditions=Conditions.model_validate(run, from_attributes=True),
         remarks=run.remarks,
@@ -185,7 +187,7 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
 
 def _sections(run: Run) -> list[SectionContent]:
     sections = run.sections()
-    if len(sections) == 1 and not (run.section_title or run.instrument_range):
+    if len(sections) == 1 and not (sections[0].section_title or sections[0].instrument_range):
         return []
     return [
         SectionContent(

@@ -9,9 +9,10 @@ from certificates.content import CertificateContent, ReferenceContent
 from certificates.models import Adoption, Certificate, Link
 from certificates.selectors import particulars_of
 from labsite.audit import trail
-from labsite.calibrations.models import Run, Section
+from labsite.calibrations.models import Run, RunReference, Section
 from labsite.calibrations.runs.outages import is_in_doubt, outage_of
 from labsite.calibrations.runs.procedures import reference_links, reference_roles
+from labsite.calibrations.runs.selectors import LISTED_RUNS
 from labsite.equipment.models import Reference, ReferenceCertificate
 
 
@@ -122,10 +123,8 @@ def open_runs_affected(
                 return True
         return False
 
-    runs = Run.objects.filter(
-        state__in=Run.OPEN_STATES, references__reference__in=[reference.pk, *resting.values()]
-    )
-    runs = runs.distinct().select_related("instrument__customer", "budget_version", "measured_by")
+    uses = RunReference.objects.filter(reference__in=[reference.pk, *resting.values()])
+    runs = LISTED_RUNS.filter(state__in=Run.OPEN_STATES, pk__in=uses.values("section__run"))
     return [run for run in runs if any(map(is_affected, run.sections()))]
 
 

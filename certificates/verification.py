@@ -110,13 +110,9 @@ def _trail_faults(certificate: Certificate) -> Iterator[str]:
     run = certificate.run
     files = [certificate.pdf, certificate.dcc, certificate.particulars, *filter(None, [run.frozen])]
     records: list[Audited] = [certificate, run, *files]
-    records += [
-        *certificate.links.all(),
-        *certificate.adoptions.all(),
-        *run.further_sections.all(),
-        *run.references.all(),
-        *run.batches.all(),
-    ]
+    records += [*certificate.links.all(), *certificate.adoptions.all()]
+    for section in run.all_sections.all():
+        records += [section, *section.references.all(), *section.batches.all()]
     subjects = Q()
     for subject in (certificate, run, *files):
         subjects |= Q(subject_type=subject._meta.label_lower, subject_id=subject.pk)
@@ -125,7 +121,7 @@ def _trail_faults(certificate: Certificate) -> Iterator[str]:
         if entry.hash != entry.expected_hash():
             yield _("Audit entry {number} was changed.").format(number=entry.pk)
         if entry.is_snapshot:
-            recorded[entry.record_type, entry.record_id] = entry
+            recorded[entry.present_type, entry.record_id] = entry
     for record in records:
         last = recorded.pop((record._meta.label_lower, record.pk), None)
         found = trail.snapshot(record)

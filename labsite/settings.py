@@ -223,10 +223,18 @@ RUN_CHECKS = ["certificates.review.chain_obstacles", "labsite.orders.agreement.o
 # What higher layers bring up to date in the copy of a run that is to replace a certificate.
 REPLACEMENT_HOOKS = ["labsite.orders.inheritance.update_replacement"]
 
+# Entries of the trail never change, so they name types and fields that a later release has moved.
+FORMER_RECORD_TYPES = {"calibrations.furthersection": "calibrations.section"}
+# By type of record, the model that has the fields which its entries hold and it lacks.
+MOVED_FIELDS = {
+    "calibrations.run": "calibrations.section",
+    "calibrations.runreference": "calibrations.section",
+    "calibrations.readingbatch": "calibrations.section",
+}
+
 # How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
 HISTORY_DESCRIBERS = {
-    "calibrations.run.settings": "labsite.calibrations.runs.history.describe_settings",
-    "calibrations.furthersection.settings": "labsite.calibrations.runs.history.describe_settings",
+    "calibrations.section.settings": "labsite.calibrations.runs.history.describe_settings",
     "calibrations.runreference.section": "labsite.calibrations.runs.history.describe_section",
     "calibrations.readingbatch.section": "labsite.calibrations.runs.history.describe_section",
     "calibrations.readingbatch.table": "labsite.calibrations.runs.history.describe_table",

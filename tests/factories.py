@@ -62,20 +62,19 @@ def machine_run(**details):
 
 def with_section(run, key, *, with_readings=True, **fields):
     """Adds one of the library's example runs as a section, with new references."""
-    from labsite.calibrations.models import FurtherSection
+    from labsite.calibrations.models import Section
     from labsite.calibrations.runs import procedures, readings, recording, sections
 
-    like = example_run(key)
+    like = example_run(key).first_section
     fields = {"settings": like.settings, **fields}
-    section = FurtherSection(run=run, procedure=like.procedure, budget_version=like.budget_version, **fields)
+    section = Section(run=run, procedure=like.procedure, budget_version=like.budget_version, **fields)
     references = {role: link.reference for role, link in procedures.reference_links(like).items()}
     sections.add_section(actor=run.measured_by, section=section, references=references)
     for table_key in procedures.table_keys(like) if with_readings else ():
         table = readings.current_table(like, "as_found", table_key)
         recording.add_readings(
             actor=run.measured_by,
-            run=run,
-            section=section.number,
+            section=section,
             stage="as_found",
             key=table_key,
             table=table,
@@ -122,10 +121,10 @@ def order_of(*instruments, terms=None, **details):
 
 @trail.service
 def store_as_1_0_0(key):
-    """A library procedure as that release stored it, with no rule of its own."""
+    """A library procedure that release stored, as the upgrade leaves it."""
     install_library([key])
     version = BudgetVersion.objects.get(budget__library_key=key)
-    version.default_statement = ""
+    version.default_statement = "interval"
     return trail.save(None, version)
 
 
@@ -155,6 +154,9 @@ def long_run(steps, **details):
 
     run = example_run(with_readings=False, **details)
     add_readings(
-        actor=run.measured_by, run=run, stage="as_found", table=Table(grid_columns(run), force_steps(steps))
+        actor=run.measured_by,
+        section=run.first_section,
+        stage="as_found",
+        table=Table(grid_columns(run.first_section), force_steps(steps)),
     )
     return submit(run, manager=person(Role.MANAGER))

@@ -139,7 +139,7 @@ def visitors(lab):
 def addresses(lab, manager, technician):
     """For each route, its address with records that exist."""
     certificate, run = factories.issued_certificate("weight"), factories.example_run()
-    reference = run.references.get().reference
+    reference = run.first_section.references.get().reference
     create_token(actor=technician, user=technician, name="Another's")
     line = ScopeLine(
         quantity="force", procedures=["iso7500"], unit="kN", range_low=1.0, range_high=10.0, percent=0.01
@@ -157,7 +157,7 @@ def addresses(lab, manager, technician):
         "scope": save_scope_line(actor=manager, line=line),
         "run": run,
         "review": run,
-        "budget": certificate.run.budget_version.budget,
+        "budget": certificate.run.first_section.budget_version.budget,
         "study": store_study(actor=technician, document={"title": "Made up", "series": [[1, 2]]}),
         "job": Job.objects.first(),
         "certificate": certificate,
@@ -238,13 +238,13 @@ def run_actions(run):
     page, api, editable = f"/runs/{run.pk}", f"/api/v1/runs/{run.pk}", {"draft", "returned"}
     seen = {"revision": run.revision, "reason": "Test"}
     details = {name: getattr(run, name) for name in services.DETAILS if getattr(run, name) is not None}
-    details |= {f"settings.{name}": value for name, value in run.settings.items()}
+    details |= {f"settings.{name}": value for name, value in run.first_section.settings.items()}
     details |= {
         "settings.direction": "tension",
         "remarks": "Changed",
-        "references.reference": run.references.get().reference_id,
+        "references.reference": run.first_section.references.get().reference_id,
     }
-    in_table = {"base": table_version(run, "as_found"), "reason": seen["reason"]}
+    in_table = {"base": table_version(run.first_section, "as_found"), "reason": seen["reason"]}
     table = b"nominal,F1,X1,F2,X2,F3,X3\n0,0,0,0,0,0,0\n"
     file = {"file": SimpleUploadedFile("log.csv", table), "digest": digest_of_bytes(table), "save": ""}
     approval = {"password": factories.PASSWORD, "language": "en", "fingerprint": "none", "acknowledged": "on"}

@@ -11,6 +11,7 @@ from certificates.selectors import content_of
 from certificates.verification import lab_faults
 from labsite.calibrations.models import Run
 from labsite.calibrations.presentation import figures
+from labsite.calibrations.runs.forms import procedure_key
 from labsite.example.records import submit
 from tests import factories
 from tests.certificates.reading import text_of_pdf
@@ -29,19 +30,17 @@ DEVIATION = "A made-up departure from the method."
 
 def start_in_the_pages(client, like):
     """Another run of the same instrument, from the form as the browser would send it."""
-    address = (
-        f"/runs/new/?instrument={like.instrument_id}&procedure={like.budget_version_id or like.procedure}"
-    )
+    address = f"/runs/new/?instrument={like.instrument_id}&procedure={procedure_key(like.first_section)}"
     (form,) = html.fromstring(client.get(address).content).xpath("//main//form")
     values = dict(form.form_values()) | {"temperature_start": like.temperature_start}
     values |= {"temperature_end": like.temperature_end}
-    for setting in like.calibration.settings():
-        if setting.is_reading and (value := setting.value_in(like.settings)) is not None:
+    for setting in like.first_section.calibration.settings():
+        if setting.is_reading and (value := setting.value_in(like.first_section.settings)) is not None:
             values[f"settings.{setting.path}"] = " ".join(
                 map(str, value if isinstance(value, list) else [value])
             )
         elif setting.choices and setting.is_required and not values.get(f"settings.{setting.path}"):
-            values[f"settings.{setting.path}"] = setting.value_in(like.settings) or next(
+            values[f"settings.{setting.path}"] = setting.value_in(like.first_section.settings) or next(
                 iter(setting.choices)
             )
     response = client.post(address, values)
@@ -50,7 +49,7 @@ def start_in_the_pages(client, like):
 
 
 def type_into_the_grid(client, run, example):
-    for key in run.calibration.table_keys(run.settings):
+    for key in run.first_section.calibration.table_keys(run.first_section.settings):
         run.refresh_from_db()
         address = f"/runs/{run.pk}/readings/?table={key}"
         page = html.fromstring(client.get(address).content)

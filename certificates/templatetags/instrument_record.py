@@ -11,6 +11,7 @@ from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
 from labsite.calibrations.presentation.charts.history import history_chart
 from labsite.calibrations.runs.procedures import directions_of
+from labsite.calibrations.runs.selectors import LISTED_RUNS
 from labsite.common.search import fold
 from labsite.equipment.models import Instrument
 from uncertainty.messages import Message
@@ -25,7 +26,7 @@ History = list[tuple[date, StageCalculation]]
 @register.inclusion_tag("certificates/instrument_record.html")
 def instrument_record(instrument: Instrument) -> dict[str, Any]:
     """Its runs and certificates, and its error over the years as it was found."""
-    runs = instrument.runs.select_related("certificate", "budget_version", "measured_by")
+    runs = LISTED_RUNS.filter(instrument=instrument).select_related("certificate")
     return {
         "instrument": instrument,
         "runs": runs.order_by("-calibrated_on", "-pk")[:_MOST_RUNS],

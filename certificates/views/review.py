@@ -25,7 +25,7 @@ from labsite.accounts.services import confirm_password
 from labsite.calibrations.models import Run
 from labsite.calibrations.runs import four_eyes, outages
 from labsite.calibrations.runs.filters import RunFilter
-from labsite.calibrations.runs.selectors import RUNS
+from labsite.calibrations.runs.selectors import LISTED_RUNS, RUNS
 from labsite.calibrations.runs.services import return_run, simulate_run
 from labsite.calibrations.runs.summary import summarise_run
 from labsite.calibrations.runs.views.pages import RUN_COLUMNS
@@ -35,7 +35,7 @@ from labsite.common.lists import list_page
 from labsite.common.views import download
 from labsite.lab.models import Lab
 
-_WAITING = RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
+_WAITING = LISTED_RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
 
 
 def review_list(request: HttpRequest) -> HttpResponse:
@@ -182,7 +182,7 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
 
 def _states_intervals(run: Run) -> bool:
     versions = filter(None, (section.budget_version for section in run.sections()))
-    return any(each.effective_document["calibration"].get("statement") == "interval" for each in versions)
+    return any(each.statement_rule == "interval" for each in versions)
 
 
 def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
@@ -204,7 +204,7 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
         return [(str(reference), reference.get_absolute_url()) for reference in named or references]
     if obstacle.code in ("lab_incomplete", "seal_key_expired"):
         return [(_("The lab's details"), reverse("lab-detail"))]
-    section = run.section(getattr(obstacle, "section", 1))
+    section = run.section(getattr(obstacle, "section", run.first_section.number))
     if obstacle.code == "budget_not_approved" and (version := section.budget_version):
         address = reverse("budget-approve", args=[version.budget_id, version.number])
         return [(_("Review the procedure"), f"{address}?run={run.pk}")]
@@ -214,6 +214,6 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
         return [(_("Go to the decision"), "#decision")]
     if obstacle.code.startswith("resolution_"):
         return [(str(run.instrument), run.instrument.get_absolute_url())]
-    if obstacle.code == "no_digital_certificate" and run.budget_version:
-        return [(_("Open the procedure"), run.budget_version.get_absolute_url())]
+    if obstacle.code == "no_digital_certificate" and section.budget_version:
+        return [(_("Open the procedure"), section.budget_version.get_absolute_url())]
     return [(_("Return the run"), "#return")]

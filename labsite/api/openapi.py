@@ -48,7 +48,7 @@ _FAULT = {
     "column": {"type": ["string", "null"]},
 }
 _PLACE = {
-    "section": {"type": "integer", "description": "Of the run, where it is not the first."},
+    "section": {"type": "integer", "description": "Its number in the run, unless that is 1."},
     "table": {"type": "string", "description": "Its key, where it is not the section's main table."},
 }
 _ERROR = {

@@ -1,6 +1,7 @@
 """An entry of the trail, put into words."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -59,18 +60,22 @@ class Names:
 
 
 def record_name(entry: Entry) -> str:
-    kind = str(capfirst(apps.get_model(entry.record_type)._meta.verbose_name))
+    """Return the kind and the name of an entry's record."""
+    kind = str(capfirst(apps.get_model(entry.present_type)._meta.verbose_name))
     label = label_in_words(entry.record_type, entry.label)
     return label if label.startswith(f"{kind} ") else f"{kind}: {label}"
 
 
 def changes(entry: Entry, names: Names, only: Collection[str] | None = None) -> list[Change]:
+    """Return a line for each value that the entry changes, or for those among `only`."""
     found = []
     for name in _changed(entry):
         if only is not None and name not in only:
             continue
         field = _field(entry, name)
-        if field and (describer := settings.HISTORY_DESCRIBERS.get(f"{entry.record_type}.{name}")):
+        if field and (
+            describer := settings.HISTORY_DESCRIBERS.get(f"{field.model._meta.label_lower}.{name}")
+        ):
             found += _described(entry, describer)
             continue
         before, after = (_words(entry, field, side.get(name), names) for side in (entry.before, entry.after))
@@ -88,10 +93,13 @@ def _changed(entry: Entry) -> Iterator[str]:
 
 def _field(entry: Entry, name: str) -> Any:
     """None in a note, whose keys are the names of readings."""
-    try:
-        return apps.get_model(entry.record_type)._meta.get_field(name) if entry.is_snapshot else None
-    except FieldDoesNotExist:
+    if not entry.is_snapshot:
         return None
+    for record_type in (entry.present_type, settings.MOVED_FIELDS.get(entry.record_type)):
+        if record_type:
+            with suppress(FieldDoesNotExist):
+                return apps.get_model(record_type)._meta.get_field(name)
+    return None
 
 
 def _linked_type(field: Any) -> str:

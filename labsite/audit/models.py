@@ -2,6 +2,7 @@ from collections.abc import Collection
 from datetime import UTC, date
 from typing import Any, ClassVar, NoReturn
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -20,6 +21,8 @@ class Audited(models.Model):
     """Fields that say nothing about the record, or must not be copied."""
     digested: ClassVar[tuple[str, ...]] = ()
     """Fields so large or so secret that the trail keeps only their digest."""
+    snapshot_relations: ClassVar[tuple[str, ...]] = ()
+    """The relations that `derived_values` reads, which `verify` fetches for many records at once."""
     edited_from = ""
     """The `trail.fingerprint` of what its editor saw. The record is then saved only over that."""
 
@@ -30,6 +33,15 @@ class Audited(models.Model):
     def audit_subject(self) -> "Audited":
         """The record in whose history this one's changes are shown."""
         return self
+
+    @property
+    def former_record(self) -> tuple[str, int] | None:
+        """The type and key under which the trail held this record before an upgrade carried it over."""
+        return None
+
+    def derived_values(self) -> dict[str, Any]:
+        """Return what a snapshot holds beside the record's own fields, or in place of them."""
+        return {}
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         """A browser takes a year typed as 26 for the year 26."""
@@ -63,6 +75,7 @@ class Action(models.TextChoices):
     PASSWORD_SET = "password_set", _("Password set")
     PASSWORD_GIVEN = "password_given", _("Password set by someone else")
     UNLOCKED = "unlocked", _("Sign-in unlocked")
+    CARRIED_OVER = "carried_over", _("Carried over by an upgrade")
 
 
 class AppendOnly(models.QuerySet["Entry"]):
@@ -111,6 +124,11 @@ class Entry(Searchable):
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError("The audit trail is append-only.")
+
+    @property
+    def present_type(self) -> str:
+        """What its type of record is called in this release."""
+        return str(settings.FORMER_RECORD_TYPES.get(self.record_type, self.record_type))
 
     def expected_hash(self) -> str:
         return digest_of(

@@ -145,11 +145,18 @@ def history(record: Audited) -> QuerySet[Entry]:
 
 
 def as_it_was(record: RecordType, sequence: int) -> RecordType:
-    """A copy to show, with the values that the record had when that entry was made."""
-    values = _snapshots(record).filter(sequence__lte=sequence).values_list("after", flat=True).first() or {}
+    """Return a copy to show, with the values that the record had when that entry was made."""
+    entry = _snapshots(record).filter(sequence__lte=sequence).first()
+    if entry is None and record.former_record:
+        record_type, pk = record.former_record
+        former = Entry.objects.filter(record_type=record_type, record_id=pk, is_snapshot=True)
+        entry = former.filter(sequence__lte=sequence).first()
+    values = entry.after if entry else {}
+    # A derived value is not what its field stores.
+    skipped = {*record.digested, *record.derived_values()}
     earlier = copy.copy(record)
     for field in record._meta.concrete_fields:
-        if field.name in values and field.name not in record.digested:
+        if field.name in values and field.name not in skipped:
             setattr(earlier, field.attname, field.to_python(values[field.name]))
     return earlier
 
@@ -159,12 +166,13 @@ def fingerprint(record: Audited) -> str:
 
 
 def snapshot(record: Audited) -> dict[str, Any]:
+    """Return the record's values as an entry of the trail holds them."""
     values = {}
     for field in record._meta.concrete_fields:
         if field.name not in ("id", "search_text", *record.unaudited):
             value = _plain(field.value_from_object(record))
             values[field.name] = digest_of(value) if field.name in record.digested else value
-    return values
+    return values | record.derived_values()
 
 
 def _snapshots(record: Audited) -> QuerySet[Entry]:

@@ -43,6 +43,7 @@ def _model_faults(model: type[Audited]) -> Iterator[str]:
     }
     kind = str(model._meta.verbose_name).capitalize()
     records = model._default_manager.defer(*model.unaudited).order_by("pk")
+    records = records.prefetch_related(*model.snapshot_relations)
     for record in records.iterator(20):
         if record.pk not in recorded:
             yield f"{kind} {record.pk} is not in the audit trail."

@@ -3,6 +3,7 @@ from typing import Any
 import django_filters
 from django import forms
 from django.apps import apps
+from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -35,6 +36,7 @@ def _by_record() -> list[Any]:
         for model in apps.get_models()
         if issubclass(model, Audited)
     }
+    kinds |= {former: kinds[present] for former, present in settings.FORMER_RECORD_TYPES.items()}
     return [by_label({"record_type": kinds}), "label"]
 
 

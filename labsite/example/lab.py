@@ -134,16 +134,16 @@ def _another_machine(
         manager=manager,
         with_readings=False,
         instrument=save_instrument(actor=technician, instrument=instrument),
-        references={link.role: link.reference for link in like.references.all()},
+        references={link.role: link.reference for link in like.first_section.references.all()},
     )
-    columns = grid_columns(run, {name for row in rows for name in row})
+    columns = grid_columns(run.first_section, {name for row in rows for name in row})
     table = Table(columns, [[row.get(column.name, "") for column in columns] for row in rows])
-    add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
+    add_readings(actor=technician, section=run.first_section, stage=Stage.AS_FOUND, table=table)
     return run
 
 
 def _force_rows(like: Run) -> list[dict[str, str]]:
-    names = [column.name for column in grid_columns(like)]
+    names = [column.name for column in grid_columns(like.first_section)]
     return [dict(zip(names, row, strict=True)) for row in example_run("iso7500").cells]
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from labsite.accounts.models import User
-from labsite.calibrations.models import FurtherSection, Run, Stage
+from labsite.calibrations.models import Run, Section, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.sections import add_section
@@ -44,18 +44,15 @@ def add_machine_run(*, technician: User, manager: User, **details: Any) -> Run:
     start, end = TENSION.temperatures
     run = Run(
         instrument=add_machine(technician=technician),
-        procedure=TENSION.procedure,
-        settings=TENSION.settings,
         **{"temperature_start": start, "temperature_end": end, "humidity": 45, **details},
     )
     run.received_on = run.calibrated_on
-    create_run(actor=technician, run=run, references=references)
-    second = FurtherSection(run=run, procedure=COMPRESSION.procedure, settings=COMPRESSION.settings)
+    first = Section(procedure=TENSION.procedure, settings=TENSION.settings)
+    create_run(actor=technician, run=run, section=first, references=references)
+    second = Section(run=run, procedure=COMPRESSION.procedure, settings=COMPRESSION.settings)
     add_section(actor=technician, section=second, references=references)
     for section, example in zip(run.sections(), (TENSION, COMPRESSION), strict=True):
         for key, cells in {"": example.cells, **example.tables}.items():
             table = Table(grid_columns(section, key=key), cells)
-            add_readings(
-                actor=technician, run=run, section=section.number, stage=Stage.AS_FOUND, key=key, table=table
-            )
+            add_readings(actor=technician, section=section, stage=Stage.AS_FOUND, key=key, table=table)
     return run

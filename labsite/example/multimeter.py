@@ -1,7 +1,7 @@
 """The made-up multimeter: a range and a section for each of three functions."""
 
 from labsite.accounts.models import User
-from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Stage
+from labsite.calibrations.models import BudgetVersion, Run, Section, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.sections import add_section
@@ -43,7 +43,7 @@ def add_multimeter_run(*, technician: User, manager: User) -> Run:
     )
     for key in OTHER_FUNCTIONS:
         example = example_run(key)
-        section = FurtherSection(
+        section = Section(
             run=run,
             procedure=example.procedure,
             budget_version=BudgetVersion.objects.filter(budget__library_key=key).first(),
@@ -55,5 +55,5 @@ def add_multimeter_run(*, technician: User, manager: User) -> Run:
         }
         add_section(actor=technician, section=section, references=references)
         table = Table(grid_columns(section), example.cells)
-        add_readings(actor=technician, run=run, section=section.number, stage=Stage.AS_FOUND, table=table)
+        add_readings(actor=technician, section=section, stage=Stage.AS_FOUND, table=table)
     return run

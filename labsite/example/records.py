@@ -11,7 +11,7 @@ from certificates.services import issue_certificate
 from labsite.accounts.models import User
 from labsite.calibrations.budgets.services import approve_version, install_library
 from labsite.calibrations.jobs.execution import run_job_now
-from labsite.calibrations.models import Budget, BudgetVersion, Run, Stage
+from labsite.calibrations.models import Budget, BudgetVersion, Run, Section, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.services import create_run, simulate_run, submit_run
@@ -108,7 +108,7 @@ def add_run(
     references: dict[str, Reference] | None = None,
     **details: Any,
 ) -> Run:
-    """A draft of the example run with that key. `details` are fields of the run."""
+    """A draft of the example run with that key. `details` are fields of the run or of its section."""
     example = example_run(key)
     if instrument is None:
         instrument = Instrument(
@@ -128,12 +128,16 @@ def add_run(
     start, end = example.temperatures
     details = {"temperature_start": start, "temperature_end": end, "humidity": 45, "seed": 1, **details}
     details.setdefault("received_on", details.get("calibrated_on", timezone.localdate()))
-    run = Run(instrument=instrument, procedure=example.procedure, **{"settings": example.settings, **details})
-    create_run(actor=technician, run=run, references=references)
+    section = Section(procedure=example.procedure, settings=example.settings)
+    for name in ("budget_version", "settings", "section_title", "instrument_range"):
+        if name in details:
+            setattr(section, name, details.pop(name))
+    run = Run(instrument=instrument, **details)
+    create_run(actor=technician, run=run, section=section, references=references)
     if with_readings:
         for table_key, cells in example.all_cells.items():
-            table = Table(grid_columns(run, key=table_key), cells)
-            add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table, key=table_key)
+            table = Table(grid_columns(section, key=table_key), cells)
+            add_readings(actor=technician, section=section, stage=Stage.AS_FOUND, table=table, key=table_key)
     return run
 
 

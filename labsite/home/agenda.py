@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
 from labsite.accounts.models import User
-from labsite.calibrations.models import BudgetVersion, FurtherSection, Run
+from labsite.calibrations.models import BudgetVersion, Run, Section
 from labsite.calibrations.scope.selectors import lines_to_decide_on
 from labsite.equipment.models import Instrument, ReferenceCertificate, ScopeLine
 from labsite.equipment.selectors import references_due
@@ -74,9 +74,10 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
         title = _("Lines of the scope whose procedures you must name")
         yield group(title, lines_to_decide_on(), _scope_line, reverse("scope-list"), "warn")
         waiting = _RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
-        further = FurtherSection.objects.filter(run__state=Run.State.SUBMITTED, is_removed=False)
-        used = Q(pk__in=waiting.values("budget_version")) | Q(pk__in=further.values("budget_version"))
-        versions = BudgetVersion.objects.filter(used, approved_at=None)
+        under_review = Section.objects.filter(run__state=Run.State.SUBMITTED, is_removed=False)
+        versions = BudgetVersion.objects.filter(
+            pk__in=under_review.values("budget_version"), approved_at=None
+        )
         yield group(
             _("Procedures to approve"),
             versions,

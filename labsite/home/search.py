@@ -13,7 +13,7 @@ from certificates.filters import RegisterFilter
 from certificates.models import Certificate
 from certificates.views.register import CERTIFICATE_COLUMNS
 from labsite.calibrations.runs.filters import RunFilter
-from labsite.calibrations.runs.selectors import RUNS
+from labsite.calibrations.runs.selectors import LISTED_RUNS
 from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.filters import SearchFilterSet
 from labsite.common.lists import ListColumn, table_of
@@ -53,7 +53,7 @@ SOURCES = [
     Source(
         _("Certificates"), "certificate-list", RegisterFilter, Certificate.objects.all(), CERTIFICATE_COLUMNS
     ),
-    Source(_("Runs"), "run-list", RunFilter, RUNS, RUN_COLUMNS),
+    Source(_("Runs"), "run-list", RunFilter, LISTED_RUNS, RUN_COLUMNS),
     Source(
         _("References"),
         "reference-list",

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Run, Section
+from labsite.calibrations.models import Section
 from labsite.calibrations.runs import procedures
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Reference
@@ -73,7 +73,7 @@ def obstacles(
 def departures(item: Item, section: Section, stages: Sequence[StageCalculation] = ()) -> Iterator[Conflict]:
     """Where a section departs from the item. With stages it reads their verdicts, however they came about."""
     order = item.order
-    if isinstance(section, Run) and order.order_number and order.order_number != section.order_number:
+    if order.order_number and order.order_number != section.run.order_number and section.is_first:
         message = _(
             "{order} has the customer’s order number “{number}”, and this run has not. Correct one of them."
         )

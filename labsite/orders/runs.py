@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.copies import repeat_run
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.calibrations.runs.services import create_run
@@ -19,9 +19,11 @@ from labsite.orders.selectors import item_of
 
 
 @trail.service
-def start_run(*, actor: User, item: Item, run: Run, references: Mapping[str, Reference]) -> Run:
-    """`run` is unsaved, and already has what it inherits."""
-    _link(actor, item, create_run(actor=actor, run=run, references=references))
+def start_run(
+    *, actor: User, item: Item, run: Run, section: Section, references: Mapping[str, Reference]
+) -> Run:
+    """Start a run for the item. It and its first section are unsaved, and already have what they inherit."""
+    _link(actor, item, create_run(actor=actor, run=run, section=section, references=references))
     return run
 
 

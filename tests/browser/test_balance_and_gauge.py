@@ -19,7 +19,7 @@ def type_each(page, texts):
 
 
 def expect_the_examples_result(page, run):
-    document = example_run(run.procedure).document()
+    document = example_run(run.first_section.procedure).document()
     page.wait_for_url(f"**{run.get_absolute_url()}")
     expect(page.get_by_text("Pass").first).to_be_visible()
     found = calculations(Run.objects.get(pk=run.pk))[0].result.steps

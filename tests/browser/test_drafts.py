@@ -18,7 +18,7 @@ def save(page):
 
 
 def saved(run):
-    return [row[1] for row in readings.current_table(run, "as_found").rows if row[1]]
+    return [row[1] for row in readings.current_table(run.first_section, "as_found").rows if row[1]]
 
 
 @pytest.fixture

@@ -77,7 +77,7 @@ def test_of_a_machine_held_at_the_nominal_force_only_the_last_zero_is_typed(
             page.keyboard.press("Enter")
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="Submit for review")).to_be_visible()
-    assert [row[1] for row in run.batches.get().rows] == [""] * 11 + ["0.000"]
+    assert [row[1] for row in run.first_section.batches.get().rows] == [""] * 11 + ["0.000"]
 
 
 def test_rows_are_added_and_removed_from_the_keyboard(transactional_db, lab, page, sign_in):
@@ -93,7 +93,7 @@ def test_rows_are_added_and_removed_from_the_keyboard(transactional_db, lab, pag
     page.keyboard.press("Escape")
     page.keyboard.press("Enter")
     expect(page.get_by_text("(10000.025 ± 0.048) g").first).to_be_visible()
-    assert run.batches.get().rows == [["1", "15"], ["1", "25"], ["1", "20"]]
+    assert run.first_section.batches.get().rows == [["1", "15"], ["1", "25"], ["1", "20"]]
 
 
 def test_typed_readings_outlast_the_session(transactional_db, lab, page, sign_in):
@@ -110,4 +110,4 @@ def test_typed_readings_outlast_the_session(transactional_db, lab, page, sign_in
     page.context.add_cookies([cookie for cookie in signed_in if "csrf" not in cookie["name"]])
     page.keyboard.press("Control+s")
     expect(page.get_by_text("Saved. You can leave")).to_be_visible()
-    assert run.batches.get().rows[0] == ["1", "15"]
+    assert run.first_section.batches.get().rows[0] == ["1", "15"]

@@ -26,7 +26,7 @@ def test_a_table_its_column_its_unit_and_its_step_are_chosen(page, sign_in, tech
     page.get_by_label("Unit in the file").fill("ns")
     page.keyboard.press("Tab")
     expect(page.get_by_text("set by you")).to_be_visible()
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_text("On import: Of the file's 2 tables")).to_be_visible()
-    assert readings.current_table(run, "as_found").rows[0] == ["1.5e-09"]
+    assert readings.current_table(run.first_section, "as_found").rows[0] == ["1.5e-09"]

@@ -32,7 +32,7 @@ def logger_file():
 
 def test_a_logger_s_file_becomes_an_anemometer_s_certificate(transactional_db, lab, worker, page, sign_in):
     run = factories.example_run("drag-disk-anemometer", with_readings=False)
-    approve_version(actor=factories.person(Role.MANAGER), version=run.budget_version)
+    approve_version(actor=factories.person(Role.MANAGER), version=run.first_section.budget_version)
 
     sign_in("technician")
     page.goto(f"/runs/{run.pk}/readings/")

@@ -27,7 +27,7 @@ def test_the_main_pages_have_no_serious_fault(transactional_db, lab, page, sign_
     certificate = factories.issued_certificate()
     waiting = factories.submitted_run()
     draft = factories.example_run("weight")
-    version = draft.budget_version.get_absolute_url()
+    version = draft.first_section.budget_version.get_absolute_url()
     page.set_viewport_size({"width": 820, "height": 1100})
 
     faults = faults_of(page, "/sign-in/") + faults_of(page, f"/verify/{certificate.public_key}/")

@@ -31,7 +31,7 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
     expect(page.get_by_text("The readings will be saved when it is back.")).to_be_visible()
     page.close()
     context.set_offline(False)
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
 
     page = context.new_page()
     page.goto("/")
@@ -40,10 +40,10 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
     expect(page.get_by_text("The draft is restored, and not saved yet.")).to_be_visible()
     expect(page.get_by_label("F1, Row 3", exact=True)).to_have_value("2,181")
     page.wait_for_load_state("networkidle")
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_text("Saved. You can leave")).to_be_visible()
-    assert run.batches.get().rows[2][:3] == ["2", "2,181", "0,21112"]
+    assert run.first_section.batches.get().rows[2][:3] == ["2", "2,181", "0,21112"]
 
     context.set_offline(True)
     page.get_by_label("F1, Row 4", exact=True).fill("3,001")
@@ -51,5 +51,5 @@ def test_readings_saved_without_a_connection_outlast_the_tab(transactional_db, l
     expect(page.get_by_text("The readings will be saved when it is back.")).to_be_visible()
     context.set_offline(False)
     expect(page.get_by_text("The connection is back, and the readings are saved.")).to_be_visible()
-    assert "3,001" in [cell for row in run.batches.latest("pk").rows for cell in row]
+    assert "3,001" in [cell for row in run.first_section.batches.latest("pk").rows for cell in row]
     assert page.evaluate("localStorage.length") == 0

@@ -27,6 +27,7 @@ def days_ago(days):
 def edit(record, **changes):
     record = type(record).objects.get(pk=record.pk)
     for name, value in changes.items():
+        assert hasattr(record, name), name
         setattr(record, name, value)
     return trail.save(None, record)
 
@@ -43,9 +44,14 @@ def approve(run, actor=None, **choices):
 
 
 def correct(run, row, column, text, reason="Misread"):
-    table = Table([found for found in grid_columns(run) if found.name == column], [[text]])
+    table = Table([found for found in grid_columns(run.first_section) if found.name == column], [[text]])
     add_readings(
-        actor=run.measured_by, run=run, stage=Stage.AS_FOUND, table=table, first_row=row, reason=reason
+        actor=run.measured_by,
+        section=run.first_section,
+        stage=Stage.AS_FOUND,
+        table=table,
+        first_row=row,
+        reason=reason,
     )
 
 
@@ -58,10 +64,13 @@ def replace(certificate, change=lambda run: None, approver=None):
 
 def publish(run, change):
     """Approves a new version of the run's procedure, with that change to its inputs."""
-    manager, document = factories.person(Role.MANAGER), copy.deepcopy(run.budget_document)
+    manager, document = factories.person(Role.MANAGER), copy.deepcopy(run.first_section.budget_document)
     change(document["inputs"])
     version = add_version(
-        actor=run.measured_by, budget=run.budget_version.budget, document=document, based_on=None
+        actor=run.measured_by,
+        budget=run.first_section.budget_version.budget,
+        document=document,
+        based_on=None,
     )
     return approve_version(actor=manager, version=version)
 
@@ -77,4 +86,4 @@ def adopt(certificate, reference=None):
 
 
 def reference_of(run):
-    return run.references.first().reference
+    return run.first_section.references.first().reference

@@ -71,7 +71,7 @@ def test_measuring_is_checked_on_its_day_and_approving_today(manager, technician
 def test_each_section_needs_its_own_procedure(manager, technician):
     run = factories.example_run("weight")
     caliper = factories.with_section(run, "caliper").budget_version
-    grant(technician, "measure", "budget", budget=run.budget_version.budget)
+    grant(technician, "measure", "budget", budget=run.first_section.budget_version.budget)
     (obstacle,) = (each for each in obstacles(run) if each.code == "measurer_not_authorised")
     assert f"“{caliper.title}”" in obstacle.message
 
@@ -82,7 +82,7 @@ def test_a_technician_authorises_nobody(technician):
 
 
 def test_they_are_granted_listed_and_ended_on_pages_and_kept_in_the_trail(manager, technician, signed_in):
-    budget = factories.example_run("weight").budget_version.budget
+    budget = factories.example_run("weight").first_section.budget_version.budget
     set_archived(actor=manager, budget=budget, is_archived=True)
     client, new = signed_in(manager), "/lab/authorisations/new/"
     assert "Once the first is recorded" in client.get(new).text
@@ -131,11 +131,12 @@ def test_whoever_enters_readings_needs_one_and_is_told_above_the_grid(technician
 
 def test_an_input_that_is_read_once_is_a_reading_and_a_limit_is_none(technician):
     run, trainee = factories.example_run("drag-disk-anemometer"), factories.person(Role.TECHNICIAN, "trainee")
-    grant(technician, "measure", "budget", budget=run.budget_version.budget)
+    grant(technician, "measure", "budget", budget=run.first_section.budget_version.budget)
     for name, expected in [("E_max", []), ("D", ["trainee"])]:
         run.refresh_from_db()
-        run.settings["inputs"][name] = [0.02]
-        update_run(actor=trainee, run=run, revision=run.revision, reason="Misread")
+        section = run.first_section
+        section.settings["inputs"][name] = [0.02]
+        update_run(actor=trainee, run=run, section=section, revision=run.revision, reason="Misread")
         assert unauthorised(run) == expected
 
 

@@ -58,7 +58,7 @@ def test_later_edits_reach_neither_the_files_nor_the_page(lab, manager, technici
     edit(technician, full_name="Renamed")
     edit(reference_of(run).certificates.first(), value=10000.1, number="Other", valid_until=days_ago(5))
     scan(b"%PDF-second")
-    version = run.budget_version
+    version = run.first_section.budget_version
     add_version(
         actor=manager, budget=version.budget, document={**version.document, "title": "Renamed"}, based_on=1
     )

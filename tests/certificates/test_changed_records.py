@@ -73,7 +73,8 @@ def assert_barred(run, user):
 def test_only_a_change_to_what_is_stated_gives_a_hand(technician):
     run = factories.example_run()
     named = change(technician, InstrumentRange(instrument=run.instrument, name="10 kN", unit="kN"))
-    run = submit(edit(run, instrument_range=named), manager=None)
+    edit(run.first_section, instrument_range=named)
+    run = submit(run, manager=None)
     item, owner, buyer = run.instrument, run.instrument.customer, change(technician, Customer(name="Buyer"))
     stated = {
         "polynomial": lambda who: bend(who, run),

@@ -23,8 +23,8 @@ def issued(weights, technician, manager):
     document["inputs"]["x"]["components"].append({"resolution": 0.1})
     document["outputs"]["E"]["limits"] = {"lower": -0.65, "upper": 0.65}
     run = run_in("V", document, technician, manager)
-    table = Table(grid_columns(run), [["middle", "35", "34.96"]])
-    add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
+    table = Table(grid_columns(run.first_section), [["middle", "35", "34.96"]])
+    add_readings(actor=technician, section=run.first_section, stage=Stage.AS_FOUND, table=table)
     run.refresh_from_db()
     return issue(submit(run, manager=manager), manager=manager)
 

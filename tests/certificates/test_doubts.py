@@ -74,7 +74,7 @@ def test_a_fit_below_the_labs_r_is_a_deviation(manager):
 
 
 def with_changed_procedure(key, manager, change):
-    first = factories.example_run(key).budget_version
+    first = factories.example_run(key).first_section.budget_version
     document = entry(key).document
     change(document)
     version = add_version(

@@ -20,7 +20,7 @@ class Gauge:
         first = factories.example_run("pressure")
         self.instrument, self.references = (
             first.instrument,
-            {first.references.get().role: reference_of(first)},
+            {first.first_section.references.get().role: reference_of(first)},
         )
         latest, *earlier = reference_of(first).certificates.all()
         edit(latest, calibrated_on=date(2025, 1, 1))

@@ -8,7 +8,7 @@ from certificates.selectors import content_of
 from certificates.services import withdraw_certificate
 from certificates.traceability import affected_by, chain_of, resting_on
 from certificates.verification import lab_faults
-from labsite.calibrations.models import FurtherSection, Stage
+from labsite.calibrations.models import Section, Stage
 from labsite.calibrations.runs.procedures import default_settings, grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.sections import add_section
@@ -26,7 +26,9 @@ TRANSDUCER, EXTENSOMETER = example_run("iso376"), example_run("iso9513")
 
 def enter(run, cells, section=1, key=""):
     table = Table(grid_columns(run.section(section), key=key), cells)
-    add_readings(actor=run.measured_by, run=run, section=section, stage=Stage.AS_FOUND, key=key, table=table)
+    add_readings(
+        actor=run.measured_by, section=run.section(section), stage=Stage.AS_FOUND, key=key, table=table
+    )
 
 
 def adopted_transducer(manager, client, sign=""):
@@ -97,7 +99,7 @@ def test_a_fault_is_traced_from_the_force_standard_to_the_machine(manager, signe
 
 def test_an_extensometer_is_a_section_of_a_machines_run(technician, manager):
     run = factories.example_run("iso7500")
-    section = FurtherSection(run=run, procedure="iso9513")
+    section = Section(run=run, procedure="iso9513")
     assert default_settings(section) == {}
     section.settings = EXTENSOMETER.settings | {"extensometer": "Example Instruments EX-50, no. 8001"}
     calibrator = add_reference(EXTENSOMETER.references["reference"], manager=manager)

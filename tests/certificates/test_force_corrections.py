@@ -32,7 +32,7 @@ FORGERIES = [
 @pytest.mark.django_db(transaction=True)
 def test_each_fault_is_listed_under_its_name_and_excuses_nothing_else():
     assert main(["restore", str(LABS / "1.0.0-full.zip")]) == 0
-    machines = Certificate.objects.filter(run__procedure="iso7500")
+    machines = Certificate.objects.filter(run__all_sections__procedure="iso7500")
     listed = {}
     for certificate in machines:
         again = Recomputation(content_of(certificate), intact(certificate.run.frozen))

@@ -49,7 +49,10 @@ def test_the_issued_pdf_states_the_result_under_a_seal(lab):
 def test_the_enclosed_document_of_each_stage_evaluates_as_it_is(manager, blank_pages, tmp_path, capsys):
     run = factories.example_run()
     add_readings(
-        actor=run.measured_by, run=run, stage=Stage.AS_LEFT, table=current_table(run, Stage.AS_FOUND)
+        actor=run.measured_by,
+        section=run.first_section,
+        stage=Stage.AS_LEFT,
+        table=current_table(run.first_section, Stage.AS_FOUND),
     )
     enclosed = seal.embedded_files(approve(submit(run, manager=manager)).pdf.read())
     for name in ("calculation-as-found.json", "calculation-as-left.json"):

@@ -44,10 +44,15 @@ def test_the_run_s_page_shows_no_result_from_an_altered_file(certificate, signed
 
 def test_the_certificate_s_check_finds_that_superseded_readings_were_deleted(technician, manager):
     run = factories.example_run()
-    first, table = run.batches.get(), readings.current_table(run, "as_found")
+    first, table = run.first_section.batches.get(), readings.current_table(run.first_section, "as_found")
     table.rows[3][1] = "3.001"
     replace_readings(
-        actor=technician, run=run, stage="as_found", table=table, revision=run.revision, reason="Slip"
+        actor=technician,
+        section=run.first_section,
+        stage="as_found",
+        table=table,
+        revision=run.revision,
+        reason="Slip",
     )
     certificate = approve(submit(run, manager=manager))
     with connection.cursor() as cursor:

@@ -46,7 +46,7 @@ def test_to_put_it_back_clears_only_the_runs_that_come_afterwards():
     reference = reference_of(before)
     edit(reference, in_service=False)
     edit(reference, in_service=True)
-    references = {before.references.get().role: reference}
+    references = {before.first_section.references.get().role: reference}
     after, typed_late = (
         factories.example_run(references=references, calibrated_on=days_ago(n)) for n in (0, 1)
     )
@@ -76,11 +76,11 @@ def test_the_page_of_an_issued_certificate_says_so(certificate, reader, signed_i
 
 def test_the_trace_lists_open_runs_that_used_it_or_rest_on_it(reader, signed_in):
     transducer = factories.issued_certificate("iso376", calibrated_on=days_ago(9))
-    machine = {link.role: link.reference for link in transducer.run.references.all()}
+    machine = {link.role: link.reference for link in transducer.run.first_section.references.all()}
     direct, _outside = (
         factories.example_run("iso376", references=machine, calibrated_on=days_ago(n)) for n in (8, 2)
     )
-    role = factories.example_run().references.get().role
+    role = factories.example_run().first_section.references.get().role
     resting = factories.example_run(references={role: adopt(transducer)}, with_readings=False)
     period = {"start": days_ago(10), "end": days_ago(5)}
     page = signed_in(reader).get(f"/references/{reference_of(direct).pk}/impact/", period).text

@@ -30,12 +30,17 @@ def rows(client, **query):
 
 def reading_high(run, *, then_adjusted=False):
     """The machine indicates 9 % too much, which is outside every class."""
-    good = readings.current_table(run, "as_found")
+    good = readings.current_table(run.first_section, "as_found")
     factors = [1.09 if column.name.startswith("F") else 1 for column in good.columns]
     high = [[f"{float(cell) * by:.9f}" for cell, by in zip(row, factors, strict=True)] for row in good.rows]
     for stage, table in [("as_found", Table(good.columns, high)), ("as_left", good)][: 1 + then_adjusted]:
         recording.replace_readings(
-            actor=run.measured_by, run=run, stage=stage, table=table, revision=run.revision, reason="Test"
+            actor=run.measured_by,
+            section=run.first_section,
+            stage=stage,
+            table=table,
+            revision=run.revision,
+            reason="Test",
         )
     return run
 

@@ -6,7 +6,7 @@ from certificates.selectors import content_of
 from certificates.services import start_replacement, withdraw_certificate
 from certificates.verification import lab_faults
 from labsite.accounts.models import Role
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import BudgetVersion, Section
 from labsite.calibrations.runs.services import move_to_later_version
 from labsite.common.errors import Conflict, Refusal
 from labsite.example.records import submit
@@ -18,7 +18,7 @@ from uncertainty.procedures.iso7500.examples import whole_machine
 
 
 def changes(old, **fields):
-    sections = {1: Run(procedure="iso7500", settings=example_run("iso7500").settings)}
+    sections = {1: Section(procedure="iso7500", settings=example_run("iso7500").settings)}
     return [
         str(change) for change in changes_between(old, old.model_copy(update=fields), (sections, sections))
     ]
@@ -46,7 +46,7 @@ def test_a_changed_reading_of_a_later_part_is_listed():
     corrected["parts"][1]["readings"][2]["F1 [kN]"] = 20.001
     old = contents.content_of("iso7500", stages=[contents.calculate(document)])
     new = old.model_copy(update={"stages": [contents.calculate(corrected)]})
-    sections = {1: Run(procedure="iso7500", settings=whole_machine("tension").settings)}
+    sections = {1: Section(procedure="iso7500", settings=whole_machine("tension").settings)}
     assert str(changes_between(old, new, (sections, sections))[0]) == "The readings have changed."
 
 
@@ -104,7 +104,7 @@ def test_a_corrected_reference_is_named():
 
 def test_a_changed_setting_is_named(blank_pages, lab):
     def set_direction(run, direction):
-        edit(run, settings=run.settings | {"direction": direction})
+        edit(run.first_section, settings=run.first_section.settings | {"direction": direction})
 
     run = factories.example_run()
     set_direction(run, "tension")
@@ -119,7 +119,7 @@ def test_a_replacement_may_take_a_corrected_version_of_its_procedure(technician,
     certificate = factories.issued_certificate("weight")
     publish(certificate.run, lambda inputs: inputs["b"]["components"][0].update(half_width=100))
     run = start_replacement(actor=manager, certificate=certificate, reason="Buoyancy was too small")
-    run = move_to_later_version(actor=technician, run=run, number=2, revision=run.revision)
+    move_to_later_version(actor=technician, section=run.first_section, number=2, revision=run.revision)
     replacement = approve(submit(run, manager=manager))
     listed = [str(change) for change in content_of(replacement).replaces.changes]
     assert "Version of the procedure: was 1, is now 2." in listed
@@ -131,7 +131,7 @@ def test_one_manager_alone_cannot_reissue_by_another_version(manager):
     certificate = factories.issued_certificate("weight")
     publish(certificate.run, lambda inputs: inputs["b"]["components"][0].update(half_width=0.1))
     run = start_replacement(actor=manager, certificate=certificate, reason="Smaller")
-    run = move_to_later_version(actor=manager, run=run, number=2, revision=run.revision)
+    move_to_later_version(actor=manager, section=run.first_section, number=2, revision=run.revision)
     with pytest.raises(Conflict, match="another quality manager"):
         approve(submit(run, manager=manager), manager)
 
@@ -140,7 +140,8 @@ def test_a_run_without_a_tolerance_can_be_replaced_with_one(manager, signed_in, 
     limits = example_run("multimeter").settings
     original = factories.issued_certificate("multimeter", settings={})
     run = start_replacement(actor=manager, certificate=original, reason="A verdict is wanted")
-    submit(edit(run, settings=limits), manager=manager)
+    edit(run.first_section, settings=limits)
+    submit(run, manager=manager)
     page = signed_in(manager).get(f"/review/{run.pk}/")
     assert "Permitted error, further digits b: 2 was added." in page.text
 
@@ -153,3 +154,16 @@ def test_the_public_page_points_only_to_a_replacement_that_stands(certificate, m
     withdraw_certificate(actor=manager, certificate=third, reason="Wrong")
     page = client.get(certificate.public_path).text
     assert "withdrew the replacement" in page and "Ask the laboratory for that one" not in page
+
+
+def test_a_rule_that_the_frozen_document_left_unnamed_is_no_change():
+    document = example_run("multimeter").document()
+    plan = {key: value for key, value in document["calibration"].items() if key != "statement"}
+    old, new = (
+        contents.content_of("multimeter", stages=[contents.calculate({**document, "calibration": each})])
+        for each in (plan, {**plan, "statement": "interval"})
+    )
+    version = BudgetVersion(document=example_run("multimeter").definition)
+    sections = {1: Section(procedure="budget", budget_version=version)}
+    listed = [str(change) for change in changes_between(old, new, (sections, sections))]
+    assert listed == ["The stated results are unchanged."]

@@ -17,13 +17,13 @@ def adjust(section, error):
     """As left, the multimeter reads that much high at 100 V."""
     table = Table(grid_columns(section), [["1", "100", f"{100 + error:.1f}"]])
     run = section.run
-    add_readings(actor=run.measured_by, run=run, section=section.number, stage=Stage.AS_LEFT, table=table)
+    add_readings(actor=run.measured_by, section=section, stage=Stage.AS_LEFT, table=table)
 
 
 def test_a_replacement_keeps_the_as_left_readings_of_each_section(manager):
     run = factories.example_run("multimeter")
     second = factories.with_section(run, "multimeter", section_title="Rear terminals")
-    adjust(run, -0.3)
+    adjust(run.first_section, -0.3)
     adjust(second, 0.4)
     original = approve(submit(run, manager=manager))
 

@@ -100,7 +100,7 @@ def test_each_obstacle_leads_to_its_mend(reviewer, technician):
     mends = {obstacle.code: links[0][1] for obstacle, links in page.context["obstacles"]}
     assert mends == {
         "reference_out_of_calibration": reference_of(run).get_absolute_url(),
-        "budget_not_approved": f"{run.budget_version.get_absolute_url()}approve/?run={run.pk}",
+        "budget_not_approved": f"{run.first_section.budget_version.get_absolute_url()}approve/?run={run.pk}",
     }
     assert "Approve and issue" not in page.text
     assert "Run it now" in page.text

@@ -94,7 +94,9 @@ def test_a_new_line_must_name_a_procedure_and_the_list_shows_it(manager, signed_
 @pytest.mark.parametrize("is_ticked", [True, False])
 def test_a_procedure_that_an_upgrade_left_undecided_waits_for_the_manager(manager, signed_in, is_ticked):
     run = factories.example_run("caliper")
-    line = edit(factories.scope_line("gauge-block", **LENGTH), undecided=[run.procedure_identity])
+    line = edit(
+        factories.scope_line("gauge-block", **LENGTH), undecided=[run.first_section.procedure_identity]
+    )
     client, address = signed_in(manager), f"/lab/scope/{line.pk}/edit/"
     assert "scope_undecided" in {each.code for each in draft_review(run).obstacles}
     assert address in client.get("/").text

@@ -11,7 +11,7 @@ from certificates.templatetags.instrument_record import histories
 from certificates.traceability import affected_by, chain_of
 from certificates.verification import certificate_findings, lab_faults
 from labsite.accounts.models import Role
-from labsite.calibrations.models import FurtherSection
+from labsite.calibrations.models import Section
 from labsite.calibrations.runs import sections
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.scope.services import save_scope_line
@@ -53,7 +53,7 @@ def test_each_section_is_frozen_embedded_and_verified(machine):
     ]
     assert list(lab_faults()) == []
     second = machine.run.section(2)
-    FurtherSection.objects.update(settings={**second.settings, "resolution": 0.002})
+    Section.objects.filter(pk=second.pk).update(settings={**second.settings, "resolution": 0.002})
     faults = " ".join(fault for _title, found in certificate_findings(machine)[0] for fault in found)
     assert "“section: Compression” differs from the audit trail" in faults
     assert "section-2-as_found.document.resolution" in faults
@@ -120,7 +120,7 @@ def test_a_deviation_names_its_section_unless_all_have_it(lab):
 
 def test_the_references_of_every_section_are_traced(mixed, blank_pages):
     certificate = issue(mixed)
-    reference = mixed.references.get(section=2).reference
+    reference = mixed.section(2).references.get().reference
     assert [(step.link.reference, step.stated.name) for step in chain_of(certificate)][1] == (
         reference,
         reference.name,
@@ -129,12 +129,12 @@ def test_the_references_of_every_section_are_traced(mixed, blank_pages):
 
 
 def test_a_fault_in_one_direction_reaches_only_the_section_that_loaded_it_so(lab, blank_pages):
-    settings = factories.example_run().settings
+    settings = factories.example_run().first_section.settings
     run = factories.machine_run()
     other = factories.with_section(
         run, "iso7500", section_title="Small", settings={**settings, "direction": "tension"}
     )
-    small = run.references.get(section=other.number).reference
+    small = other.references.get().reference
     for entry in small.certificates.all():
         edit(entry, direction="tension")
     certificate, days = issue(run), (days_ago(1), days_ago(0))
@@ -147,8 +147,7 @@ def test_a_replacement_copies_every_table_and_names_the_section_that_changed(mac
         table = Table([Column("X1")], [["2.00900"]])
         add_readings(
             actor=technician,
-            run=run,
-            section=2,
+            section=run.section(2),
             key="part_2",
             stage="as_found",
             table=table,
@@ -208,7 +207,7 @@ def test_each_weight_of_a_set_becomes_a_reference_of_its_own(lab, blank_pages):
 
 def test_the_chart_never_joins_tension_to_compression(machine):
     """Last year's run had one section, in compression."""
-    settings = {**factories.example_run().settings, "direction": "compression"}
+    settings = {**factories.example_run().first_section.settings, "direction": "compression"}
     issue(
         factories.example_run(
             instrument=machine.run.instrument, settings=settings, calibrated_on=days_ago(200)
@@ -219,3 +218,24 @@ def test_the_chart_never_joins_tension_to_compression(machine):
         for heading, history in histories(machine.run.instrument)
     }
     assert found == {"Tension": [days_ago(0)], "Compression": [days_ago(0), days_ago(200)]}
+
+
+def test_a_run_without_its_first_section_is_certified_replaced_and_verified(
+    lab, technician, manager, signed_in
+):
+    run = factories.machine_run()
+    sections.remove_section(actor=technician, section=run.first_section, reason="Not ordered")
+    client = signed_in(manager)
+    assert client.get(f"/review/{submit(run, manager=manager).pk}/").status_code == 200
+    certificate = approve(run)
+    cover = pages_of_pdf(certificate.pdf.read())[0]
+    assert "Compression" in cover and "Tension, " not in cover
+    assert list(content_of(certificate).by_section()) == [2]
+    for address in ("", "adopt/"):
+        assert client.get(certificate.get_absolute_url() + address).status_code == 200
+
+    replacement = replace(certificate)
+    assert [str(each) for each in content_of(replacement).replaces.changes] == [
+        "The stated results are unchanged."
+    ]
+    assert list(lab_faults()) == []

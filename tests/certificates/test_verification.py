@@ -27,7 +27,7 @@ def sql(statement, *values):
 
 
 def change_a_reading(certificate):
-    batch = certificate.run.batches.get()
+    batch = certificate.run.first_section.batches.get()
     batch.rows[3][1] = "3.001"
     ReadingBatch.objects.filter(pk=batch.pk).update(rows=batch.rows)
 

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from certificates.models import Certificate
 from certificates.selectors import content_of
-from labsite.calibrations.models import Authorisation, FurtherSection, Run
+from labsite.calibrations.models import Authorisation, ReadingBatch, Run, RunReference, Section
 from labsite.equipment.models import Instrument, Reference, ReferenceCertificate, ScopeLine
 from labsite.orders.models import ItemRun
 
@@ -44,9 +44,12 @@ def held_by(run_pk):
     """All that is stored of a run and that its certificate depends on."""
     run = Run.objects.get(pk=run_pk)
     (own,) = Run.objects.filter(pk=run_pk).values()
-    parts = [list(each.order_by("pk").values()) for each in (run.further_sections, run.references)]
+    parts = [
+        list(each.order_by("pk").values())
+        for each in (run.all_sections, RunReference.objects.filter(section__run=run))
+    ]
     details = {name: value for name, value in own.items() if name not in _NOT_STATED}
-    return details, parts, list(run.batches.values_list("pk", flat=True))
+    return details, parts, list(ReadingBatch.objects.filter(section__run=run).values_list("pk", flat=True))
 
 
 def item_of(run):
@@ -55,11 +58,15 @@ def item_of(run):
 
 
 def live_sections(run):
-    return {1: run} | {each.number: each for each in FurtherSection.objects.filter(run=run, is_removed=False)}
+    return {each.number: each for each in Section.objects.filter(run=run, is_removed=False)}
 
 
 def references_of(run):
-    return set(run.references.filter(section__in=live_sections(run)).values_list("reference", flat=True))
+    return set(
+        RunReference.objects.filter(section__in=live_sections(run).values()).values_list(
+            "reference", flat=True
+        )
+    )
 
 
 def latest_valid_day(instrument):

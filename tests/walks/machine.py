@@ -160,7 +160,7 @@ class LabAtWork(RuleBasedStateMachine):
         if self.setbacks[run.pk] == 2 and (item := item_of(run)):
             work.submit_form(person, "order-item-edit", item.order_id, item.number, decision_rule="")
         for number, section in live_sections(run).items():
-            if work.bench_of(section) != work.bench_of(run):
+            if work.bench_of(section) != work.bench_of(run.first_section):
                 work.submit_form(
                     person, "run-section-remove", run.pk, number, reason=work.words("Not wanted")
                 )
@@ -187,7 +187,7 @@ class LabAtWork(RuleBasedStateMachine):
     @step()
     def repeat(self):
         if run := self.run_in("approved"):
-            bench = self.work.bench_of(run)
+            bench = self.work.bench_of(run.first_section)
             item = self.work.chance(0.5) and self.work.order(self.worker(), bench, self._rule_for(bench))
             self.work.repeat(self.worker(), run, item)
 
@@ -200,7 +200,9 @@ class LabAtWork(RuleBasedStateMachine):
             self.work.submit_form(self.worker(), "run-section-remove", run.pk, max(sections), reason=reason)
         else:
             self.work.add_section(
-                self.worker(), run, self.bench() if self.work.chance(0.3) else self.work.bench_of(run)
+                self.worker(),
+                run,
+                self.bench() if self.work.chance(0.3) else self.work.bench_of(run.first_section),
             )
 
     @step()

@@ -20,7 +20,7 @@ from labsite.api.base import Resource, changed, gives_file
 from labsite.api.errors import refuse_unknown
 from labsite.api.idempotency import once
 from labsite.api.resources.run_shapes import NewSectionSerializer, RunSerializer
-from labsite.api.resources.sections import by_role_of, take_procedure
+from labsite.api.resources.sections import by_role_of, take_section
 from labsite.api.serializers import RecordBody, json_object
 from labsite.audit import trail
 from labsite.calibrations.models import Run
@@ -215,14 +215,15 @@ class OrderItems(Resource):
 
         def start() -> Response:
             values = NewItemRunSerializer.read(request.data)
-            take_procedure(values)
+            section = take_section(values)
             single, by_role = values.pop("reference", None), values.pop("references", {})
             details = inheritance.inherited_details(item)
             remarks = "\n".join(filter(None, [details["remarks"], values.get("remarks")]))
-            run = Run(instrument=item.instrument, **(details | values | {"remarks": remarks}))
-            check_procedure(run)
-            run.settings = agreement.with_agreed_rule(item, run) | run.settings
-            runs.start_run(actor=self.actor, item=item, run=run, references=by_role_of(run, single, by_role))
+            section.run = run = Run(instrument=item.instrument, **(details | values | {"remarks": remarks}))
+            check_procedure(section)
+            section.settings = agreement.with_agreed_rule(item, section) | section.settings
+            references = by_role_of(section, single, by_role)
+            runs.start_run(actor=self.actor, item=item, run=run, section=section, references=references)
             return self.created(RunSerializer(run), "run-detail", run.pk)
 
         return once(request, start)

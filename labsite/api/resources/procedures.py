@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from labsite.api.base import Resource
 from labsite.api.results import WordsField
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Section
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.runs import procedures
 from labsite.calibrations.runs.places import Place
@@ -67,21 +67,23 @@ class Procedures(Resource):
 
     @extend_schema(summary="List what can be run", responses=ProcedureSerializer(many=True))
     def list(self, request: Request) -> Response:
-        return self.page_of([_described(run) for run in procedures.blank_runs()], ProcedureSerializer)
+        return self.page_of([_described(each) for each in procedures.blank_sections()], ProcedureSerializer)
 
 
-def _described(run: Run) -> dict[str, Any]:
-    version = run.budget_version
-    defaults = {each.path: each.default for each in run.calibration.settings() if each.default is not None}
-    run.settings = procedures.nearest_settings(run, defaults)
-    columns: list[Column] | None = procedures.grid_columns(run) if version else None
+def _described(section: Section) -> dict[str, Any]:
+    version = section.budget_version
+    defaults = {
+        each.path: each.default for each in section.calibration.settings() if each.default is not None
+    }
+    section.settings = procedures.nearest_settings(section, defaults)
+    columns: list[Column] | None = procedures.grid_columns(section) if version else None
     return {
-        "title": run.procedure_title,
-        "procedure": run.procedure,
-        "budget_version": run.budget_version_id,
+        "title": section.procedure_title,
+        "procedure": section.procedure,
+        "budget_version": section.budget_version_id,
         "is_approved": version is None or version.approved_at is not None,
-        "references": procedures.reference_roles(run),
-        "settings": run.calibration.settings_schema(),
+        "references": procedures.reference_roles(section),
+        "settings": section.calibration.settings_schema(),
         "columns": columns,
-        "tables": Place.tables_of(run),
+        "tables": Place.tables_of(section),
     }

@@ -42,7 +42,9 @@ class StageQuery(Parameters):
         Stage.choices, default=Stage.AS_FOUND.value, help_text="Before or after an adjustment."
     )
     section = serializers.IntegerField(
-        default=1, min_value=1, help_text="The number of one of the run's sections."
+        required=False,
+        min_value=1,
+        help_text="The number of one of the run's sections. By default the first.",
     )
 
 
@@ -107,7 +109,9 @@ class ReplaceOptions(_Options):
 
 
 def place_of(run: Run, options: Mapping[str, Any]) -> Place:
-    return Place(run.section(options["section"]), Stage(options["stage"]), options.get("table", ""))
+    """Return the table that a request's options name."""
+    section = run.section(options["section"]) if "section" in options else run.first_section
+    return Place(section, Stage(options["stage"]), options.get("table", ""))
 
 
 class FileSerializer(Parameters):

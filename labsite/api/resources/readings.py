@@ -161,7 +161,7 @@ def _refuse_unused(table: Table, options: Mapping[str, Any]) -> None:
 
 
 def _run(pk: int) -> Run:
-    return get_object_or_404(Run.objects.select_related("budget_version"), pk=pk)
+    return get_object_or_404(Run, pk=pk)
 
 
 def _unwrap(data: Any, options: Mapping[str, Any]) -> tuple[str, Any, dict[str, Any]]:
@@ -230,6 +230,7 @@ class OriginalFileSerializer(serializers.ModelSerializer):
     name = serializers.CharField(source="source.name")
     size = serializers.IntegerField(source="source.size")
     sha256 = serializers.CharField(source="source.sha256")
+    section = serializers.IntegerField(source="section.number")
     entered_by = serializers.CharField()
 
     class Meta:
@@ -255,7 +256,11 @@ class OriginalFiles(Resource):
         summary="List the files that readings came in", responses=OriginalFileSerializer(many=True)
     )
     def list(self, request: Request, pk: int) -> Response:
-        batches = self.get_queryset().filter(run=_run(pk)).select_related("source", "entered_by")
+        batches = (
+            self.get_queryset()
+            .filter(section__run=_run(pk))
+            .select_related("source", "entered_by", "section")
+        )
         return self.page_of(batches.defer("source__content"), OriginalFileSerializer)
 
     @extend_schema(
@@ -264,5 +269,5 @@ class OriginalFiles(Resource):
     )
     @gives_file
     def retrieve(self, request: Request, pk: int, file_id: int) -> HttpResponse:
-        source = get_object_or_404(self.get_queryset(), run=_run(pk), pk=file_id).source
+        source = get_object_or_404(self.get_queryset(), section__run=_run(pk), pk=file_id).source
         return download(source.read(), source.name, "application/octet-stream")

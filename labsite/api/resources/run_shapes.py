@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import prefetch_related_objects
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -9,32 +10,32 @@ from labsite.api.resources.jobs import JobSerializer
 from labsite.api.resources.procedures import ColumnSerializer, TableSerializer
 from labsite.api.results import WordsField
 from labsite.api.serializers import Body, RecordBody, component, object_field
-from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Section
+from labsite.calibrations.models import BudgetVersion, Run, Section
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import reference_links
 from labsite.calibrations.runs.services import DETAILS
+from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.models import Reference
 from uncertainty.procedures.keys import DEFAULT_OF_A_RUN
 
 _REVISION = "Goes up with each change, readings included."
 _NAMING = ("section_title", "instrument_range")
+_REFERENCES = "The id of the reference standard in each role."
 
 
-class _Calculated(serializers.ModelSerializer):
-    references = serializers.SerializerMethodField(help_text="The id of the reference standard in each role.")
+def _reference_ids(section: Section) -> dict[str, int]:
+    return {role: link.reference_id for role, link in reference_links(section).items()}
+
+
+class ListedSectionSerializer(serializers.ModelSerializer):
+    references = serializers.SerializerMethodField(help_text=_REFERENCES)
     settings = object_field(component("RunSettings"))
-
-    def get_references(self, section: Section) -> dict[str, int]:
-        return {role: link.reference_id for role, link in reference_links(section).items()}
-
-
-class ListedSectionSerializer(_Calculated):
     number = serializers.IntegerField(help_text="Name it as `section`. It never changes.")
     heading = WordsField(help_text="What the certificate calls it.")
 
     class Meta:
-        model = FurtherSection
+        model = Section
         fields = read_only_fields = [
             "number",
             "heading",
@@ -45,13 +46,16 @@ class ListedSectionSerializer(_Calculated):
             "settings",
         ]
 
+    def get_references(self, section: Section) -> dict[str, int]:
+        return _reference_ids(section)
+
 
 class SectionSerializer(ListedSectionSerializer):
     tables = serializers.SerializerMethodField()
     revision = serializers.IntegerField(source="run.revision", help_text="The run's.")
 
     class Meta:
-        model = FurtherSection
+        model = Section
         fields = read_only_fields = [*ListedSectionSerializer.Meta.fields, "tables", "revision"]
 
     @extend_schema_field(TableSerializer(many=True))
@@ -59,8 +63,18 @@ class SectionSerializer(ListedSectionSerializer):
         return TableSerializer(Place.tables_of(section), many=True).data
 
 
-class RunSerializer(_Calculated):
-    title = serializers.CharField(source="procedure_title", help_text="Of its procedure.")
+class RunSerializer(serializers.ModelSerializer):
+    procedure = serializers.ChoiceField(procedure_choices(), source="first_section.procedure", read_only=True)
+    budget_version = serializers.IntegerField(
+        source="first_section.budget_version_id", allow_null=True, read_only=True
+    )
+    title = serializers.CharField(source="first_section.procedure_title", help_text="Of its procedure.")
+    references = serializers.SerializerMethodField(help_text=_REFERENCES)
+    settings = object_field(component("RunSettings"), source="first_section.settings")
+    section_title = serializers.CharField(source="first_section.section_title", read_only=True)
+    instrument_range = serializers.IntegerField(
+        source="first_section.instrument_range_id", allow_null=True, read_only=True
+    )
     sections = ListedSectionSerializer(
         many=True, help_text="The first is the one that the run's own keys describe."
     )
@@ -78,6 +92,14 @@ class RunSerializer(_Calculated):
         ]
         extra_kwargs = {"revision": {"help_text": _REVISION}}
 
+    def to_representation(self, run: Run) -> dict[str, Any]:
+        """Show the run, fetching its sections once for all the keys that read them."""
+        prefetch_related_objects([run], "all_sections")
+        return super().to_representation(run)
+
+    def get_references(self, run: Run) -> dict[str, int]:
+        return _reference_ids(run.first_section)
+
 
 class _RunBody(RecordBody):
     reference = serializers.PrimaryKeyRelatedField(
@@ -87,6 +109,10 @@ class _RunBody(RecordBody):
         child=serializers.PrimaryKeyRelatedField(queryset=Reference.objects.all()),
         required=False,
         help_text="The id of a reference standard for each role that `procedures` lists.",
+    )
+    section_title = serializers.CharField(max_length=100, required=False, allow_blank=True)
+    instrument_range = serializers.PrimaryKeyRelatedField(
+        queryset=InstrumentRange.objects.all(), required=False, allow_null=True
     )
 
 
@@ -105,7 +131,7 @@ class NewSectionSerializer(_RunBody):
     settings = object_field(component("RunSettings"), required=False)
 
     class Meta:
-        model: type[Section] = FurtherSection
+        model: type[Run | Section] = Section
         fields = ["procedure", "budget_version", "reference", "references", "settings", *_NAMING]
 
 
@@ -147,7 +173,7 @@ class SectionChangeSerializer(_RunBody):
     )
 
     class Meta:
-        model: type[Section] = FurtherSection
+        model: type[Run | Section] = Section
         fields = ["revision", "reason", "reference", "references", "settings", *_NAMING]
 
 

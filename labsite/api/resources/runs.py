@@ -10,12 +10,12 @@ from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from labsite.api.base import Resource
+from labsite.api.base import Resource, changed
 from labsite.api.errors import fault_of
 from labsite.api.idempotency import once
 from labsite.api.resources import run_shapes as shapes
 from labsite.api.resources.reading_shapes import StageQuery, TableQuery, place_of
-from labsite.api.resources.sections import apply_change, by_role_of, take_procedure
+from labsite.api.resources.sections import apply_change, by_role_of, take_section
 from labsite.api.results import result_json
 from labsite.api.serializers import Body, component
 from labsite.calibrations.calculation import StageCalculation
@@ -43,11 +43,7 @@ _EXAMPLES = {
 @extend_schema_view(list=extend_schema(summary="Find runs"), retrieve=extend_schema(summary="Read a run"))
 class Runs(ListModelMixin, RetrieveModelMixin, Resource):
     queryset = Run.objects.select_related("measured_by", "certificate").prefetch_related(
-        "references",
-        "budget_version",
-        "instrument_range",
-        "further_sections__budget_version",
-        "further_sections__instrument_range",
+        "all_sections__references", "all_sections__budget_version", "all_sections__instrument_range"
     )
     serializer_class = shapes.RunSerializer
     filterset_class = RunFilter
@@ -63,12 +59,13 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
 
         def start() -> Response:
             values = shapes.NewRunSerializer.read(request.data)
-            take_procedure(values)
+            section = take_section(values)
             today = timezone.localdate()
             values.setdefault("received_on", min(today, values.get("calibrated_on", today)))
             single, by_role = values.pop("reference", None), values.pop("references", {})
-            run = Run(**values)
-            services.create_run(actor=self.actor, run=run, references=by_role_of(run, single, by_role))
+            section.run = run = Run(**values)
+            references = by_role_of(section, single, by_role)
+            services.create_run(actor=self.actor, run=run, section=section, references=references)
             return self.created(shapes.RunSerializer(run), "run-detail", run.pk)
 
         return once(request, start)
@@ -79,7 +76,11 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
     def partial_update(self, request: Request, pk: int) -> Response:
         """Refused with 409 if the run is no longer at the `revision` that you name."""
         run, values = self.get_object(), shapes.RunChangeSerializer.read(request.data)
-        saved = services.update_run(actor=self.actor, run=run, **apply_change(run, values))
+        changed(run, {name: values.pop(name) for name in services.DETAILS if name in values})
+        section = run.first_section
+        saved = services.update_run(
+            actor=self.actor, run=run, section=section, **apply_change(section, values)
+        )
         return Response(shapes.RunSerializer(saved).data)
 
     @extend_schema(

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from labsite.api.base import Resource, changed
 from labsite.api.idempotency import once
 from labsite.api.resources import run_shapes as shapes
-from labsite.calibrations.models import FurtherSection, Run, Section
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs import procedures, sections
 from labsite.common.errors import Refusal
 from labsite.equipment.models import Reference
@@ -23,7 +23,7 @@ _EXAMPLE = {"reference": 1, "settings": {"direction": "compression"}}
 
 
 class Sections(Resource):
-    queryset = FurtherSection.objects.none()
+    queryset = Section.objects.none()
     serializer_class = shapes.SectionSerializer
     filter_backends = ()
 
@@ -46,9 +46,9 @@ class Sections(Resource):
 
         def add() -> Response:
             values = shapes.NewSectionSerializer.read(request.data)
-            take_procedure(values)
+            section = take_section(values)
+            section.run = run
             single, by_role = values.pop("reference", None), values.pop("references", {})
-            section = FurtherSection(run=run, **values)
             sections.add_section(
                 actor=self.actor, section=section, references=by_role_of(section, single, by_role)
             )
@@ -67,7 +67,7 @@ class Sections(Resource):
         summary="Remove a section", request=shapes.SectionRemovalSerializer, responses=shapes.RunSerializer
     )
     def remove(self, request: Request, pk: int, number: int) -> Response:
-        """Any but the first. Its readings stay in the records, and no other section takes its number."""
+        """Any, as long as another is left. Its readings stay in the records, and no other section takes its number."""
         values = shapes.SectionRemovalSerializer.read(request.data)
 
         def take_out() -> Response:
@@ -84,10 +84,15 @@ def _section(pk: int, number: int) -> Section:
         raise Http404 from None
 
 
-def take_procedure(values: dict[str, Any]) -> None:
-    """Where a body names none: its budget version's, or else the usual one."""
+def take_section(values: dict[str, Any]) -> Section:
+    """Take a section's fields out of a body's values, and return them as a section with no run.
+
+    Where the body names no procedure, it is its budget version's, or else the usual one.
+    """
     version = values.get("budget_version")
     values.setdefault("procedure", key_of(version.document) if version else DEFAULT_OF_A_RUN)
+    names = ("procedure", "budget_version", "settings", "section_title", "instrument_range")
+    return Section(**{name: values.pop(name) for name in names if name in values})
 
 
 def apply_change(section: Section, values: dict[str, Any]) -> dict[str, Any]:

@@ -105,7 +105,7 @@ def _measurers(section: Section) -> list[tuple[User, date]]:
     """
     run, runs = section.run, lineage(section.run)
     found = {(run.measured_by_id, run.calibrated_on): None}
-    kinds = [type(section)._meta.label_lower, ReadingBatch._meta.label_lower]
+    kinds = [Section._meta.label_lower, section.former_record[0], ReadingBatch._meta.label_lower]
     for entry in entries_of(runs).filter(record_type__in=kinds, is_snapshot=True).order_by("sequence"):
         if entry.actor_id and _enters_readings(entry, section):
             is_original = entry.subject_id == runs[-1].pk

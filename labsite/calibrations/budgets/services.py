@@ -144,7 +144,6 @@ def _save_version(actor: User | None, budget: Budget, document: dict[str, Any], 
         number=number,
         document=document,
         is_procedure=is_procedure,
-        default_statement="checked",
         created_by=actor,
     )
     return trail.save(actor, version)

@@ -4,7 +4,6 @@ from labsite.calibrations.models.clearances import Clearance
 from labsite.calibrations.models.jobs import Job, JobPoint
 from labsite.calibrations.models.runs import (
     ColumnAssignment,
-    FurtherSection,
     ReadingBatch,
     Run,
     RunReference,
@@ -19,7 +18,6 @@ __all__ = [
     "BudgetVersion",
     "Clearance",
     "ColumnAssignment",
-    "FurtherSection",
     "Job",
     "JobPoint",
     "ReadingBatch",

@@ -54,8 +54,10 @@ class BudgetVersion(Audited):
     document = ExactJSONField(_("document"))
     is_procedure = models.BooleanField(_("calibration procedure"), default=False)
     """Whether the document has a `calibration` plan."""
-    default_statement = models.CharField(_("rule for the stated uncertainty"), max_length=12, blank=True)
-    """Where its plan names none. Empty in a version from release 1.0.0, which was approved with `interval`."""
+    default_statement = models.CharField(
+        _("rule for the stated uncertainty"), max_length=12, default="checked"
+    )
+    """The rule that holds where its plan names none: the default of the release that stored it."""
     created_by = models.ForeignKey(
         User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("created by")
     )
@@ -81,17 +83,16 @@ class BudgetVersion(Audited):
         return self.budget
 
     @property
-    def keeps_the_interval_rule(self) -> bool:
-        """Whether it is a procedure that was stored by release 1.0.0."""
-        return self.is_procedure and not self.default_statement
+    def statement_rule(self) -> str:
+        """The rule by which this procedure's certificates state an uncertainty."""
+        return str(self.document["calibration"].get("statement") or self.default_statement)
 
-    def with_statement(self, rule: str) -> dict[str, Any]:
-        return {**self.document, "calibration": {**self.document["calibration"], "statement": rule}}
-
-    @property
-    def effective_document(self) -> dict[str, Any]:
-        """The document that means today what this version meant when it was stored."""
-        return self.with_statement("interval") if self.keeps_the_interval_rule else self.document
+    def with_statement(self, rule: str = "") -> dict[str, Any]:
+        """Return its document with a rule named in the plan: by default its own. A plain budget has no plan."""
+        document = dict(self.document)
+        if self.is_procedure:
+            document["calibration"] = {**document["calibration"], "statement": rule or self.statement_rule}
+        return document
 
     @property
     def title(self) -> str:

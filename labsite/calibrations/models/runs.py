@@ -1,4 +1,3 @@
-import secrets
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -22,11 +21,6 @@ from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_named, calibrations
 
 
-def new_seed() -> int:
-    """The first migration names it."""
-    return secrets.randbelow(2**31)
-
-
 def procedure_choices() -> list[tuple[str, Any]]:
     return [(key, lazy_words(procedure.title)) for key, procedure in calibrations().items()]
 
@@ -36,64 +30,8 @@ class Stage(models.TextChoices):
     AS_LEFT = "as_left", _("As left")
 
 
-class SectionFields(Audited):
-    """One calculation within a run: its procedure and settings. References and readings name its number."""
-
-    section_title = models.CharField(_("title of the section"), max_length=100, blank=True)
-    instrument_range = models.ForeignKey(
-        InstrumentRange, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("range")
-    )
-    procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices)
-    budget_version = models.ForeignKey(
-        BudgetVersion,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="%(class)ss",
-        verbose_name=_("budget version"),
-    )
-    settings = ExactJSONField(_("settings"), default=dict, blank=True)
-    """What the procedure asks for beside the readings."""
-
-    class Meta:
-        abstract = True
-
-    @property
-    def procedure_title(self) -> str:
-        return in_words(self._procedure_name)
-
-    @property
-    def procedure_identity(self) -> str:
-        """What all versions of its procedure share: the number of its budget, or a built-in one's key."""
-        return str(self.budget_version.budget_id) if self.budget_version else self.procedure
-
-    @property
-    def heading(self) -> Message:
-        """What pages and the certificate call it: its title, or its range and direction, or its procedure."""
-        if self.section_title:
-            return verbatim(self.section_title)
-        directions = (setting for setting in self.calibration.settings() if setting.path == "direction")
-        direction = next((setting.in_words(self.settings) for setting in directions), None)
-        if self.instrument_range is None:
-            return direction or self._procedure_name
-        name = verbatim(self.instrument_range.name)
-        return say("{first}, {second}", first=name, second=direction) if direction else name
-
-    @property
-    def _procedure_name(self) -> Message:
-        return verbatim(self.budget_version.title) if self.budget_version else self.calibration.title
-
-    @property
-    def budget_document(self) -> dict[str, Any] | None:
-        return self.budget_version.document if self.budget_version else None
-
-    @property
-    def calibration(self) -> Calibration[Any]:
-        return calibration_named(self.procedure, self.budget_document)
-
-
-class Run(SectionFields):
-    """One calibration of one instrument, with one review and one certificate. It is its own section 1."""
+class Run(Audited):
+    """One calibration of one instrument, with one review and one certificate. It has one section or more."""
 
     class State(models.TextChoices):
         DRAFT = "draft", _("Draft")
@@ -105,7 +43,6 @@ class Run(SectionFields):
     OPEN_STATES = (State.DRAFT, State.RETURNED, State.SUBMITTED)
     _TONES = {"returned": "warn", "submitted": "busy", "approved": "good"}
     unaudited = ("revision", "is_unbounded")
-    number = 1
 
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="runs", verbose_name=_("instrument")
@@ -198,15 +135,19 @@ class Run(SectionFields):
     def tone(self) -> str:
         return self._TONES.get(self.state, "plain")
 
-    @property
-    def run(self) -> "Run":
-        return self
-
     def sections(self) -> list["Section"]:
-        further = self.further_sections.all() if self.pk else ()
-        return [self, *(section for section in further if not section.is_removed)]
+        """Return the sections that are not removed, by number. An unsaved run has none."""
+        if not self.pk:
+            return []
+        return [section for section in self.all_sections.all() if not section.is_removed]
+
+    @property
+    def first_section(self) -> "Section":
+        """The first section that is not removed. It is meant wherever no section is named."""
+        return self.sections()[0]
 
     def section(self, number: int) -> "Section":
+        """Return the section with that number. Refuse one that is removed, or never was."""
         sections = {section.number: section for section in self.sections()}
         if number not in sections:
             message = gettext("This run has no section {number}. Its sections are: {numbers}.")
@@ -215,12 +156,27 @@ class Run(SectionFields):
         return sections[number]
 
 
-class FurtherSection(SectionFields):
-    """A run's section after the first. A removed one keeps its number, and its readings stay stored."""
+class Section(Audited):
+    """One calculation within a run. A removed one keeps its number, and its readings stay stored."""
 
-    run = models.ForeignKey(Run, models.PROTECT, related_name="further_sections", verbose_name=_("run"))
+    run = models.ForeignKey(Run, models.PROTECT, related_name="all_sections", verbose_name=_("run"))
     number = models.PositiveIntegerField(_("number"))
     is_removed = models.BooleanField(_("removed"), default=False)
+    section_title = models.CharField(_("title of the section"), max_length=100, blank=True)
+    instrument_range = models.ForeignKey(
+        InstrumentRange, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("range")
+    )
+    procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices)
+    budget_version = models.ForeignKey(
+        BudgetVersion,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="sections",
+        verbose_name=_("budget version"),
+    )
+    settings = ExactJSONField(_("settings"), default=dict, blank=True)
+    """What the procedure asks for beside the readings."""
 
     class Meta:
         ordering = ["number"]
@@ -231,22 +187,83 @@ class FurtherSection(SectionFields):
         return in_words(self.heading)
 
     @property
+    def audit_subject(self) -> Run:
+        return self.run
+
+    @property
+    def former_record(self) -> tuple[str, int]:
+        """Up to release 1.1.0, the trail held section 1 in its run's entries, and the others as another type."""
+        if self.number == 1:
+            return "calibrations.run", self.run_id
+        return "calibrations.furthersection", self.pk
+
+    @property
     def instrument(self) -> Instrument:
         return self.run.instrument
 
     @property
+    def is_first(self) -> bool:
+        """Whether it is its run's first section, or will be once the run is saved."""
+        sections = self.run.sections()
+        return not sections or sections[0] == self
+
+    @property
+    def procedure_title(self) -> str:
+        return in_words(self._procedure_name)
+
+    @property
+    def procedure_identity(self) -> str:
+        """What all versions of its procedure share: the number of its budget, or a built-in one's key."""
+        return str(self.budget_version.budget_id) if self.budget_version else self.procedure
+
+    @property
+    def heading(self) -> Message:
+        """What pages and the certificate call it: its title, or its range and direction, or its procedure."""
+        if self.section_title:
+            return verbatim(self.section_title)
+        directions = (setting for setting in self.calibration.settings() if setting.path == "direction")
+        direction = next((setting.in_words(self.settings) for setting in directions), None)
+        if self.instrument_range is None:
+            return direction or self._procedure_name
+        name = verbatim(self.instrument_range.name)
+        return say("{first}, {second}", first=name, second=direction) if direction else name
+
+    @property
+    def _procedure_name(self) -> Message:
+        return verbatim(self.budget_version.title) if self.budget_version else self.calibration.title
+
+    @property
+    def budget_document(self) -> dict[str, Any] | None:
+        return self.budget_version.document if self.budget_version else None
+
+    @property
+    def calibration(self) -> Calibration[Any]:
+        return calibration_named(self.procedure, self.budget_document)
+
+
+class SectionPart(Audited):
+    """A record that belongs to one section of a run."""
+
+    snapshot_relations = ("section",)
+    section: Any
+
+    class Meta:
+        abstract = True
+
+    @property
     def audit_subject(self) -> Run:
-        return self.run
+        run: Run = self.section.run
+        return run
+
+    def derived_values(self) -> dict[str, Any]:
+        """Name the section by its run and its number, as the entries of every release do."""
+        return {"run": self.section.run_id, "section": self.section.number}
 
 
-Section = Run | FurtherSection
-
-
-class RunReference(Audited):
+class RunReference(SectionPart):
     """The reference standard that fills one of the procedure's roles."""
 
-    run = models.ForeignKey(Run, models.PROTECT, related_name="references", verbose_name=_("run"))
-    section = models.PositiveIntegerField(_("section"), default=1)
+    section = models.ForeignKey(Section, models.PROTECT, related_name="references", verbose_name=_("section"))
     role = models.CharField(_("role"), max_length=200)
     reference = models.ForeignKey(
         Reference, models.PROTECT, related_name="uses", verbose_name=_("reference standard")
@@ -254,27 +271,20 @@ class RunReference(Audited):
 
     class Meta:
         ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(fields=["run", "section", "role"], name="one_reference_a_role")
-        ]
+        constraints = [models.UniqueConstraint(fields=["section", "role"], name="one_reference_a_role")]
         verbose_name = _("reference standard")
 
     def __str__(self) -> str:
         return str(self.reference)
 
-    @property
-    def audit_subject(self) -> Run:
-        return self.run
 
-
-class ReadingBatch(Audited):
+class ReadingBatch(SectionPart):
     """Readings exactly as they were entered. A batch never changes: a later one lies over it."""
 
     digested = ("rows", "notes")
 
-    run = models.ForeignKey(Run, models.PROTECT, related_name="batches", verbose_name=_("run"))
+    section = models.ForeignKey(Section, models.PROTECT, related_name="batches", verbose_name=_("section"))
     stage = models.CharField(_("stage"), max_length=10, choices=Stage)
-    section = models.PositiveIntegerField(_("section"), default=1)
     table = models.CharField(_("table"), max_length=100, blank=True, default="")
     """Its key among the procedure's tables."""
     replaces_all = models.BooleanField(_("replaces earlier readings"), default=False)
@@ -294,15 +304,11 @@ class ReadingBatch(Audited):
 
     class Meta:
         ordering = ["pk"]
-        indexes = [models.Index(fields=["run", "stage", "-id"])]
+        indexes = [models.Index(fields=["section", "stage", "-id"], name="batches_of_a_stage")]
         verbose_name = _("readings")
 
     def __str__(self) -> str:
-        return f"{self.run}, {self.get_stage_display()}"
-
-    @property
-    def audit_subject(self) -> Run:
-        return self.run
+        return f"{self.section.run}, {self.get_stage_display()}"
 
 
 class ColumnAssignment(models.Model):

@@ -3,7 +3,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.lookups import Contains
 from django.utils.translation import gettext_lazy as _
 
-from labsite.calibrations.models import FurtherSection, Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.forms import DateInput
@@ -28,8 +28,8 @@ class RunFilter(SearchFilterSet):
     measured_by = IdFilter("measured_by")
 
     def in_any_section(self, runs: QuerySet[Run], name: str, procedure: str) -> QuerySet[Run]:
-        further = FurtherSection.objects.filter(procedure=procedure, is_removed=False)
-        return runs.filter(Q(procedure=procedure) | Q(pk__in=further.values("run")))
+        """Keep the runs that have a section with that procedure."""
+        return runs.filter(pk__in=Section.objects.filter(procedure=procedure, is_removed=False).values("run"))
 
     def matches(self, word: str) -> Q:
         """By its instrument, its customer, its order number or its own number."""

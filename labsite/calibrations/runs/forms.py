@@ -8,13 +8,14 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Q
+from django.forms.models import construct_instance
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from labsite.calibrations.models import BudgetVersion, FurtherSection, Run, Section
+from labsite.calibrations.models import BudgetVersion, Run, Section
 from labsite.calibrations.runs import procedures
-from labsite.calibrations.runs.offer import by_field, offered_runs
+from labsite.calibrations.runs.offer import by_field, offered_sections
 from labsite.calibrations.runs.services import DETAILS
 from labsite.calibrations.runs.settings import entered_value, form_field
 from labsite.common.digests import digest_of
@@ -48,39 +49,40 @@ class StartForm(forms.Form):
 
     def __init__(self, data: Any = None, *, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
-        offered = procedures.blank_runs()
+        offered = procedures.blank_sections()
         asked = whole_number((data or initial).get("procedure"))
         if asked:
             self.fields["instrument"].widget.attrs["hx-get"] = f"?procedure={asked}"
         # A version's own page may ask for one that is not its budget's usual version.
         offered += map(
-            procedures.blank_run_of, BudgetVersion.objects.filter(pk=asked or 0, is_procedure=True)
+            procedures.blank_section_of, BudgetVersion.objects.filter(pk=asked or 0, is_procedure=True)
         )
-        self._offered = {procedure_key(run): run for run in offered}
+        self._offered = {procedure_key(section): section for section in offered}
         last = Run.objects.filter(instrument=whole_number((data or initial).get("instrument")) or 0).first()
-        last_used = last and last.procedure_identity
-        same = [run for run in self._offered.values() if run.procedure_identity == last_used][:1]
-        in_use = {procedure_key(run) for run in offered_runs()} | {str(asked)}
-        others = [
-            run for key, run in self._offered.items() if key in in_use and not (same and run is same[0])
-        ]
+        last_used = last and last.first_section.procedure_identity
+        same = [each for each in self._offered.values() if each.procedure_identity == last_used][:1]
+        in_use = {procedure_key(section) for section in offered_sections()} | {str(asked)}
+        others = [each for key, each in self._offered.items() if key in in_use and each not in same]
         groups = [*([(gettext("Last used for this instrument"), same)] if same else []), *by_field(others)]
         if same:
             self.initial.setdefault("procedure", procedure_key(same[0]))
-        choices = [(name, [(procedure_key(run), self._label(run)) for run in runs]) for name, runs in groups]
+        choices = []
+        for name, sections in groups:
+            choices.append((name, [(procedure_key(section), self._label(section)) for section in sections]))
         self.fields["procedure"].choices = choices  # type: ignore[attr-defined]
 
     @staticmethod
-    def _label(run: Run) -> str:
-        if (version := run.budget_version) is None:
-            return run.procedure_title
+    def _label(section: Section) -> str:
+        if (version := section.budget_version) is None:
+            return section.procedure_title
         note = "" if version.approved_at else gettext("not yet approved")
         return format_html('{} <span class="muted">{}</span>', version, note and f"({note})")
 
-    def new_run(self) -> Run:
-        run = self._offered[self.cleaned_data["procedure"]]
-        run.instrument = self.cleaned_data["instrument"]
-        return run
+    def new_section(self) -> Section:
+        """Return the first section of a new run, with the chosen procedure. Neither is saved."""
+        section = self._offered[self.cleaned_data["procedure"]]
+        section.run = Run(instrument=self.cleaned_data["instrument"])
+        return section
 
 
 def procedure_key(section: Section) -> str:
@@ -97,8 +99,8 @@ class SectionForm(Sections, forms.ModelForm):
     )
 
     class Meta:
-        model: type[Section] = FurtherSection
-        fields: tuple[str, ...] = ("section_title", "instrument_range")
+        model = Section
+        fields = ("section_title", "instrument_range")
         help_texts = {
             "section_title": _("Only where the range and the direction do not tell the sections apart.")
         }
@@ -190,20 +192,18 @@ class SectionForm(Sections, forms.ModelForm):
 
 
 class RunForm(SectionForm):
-    """The first section, with the details that all sections share."""
+    """A run's first section, which is its `instance`, with the details that all sections share."""
 
     rare = ("section_title", "pressure", "with_annex", "deviations", "remarks")
 
-    class Meta(SectionForm.Meta):
-        model = Run
-        fields = (*SectionForm.Meta.fields, *DETAILS)
-        widgets = {
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        widgets: dict[str, Any] = {
             **dict.fromkeys(("received_on", "calibrated_on"), DateInput()),
             **dict.fromkeys(("place", "deviations", "remarks"), ShortText(is_half=True)),
         }
-
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
+        self.fields |= forms.fields_for_model(Run, DETAILS, widgets=widgets)
+        self.initial.update(forms.model_to_dict(self.instance.run, DETAILS))
         self.fields["temperature_start"].required = True
         annex = [("unknown", _("As the lab sets it")), ("true", _("With")), ("false", _("Without"))]
         self.fields["with_annex"].widget.choices = annex
@@ -212,6 +212,21 @@ class RunForm(SectionForm):
             (_("Conditions"), conditions),
             (_("For the certificate"), [name for name in DETAILS if name not in conditions]),
         ]
+
+    def clean(self) -> None:
+        """Put the details into the run and validate them there, as a model form does with its instance."""
+        super().clean()
+        run = construct_instance(self, self.instance.run, DETAILS)
+        checked = {name for name in DETAILS if name not in self.errors}
+        run.full_clean(exclude={field.name for field in Run._meta.fields} - checked)
+
+    def shown_section(self) -> tuple[Section, dict[str, Reference]]:
+        """Return the section as the form holds it now, in a copy of its run with the details as typed."""
+        section, references = super().shown_section()
+        section.run = copy(section.run)
+        for name, value in self._shown(DETAILS).items():
+            setattr(section.run, name, value)
+        return section, references
 
 
 def _given(values: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -222,7 +237,7 @@ def _given(values: dict[str, Any], prefix: str) -> dict[str, Any]:
 def _may_need_reason(setting: Setting, section: Section) -> bool:
     if setting.is_reading:
         return setting.value_in(section.settings) is not None
-    return setting.from_instrument == "unit" and section.run.batches.filter(section=section.number).exists()
+    return setting.from_instrument == "unit" and section.batches.exists()
 
 
 def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instrument) -> forms.Field:

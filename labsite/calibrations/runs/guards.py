@@ -4,6 +4,7 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from labsite.audit import trail
+from labsite.audit.models import Action
 from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.readings import batches_of, table_version
 from labsite.common.errors import Conflict
@@ -21,7 +22,8 @@ def stored_run(run: Run, *states: Run.State, revision: int | None = None) -> Run
         message = _(
             "{person} has changed this run since you opened it. Nothing of yours is saved. Look at it again."
         )
-        raise Conflict(message.format(person=trail.history(stored)[0].actor_name), code="stale_revision")
+        last = trail.history(stored).exclude(action=Action.CARRIED_OVER)[0]
+        raise Conflict(message.format(person=last.actor_name), code="stale_revision")
     return stored
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.html import conditional_escape, strip_tags
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.models import Run, Section
+from labsite.calibrations.models import Section
 from labsite.calibrations.runs.procedures import reading_table, table_keys
 from labsite.calibrations.runs.settings import shown_settings
 from labsite.common.errors import in_words
@@ -15,20 +15,21 @@ from uncertainty.tables.types import Column
 
 
 def describe_settings(snapshot: Mapping[str, Any]) -> dict[str, str]:
-    run = Run(
+    """Return the settings of a section's snapshot, by their labels."""
+    section = Section(
         procedure=snapshot["procedure"],
         budget_version_id=snapshot["budget_version"],
         settings=snapshot["settings"],
     )
     return {
-        unescape(strip_tags(conditional_escape(label))): str(value) for label, value in shown_settings(run)
+        unescape(strip_tags(conditional_escape(label))): str(value)
+        for label, value in shown_settings(section)
     }
 
 
 def describe_section(snapshot: Mapping[str, Any]) -> dict[str, str]:
-    """Nothing in a run that never had a second section."""
-    run = Run.objects.get(pk=snapshot["run"])
-    if not run.further_sections.exists():
+    """Name the section of a batch or a reference, unless its run never had another."""
+    if Section.objects.filter(run=snapshot["run"]).count() == 1:
         return {}
     return {_("Section"): f"{snapshot['section']}. {in_words(_section(snapshot).heading)}"}
 
@@ -42,8 +43,7 @@ def describe_table(snapshot: Mapping[str, Any]) -> dict[str, str]:
 
 def _section(snapshot: Mapping[str, Any]) -> Section:
     """Removed or not."""
-    run = Run.objects.get(pk=snapshot["run"])
-    return run.further_sections.filter(number=snapshot["section"]).first() or run
+    return Section.objects.get(run=snapshot["run"], number=snapshot["section"])
 
 
 def describe_columns(snapshot: Mapping[str, Any]) -> dict[str, str]:

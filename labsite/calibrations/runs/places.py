@@ -34,7 +34,7 @@ class Place:
 
     def as_arguments(self) -> dict[str, Any]:
         """As the services that store readings take it."""
-        return {"run": self.section.run, "section": self.section.number, "stage": self.stage, "key": self.key}
+        return {"section": self.section, "stage": self.stage, "key": self.key}
 
     @property
     def query(self) -> str:

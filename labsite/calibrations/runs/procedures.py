@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.budgets.selectors import available_procedures
-from labsite.calibrations.models import BudgetVersion, Run, RunReference, Section
+from labsite.calibrations.models import BudgetVersion, RunReference, Section
 from labsite.common.errors import Refusal
 from uncertainty.calibration.records import ReadingTable
 from uncertainty.calibration.settings import Setting
@@ -18,14 +18,15 @@ from uncertainty.tables.types import Column
 from uncertainty.units.measures import same_kind
 
 
-def blank_runs() -> list[Run]:
-    """An unsaved run of each procedure on offer: the built-in ones, then the lab's own."""
+def blank_sections() -> list[Section]:
+    """Return a section with no run for each procedure on offer: the built-in ones, then the lab's own."""
     built_in = [key for key, procedure in calibrations().items() if not procedure.is_written_by_the_lab]
-    return [*(Run(procedure=key) for key in built_in), *map(blank_run_of, available_procedures())]
+    return [*(Section(procedure=key) for key in built_in), *map(blank_section_of, available_procedures())]
 
 
-def blank_run_of(version: BudgetVersion) -> Run:
-    return Run(procedure=key_of(version.document), budget_version=version)
+def blank_section_of(version: BudgetVersion) -> Section:
+    """Return a section with no run for one version of a lab's procedure."""
+    return Section(procedure=key_of(version.document), budget_version=version)
 
 
 def instrument_data(section: Section) -> InstrumentData:
@@ -121,8 +122,8 @@ def directions_of(section: Section) -> frozenset[str]:
 
 def reference_links(section: Section) -> dict[str, RunReference]:
     """By role. A link whose role went with a change of the settings stays stored, and counts no more."""
-    stored = section.run.references.all() if section.pk else ()
-    links = {link.role: link for link in stored if link.section == section.number}
+    stored = section.references.all() if section.pk else ()
+    links = {link.role: link for link in stored}
     return {role.key: links[role.key] for role in reference_roles(section) if role.key in links}
 
 

@@ -28,7 +28,7 @@ class CellRefusal(Refusal):
 
 def batches_of(section: Section, key: str = "") -> QuerySet[ReadingBatch]:
     """All that was ever entered into one table, at either stage."""
-    return ReadingBatch.objects.filter(run=section.run, section=section.number, table=key)
+    return section.batches.filter(table=key)
 
 
 def live_batches(section: Section, stage: str, key: str = "") -> QuerySet[ReadingBatch]:
@@ -60,7 +60,7 @@ def is_read(section: Section, stage: str, key: str = "") -> bool:
     if not planned:
         return True
     # Remembered, as a page asks many times, and a long batch is slow to load.
-    name = f"is-read-{digest_of([section.run.pk, table_version(section, stage, key)])}"
+    name = f"is-read-{table_version(section, stage, key)}"
     return bool(cache.get_or_set(name, lambda: _fills_other_columns(section, stage, key, planned)))
 
 
@@ -79,14 +79,14 @@ def table_version(section: Section, stage: str, key: str = "") -> str:
     """
     last = batches_of(section, key).filter(stage=stage).values_list("pk", "entered_at").last() or (0, "")
     headers = [column.header for column in grid_columns(section, key=key)]
-    return f"{last[0]}-{digest_of([str(last[1]), headers])[:16]}"
+    # An address that names no section comes to mean the next one, once the first is removed.
+    return f"{last[0]}-{digest_of([section.pk, str(last[1]), headers])[:16]}"
 
 
 def version_of(section: Section, stage: str) -> str:
     """Changes whenever the stage's tables may have. Batches are only ever added, so the last one tells."""
-    batches = ReadingBatch.objects.filter(run=section.run, section=section.number, stage=stage)
-    last = batches.values_list("pk", "entered_at").last()
-    return digest_of([section.run.pk, section.number, stage, str(last), section.settings])
+    last = section.batches.filter(stage=stage).values_list("pk", "entered_at").last()
+    return digest_of([section.pk, stage, str(last), section.settings])
 
 
 def stages_of(section: Section) -> list[Stage]:

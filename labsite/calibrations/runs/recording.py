@@ -46,10 +46,9 @@ class _Corrected:
 def add_readings(
     *,
     actor: User,
-    run: Run,
+    section: Section,
     stage: str,
     table: Table,
-    section: int = 1,
     key: str = "",
     first_row: int | None = None,
     revision: int | None = None,
@@ -59,12 +58,12 @@ def add_readings(
 ) -> ReadingBatch:
     """Append rows, or with `first_row` fill the cells of rows that are there. Empty cells change nothing.
 
-    `section` is a section's number, and `key` that of one of its tables.
+    `key` names one of the section's tables.
     With `revision` nothing in the run may have changed, and with `seen`, a `table_version`, nothing in this table.
     The table's columns are among `accepted_columns`, in any unit of their kind. It is stored whole or not at all.
     """
     require(actor, Role.TECHNICIAN)
-    checked = stored_run(run, *EDITABLE).section(section)
+    checked = stored_run(section.run, *EDITABLE).section(section.number)
     # Checked before the lock is taken, as a million cells take seconds.
     batch = _checked_batch(actor, checked, stage, key, table)
     foreseen = {}
@@ -72,7 +71,7 @@ def add_readings(
         # In this order, a batch that comes between the two makes the version out of date.
         version = readings.version_of(checked, stage)
         foreseen[version] = _overwritten(checked, batch, first_row)
-    return _add(run, checked, batch, table, first_row, foreseen, revision, seen, source, reason)
+    return _add(section.run, checked, batch, table, first_row, foreseen, revision, seen, source, reason)
 
 
 def _checked_batch(actor: User, section: Section, stage: str, key: str, table: Table) -> ReadingBatch:
@@ -109,6 +108,7 @@ def _add(
     if not 1 <= first_row <= count + 1:
         message = _("The table has {count} rows, so the row must be from 1 to {next}.")
         raise Refusal(message.format(count=count, next=count + 1), code="no_such_row", field="first_row")
+    batch.section = stored
     _place(batch, first_row, count)
     corrected = foreseen.get(readings.version_of(stored, stage)) if first_row <= count else _Corrected()
     if corrected is None:
@@ -134,12 +134,11 @@ def _overwritten(section: Section, batch: ReadingBatch, first_row: int) -> _Corr
 def replace_readings(
     *,
     actor: User,
-    run: Run,
+    section: Section,
     stage: str,
     table: Table,
     revision: int | None = None,
     seen: str | None = None,
-    section: int = 1,
     key: str = "",
     source: Upload | None = None,
     reason: str = "",
@@ -150,7 +149,7 @@ def replace_readings(
     It takes the run's `revision` or the table's `seen`, as `add_readings` does.
     """
     require(actor, Role.TECHNICIAN)
-    stored = stored_run(run, *EDITABLE, revision=revision).section(section)
+    stored = stored_run(section.run, *EDITABLE, revision=revision).section(section.number)
     batch = _batch(actor, stored, stage, key, table)
     batch.replaces_all = True
     # Taken before the table is read, so that a batch that comes between the two makes it out of date.
@@ -164,7 +163,7 @@ def replace_readings(
         batch.notes = [*readings.live_notes(stored, stage, key), *batch.notes]
     corrected = _Corrected.of(corrections(before, after))
     del before, after
-    return _replace(run, revision, compared, batch, corrected, source, reason)
+    return _replace(section.run, revision, compared, batch, corrected, source, reason)
 
 
 @trail.service
@@ -178,8 +177,9 @@ def _replace(
     reason: str,
 ) -> ReadingBatch:
     """`compared` is the table's version from which the corrections were worked out, before the lock."""
-    stored = stored_run(run, *EDITABLE, revision=revision).section(batch.section)
+    stored = stored_run(run, *EDITABLE, revision=revision).section(batch.section.number)
     check_table(stored, batch.stage, batch.table, compared)
+    batch.section = stored
     return _store(batch.entered_by, run, batch, corrected, source, reason)
 
 
@@ -210,8 +210,7 @@ def _batch(actor: User, section: Section, stage: str, key: str, table: Table) ->
     check_size(len(table.rows), len(table.columns))
     columns = [[column.name, column.unit] for column in table.columns]
     return ReadingBatch(
-        run=section.run,
-        section=section.number,
+        section=section,
         table=key,
         stage=str(stage),
         columns=columns,
@@ -245,7 +244,7 @@ def _store(
         batch.source = trail.store_file(actor, source.name, "application/octet-stream", source.content)
     trail.save(actor, batch, Action.ENTERED, reason="" if corrected.count else reason)
     if corrected.count:
-        where = Place(batch.run.section(batch.section), Stage(batch.stage), batch.table).name
+        where = Place(batch.section, Stage(batch.stage), batch.table).name
         listed = {f"{where}: {cell.column} #{cell.row}".removeprefix(": "): cell for cell in corrected.first}
         before = {place: cell.before for place, cell in listed.items()}
         after = {place: cell.after for place, cell in listed.items()}

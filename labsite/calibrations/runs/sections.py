@@ -1,7 +1,6 @@
 """Changes to a run's sections: their procedures, settings and references."""
 
 from collections.abc import Mapping
-from typing import TypeVar
 
 from django.db.models import Max
 from django.utils.translation import gettext as _
@@ -9,7 +8,7 @@ from django.utils.translation import gettext as _
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
-from labsite.calibrations.models import FurtherSection, Run, RunReference, Section, Stage
+from labsite.calibrations.models import Run, RunReference, Section, Stage
 from labsite.calibrations.runs import procedures
 from labsite.calibrations.runs.checks import refuse_twins
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
@@ -20,19 +19,18 @@ from labsite.equipment.models import Reference
 
 References = Mapping[str, Reference]
 """By role."""
-SectionType = TypeVar("SectionType", bound=Section)
 
 
 @trail.service
 def add_section(
-    *, actor: User, section: FurtherSection, references: References, revision: int | None = None
-) -> FurtherSection:
-    """`section` is unsaved, and has at least its run and procedure. It becomes the last."""
+    *, actor: User, section: Section, references: References, revision: int | None = None
+) -> Section:
+    """Add a section after the last. It is unsaved, and has at least its run and procedure."""
     require(actor, Role.TECHNICIAN)
     section.run = run = stored_run(section.run, *EDITABLE, revision=revision)
-    check_procedure(section)
-    section.number = run.further_sections.aggregate(last=Max("number", default=1))["last"] + 1
-    start_section(actor, section, references)
+    section.number = run.all_sections.aggregate(last=Max("number"))["last"] + 1
+    prepare_section(section)
+    store_section(actor, section, references)
     refuse_twins(run)
     advance_revision(run)
     return section
@@ -50,12 +48,12 @@ def update_section(
 
 @trail.service
 def remove_section(*, actor: User, section: Section, reason: str = "", revision: int | None = None) -> Run:
-    """It leaves the certificate. Its readings stay in the records, and to drop them takes a reason."""
+    """Take a section off the certificate. Its readings stay in the records, and to drop them takes a reason."""
     require(actor, Role.TECHNICIAN)
     run = stored_run(section.run, *EDITABLE, revision=revision)
     stored = run.section(section.number)
-    if isinstance(stored, Run):
-        message = _("A run keeps its first section. Edit it, or cancel the run.")
+    if len(run.sections()) == 1:
+        message = _("A run keeps at least one section. Edit it, or cancel the run.")
         raise Conflict(message, code="first_section", field="section")
     if is_measured(stored):
         required_reason(reason)
@@ -86,21 +84,25 @@ def check_procedure(section: Section) -> None:
         raise Conflict(message, code="archived", field="budget_version")
 
 
-def start_section(actor: User, section: SectionType, references: References) -> SectionType:
-    """Store a new one. Only inside a service."""
-    section.clean_fields()
+def prepare_section(section: Section) -> None:
+    """Check a new section, and complete its settings from the instrument. Its run may be unsaved."""
+    check_procedure(section)
+    section.clean_fields(exclude=["run"])
     _check_range(section)
     section.settings = {**procedures.default_settings(section), **section.settings}
     section.settings = procedures.checked_settings(section)
+
+
+def store_section(actor: User, section: Section, references: References) -> None:
+    """Save a prepared section with its references. Only inside a service."""
     trail.save(actor, section)
     _set_references(actor, section, references)
-    return section
 
 
 def change_section(
-    actor: User, stored: SectionType, edited: Section, references: References, reason: str
-) -> SectionType:
-    """Only inside a service, which has checked the run's state and revision."""
+    actor: User, stored: Section, edited: Section, references: References, reason: str
+) -> Section:
+    """Save an edit over the stored section. Only inside a service, which has checked the state and revision."""
     settings = procedures.checked_settings(edited)
     check_tables(stored, settings, reason)
     check_direction(stored, settings, reason)
@@ -135,7 +137,7 @@ def _set_references(actor: User, section: Section, references: References) -> No
         raise Refusal(message.format(name=key, names=", ".join(roles)), field=f"references.{key}")
     links = procedures.reference_links(section)
     for key, role in roles.items():
-        link = links.get(key) or RunReference(run=section.run, section=section.number, role=key)
+        link = links.get(key) or RunReference(section=section, role=key)
         reference = references.get(key)
         if reference is None and link.pk is None:
             message = _("Choose a reference standard for “{role}”.").format(role=in_words(role.label))

@@ -2,13 +2,18 @@
 
 from typing import TypeVar
 
-from django.db.models import prefetch_related_objects
+from django.db.models import FilteredRelation, OuterRef, Q, Subquery, prefetch_related_objects
 
 from labsite.audit import trail
 from labsite.audit.models import Action, Audited
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 
-RUNS = Run.objects.select_related("instrument__customer", "budget_version", "measured_by")
+RUNS = Run.objects.select_related("instrument__customer", "measured_by")
+
+_NUMBERS = Section.objects.filter(run=OuterRef("pk"), is_removed=False).order_by("number").values("number")
+_FIRST_SECTION = FilteredRelation("all_sections", condition=Q(all_sections__number=Subquery(_NUMBERS[:1])))
+LISTED_RUNS = RUNS.annotate(listed_section=_FIRST_SECTION).select_related("listed_section__budget_version")  # type: ignore[misc]
+"""Runs with their first section joined as `listed_section`, so that a list shows and sorts by it in one query."""
 
 RecordType = TypeVar("RecordType", bound=Audited)
 
@@ -26,7 +31,7 @@ def with_names_as_approved(run: Run) -> Run:
     run.instrument = as_approved(run, run.instrument)
     run.instrument.customer = as_approved(run, run.instrument.customer)
     run.measured_by = as_approved(run, run.measured_by)
-    prefetch_related_objects([run], "further_sections")
+    prefetch_related_objects([run], "all_sections")
     for section in run.sections():
         section.instrument_range = section.instrument_range and as_approved(run, section.instrument_range)
     return run

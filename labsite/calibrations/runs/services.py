@@ -14,7 +14,7 @@ from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Job, Run, Section
 from labsite.calibrations.runs import checks, evaluation, four_eyes, readings
 from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
-from labsite.calibrations.runs.sections import change_section, check_procedure, start_section
+from labsite.calibrations.runs.sections import change_section, prepare_section, store_section
 from labsite.common.errors import Conflict, Refusal, required_reason
 from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
@@ -24,24 +24,30 @@ DETAILS = (
     *("deviations", "remarks"),
     *("temperature_start", "temperature_end", "humidity", "pressure"),
 )
-"""The fields that a technician may change, beside the settings."""
+"""The fields of a run that a technician may change."""
 
 
-def usual_place(run: Run) -> str:
+def usual_place(section: Section) -> str:
     """The customer's address for an instrument that is calibrated where it stands, or else the lab's."""
-    site = run.instrument.customer if run.calibration.is_on_site else Lab.current()
+    site = section.instrument.customer if section.calibration.is_on_site else Lab.current()
     return ", ".join(filter(None, [site.name, *site.address.splitlines(), site.city]))[:800]
 
 
 @trail.service
-def create_run(*, actor: User, run: Run, references: Mapping[str, Reference]) -> Run:
-    """`run` is unsaved, and has at least its instrument and procedure. `references` are by role."""
+def create_run(*, actor: User, run: Run, section: Section, references: Mapping[str, Reference]) -> Run:
+    """Start a run with its first section, whose `references` are by role.
+
+    Both are unsaved. The run has at least its instrument, and the section its procedure.
+    """
     require(actor, Role.TECHNICIAN)
-    check_procedure(run)
+    section.run, section.number = run, 1
+    prepare_section(section)
     run.measured_by = actor
-    run.place = run.place or usual_place(run)
+    run.place = run.place or usual_place(section)
     run.language = run.language or Lab.current().certificate_language
-    return start_section(actor, run, references)
+    section.run = trail.save(actor, run)
+    store_section(actor, section, references)
+    return run
 
 
 @trail.service
@@ -50,25 +56,32 @@ def update_run(
     actor: User,
     run: Run,
     revision: int,
+    section: Section | None = None,
     references: Mapping[str, Reference] | None = None,
     reason: str = "",
 ) -> Run:
-    """Save the details and settings of `run`, which was edited from that revision."""
+    """Save the details of `run` and one of its sections, by default the first, as edited from that revision."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision)
     for name in DETAILS:
         setattr(stored, name, getattr(run, name))
-    return change_section(actor, stored, run, references or {}, reason)
+    trail.save(actor, stored, reason=reason)
+    edited = section or stored.first_section
+    change_section(actor, stored.section(edited.number), edited, references or {}, reason)
+    return stored
 
 
 @trail.service
 def move_to_later_version(
-    *, actor: User, run: Run, number: int | None, revision: int | None, section: int = 1
-) -> Run:
-    """An edit like any other, so whoever makes it cannot approve the run. `number` is the version that they saw."""
+    *, actor: User, section: Section, number: int | None, revision: int | None
+) -> Section:
+    """Give a section its procedure's latest approved version. `number` is the version that the actor saw.
+
+    It is an edit like any other, so whoever makes it cannot approve the run.
+    """
     require(actor, Role.TECHNICIAN)
-    stored = stored_run(run, *EDITABLE, revision=revision)
-    moved = stored.section(section)
+    stored = stored_run(section.run, *EDITABLE, revision=revision)
+    moved = stored.section(section.number)
     own = moved.budget_version
     later = own and approved_after(own)
     if not (own and later and later.number == number and take_same_readings(own, later)):
@@ -77,7 +90,7 @@ def move_to_later_version(
     moved.budget_version = later
     trail.save(actor, moved)
     advance_revision(stored)
-    return stored
+    return moved
 
 
 def simulate_run(*, actor: User, run: Run) -> list[Job]:

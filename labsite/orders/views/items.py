@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs.forms import StartForm
 from labsite.calibrations.runs.views.actions import new_run_page, offer_usual
 from labsite.common.errors import BAD_INPUT
@@ -52,28 +52,28 @@ def item_start(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     is_new = not (instrument.unit or instrument.runs.exists() or "procedure" in request.GET)
     figures = FiguresForm(**posted(request), instance=instrument) if is_new else None
     if choice.is_valid() and (figures is None or figures.is_valid()):
-        run = choice.new_run()
+        section = choice.new_section()
         try:
-            agreement.check_procedure(item, run)
+            agreement.check_procedure(item, section)
             if figures:
                 save_instrument(actor=actor_of(request), instrument=instrument)
         except BAD_INPUT as error:
             show_error(choice, error)
         else:
             if "procedure" in request.GET:
-                return _details(request, item, run)
+                return _details(request, item, section)
             return redirect(f"{request.path}?{urlencode({'procedure': key})}")
     context = {"item": item, "form": choice, "figures": figures, "earlier": earlier}
     return render(request, "orders/item_start.html", context)
 
 
-def _details(request: HttpRequest, item: Item, run: Run) -> HttpResponse:
-    earlier = offer_usual(run)
+def _details(request: HttpRequest, item: Item, section: Section) -> HttpResponse:
+    earlier = offer_usual(section)
     for name, value in inheritance.inherited_details(item).items():
-        setattr(run, name, value)
-    run.settings = agreement.with_agreed_rule(item, run)
+        setattr(section.run, name, value)
+    section.settings = agreement.with_agreed_rule(item, section)
     create = partial(runs.start_run, item=item)
-    return new_run_page(request, run, earlier, create, back=item.order.get_absolute_url(), item=item)
+    return new_run_page(request, section, earlier, create, back=item.order.get_absolute_url(), item=item)
 
 
 @require_POST

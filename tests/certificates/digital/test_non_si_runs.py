@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from lxml import etree
 
 from labsite.calibrations.budgets.services import create_budget
-from labsite.calibrations.models import Run, Stage
+from labsite.calibrations.models import Run, Section, Stage
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.services import create_run
@@ -61,10 +61,15 @@ def run_in(unit, document, technician, manager):
     item = Instrument(customer=customer, name="Meter", serial_number="1", unit=unit)
     save_instrument(actor=technician, instrument=item)
     conditions = {"temperature_start": 23, "temperature_end": 23, "seed": 1}
-    run = Run(instrument=item, procedure="budget", budget_version=version, **conditions)
-    create_run(actor=technician, run=run, references={"x_ref": records.add_reference(data, manager=manager)})
-    table = Table(grid_columns(run), [["low", "20", "20.3"], ["high", "50", "49.6"]])
-    add_readings(actor=technician, run=run, stage=Stage.AS_FOUND, table=table)
+    run, section = Run(instrument=item, **conditions), Section(procedure="budget", budget_version=version)
+    create_run(
+        actor=technician,
+        run=run,
+        section=section,
+        references={"x_ref": records.add_reference(data, manager=manager)},
+    )
+    table = Table(grid_columns(run.first_section), [["low", "20", "20.3"], ["high", "50", "49.6"]])
+    add_readings(actor=technician, section=run.first_section, stage=Stage.AS_FOUND, table=table)
     return run
 
 
@@ -80,8 +85,8 @@ def run_in(unit, document, technician, manager):
 )
 def test_a_run_is_issued(unit, step, written, size, technician, manager, signed_in, blank_pages):
     run = run_in(unit, comparison(unit, step, check_units=unit != "NTU"), technician, manager)
-    client, reference = signed_in(manager), run.references.get().reference
-    start = f"/runs/new/?instrument={run.instrument_id}&procedure={run.budget_version_id}"
+    client, reference = signed_in(manager), run.first_section.references.get().reference
+    start = f"/runs/new/?instrument={run.instrument_id}&procedure={run.first_section.budget_version_id}"
     assert reference.name in client.get(start).text
 
     xml = etree.fromstring(approve(records.submit(run, manager=manager)).dcc.read())

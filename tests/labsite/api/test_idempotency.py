@@ -43,14 +43,17 @@ def test_every_post_takes_effect_once(manager, run):
     twice(f"instruments/{instrument}/ranges/", {"name": "Low", "unit": "kN", "capacity": 5})
     entry = {"number": "1", "issuer": "NMI", "calibrated_on": "2024-01-01", "valid_until": "2025-01-01"}
     twice(f"references/{twice('references/', item)}/certificates/", {**entry, "expanded": 1})
-    twice("runs/", {"instrument": run.instrument_id, "reference": run.references.get().reference_id})
+    twice(
+        "runs/",
+        {"instrument": run.instrument_id, "reference": run.first_section.references.get().reference_id},
+    )
     twice(f"{address}repeat/")
     twice(f"{address}sections/", {"references": api.get(address)["references"], "section_title": "Again"})
     twice(f"{address}sections/2/remove/", {"revision": api.get(address)["revision"]}, 200)
     box = {"customer": run.instrument.customer_id, "promised_on": "2099-01-01"}
     items = f"orders/{twice('orders/', {**box, 'items': [{'instrument': run.instrument_id}]})}/items/"
     twice(items, {"instrument": api.post("instruments/", {**item, "customer": box["customer"]})["id"]})
-    twice(f"{items}1/runs/", {"reference": run.references.first().reference_id})
+    twice(f"{items}1/runs/", {"reference": run.first_section.references.first().reference_id})
     for owner in (f"{items}1/", address):
         form = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("a.csv", TABLE)})
         twice(f"{owner}attachments/", form, media_type=MULTIPART_CONTENT)
@@ -135,7 +138,9 @@ def test_retries_that_arrive_together_add_one_run_and_one_reading(api, technicia
         assert others == [first] * 5
 
     together(
-        "runs/", {"instrument": run.instrument_id, "reference": run.references.get().reference_id}, "run"
+        "runs/",
+        {"instrument": run.instrument_id, "reference": run.first_section.references.get().reference_id},
+        "run",
     )
     together(readings, {"nominal": 1, "F1": 1}, "reading")
     assert (Run.objects.count(), api.get(readings)["count"]) == (2, 1)

@@ -56,7 +56,7 @@ def test_the_rig_adds_nothing_twice_when_answers_are_lost(environment, api, run,
     monkeypatch.setattr("time.sleep", lambda seconds: None)
     monkeypatch.setattr("sys.stdin", io.StringIO((CASES / "force-10kN.csv").read_text()))
     calibrate = runpy.run_path(str(ROOT / "examples" / "rig.py"))["calibrate"]
-    calibrate(run.instrument.serial_number, run.references.get().reference.serial_number, "25")
+    calibrate(run.instrument.serial_number, run.first_section.references.get().reference.serial_number, "25")
 
     assert capsys.readouterr().out.startswith("E = (0.140 ± 0.082) %, class 0.5")
     submitted, _draft = api.get("runs/")["results"]

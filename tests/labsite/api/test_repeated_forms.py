@@ -174,7 +174,7 @@ def test_an_import_that_arrives_twice_leads_to_the_run(site):
         file = SimpleUploadedFile("log.csv", content)
         answer = form.send({"HX-Request": "true"}, file=file, digest=digest_of_bytes(content), save="")
         assert answer["HX-Redirect"] == run.get_absolute_url()
-    assert run.batches.count() == 1
+    assert run.first_section.batches.count() == 1
 
 
 def test_a_repeated_save_of_the_grid_still_drops_the_browser_s_draft(site):
@@ -204,4 +204,4 @@ def test_back_from_a_new_section_s_grid_leads_to_that_section(site, technician):
     form = Form(site, f"/runs/{run.pk}/sections/new/", "section_title")
     form.send(section_title="Upper")
     assert form.send(section_title="Lower").url.startswith(f"/runs/{run.pk}/sections/2/edit/")
-    assert run.further_sections.count() == 1
+    assert run.all_sections.count() == 2

@@ -8,7 +8,7 @@ from tests.paths import CASES
 
 @pytest.fixture
 def start(run):
-    return {"instrument": run.instrument_id, "reference": run.references.get().reference_id}
+    return {"instrument": run.instrument_id, "reference": run.first_section.references.get().reference_id}
 
 
 def test_a_run_takes_its_defaults_from_the_instrument(api, start):

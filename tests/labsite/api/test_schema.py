@@ -65,7 +65,9 @@ parameters = {{ "path.id" = {certificate} }}
 def test_schemathesis_finds_no_fault(live_server, api, manager, run, readings, tmp_path, monkeypatch):
     api.post(readings, (CASES / "force-10kN.csv").read_bytes(), media_type="text/csv")
     certificate = factories.issued_certificate("cup-anemometer")
-    settings = _SETTINGS.format(run=run.pk, file=run.batches.get().pk, certificate=certificate.pk)
+    settings = _SETTINGS.format(
+        run=run.pk, file=run.first_section.batches.get().pk, certificate=certificate.pk
+    )
     (tmp_path / "schemathesis.toml").write_text(settings)
     (tmp_path / "schema.json").write_text(json.dumps(api.get("schema/")))
     monkeypatch.setenv("no_proxy", "*")

@@ -107,6 +107,20 @@ def test_a_run_starts_from_the_range_that_it_names(api, run):
     added = api.post(ranges, {"name": "Small cell", "unit": "N", "capacity": 500})
     api.patch(f"{ranges}{added['id']}/", {"resolution": 0.05})
     assert api.post(ranges, {"name": "Other", "capacity": -1}, 400)["field"] == "capacity"
-    body = {"instrument": run.instrument_id, "reference": run.references.get().reference_id}
+    body = {"instrument": run.instrument_id, "reference": run.first_section.references.get().reference_id}
     settings = api.post("runs/", {**body, "instrument_range": added["id"]})["settings"]
     assert [settings[key] for key in ("unit", "capacity", "resolution")] == ["N", 500, 0.05]
+
+
+def test_a_runs_own_keys_mean_the_next_section_once_the_first_is_removed(api, address):
+    second, result = api.get(f"{address}sections/2/"), api.get(f"{address}result/?section=2")
+    removal = {"revision": second["revision"], "reason": "Not ordered"}
+    left = api.post(f"{address}sections/1/remove/", removal, 200)
+    assert (left["settings"], left["references"]) == (second["settings"], second["references"])
+    assert api.get(f"{address}result/")["certified"] == result["certified"]
+    assert api.get(f"{address}readings/?section=1", 400)["code"] == "no_such_section"
+
+    changed = api.patch(address, {"revision": left["revision"], "settings": {"preloads": 4}})
+    assert api.get(f"{address}sections/2/")["settings"]["preloads"] == 4
+    removal["revision"] = changed["revision"]
+    assert api.post(f"{address}sections/2/remove/", removal, 409)["code"] == "first_section"

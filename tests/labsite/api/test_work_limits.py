@@ -44,7 +44,12 @@ def test_a_budget_that_evaluate_refuses_is_not_stored(api):
 
 
 def filled(run, rows):
-    add_readings(actor=run.measured_by, run=run, stage="as_found", table=Table(grid_columns(run), rows))
+    add_readings(
+        actor=run.measured_by,
+        section=run.first_section,
+        stage="as_found",
+        table=Table(grid_columns(run.first_section), rows),
+    )
     return run
 
 

@@ -13,7 +13,7 @@ from tests.labsite.orders.steps import certify, ordered_run, text_of
 @pytest.fixture
 def site(signed_in, technician):
     _order, run = ordered_run()
-    (link,) = factories.example_run("pressure", with_readings=False).references.all()
+    (link,) = factories.example_run("pressure", with_readings=False).first_section.references.all()
     update_run(actor=technician, run=run, revision=run.revision, references={link.role: link.reference})
     copy_for_replacement(actor=technician, run=certify(run).run, reason="A wrong address")
     return signed_in(technician)

@@ -24,9 +24,10 @@ def test_a_linked_record_keeps_the_name_that_it_had(technician):
 
 def test_only_the_settings_that_changed_are_told(technician):
     run = factories.example_run(with_readings=False)
-    run.settings = {**run.settings, "preloads": 7}
-    references = {link.role: link.reference for link in run.references.all()}
-    update_run(actor=technician, run=run, revision=run.revision, references=references)
+    section = run.first_section
+    section.settings["preloads"] = 7
+    references = {link.role: link.reference for link in run.first_section.references.all()}
+    update_run(actor=technician, run=run, section=section, revision=run.revision, references=references)
     assert told(trail.history(run).first()) == {"Preloads": ("3", "7")}
 
 

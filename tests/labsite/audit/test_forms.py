@@ -18,7 +18,7 @@ def filled_in(page):
 
 def test_a_stale_form_does_not_undo_another_s_change(signed_in, admin, manager, technician, lab):
     run = example_run()
-    reference = run.references.get().reference
+    reference = run.first_section.references.get().reference
     certificate = reference.certificates.first()
     line = save_scope_line(
         actor=manager,

@@ -22,7 +22,7 @@ from uncertainty.tables.types import Table
 
 
 def long_table(run, count=70_000):
-    return Table(grid_columns(run), [[f"{10_000_000 + row}.125"] for row in range(count)])
+    return Table(grid_columns(run.first_section), [[f"{10_000_000 + row}.125"] for row in range(count)])
 
 
 def stored_text(batch):
@@ -43,10 +43,12 @@ def test_rows_have_the_digest_of_their_json_and_only_long_ones_are_compressed(co
 def test_compressed_rows_are_read_and_damage_to_them_is_found(lab):
     run = factories.example_run("frequency", with_readings=False)
     table = long_table(run)
-    batch = recording.add_readings(actor=run.measured_by, run=run, stage="as_found", table=table)
+    batch = recording.add_readings(
+        actor=run.measured_by, section=run.first_section, stage="as_found", table=table
+    )
     text = stored_text(batch)
     assert text.startswith("zlib:")
-    assert readings.current_table(run, "as_found").rows == table.rows == batch.rows
+    assert readings.current_table(run.first_section, "as_found").rows == table.rows == batch.rows
     assert not list(record_faults())
     with connection.cursor() as cursor:
         cursor.execute("UPDATE calibrations_readingbatch SET rows = %s", [text[:999] + text[999:].swapcase()])
@@ -76,7 +78,7 @@ def test_a_table_is_compared_before_the_lock_and_never_laid_over_a_later_change(
     transactional_db, lab, monkeypatch
 ):
     run, compare = factories.example_run(), recording.corrections
-    table = readings.current_table(run, "as_found")
+    table = readings.current_table(run.first_section, "as_found")
 
     def overtaken(*tables):
         assert not connection.in_atomic_block
@@ -89,7 +91,7 @@ def test_a_table_is_compared_before_the_lock_and_never_laid_over_a_later_change(
     with pytest.raises(Conflict, match="has changed this run"):
         recording.replace_readings(
             actor=run.measured_by,
-            run=run,
+            section=run.first_section,
             stage="as_found",
             table=shorter,
             revision=run.revision,

@@ -20,7 +20,7 @@ def test_it_fails_and_names_a_reading_that_was_changed_in_the_database(run, caps
     assert main(["verify"]) == 0
     assert "No difference was found." in capsys.readouterr().out
 
-    rows = run.batches.get().rows
+    rows = run.first_section.batches.get().rows
     rows[3][1] = "3.001"
     ReadingBatch.objects.update(rows=rows)
     assert main(["verify"]) == 1

@@ -116,8 +116,10 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
     assert job.state == "done"
     manager = User.objects.get(username="manager")
     for run in Run.objects.filter(state="submitted"):
-        if run.instrument.serial_number == "open-multimeter":
-            # Its calibrator's specification is now a component of its own, which no stored simulation has.
+        # Today's document names the rule of a version of 1.0.0, and has a calibrator's specification as a
+        # component of its own. No stored simulation is of such a document.
+        is_of_1_0_0 = run.all_sections.filter(budget_version__default_statement="interval").exists()
+        if is_of_1_0_0 or run.instrument.serial_number == "open-multimeter":
             for job in simulate_run(actor=manager, run=run):
                 run_job_now(job)
         assert issue(run, manager=manager).status == "valid"
@@ -224,4 +226,4 @@ def open_sections_and_stages(api):
 
     assert stages("sections") == [(1, "as_found"), (3, "as_found")]
     assert stages("as-left") == [(1, "as_found"), (1, "as_left")]
-    assert len(ReadingBatch.objects.get(run__instrument__serial_number="long-log").rows) == 40_000
+    assert len(ReadingBatch.objects.get(section__run__instrument__serial_number="long-log").rows) == 40_000

@@ -40,7 +40,10 @@ def test_a_run_started_in_the_pages_inherits_the_order(signed_in, technician):
     client.post(address, shown | {"temperature_start": 21})
     run = item.links.get().run
     assert (run.order_number, run.received_on, run.language) == ("PO-7", days_ago(3), "tr")
-    assert (run.settings["decision_rule"], run.settings["guard_band"]) == ("non_binary", 0.5)
+    assert (run.first_section.settings["decision_rule"], run.first_section.settings["guard_band"]) == (
+        "non_binary",
+        0.5,
+    )
     assert run.remarks.endswith(": Bent pointer")
     assert "Ten points" in text_of(client.get(run.get_absolute_url()))
 
@@ -121,7 +124,7 @@ def test_a_replacement_is_held_to_the_order_too(technician):
 def test_a_procedure_that_cannot_follow_the_rule_is_refused_at_the_start(signed_in, technician, key, said):
     run = factories.example_run(key, with_readings=False)
     item = factories.order_of(run.instrument, terms={"decision_rule": "simple"}).items.get()
-    address = f"{item.get_absolute_url()}start/?procedure={run.budget_version_id or key}"
+    address = f"{item.get_absolute_url()}start/?procedure={run.first_section.budget_version_id or key}"
     assert said in text_of(signed_in(technician).get(address))
     with pytest.raises(Conflict, match=said):
         runs.add_run(actor=technician, item=item, run=run)

@@ -116,7 +116,9 @@ def test_no_verdict_takes_a_budgets_limits_away(technician):
 def test_the_form_of_a_new_run_says_that_the_agreed_verdict_needs_limits(technician, signed_in):
     like = factories.example_run("multimeter")
     item = factories.order_of(like.instrument, terms={"decision_rule": "simple"}).items.get()
-    page = signed_in(technician).get(f"{item.get_absolute_url()}start/?procedure={like.budget_version_id}")
+    page = signed_in(technician).get(
+        f"{item.get_absolute_url()}start/?procedure={like.first_section.budget_version_id}"
+    )
     assert "gives “No verdict”" in text_of(page)
 
 

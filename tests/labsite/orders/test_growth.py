@@ -31,13 +31,18 @@ def test_the_apis_orders(browser):
 
 def test_a_trace_by_direction(browser):
     first = factories.example_run()
-    reference, settings = reference_of(first), {**first.settings, "direction": "tension"}
+    reference, settings = reference_of(first), {**first.first_section.settings, "direction": "tension"}
     for entry in reference.certificates.all():
         edit(entry, direction="tension")
-    certify(edit(first, settings=settings))
+    edit(first.first_section, settings=settings)
+    certify(first)
     address = f"/references/{reference.pk}/impact/?direction=tension"
     few = queries(browser, address)
-    certify(factories.example_run(references={first.references.get().role: reference}, settings=settings))
+    certify(
+        factories.example_run(
+            references={first.first_section.references.get().role: reference}, settings=settings
+        )
+    )
     assert queries(browser, address) == few
     assert [
         browser.get(address.replace("tension", each)).context["count"] for each in ("tension", "compression")

@@ -28,9 +28,15 @@ def test_a_box_from_receipt_to_return(api, like):
     address = f"orders/{order['id']}/"
     assert (order["is_open"], order["items"][0]["state"]) == (True, "waiting")
     settings = {
-        key: value for key, value in like.settings.items() if key not in ("decision_rule", "guard_band")
+        key: value
+        for key, value in like.first_section.settings.items()
+        if key not in ("decision_rule", "guard_band")
     }
-    body = {"procedure": "pressure", "settings": settings, "reference": like.references.get().reference_id}
+    body = {
+        "procedure": "pressure",
+        "settings": settings,
+        "reference": like.first_section.references.get().reference_id,
+    }
     run = api.post(f"{address}items/1/runs/", {**body, "remarks": "Own"})
     assert (run["order_number"], run["settings"]["decision_rule"]) == ("PO-7", "rss")
     assert run["remarks"] == "Condition on receipt: Dusty\nOwn"

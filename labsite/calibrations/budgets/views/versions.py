@@ -2,7 +2,6 @@ import json
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -80,9 +79,10 @@ def version_export(request: HttpRequest, pk: int, number: int, extension: str) -
 
 
 def version_changes(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Show what a version changes in an earlier one."""
     since = whole_number(request.GET.get("since")) or number - 1
     version, earlier = find_version(pk, number), find_version(pk, since)
-    changes = changes_between(earlier.effective_document, version.effective_document)
+    changes = changes_between(earlier.with_statement(), version.with_statement())
     return render(
         request, "budgets/changes.html", {"version": version, "earlier": earlier, "changes": changes}
     )
@@ -99,7 +99,7 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         """Back to the run whose review was waiting for this, if there is one."""
         confirm_password(request, form.cleaned_data["password"])
         services.approve_version(actor=actor_of(request), version=version)
-        users = Run.objects.filter(Q(budget_version=version) | Q(further_sections__budget_version=version))
+        users = Run.objects.filter(all_sections__budget_version=version)
         waiting = users.filter(pk=whole_number(request.GET.get("run")) or 0).first()
         return reverse("review-run", args=[waiting.pk]) if waiting else version.get_absolute_url()
 
@@ -111,7 +111,7 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         template="budgets/approve.html",
         bar=services.bar_to_approving(version, actor_of(request)),
         earlier=earlier,
-        changes=changes_between(earlier.effective_document, version.effective_document) if earlier else [],
+        changes=changes_between(earlier.with_statement(), version.with_statement()) if earlier else [],
         **_contents(version),
     )
 
@@ -134,9 +134,9 @@ def version_copy(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 @require_POST
 @needs(Role.TECHNICIAN)
 def version_move_on(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    """The next version of a procedure from release 1.0.0, which states y ± U."""
+    """Make the next version of a procedure that states intervals by default. That one states y ± U."""
     version = find_version(pk, number)
-    if not version.keeps_the_interval_rule:
+    if version.default_statement != "interval":
         raise Http404
     document = version.with_statement("checked")
     return redirect(
@@ -157,7 +157,7 @@ def _contents(version: BudgetVersion) -> dict[str, Any]:
         **outcome,
         "version": version,
         "charts_url": chart.removesuffix("name.svg"),
-        "draft": draft_of(version.effective_document) if version.is_procedure else None,
+        "draft": draft_of(version.with_statement()) if version.is_procedure else None,
         "tolerances": plan_of(version.document).tolerances if version.is_procedure else [],
         "entered": entered_tables(version.document),
     }

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs import outages, procedures, services
 from labsite.calibrations.runs.copies import repeat_run
 from labsite.calibrations.runs.forms import (
@@ -43,40 +43,48 @@ def run_start(request: HttpRequest) -> HttpResponse:
     if "instrument" in asked and "procedure" in asked and not reloads_the_list:
         choice = StartForm(asked, initial={})
         if choice.is_valid():
-            run = choice.new_run()
-            back = run.instrument.get_absolute_url()
-            return new_run_page(request, run, offer_usual(run), services.create_run, back=back)
+            section = choice.new_section()
+            back = section.instrument.get_absolute_url()
+            return new_run_page(request, section, offer_usual(section), services.create_run, back=back)
     else:
         choice = StartForm(initial=asked)
     return render(request, "runs/run_start.html", {"form": choice})
 
 
-def offer_usual(run: Run) -> Run | None:
-    """Fills in what the instrument's record and its last such run say, and returns that run."""
-    budget = run.budget_version.budget_id if run.budget_version else None
-    earlier = run.instrument.runs.filter(procedure=run.procedure, budget_version__budget=budget).first()
+def offer_usual(section: Section) -> Section | None:
+    """Fill in a new run from the instrument's record and its last section of that procedure, and return that."""
+    budget = section.budget_version.budget_id if section.budget_version else None
+    alike = Section.objects.filter(
+        procedure=section.procedure, budget_version__budget=budget, is_removed=False
+    )
+    earlier = alike.filter(run__instrument=section.instrument).order_by("-run_id", "number").first()
     last = procedures.unmeasured_settings(earlier) if earlier else {}
     if earlier and earlier.instrument_range and earlier.instrument_range.in_service:
-        run.instrument_range = earlier.instrument_range
-    run.settings = last | procedures.default_settings(run)
-    run.place, run.language = services.usual_place(run), Lab.current().certificate_language
+        section.instrument_range = earlier.instrument_range
+    section.settings = last | procedures.default_settings(section)
+    section.run.place = services.usual_place(section)
+    section.run.language = Lab.current().certificate_language
     return earlier
 
 
 def new_run_page(
-    request: HttpRequest, run: Run, earlier: Run | None, create: Callable[..., Run], **context: Any
+    request: HttpRequest,
+    section: Section,
+    earlier: Section | None,
+    create: Callable[..., Run],
+    **context: Any,
 ) -> HttpResponse:
-    """Offers the references of the earlier run. `create` takes the arguments of `create_run`."""
+    """Show or save the form of a new run, with the references of `earlier`. `create` is like `create_run`."""
 
     def save(form: SectionForm) -> str:
-        create(actor=actor_of(request), run=run, references=form.references())
-        return first_readings(run)
+        create(actor=actor_of(request), run=section.run, section=section, references=form.references())
+        return first_readings(section)
 
     return section_page(
         request,
-        RunForm(**posted(request), instance=run, references=reference_ids(earlier)),
+        RunForm(**posted(request), instance=section, references=reference_ids(earlier)),
         save,
-        title=_("New run: {instrument}").format(instrument=run.instrument),
+        title=_("New run: {instrument}").format(instrument=section.instrument),
         action=_("Continue to the readings"),
         **context,
     )
@@ -84,18 +92,21 @@ def new_run_page(
 
 @needs(Role.TECHNICIAN)
 def run_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit a run's details and its first section."""
     run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
+    section = run.first_section
 
     def save(form: SectionForm) -> Run:
         return services.update_run(
             actor=actor_of(request),
             run=run,
+            section=section,
             revision=form.cleaned_data["revision"],
             references=form.references(),
             reason=form.cleaned_data.get("reason", ""),
         )
 
-    form = RunForm(**posted(request), instance=run, references=reference_ids(run))
+    form = RunForm(**posted(request), instance=section, references=reference_ids(section))
     return section_page(request, form, save, title=f"{run}: {run.instrument}", back=run.get_absolute_url())
 
 
@@ -117,17 +128,17 @@ def run_submit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def run_version(request: HttpRequest, pk: int) -> HttpResponse:
+    """Move a section to the latest approved version of its procedure."""
     section = place_in(request, get_object_or_404(Run, pk=pk)).section
-    run = services.move_to_later_version(
+    moved = services.move_to_later_version(
         actor=actor_of(request),
-        run=section.run,
-        section=section.number,
+        section=section,
         number=whole_number(request.POST.get("number")),
         revision=whole_number(request.POST.get("revision")),
     )
-    version = run.section(section.number).budget_version
+    version = moved.budget_version
     messages.success(request, _("The run is now worked out by {version}.").format(version=version))
-    return redirect(run)
+    return redirect(moved.run)
 
 
 @require_POST

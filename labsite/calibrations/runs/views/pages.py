@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.models import User
 from labsite.accounts.permissions import actor_of
 from labsite.audit.models import StoredFile
-from labsite.calibrations.models import BudgetVersion, Run, Stage
+from labsite.calibrations.models import BudgetVersion, ReadingBatch, Run, Stage
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.calibrations.presentation.charts.plotting import plot_svg
 from labsite.calibrations.presentation.spreadsheets import sheets_of
@@ -19,7 +19,7 @@ from labsite.calibrations.runs import checks, evaluation, four_eyes, readings
 from labsite.calibrations.runs.filters import RunFilter
 from labsite.calibrations.runs.places import Place
 from labsite.calibrations.runs.procedures import table_keys
-from labsite.calibrations.runs.selectors import RUNS, with_names_as_approved
+from labsite.calibrations.runs.selectors import LISTED_RUNS, RUNS, with_names_as_approved
 from labsite.calibrations.runs.summary import summarise_run
 from labsite.common.errors import authored, in_words
 from labsite.common.lists import ListColumn, list_page, own_page
@@ -33,7 +33,11 @@ from uncertainty.documents.parsing import to_toml
 def _by_procedure() -> list[Any]:
     versions = BudgetVersion.objects.filter(is_procedure=True)
     titles = {version.pk: authored(version.title) for version in versions.iterator()}
-    return [by_label({"budget_version": titles, "procedure": dict(procedure_choices())})]
+    labels: dict[str, Any] = {
+        "listed_section__budget_version": titles,
+        "listed_section__procedure": dict(procedure_choices()),
+    }
+    return [by_label(labels)]
 
 
 RUN_COLUMNS = [
@@ -45,31 +49,35 @@ RUN_COLUMNS = [
         order="instrument__name instrument__serial_number",
     ),
     ListColumn(_("Customer"), lambda run: run.instrument.customer.name, order="instrument__customer__name"),
-    ListColumn(_("Procedure"), lambda run: run.procedure_title, order=_by_procedure),
+    ListColumn(_("Procedure"), lambda run: run.listed_section.procedure_title, order=_by_procedure),
     ListColumn(_("Order number"), lambda run: run.order_number, order="order_number"),
     ListColumn(_("Date of calibration"), lambda run: run.calibrated_on, order="calibrated_on"),
     ListColumn(_("Measured by"), lambda run: run.measured_by.full_name, order="measured_by__full_name"),
     ListColumn(_("State"), lambda run: run.get_state_display(), badge=lambda run: run.tone, order="state"),
 ]
+"""For the runs of `LISTED_RUNS`."""
 
 
 def place_in(request: HttpRequest, run: Run, stage: str | None = None) -> Place:
     """The section, stage and table that the address names. Without a name, each is the first."""
     asked = request.GET
     sections = {str(section.number): section for section in run.sections()}
-    section, stage = sections.get(asked.get("section", "1")), stage or asked.get("stage", Stage.AS_FOUND)
+    section = sections.get(asked.get("section", next(iter(sections))))
+    stage = stage or asked.get("stage", Stage.AS_FOUND)
     if section is None or stage not in Stage.values or asked.get("table", "") not in table_keys(section):
         raise Http404
     return Place(section, Stage(stage), asked.get("table", ""))
 
 
 def run_list(request: HttpRequest) -> HttpResponse:
+    """List the runs."""
     return list_page(
-        request, "runs/run_list.html", RunFilter(request.GET, RUNS.all()), RUN_COLUMNS, name="runs"
+        request, "runs/run_list.html", RunFilter(request.GET, LISTED_RUNS.all()), RUN_COLUMNS, name="runs"
     )
 
 
 def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a run with the result and the readings of each section."""
     run = with_names_as_approved(get_object_or_404(RUNS, pk=pk))
     summaries = summarise_run(run)
     stages = [summary.calculation for summary in summaries if summary.calculation]
@@ -79,6 +87,7 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
     # A missing simulation has its own place, with its button, and so has the fault of a section without a result.
     faults = {summary.fault for summary in summaries}
     actor = actor_of(request)
+    imported = ReadingBatch.objects.filter(section__run=run).exclude(source=None)
     context = {
         "run": run,
         "summaries": summaries,
@@ -91,7 +100,7 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
             each for each in obstacles if each.code != "not_simulated" and each.message not in faults
         ],
         "could_approve": run.is_editable and _could_approve(run, actor),
-        "files": run.batches.exclude(source=None).values("source_id", "source__name", "entered_at"),
+        "files": imported.values("source_id", "source__name", "entered_at"),
     }
     return render(request, "runs/run_detail.html", context)
 
@@ -129,6 +138,7 @@ def _raw_sheet(place: Place) -> Sheet:
 
 
 def run_file(request: HttpRequest, pk: int, file_pk: int) -> HttpResponse:
-    sources = get_object_or_404(Run, pk=pk).batches.values("source")
+    """Download a file that a run's readings came in."""
+    sources = ReadingBatch.objects.filter(section__run=pk).values("source")
     file = get_object_or_404(StoredFile, pk=file_pk, pk__in=sources)
     return download(file.read(), file.name, file.media_type)

@@ -13,11 +13,11 @@ from django_htmx.http import reselect, retarget
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
-from labsite.calibrations.models import FurtherSection, Run, Section
+from labsite.calibrations.models import Run, Section
 from labsite.calibrations.runs import procedures, sections
 from labsite.calibrations.runs.forms import RemovalForm, SectionForm, procedure_key
 from labsite.calibrations.runs.guards import EDITABLE, stored_run
-from labsite.calibrations.runs.offer import offered_runs
+from labsite.calibrations.runs.offer import offered_sections
 from labsite.calibrations.runs.places import Place
 from labsite.common.errors import in_words
 from labsite.common.views import form_page, posted, sent_form, whole_number
@@ -88,9 +88,9 @@ def first_readings(section: Section) -> str:
 def section_add(request: HttpRequest, pk: int) -> HttpResponse:
     """Starts from a copy of the last section, or of the last with the procedure that the address names."""
     run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
-    offered = {procedure_key(each): each for each in (*offered_runs(), *run.sections())}
+    offered = {procedure_key(each): each for each in (*offered_sections(), *run.sections())}
     like = offered.get(request.GET.get("procedure", ""), run.sections()[-1])
-    section = FurtherSection(
+    section = Section(
         run=run,
         procedure=like.procedure,
         budget_version=like.budget_version,
@@ -115,8 +115,9 @@ def section_add(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def section_edit(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Edit a section. The first is edited together with its run's details."""
     section = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE).section(number)
-    if isinstance(section, Run):
+    if section.is_first:
         return redirect("run-edit", pk)
     back = f"{section.run.get_absolute_url()}#{Place(section).anchor}"
 
@@ -136,6 +137,7 @@ def section_edit(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def section_remove(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Remove a section, with a reason once it has readings."""
     run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
     section = run.section(number)
     form = RemovalForm(**posted(request), initial={"revision": run.revision})

@@ -22,7 +22,7 @@ def test_its_author_cannot_approve_it_though_runs_start_on_it(version, manager, 
     page = signed_in(manager).get(f"{version.get_absolute_url()}approve/").text
     assert "You wrote this version" in page
     assert 'type="password"' not in page
-    assert factories.example_run("weight", budget_version=version).budget_version == version
+    assert factories.example_run("weight", budget_version=version).first_section.budget_version == version
     assert approve_version(actor=factories.person(Role.MANAGER, "deputy"), version=version).approved_at
 
 

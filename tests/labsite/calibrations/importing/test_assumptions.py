@@ -33,7 +33,7 @@ def weight(lab):
 
 
 def stored(run):
-    return [row[-1] for row in readings.current_table(run, "as_found").rows]
+    return [row[-1] for row in readings.current_table(run.first_section, "as_found").rows]
 
 
 def warnings(run):
@@ -65,7 +65,7 @@ def test_a_mapping_by_position_is_only_offered(weight, send):
     assert stored(weight)[0] == "5.01"
     other = example_run("weight", with_readings=False)
     assert "assigned by position" in send(other, second, save="").text
-    assert not other.batches.exists()
+    assert not other.first_section.batches.exists()
     assert send(other, second, reuse="").context["preview"].table.rows[0] == ["100.2"]
 
 
@@ -81,12 +81,13 @@ def test_the_files_step_is_offered_and_held_against_later_edits(lab, send, techn
     run = example_run("frequency", with_readings=False)
     content = b"t [s],y\n0,1.0e-9\n77,2.1e-9\n154,2.9e-9\n231,4.1e-9\n"
     assert "take_step" in send(run, content, save="").text
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
     send(run, content, take_step="on", save="")
     assert "apart" not in warnings(run)
-    assert (run.settings["interval"], len(stored(run))) == (77, 4)
-    run.settings["interval"] = 1
-    update_section(actor=technician, section=run, revision=run.revision)
+    assert (run.first_section.settings["interval"], len(stored(run))) == (77, 4)
+    section = run.first_section
+    section.settings["interval"] = 1
+    update_section(actor=technician, section=section, revision=run.revision)
     assert "77 s apart" in warnings(run)
 
 
@@ -97,17 +98,17 @@ def test_readings_are_checked_before_the_lock_though_the_step_changes(
     calls = locked_calls(monkeypatch, recording, "_checked_batch")
     send(run, b"t [s],y\n0,1.0e-9\n77,2.1e-9\n154,2.9e-9\n", take_step="on", mode="append", save="")
     run.refresh_from_db()
-    assert (calls, run.settings["interval"], len(stored(run))) == ([False], 77, 3)
+    assert (calls, run.first_section.settings["interval"], len(stored(run))) == ([False], 77, 3)
 
 
 def test_the_reviewer_sees_it_after_an_edit_and_in_a_replacement(lab, send, technician, manager, blank_pages):
     run = example_run(with_readings=False)
     send(run, f"{CLEAN}Mean,1,1,1,1,1,1\n".encode(), save="")
     run.refresh_from_db()
-    table = readings.current_table(run, "as_found")
+    table = readings.current_table(run.first_section, "as_found")
     edited = changed(table, rows=[[cell.replace("6.049", "6.0490") for cell in row] for row in table.rows])
     assert recording.replace_readings(
-        actor=technician, run=run, stage="as_found", table=edited, revision=run.revision
+        actor=technician, section=run.first_section, stage="as_found", table=edited, revision=run.revision
     )
     run = submit(run, manager=manager)
     assert "On import: Line 14 is not a row" in " ".join(doubts(run))

@@ -23,7 +23,8 @@ def send(signed_in, technician):
     def send(run, content, name="log.csv", **fields):
         data = {"file": SimpleUploadedFile(name, content), "digest": hashlib.sha256(content).hexdigest()}
         return signed_in(technician).post(
-            f"/runs/{run.pk}/import/", {**data, "base": readings.table_version(run, "as_found"), **fields}
+            f"/runs/{run.pk}/import/",
+            {**data, "base": readings.table_version(run.first_section, "as_found"), **fields},
         )
 
     return send
@@ -38,11 +39,11 @@ def test_assigned_columns_are_remembered_and_the_file_is_kept(run, send, client)
     assert "Still needed: nominal" in send(run, content).text
     assignment = {"header": "Yük adımı", "found": "", "column": "nominal"}
     assert "What will be stored: 12 rows" in send(run, content, **assignment).text
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
 
     assert send(run, content, **assignment, save="")["HX-Redirect"] == run.get_absolute_url()
     assert statement(run) == STATEMENT
-    assert client.get(f"/runs/{run.pk}/files/{run.batches.get().source_id}/").content == content
+    assert client.get(f"/runs/{run.pk}/files/{run.first_section.batches.get().source_id}/").content == content
     assert "What will be stored" in send(example_run(with_readings=False), content).text
 
 
@@ -62,14 +63,14 @@ def test_an_ambiguous_mark_is_asked_for(send):
     run = example_run("weight", with_readings=False)
     assert "can be read in two ways" in send(run, b"point;dC\na;1,000\n", save="").text
     send(run, b"point;dC\na;1,000\n", decimal_mark="point", save="")
-    assert readings.current_table(run, "as_found").rows == [["a", "1000"]]
+    assert readings.current_table(run.first_section, "as_found").rows == [["a", "1000"]]
 
 
 def test_a_slipped_decimal_is_pointed_out_and_kept(run, send, client):
     content = CLEAN.replace("4.999", "49.99").encode()
     assert any("49.99" in warning for warning in send(run, content).context["preview"].warnings)
     send(run, content, save="")
-    assert readings.current_table(run, "as_found").rows[5][1] == "49.99"
+    assert readings.current_table(run.first_section, "as_found").rows[5][1] == "49.99"
     assert "Row 6, column F1" in client.get(run.get_absolute_url()).text
 
 
@@ -82,7 +83,7 @@ def test_replacing_saved_readings_needs_a_reason(send):
 @pytest.mark.parametrize("content", [b"", b"\x00\x01\x02", b"PK\x03\x04broken", b"%PDF-1.7\n\xff\xfe"])
 def test_what_is_no_table_is_refused(run, send, content):
     assert 'role="alert"' in send(run, content, save="").text
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
 
 
 def test_the_empty_table_has_the_columns_and_steps(run, signed_in, reader):

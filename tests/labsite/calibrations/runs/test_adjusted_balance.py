@@ -13,6 +13,6 @@ def test_readings_before_an_adjustment_do_not_count_as_adjusted(technician):
     run = factories.example_run("balance", settings={**settings, "buoyancy": "adjusted"})
     assert [stage.document["buoyancy"] for stage in calculations(run)] == ["adjusted"]
     for key, cells in example.all_cells.items():
-        table = Table(grid_columns(run, key=key), cells)
-        add_readings(actor=technician, run=run, stage=Stage.AS_LEFT, table=table, key=key)
+        table = Table(grid_columns(run.first_section, key=key), cells)
+        add_readings(actor=technician, section=run.first_section, stage=Stage.AS_LEFT, table=table, key=key)
     assert [stage.document["buoyancy"] for stage in calculations(run)] == ["unknown", "adjusted"]

@@ -28,10 +28,10 @@ def adjust(section):
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_an_untouched_grid_stores_nothing(signed_in, technician, key):
     run, site = factories.example_run(key), signed_in(technician)
-    for place in Place.tables_of(run, Stage.AS_LEFT):
+    for place in Place.tables_of(run.first_section, Stage.AS_LEFT):
         saved = Form(site, f"/runs/{run.pk}/readings/{place.query}", "cell").send(finish="")
         assert saved.url == run.get_absolute_url()
-    assert not run.batches.filter(stage="as_left").exists()
+    assert not run.first_section.batches.filter(stage="as_left").exists()
     assert SUBMIT in site.get(run.get_absolute_url()).text
 
 
@@ -39,8 +39,11 @@ def test_an_untouched_grid_stores_nothing(signed_in, technician, key):
 def test_stored_steps_without_readings_are_no_stage(signed_in, technician, key):
     """Release 1.1.0 stored them for an untouched grid."""
     run = factories.example_run(key)
-    store(Place(run, Stage.AS_LEFT), grid.as_typed(grid.starting_table(run, Stage.AS_LEFT)))
-    assert readings.row_count(run, Stage.AS_LEFT)
+    store(
+        Place(run.first_section, Stage.AS_LEFT),
+        grid.as_typed(grid.starting_table(run.first_section, Stage.AS_LEFT)),
+    )
+    assert readings.row_count(run.first_section, Stage.AS_LEFT)
     signed_in(technician).post(f"/runs/{run.pk}/submit/")
     run.refresh_from_db()
     assert run.state == "submitted"
@@ -50,7 +53,7 @@ def test_a_section_s_as_left_readings_are_removed_with_a_reason(signed_in, techn
     run, site = factories.machine_run(), signed_in(technician)
     adjust(run.section(2))
     form = Form(site, run.get_absolute_url(), "remove_as_left")
-    adjust(run)
+    adjust(run.first_section)
     assert form.send(reason=" ").status_code == 400
     assert form.send(reason="Not adjusted").status_code == 302
     assert [len(readings.stages_of(section)) for section in run.sections()] == [2, 1]
@@ -60,18 +63,18 @@ def test_a_section_s_as_left_readings_are_removed_with_a_reason(signed_in, techn
 
 def test_readings_that_came_since_the_page_was_opened_are_not_removed(signed_in, technician, reader):
     run = factories.example_run()
-    adjust(run)
+    adjust(run.first_section)
     form = Form(signed_in(technician), run.get_absolute_url(), "remove_as_left")
     Api(technician).post(f"runs/{run.pk}/readings/?stage=as_left", {"nominal": 0, "F1": 0})
     assert form.send(reason="Not adjusted").status_code == 409
     signed_in(reader)
     assert form.send(reason="Not adjusted").status_code == 403
-    assert readings.has_readings(run, Stage.AS_LEFT)
+    assert readings.has_readings(run.first_section, Stage.AS_LEFT)
 
 
 def test_a_program_removes_them_by_putting_no_rows(technician):
     run = factories.example_run()
-    adjust(run)
+    adjust(run.first_section)
     body = {"readings": [], "revision": run.revision, "reason": "Not adjusted"}
     Api(technician).send("put", f"runs/{run.pk}/readings/?stage=as_left", body, status=200)
-    assert readings.stages_of(run) == ["as_found"]
+    assert readings.stages_of(run.first_section) == ["as_found"]

@@ -21,7 +21,7 @@ FAULTS = {
 @pytest.mark.parametrize("said", FAULTS)
 def test_a_reference_that_will_not_do_is_named_on_the_form_and_above_the_grid(signed_in, technician, said):
     run = factories.example_run(with_readings=False)
-    edit(run, settings={**run.settings, "direction": "tension"})
+    edit(run.first_section, settings={**run.first_section.settings, "direction": "tension"})
     client, own = signed_in(technician), run.get_absolute_url()
     pages = [f"/runs/new/?instrument={run.instrument_id}&procedure=iso7500", own]
     pages += [f"{own}{page}/" for page in ("edit", "sections/new", "readings")]
@@ -60,7 +60,7 @@ def test_a_sound_run_is_told_of_nothing_but_its_procedures_approval(lab, key):
 
 def test_two_standards_of_one_name_and_serial_number_are_refused(lab):
     run = factories.machine_run()
-    one, other = (link.reference for link in run.references.filter(section=1))
+    one, other = (link.reference for link in run.first_section.references.all())
     assert "reference_twins" not in {each.code for each in obstacles(run)}
     edit(other, name=one.name, serial_number=one.serial_number)
     assert "reference_twins" in {each.code for each in obstacles(run)}

@@ -17,7 +17,7 @@ def buoyancy(half_width):
 
 
 def move(run, actor, number):
-    return move_to_later_version(actor=actor, run=run, number=number, revision=run.revision)
+    return move_to_later_version(actor=actor, section=run.first_section, number=number, revision=run.revision)
 
 
 def test_the_page_shows_what_changed_and_moves_the_run(signed_in, technician):
@@ -37,7 +37,7 @@ def test_the_page_shows_what_changed_and_moves_the_run(signed_in, technician):
     site.post(form.action, {**form.fields, "number": form.xpath(".//button/@value")[0]})
 
     run.refresh_from_db()
-    assert run.budget_version.number == 3
+    assert run.first_section.budget_version.number == 3
     # ±1000 ppm of 10 kg, rectangular, outweighs all else.
     u = calculations(run)[0].certified.lines[0].standard_uncertainty
     assert u == pytest.approx(10 / 3**0.5, rel=1e-4)

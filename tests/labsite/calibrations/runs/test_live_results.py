@@ -18,7 +18,7 @@ def so_far(signed_in, technician):
 
 
 def typed(run, key=""):
-    table = readings.current_table(run, "as_found", key)
+    table = readings.current_table(run.first_section, "as_found", key)
     return [column.name for column in table.columns], [list(row) for row in table.rows]
 
 
@@ -29,7 +29,7 @@ def value(note):
 def test_a_reading_9_percent_off_is_marked_in_the_first_series(lab, so_far):
     run = factories.example_run()
     names, rows = typed(run)
-    true = evaluation.calculate(run, "as_found").result.steps[1].reference_forces[0]
+    true = evaluation.calculate(run.first_section, "as_found").result.steps[1].reference_forces[0]
     begun = [row[:3] if at < 3 else row[:1] for at, row in enumerate(rows)]
     begun = [row + [""] * (7 - len(row)) for row in begun]
     begun[2][1] = f"{float(rows[0][1]) + 1.09 * true:.6f}".replace(".", ",")
@@ -50,7 +50,7 @@ EXAMPLES = "iso7500 iso9513 balance pressure caliper multimeter thermometer weig
 def test_a_finished_row_already_has_the_figure_of_the_certificate(lab, so_far, key):
     run = factories.example_run(key)
     names, rows = typed(run)
-    certified = evaluation.calculate(run, "as_found").certified
+    certified = evaluation.calculate(run.first_section, "as_found").certified
     lines = (certified.further[0] if key == "pressure" else certified).lines
     whole = so_far(run, names, rows)
     assert [value(note) for note in whole["rows"].values()] == [float(line.rounded.value) for line in lines]
@@ -88,7 +88,7 @@ def test_each_part_is_judged_against_its_own_reference(lab, so_far):
     run = factories.machine_run()
     names, rows = typed(run, "part_2")
     whole = so_far(run, names, rows, "?table=part_2")["rows"]
-    lines = evaluation.calculate(run, "as_found").certified.lines[5:]
+    lines = evaluation.calculate(run.first_section, "as_found").certified.lines[5:]
     assert [value(note) for note in whole.values()] == [float(line.rounded.value) for line in lines]
     rows[6][1:] = [""] * 6
     part = so_far(run, names, rows, "?table=part_2")["rows"]
@@ -118,7 +118,7 @@ def test_a_save_whose_answer_was_lost_can_be_sent_again_but_no_other(signed_in, 
     data = {
         "column": ["point", "dC"],
         "cell": ["1", "15"],
-        "base": table_version(run, "as_found"),
+        "base": table_version(run.first_section, "as_found"),
         "later": "yes",
     }
     client, address = signed_in(technician), f"/runs/{run.pk}/readings/"
@@ -128,4 +128,4 @@ def test_a_save_whose_answer_was_lost_can_be_sent_again_but_no_other(signed_in, 
         "has changed this table"
         in client.post(address, data | {"cell": ["1", "15", "1", "25"]}).json()["fault"]
     )
-    assert run.batches.get().rows == [["1", "15"]]
+    assert run.first_section.batches.get().rows == [["1", "15"]]

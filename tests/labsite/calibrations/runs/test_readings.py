@@ -18,15 +18,15 @@ def run(lab):
 
 
 def stored_rows(run, stage="as_found"):
-    return readings.current_table(run, stage).rows
+    return readings.current_table(run.first_section, stage).rows
 
 
 def post_grid(client, run, rows, **fields):
-    names = [column.name for column in readings.current_table(run, "as_found").columns]
+    names = [column.name for column in readings.current_table(run.first_section, "as_found").columns]
     data = {
         "column": names,
         "cell": [cell for row in rows for cell in row],
-        "base": readings.table_version(run, "as_found"),
+        "base": readings.table_version(run.first_section, "as_found"),
         **fields,
     }
     return client.post(f"/runs/{run.pk}/readings/", data)
@@ -77,7 +77,7 @@ def test_another_decimal_mark_or_a_new_step_is_no_correction(run, signed_in, tec
 def test_two_people_cannot_overwrite_each_other(run, signed_in, technician, manager):
     theirs, mine = stored_rows(run), stored_rows(run)
     theirs[1][1], mine[2][1] = "1.001", "2.003"
-    base = readings.table_version(run, "as_found")
+    base = readings.table_version(run.first_section, "as_found")
     post_grid(signed_in(manager), run, theirs, reason="Theirs")
     page = post_grid(signed_in(technician), run, mine, reason="Mine", base=base).text
     assert "Quality manager has changed this table" in page
@@ -89,7 +89,7 @@ def test_a_long_table_is_edited_a_page_at_a_time(signed_in, technician):
     run = example_run("frequency", with_readings=False)
     add_readings(
         actor=technician,
-        run=run,
+        section=run.first_section,
         stage="as_found",
         table=Table([Column("phase")], [[str(n)] for n in range(1100)]),
     )
@@ -98,7 +98,7 @@ def test_a_long_table_is_edited_a_page_at_a_time(signed_in, technician):
     data = {
         "column": "phase",
         "cell": cells,
-        "base": readings.table_version(run, "as_found"),
+        "base": readings.table_version(run.first_section, "as_found"),
         "reason": "Test",
     }
     signed_in(technician).post(f"/runs/{run.pk}/readings/?page=2", data)
@@ -113,12 +113,18 @@ def test_cells_arrive_series_by_series_and_in_any_unit(technician):
     run = example_run(with_readings=False)
 
     def add(columns, row, **options):
-        add_readings(actor=technician, run=run, stage="as_found", table=Table(columns, [row]), **options)
+        add_readings(
+            actor=technician,
+            section=run.first_section,
+            stage="as_found",
+            table=Table(columns, [row]),
+            **options,
+        )
 
     add([Column("nominal"), Column("F1"), Column("X1")], ["1", "1.000", "0.10532"])
     add([Column("F2", "N"), Column("X2", "mV/V"), Column("F4")], ["1002", "0.10538", "0.999"], first_row=1)
     assert stored_rows(run) == [["1", "1.000", "0.10532", "1.002", "0.10538", "", "", "0.999", ""]]
-    assert run.batches.last().rows == [["1002", "0.10538", "0.999"]]
+    assert run.first_section.batches.last().rows == [["1002", "0.10538", "0.999"]]
 
     with pytest.raises(Refusal, match="Say why"):
         add([Column("F1")], ["1.1"], first_row=1)
@@ -126,14 +132,16 @@ def test_cells_arrive_series_by_series_and_in_any_unit(technician):
         add([Column("F1", "kg")], ["1"])
     with pytest.raises(Refusal, match="from 1 to 2"):
         add([Column("F1")], ["1"], first_row=3)
-    assert run.batches.count() == 2
+    assert run.first_section.batches.count() == 2
 
 
 def test_as_found_and_as_left_are_worked_out_apart(run, technician):
-    table = readings.current_table(run, "as_found")
+    table = readings.current_table(run.first_section, "as_found")
     for row in table.rows[1:-1]:
         row[1::2] = [str(float(cell) * 1.01) for cell in row[1::2]]
-    replace_readings(actor=technician, run=run, stage="as_left", table=table, revision=run.revision)
+    replace_readings(
+        actor=technician, section=run.first_section, stage="as_left", table=table, revision=run.revision
+    )
     found, left = (stage.result.steps[0].q for stage in evaluation.calculations(run))
     assert 1 + left / 100 == pytest.approx(1.01 * (1 + found / 100))
 
@@ -141,7 +149,12 @@ def test_as_found_and_as_left_are_worked_out_apart(run, technician):
 def test_a_submitted_run_takes_no_readings(run, signed_in, technician):
     signed_in(technician).post(f"/runs/{run.pk}/submit/")
     with pytest.raises(Conflict, match="Waiting for review"):
-        add_readings(actor=technician, run=run, stage="as_found", table=Table([Column("F1")], [["1"]]))
+        add_readings(
+            actor=technician,
+            section=run.first_section,
+            stage="as_found",
+            table=Table([Column("F1")], [["1"]]),
+        )
 
 
 def test_putting_in_a_step_while_filling_other_cells_is_no_correction(signed_in, technician):
@@ -159,12 +172,19 @@ def test_a_change_of_unit_cannot_quietly_rescale_typed_forces(signed_in, technic
     run = example_run(with_readings=False)
 
     def add(column, text, **options):
-        add_readings(actor=technician, run=run, stage="as_found", table=Table([column], [[text]]), **options)
+        add_readings(
+            actor=technician,
+            section=run.first_section,
+            stage="as_found",
+            table=Table([column], [[text]]),
+            **options,
+        )
 
     def change_unit(unit, reason=""):
         run.refresh_from_db()
-        run.settings["unit"] = unit
-        update_run(actor=technician, run=run, revision=run.revision, reason=reason)
+        section = run.first_section
+        section.settings["unit"] = unit
+        update_run(actor=technician, run=run, section=section, revision=run.revision, reason=reason)
 
     add(Column("F1"), "1000")
     assert "reason" in signed_in(technician).get(f"/runs/{run.pk}/edit/").context["form"].fields
@@ -183,7 +203,7 @@ def test_an_import_that_is_sent_twice_adds_its_rows_once(signed_in, technician):
         "digest": digest_of_bytes(content),
         "mode": "append",
         "save": "",
-        "base": readings.table_version(run, "as_found"),
+        "base": readings.table_version(run.first_section, "as_found"),
     }
     for _ in range(2):
         file = SimpleUploadedFile("log.csv", content)
@@ -193,12 +213,14 @@ def test_an_import_that_is_sent_twice_adds_its_rows_once(signed_in, technician):
 
 def test_one_reading_is_the_same_as_a_number_and_as_a_list(technician):
     run = example_run("weight")
-    name, given = next(iter(run.settings["inputs"].items()))
+    name, given = next(iter(run.first_section.settings["inputs"].items()))
     value = given[0] if isinstance(given, list) else given
 
     def save(reading, reason=""):
-        run.settings["inputs"][name] = reading
-        run.revision = update_run(actor=technician, run=run, revision=run.revision, reason=reason).revision
+        run.refresh_from_db()
+        section = run.first_section
+        section.settings["inputs"][name] = reading
+        update_run(actor=technician, run=run, section=section, revision=run.revision, reason=reason)
 
     save(value, "As a rig sends it")
     save([value])

@@ -28,21 +28,22 @@ def test_limits_and_the_nominal_value_are_kept_and_what_was_measured_is_not(tech
         ("drag-disk-anemometer", ["E_max"]),
     ]:
         earlier = factories.example_run(key)
-        limits = {name: earlier.settings["inputs"][name] for name in kept}
-        assert repeat_run(actor=technician, run=earlier).settings == {"inputs": limits}
+        limits = {name: earlier.first_section.settings["inputs"][name] for name in kept}
+        assert repeat_run(actor=technician, run=earlier).first_section.settings == {"inputs": limits}
 
 
 def test_a_balance_has_no_result_until_todays_buoyancy_is_chosen(technician, signed_in):
     earlier = factories.example_run("balance")
     run = repeat_run(actor=technician, run=earlier)
-    for key in table_keys(run):
-        table = current_table(earlier, "as_found", key)
-        add_readings(actor=technician, run=run, stage="as_found", key=key, table=table)
+    for key in table_keys(run.first_section):
+        table = current_table(earlier.first_section, "as_found", key)
+        add_readings(actor=technician, section=run.first_section, stage="as_found", key=key, table=table)
     assert signed_in(technician).get(f"/runs/{run.pk}/readings/").status_code == 200
     with pytest.raises(DocumentError) as refused:
         calculations(run)
     assert refused.value.field == "settings.buoyancy"
-    run.settings, run.temperature_start = earlier.settings, 20
-    update_run(actor=technician, run=run, revision=run.revision)
+    section = run.first_section
+    section.settings, run.temperature_start = earlier.first_section.settings, 20
+    update_run(actor=technician, run=run, section=section, revision=run.revision)
     run.refresh_from_db()
     assert calculations(run)[0].certified == calculations(earlier)[0].certified

@@ -20,7 +20,7 @@ def obstacle_codes(run):
 
 
 def change_certificate(run, manager, index=0, **changes):
-    certificate = run.references.first().reference.certificates.all()[index]
+    certificate = run.first_section.references.first().reference.certificates.all()[index]
     for name, value in changes.items():
         setattr(certificate, name, value)
     save_reference_certificate(actor=manager, certificate=certificate, reason="Test")
@@ -56,7 +56,7 @@ def test_drift_comes_from_the_last_two_certificates_or_the_stated_value(manager)
 
 def test_a_run_uses_the_certificate_of_its_day(manager):
     run = example_run(calibrated_on=timezone.localdate() - timedelta(days=400))
-    assert evaluation.used_references(run)[0].data.value == 1.05545
+    assert evaluation.used_references(run.first_section)[0].data.value == 1.05545
 
 
 def test_a_reference_must_be_in_calibration_and_in_range(manager):
@@ -98,8 +98,8 @@ def test_a_new_run_takes_the_instrument_s_figures_and_names_a_bad_setting(signed
 
     assert client.post(address, data).url.endswith("/readings/")
     run = Run.objects.first()
-    assert (run.settings["capacity"], run.temperature_start) == (10, 21.5)
-    assert run.references.get().reference == earlier.references.get().reference
+    assert (run.first_section.settings["capacity"], run.temperature_start) == (10, 21.5)
+    assert run.first_section.references.get().reference == earlier.first_section.references.get().reference
 
 
 def test_exports_have_numbers_and_a_document_that_gives_the_result_again(signed_in, reader):
@@ -123,7 +123,7 @@ def test_lists_take_the_same_queries_for_one_run_as_for_many(
 
 def test_a_standard_is_no_reference_for_itself(technician):
     run = example_run()
-    reference = run.references.get().reference
+    reference = run.first_section.references.get().reference
     run.instrument.name, run.instrument.serial_number = reference.name.upper(), reference.serial_number
     save_instrument(actor=technician, instrument=run.instrument)
     assert obstacle_codes(run) == {"reference_is_the_item"}

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from labsite.accounts.models import Role
 from labsite.audit import trail
 from labsite.audit.templatetags.history import all_changes
-from labsite.calibrations.models import FurtherSection, Job, Run, Stage
+from labsite.calibrations.models import Job, ReadingBatch, Run, RunReference, Section, Stage
 from labsite.calibrations.runs import (
     checks,
     evaluation,
@@ -43,11 +43,16 @@ def change(section, reason="", **settings):
     )
 
 
-def put(run, rows, columns=("nominal",), **place):
+def put(run, rows, columns=("nominal",), section=1, **place):
     run.refresh_from_db()
     table, place = Table([Column(name) for name in columns], rows), {"stage": "as_found", **place}
     replace_readings(
-        actor=run.measured_by, run=run, table=table, revision=run.revision, reason="Test", **place
+        actor=run.measured_by,
+        section=run.section(section),
+        table=table,
+        revision=run.revision,
+        reason="Test",
+        **place,
     )
 
 
@@ -79,7 +84,7 @@ def test_a_slip_is_named_by_its_section_table_row_and_column(run, signed_in):
 
 
 def test_a_fault_that_the_engine_finds_is_laid_at_its_table(run):
-    table = readings.current_table(run, "as_found", "part_2")
+    table = readings.current_table(run.first_section, "as_found", "part_2")
     table.rows[3][4] = ""
     put(run, table.rows, [column.name for column in table.columns], key="part_2")
     with pytest.raises(DocumentError, match=r"^Tension: Part 2: ") as raised:
@@ -88,8 +93,8 @@ def test_a_fault_that_the_engine_finds_is_laid_at_its_table(run):
 
 
 def test_readings_as_left_never_borrow_a_table_as_found(run):
-    table = readings.current_table(run, "as_found", "part_2")
-    add_readings(actor=run.measured_by, run=run, stage="as_left", key="part_2", table=table)
+    table = readings.current_table(run.first_section, "as_found", "part_2")
+    add_readings(actor=run.measured_by, section=run.first_section, stage="as_left", key="part_2", table=table)
     with pytest.raises(Refusal, match=r"^Tension: Part 1: There are no readings yet"):
         evaluation.calculations(run)
     assert readings.stages_of(run.section(2)) == [Stage.AS_FOUND]
@@ -101,7 +106,7 @@ def test_a_table_goes_only_once_it_is_empty_and_its_reference_goes_with_it(run):
     assert raised.value.field == "settings.parts"
     put(run, [], section=2, key="part_2")
     assert list(procedures.reference_links(change(run.section(2), parts=1))) == ["reference"]
-    assert list(procedures.reference_links(run)) == ["reference", "reference_2"]
+    assert list(procedures.reference_links(run.first_section)) == ["reference", "reference_2"]
 
 
 def test_two_sections_with_one_heading_are_refused(run):
@@ -123,11 +128,11 @@ def test_a_range_renamed_into_another_sections_heading_blocks_approval(lab):
 def test_a_removed_section_keeps_its_readings_and_its_number(run, technician):
     with pytest.raises(Refusal, match="Say why"):
         sections.remove_section(actor=technician, section=run.section(2))
-    with pytest.raises(Conflict, match="keeps its first section"):
-        sections.remove_section(actor=technician, section=run, reason="Not ordered")
     sections.remove_section(actor=technician, section=run.section(2), reason="Not ordered")
+    with pytest.raises(Conflict, match="keeps at least one section"):
+        sections.remove_section(actor=technician, section=run.first_section, reason="Not ordered")
     assert [stage.section for stage in evaluation.calculations(run)] == [1]
-    assert run.batches.filter(section=2).count() == 2
+    assert run.all_sections.get(number=2).batches.count() == 2
     assert factories.with_section(run, "weight").number == 3
     with pytest.raises(Refusal, match=r"no section 2\. Its sections are: 1, 3"):
         put(run, [["0"]], section=2)
@@ -164,17 +169,17 @@ def test_a_range_gives_the_section_its_figures(lab, technician):
 def test_a_repeat_has_the_sections_steps_and_references_but_nothing_measured(run, technician):
     put(run, [["0"], ["10"], ["33"], ["100"], ["0"]], section=2, key="part_2")
     again = repeat_run(actor=technician, run=run)
-    assert (again.batches.count(), again.temperature_start) == (0, None)
+    assert (ReadingBatch.objects.filter(section__run=again).count(), again.temperature_start) == (0, None)
     assert [str(section.heading) for section in again.sections()] == ["Tension", "Compression"]
     assert not [key for section in again.sections() for key in section.settings if "inspection" in key]
-    used = ("section", "role", "reference")
-    assert set(again.references.values_list(*used)) == set(run.references.values_list(*used))
+    used = RunReference.objects.values_list("section__number", "role", "reference")
+    assert set(used.filter(section__run=again)) == set(used.filter(section__run=run))
     steps = [row[0] for row in grid.starting_table(again.section(2), key="part_2").rows]
     assert steps == ["0", "10", "33", "100", "0"]
 
 
 def test_a_repeat_asks_for_another_reference_where_one_is_out_of_service(run, technician, signed_in):
-    edit(run.references.filter(role="reference_2").first().reference, in_service=False)
+    edit(run.first_section.references.filter(role="reference_2").first().reference, in_service=False)
     again = repeat_run(actor=technician, run=run)
     page = signed_in(technician).get(again.get_absolute_url()).text
     assert "Tension: Choose a reference standard for “Force-proving instrument, part 2”" in page
@@ -184,7 +189,7 @@ def test_steps_go_to_the_column_that_names_the_row_wherever_that_is(lab, monkeyp
     run = factories.example_run(with_readings=False)
     columns = [Column("weights", is_text=True), Column("load", "g", names_row=True), Column("I", "g")]
     monkeypatch.setattr(grid, "grid_columns", lambda *_: columns)
-    assert grid.starting_table(run).rows[0] == ["", "0", ""]
+    assert grid.starting_table(run.first_section).rows[0] == ["", "0", ""]
 
 
 def test_the_pages_of_a_section_show_that_section(run, signed_in, reader):
@@ -202,7 +207,7 @@ def test_the_list_finds_a_run_by_the_procedure_of_any_section(lab, signed_in, re
     run = factories.example_run()
     factories.with_section(run, "frequency")
     assert f'"{run.get_absolute_url()}"' in signed_in(reader).get("/runs/?procedure=frequency").text
-    edit(FurtherSection.objects.get(), is_removed=True)
+    edit(Section.objects.get(number=2), is_removed=True)
     assert f'"{run.get_absolute_url()}"' not in signed_in(reader).get("/runs/?procedure=frequency").text
 
 
@@ -225,7 +230,9 @@ def test_a_file_is_imported_into_the_table_that_the_address_names(run, technicia
         f"/runs/{run.pk}/import/?section=2&stage=as_left&table=part_2",
         {**posted, "base": table_version(run.section(2), "as_left", "part_2")},
     )
-    assert list(run.batches.filter(stage="as_left").values_list("section", "table")) == [(2, "part_2")]
+    assert list(ReadingBatch.objects.filter(stage="as_left").values_list("section__number", "table")) == [
+        (2, "part_2")
+    ]
     said = {each.field: each.after for each in all_changes(trail.history(run).first())}
     assert (said["Section"], said["Table"]) == ("2. Compression", "Part 2")
 
@@ -251,4 +258,20 @@ def test_a_section_is_edited_and_removed_in_the_pages(run, technician, signed_in
     revision = shown["revision"] + 1
     assert client.post(f"{address}/remove/", {"revision": revision}).context["form"].errors["reason"]
     client.post(f"{address}/remove/", {"revision": revision, "reason": "Not ordered"})
-    assert run.sections() == [run]
+    assert [section.number for section in run.sections()] == [1]
+
+
+def test_once_the_first_section_is_removed_the_next_takes_its_place_on_the_pages(run, technician, signed_in):
+    client, page = signed_in(technician), run.get_absolute_url()
+    stale_grid = {"base": table_version(run.first_section, "as_found"), "reason": "Late"}
+    assert f"{page}sections/1/remove/" in client.get(page).text
+    client.post(f"{page}sections/1/remove/", {"revision": run.revision, "reason": "Not ordered"})
+
+    assert [stage.section for stage in evaluation.calculations(run)] == [2]
+    assert client.get(f"{page}edit/").context["form"].instance.number == 2
+    assert 'direction = "compression"' in client.get(f"{page}export/as_found.toml").text
+    assert f'href="{page}"' in client.get("/runs/").text
+    assert [section.number for section in repeat_run(actor=technician, run=run).sections()] == [2]
+    # A grid that was opened for the removed section has the address that now means the next.
+    client.post(f"{page}readings/", stale_grid)
+    assert run.section(2).batches.count() == 2

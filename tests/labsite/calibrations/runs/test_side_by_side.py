@@ -3,7 +3,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import ReadingBatch, Run
 from labsite.calibrations.runs import readings, recording
 from labsite.calibrations.runs.services import update_run
 from labsite.common.digests import digest_of_bytes
@@ -35,18 +35,19 @@ def import_with(form, **choices):
 
 def edit(run, **settings):
     run = Run.objects.get(pk=run.pk)
-    run.settings |= settings
+    section = run.first_section
+    section.settings |= settings
     run.remarks = "Edited"
-    update_run(actor=run.measured_by, run=run, revision=run.revision, reason="Test")
+    update_run(actor=run.measured_by, run=run, section=section, revision=run.revision, reason="Test")
 
 
 def test_grids_of_other_tables_sections_and_stages_do_not_conflict(site):
     run = factories.machine_run()
     forms = [Form(site, f"/runs/{run.pk}/readings/{query}", "cell") for query in QUERIES]
     edit(run)
-    before = run.batches.count()
+    before = ReadingBatch.objects.count()
     assert [type_into(form).status_code for form in forms] == [302] * 4
-    assert run.batches.count() == before + 4
+    assert ReadingBatch.objects.count() == before + 4
 
 
 @pytest.mark.parametrize("mode", ["replace", "append"])
@@ -62,10 +63,10 @@ def test_a_changed_table_is_overwritten_only_once_it_was_compared(site):
     form = Form(site, f"/runs/{run.pk}/readings/", "cell")
     correct(run, 4, "F1", "3.001")
     present = type_into(form).context["present"]
-    assert readings.current_table(run, "as_found").rows[0][1] != "0.5"
+    assert readings.current_table(run.first_section, "as_found").rows[0][1] != "0.5"
     form.fields["base"].append(present)
     assert type_into(form).status_code == 302
-    assert readings.current_table(run, "as_found").rows[0][1] == "0.5"
+    assert readings.current_table(run.first_section, "as_found").rows[0][1] == "0.5"
 
 
 def test_readings_typed_in_one_unit_are_not_saved_in_another(site):
@@ -73,12 +74,15 @@ def test_readings_typed_in_one_unit_are_not_saved_in_another(site):
     form = Form(site, f"/runs/{run.pk}/readings/", "cell")
     edit(run, unit="N")
     assert "columns or units have changed" in type_into(form).text
-    assert not run.batches.exists()
+    assert not run.first_section.batches.exists()
 
 
 def test_a_table_that_changes_while_it_is_compared_is_not_overwritten(lab, monkeypatch):
     run, compare = factories.example_run(), recording.corrections
-    table, seen = readings.current_table(run, "as_found"), readings.table_version(run, "as_found")
+    table, seen = (
+        readings.current_table(run.first_section, "as_found"),
+        readings.table_version(run.first_section, "as_found"),
+    )
 
     def overtaken(*tables):
         monkeypatch.undo()
@@ -89,7 +93,12 @@ def test_a_table_that_changes_while_it_is_compared_is_not_overwritten(lab, monke
     shorter = Table(table.columns, table.rows[:-1])
     with pytest.raises(Conflict, match="has changed this table"):
         recording.replace_readings(
-            actor=run.measured_by, run=run, stage="as_found", table=shorter, seen=seen, reason="Too many"
+            actor=run.measured_by,
+            section=run.first_section,
+            stage="as_found",
+            table=shorter,
+            seen=seen,
+            reason="Too many",
         )
 
 
