@@ -117,9 +117,9 @@ def upload_log(technician: Person, run: int, log: bytes) -> None:
 
 def logged_run(log: bytes) -> int:
     """Waiting for review."""
-    from labsite.calibrations.runs.procedures import grid_columns
-    from labsite.calibrations.runs.recording import add_readings
-    from labsite.calibrations.runs.services import submit_run
+    from labsite.runs.procedures import grid_columns
+    from labsite.runs.recording import add_readings
+    from labsite.runs.services import submit_run
     from tests import factories
 
     run = factories.example_run("frequency", with_readings=False)
@@ -149,7 +149,7 @@ def start(lab: Installation, runs: list[int]) -> str:
 def measure(lab: Installation, arguments: argparse.Namespace) -> None:
     from labsite.accounts.models import Role
     from labsite.accounts.services import create_token
-    from labsite.calibrations.runs.procedures import grid_columns
+    from labsite.runs.procedures import grid_columns
     from tests import factories
 
     factories.make_lab()

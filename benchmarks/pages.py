@@ -165,8 +165,8 @@ def pages(client: Any, count: int) -> None:
 def issuing(people: dict[str, Any]) -> None:
     from weasyprint import HTML
 
-    from labsite.calibrations.presentation.charts.drawing import draw
     from labsite.example import records
+    from labsite.presentation.charts.drawing import draw
 
     whole, printing = [], []
     write_pdf = HTML.write_pdf

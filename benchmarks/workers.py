@@ -40,8 +40,8 @@ def documents(count: int, trials: int) -> Documents:
 
 def through_celery(batch: Documents) -> float:
     from labsite.accounts.models import Role
-    from labsite.calibrations.jobs.services import start_job
     from labsite.calibrations.models import Job
+    from labsite.simulations.services import start_job
     from tests.factories import person
 
     technician = person(Role.TECHNICIAN)

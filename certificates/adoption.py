@@ -14,12 +14,12 @@ from certificates.selectors import content_of
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
-from labsite.calibrations.runs.procedures import directions_of
 from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.equipment.kinds import LASTING
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.equipment.services import save_reference, save_reference_certificate
+from labsite.runs.procedures import directions_of
 from uncertainty.calibration.adoption import Derived
 
 

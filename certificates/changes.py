@@ -8,7 +8,7 @@ from certificates.content import CertificateContent, CustomerContent, LabContent
 from certificates.outcomes import within
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
-from labsite.calibrations.runs.procedures import reading_table, table_keys
+from labsite.runs.procedures import reading_table, table_keys
 from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, numeral, say, verbatim

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from certificates.outcomes import with_headings
 from certificates.review import Review
-from labsite.calibrations.runs.summary import summarise_run
 from labsite.common.errors import in_words
 from labsite.lab.models import Lab
+from labsite.runs.summary import summarise_run
 
 
 def doubts_of(review: Review, site_url: str) -> list[str]:

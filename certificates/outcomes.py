@@ -7,8 +7,8 @@ from functools import cached_property
 from certificates.content import CertificateContent, SectionContent
 from certificates.enclosures import document_name
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.presentation.stated import StatementView
-from labsite.calibrations.runs.places import anchor_of
+from labsite.presentation.stated import StatementView
+from labsite.runs.places import anchor_of
 from uncertainty.messages import Message, say
 
 

@@ -9,9 +9,9 @@ from django.utils.safestring import SafeString, mark_safe
 
 from certificates.content import CertificateContent
 from certificates.outcomes import outcomes_of, with_headings
-from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.pdf import render_pdf
 from labsite.lab.models import PRINTED_LANGUAGES
+from labsite.presentation.wording import printed_in
 from uncertainty.messages import Message
 from uncertainty.stated.coverage import coverage_notes
 from uncertainty.stated.printing import mark_notes

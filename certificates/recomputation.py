@@ -15,11 +15,11 @@ from certificates.content import CertificateContent
 from certificates.outcomes import with_headings
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs.evaluation import compose_document, seed_of
-from labsite.calibrations.runs.places import anchor_of
-from labsite.calibrations.runs.readings import all_stages
-from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.errors import in_words
+from labsite.procedures.scope.selectors import scope_of
+from labsite.runs.evaluation import compose_document, seed_of
+from labsite.runs.places import anchor_of
+from labsite.runs.readings import all_stages
 from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.types import InstrumentData

@@ -27,16 +27,16 @@ from certificates.traceability import lapsed_sources, source_of
 from labsite import __version__
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs import checks
-from labsite.calibrations.runs.evaluation import UsedReference, calculations, used_references
-from labsite.calibrations.runs.procedures import reference_roles
-from labsite.calibrations.runs.selectors import RUNS
-from labsite.calibrations.scope.selectors import scope_of
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.models import Reference
 from labsite.lab.models import CertificateLanguage, Lab, Restoration
 from labsite.lab.services import current_key
+from labsite.procedures.scope.selectors import scope_of
+from labsite.runs import checks
+from labsite.runs.evaluation import UsedReference, calculations, used_references
+from labsite.runs.procedures import reference_roles
+from labsite.runs.selectors import RUNS
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, verbatim

@@ -9,7 +9,7 @@ from labsite.audit import trail
 from labsite.audit.models import Action, Entry, StoredFile
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.evaluation import FROZEN_FORM
+from labsite.runs.evaluation import FROZEN_FORM
 
 
 def content_of(certificate: Certificate) -> CertificateContent:

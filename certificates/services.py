@@ -13,9 +13,9 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.copies import copy_for_replacement
 from labsite.common.errors import Conflict, required_reason
 from labsite.equipment.due_dates import follow_certificates, last_calibrated_on
+from labsite.runs.copies import copy_for_replacement
 
 
 def issue_certificate(

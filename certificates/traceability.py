@@ -10,10 +10,10 @@ from certificates.models import Adoption, Certificate, Link
 from certificates.selectors import particulars_of
 from labsite.audit import trail
 from labsite.calibrations.models import Run, RunReference, Section
-from labsite.calibrations.runs.outages import is_in_doubt, outage_of
-from labsite.calibrations.runs.procedures import reference_links, reference_roles
-from labsite.calibrations.runs.selectors import LISTED_RUNS
 from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.runs.outages import is_in_doubt, outage_of
+from labsite.runs.procedures import reference_links, reference_roles
+from labsite.runs.selectors import LISTED_RUNS
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ JOB_LEASE_SECONDS = float(os.environ.get("LABSITE_JOB_LEASE") or 30)
 SIMULATION_THREADS: int | None = None  # `labsite worker --threads` sets it.
 # What no person sets off. A worker calls each at its start and every five minutes, and each knows if it is due.
 CHORES = [
-    "labsite.calibrations.jobs.services.finish_complete_jobs",
+    "labsite.simulations.services.finish_complete_jobs",
     "labsite.mail.outbox.remind_the_lab",
     "labsite.operations.daily.back_up_if_due",
 ]
@@ -89,6 +89,9 @@ INSTALLED_APPS = [
     "labsite.lab",
     "labsite.equipment",
     "labsite.calibrations",
+    "labsite.presentation",
+    "labsite.procedures",
+    "labsite.runs",
     "certificates",
     "labsite.orders",
     "labsite.mail",
@@ -234,14 +237,14 @@ MOVED_FIELDS = {
 
 # How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
 HISTORY_DESCRIBERS = {
-    "calibrations.section.settings": "labsite.calibrations.runs.history.describe_settings",
-    "calibrations.runreference.section": "labsite.calibrations.runs.history.describe_section",
-    "calibrations.readingbatch.section": "labsite.calibrations.runs.history.describe_section",
-    "calibrations.readingbatch.table": "labsite.calibrations.runs.history.describe_table",
-    "calibrations.readingbatch.columns": "labsite.calibrations.runs.history.describe_columns",
+    "calibrations.section.settings": "labsite.runs.history.describe_settings",
+    "calibrations.runreference.section": "labsite.runs.history.describe_section",
+    "calibrations.readingbatch.section": "labsite.runs.history.describe_section",
+    "calibrations.readingbatch.table": "labsite.runs.history.describe_table",
+    "calibrations.readingbatch.columns": "labsite.runs.history.describe_columns",
     "equipment.referencecertificate.points": "labsite.equipment.rows.describe_points",
     "equipment.referencecertificate.members": "labsite.equipment.rows.describe_members",
-    "equipment.scopeline.procedures": "labsite.calibrations.scope.selectors.describe_procedures",
+    "equipment.scopeline.procedures": "labsite.procedures.scope.selectors.describe_procedures",
 }
 HISTORY_LEAVES_OUT = {
     "calibrations.budget": ("library_key",),

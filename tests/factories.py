@@ -5,9 +5,9 @@ from functools import cache
 from labsite.accounts.models import Role, User
 from labsite.accounts.services import create_administrator, save_user, set_password
 from labsite.audit import trail
-from labsite.calibrations.budgets.services import install_library
 from labsite.calibrations.models import BudgetVersion
 from labsite.lab.models import Lab, SealKey
+from labsite.procedures.services import install_library
 
 PASSWORD = "a long test password"
 USERNAMES = {
@@ -63,7 +63,7 @@ def machine_run(**details):
 def with_section(run, key, *, with_readings=True, **fields):
     """Adds one of the library's example runs as a section, with new references."""
     from labsite.calibrations.models import Section
-    from labsite.calibrations.runs import procedures, readings, recording, sections
+    from labsite.runs import procedures, readings, recording, sections
 
     like = example_run(key).first_section
     fields = {"settings": like.settings, **fields}
@@ -147,9 +147,9 @@ def force_steps(count):
 
 def long_run(steps, **details):
     """Waiting for review, with that many force steps."""
-    from labsite.calibrations.runs.procedures import grid_columns
-    from labsite.calibrations.runs.recording import add_readings
     from labsite.example.records import submit
+    from labsite.runs.procedures import grid_columns
+    from labsite.runs.recording import add_readings
     from uncertainty.tables.types import Table
 
     run = example_run(with_readings=False, **details)

@@ -15,12 +15,7 @@ from certificates.services import start_replacement, withdraw_certificate
 from labsite.accounts.models import Role, Token
 from labsite.accounts.services import create_token, save_user
 from labsite.audit.models import Entry
-from labsite.calibrations.authorisations.services import authorise
 from labsite.calibrations.models import Authorisation, Job
-from labsite.calibrations.repeatability.services import store_study
-from labsite.calibrations.runs import services
-from labsite.calibrations.runs.readings import table_version
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.digests import digest_of_bytes
 from labsite.common.uploads import Upload
 from labsite.equipment.models import ScopeLine
@@ -28,6 +23,11 @@ from labsite.example.records import issue, submit
 from labsite.mail.letters import for_certificate
 from labsite.mail.services import set_aside
 from labsite.orders.attachments import attach
+from labsite.procedures.authorisations.services import authorise
+from labsite.procedures.scope.services import save_scope_line
+from labsite.procedures.studies.services import store_study
+from labsite.runs import services
+from labsite.runs.readings import table_version
 from tests import factories
 
 ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]

@@ -10,15 +10,15 @@ from lxml import etree, html
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
 from labsite.calibrations.models import Run
-from labsite.calibrations.presentation import figures
-from labsite.calibrations.runs.forms import procedure_key
 from labsite.example.records import submit
+from labsite.presentation import figures
+from labsite.runs.forms import procedure_key
 from tests import factories
 from tests.certificates.reading import text_of_pdf
 from tests.certificates.steps import approve, edit, reference_of, replace
 from tests.engine import typed_rows
 from tests.labsite.api.client import Api
-from tests.labsite.calibrations.presentation.shown import text_of
+from tests.labsite.presentation.shown import text_of
 from tests.paths import ROOT
 from uncertainty.messages import verbatim
 from uncertainty.procedures.base import Calibration
@@ -71,9 +71,7 @@ def test_a_procedure_goes_from_its_readings_to_a_verified_replacement(
         return evaluate(self, document, **options).model_copy(update={"deviations": [deviation]})
 
     monkeypatch.setattr(procedure, "evaluate", deviating)
-    monkeypatch.setattr(
-        "labsite.calibrations.runs.evaluation.simulated_result", simulated(deviating, procedure)
-    )
+    monkeypatch.setattr("labsite.runs.evaluation.simulated_result", simulated(deviating, procedure))
 
     api, posted = Api(technician), factories.example_run(name, with_readings=False)
     assert key in {listed["procedure"] for listed in api.get("procedures/")["results"]}
@@ -132,15 +130,15 @@ FURTHER_HOMES = {
             "uncertainty/results/budget.py",
         ),
         *(
-            "labsite/calibrations/budgets/",
-            "labsite/calibrations/presentation/budget/",
-            "labsite/calibrations/jobs/",
+            "labsite/procedures/",
+            "labsite/presentation/budget/",
+            "labsite/simulations/",
             "labsite/api/resources/budgets.py",
             "labsite/api/resources/jobs.py",
         ),
     ),
     "repeatability": (
-        "labsite/calibrations/repeatability/",
+        "labsite/procedures/studies/",
         "templates/repeatability/",
         "labsite/calibrations/models/studies.py",
         "labsite/api/resources/studies.py",

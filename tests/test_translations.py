@@ -11,12 +11,12 @@ from lxml import etree, html
 from certificates.digital.dcc import dcc_xml
 from certificates.pdf import certificate_pdf
 from certificates.review import draft_review
-from labsite.calibrations.budgets.services import install_library
-from labsite.calibrations.presentation.figures import point_label
+from labsite.presentation.figures import point_label
+from labsite.procedures.services import install_library
 from tests import factories
 from tests.certificates.contents import KINDS, content_of
 from tests.certificates.steps import edit
-from tests.labsite.calibrations.presentation.shown import text_of
+from tests.labsite.presentation.shown import text_of
 from tests.paths import CASES, ROOT
 from uncertainty import DocumentError, evaluate
 from uncertainty.messages import numeral, say, verbatim
@@ -100,7 +100,7 @@ def test_equations_and_numeric_labels_take_a_decimal_comma():
 @pytest.fixture
 def printed(monkeypatch):
     """A certificate's markup, which is far quicker to make than its PDF."""
-    monkeypatch.setattr("labsite.calibrations.templatetags.results.plot_svg", lambda plot: "")
+    monkeypatch.setattr("labsite.presentation.templatetags.results.plot_svg", lambda plot: "")
     monkeypatch.setattr(
         "certificates.pdf.render_pdf", lambda name, context, attachments: render_to_string(name, context)
     )

@@ -11,10 +11,10 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit.models import Entry, Head
 from labsite.calibrations.models import Job, Run
-from labsite.calibrations.runs.guards import stored_run
-from labsite.calibrations.runs.services import require_other_eyes
 from labsite.common.digests import digest_of
 from labsite.common.errors import Conflict
+from labsite.runs.guards import stored_run
+from labsite.runs.services import require_other_eyes
 
 # No certificate states these. A file counts when a record comes to name it, which has an entry of its own.
 _NEVER_STATED = ("audit.storedfile", "calibrations.study", "certificates.queuedissue")

@@ -14,10 +14,10 @@ from labsite.accounts.models import User
 from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.services import freeze_run
 from labsite.common.pdf_progress import Watcher, watched_by
 from labsite.equipment.due_dates import follow_certificates, last_calibrated_on
 from labsite.lab.models import Lab
+from labsite.runs.services import freeze_run
 
 _PATIENT_ATTEMPTS = 3
 """After these, a lab whose records never rest is checked under the lock."""

@@ -15,11 +15,11 @@ from certificates.models import Certificate, new_public_key
 from certificates.numbers import last_sequence
 from certificates.selectors import frozen_particulars
 from labsite.accounts.models import Role, User
-from labsite.calibrations.runs.evaluation import FROZEN_FORM
 from labsite.common.errors import Conflict
 from labsite.lab.models import Lab
 from labsite.lab.numbering import format_number, series_of
 from labsite.lab.services import current_key
+from labsite.runs.evaluation import FROZEN_FORM
 from uncertainty.messages import Message, say, verbatim
 
 

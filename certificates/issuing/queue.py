@@ -18,9 +18,9 @@ from labsite.audit.models import Action
 from labsite.background import broker
 from labsite.background.leases import MOST_ATTEMPTS, Interrupted, Lease, shutting_down
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.guards import stored_run
 from labsite.common import pdf, run_folder
 from labsite.common.errors import BAD_INPUT, Conflict, explain
+from labsite.runs.guards import stored_run
 from uncertainty.stated.printing import printed
 
 logger = logging.getLogger(__name__)

@@ -9,11 +9,11 @@ from certificates.models import Certificate
 from certificates.selectors import frozen_stages
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
-from labsite.calibrations.presentation.charts.history import history_chart
-from labsite.calibrations.runs.procedures import directions_of
-from labsite.calibrations.runs.selectors import LISTED_RUNS
 from labsite.common.search import fold
 from labsite.equipment.models import Instrument
+from labsite.presentation.charts.history import history_chart
+from labsite.runs.procedures import directions_of
+from labsite.runs.selectors import LISTED_RUNS
 from uncertainty.messages import Message
 
 register = template.Library()

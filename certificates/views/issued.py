@@ -22,8 +22,8 @@ from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.audit.trail import intact
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.forms import ReplacementReasonForm
 from labsite.common.views import download, form_page, posted
+from labsite.runs.forms import ReplacementReasonForm
 
 
 def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -20,11 +20,11 @@ from certificates.traceability import Affected, affected_by, open_runs_affected
 from certificates.views.register import CERTIFICATE_COLUMNS
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
-from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.lists import ListColumn, sheet_of, table_of
 from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import form_page, posted, whole_number
 from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.runs.views.pages import RUN_COLUMNS
 
 _MOST_ROWS_SHOWN = 500
 

@@ -23,17 +23,17 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.accounts.services import confirm_password
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import four_eyes, outages
-from labsite.calibrations.runs.filters import RunFilter
-from labsite.calibrations.runs.selectors import LISTED_RUNS, RUNS
-from labsite.calibrations.runs.services import return_run, simulate_run
-from labsite.calibrations.runs.summary import summarise_run
-from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.errors import BAD_INPUT, Conflict, explain
 from labsite.common.forms import show_error
 from labsite.common.lists import list_page
 from labsite.common.views import download
 from labsite.lab.models import Lab
+from labsite.runs import four_eyes, outages
+from labsite.runs.filters import RunFilter
+from labsite.runs.selectors import LISTED_RUNS, RUNS
+from labsite.runs.services import return_run, simulate_run
+from labsite.runs.summary import summarise_run
+from labsite.runs.views.pages import RUN_COLUMNS
 
 _WAITING = LISTED_RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
 

@@ -9,8 +9,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labsite.api.parsers import Digits
-from labsite.calibrations.runs.readings import CellRefusal
 from labsite.common.errors import Refusal
+from labsite.runs.readings import CellRefusal
 from uncertainty.tables.faults import empty_cell, listed
 from uncertainty.tables.headers import HeaderMatcher
 from uncertainty.tables.rows import read_rows

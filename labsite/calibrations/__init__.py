@@ -1,1 +1,1 @@
-"""Budgets, runs, readings and Monte Carlo jobs."""
+"""The models of procedures, runs and simulations. The audit trail stores this app's label, so they keep it."""

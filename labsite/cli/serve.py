@@ -44,9 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     open_lab()
     from labsite.accounts.models import User
-    from labsite.calibrations.budgets.services import install_library
     from labsite.lab.forms import setup_code
     from labsite.lab.services import create_lab
+    from labsite.procedures.services import install_library
 
     site = Site(arguments)
     warn_of_an_unchecked_broker()

@@ -10,7 +10,7 @@ from uncertainty.units import check_unit
 
 _SLOW_MODULES = (
     "certificates.digital.dcc",
-    "labsite.calibrations.presentation.charts.drawing",
+    "labsite.presentation.charts.drawing",
     "labsite.celery",
     "uncertainty.montecarlo.simulation",
 )

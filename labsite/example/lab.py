@@ -8,10 +8,7 @@ from django.utils import timezone
 from labsite.accounts.models import Role, User
 from labsite.accounts.services import create_administrator, renew_password, save_user
 from labsite.audit import trail
-from labsite.calibrations.budgets.services import install_library
 from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
 from labsite.equipment.models import Instrument
 from labsite.equipment.services import save_instrument
 from labsite.example import records
@@ -23,6 +20,9 @@ from labsite.lab.services import create_lab, save_lab
 from labsite.orders.models import Item, Order
 from labsite.orders.runs import add_run
 from labsite.orders.services import save_item, save_order
+from labsite.procedures.services import install_library
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
 from uncertainty.library.examples import example_run
 from uncertainty.tables.types import Table
 

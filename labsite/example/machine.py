@@ -4,13 +4,13 @@ from typing import Any
 
 from labsite.accounts.models import User
 from labsite.calibrations.models import Run, Section, Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.sections import add_section
-from labsite.calibrations.runs.services import create_run
 from labsite.equipment.models import Instrument, Reference
 from labsite.equipment.services import save_instrument
 from labsite.example import records
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
+from labsite.runs.sections import add_section
+from labsite.runs.services import create_run
 from uncertainty.procedures.iso7500.examples import whole_machine
 from uncertainty.tables.types import Table
 

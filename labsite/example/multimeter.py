@@ -2,14 +2,14 @@
 
 from labsite.accounts.models import User
 from labsite.calibrations.models import BudgetVersion, Run, Section, Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.sections import add_section
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.instrument_ranges.services import save_range
 from labsite.equipment.models import Instrument
 from labsite.equipment.services import save_instrument
 from labsite.example import records
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
+from labsite.runs.sections import add_section
 from uncertainty.library import OTHER_FUNCTIONS
 from uncertainty.library.examples import example_run
 from uncertainty.tables.types import Table

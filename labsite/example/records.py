@@ -9,15 +9,15 @@ from certificates.models import Certificate
 from certificates.review import draft_review
 from certificates.services import issue_certificate
 from labsite.accounts.models import User
-from labsite.calibrations.budgets.services import approve_version, install_library
-from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Budget, BudgetVersion, Run, Section, Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.services import create_run, simulate_run, submit_run
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment import services as equipment
 from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate, ScopeLine
+from labsite.procedures.scope.services import save_scope_line
+from labsite.procedures.services import approve_version, install_library
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
+from labsite.runs.services import create_run, simulate_run, submit_run
+from labsite.simulations.execution import run_job_now
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
 from uncertainty.library.examples import example_run, example_runs
 from uncertainty.tables.types import Table

@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate
 from labsite.accounts.models import User
 from labsite.calibrations.models import BudgetVersion, Run, Section
-from labsite.calibrations.scope.selectors import lines_to_decide_on
 from labsite.equipment.models import Instrument, ReferenceCertificate, ScopeLine
 from labsite.equipment.selectors import references_due
 from labsite.mail import letters, server
 from labsite.mail.models import Mail
 from labsite.orders.models import Order
 from labsite.orders.selectors import ORDERS
+from labsite.procedures.scope.selectors import lines_to_decide_on
 
 _SHOWN = 6
 _NOTICE = timedelta(days=60)

@@ -12,9 +12,6 @@ from django.utils.translation import gettext_lazy as _
 from certificates.filters import RegisterFilter
 from certificates.models import Certificate
 from certificates.views.register import CERTIFICATE_COLUMNS
-from labsite.calibrations.runs.filters import RunFilter
-from labsite.calibrations.runs.selectors import LISTED_RUNS
-from labsite.calibrations.runs.views.pages import RUN_COLUMNS
 from labsite.common.filters import SearchFilterSet
 from labsite.common.lists import ListColumn, table_of
 from labsite.common.search import search_words
@@ -26,6 +23,9 @@ from labsite.equipment.views.references import REFERENCE_COLUMNS
 from labsite.orders.filters import OrderFilter
 from labsite.orders.selectors import ORDERS
 from labsite.orders.views.orders import ORDER_COLUMNS
+from labsite.runs.filters import RunFilter
+from labsite.runs.selectors import LISTED_RUNS
+from labsite.runs.views.pages import RUN_COLUMNS
 
 _SHOWN = 5
 

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
-from labsite.calibrations.runs import procedures
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Reference
 from labsite.orders.models import GUARDED, DecisionRule, Item, rule_in_words
 from labsite.orders.selectors import item_of
+from labsite.runs import procedures
 from uncertainty.budget.plan import plan_of
 
 Rule = tuple[str, float]

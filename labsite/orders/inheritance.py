@@ -9,14 +9,14 @@ from django.utils.translation import gettext_lazy
 from labsite.accounts.models import User
 from labsite.audit import trail
 from labsite.calibrations.models import Run
-from labsite.calibrations.presentation.wording import one_line, printed_in
-from labsite.calibrations.runs.outside_changes import approval_of
-from labsite.calibrations.runs.services import return_as_changed
 from labsite.common.errors import Refusal
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.orders import agreement
 from labsite.orders.models import DecisionRule, Item
 from labsite.orders.selectors import as_at, item_of, standings
+from labsite.presentation.wording import one_line, printed_in
+from labsite.runs.outside_changes import approval_of
+from labsite.runs.services import return_as_changed
 
 
 def inherited_details(item: Item) -> dict[str, Any]:

@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 from certificates.doubts import public_address
 from certificates.selectors import picture_address
 from labsite.audit.trail import intact
-from labsite.calibrations.presentation.wording import printed_in
 from labsite.common.errors import Conflict
 from labsite.common.pdf import render_pdf
 from labsite.common.views import download
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.orders.models import Item, Order
 from labsite.orders.selectors import valid_certificates
+from labsite.presentation.wording import printed_in
 
 
 def receipt(order: Order) -> HttpResponse:

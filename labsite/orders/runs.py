@@ -8,14 +8,14 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs.copies import repeat_run
-from labsite.calibrations.runs.guards import EDITABLE, advance_revision, stored_run
-from labsite.calibrations.runs.services import create_run
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Reference
 from labsite.orders import agreement, inheritance
 from labsite.orders.models import Item, ItemRun
 from labsite.orders.selectors import item_of
+from labsite.runs.copies import repeat_run
+from labsite.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.runs.services import create_run
 
 
 @trail.service

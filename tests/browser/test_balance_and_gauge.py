@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.evaluation import calculations
+from labsite.runs.evaluation import calculations
 from tests import factories
 from uncertainty import evaluate
 from uncertainty.library.examples import example_run

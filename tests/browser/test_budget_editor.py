@@ -4,12 +4,12 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from labsite.calibrations.budgets.services import create_budget
 from labsite.equipment.models import Instrument
 from labsite.equipment.services import save_instrument
 from labsite.example.records import add_customer, add_reference
+from labsite.procedures.services import create_budget
 from tests.factories import PASSWORD
-from tests.labsite.calibrations.budgets.editing import SUM
+from tests.labsite.procedures.editing import SUM
 from uncertainty.calibration.types import ReferenceData
 
 pytestmark = pytest.mark.browser

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from labsite.calibrations.runs import readings
+from labsite.runs import readings
 from tests import factories
 
 pytestmark = pytest.mark.browser

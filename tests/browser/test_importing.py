@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from labsite.accounts.models import Role
-from labsite.calibrations.budgets.services import approve_version
+from labsite.procedures.services import approve_version
 from tests import factories
 from tests.engine import typed_rows
 from uncertainty.library.examples import example_run

@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from labsite.calibrations.budgets.selectors import simulation_document
-from labsite.calibrations.budgets.services import create_budget
-from labsite.calibrations.jobs.services import start_job
+from labsite.procedures.selectors import simulation_document
+from labsite.procedures.services import create_budget
+from labsite.simulations.services import start_job
 from tests.simulations import slow_budget
 
 pytestmark = pytest.mark.browser

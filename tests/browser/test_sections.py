@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from certificates.models import Certificate
-from labsite.calibrations.runs.evaluation import calculations
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.example import machine
+from labsite.runs.evaluation import calculations
 from tests import factories
 from tests.certificates.reading import pages_of_pdf
 

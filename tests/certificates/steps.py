@@ -10,11 +10,11 @@ from certificates.review import draft_review
 from certificates.services import issue_certificate, start_replacement
 from labsite.accounts.models import Role
 from labsite.audit import trail
-from labsite.calibrations.budgets.services import add_version, approve_version
 from labsite.calibrations.models import Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
 from labsite.example.records import submit
+from labsite.procedures.services import add_version, approve_version
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
 from tests import factories
 from uncertainty.tables.types import Table
 

@@ -3,9 +3,9 @@
 import pytest
 
 from labsite.accounts.models import Role
-from labsite.calibrations.budgets.services import create_budget
 from labsite.equipment.models import Reference
 from labsite.example.records import submit
+from labsite.procedures.services import create_budget
 from tests import factories
 from tests.certificates.steps import adopt, approve
 from tests.labsite.api.client import Api

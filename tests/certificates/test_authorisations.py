@@ -8,14 +8,14 @@ from certificates.services import start_replacement
 from labsite.accounts.models import Role
 from labsite.audit import trail
 from labsite.audit.verification import record_faults
-from labsite.calibrations.authorisations.services import authorise, change_authorisation
-from labsite.calibrations.budgets.services import set_archived
 from labsite.calibrations.models import Authorisation
-from labsite.calibrations.runs.checks import obstacles
-from labsite.calibrations.runs.four_eyes import bar_to_approving
-from labsite.calibrations.runs.services import update_run
 from labsite.common.errors import Conflict
 from labsite.example.records import submit
+from labsite.procedures.authorisations.services import authorise, change_authorisation
+from labsite.procedures.services import set_archived
+from labsite.runs.checks import obstacles
+from labsite.runs.four_eyes import bar_to_approving
+from labsite.runs.services import update_run
 from tests import factories
 from tests.certificates.steps import approve, days_ago, edit
 from tests.certificates.test_four_eyes import enter_readings

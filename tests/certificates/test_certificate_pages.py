@@ -8,10 +8,10 @@ from lxml import html
 
 from certificates.models import Certificate
 from labsite.audit.models import StoredFile
-from labsite.calibrations.budgets.services import add_version
 from labsite.common.uploads import Upload
 from labsite.equipment.services import save_reference_certificate
 from labsite.example.records import submit
+from labsite.procedures.services import add_version
 from tests import factories
 from tests.certificates.steps import approve, days_ago, edit, reference_of, replace
 

@@ -11,14 +11,14 @@ from certificates.services import start_replacement
 from labsite.accounts.models import Role
 from labsite.accounts.services import create_token, renew_password, set_password
 from labsite.audit import trail
-from labsite.calibrations.runs.four_eyes import is_involved
-from labsite.calibrations.runs.outside_changes import STATED
-from labsite.calibrations.runs.services import recall_run, return_run, submit_run
 from labsite.common.errors import Conflict
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.models import Customer, ScopeLine
 from labsite.example.records import submit
 from labsite.lab.models import Lab
+from labsite.runs.four_eyes import is_involved
+from labsite.runs.outside_changes import STATED
+from labsite.runs.services import recall_run, return_run, submit_run
 from tests import factories
 from tests.certificates.steps import approve, days_ago, edit, reference_of
 from uncertainty.calibration.types import ScopeLineData

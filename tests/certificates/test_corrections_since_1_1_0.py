@@ -11,9 +11,9 @@ from certificates.recomputation import Recomputation
 from certificates.selectors import content_of
 from labsite.audit.trail import intact
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import checks
-from labsite.calibrations.runs.evaluation import calculations
 from labsite.cli import main
+from labsite.runs import checks
+from labsite.runs.evaluation import calculations
 from tests.labsite.operations.store_lab import LABS
 
 # By the instrument's serial number. The script beside the lab describes each.

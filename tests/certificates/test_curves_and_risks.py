@@ -4,9 +4,9 @@ import pytest
 from lxml import etree
 
 from labsite.calibrations.models import Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
 from labsite.example.records import issue, submit
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
 from tests.certificates.digital.test_dcc import xml_of
 from tests.certificates.digital.test_non_si_runs import comparison, run_in
 from uncertainty.tables.types import Table

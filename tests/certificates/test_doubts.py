@@ -8,10 +8,10 @@ from certificates.selectors import content_of
 from certificates.services import issue_certificate
 from labsite.accounts.models import Role
 from labsite.audit import trail
-from labsite.calibrations.budgets.services import add_version
 from labsite.common.errors import Conflict
 from labsite.example.records import submit
 from labsite.lab.models import Lab
+from labsite.procedures.services import add_version
 from tests import factories
 from tests.certificates.steps import approve, correct, edit
 from uncertainty.library import entry

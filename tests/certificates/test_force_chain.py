@@ -9,11 +9,11 @@ from certificates.services import withdraw_certificate
 from certificates.traceability import affected_by, chain_of, resting_on
 from certificates.verification import lab_faults
 from labsite.calibrations.models import Section, Stage
-from labsite.calibrations.runs.procedures import default_settings, grid_columns
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.sections import add_section
 from labsite.equipment.models import Reference
 from labsite.example.records import add_reference, submit
+from labsite.runs.procedures import default_settings, grid_columns
+from labsite.runs.recording import add_readings
+from labsite.runs.sections import add_section
 from tests import factories
 from tests.certificates.steps import approve, days_ago, reference_of
 from uncertainty.library.examples import example_run

@@ -5,9 +5,9 @@ import pytest
 from certificates.selectors import content_of
 from certificates.services import start_replacement
 from labsite.accounts.models import Role
-from labsite.calibrations.runs.services import return_run, submit_run
 from labsite.common.errors import Conflict
 from labsite.example.records import submit
+from labsite.runs.services import return_run, submit_run
 from tests import factories
 from tests.certificates.steps import approve
 from tests.labsite.api.client import Api

@@ -5,8 +5,8 @@ import pytest
 from certificates.glyphs import missing_glyphs
 from certificates.pdf import certificate_pdf, label_pdf
 from certificates.review import draft_review
-from labsite.calibrations.presentation.budget.report import budget_report_pdf
 from labsite.common.errors import Conflict
+from labsite.presentation.budget.report import budget_report_pdf
 from tests import factories
 from tests.certificates.contents import KINDS, LAB, content_of
 from tests.certificates.digital.test_dcc import thermometer

@@ -18,15 +18,15 @@ from labsite.accounts.models import Role
 from labsite.audit import trail
 from labsite.audit.models import Entry
 from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.runs.readings import current_table
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.services import recall_run, submit_run
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.cli import main
 from labsite.common.errors import Conflict
 from labsite.equipment.models import ScopeLine
 from labsite.example.records import submit
 from labsite.lab import seal
+from labsite.procedures.scope.services import save_scope_line
+from labsite.runs.readings import current_table
+from labsite.runs.recording import add_readings
+from labsite.runs.services import recall_run, submit_run
 from tests import factories
 from tests.certificates.reading import text_of_pdf
 from tests.certificates.steps import approve, correct, days_ago, edit, reference_of

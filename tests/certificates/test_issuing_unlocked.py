@@ -13,11 +13,11 @@ from certificates.selectors import content_of
 from certificates.verification import lab_faults
 from labsite.audit.models import StoredFile
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.services import recall_run
 from labsite.common.errors import Conflict
 from labsite.example.records import add_customer
 from labsite.lab import seal
 from labsite.lab.services import replace_key
+from labsite.runs.services import recall_run
 from tests import factories
 from tests.certificates.steps import approve, correct, edit, reference_of
 from tests.locks import locked_calls

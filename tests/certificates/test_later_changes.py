@@ -6,11 +6,11 @@ from django.utils import translation
 
 from certificates.verification import certificate_findings, lab_faults
 from labsite.audit.models import StoredFile
-from labsite.calibrations.runs import readings
-from labsite.calibrations.runs.recording import replace_readings
 from labsite.equipment.models import Customer
 from labsite.equipment.services import save_customer
 from labsite.example.records import submit
+from labsite.runs import readings
+from labsite.runs.recording import replace_readings
 from tests import factories
 from tests.certificates.steps import approve, edit, reference_of
 

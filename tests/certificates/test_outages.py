@@ -6,9 +6,9 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from certificates.services import start_replacement
-from labsite.calibrations.runs.checks import obstacles
-from labsite.calibrations.runs.outages import clear_run
 from labsite.common.errors import Conflict
+from labsite.runs.checks import obstacles
+from labsite.runs.outages import clear_run
 from tests import factories
 from tests.certificates.steps import adopt, approve, days_ago, edit, reference_of
 

@@ -18,7 +18,7 @@ from labsite.lab.seal import embedded_files, generate_key, seal, seal_is_intact
 from tests.certificates.contents import LAB, calculate, content_of, example_document
 from tests.certificates.pseudo import pseudo_turkish
 from tests.certificates.reading import pages_of_pdf, text_of_pdf
-from tests.labsite.calibrations.presentation.shown import text_of
+from tests.labsite.presentation.shown import text_of
 from uncertainty.messages import verbatim
 
 FILES = {"dcc.xml": b"<dcc/>", "calculation.json": b"{}"}
@@ -35,7 +35,7 @@ def markup(content):
     def stop_at_markup(template, context, attachments):
         return html.fromstring(render_to_string(template, context))
 
-    no_charts = patch("labsite.calibrations.templatetags.results.plot_svg", return_value="")
+    no_charts = patch("labsite.presentation.templatetags.results.plot_svg", return_value="")
     with patch("certificates.pdf.render_pdf", stop_at_markup), no_charts:
         return certificate_pdf(content)
 

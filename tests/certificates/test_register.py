@@ -5,10 +5,10 @@ from certificates.models import RegisterLine
 from certificates.services import withdraw_certificate
 from certificates.verification import lab_faults
 from labsite.audit.models import Entry, StoredFile
-from labsite.calibrations.runs import readings, recording
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment.models import ScopeLine
 from labsite.example.records import issue, submit
+from labsite.procedures.scope.services import save_scope_line
+from labsite.runs import readings, recording
 from tests import factories
 from uncertainty.library.examples import example_run
 from uncertainty.tables.types import Table

@@ -7,9 +7,9 @@ from certificates.services import start_replacement, withdraw_certificate
 from certificates.verification import lab_faults
 from labsite.accounts.models import Role
 from labsite.calibrations.models import BudgetVersion, Section
-from labsite.calibrations.runs.services import move_to_later_version
 from labsite.common.errors import Conflict, Refusal
 from labsite.example.records import submit
+from labsite.runs.services import move_to_later_version
 from tests import factories
 from tests.certificates import contents
 from tests.certificates.steps import approve, correct, edit, publish, replace

@@ -4,9 +4,9 @@ import pytest
 
 from certificates.selectors import content_of
 from labsite.calibrations.models import Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
 from labsite.example.records import submit
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
 from tests import factories
 from tests.certificates.reading import text_of_pdf
 from tests.certificates.steps import approve, correct, replace

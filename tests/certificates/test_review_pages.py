@@ -5,10 +5,10 @@ from certificates.models import Certificate
 from certificates.review import draft_review
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
-from labsite.calibrations.jobs.services import cancel_job
 from labsite.calibrations.models import Job, Run
-from labsite.calibrations.runs.services import submit_run
 from labsite.example.records import submit
+from labsite.runs.services import submit_run
+from labsite.simulations.services import cancel_job
 from tests import factories
 from tests.certificates.steps import correct, days_ago, edit, reference_of
 

@@ -5,9 +5,9 @@ import pytest
 from certificates.review import draft_review
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
-from labsite.calibrations.runs.outside_changes import changes_since_approval
 from labsite.equipment.models import ScopeLine
 from labsite.example.records import submit
+from labsite.runs.outside_changes import changes_since_approval
 from tests import factories
 from tests.certificates.steps import approve, days_ago, edit, replace
 from tests.labsite.audit.test_forms import filled_in

@@ -12,14 +12,14 @@ from certificates.traceability import affected_by, chain_of
 from certificates.verification import certificate_findings, lab_faults
 from labsite.accounts.models import Role
 from labsite.calibrations.models import Section
-from labsite.calibrations.runs import sections
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.errors import Conflict, Refusal
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.instrument_ranges.services import save_range
 from labsite.equipment.models import ScopeLine
 from labsite.example.records import submit
+from labsite.procedures.scope.services import save_scope_line
+from labsite.runs import sections
+from labsite.runs.recording import add_readings
 from tests import factories
 from tests.certificates.reading import pages_of_pdf, text_of_pdf
 from tests.certificates.steps import approve, days_ago, edit, replace

@@ -1,9 +1,9 @@
 """A made-up scale, calibrated with a set of weights, from a file of readings to its certificate."""
 
 from labsite.audit.trail import intact
-from labsite.calibrations.budgets.services import create_budget
 from labsite.calibrations.models import Run
 from labsite.example.records import add_customer, add_reference, submit
+from labsite.procedures.services import create_budget
 from tests.certificates.reading import text_of_pdf
 from tests.certificates.steps import approve
 from tests.labsite.api.client import Api

@@ -4,11 +4,11 @@ from io import BytesIO
 
 from openpyxl import load_workbook
 
-from labsite.calibrations.presentation.charts.svg import cleaned
 from labsite.common.spreadsheets import Sheet, to_csv, to_xlsx
 from labsite.equipment.models import Customer
 from labsite.lab.models import Lab
 from labsite.lab.services import save_lab
+from labsite.presentation.charts.svg import cleaned
 from tests import factories
 from tests.certificates.reading import text_of_pdf
 from tests.certificates.steps import approve

@@ -11,10 +11,10 @@ from certificates.verification import certificate_findings, copy_faults, lab_fau
 from labsite.audit import trail
 from labsite.audit.models import Entry, Head, StoredFile
 from labsite.calibrations.models import ReadingBatch
-from labsite.calibrations.runs.evaluation import FROZEN_FORM
 from labsite.common.digests import digest_of_bytes
 from labsite.lab import seal
 from labsite.lab.models import SealKey
+from labsite.runs.evaluation import FROZEN_FORM
 from tests.certificates import contents
 from uncertainty import DocumentError
 from uncertainty.messages import verbatim

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from certificates.review import draft_review
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment.models import ScopeLine
 from labsite.example.records import submit
 from labsite.lab.models import Lab
+from labsite.procedures.scope.services import save_scope_line
 from tests import factories
 from tests.certificates.reading import pages_of_pdf, text_of_pdf
 from tests.certificates.steps import approve, edit

@@ -7,14 +7,14 @@ from django.utils import timezone
 
 from labsite.accounts.models import Role
 from labsite.accounts.services import set_language
-from labsite.calibrations.authorisations.services import authorise
-from labsite.calibrations.budgets.services import approve_version
 from labsite.calibrations.models import Authorisation, BudgetVersion
 from labsite.equipment.models import Instrument
 from labsite.equipment.services import save_instrument
 from labsite.example import records
 from labsite.lab.models import Lab
 from labsite.lab.services import save_lab
+from labsite.procedures.authorisations.services import authorise
+from labsite.procedures.services import approve_version
 from tests import factories
 from uncertainty.budget.plan import plan_of
 from uncertainty.library.examples import example_run

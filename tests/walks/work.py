@@ -5,10 +5,10 @@ from django.urls import reverse
 from certificates.issuing import queue
 from certificates.models import QueuedIssue
 from labsite.audit.models import Entry
-from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job
 from labsite.equipment.models import Reference
 from labsite.orders.models import Item
+from labsite.simulations.execution import run_job_now
 from tests.factories import PASSWORD
 from tests.walks.bench import days_ago
 from tests.walks.browser import Browser

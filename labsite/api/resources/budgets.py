@@ -20,13 +20,13 @@ from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
 from labsite.api.serializers import Body, component, object_field
-from labsite.calibrations.budgets import services
-from labsite.calibrations.budgets.filters import BudgetFilter
-from labsite.calibrations.budgets.selectors import latest_versions, simulation_document
-from labsite.calibrations.jobs.selectors import simulated_result
-from labsite.calibrations.jobs.services import start_job
 from labsite.calibrations.models import Budget, BudgetVersion
 from labsite.common.errors import Conflict, Refusal
+from labsite.procedures import services
+from labsite.procedures.filters import BudgetFilter
+from labsite.procedures.selectors import latest_versions, simulation_document
+from labsite.simulations.selectors import simulated_result
+from labsite.simulations.services import start_job
 from uncertainty.errors import DocumentError
 
 _PEOPLE = ("created_by", "approved_by")

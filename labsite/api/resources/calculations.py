@@ -14,8 +14,8 @@ from labsite.api.parsers import JsonParser, TomlParser
 from labsite.api.resources.jobs import JobWithResultSerializer, accepted
 from labsite.api.results import result_json
 from labsite.api.serializers import component, json_object
-from labsite.calibrations.jobs.services import start_job
 from labsite.common.errors import Refusal
+from labsite.simulations.services import start_job
 from uncertainty.work_limit import bounded_document
 
 _SECONDS = 3

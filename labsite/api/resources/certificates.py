@@ -17,8 +17,8 @@ from labsite.api.errors import ProtocolRefusal
 from labsite.api.serializers import component
 from labsite.audit.models import StoredFile
 from labsite.audit.trail import intact
-from labsite.calibrations.runs.evaluation import calculations
 from labsite.common.views import download
+from labsite.runs.evaluation import calculations
 
 _CALCULATION = {
     "type": "object",

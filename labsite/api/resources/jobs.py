@@ -14,9 +14,9 @@ from labsite.api.base import Resource
 from labsite.api.idempotency import once
 from labsite.api.results import WordsField, result_json
 from labsite.api.serializers import Body, component
-from labsite.calibrations.jobs.selectors import job_result
-from labsite.calibrations.jobs.services import cancel_job
 from labsite.calibrations.models import Job
+from labsite.simulations.selectors import job_result
+from labsite.simulations.services import cancel_job
 
 
 class JobSerializer(serializers.ModelSerializer):

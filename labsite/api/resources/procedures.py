@@ -11,8 +11,9 @@ from labsite.api.base import Resource
 from labsite.api.results import WordsField
 from labsite.calibrations.models import Section
 from labsite.calibrations.models.runs import procedure_choices
-from labsite.calibrations.runs import procedures
-from labsite.calibrations.runs.places import Place
+from labsite.procedures.offer import blank_sections
+from labsite.runs import procedures
+from labsite.runs.places import Place
 from uncertainty.tables.types import Column
 
 
@@ -67,7 +68,7 @@ class Procedures(Resource):
 
     @extend_schema(summary="List what can be run", responses=ProcedureSerializer(many=True))
     def list(self, request: Request) -> Response:
-        return self.page_of([_described(each) for each in procedures.blank_sections()], ProcedureSerializer)
+        return self.page_of([_described(each) for each in blank_sections()], ProcedureSerializer)
 
 
 def _described(section: Section) -> dict[str, Any]:

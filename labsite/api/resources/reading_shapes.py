@@ -11,7 +11,7 @@ from rest_framework import serializers
 from labsite.api.parsers import table_file_parsers
 from labsite.api.serializers import Parameters, component
 from labsite.calibrations.models import Run, Stage
-from labsite.calibrations.runs.places import Place
+from labsite.runs.places import Place
 from uncertainty.tables.types import UnitOrigin
 
 _MAX_NUMBER = 2**31 - 1

@@ -23,11 +23,11 @@ from labsite.api.parsers import ReadingsJsonParser, table_file_parsers
 from labsite.api.resources import reading_shapes as shapes
 from labsite.api.serializers import check_json_types
 from labsite.calibrations.models import ReadingBatch, Run
-from labsite.calibrations.runs import procedures, readings, recording
-from labsite.calibrations.runs.places import Place
 from labsite.common.errors import Refusal, in_words
 from labsite.common.uploads import Upload, read_upload
 from labsite.common.views import download
+from labsite.runs import procedures, readings, recording
+from labsite.runs.places import Place
 from uncertainty.calibration.outliers import find_outliers
 from uncertainty.messages import shorten
 from uncertainty.tables import Table, read_table

@@ -12,11 +12,11 @@ from labsite.api.results import WordsField
 from labsite.api.serializers import Body, RecordBody, component, object_field
 from labsite.calibrations.models import BudgetVersion, Run, Section
 from labsite.calibrations.models.runs import procedure_choices
-from labsite.calibrations.runs.places import Place
-from labsite.calibrations.runs.procedures import reference_links
-from labsite.calibrations.runs.services import DETAILS
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.models import Reference
+from labsite.runs.places import Place
+from labsite.runs.procedures import reference_links
+from labsite.runs.services import DETAILS
 from uncertainty.procedures.keys import DEFAULT_OF_A_RUN
 
 _REVISION = "Goes up with each change, readings included."

@@ -20,12 +20,12 @@ from labsite.api.results import result_json
 from labsite.api.serializers import Body, component
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs import checks, evaluation, grid, procedures, readings, services
-from labsite.calibrations.runs.copies import repeat_run
-from labsite.calibrations.runs.filters import RunFilter
-from labsite.calibrations.runs.places import Place
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, Refusal, in_words
+from labsite.runs import checks, evaluation, grid, procedures, readings, services
+from labsite.runs.copies import repeat_run
+from labsite.runs.filters import RunFilter
+from labsite.runs.places import Place
 from uncertainty.errors import DocumentError
 
 _EXAMPLES = {

@@ -13,9 +13,9 @@ from labsite.api.base import Resource, changed
 from labsite.api.idempotency import once
 from labsite.api.resources import run_shapes as shapes
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs import procedures, sections
 from labsite.common.errors import Refusal
 from labsite.equipment.models import Reference
+from labsite.runs import procedures, sections
 from uncertainty.procedures.keys import DEFAULT_OF_A_RUN
 from uncertainty.procedures.registry import key_of
 

@@ -14,8 +14,8 @@ from labsite.api.resources.budgets import fields_of_the_document
 from labsite.api.results import result_json
 from labsite.api.serializers import Body, component, object_field
 from labsite.calibrations.models import Study
-from labsite.calibrations.repeatability.services import store_study
 from labsite.common.filters import SearchFilterSet
+from labsite.procedures.studies.services import store_study
 
 
 class StudySerializer(serializers.ModelSerializer):

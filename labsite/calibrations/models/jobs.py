@@ -61,7 +61,7 @@ class Job(Audited):
 class JobPoint(Leased):
     """One point of an unfinished job."""
 
-    task = "labsite.calibrations.jobs.execution.run_point"
+    task = "labsite.simulations.execution.run_point"
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="points")
     index = models.PositiveIntegerField()

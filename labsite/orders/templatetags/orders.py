@@ -5,13 +5,13 @@ from django import template
 from certificates.models import Certificate
 from certificates.selectors import frozen_stages
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.forms import SectionForm
-from labsite.calibrations.runs.outside_changes import approval_of
-from labsite.calibrations.runs.selectors import as_approved
 from labsite.common.errors import Conflict
 from labsite.orders import agreement, selectors
 from labsite.orders.attachments import attachments_of
 from labsite.orders.models import Item, rule_in_words
+from labsite.runs.forms import SectionForm
+from labsite.runs.outside_changes import approval_of
+from labsite.runs.selectors import as_approved
 
 register = template.Library()
 register.filter(attachments_of)

@@ -7,12 +7,12 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.audit import trail
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.forms import ReasonForm
 from labsite.common.uploads import posted_upload, read_upload
 from labsite.common.views import form_page, posted
 from labsite.orders import attachments
 from labsite.orders.models import Attachment
 from labsite.orders.selectors import item_at
+from labsite.runs.forms import ReasonForm
 
 
 @require_POST

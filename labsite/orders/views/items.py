@@ -12,8 +12,6 @@ from django.views.decorators.http import require_POST
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.models import Run, Section
-from labsite.calibrations.runs.forms import StartForm
-from labsite.calibrations.runs.views.actions import new_run_page, offer_usual
 from labsite.common.errors import BAD_INPUT
 from labsite.common.forms import show_error
 from labsite.common.views import form_page, posted, whole_number
@@ -22,6 +20,8 @@ from labsite.orders import agreement, inheritance, runs, services
 from labsite.orders.forms import FiguresForm, ItemForm
 from labsite.orders.models import Item
 from labsite.orders.selectors import item_at, standings
+from labsite.runs.forms import StartForm
+from labsite.runs.views.actions import new_run_page, offer_usual
 
 
 def item_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:

@@ -7,7 +7,7 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 
 from certificates.digital.markup import NAMESPACES
-from labsite.calibrations.presentation.stage import StageView
+from labsite.presentation.stage import StageView
 from tests.certificates.contents import KINDS, calculate, content_of, example_document
 from tests.certificates.digital.test_dcc import VARIANTS, items, thermometer, xml_of
 from tests.certificates.test_pdf import markup

@@ -4,16 +4,16 @@ import pytest
 from django.core.exceptions import ValidationError
 from lxml import etree
 
-from labsite.calibrations.budgets.services import create_budget
 from labsite.calibrations.models import Run, Section, Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.services import create_run
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.common.fields import validate_unit
 from labsite.equipment.models import Instrument, ScopeLine
 from labsite.equipment.services import save_instrument
 from labsite.example import records
+from labsite.procedures.scope.services import save_scope_line
+from labsite.procedures.services import create_budget
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
+from labsite.runs.services import create_run
 from tests.certificates.digital.test_dcc import items, texts
 from tests.certificates.steps import approve
 from uncertainty.calibration.types import ReferenceData

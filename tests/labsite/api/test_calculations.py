@@ -6,8 +6,8 @@ import pytest
 
 import uncertainty
 from labsite.api.resources.calculations import BUDGET_EXAMPLE
-from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job
+from labsite.simulations.execution import run_job_now
 from tests.labsite.api.client import Api, place_of
 from tests.paths import CASES
 from tests.waiting import wait_until

@@ -9,9 +9,9 @@ from django.urls import reverse
 from lxml import etree
 from pypdf import PdfReader
 
-from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job, Run
 from labsite.example.records import add_reference, issue
+from labsite.simulations.execution import run_job_now
 from tests import factories
 from tests.engine import typed_rows
 from tests.labsite.api.client import Api

@@ -12,10 +12,10 @@ from labsite.api.attempts import KEPT_FOR
 from labsite.api.models import KeptAnswer
 from labsite.api.resources.calculations import BUDGET_EXAMPLE
 from labsite.audit.models import Entry
-from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job, Run
-from labsite.calibrations.runs import recording
 from labsite.equipment.models import Customer
+from labsite.runs import recording
+from labsite.simulations.execution import run_job_now
 from tests.labsite.api.client import Api, operations
 from tests.paths import CASES
 

@@ -13,11 +13,11 @@ from labsite.accounts.models import Token
 from labsite.api.models import KeptAnswer
 from labsite.audit import trail
 from labsite.calibrations.models import Run
-from labsite.calibrations.runs.services import cancel_run
 from labsite.common.digests import digest_of_bytes
 from labsite.common.errors import Refusal
 from labsite.equipment.models import Customer
 from labsite.equipment.views import customers
+from labsite.runs.services import cancel_run
 from tests import factories
 from tests.forms import Form
 from tests.labsite.orders.steps import text_of

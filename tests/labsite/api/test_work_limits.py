@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import uncertainty
-from labsite.calibrations.runs.copies import repeat_run
-from labsite.calibrations.runs.evaluation import calculations
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
+from labsite.runs.copies import repeat_run
+from labsite.runs.evaluation import calculations
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import add_readings
 from tests import factories
 from tests import heavy_documents as heavy
 from tests.certificates.steps import edit

@@ -3,9 +3,9 @@
 import pytest
 
 from labsite.audit.models import Entry
-from labsite.calibrations.runs.copies import copy_for_replacement
-from labsite.calibrations.runs.services import update_run
 from labsite.equipment.models import Reference
+from labsite.runs.copies import copy_for_replacement
+from labsite.runs.services import update_run
 from tests import factories
 from tests.labsite.orders.steps import certify, ordered_run, text_of
 

@@ -4,8 +4,8 @@ import lxml.html
 
 from labsite.audit import trail
 from labsite.audit.changes import Names, changes
-from labsite.calibrations.runs.services import update_run
 from labsite.equipment.services import save_instrument
+from labsite.runs.services import update_run
 from tests import factories
 
 

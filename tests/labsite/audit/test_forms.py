@@ -4,9 +4,9 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from labsite.audit import trail
-from labsite.calibrations.runs.services import update_run
-from labsite.calibrations.scope.services import save_scope_line
 from labsite.equipment.models import ScopeLine
+from labsite.procedures.scope.services import save_scope_line
+from labsite.runs.services import update_run
 from tests.factories import example_run
 
 

@@ -37,7 +37,7 @@ def serve(db, monkeypatch, capsys):
     monkeypatch.setattr("labsite.cli.serve.open_lab", lambda: None)
     monkeypatch.setattr("labsite.cli.serve.connections.close_all", lambda: None)
     monkeypatch.setattr("labsite.lab.services.create_lab", lambda: None)
-    monkeypatch.setattr("labsite.calibrations.budgets.services.install_library", lambda: None)
+    monkeypatch.setattr("labsite.procedures.services.install_library", lambda: None)
     return start
 
 

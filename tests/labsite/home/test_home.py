@@ -2,8 +2,8 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from labsite.calibrations.runs import services
 from labsite.equipment.services import save_instrument
+from labsite.runs import services
 from tests import factories
 
 

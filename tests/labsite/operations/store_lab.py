@@ -22,8 +22,8 @@ def fill_lab():
     from certificates.services import start_replacement, withdraw_certificate
     from labsite.accounts.models import Role
     from labsite.accounts.services import create_token
-    from labsite.calibrations.jobs.services import start_job
     from labsite.example.records import issue, submit
+    from labsite.simulations.services import start_job
     from tests import factories
     from tests.simulations import budget
 
@@ -48,13 +48,13 @@ def fill_lab():
 
 
 def add_order_and_people(technician, manager):
-    from labsite.calibrations.authorisations.services import authorise
     from labsite.calibrations.models import Authorisation
-    from labsite.calibrations.repeatability.services import store_study
     from labsite.common.uploads import Upload
     from labsite.mail.letters import for_order
     from labsite.mail.services import set_aside
     from labsite.orders.attachments import attach
+    from labsite.procedures.authorisations.services import authorise
+    from labsite.procedures.studies.services import store_study
     from tests.labsite.orders.steps import certify, ordered_run
 
     order, run = ordered_run(order_number="PO-1", contact_email="buyer@customer.example")

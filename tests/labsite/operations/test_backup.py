@@ -13,7 +13,6 @@ from django.db.migrations.recorder import MigrationRecorder
 from labsite.accounts.models import User
 from labsite.audit.models import Entry, Head
 from labsite.audit.verification import chain_faults, file_faults, record_faults
-from labsite.calibrations.jobs.services import start_job
 from labsite.cli import main
 from labsite.common.uploads import Upload
 from labsite.equipment.instrument_ranges.models import InstrumentRange
@@ -27,6 +26,7 @@ from labsite.operations.archive import ArchiveError
 from labsite.operations.backup import write_backup
 from labsite.operations.restore import restore_backup
 from labsite.orders.attachments import attach
+from labsite.simulations.services import start_job
 from tests import factories
 from tests.simulations import budget
 

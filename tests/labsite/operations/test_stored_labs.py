@@ -13,12 +13,12 @@ from django.urls import reverse
 from certificates.models import Certificate
 from labsite import __version__
 from labsite.accounts.models import User
-from labsite.calibrations.jobs.execution import run_job_now
 from labsite.calibrations.models import Job, ReadingBatch, Run
-from labsite.calibrations.runs.services import simulate_run
 from labsite.cli import main
 from labsite.example.records import issue
 from labsite.mail.models import Mail
+from labsite.runs.services import simulate_run
+from labsite.simulations.execution import run_job_now
 from tests import restoring
 from tests.labsite.api.client import Api
 from tests.labsite.operations.store_lab import LABS

@@ -11,10 +11,10 @@ from labsite.accounts.models import User
 from labsite.audit.models import Entry
 from labsite.audit.verification import chain_faults, record_faults
 from labsite.calibrations.models import Budget, Run
-from labsite.calibrations.runs.checks import obstacles
-from labsite.calibrations.runs.outside_changes import changes_since_approval
 from labsite.equipment.models import Instrument, ScopeLine
 from labsite.orders.selectors import item_of
+from labsite.runs.checks import obstacles
+from labsite.runs.outside_changes import changes_since_approval
 from tests import restoring
 from tests.certificates.steps import edit, reference_of
 from tests.labsite.operations.store_lab import LABS

@@ -7,12 +7,12 @@ import pytest
 
 from certificates.selectors import content_of
 from certificates.services import start_replacement
-from labsite.calibrations.runs.checks import obstacles
-from labsite.calibrations.runs.services import cancel_run
 from labsite.common.errors import Conflict, Refusal
 from labsite.example.records import add_customer, issue, submit
 from labsite.orders.runs import add_run
 from labsite.orders.services import save_item, save_order
+from labsite.runs.checks import obstacles
+from labsite.runs.services import cancel_run
 from tests import factories
 from tests.certificates.steps import days_ago, edit
 from tests.labsite.orders.steps import certify, ordered_run, text_of

@@ -4,9 +4,9 @@ import pytest
 from django.utils import timezone
 from lxml import html
 
-from labsite.calibrations.runs.services import cancel_run, return_run
 from labsite.example.records import submit
 from labsite.orders.services import record_return
+from labsite.runs.services import cancel_run, return_run
 from tests.labsite.orders.steps import certify, ordered_run
 
 

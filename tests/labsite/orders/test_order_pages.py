@@ -10,13 +10,13 @@ from certificates.services import start_replacement, withdraw_certificate
 from labsite.audit import trail
 from labsite.audit.models import StoredFile
 from labsite.audit.verification import file_faults
-from labsite.calibrations.runs.four_eyes import is_involved
-from labsite.calibrations.runs.services import cancel_run
 from labsite.common.errors import Conflict
 from labsite.example.logo import logo_png
 from labsite.orders.models import Attachment
 from labsite.orders.selectors import ORDERS, standings_of
 from labsite.orders.services import save_item
+from labsite.runs.four_eyes import is_involved
+from labsite.runs.services import cancel_run
 from tests import factories
 from tests.certificates.steps import days_ago, edit
 from tests.labsite.orders.steps import certify, ordered_run, text_of

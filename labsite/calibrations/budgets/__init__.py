@@ -1,1 +1,0 @@
-"""Budgets and their versions: the records, the editor and the pages."""

@@ -1,8 +1,0 @@
-from django.urls import path
-
-from labsite.calibrations.jobs import views
-
-urlpatterns = [
-    path("jobs/<int:pk>/progress/", views.job_progress, name="job-progress"),
-    path("jobs/<int:pk>/cancel/", views.job_cancel, name="job-cancel"),
-]

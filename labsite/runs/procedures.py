@@ -1,0 +1,137 @@
+"""What its procedure asks of a section: its settings, its references and its tables."""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from labsite.calibrations.models import RunReference, Section
+from labsite.common.errors import Refusal
+from uncertainty.calibration.records import ReadingTable
+from uncertainty.calibration.settings import Setting
+from uncertainty.calibration.types import InstrumentData, ReferenceRole
+from uncertainty.errors import DocumentError
+from uncertainty.tables.types import Column
+from uncertainty.units.measures import same_kind
+
+
+def instrument_data(section: Section) -> InstrumentData:
+    return InstrumentData.model_validate(section.instrument_range or section.instrument, from_attributes=True)
+
+
+def default_settings(section: Section) -> dict[str, Any]:
+    """The settings that the record of the instrument, or of the section's range, already gives."""
+    figures, wanted = instrument_data(section), section.calibration.item_unit
+    if wanted and figures.unit and not same_kind(figures.unit, wanted):
+        return {}
+    taken = (setting for setting in section.calibration.settings() if setting.from_instrument)
+    known = {setting.path: getattr(figures, setting.from_instrument) for setting in taken}
+    return {path: value for path, value in known.items() if value}
+
+
+def unmeasured_settings(section: Section) -> dict[str, Any]:
+    """Those that another range may start from."""
+    return settings_where(section, section.settings, lambda setting: not setting.is_reading)
+
+
+def repeated_settings(section: Section) -> dict[str, Any]:
+    """Those that the next calibration of the same range starts from: the limits too."""
+    return settings_where(
+        section, section.settings, lambda each: is_limit(section, each) or not each.is_reading
+    )
+
+
+def measured_settings(section: Section, settings: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The values of those that are readings, by path. One number and a list of that one are the same."""
+    found = {}
+    for setting in section.calibration.settings():
+        value = setting.value_in(settings)
+        if setting.is_reading and not is_limit(section, setting) and value not in (None, []):
+            found[setting.path] = value if isinstance(value, list) else [value]
+    return found
+
+
+def is_limit(section: Section, setting: Setting) -> bool:
+    plan = getattr(section.calibration, "plan", None)
+    return bool(plan and setting.symbol in (*plan.tolerances, plan.nominal))
+
+
+def settings_where(
+    section: Section, settings: Mapping[str, Any], is_kept: Callable[[Setting], bool]
+) -> dict[str, Any]:
+    """Those of the settings that `is_kept` holds for."""
+    kept = {each.path: each.value_in(settings) for each in section.calibration.settings() if is_kept(each)}
+    return nested({path: value for path, value in kept.items() if value is not None})
+
+
+def nested(by_path: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings as they are stored, from their values by path."""
+    settings: dict[str, Any] = {}
+    for path, value in by_path.items():
+        group, _dot, name = path.rpartition(".")
+        (settings.setdefault(group, {}) if group else settings)[name] = value
+    return settings
+
+
+def checked_settings(section: Section) -> dict[str, Any]:
+    """Its settings with their defaults, or a refusal whose field begins with `settings.`."""
+    try:
+        return section.calibration.checked_settings(section.settings)
+    except DocumentError as error:
+        error.field = f"settings.{error.field}"
+        raise
+
+
+def nearest_settings(section: Section, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Sound settings, with as many of these as can be: enough to tell the roles of a form half filled in."""
+    calibration = section.calibration
+    with suppress(DocumentError):
+        return calibration.checked_settings(given)
+    if calibration.is_written_by_the_lab:
+        return calibration.checked_settings({})
+    settings = calibration.checked_settings(next(iter(calibration.examples().values())).settings)
+    for path in (setting.path for setting in calibration.settings()):
+        others = {key: value for key, value in settings.items() if key != path}
+        with suppress(DocumentError):
+            settings = calibration.checked_settings(others | ({path: given[path]} if path in given else {}))
+    return settings
+
+
+def reference_roles(section: Section) -> list[ReferenceRole]:
+    return section.calibration.roles(section.settings)
+
+
+def directions_of(section: Section) -> frozenset[str]:
+    """Those in which it loads its references. Only a force has one."""
+    return frozenset(role.direction for role in reference_roles(section) if role.direction)
+
+
+def reference_links(section: Section) -> dict[str, RunReference]:
+    """By role. A link whose role went with a change of the settings stays stored, and counts no more."""
+    stored = section.references.all() if section.pk else ()
+    links = {link.role: link for link in stored}
+    return {role.key: links[role.key] for role in reference_roles(section) if role.key in links}
+
+
+def table_keys(section: Section) -> list[str]:
+    return section.calibration.table_keys(section.settings)
+
+
+def reading_table(section: Section, names: Collection[str] = (), key: str = "") -> ReadingTable:
+    if key not in (keys := table_keys(section)):
+        message = _("There is no table “{key}” here. Name none for the main one, or one of these: {keys}.")
+        words = message.format(key=key[:40], keys=", ".join(filter(None, keys)) or "–")
+        raise Refusal(words, code="no_such_table", field="table")
+    return section.calibration.table(section.settings, names, key)
+
+
+def grid_columns(section: Section, names: Collection[str] = (), key: str = "") -> list[Column]:
+    """The columns that the technician fills in, widened to hold those named."""
+    return reading_table(section, names, key).columns
+
+
+def accepted_columns(section: Section, key: str = "") -> list[Column]:
+    """Every column that a file or a rig may send."""
+    table = reading_table(section, key=key)
+    return [*table.columns, *table.further]

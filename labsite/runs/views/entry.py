@@ -1,0 +1,177 @@
+"""The grid in which readings are typed."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from labsite.accounts.models import Role
+from labsite.accounts.permissions import actor_of, needs
+from labsite.audit import trail
+from labsite.calibrations.models import Stage
+from labsite.common.errors import BAD_INPUT, explain
+from labsite.common.views import whole_number
+from labsite.runs import grid, live, readings
+from labsite.runs.places import Place
+from labsite.runs.procedures import grid_columns
+from labsite.runs.recording import remove_as_left, replace_readings
+from labsite.runs.selectors import RUNS, with_names_as_approved
+from labsite.runs.views.pages import place_in
+from uncertainty.tables.types import Table
+
+_ROWS_A_PAGE = 500
+_MOST_LIVE_ROWS = 1000
+_LISTED_MARKS = 10
+
+
+def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
+    """Also shows all the readings of a run that can no longer be edited."""
+    run = with_names_as_approved(get_object_or_404(RUNS, pk=pk))
+    place = place_in(request, run)
+    if "remove_as_left" in request.POST:
+        return _remove_as_left(request, place)
+    # In this order, a save that comes between the two makes the page out of date, and is not overwritten.
+    base = _version(place)
+    stored = readings.current_table(place.section, place.stage, place.key)
+    page = Paginator(stored.rows, _ROWS_A_PAGE).get_page(request.GET.get("page"))
+    if request.method == "POST":
+        return _save(request, place, stored, base, page)
+    is_editable = run.is_editable and actor_of(request).can_measure
+    shown = (
+        grid.starting_table(place.section, place.stage, place.key)
+        if is_editable and not stored.rows
+        else Table(stored.columns, list(page))
+    )
+    outliers = grid.outlier_marks(grid.outliers(stored))
+    return _show(request, place, page, shown, outliers, is_editable=is_editable, base=base)
+
+
+@require_POST
+@needs(Role.TECHNICIAN)
+def run_readings_so_far(request: HttpRequest, pk: int) -> HttpResponse:
+    place = place_in(request, get_object_or_404(RUNS, pk=pk))
+    typed = _typed(request, place, [])
+    if len(typed.rows) > _MOST_LIVE_ROWS or not typed.columns:
+        return JsonResponse(asdict(live.SoFar()))
+    found = live.so_far(place, typed)
+    return JsonResponse(asdict(found) | {"faults": found.faults[:_LISTED_MARKS]})
+
+
+def _typed(request: HttpRequest, place: Place, stored_names: list[str]) -> Table:
+    names = request.POST.getlist("column")
+    columns = grid_columns(place.section, [*stored_names, *names], place.key)
+    return Table(
+        columns, grid.in_columns(columns, names, grid.as_rows(request.POST.getlist("cell"), len(names)))
+    )
+
+
+def _version(place: Place) -> str:
+    return readings.table_version(place.section, place.stage, place.key)
+
+
+def _remove_as_left(request: HttpRequest, place: Place) -> HttpResponse:
+    remove_as_left(
+        actor=actor_of(request),
+        section=place.section,
+        seen=request.POST["remove_as_left"],
+        reason=request.POST.get("reason", "").replace("\0", ""),
+    )
+    messages.success(request, _("The as-left readings are removed. The history keeps them."))
+    return redirect(_on_the_run(Place(place.section)))
+
+
+def _save(request: HttpRequest, place: Place, stored: Table, version: str, page: Page) -> HttpResponse:
+    """With `later`, it is a save that waited for the connection, and is answered in JSON."""
+    stored_names = [column.name for column in stored.columns]
+    typed = _typed(request, place, stored_names)
+    rows = grid.in_columns(typed.columns, stored_names, stored.rows)
+    rows[_rows_before(page) : _rows_before(page) + _ROWS_A_PAGE] = typed.rows
+    table = grid.as_typed(Table(typed.columns, rows))
+    if place.stage == Stage.AS_LEFT and not stored.rows and _is_untouched(table, place):
+        table = Table(table.columns, [])
+    # The button that overwrites another's work sends its version after the hidden field's.
+    base = request.POST.get("base", "")
+    reason = request.POST.get("reason", "").replace("\0", "")
+    try:
+        with trail.one_transaction():
+            batch = replace_readings(
+                actor=actor_of(request), **place.as_arguments(), table=table, seen=base, reason=reason
+            )
+            saved = _version(place) if batch else version
+    except BAD_INPUT as error:
+        if "later" in request.POST:
+            return JsonResponse({"fault": explain(error)})
+        refusal = {"fault": explain(error), "code": getattr(error, "code", ""), "reason": reason}
+        return _show(request, place, page, typed, [], is_editable=True, base=base, present=version, **refusal)
+    if "later" in request.POST:
+        return JsonResponse({"base": saved})
+    if "finish" in request.POST and not grid.slips(typed):
+        response = redirect(_after(place))
+    else:
+        messages.success(request, _("Saved. You can leave, and resume from the run's page."))
+        response = redirect(request.get_full_path())
+    if draft := whole_number(request.POST.get("draft")):
+        # Whichever page comes next drops the browser's draft of that time.
+        response.set_cookie(
+            "saved_draft", str(draft), max_age=3600, samesite="Lax", secure=request.is_secure()
+        )
+    return response
+
+
+def _is_untouched(table: Table, place: Place) -> bool:
+    return table == grid.as_typed(grid.starting_table(place.section, place.stage, place.key))
+
+
+def _after(place: Place) -> str:
+    if place.stage not in readings.stages_of(place.section):
+        return _on_the_run(Place(place.section))
+    if following := _next_empty(place):
+        return reverse("run-readings", args=[place.section.run.pk]) + following.query
+    return _on_the_run(place)
+
+
+def _on_the_run(place: Place) -> str:
+    anchor = "" if place.anchor == Stage.AS_FOUND else f"#{place.anchor}"
+    return place.section.run.get_absolute_url() + anchor
+
+
+def _next_empty(place: Place) -> Place | None:
+    """A later table without which the stage has no result."""
+    tables = Place.tables_of(place.section, place.stage)
+    needed = (each for each in tables[tables.index(place) + 1 :] if not each.table.is_optional)
+    return next((each for each in needed if not readings.is_read(each.section, each.stage, each.key)), None)
+
+
+def _rows_before(page: Page) -> int:
+    return (page.number - 1) * _ROWS_A_PAGE
+
+
+def _show(
+    request: HttpRequest,
+    place: Place,
+    page: Page,
+    table: Table,
+    outliers: list[grid.Mark],
+    **context: Any,
+) -> HttpResponse:
+    first_row = _rows_before(page) + 1
+    marks = [*grid.slips(table, first_row), *outliers]
+    context |= {
+        "run": place.section.run,
+        "place": place,
+        "tables": Place.tables_of(place.section, place.stage),
+        "following": _next_empty(place),
+        "page": page,
+        "draft_name": f"{place.section.run.pk}/{place.anchor}/{place.key}/{page.number}",
+        "is_live": context["is_editable"] and not page.has_other_pages(),
+        "marks": marks[:_LISTED_MARKS],
+    }
+    return render(
+        request, "runs/run_readings.html", {**context, "grid": grid.layout(table, marks, first_row)}
+    )
