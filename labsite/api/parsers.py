@@ -10,7 +10,7 @@ from rest_framework.parsers import BaseParser
 
 from labsite.common.errors import Refusal
 from labsite.common.uploads import Upload
-from uncertainty.documents.parsing import check_structure, parse_document
+from uncertainty.documents.parsing import check_structure, parse_document, unique_keys
 from uncertainty.limits import MAX_CELLS, MAX_DEPTH, MAX_NUMBER_LENGTH, MAX_ROWS
 from uncertainty.messages import shorten
 
@@ -48,15 +48,6 @@ def _finite(convert: Callable[[str], Any]) -> Callable[[str], Any]:
     return number
 
 
-def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        keys = sorted(key for key, _value in pairs)
-        twice = shorten(next(key for at, key in enumerate(keys) if key == keys[at + 1]))
-        raise Refusal(_("The key “{key}” is given twice. Remove one.").format(key=twice), code="syntax")
-    return found
-
-
 def _check_count(text: str, limit: int) -> None:
     """Parsed, a value takes up to fifty times the memory of its text. Each follows a comma or a bracket."""
     if sum(map(text.count, ",[{")) > limit:
@@ -87,7 +78,7 @@ class JsonParser(BaseParser):
         try:
             text = stream.read().decode("utf-8-sig")
             _check_count(text, self.most_values)
-            data = json.loads(text, object_pairs_hook=_unique_keys, **self.number_hooks)
+            data = json.loads(text, object_pairs_hook=unique_keys, **self.number_hooks)
         except UnicodeDecodeError:
             raise Refusal(_("The body is not in UTF-8. Send it in that encoding."), code="syntax") from None
         except json.JSONDecodeError as error:

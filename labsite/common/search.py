@@ -8,12 +8,14 @@ from django.db import models
 from django.db.backends.signals import connection_created
 from django.dispatch import receiver
 
+from uncertainty.text.case import fold_case
+
 
 def fold(text: str) -> str:
     """İ, I, ı and i become one letter, as do Ş and s, and Ğ and g."""
     if text.isascii():
         return text.lower()
-    decomposed = unicodedata.normalize("NFKD", text).casefold().replace("ı", "i")
+    decomposed = fold_case(unicodedata.normalize("NFKD", text))
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
 
 

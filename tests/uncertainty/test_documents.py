@@ -8,6 +8,7 @@ from tests.paths import CASES
 from tests.uncertainty.cases import case
 from uncertainty import DocumentError, evaluate, load_document
 from uncertainty.documents.parsing import parse_document, to_toml
+from uncertainty.tables.decoding import decode
 
 TEXT = 'title = "Çekme makinesi, ışık"\nseries = [[1, 2]]\n'
 
@@ -30,6 +31,12 @@ def test_notepad_encodings(encoding, mark, line_end):
         assert parse_document(mark + text.replace("\n", line_end).encode(encoding)) == expected
 
 
+@pytest.mark.parametrize("header", ["°C", "±", "±;N·m", "µm;–;Ölçüm"])
+def test_a_short_text_in_utf_8_is_not_taken_for_another_encoding(header):
+    text = f"{header};F\n1.5;2.25\n"
+    assert decode(text.encode()) == (text, "utf-8")
+
+
 @pytest.mark.parametrize(
     ("data", "words"),
     [
@@ -40,7 +47,6 @@ def test_notepad_encodings(encoding, mark, line_end):
         ("title = “x”".encode(), "straight quotation marks"),
         ("ρ = 1".encode(), "in quotation marks"),
         ("a\u00a0= 1".encode(), "no-break spaces"),
-        ("a = 'Ölçüm'\nb = '".encode() + b"\xe9'", "Line 2 .* not UTF-8"),
         (b'{"a": 1,}', "line 1, column"),
         (b'{"a": 1, "a": 2}', "a is given twice"),
         (b'{"title": "\\ud800"}', "broken character"),

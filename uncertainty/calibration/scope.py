@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from uncertainty.calibration.types import ScopeLineData
+from uncertainty.text.case import fold_case
 from uncertainty.units.measures import denoised, rescale, rescale_step, same_kind, same_step, within
 
 # A Turkish lab enters its scope in Turkish, and the built-in procedures name their quantities in English.
@@ -55,8 +56,7 @@ def field_key(quantity: str) -> str:
 
 
 def english_name(quantity: str) -> str:
-    # Turkish has İ and ı, which casefold keeps apart from i.
-    name = " ".join(quantity.replace("İ", "i").casefold().replace("ı", "i").split())
+    name = " ".join(fold_case(quantity).split())
     return _ENGLISH_NAMES.get(name, name)
 
 

@@ -41,7 +41,7 @@ def parse_document(data: bytes, filename: str = "") -> dict[str, Any]:
 
 
 def to_toml(document: Mapping[str, Any]) -> str:
-    """TOML has no null, so a key whose value is None is left out, which means the same."""
+    """Return a document as TOML. That has no null, so a key whose value is None is left out."""
     return tomli_w.dumps(_without_nulls(document))
 
 
@@ -68,7 +68,7 @@ def check_structure(data: Any) -> None:
 
 def _parse_json(text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_unique_keys)
+        return json.loads(text, object_pairs_hook=unique_keys)
     except json.JSONDecodeError as error:
         nearby = error.doc[max(0, error.pos - 20) : error.pos + 20].strip()
         message = say(
@@ -81,7 +81,8 @@ def _parse_json(text: str) -> Any:
         raise _syntax(message) from None
 
 
-def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Return a JSON object's pairs as a dict, or refuse a key that is given twice. It is a `json` hook."""
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:

@@ -32,6 +32,8 @@ class Schema(BaseModel):
 
 
 class Document(Schema):
+    """The keys that the documents of all procedures have."""
+
     format: Literal[1] = 1
     title: str = ""
     notes: str = ""
@@ -39,10 +41,10 @@ class Document(Schema):
     readings: Any = None
 
 
-SectionType = TypeVar("SectionType", bound=Schema)
+SchemaType = TypeVar("SchemaType", bound=Schema)
 
 
-def parse(schema: type[SectionType], data: Mapping[str, Any]) -> SectionType:
+def parse(schema: type[SchemaType], data: Mapping[str, Any]) -> SchemaType:
     """Check data against a schema. A validator may raise DocumentError, with a field below its own."""
     try:
         return schema.model_validate(dict(data))
@@ -158,19 +160,19 @@ def _keys_at(schema: type[Schema], path: Sequence[str]) -> dict[str, Any]:
     keys = _keys([schema])
     for step in path:
         # Any other step is an index, or a name that the user chose.
-        if sections := list(_sections_in(keys.get(step))):
-            keys = _keys(sections)
+        if schemas := list(_schemas_in(keys.get(step))):
+            keys = _keys(schemas)
     return keys
 
 
-def _keys(sections: Sequence[type[BaseModel]]) -> dict[str, Any]:
-    fields = (field for section in sections for field in section.model_fields.items())
+def _keys(schemas: Sequence[type[BaseModel]]) -> dict[str, Any]:
+    fields = (field for schema in schemas for field in schema.model_fields.items())
     return {info.alias or name: info.annotation for name, info in fields}
 
 
-def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def _schemas_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if get_args(annotation):
         for argument in get_args(annotation):
-            yield from _sections_in(argument)
+            yield from _schemas_in(argument)
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation

@@ -32,6 +32,8 @@ _DIGITS = frozenset("0123456789-+")
 
 @dataclass
 class Body:
+    """The rows of readings, the file's line of each, and notices about what was left out."""
+
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
@@ -60,7 +62,10 @@ class RowFitter:
 
 
 def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequence[int]) -> Body:
-    """`numeric` and `labels` are the positions of the columns that the procedure reads."""
+    """Return the rows of readings under the header, without comments, summaries and hidden rows.
+
+    `numeric` and `labels` are the positions of the columns that the procedure reads.
+    """
     fitter, body, skipped = RowFitter(grid, layout), Body(), []
     end = _footer_start(grid, layout, numeric, labels)
     heading = [grid.rows[at] for at in (layout.header_at, layout.units_at) if at is not None]
@@ -88,8 +93,9 @@ def find_body(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequen
             say("These rows are hidden or filtered out, and were left out: {lines}.", lines=lines)
         )
     body.notices += _unlabelled_mean(body, numeric)
-    settings = range(max(layout.header_at or 0, layout.units_at or 0) + 1, layout.start)
-    skipped[:0] = () if layout.header_at is None else settings
+    if layout.header_at is not None:
+        settings = range(max(layout.header_at, layout.units_at or 0) + 1, layout.start)
+        skipped = [*settings, *skipped]
     top = layout.start if layout.header_at is None else layout.header_at
     for left_out in (range(top), skipped, range(end, len(grid.rows))):
         if left_out:
@@ -135,6 +141,7 @@ def check_widths(body: Body, grid: Grid, layout: Layout, numeric: Sequence[int])
 
 
 def spaced_row_fault(line: int, row: int | None = None) -> DocumentError:
+    """Return the refusal of a line whose cells, set apart by spaces, cannot be told to their columns."""
     message = say(
         "Line {line} does not have one cell for each column, and spaces do not show which is which. "
         "Write - in an empty cell, or separate the cells with semicolons or tabs.",
@@ -162,14 +169,16 @@ def _word(cell: str) -> str:
 
 
 def _unlabelled_mean(body: Body, numeric: Sequence[int]) -> Iterator[Message]:
-    """It may be a reading by chance, so it stays."""
+    """Warn of a last row that looks like the mean of the others. It may be a reading, so it stays."""
     if not 3 < len(body.rows) < SAMPLE_ROWS:
         return
     *rows, last = body.rows
     is_apart = body.lines[-1] - body.lines[-2] > body.lines[1] - body.lines[0]
     if not is_apart and shape(last) == shape(rows[-1]):
         return
-    for at in (at for at in numeric if all(at < len(row) for row in body.rows)):
+    for at in numeric:
+        if any(at >= len(row) for row in body.rows):
+            continue
         values = [rough_value(row[at]) for row in rows]
         spread = max(values) - min(values)
         if math.isfinite(spread) and abs(sum(values) / len(values) - rough_value(last[at])) < spread / 50:
@@ -193,10 +202,8 @@ def _is_aside(row: list[str], numeric: Sequence[int], labels: Sequence[int]) -> 
 def _footer_start(grid: Grid, layout: Layout, numeric: Sequence[int], labels: Sequence[int]) -> int:
     """A footer is a sentence, a summary such as a mean, or text that an empty line sets apart."""
     first_rows = grid.rows[layout.start : layout.start + SAMPLE_ROWS]
-    start, top = (
-        len(grid.rows),
-        next((row for row in first_rows if NUMBER in shape(row) and not is_comment(row)), []),
-    )
+    top = next((row for row in first_rows if NUMBER in shape(row) and not is_comment(row)), [])
+    start = len(grid.rows)
     for at in range(len(grid.rows) - 1, layout.start, -1):
         row = grid.rows[at]
         position, first = next(cell for cell in enumerate(row) if cell[1])

@@ -51,19 +51,22 @@ class Exact(str):
 
 
 class Formatted(Exact):
-    """One whose format adds a unit, or zeros in front."""
+    """A workbook's numeric cell whose format adds a unit, or zeros in front."""
 
     unit: str
     shown: str
 
     @classmethod
     def of(cls, text: str, *, unit: str, shown: str) -> "Formatted":
+        """Return the cell with the number `text`, which its format shows as `shown` and in `unit`."""
         cell = cls(text)
         cell.unit, cell.shown = unit, shown
         return cell
 
 
 class Cell(NamedTuple):
+    """One cell's text, with its column's name, its row in the table and its line in the file."""
+
     text: str
     column: str
     row: int
@@ -79,24 +82,30 @@ class Cells:
     lines: Sequence[int]
 
     def first(self, test: Callable[[str], object], *, passing: bool = True) -> Cell | None:
+        """Return the first text cell that passes the test or, without `passing`, fails it."""
         typed = (text for text in self.texts if not isinstance(text, Exact))
         text = next(filter(test, typed) if passing else filterfalse(test, typed), None)
         return None if text is None else self.at(self.texts.index(text))
 
     def is_simple(self, mark: str) -> bool:
+        """Tell whether every cell is empty or a plain number, like -1.5e3, with this decimal mark."""
         return _ALL_SIMPLE[mark].fullmatch("\0".join(self.texts) + "\0") is not None
 
     def at(self, index: int) -> Cell:
+        """Return the cell at this index, from 0."""
         return Cell(self.texts[index], self.name, index + 1, self.lines[index])
 
 
 class Decision(NamedTuple):
+    """A table's decimal mark, with notices about what was assumed."""
+
     mark: DecimalMark | None
     """None where no cell depends on it."""
     notices: tuple[Message, ...] = ()
 
 
 def is_number(text: str) -> bool:
+    """Tell whether a cell is a number with either decimal mark."""
     return bool(text and (_NUMBER["."].fullmatch(text) or _NUMBER[","].fullmatch(text)))
 
 
@@ -107,7 +116,7 @@ def rough_value(text: str) -> float:
 
 
 def without_percent(cells: Cells) -> tuple[Cells, bool]:
-    """A column that has % in every cell, as 50 % or the Turkish %50, is in that unit."""
+    """Take the % off a column that has it in every cell, as 50 % or the Turkish %50, and say if it did."""
     filled = filter(None, cells.texts)
     if not any(cells.texts) or not all("%" in (text[0], text[-1]) and len(text) > 1 for text in filled):
         return cells, False
@@ -117,18 +126,18 @@ def without_percent(cells: Cells) -> tuple[Cells, bool]:
 def decide_mark(
     numbers: Sequence[Cells], others: Sequence[Cells], separator: str | None, stated: DecimalMark | None
 ) -> Decision:
-    """Judge by the cells that can be read in one way only. `others` are labels and left-out columns."""
-    not_point, not_comma = (
-        _first(
-            [cells for cells in numbers if not cells.is_simple(mark)], _NUMBER[mark].fullmatch, passing=False
-        )
-        for mark in ".,"
-    )
+    """Return the table's decimal mark, judged by the cells that can be read in one way only.
+
+    `others` are labels and left-out columns. A cell that is no number, mixed marks and a mark that cannot be
+    told are refused.
+    """
+    not_point, not_comma = _first_unreadable(numbers, "."), _first_unreadable(numbers, ",")
     for cell in (not_point, not_comma):
         if cell and not is_number(cell.text):
             raise _not_a_number(cell)
     if stated:
-        if against := not_point if stated == "." else not_comma:
+        against = not_point if stated == "." else not_comma
+        if against:
             raise _against_stated(against, stated)
         return Decision(stated)
     if not_point and not_comma:
@@ -154,6 +163,7 @@ def plain_numbers(cells: Cells, mark: DecimalMark | None) -> list[str]:
 
 
 def ambiguous(cell: Cell) -> DocumentError:
+    """Return the refusal of a cell such as 1,000, whose decimal mark nothing shows."""
     message = say(
         "Line {line}, column {column}: “{text}” can be read in two ways, and nothing in the table shows "
         "its decimal mark. State it: --decimal-mark point or --decimal-mark comma on the command line, "
@@ -168,6 +178,12 @@ def ambiguous(cell: Cell) -> DocumentError:
 def _first(columns: Sequence[Cells], test: Callable[[str], object], *, passing: bool = True) -> Cell | None:
     found = (cell for cells in columns if (cell := cells.first(test, passing=passing)))
     return min(found, key=lambda cell: cell.row, default=None)
+
+
+def _first_unreadable(columns: Sequence[Cells], mark: DecimalMark) -> Cell | None:
+    """The topmost cell that is no number if this is the decimal mark."""
+    suspects = [cells for cells in columns if not cells.is_simple(mark)]
+    return _first(suspects, _NUMBER[mark].fullmatch, passing=False)
 
 
 def _grouping_notices(numbers: Sequence[Cells], mark: DecimalMark) -> Iterator[Message]:

@@ -32,6 +32,8 @@ starts_like_number = re.compile(r"[+\-−.,]?\d").match
 
 @dataclass
 class Grid:
+    """A text file or a sheet as rows of cells, before its header is found."""
+
     rows: list[list[str]]
     """Without the empty rows. Cells have no padding."""
     lines: list[int]
@@ -54,7 +56,10 @@ class Grid:
 
 
 def kind(cell: str) -> str:
-    """NUMBER is also what stands in a reading's place, such as NaN. STAMP is a date, a time or the like."""
+    """Return what a cell holds: EMPTY, NUMBER, STAMP or TEXT.
+
+    NUMBER is also what stands in a reading's place, such as NaN. STAMP is a date, a time or the like.
+    """
     if not cell:
         return EMPTY
     if is_number(cell.strip("% \u00a0\u202f")) or FAILED_READING.fullmatch(cell):
@@ -73,18 +78,22 @@ def split_amount(cell: str) -> tuple[str, str]:
 
 
 def is_stamp(cell: str) -> bool:
+    """Tell whether a cell looks like a date or a time of day."""
     return _STAMP.search(cell[:60]) is not None and not is_number(cell)
 
 
 def shape(row: Sequence[str]) -> str:
+    """Return the `kind` of each cell as one string: "tnn" is a label and two numbers."""
     return "".join(map(kind, row)).rstrip()
 
 
 def is_comment(row: Sequence[str]) -> bool:
+    """Tell whether a row begins with a comment mark: #, // or %."""
     return row[0].startswith(("#", "//", "%")) and kind(row[0]) == TEXT and row[0] != "%"
 
 
 def is_ruler(row: Sequence[str]) -> bool:
+    """Tell whether a row is only a drawn line, such as -----."""
     return all(_RULER.fullmatch(cell) for cell in row if cell)
 
 
@@ -94,6 +103,7 @@ def names_time(header: str) -> bool:
 
 
 def names_index(header: str) -> bool:
+    """Tell whether a header says that its column numbers the rows."""
     return _INDEX_WORDS.fullmatch(name_key(split_header(header)[0])) is not None
 
 

@@ -10,22 +10,28 @@ from functools import lru_cache
 
 from uncertainty.errors import DocumentError
 from uncertainty.tables.types import Column
+from uncertainty.text.case import fold_case
 from uncertainty.units import check_unit, compatible
 
 _LONGEST_HEADER = 200
 _UNCERTAINTY = re.compile(r"([uU])\s*\(\s*([^()]+?)\s*\)")
 _WITH_UNIT = re.compile(r"([uU]\s*\([^()]+\)|[^\[(/]+?)\s*(?:/?\s*\[(.*)\]|/?\s*\((.*)\)|/(.+)|\sin\s(.+))")
 _SPACING = re.compile(r"[\s_\-\u200b\ufeff]+")
-_TURKISH_I = str.maketrans({"İ": "i", "ı": "i"})
 
 
 def split_header(header: str) -> tuple[str, str]:
-    """`F [N]`, `F (N)`, `F/N` and `F in N` all give ("F", "N"). `u(F)` is a name without a unit."""
+    """Return a header's name and unit.
+
+    `F [N]`, `F (N)`, `F/N` and `F in N` all give ("F", "N"). `u(F)` is a name without a unit.
+    """
     header = header.strip()
-    return (header, "") if header.startswith(("u(", "U(")) and is_uncertainty(header) else _split(header)
+    if header.startswith(("u(", "U(")) and is_uncertainty(header):
+        return header, ""
+    return _split(header)
 
 
 def is_uncertainty(name: str) -> bool:
+    """Tell whether a name has the form u(x) or U(x)."""
     return len(name) <= _LONGEST_HEADER and _UNCERTAINTY.fullmatch(name) is not None
 
 
@@ -39,6 +45,7 @@ def bare_unit(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
+    """Tell whether a text is a known unit, with or without brackets."""
     try:
         check_unit(bare_unit(text))
     except DocumentError:
@@ -47,6 +54,7 @@ def is_unit(text: str) -> bool:
 
 
 def fits(unit: str, expected: str) -> bool:
+    """Tell whether `unit` is a known unit of the same kind as `expected`."""
     return bool(unit) and is_unit(unit) and compatible(unit, expected)
 
 
@@ -66,8 +74,8 @@ def name_key(name: str) -> str:
     """A name without its case and spacing. The case of u(x) and U(x) has a meaning, so it stays."""
     plain = _unspaced(name)
     if is_uncertainty(plain):
-        return plain[0] + plain[1:].translate(_TURKISH_I).casefold()
-    return plain.translate(_TURKISH_I).casefold()
+        return plain[0] + fold_case(plain[1:])
+    return fold_case(plain)
 
 
 def nearest(name: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
@@ -78,11 +86,14 @@ def nearest(name: str, choices: Iterable[str], cutoff: float = 0.7) -> str | Non
 
 
 def sole_column(expected: Sequence[Column]) -> Column | None:
+    """Return the column that a file may give under any header, if the procedure has one."""
     return next((column for column in expected if column.any_header), None)
 
 
 @dataclass(frozen=True)
 class Match:
+    """The procedure's column that a header means."""
+
     column: Column
     unit: str
     """As the header gives it; empty where it gives none."""
@@ -103,6 +114,7 @@ class HeaderMatcher:
                 index[spell(column.name)].append(column)
 
     def match(self, header: str) -> Match | None:
+        """Return the column that the header means, or None. The closest spelling wins."""
         if len(header) > _LONGEST_HEADER:
             return None
         # `U (V)` may be a voltage or the expanded uncertainty of V: the columns on offer decide.

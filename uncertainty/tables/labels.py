@@ -12,7 +12,7 @@ from uncertainty.text.numbers import MINUS_SIGNS
 
 
 def plain_labels(cells: Cells, mark: DecimalMark | None) -> list[str]:
-    """A label such as 0,915 is spelt 0.915, so that a table gives one result in every dialect."""
+    """Return a column's labels. 0,915 is spelt 0.915, so that a table gives one result in every dialect."""
     spelt = {text: _plain(str(text), mark) for text in dict.fromkeys(cells.texts)}
     if failed := next(filter(FAILED_READING.fullmatch, spelt), None):
         cell = cells.at(cells.texts.index(failed))
@@ -28,6 +28,7 @@ def plain_labels(cells: Cells, mark: DecimalMark | None) -> list[str]:
 
 
 def label_notices(cells: Cells, encoding: str) -> Iterator[Message]:
+    """Warn of labels that a code page may have garbled, and of two that differ only in spelling."""
     labels = dict.fromkeys(cells.texts)
     accented = next((label for label in labels if not label.isascii()), None)
     if accented and encoding.startswith("windows"):

@@ -20,7 +20,7 @@ Rows = list[list[str]]
 
 @dataclass(frozen=True)
 class Layout:
-    """Positions are indexes into the grid's rows."""
+    """Where a table's header, units and first readings are, as indexes into the grid's rows."""
 
     headers: list[str]
     """Empty strings where there is no header."""
@@ -31,6 +31,7 @@ class Layout:
 
 
 def find_layout(rows: Rows, recognise: Recogniser) -> Layout:
+    """Find the header by the names in it or, failing that, by the shape of the rows below it."""
     if not rows:
         return Layout([], start=0)
     head = [row[: MAX_COLUMNS + 1] for row in rows[:SAMPLE_ROWS]]
@@ -91,7 +92,7 @@ def _after_settings(head: Rows, shapes: list[str], start: int) -> int:
 
 
 def is_second_header(row: list[str], labels: list[int]) -> bool:
-    """Names again, as in another language, where a row of units might stand."""
+    """Tell whether the row under the header has names again, as in another language, and not units."""
     is_named = all(len(cell) > 2 and not is_unit(cell) and cell[0].isupper() for cell in row)
     return is_named and (any(at < len(row) for at in labels) or any(split_header(cell)[1] for cell in row))
 
@@ -155,6 +156,6 @@ def _next_row(head: Rows, at: int) -> int:
 
 
 def uncommented(row: list[str]) -> list[str]:
-    """NumPy and many loggers write the header as a comment."""
+    """Return a header without its comment mark. NumPy and many loggers write the header as a comment."""
     first = row[0].lstrip("#/% ") if is_comment(row) else row[0]
     return [" ".join(cell.split()) for cell in (first or row[0], *row[1:])]

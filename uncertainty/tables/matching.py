@@ -30,6 +30,8 @@ _NEAR_MISS = 0.8
 
 @dataclass
 class FileColumn:
+    """A column of the file, with its first cells and the procedure's column that it matches."""
+
     key: str
     """What an assignment calls it: its header, or `#3` for a third column with none of its own."""
     header: str
@@ -43,11 +45,12 @@ class FileColumn:
     """The user's, which holds over the file's."""
 
     def mostly(self, cell_kind: str) -> bool:
+        """Tell whether over half of its first filled cells are of this `kind`."""
         return 2 * sum(kind(cell) == cell_kind for cell in self.sample) > sum(map(bool, self.sample))
 
 
 class ColumnChooser:
-    """The user's assignment comes first, and then the names."""
+    """Matches a file's columns to a procedure's: by the user's assignment first, and then by name."""
 
     def __init__(
         self,
@@ -63,9 +66,11 @@ class ColumnChooser:
         self._units = units or {}
 
     def recognise(self, header: str) -> Match | None:
+        """Return the procedure's column that a header means, or None."""
         return self._assigned(header, header) or self._matcher.match(header) or self._suffixed(header)
 
     def choose(self, headers: list[str], units: list[str], sample: list[list[str]]) -> list[FileColumn]:
+        """Return the file's columns, each with its match. `sample` is the first rows of readings."""
         columns = []
         for at, header in enumerate(headers):
             key = header if header and header not in headers[:at] else f"{header} #{at + 1}".strip()
@@ -84,9 +89,11 @@ class ColumnChooser:
         return columns
 
     def missing(self, columns: Sequence[FileColumn]) -> list[str]:
+        """Return the names of the required columns that nothing matches."""
         return [column.name for column in self._absent(columns) if column.required]
 
     def check(self, columns: Sequence[FileColumn], *, partial: bool) -> None:
+        """Refuse doubled and misspelt columns and, unless `partial`, missing ones."""
         _check_duplicates(columns)
         unmatched = [column for column in columns if not column.match and not column.is_dismissed]
         missing = self.missing(columns)
@@ -128,15 +135,18 @@ class ColumnChooser:
 
 
 def guess_notices(column: FileColumn, match: Match, unit: str) -> Iterator[Message]:
-    """`unit` is the one that the column was read in."""
+    """Say what a column was read as, where that was a guess. `unit` is the one that it was read in."""
     unused = split_header(column.header)[1] and not match.unit and not match.column.is_text
     if _is_guess(match) or match.is_suffix or (unused and match.looseness == _ASSIGNED):
         taken = Column(match.column.name, unit).header
         yield say("Column “{header}” was read as {column}.", header=shorten(column.key), column=taken)
 
 
-def doubt_commented_name(columns: Sequence[FileColumn]) -> None:
-    """`# phase noise` over a time and a phase only happens to have a word for each."""
+def unmatch_commented_name(columns: Sequence[FileColumn]) -> None:
+    """Drop the match of a first column that counts up, under a header that is a comment.
+
+    `# phase noise` over a time and a phase only happens to have a word for each.
+    """
     first, *others = columns
     match = first.match
     is_by_name = match and match.column.any_header and match.looseness != _ASSIGNED and not match.unit

@@ -18,7 +18,7 @@ _MOST_TABLES = 1000
 
 @dataclass(frozen=True)
 class TableInFile:
-    """Positions are indexes into the grid's rows."""
+    """One of a file's tables. Positions are indexes into the grid's rows."""
 
     top: int
     """Of its title, or else of its header."""
@@ -27,7 +27,10 @@ class TableInFile:
 
 
 def find_tables(grid: Grid, layout: Layout, recognise: Recogniser, read: list[int]) -> list[TableInFile]:
-    """`read` are the positions of the columns of numbers. A header that is only repeated starts no table."""
+    """Return the file's tables, or nothing if it has only one.
+
+    `read` are the positions of the columns of numbers. A header that is only repeated starts no table.
+    """
     if not grid.rows:
         return []
     rows, probe = grid.rows, max(read, default=len(layout.headers) - 1)
@@ -46,7 +49,7 @@ def find_tables(grid: Grid, layout: Layout, recognise: Recogniser, read: list[in
         if at > layout.start and _AS_LEFT.match(plain_line(rows[at])) and _is_title(rows[at])
     ]
     first = heads[0] if heads and heads[0] < layout.start else None
-    parts = [TableInFile(0, first, _name(grid, first or 0))]
+    tables = [TableInFile(0, first, _name(grid, first or 0))]
     readings = _next_readings(grid, 0 if first is None else first)
     for at in sorted({*heads, *titles})[:_MOST_TABLES]:
         below = _next_readings(grid, at)
@@ -54,52 +57,52 @@ def find_tables(grid: Grid, layout: Layout, recognise: Recogniser, read: list[in
             continue
         if at in heads:
             top = _title_start(grid, at)
-            is_apart = (
-                top < at or grid.lines[at] - grid.lines[at - 1] > grid.lines[below] - grid.lines[below - 1]
-            )
-            if (
-                not is_apart
-                and rows[at] == rows[parts[-1].header_at or first or 0]
-                and rows[below][0] != rows[readings][0]
-            ):
+            gap_above = grid.lines[at] - grid.lines[at - 1]
+            usual_gap = grid.lines[below] - grid.lines[below - 1]
+            is_apart = top < at or gap_above > usual_gap
+            is_repeated = rows[at] == rows[tables[-1].header_at or first or 0]
+            starts_again = rows[below][0] == rows[readings][0]
+            if is_repeated and not is_apart and not starts_again:
                 continue
-            parts.append(TableInFile(top, at, _name(grid, at)))
+            tables.append(TableInFile(top, at, _name(grid, at)))
         elif not any(at < head < below for head in heads):
-            parts.append(TableInFile(at, None, _name(grid, at + 1)))
+            tables.append(TableInFile(at, None, _name(grid, at + 1)))
         else:
             continue
         readings = below
-    return parts if len(parts) > 1 else []
+    return tables if len(tables) > 1 else []
 
 
-def one_table(grid: Grid, layout: Layout, parts: list[TableInFile], number: int) -> Grid:
+def one_table(grid: Grid, layout: Layout, tables: list[TableInFile], number: int) -> Grid:
     """The table of that number, from 1, under what the top of the file says of them all."""
-    if not 1 <= number <= len(parts):
-        raise no_such_table(number, len(parts))
-    part = parts[number - 1]
-    kept = list(range(part.top, parts[number].top if number < len(parts) else len(grid.rows)))
-    if number > 1 and part.header_at is None:
+    if not 1 <= number <= len(tables):
+        raise no_such_table(number, len(tables))
+    table = tables[number - 1]
+    kept = list(range(table.top, tables[number].top if number < len(tables) else len(grid.rows)))
+    if number > 1 and table.header_at is None:
         kept[:0] = range(layout.start)
-    elif number > 1 and part.header_at is not None:
-        below = part.header_at + 1
-        is_alike = grid.rows[part.header_at] == grid.rows[layout.header_at or 0]
-        if layout.units_at is not None and is_alike and below == _next_readings(grid, part.header_at):
+    elif number > 1 and table.header_at is not None:
+        below = table.header_at + 1
+        is_alike = grid.rows[table.header_at] == grid.rows[layout.header_at or 0]
+        if layout.units_at is not None and is_alike and below == _next_readings(grid, table.header_at):
             kept.insert(kept.index(below), layout.units_at)
-        kept[:0] = range(parts[0].header_at or 0)
+        kept[:0] = range(tables[0].header_at or 0)
     return replace(grid, rows=[grid.rows[at] for at in kept], lines=[grid.lines[at] for at in kept])
 
 
-def several_tables(parts: list[TableInFile]) -> DocumentError:
+def several_tables(tables: list[TableInFile]) -> DocumentError:
+    """Return the refusal that asks which of the file's tables to read."""
     message = say(
         "The file holds {count} tables: {tables}. Choose one by its number, or 0 to read them as one: "
         "--table on the command line, table_number in the API.",
-        count=len(parts),
-        tables=listed(f"{number} ({part.name})" for number, part in enumerate(parts, 1)),
+        count=len(tables),
+        tables=listed(f"{number} ({table.name})" for number, table in enumerate(tables, 1)),
     )
     return refusal(message, code="several_tables")
 
 
 def no_such_table(number: int, count: int) -> DocumentError:
+    """Return the refusal of a table's number that the file does not have."""
     message = say("There is no table {number}: the file holds {count}.", number=number, count=count)
     return DocumentError(message, field="table_number", code="unknown_table")
 
@@ -108,7 +111,9 @@ def _is_header(row: list[str], layout: Layout, recognise: Recogniser) -> bool:
     if len(row) < min(layout.matches, 2) or NUMBER in shape(row) or is_prose(row, is_comment=is_comment(row)):
         return False
     names = {match.column.name for cell in uncommented(row) if (match := recognise(cell))}
-    return len(names) >= min(max(layout.matches, 1), 2) and len(names) * 2 >= len(list(filter(None, row)))
+    needed = 2 if layout.matches > 1 else 1
+    filled = [cell for cell in row if cell]
+    return len(names) >= needed and len(names) >= len(filled) / 2
 
 
 def _title_start(grid: Grid, at: int) -> int:

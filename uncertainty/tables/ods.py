@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ _DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+)(\.\d+)?S")
 
 
 class OdsBook:
+    """An .ods file, read as a stream of XML elements."""
+
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         self._formats: dict[str, str] = {}
@@ -44,6 +47,7 @@ class OdsBook:
                     )
 
     def sheet(self, name: str) -> Sheet:
+        """Read the sheet of this name."""
         sheet, line, cells = Sheet(), 1, 0
         column_styles: list[str] = []
         for element in self._elements("content.xml", (f"{_TABLE}table-column", f"{_TABLE}table-row")):
@@ -57,7 +61,7 @@ class OdsBook:
             # The empty rest of a sheet is written as one row, repeated a million times.
             if row := self._row(element, line, sheet, column_styles):
                 cells += count * len(row)
-                check_size(line + count - 1, -(-cells // (line + count - 1)))
+                check_size(line + count - 1, math.ceil(cells / (line + count - 1)))
                 sheet.rows |= {at: list(row) for at in range(line, line + count)}
                 if element.get(f"{_TABLE}visibility", "visible") != "visible":
                     sheet.hidden.update(range(line, line + count))
@@ -131,6 +135,8 @@ def _format_part(element: Any) -> str:
     for text in reversed(element):
         digits.insert(max(len(digits) - int(text.get(f"{_NUMBER}position", 0)), 0), f'"{text.text or ""}"')
     has_decimals: bool = element.get(f"{_NUMBER}decimal-places") != "0"
-    return (
-        "".join(digits) + ".0" * has_decimals + "," * (float(element.get(f"{_NUMBER}display-factor", 1)) != 1)
-    )
+    if has_decimals:
+        digits.append(".0")
+    if float(element.get(f"{_NUMBER}display-factor", 1)) != 1:
+        digits.append(",")
+    return "".join(digits)

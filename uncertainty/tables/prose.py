@@ -29,17 +29,21 @@ _EVERYTHING = re.compile(
 
 
 def plain_line(row: Sequence[str], gap: str = " ") -> str:
+    """Return a row's filled cells as one line, without a comment mark."""
     return gap.join(filter(None, row))[:_LONGEST_LINE].lstrip("#%/ ")
 
 
 def is_setting(text: str) -> bool:
-    """`gate time 100 ms`, `Gate: 1 s` and `gate time in ms` end in a unit that is not the readings'."""
+    """Tell whether a text gives an instrument's setting, such as `gate time 100 ms` or `Gate: 1 s`."""
     amounts = (found[1].rstrip(".") for found in _AMOUNT.finditer(text[:_LONGEST_LINE]))
     return bool(_SETTING.search(text.replace("_", " "))) or any(map(is_unit, amounts))
 
 
 def is_prose(row: Sequence[str], *, is_comment: bool) -> bool:
-    """A comment must look like a list of names to be a header. Any other line is one unless it is a remark."""
+    """Tell whether a row is a sentence or a remark, and so no header.
+
+    A comment must look like a list of names to be a header. Any other line is one unless it is a remark.
+    """
     cells = [cell for cell in row if cell]
     if not is_comment:
         return len(cells) == 1 and _is_remark(cells[0]) and not _ends_in_a_unit(cells[0])

@@ -17,7 +17,7 @@ from uncertainty.tables.grid import DASHES, Grid, is_comment, is_ruler
 from uncertainty.tables.headers import split_header
 from uncertainty.tables.labels import label_notices, plain_labels
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_second_header
-from uncertainty.tables.matching import ColumnChooser, FileColumn, doubt_commented_name, guess_notices
+from uncertainty.tables.matching import ColumnChooser, FileColumn, guess_notices, unmatch_commented_name
 from uncertainty.tables.multiple_tables import (
     TableInFile,
     find_tables,
@@ -58,8 +58,8 @@ def read_table(
     """
     chooser = ColumnChooser(expected, choices.get("assignment"), choices.get("units"))
     found = _find(data, chooser, choices)
-    if found.parts and found.number is None:
-        raise several_tables(found.parts)
+    if found.tables and found.number is None:
+        raise several_tables(found.tables)
     grid, layout, body = found.grid, found.layout, found.body()
     if not body.rows:
         raise refusal(say("There are no readings. Give a table with at least one row."), code="no_readings")
@@ -82,9 +82,10 @@ def read_table(
         elif match:
             its = measured[at]
             unit = its.unit or match.column.unit
-            read.append((replace(match.column, unit=unit), _numbers(its, match.column, decision.mark)))
+            numbers = _numbers(its, match.column, decision.mark)
+            read.append((replace(match.column, unit=unit), numbers))
             notices += [*guess_notices(column, match, unit), *its.notices]
-            sources.append(Source(column.key, match.column.name, unit, its.origin, read[-1][1][:3]))
+            sources.append(Source(column.key, match.column.name, unit, its.origin, numbers[:3]))
     notices += [*_column_notices(found, cells, finder, measured), *decision.notices]
     timing = found.timing(cells, body)
     notices += [*timing.notices, *timing.check(found.interval)]
@@ -137,7 +138,7 @@ def survey(data: bytes | str, expected: Sequence[Column], **choices: Unpack[Choi
         separator=(found.grid.separator or "")[:1],
         decimal_mark=mark,
         is_ambiguous=is_ambiguous,
-        tables=[part.name for part in found.parts],
+        tables=[table.name for table in found.tables],
         step=timing.step if timing.clashes(found.interval) or not found.interval else None,
     )
 
@@ -170,7 +171,7 @@ class _Found:
     layout: Layout
     units: list[str]
     columns: list[FileColumn]
-    parts: list[TableInFile] = field(default_factory=list)
+    tables: list[TableInFile] = field(default_factory=list)
     """Where the file has several tables."""
     number: int | None = None
     """Which of them was chosen."""
@@ -228,13 +229,13 @@ def _find(data: bytes | str, chooser: ColumnChooser, choices: Choices) -> _Found
     found = _find_sheet(
         data, chooser, choices.get("filename", ""), choices.get("sheet"), choices.get("decimal_mark")
     )
-    parts = find_tables(found.grid, found.layout, chooser.recognise, found.positions(is_text=False))
+    tables = find_tables(found.grid, found.layout, chooser.recognise, found.positions(is_text=False))
     number = choices.get("table_number")
-    if not parts and number not in (None, 0, 1):
+    if not tables and number not in (None, 0, 1):
         raise no_such_table(number or 0, 1)
-    if parts and number != 0:
-        found = _match(one_table(found.grid, found.layout, parts, number or 1), chooser)
-    return replace(found, parts=parts, number=number)
+    if tables and number != 0:
+        found = _match(one_table(found.grid, found.layout, tables, number or 1), chooser)
+    return replace(found, tables=tables, number=number)
 
 
 def _find_sheet(
@@ -298,7 +299,7 @@ def _match(grid: Grid, chooser: ColumnChooser) -> _Found:
             units = ["" if text == header else text for text, header in zip(merged, headers, strict=True)]
     columns = chooser.choose(headers, units, sample)
     if layout.header_at is not None and is_comment(grid.rows[layout.header_at]):
-        doubt_commented_name(columns)
+        unmatch_commented_name(columns)
     return _Found(grid, layout, units, columns)
 
 
@@ -309,15 +310,15 @@ def _file_notices(found: _Found, *, is_sheet_named: bool) -> Iterator[Message]:
         yield say(
             "Sheet “{sheet}” was read. These were not: {others}.", sheet=shorten(grid.sheet), others=others
         )
-    if found.parts and found.number:
+    if found.tables and found.number:
         yield say(
             "Of the file's {count} tables, only number {number} was read: “{title}”.",
-            count=len(found.parts),
+            count=len(found.tables),
             number=found.number,
-            title=found.parts[found.number - 1].name,
+            title=found.tables[found.number - 1].name,
         )
-    elif found.parts:
-        yield say("The file's {count} tables were read as one.", count=len(found.parts))
+    elif found.tables:
+        yield say("The file's {count} tables were read as one.", count=len(found.tables))
 
 
 def _column_notices(

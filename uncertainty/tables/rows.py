@@ -29,7 +29,7 @@ _MAYBE_GROUPED = re.compile(r"\W?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def read_rows(readings: Any, expected: Sequence[Column], *, convert_units: bool = True) -> dict[str, Any]:
-    """By column name: floats in the expected unit, NaN where empty, or strings for a text column.
+    """Return a document's readings by column name: floats in the expected unit, NaN where empty, or strings.
 
     Without `convert_units` a unit need not be a known one, and a column that expects none takes any.
     """

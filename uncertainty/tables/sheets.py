@@ -23,6 +23,8 @@ CellAddress = tuple[int, int]
 
 @dataclass
 class Sheet:
+    """A sheet's cells as text by line, with its hidden lines, merged ranges and summing formulas."""
+
     rows: dict[int, list[str]] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)
     merged: list[tuple[CellAddress, CellAddress]] = field(default_factory=list)
@@ -30,6 +32,7 @@ class Sheet:
     summaries: set[CellAddress] = field(default_factory=set)
 
     def note_formula(self, place: CellAddress, formula: str, *, has_result: bool) -> None:
+        """Mark a formula that sums up its column. One without a result shows as "=…", to be refused."""
         line, position = place
         if _sums_up_its_column(formula, position):
             self.summaries.add(place)
@@ -39,6 +42,7 @@ class Sheet:
             row[position] = "=" + (formula.lstrip("=") or "…")
 
     def grid(self, name: str, names: list[str]) -> Grid:
+        """Return the sheet's filled rows as a grid. `names` are those of all the workbook's sheets."""
         filled = {line: row for line, row in sorted(self.rows.items()) if any(row)}
         for row in filled.values():
             while not row[-1]:
@@ -58,6 +62,7 @@ class Sheet:
 
 
 def cell_text(value: object, number_format: str) -> str:
+    """Return a cell's value as text. A number keeps the %, unit or leading zeros of its format."""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -102,8 +107,10 @@ def _sums_up_its_column(formula: str, position: int) -> bool:
     if {column_position(name) for name in letters} != {position}:
         return False
     lines = {line for _, first, _, last in references for line in (first, last) if line}
-    return len(lines) > (1 if _AGGREGATE.search(formula) or re.search(r"\)/\d+$", formula) else 2)
+    is_aggregate = _AGGREGATE.search(formula) or re.search(r"\)/\d+$", formula)
+    return len(lines) > (1 if is_aggregate else 2)
 
 
 def column_position(letters: str) -> int:
+    """Return the position of a spreadsheet's column: A is 0, and AA is 26."""
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1

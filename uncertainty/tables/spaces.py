@@ -20,6 +20,7 @@ _DATE_AND_TIME = re.compile(r"(?<=\d) (?=\d\d?:\d\d)")
 
 
 def split_spaced(line: str, gap: str) -> list[str]:
+    """Split a line at single (NARROW) or double (WIDE) spaces. A name keeps its unit."""
     if gap == NARROW and not _NEEDS_CARE.search(line):
         return line.split()
     return [_unquoted(cell) for cell in _CELLS[gap].findall(line)]
@@ -39,7 +40,7 @@ class SpacedColumns:
         )
 
     def place(self, line: str) -> list[str] | None:
-        """None where it cannot be told which cell belongs to which column."""
+        """Return one cell for each column, or None where it cannot be told which belongs to which."""
         width = len(self._spans)
         if self._is_aligned and (cells := self._by_position(line)):
             return cells

@@ -3,11 +3,12 @@
 import re
 import warnings
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date
 
 import numpy as np
-from dateutil import parser
 from numpy.typing import NDArray
+
+from uncertainty.text.dates import read_date
 
 Floats = NDArray[np.float64]
 
@@ -18,11 +19,11 @@ _CLOCK = re.compile(
     r"\s*(?:Z\b|[A-Z]{3,4}\b)?\s*(?:([+-])(\d\d):?(\d\d)?)?"
 )
 _COMPACT = re.compile(r"^(\d{8})[T_ -](\d\d)(\d\d)(\d\d)")
-_EPOCH = datetime(2000, 1, 1)
+_EPOCH = date(2000, 1, 1)
 
 
 def seconds_of(texts: Sequence[str]) -> Floats | None:
-    """From any origin. None where a stamp cannot be read."""
+    """Return a log's time stamps in seconds from any origin, or None where one cannot be read."""
     try:
         if _ISO.fullmatch(texts[0]):
             with warnings.catch_warnings(action="error"):
@@ -30,7 +31,7 @@ def seconds_of(texts: Sequence[str]) -> Floats | None:
             return None if np.isnat(moments).any() else (moments - moments[0]) / np.timedelta64(1, "s")
     except (ValueError, Warning):
         pass
-    dates, clocks = zip(*map(_parted, texts), strict=True)
+    dates, clocks = zip(*map(_date_and_clock, texts), strict=True)
     if not any(dates):
         return np.unwrap(clocks, period=DAY) if all(texts) else None
     # 1/3, 2/3, 3/3 may be days or months: the order that keeps the log shortest is the logger's.
@@ -41,32 +42,29 @@ def seconds_of(texts: Sequence[str]) -> Floats | None:
     return np.asarray((days - days[0]) * DAY + clocks)
 
 
-def _parted(text: str) -> tuple[str, float]:
-    """The date as it is written, and the time of day."""
+def _date_and_clock(text: str) -> tuple[str, float]:
+    """The date as it is written, and the time of day in s.
+
+    The clock is not left to dateutil: it may be a stopwatch's, or pass 24 hours, and a log has a million.
+    """
     text = _COMPACT.sub(r"\1 \2:\3:\4", text)
     clock = _CLOCK.search(text)
     if clock is None:
         return text, 0.0
     hours, minutes, seconds, fraction, short, half, turkish, sign, zone, zone_minutes = clock.groups()
-    date = (text[: clock.start()].removesuffix("T") + " " + text[clock.end() :]).strip(" ,_-")
+    day = (text[: clock.start()].removesuffix("T") + " " + text[clock.end() :]).strip(" ,_-")
     if short:  # A stopwatch's 01:02.5 has no hours.
-        return date, 60 * int(hours) + int(minutes) + float(short.replace(",", "."))
+        return day, 60 * int(hours) + int(minutes) + float(short.replace(",", "."))
     hour = int(hours)
     if half or turkish:
         hour = hour % 12 + 12 * ((half or turkish).lower() in "ps")
     offset = int(f"{sign}1") * (3600 * int(zone) + 60 * int(zone_minutes or 0)) if sign else 0
-    return date, 3600 * hour + 60 * int(minutes) + float(f"{seconds or 0}.{fraction or 0}") - offset
+    return day, 3600 * hour + 60 * int(minutes) + float(f"{seconds or 0}.{fraction or 0}") - offset
 
 
 def _days(dates: Sequence[str], day_first: bool) -> Floats | None:
-    known = {}
-    for date in set(dates):
-        is_year_first = re.match(r"\d{4}", date) is not None
-        try:
-            moment = parser.parse(
-                date, default=_EPOCH, ignoretz=True, dayfirst=day_first and not is_year_first
-            )
-        except (ValueError, ArithmeticError):
-            return None
-        known[date] = moment.toordinal()
-    return np.array([known[date] for date in dates], dtype=float)
+    try:
+        known = {text: read_date(text, day_first=day_first, default=_EPOCH) for text in set(dates)}
+    except ValueError:
+        return None
+    return np.array([known[text].toordinal() for text in dates], dtype=float)

@@ -27,6 +27,8 @@ _LONGEST_NAME = 3
 
 
 class Stated(NamedTuple):
+    """A unit, and where in the file it stands."""
+
     unit: str
     origin: UnitOrigin
 
@@ -44,6 +46,7 @@ class Measured:
     notices: list[Message] = field(default_factory=list)
 
     def in_one_unit(self, plain: list[str], column: Column) -> list[str]:
+        """Convert, in place, the plain numbers of rows that have another unit than the column's."""
         for unit in set(self.each) - {self.unit, ""}:
             rows = [at for at, its in enumerate(self.each) if its == unit and plain[at]]
             values = in_unit(
@@ -55,12 +58,15 @@ class Measured:
 
 
 class UnitFinder:
+    """Looks for units in the header, a row or column of units, the cells, their formats and the title."""
+
     def __init__(self, grid: Grid, layout: Layout, columns: Sequence[FileColumn], cells: list[Cells]) -> None:
         self._grid, self._layout, self._columns, self._cells = grid, layout, columns, cells
         self.unit_columns = dict(self._unit_columns())
         """For a column of numbers, the position of the column that holds its units."""
 
     def measured(self, at: int) -> Measured:
+        """Return the numbers and the unit of the column at this position. Units that clash are refused."""
         column = self._columns[at]
         cells, each, origin = self._row_units(at)
         if column.match is None:
@@ -129,11 +135,9 @@ class UnitFinder:
             each, origin = beside, "column"
             if len(set(filter(None, each))) == 1 and each[0]:  # Written once, at the top.
                 each = each[:1] * len(each)
-        return (
-            cells,
-            each and [unit if text else "" for unit, text in zip(each, cells.texts, strict=True)],
-            origin,
-        )
+        if each:
+            each = [unit if text else "" for unit, text in zip(each, cells.texts, strict=True)]
+        return cells, each, origin
 
     def _check_each_has_one(self, cells: Cells, each: list[str]) -> None:
         for at, (text, unit) in enumerate(zip(cells.texts, each, strict=True)):

@@ -41,7 +41,10 @@ class _Trial(NamedTuple):
 
 
 def text_grid(text: str, recognise: Recogniser, *, sole: Column | None, mark: DecimalMark | None) -> Grid:
-    """`sole` is the one column that is wanted, by any name, so a header's names cannot show the separator."""
+    """Split a text by the separator that best gives the procedure's columns.
+
+    `sole` is the one column that is wanted, by any name, so a header's names cannot show the separator.
+    """
     lines, separator = _lines(text)
     in_doubt = False
     if separator is None:
@@ -57,7 +60,7 @@ def text_grid(text: str, recognise: Recogniser, *, sole: Column | None, mark: De
 
 
 def plain_grid(text: str) -> Grid:
-    """For a table of anything: the separator is the one that gives the most rows the same width."""
+    """Split a table of anything, by the separator that gives the most rows the same width."""
     lines, separator = _lines(text)
 
     def evenness(delimiter: str) -> int:

@@ -23,6 +23,8 @@ _TOLERANCE = 1e-3
 
 @dataclass
 class Timing:
+    """What a log's times show: its order, its step, and notices about gaps."""
+
     notices: list[Message] = field(default_factory=list)
     is_newest_first: bool = False
     column: str = ""
@@ -33,6 +35,7 @@ class Timing:
     is_unit_stated: bool = True
 
     def clashes(self, interval: float | None) -> bool:
+        """Tell whether the file's step contradicts the given time between readings, in s."""
         return bool(self.step and interval and not self._agrees(interval, 1))
 
     def check(self, interval: float | None) -> list[Message]:
@@ -76,6 +79,7 @@ class _Times:
 
 
 def step_differs(step: float, interval: float) -> Message:
+    """Return the sentence that the file's step is not the given time between readings."""
     return say(
         "The file's readings are {step} s apart, but the time between readings is given as {interval} s.",
         step=float(step),
@@ -84,7 +88,7 @@ def step_differs(step: float, interval: float) -> Message:
 
 
 def timing_of(unused: Sequence[tuple[FileColumn, Cells]], lines: Sequence[int]) -> Timing:
-    """From the columns that are left out, or from empty lines where none holds times."""
+    """Judge a log's timing by the columns that are left out, or by empty lines where none holds times."""
     timing = Timing()
     found = _time_columns(unused) if len(lines) > 1 else []
     for times in found:

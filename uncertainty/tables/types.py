@@ -44,6 +44,7 @@ class Column:
 
     @property
     def header(self) -> str:
+        """Its name with its unit, such as `F [N]`."""
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
 

@@ -29,6 +29,7 @@ class _Book(Protocol):
 
 
 def is_workbook(data: bytes) -> bool:
+    """Tell by its first bytes whether a file is an .xlsx, .ods or .xls workbook."""
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 

@@ -16,6 +16,8 @@ _TOKENS_AT = 22
 
 
 class XlsBook:
+    """An .xls file, read by xlrd."""
+
     def __init__(self, data: bytes) -> None:
         self._book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
@@ -24,6 +26,7 @@ class XlsBook:
         self.is_visible = {name: state == 0 for name, state in states}
 
     def sheet(self, name: str) -> Sheet:
+        """Read the sheet of this name."""
         page = self._book.sheet_by_name(name)
         check_size(page.nrows, page.ncols)
         sheet = Sheet({at + 1: [self._text(cell) for cell in page.row(at)] for at in range(page.nrows)})

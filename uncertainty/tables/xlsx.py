@@ -21,7 +21,7 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 
 class XlsxBook:
-    """By openpyxl rather than the faster calamine, which shows neither formats nor missing results."""
+    """An .xlsx file, read by openpyxl. The faster calamine shows neither formats nor missing results."""
 
     def __init__(self, data: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -30,16 +30,15 @@ class XlsxBook:
                 re.search(rb'fullCalcOnLoad="(1|true)', _part(archive, "xl/workbook.xml"))
             )
             # Excel leaves a chain of what it has worked out.
-            self._shows_calculation = "xl/calcChain.xml" in archive.namelist() or (
-                b"Office"
-                in re.sub(
-                    rb"(?s).*<Application>|</Application>.*", b"", _part(archive, "docProps/app.xml")[:9999]
-                )
-            )
+            has_chain = "xl/calcChain.xml" in archive.namelist()
+            properties = _part(archive, "docProps/app.xml")[:9999]
+            application = re.sub(rb"(?s).*<Application>|</Application>.*", b"", properties)
+            self._shows_calculation = has_chain or b"Office" in application
         self._book = self._open(results=True)
         self.is_visible = {page.title: page.sheet_state == "visible" for page in self._book.worksheets}
 
     def sheet(self, name: str) -> Sheet:
+        """Read the sheet of this name."""
         page, sheet = self._book[name], Sheet()
         with page._get_source() as file:
             xml = file.read()

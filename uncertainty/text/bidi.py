@@ -16,17 +16,20 @@ _TAG_OR_TEXT = re.compile(r"<textarea\b.*?</textarea>|<[^>]*>|([^<]+)", re.DOTAL
 
 
 def stripped(text: str) -> str:
-    """For a value that stands alone, in a cell or an element."""
+    """Remove the characters that steer the direction of writing, for a value that stands alone."""
     return text if text.isascii() else _HARMFUL.sub("", text)
 
 
 def isolated(text: str) -> str:
-    """For running text. After a Hebrew or Arabic word, `1.3 ± 0.1` would read `0.1 ± 1.3` without a mark."""
+    """Return running text that cannot turn what follows it.
+
+    After a Hebrew or Arabic word, `1.3 ± 0.1` would read `0.1 ± 1.3` without a mark.
+    """
     return _PHRASE_END.sub("\\g<0>\u200e", stripped(text)) if _SUSPECT.search(text) else text
 
 
 def isolated_html(markup: str) -> str:
-    """Attributes and text areas are left alone, so that a form sends back what it was given."""
+    """Apply `isolated` to the text of a page. Attributes and text areas stay, so that forms keep theirs."""
     if not _SUSPECT.search(markup):
         return markup
     return _TAG_OR_TEXT.sub(lambda found: isolated(found[1]) if found[1] else found[0], markup)

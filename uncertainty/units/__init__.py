@@ -84,6 +84,10 @@ class Unit:
 
 
 def unit_of(text: str, *, field: str = "") -> Unit:
+    """Return the unit that a text names.
+
+    One that is unknown, or has two meanings, is refused under `field`.
+    """
     try:
         return _unit(text)
     except Doubtful as doubt:
@@ -106,6 +110,7 @@ def unit_of(text: str, *, field: str = "") -> Unit:
 
 
 def check_unit(unit: str, *, field: str = "") -> None:
+    """Refuse a unit that is unknown or has two meanings."""
     unit_of(unit, field=field)
 
 
@@ -125,22 +130,21 @@ def understood(unit: str) -> Message:
         return say("A scale of its own, which converts to no SI unit.")
     if found.offset:
         return say("A temperature: 0 {unit} = {kelvins} K", unit=unit, kelvins=float(found.offset))
-    si = (
-        "rad/s"
-        if found.counts_turns and found.dimension == _unit("Hz").dimension
-        else si_unit(found.dimension)
-    )
+    si = si_unit(found.dimension)
+    if found.counts_turns and found.dimension == _unit("Hz").dimension:
+        si = "rad/s"
     return say(
         "1 {unit} = {size}", unit=unit, size=say("{figure} {unit}", figure=float(found.scale), unit=si)
     )
 
 
 def has_angle(unit: str) -> bool:
+    """Tell whether a unit is made with an angle or with turns."""
     return any(re.search("radian|^degree$|arc|turn|revolution|grade", name) for name, _ in _factors(unit))
 
 
 def compatible(a: str, b: str) -> bool:
-    """A mere label, from a budget whose units are not checked, goes with itself alone."""
+    """Tell whether values convert between two units. An unknown unit goes with itself alone."""
     try:
         first, second = unit_of(a), unit_of(b)
     except DocumentError:
@@ -152,7 +156,10 @@ def compatible(a: str, b: str) -> bool:
 
 
 def convert(value: Values, from_unit: str, to_unit: str, *, difference: bool = False) -> Values:
-    """With `difference`, as for an uncertainty, °C and °F convert without their offsets, and dB goes with dBm."""
+    """Convert a number or an array to another unit, or refuse.
+
+    With `difference`, as for an uncertainty, °C and °F convert without their offsets, and dB goes with dBm.
+    """
     source, target = unit_of(from_unit), unit_of(to_unit)
     if not compatible(*(difference_unit(unit) if difference else unit for unit in (from_unit, to_unit))):
         raise DocumentError(
@@ -190,6 +197,7 @@ def has_scale(unit: str) -> bool:
 
 
 def is_temperature_point(unit: str) -> bool:
+    """Tell whether a unit is a temperature scale whose zero is not 0 K: °C or °F."""
     return unit_of(unit).offset != 0
 
 

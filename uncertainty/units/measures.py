@@ -11,6 +11,7 @@ NOISE = 1e-9
 
 
 def same_kind(first: str, second: str) -> bool:
+    """Tell whether values convert between two units or labels."""
     try:
         return first == second or units.compatible(first, second)
     except DocumentError:
@@ -18,10 +19,12 @@ def same_kind(first: str, second: str) -> bool:
 
 
 def has_offset(unit: str) -> bool:
+    """Tell whether a unit or label is °C or °F."""
     return same_kind(unit, "K") and units.is_temperature_point(unit)
 
 
 def rescale(value: units.Values, source: str, target: str, *, difference: bool = False) -> units.Values:
+    """Convert a value as `units.convert` does, but leave it as it is between equal units or labels."""
     return value if source == target else units.convert(value, source, target, difference=difference)
 
 
@@ -31,6 +34,7 @@ def same_step(first: str, second: str) -> bool:
 
 
 def rescale_step(value: float, source: str, target: str) -> float:
+    """Convert a difference, such as an uncertainty, also between a level and its step: dBm and dB."""
     if not same_kind(source, target):
         source, target = units.difference_unit(source), units.difference_unit(target)
     return rescale(value, source, target, difference=True)
@@ -42,17 +46,20 @@ def denoised(value: float) -> float:
 
 
 def at_most(figure: float, limit: float) -> bool:
-    """A figure on its limit meets it, though 100 × (2.02 − 2)/2 is 1.0000000000000009 in binary."""
+    """Tell whether a figure meets an upper limit, allowing for binary noise.
+
+    A figure on its limit meets it, though 100 × (2.02 − 2)/2 is 1.0000000000000009 in binary.
+    """
     return figure <= limit + abs(limit) * NOISE
 
 
 def within(value: float, low: float | None, high: float | None, *, slack: float = 1e-12) -> bool:
-    """`slack` is a fraction of each end. An end that is None is open."""
+    """Tell whether a value lies in a range. `slack` is a fraction of each end, and None is an open end."""
     lowest = -math.inf if low is None else low - slack * abs(low)
     highest = math.inf if high is None else high + slack * abs(high)
     return lowest <= value <= highest
 
 
 def difference(first: float, second: float) -> float:
-    """In decimal, so that an error on its limit is not beyond it: 100.0006 − 99.9999 gives 0.0007."""
+    """Subtract in decimal, so that an error on its limit is not beyond it: 100.0006 − 99.9999 is 0.0007."""
     return float(shortest_decimal(first) - shortest_decimal(second))

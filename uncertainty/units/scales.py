@@ -16,6 +16,8 @@ SYMBOL = rf"(?:{_LEVEL}|{_GAUGE}|{_HARDNESS})(?!\w)"
 
 
 class Scale(NamedTuple):
+    """A level such as dBm, a gauge pressure such as psig, or a hardness number such as HRC."""
+
     name: str
     """The same for every spelling."""
     step: str
@@ -25,6 +27,7 @@ class Scale(NamedTuple):
 
 
 def scale_named(symbol: str) -> Scale | None:
+    """Return the scale with this symbol, or None for any other unit."""
     if re.fullmatch(_LEVEL, symbol):
         name = re.sub("u(?=[VA])", "μ", symbol)
         return Scale(name, "dB", name)

@@ -65,7 +65,10 @@ class Doubtful(ValueError):
 
 
 def as_labs_mean(text: str) -> str:
-    """`text` has its powers as ^n and its degrees as degC."""
+    """Respell a unit so that Pint reads it as labs mean it, or raise Doubtful.
+
+    `text` has its powers as ^n and its degrees as degC.
+    """
     for pattern, replacement in _AS_LABS_MEAN:
         text = pattern.sub(replacement, text)
     if found := _DOUBTFUL.search(text):

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from uncertainty.messages import Message, say
-from uncertainty.tables.headers import fits
 from uncertainty.units import convert
+from uncertainty.units.measures import same_kind
 
 _ANGLE = re.compile(r"°|deg(?:rees?)?|m?rad(?:ians?)?|gon|grade?")
 
 
 def phase_jumps(phase: NDArray[np.float64]) -> Iterator[Message]:
-    """A wrap crosses most of the readings' range in one step, and is far larger than their noise."""
+    """Warn of a wrap in a counter's phase: one step that crosses most of the range, far above the noise."""
     with np.errstate(all="ignore"):
         steps = np.diff(phase)
         is_jump = np.abs(steps) > np.ptp(phase) / 2
@@ -40,12 +40,10 @@ def phase_jumps(phase: NDArray[np.float64]) -> Iterator[Message]:
 
 
 def full_turn(unit: str) -> float | None:
-    """None where the unit is not one of direction."""
-    return (
-        float(convert(2 * math.pi, "rad", unit))
-        if _ANGLE.fullmatch(unit.strip()) and fits(unit, "rad")
-        else None
-    )
+    """Return 360° in this unit, or None where the unit is not one of direction."""
+    if _ANGLE.fullmatch(unit.strip()) and same_kind(unit, "rad"):
+        return float(convert(2 * math.pi, "rad", unit))
+    return None
 
 
 def straddles(readings: ArrayLike, turn: float) -> bool:
@@ -56,6 +54,7 @@ def straddles(readings: ArrayLike, turn: float) -> bool:
 
 
 def angle_wrap(name: str, turn: float, unit: str) -> Message:
+    """Return the warning that readings of a direction lie on both sides of a full turn."""
     return say(
         "The readings of {name} jump by nearly a full turn, so their mean points the wrong way. "
         "Unwrap them: add {turn} {unit} to the low ones.",
