@@ -158,17 +158,17 @@ def test_an_archive_of_a_later_release_is_refused(lab):
 
 
 def test_an_archive_of_an_earlier_state_is_brought_up_to_date(lab):
-    MigrationRecorder(connection).migration_qs.filter(app__in=["certificates", "mail", "api"]).delete()
+    MigrationRecorder(connection).migration_qs.filter(app__in=["mail", "api"]).delete()
     saved = backed_up()
     call_command("migrate", fake=True, verbosity=0, skip_checks=True)
-    assert not any("certificates." in name for name in zipfile.ZipFile(saved).namelist())
+    assert not any("mail." in name for name in zipfile.ZipFile(saved).namelist())
     empty_the_lab()
 
     restore_backup(saved)
 
     loader = MigrationLoader(connection)
     assert set(loader.applied_migrations) == set(loader.graph.nodes)
-    assert apps.get_model("certificates.certificate").objects.count() == 0
+    assert apps.get_model("mail.mail").objects.count() == 0
     assert Lab.current().name == "Test Laboratory"
 
 
