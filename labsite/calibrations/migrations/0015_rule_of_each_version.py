@@ -3,10 +3,11 @@
 from typing import Any
 
 from django.db import migrations
+from django.utils.translation import gettext_noop
 
 from labsite.audit import migrating
 
-REASON = "Upgrade: a version names the rule by which its certificates state an uncertainty."
+REASON = gettext_noop("Upgrade: a version names the rule by which its certificates state an uncertainty.")
 
 
 def name_rules(apps: Any, schema_editor: Any) -> None:
