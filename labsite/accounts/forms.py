@@ -9,11 +9,13 @@ from labsite.common.forms import DateInput
 
 
 def new_password_field(label: Any = _("Password")) -> forms.CharField:
+    """Return the field in which someone chooses a password."""
     widget = forms.PasswordInput({"autocomplete": "new-password"})
     return forms.CharField(label=label, strip=False, widget=widget, help_text=_("At least 10 characters."))
 
 
 def current_password_field(label: Any = _("Your password")) -> forms.CharField:
+    """Return the field in which someone confirms an action with their password."""
     return forms.CharField(
         label=label, strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )

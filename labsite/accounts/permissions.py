@@ -14,6 +14,7 @@ View = Callable[..., HttpResponse]
 
 
 def require(actor: User, role: Role) -> None:
+    """Raise `PermissionDenied` unless the actor has that role or a higher one."""
     if not actor.has_role(role):
         raise PermissionDenied(
             _(
@@ -23,12 +24,15 @@ def require(actor: User, role: Role) -> None:
 
 
 def actor_of(request: HttpRequest) -> User:
+    """Return the person who is signed in."""
     if not isinstance(request.user, User):
         raise PermissionDenied
     return request.user
 
 
 def needs(role: Role) -> Callable[[View], View]:
+    """Return a decorator that keeps a view for people with that role or a higher one."""
+
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:

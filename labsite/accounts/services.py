@@ -37,6 +37,7 @@ def create_administrator(
 
 @trail.service
 def save_user(*, actor: User, user: User, password: str | None = None) -> User:
+    """Create or change a person, with a new password if one is given. The lab keeps an administrator."""
     require(actor, Role.ADMINISTRATOR)
     stored = User.objects.filter(pk=user.pk).first()
     if stored is None:
@@ -83,12 +84,14 @@ def renew_password(*, user: User, actor: User | None = None) -> str:
 
 
 def set_language(*, user: User, language: str) -> None:
+    """Store the language of a person's pages. The trail does not record it."""
     user.language = User._meta.get_field("language").clean(language, user)
     user.save(update_fields=["language"])
 
 
 @trail.service
 def unlock(*, actor: User, user: User) -> None:
+    """End a person's lockout after failed sign-ins."""
     require(actor, Role.ADMINISTRATOR)
     reset_lockout(username=user.username)
     trail.note(actor, user, Action.UNLOCKED)
@@ -104,6 +107,7 @@ def confirm_password(request: HttpRequest, password: str) -> None:
 
 
 def is_locked_out(user: User) -> bool:
+    """Return whether too many recent sign-ins of this person have failed."""
     return bool(
         AccessAttempt.objects.filter(
             username=user.username,
@@ -130,6 +134,7 @@ def create_token(*, actor: User | None, user: User, name: str, expires_on: date 
 
 @trail.service
 def revoke_token(*, actor: User, token: Token) -> None:
+    """Revoke an API token, as its owner or an administrator."""
     _require_self_or_administrator(actor, token.user)
     token.refresh_from_db()
     if token.revoked_at is None:
@@ -137,6 +142,7 @@ def revoke_token(*, actor: User, token: Token) -> None:
 
 
 def valid_token(secret: str) -> Token | None:
+    """Return the token with this secret, unless it is revoked or expired or its owner is deactivated."""
     tokens = Token.objects.select_related("user").filter(revoked_at=None, user__is_active=True)
     token = tokens.filter(digest=digest_of_bytes(secret.encode())).first()
     return None if token is None or token.is_expired else token

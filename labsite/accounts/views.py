@@ -43,11 +43,13 @@ _COLUMNS = [
 
 
 def person_list(request: HttpRequest) -> HttpResponse:
+    """List the lab's people."""
     filters = UserFilter(request.GET, User.objects.all())
     return list_page(request, "accounts/person_list.html", filters, _COLUMNS, name="people", sort="1")
 
 
 def person_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a person. Only they and administrators see their tokens."""
     person, actor = get_object_or_404(User, pk=pk), actor_of(request)
     context = {
         "person": person,
@@ -60,6 +62,7 @@ def person_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.ADMINISTRATOR)
 def person_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for a new or an existing person."""
     person, actor = get_object_or_404(User, pk=pk) if pk else User(), actor_of(request)
 
     def save(form: UserForm) -> User:
@@ -77,12 +80,14 @@ def person_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @require_POST
 def person_unlock(request: HttpRequest, pk: int) -> HttpResponse:
+    """End a person's lockout."""
     person = get_object_or_404(User, pk=pk)
     services.unlock(actor=actor_of(request), user=person)
     return redirect(person)
 
 
 def password_change(request: HttpRequest) -> HttpResponse:
+    """Show and save the form for one's own password."""
     actor = actor_of(request)
     was_given = actor.must_change_password
     just_typed = was_given and actor.last_login and timezone.now() - actor.last_login < _JUST_NOW
@@ -113,6 +118,7 @@ def password_change(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def language_change(request: HttpRequest) -> HttpResponse:
+    """Switch the language, and return to the page that asked."""
     services.set_language(user=actor_of(request), language=request.POST.get("language", ""))
     back = request.POST.get("next", "")
     return redirect(back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else "home")
@@ -120,6 +126,7 @@ def language_change(request: HttpRequest) -> HttpResponse:
 
 @never_cache
 def token_create(request: HttpRequest) -> HttpResponse:
+    """Make an API token, and show its secret this once."""
     actor = actor_of(request)
 
     def save(form: TokenForm) -> HttpResponse:
@@ -139,6 +146,7 @@ def token_create(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def token_revoke(request: HttpRequest, pk: int) -> HttpResponse:
+    """Revoke an API token."""
     token = get_object_or_404(Token, pk=pk)
     services.revoke_token(actor=actor_of(request), token=token)
     return redirect(token.user)

@@ -33,6 +33,7 @@ _WORDINGS: dict[tuple[str, str], _Wording] = {
 
 
 def action_in_words(entry: Entry) -> str:
+    """Return what an entry did, in the words of its kind of record."""
     wording = _WORDINGS.get((entry.record_type, entry.action))
     return str(wording.words) if wording else entry.get_action_display()
 
@@ -46,6 +47,7 @@ def action_in_history(entry: Entry) -> str:
 
 
 def action_choices() -> list[tuple[str, Any]]:
+    """Return the actions by which the trail can be filtered."""
     return [*Action.choices, *((wording.key, wording.words) for wording in _WORDINGS.values())]
 
 

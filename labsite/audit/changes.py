@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 
 from labsite.audit.labels import label_in_words
 from labsite.audit.models import Entry
+from labsite.common.errors import authored
 from labsite.common.templatetags.ui import shown
 
 _EMPTY: tuple[Any, ...] = (None, "", [], {})
@@ -143,6 +144,8 @@ def _words(entry: Entry, field: Any, value: Any, names: Names) -> str:
         return names.at(entry, record_type, value)
     if isinstance(field, models.DateTimeField):
         value = datetime.fromisoformat(value)
+    elif field is not None and field.name == "title" and entry.record_type.startswith("calibrations.budget"):
+        value = authored(value)
     elif field is not None and field.choices:
         value = dict(field.flatchoices).get(value, value)
     return _plain(value)

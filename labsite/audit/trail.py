@@ -123,6 +123,7 @@ def note(
 
 
 def store_file(actor: Actor, name: str, media_type: str, content: bytes) -> StoredFile:
+    """Store a file in the database, and its digest in the trail."""
     name = "".join(filter(str.isprintable, name))[-255:] or "file"
     digest = digest_of_bytes(content)
     return save(
@@ -141,6 +142,7 @@ def intact(file: StoredFile | None) -> bytes:
 
 
 def history(record: Audited) -> QuerySet[Entry]:
+    """Return the entries of a record and of the records that belong to it."""
     return Entry.objects.filter(subject_type=record._meta.label_lower, subject_id=record.pk)
 
 
@@ -162,6 +164,7 @@ def as_it_was(record: RecordType, sequence: int) -> RecordType:
 
 
 def fingerprint(record: Audited) -> str:
+    """Return the digest of a record's audited values, which changes when any of them does."""
     return digest_of(snapshot(record))
 
 

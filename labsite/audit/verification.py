@@ -11,6 +11,7 @@ from labsite.common.digests import digest_of_bytes
 
 
 def chain_faults() -> Iterator[str]:
+    """Yield a sentence for each break in the trail's chain of hashes."""
     last = Head()
     for entry in Entry.objects.order_by("sequence").iterator(1000):
         if entry.sequence != last.sequence + 1:
@@ -58,6 +59,7 @@ def _model_faults(model: type[Audited]) -> Iterator[str]:
 
 
 def file_faults() -> Iterator[str]:
+    """Yield a sentence for each stored file that no longer has its digest."""
     for file in StoredFile.objects.order_by("pk").iterator(1):
         if digest_of_bytes(file.read()) != file.sha256:
             yield f"File {file.pk} ({file.name}) is not the file that was stored."

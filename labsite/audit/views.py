@@ -71,6 +71,7 @@ _COLUMNS = [
 
 
 def entry_list(request: HttpRequest) -> HttpResponse:
+    """List or export the audit trail."""
     filters = EntryFilter(request.GET, with_shown_action(Entry.objects.all()))
     names = Names(Entry.objects.all())
     columns = [
@@ -82,4 +83,5 @@ def entry_list(request: HttpRequest) -> HttpResponse:
 
 
 def entry_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show one entry of the trail."""
     return render(request, "audit/entry_detail.html", {"entry": get_object_or_404(Entry, pk=pk)})

@@ -50,6 +50,7 @@ def publish(work: QuerySet[Any]) -> None:
 
 
 def publish_chores() -> None:
+    """Send a task for each of the settings' `CHORES`."""
     from labsite.celery import app
 
     with connect() as connection:

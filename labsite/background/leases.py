@@ -30,6 +30,7 @@ class Interrupted(Exception):
 
 
 def release(work: QuerySet[Any]) -> None:
+    """Take the leases off these rows, so that the sweeper sends them again."""
     work.update(lease=None, published_at=None, progress=0)
 
 

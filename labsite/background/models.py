@@ -30,4 +30,5 @@ class Leased(models.Model):
 
 
 def leased_models() -> list[type[Leased]]:
+    """Return every model whose rows are work for a worker."""
     return [model for model in apps.get_models() if issubclass(model, Leased)]

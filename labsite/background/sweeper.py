@@ -38,6 +38,7 @@ def _interval() -> timedelta:
 
 
 def sweep() -> None:
+    """Send again the work that a worker or the broker has lost."""
     for model in leased_models():
         # An idle lab takes no lock.
         if model.unfinished().exists():

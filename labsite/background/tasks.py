@@ -10,6 +10,7 @@ from labsite.celery import app
 
 
 def register_tasks() -> None:
+    """Make a Celery task of each leased model's function and of each chore."""
     for path in [*(model.task for model in leased_models()), *settings.CHORES]:
         _register(path)
 

@@ -12,6 +12,7 @@ from labsite.cli.startup import open_lab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite backup`."""
     parser.add_argument(
         "file",
         nargs="?",
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the lab to an archive."""
     if arguments.demo or has_only_the_demo():
         use_demo_settings()
         print("This is a backup of the example lab.", file=sys.stderr)

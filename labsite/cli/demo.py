@@ -25,6 +25,7 @@ def use_demo_settings() -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Load the example lab if it is not there yet, and serve it."""
     use_demo_settings()
     open_lab(migrate=False)
     _refuse_a_real_lab()

@@ -15,6 +15,7 @@ _MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite evaluate`."""
     parser.add_argument("file", metavar="FILE", help="a calculation document in TOML or JSON")
     parser.add_argument(
         "--readings", metavar="TABLE", help="a CSV, text or workbook table, in place of the document's own"
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Work out a document, and print its result."""
     # openpyxl warns of styles and extensions that it skips, which hold no readings.
     warnings.filterwarnings("ignore", module="openpyxl")
     try:

@@ -8,6 +8,7 @@ add_arguments = add_person_arguments
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Give a person a new password, and print it."""
     user = open_person(arguments)
     from labsite.accounts.services import renew_password
 

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 
 
 def add_person_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of a command that concerns one person."""
     parser.add_argument("user", metavar="USER", help="a username")
     parser.add_argument("--demo", action="store_true", help="in the example lab")
 
 
 def open_person(arguments: argparse.Namespace) -> "User":
+    """Open the lab, and return the person whom the arguments name."""
     if arguments.demo or has_only_the_demo():
         use_demo_settings()
     open_lab()
@@ -34,5 +36,6 @@ def open_person(arguments: argparse.Namespace) -> "User":
 
 
 def has_only_the_demo() -> bool:
+    """Return whether no lab is named, and the example lab is the only one on this machine."""
     is_chosen = os.environ.get("LABSITE_DATA") or os.environ.get("DATABASE_URL")
     return not is_chosen and default_folder("demo").exists() and not default_folder("lab").exists()

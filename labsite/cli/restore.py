@@ -14,12 +14,14 @@ from labsite.cli.startup import open_lab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite restore`."""
     parser.add_argument(
         "file", metavar="FILE", help="an archive from `labsite backup`, or - for standard input"
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Load an archive into an empty lab."""
     open_lab(migrate=False)
     from labsite.operations.archive import ArchiveError
     from labsite.operations.restore import restore_backup

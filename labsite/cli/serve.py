@@ -24,6 +24,7 @@ _OWN_FILES = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite serve` and `labsite demo`."""
     parser.add_argument(
         "--host", default="127.0.0.1", help="0.0.0.0 lets other machines in (default: 127.0.0.1)"
     )
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Get the lab ready, and serve it."""
     open_lab()
     from labsite.accounts.models import User
     from labsite.lab.forms import setup_code

@@ -18,6 +18,7 @@ _MIGRATION_LOCK = 17025
 
 
 def positive_number(text: str) -> int:
+    """Read an option's value as a whole number of at least 1."""
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError("give a whole number, 1 or more")
     return int(text)
@@ -42,6 +43,7 @@ def open_lab(*, migrate: bool = True) -> None:
 
 
 def warn_of_an_unchecked_broker() -> None:
+    """Print a warning if `REDIS_URL` turns the check of the server's certificate off."""
     address = urlsplit(settings.REDIS_URL)
     check = dict(parse_qsl(address.query)).get("ssl_cert_reqs")
     if address.scheme == "rediss" and check not in ("required", "CERT_REQUIRED"):

@@ -8,12 +8,14 @@ from labsite.cli.people import add_person_arguments, open_person
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite token`."""
     add_person_arguments(parser)
     parser.add_argument("--name", default="Command line", help="what will use it")
     parser.add_argument("--expires", type=date.fromisoformat, metavar="YYYY-MM-DD", help="its last valid day")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Make an API token for a person, and print it."""
     user = open_person(arguments)
     from labsite.accounts.services import create_token
     from labsite.common.errors import BAD_INPUT, explain

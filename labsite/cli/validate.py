@@ -10,6 +10,7 @@ from labsite.cli import CommandError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite validate`."""
     parser.add_argument(
         "file",
         nargs="?",
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Work out the published examples, and write the validation report."""
     _set_up_without_a_lab()
     from django.utils import timezone, translation
 

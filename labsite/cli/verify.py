@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite verify`."""
     parser.add_argument(
         "--against",
         action="append",
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Check the whole lab, and print its faults and the certificates that corrections concern."""
     try:
         copies = {path: path.read_bytes() for path in arguments.against}
     except OSError as error:

@@ -17,6 +17,7 @@ _SLOW_MODULES = (
 
 
 def warm_up() -> None:
+    """Load the views, the procedures, the units and the fonts."""
     reverse("home")  # Every view.
     for name in _SLOW_MODULES:
         import_module(name)

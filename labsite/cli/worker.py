@@ -10,6 +10,7 @@ from labsite.cli.startup import open_lab, positive_number, warn_of_an_unchecked_
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `labsite worker`."""
     parser.add_argument(
         "--processes",
         type=positive_number,
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Run a worker on Redis, or check that one answers."""
     open_lab(migrate=not arguments.check)
     if not settings.REDIS_URL:
         raise CommandError("A worker needs REDIS_URL. Without it, `labsite serve` starts its own.")

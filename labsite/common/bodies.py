@@ -35,6 +35,7 @@ def view_for(request: HttpRequest) -> Callable[..., Any] | None:
 
 
 def is_left_to(view: Callable[..., Any] | None) -> bool:
+    """Return whether this view is marked with `limits_its_body`."""
     return hasattr(getattr(view, "cls", view), "limits_its_body")
 
 

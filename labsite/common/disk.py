@@ -22,6 +22,7 @@ _POSTGRESQL_DISK_FULL = "53100"
 
 
 def explanation() -> str:
+    """Return what people are told when the disk is full."""
     return _(
         "The server's disk is full, so this was not stored. Nothing stored earlier is lost. "
         "Ask your administrator to make room, then send it again."

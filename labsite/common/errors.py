@@ -31,12 +31,14 @@ BAD_INPUT = (Refusal, DocumentError, ValidationError)
 
 
 def required_reason(text: str, field: str = "reason") -> str:
+    """Return a typed reason without the spaces around it. Refuse an empty one."""
     if not text.strip():
         raise Refusal(_("Say why, for the record."), code="reason_required", field=field)
     return text.strip()
 
 
 def in_words(message: Message) -> str:
+    """Return one of the engine's messages in the active language."""
     return message.render(get_language() or "en")
 
 
@@ -50,6 +52,7 @@ def authored(text: str) -> str:
 
 
 def explain(error: Refusal | DocumentError | ValidationError) -> str:
+    """Return what a refusal says, in the active language."""
     if isinstance(error, ValidationError):
         return " ".join(error.messages)
     return in_words(error.message) if isinstance(error, DocumentError) else error.message

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from labsite.common import forms
 from labsite.common.errors import explain
-from labsite.common.spelling import SpeltRows, unpacked
+from labsite.common.serialized_rows import SerializedRows, unpacked
 from uncertainty.errors import DocumentError
 
 
@@ -22,14 +22,14 @@ class ExactJSONField(models.JSONField):
         return "TextField"
 
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
-        if not isinstance(value, SpeltRows):
+        if not isinstance(value, SerializedRows):
             super().validate(value, model_instance)
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
         return super().from_db_value(value and unpacked(value), expression, connection)
 
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
-        if isinstance(value, SpeltRows):
+        if isinstance(value, SerializedRows):
             return value.text
         return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
@@ -47,11 +47,13 @@ class NumberField(models.FloatField):
 
 
 def validate_positive(value: float) -> None:
+    """Refuse zero and negative numbers."""
     if value <= 0:
         raise ValidationError(_("Enter a number above zero."), code="min_value")
 
 
 def validate_unit(unit: str) -> None:
+    """Refuse a unit that neither the engine nor one of the lab's budgets knows."""
     from uncertainty.units import check_unit  # NumPy would slow every command that loads the models.
 
     try:
@@ -74,5 +76,6 @@ def _budget_labels() -> set[str]:
 
 
 def validate_country(code: str) -> None:
+    """Refuse what does not have the form of an ISO 3166 code of two letters."""
     if not (len(code) == 2 and code.isascii() and code.isalpha() and code.isupper()):
         raise ValidationError(_("Enter the country's two capital letters, such as TR or DE."), code="invalid")

@@ -105,6 +105,7 @@ class Sections:
 
 
 def is_folded(field: forms.BoundField) -> bool:
+    """Return whether a field is one of its form's rare ones, and has neither a value of its own nor an error."""
     if not isinstance(field.form, Sections) or field.name not in field.form.rare or field.errors:
         return False
     return not field.field.has_changed(field.field.initial, field.value())

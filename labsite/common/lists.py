@@ -28,6 +28,7 @@ class ListColumn:
 
 
 def own_page(record: Any) -> str:
+    """Return the address of a record's page."""
     return str(record.get_absolute_url())
 
 
@@ -94,6 +95,7 @@ def _sorted(records: Any, column: ListColumn, *, descending: bool) -> Any:
 
 
 def sheet_of(title: str, records: Iterable[Any], columns: Sequence[ListColumn]) -> Sheet:
+    """Return a list's records as a sheet for export."""
     rows = ([column.value(record) for column in columns] for record in records)
     return Sheet(title, [str(column.title) for column in columns], rows)
 

@@ -22,6 +22,8 @@ _POLICY = (
 
 
 def content_security_policy(get_response: View) -> View:
+    """Return the middleware that gives every page the content security policy."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         # Under a policy, browsers' own PDF viewers show a blank page.

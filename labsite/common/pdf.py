@@ -42,6 +42,7 @@ def render_pdf(
 
 
 def typeset(markup: str, attachments: Mapping[str, bytes]) -> bytes:
+    """Return the PDF of a page of HTML, with these files embedded. It can load only Labsite's own assets."""
     from weasyprint import HTML, Attachment, URLFetcher
     from weasyprint.urls import URLFetcherResponse
 

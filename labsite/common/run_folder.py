@@ -10,6 +10,7 @@ from django.conf import settings
 
 
 def path(name: str) -> Path:
+    """Return the path of a file that the lab's processes on this machine share."""
     folder: Path = settings.DATA_FOLDER / "run"
     folder.mkdir(exist_ok=True)
     return folder / name
@@ -24,6 +25,7 @@ def locked(name: str) -> Iterator[IO[str]]:
 
 
 def is_locked(name: str) -> bool:
+    """Return whether a process holds the lock of that name."""
     with path(name).open("a+") as file:
         try:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)

@@ -44,6 +44,7 @@ def _teach_sqlite_to_fold(connection: Any, **signal: Any) -> None:
 
 
 def search_words(query: str) -> list[str]:
+    """Return the first ten words of a query, folded as the records' texts are."""
     return fold(query).split()[:10]
 
 

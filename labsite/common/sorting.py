@@ -25,12 +25,14 @@ def by_label(labels: Mapping[str, Mapping[Any, Any]]) -> Case:
 
 
 def in_database(records: QuerySet[Any], order: Order, *, descending: bool) -> QuerySet[Any]:
+    """Sort records by a column's keys in SQL. Empty values come last."""
     keys = [_key(records, key) for key in (order.split() if isinstance(order, str) else order())]
     terms = [OrderBy(key, descending, nulls_last=True) for key in keys]
     return records.order_by(*terms, "-pk" if descending else "pk")
 
 
 def in_memory(records: Iterable[Any], value: Callable[[Any], Any], *, descending: bool) -> list[Any]:
+    """Sort records by a value that only Python can work out. Empty values come last."""
     cells = [(value(record), record) for record in records]
     filled = [
         (fold(cell) if isinstance(cell, str) else cell, record)

@@ -30,6 +30,7 @@ class Sheet:
 
 
 def spreadsheet_response(sheets: Sequence[Sheet], name: str, extension: str) -> HttpResponse:
+    """Return the sheets as a CSV or XLSX download."""
     if extension == "csv":
         return download(to_csv(sheets), f"{name}.csv", "text/csv; charset=utf-8")
     if extension == "xlsx":
@@ -62,6 +63,7 @@ def _csv_cell(cell: Cell, mark: str) -> str:
 
 
 def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
+    """Return a workbook in which text stays text, also where it looks like a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font

@@ -7,6 +7,7 @@ from uncertainty.errors import DocumentError
 
 
 def unit_reading(request: HttpRequest) -> JsonResponse:
+    """Answer with how Labsite reads the unit that someone is typing."""
     from uncertainty.units import understood  # Pint is slow to import.
 
     try:

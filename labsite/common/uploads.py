@@ -20,6 +20,7 @@ class Upload:
 
 
 def read_upload(file: UploadedFile, *, field: str = "file") -> Upload:
+    """Return an uploaded file's name and content. Refuse one that is too large."""
     limit = settings.LARGEST_UPLOAD
     if (file.size or 0) > limit:
         message = _("The file is larger than {size} MiB. Split it, or make it smaller.")
@@ -28,6 +29,7 @@ def read_upload(file: UploadedFile, *, field: str = "file") -> Upload:
 
 
 def posted_upload(request: HttpRequest) -> Upload:
+    """Return the form's `file`. Refuse a form without one."""
     file = request.FILES.get("file")
     if not isinstance(file, UploadedFile):
         raise Refusal(_("Choose a file."), code="required", field="file")
@@ -35,4 +37,5 @@ def posted_upload(request: HttpRequest) -> Upload:
 
 
 def chosen_decimal_mark(choice: str | None) -> DecimalMark | None:
+    """Return the decimal mark that a form names, or None if it leaves that to the reader."""
     return _DECIMAL_MARKS.get(choice)

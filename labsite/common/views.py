@@ -35,6 +35,7 @@ class SentForm:
 
 
 def sent_form(request: HttpRequest) -> SentForm:
+    """Return what the middleware for repeated forms knows of this request."""
     return request.META.get(SENT_FORM) or SentForm()
 
 
@@ -77,21 +78,25 @@ def form_page(
 
 
 def download(content: bytes, name: str, media_type: str, *, inline: bool = False) -> HttpResponse:
+    """Return a response that holds a file, under a name that is safe in a header."""
     name = "".join(letter if letter.isprintable() and letter not in "/\\" else "-" for letter in name)
     disposition = content_disposition_header(not inline, name) or "attachment"
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
 
 
 def refusal_page(request: HttpRequest, message: str, status: int) -> HttpResponse:
+    """Return a page that says why a request was refused."""
     return render(request, "refused.html", {"message": message}, status=status)
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Answer a form whose CSRF token is missing or stale."""
     message = _("This form has expired. Go back, copy what you typed, reload the page and send it again.")
     return refusal_page(request, message, 403)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    """Answer a request that failed, and name a full disk if that was the cause."""
     if not disk.is_the_cause(sys.exception()):
         return defaults.server_error(request)
     # Without the request, so that the page needs no database.

@@ -26,6 +26,7 @@ Turkish leads a bilingual certificate, so its figures have decimal commas.
 
 
 def validate_authority(address: str) -> None:
+    """Refuse a time-stamp authority's address that is not HTTP, or that holds a password."""
     if not address.lower().startswith(("http://", "https://")):
         raise ValidationError(_("Enter an address that begins with http:// or https://."), code="scheme")
     if "@" in address.split("/")[2]:

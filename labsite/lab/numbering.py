@@ -16,6 +16,7 @@ def series_of(pattern: str, day: date) -> str:
 
 
 def format_number(pattern: str, day: date, sequence: int) -> str:
+    """Return the certificate number that a pattern gives for a day and a count."""
     return _COUNTER.sub(lambda counter: str(sequence).zfill(len(counter[1])), _dated(pattern, day))
 
 
@@ -27,6 +28,7 @@ def sequence_in(series: str, number: str) -> int | None:
 
 
 def validate_pattern(pattern: str) -> None:
+    """Refuse a numbering pattern without exactly one counter, or with other than plain characters."""
     example = format_number(pattern, date.min, 1)
     if len(_COUNTER.findall(pattern)) != 1 or not re.fullmatch(r"[\w ./-]+", example):
         raise ValidationError(

@@ -109,6 +109,7 @@ def import_key(pkcs12: bytes, password: str) -> bytes:
 
 
 def describe_key(key: bytes) -> KeyInfo:
+    """Return what the lab's page shows of a seal's certificate."""
     certificate = _certificate_of(key)
     return KeyInfo(
         subject=_readable(certificate.subject),

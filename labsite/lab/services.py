@@ -27,6 +27,7 @@ def create_lab(*, is_example: bool = False) -> Lab:
 
 @trail.service
 def create_first_administrator(*, username: str, full_name: str, password: str, language: str) -> User:
+    """Set up a lab that has no user yet."""
     if User.objects.exists():
         raise Conflict(_("This lab already has an administrator. Sign in instead."), code="already_set_up")
     create_lab()
@@ -50,6 +51,7 @@ def save_lab(*, actor: User, lab: Lab, images: Mapping[str, bytes | None] | None
 
 @trail.service
 def replace_key(*, actor: User, pkcs12: bytes, password: str) -> None:
+    """Seal all later certificates with the key in a PKCS #12 file."""
     from labsite.lab import seal  # pyHanko is slow to import.
 
     require(actor, Role.ADMINISTRATOR)
@@ -72,6 +74,7 @@ def save_time_stamping(*, actor: User, lab: Lab) -> Lab:
 
 
 def current_key() -> bytes:
+    """Return the key that seals certificates now, as PKCS #12."""
     if not SealKey.objects.exists():
         create_lab()  # A lab made with manage.py alone has had no first start.
     return bytes(SealKey.objects.latest().pkcs12)

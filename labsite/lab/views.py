@@ -20,6 +20,7 @@ from labsite.lab.numbering import format_number
 
 @login_not_required
 def sign_in(request: HttpRequest) -> HttpResponseBase:
+    """Show the sign-in page, or lead to the set-up while the lab has no user."""
     if not User.objects.exists():
         return redirect("setup")
     return LoginView.as_view(template_name="accounts/sign_in.html")(request)
@@ -27,6 +28,7 @@ def sign_in(request: HttpRequest) -> HttpResponseBase:
 
 @login_not_required
 def setup(request: HttpRequest) -> HttpResponse:
+    """Show and save the form for the first administrator."""
     if User.objects.exists():
         return redirect("sign-in")
 
@@ -56,6 +58,7 @@ def _is_local(request: HttpRequest) -> bool:
 
 
 def lab_detail(request: HttpRequest) -> HttpResponse:
+    """Show the lab's details, numbering and seal."""
     from labsite.lab.seal import describe_key  # pyHanko is slow to import.
 
     lab = Lab.current()
@@ -69,6 +72,7 @@ def lab_detail(request: HttpRequest) -> HttpResponse:
 
 @needs(Role.ADMINISTRATOR)
 def lab_edit(request: HttpRequest) -> HttpResponse:
+    """Show and save the form for the lab's details."""
     lab = Lab.current()
     back = reverse("lab-detail" if lab.is_complete else "home")
 
@@ -82,6 +86,7 @@ def lab_edit(request: HttpRequest) -> HttpResponse:
 
 
 def lab_image(request: HttpRequest, name: str) -> HttpResponse:
+    """Return the lab's logo or accreditation mark."""
     file = getattr(Lab.current(), name) if name in IMAGE_FIELDS else None
     if file is None:
         raise Http404
@@ -90,6 +95,8 @@ def lab_image(request: HttpRequest, name: str) -> HttpResponse:
 
 @needs(Role.ADMINISTRATOR)
 def key_replace(request: HttpRequest) -> HttpResponse:
+    """Show and save the form for the lab's own seal."""
+
     def save(form: KeyForm) -> str:
         pkcs12, password = form.cleaned_data["file"].read(), form.cleaned_data["password"]
         services.replace_key(actor=actor_of(request), pkcs12=pkcs12, password=password)
@@ -107,6 +114,7 @@ def key_replace(request: HttpRequest) -> HttpResponse:
 
 @needs(Role.ADMINISTRATOR)
 def time_stamp_edit(request: HttpRequest) -> HttpResponse:
+    """Show and save the form for the time-stamp authority."""
     lab = Lab.current()
     return form_page(
         request,

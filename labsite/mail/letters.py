@@ -27,6 +27,7 @@ Words = tuple[str, list[str]]
 
 
 def for_order(order: Order) -> Mail:
+    """Propose a mail with an order's valid certificates."""
     if not (certificates := valid_certificates(order)):
         raise Conflict(_("This order has no valid certificate."), code="no_certificate")
     return _with_certificates(certificates, order, order.language)
@@ -64,11 +65,12 @@ def for_certificate(certificate: Certificate) -> Mail:
         replacement.run.replacement_reason if replacement and is_replaced else certificate.withdrawal_reason
     )
     mail = _to_customer(Mail.Kind.NOTICE, certificate.customer, order, certificate.language, words)
-    mail.topics, mail.attached = [_fate(certificate)], [latest.number] if is_replaced else []
+    mail.topics, mail.attached = [_notice_key(certificate)], [latest.number] if is_replaced else []
     return mail
 
 
 def reminder(customer: Customer) -> Mail:
+    """Propose a mail that lists a customer's instruments that are due."""
     if not (due := list(_to_remind().filter(customer=customer))):
         raise Conflict(_("This customer has been reminded of all that is due."), code="nothing_due")
 
@@ -106,11 +108,12 @@ def cautions(mail: Mail) -> list[str]:
 
 
 def certificates_to_tell_of() -> list[Certificate]:
+    """Return the certificates that were lately withdrawn or replaced without a notice to the customer."""
     since = timezone.now() - _NEWS
     ended = Certificate.objects.filter(status__in=[Certificate.Status.WITHDRAWN, Certificate.Status.REPLACED])
     ended = ended.filter(Q(withdrawn_at__gte=since) | Q(replaced_by__issued_at__gte=since))
     told = _told(Mail.Kind.NOTICE, _NEWS)
-    return [each for each in ended.select_related("customer").order_by("pk") if _fate(each) not in told]
+    return [each for each in ended.select_related("customer").order_by("pk") if _notice_key(each) not in told]
 
 
 def customers_to_remind() -> QuerySet[Any]:
@@ -203,7 +206,7 @@ def _told(kind: str, within: timedelta) -> set[str]:
     return {topic for topics in mails.values_list("topics", flat=True) for topic in topics}
 
 
-def _fate(certificate: Certificate) -> str:
+def _notice_key(certificate: Certificate) -> str:
     return f"{'replaced' if certificate.replaced_by_id else 'withdrawn'}:{certificate.pk}"
 
 

@@ -21,10 +21,12 @@ from labsite.orders.models import Order
 
 
 def addresses_in(text: str) -> list[str]:
+    """Return the distinct addresses in a typed list."""
     return list(dict.fromkeys(text.replace(",", " ").replace(";", " ").split()))
 
 
 def validate_addresses(text: str) -> None:
+    """Refuse a list of recipients in which anything is not an email address."""
     for address in addresses_in(text) or [text]:
         try:
             validate_email(address)
@@ -36,6 +38,7 @@ def validate_addresses(text: str) -> None:
 
 
 def new_key() -> str:
+    """Return the random part of a mail's Message-ID."""
     return secrets.token_hex(16)
 
 

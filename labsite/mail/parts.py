@@ -23,7 +23,7 @@ _HEADERS = 1000
 
 
 @dataclass(frozen=True)
-class Part:
+class MailPart:
     mail: Mail
     sender: str
     files: Sequence[StoredFile] = ()
@@ -52,9 +52,9 @@ class Part:
         return bytes(mime.as_bytes(linesep="\r\n"))
 
 
-def parts_of(mail: Mail, sender: str, largest: int) -> list[Part]:
+def parts_of(mail: Mail, sender: str, largest: int) -> list[MailPart]:
     """As few as stay within that size. A certificate's two files part only where they must."""
-    room = largest - len(Part(mail, sender).as_bytes()) - _HEADERS
+    room = largest - len(MailPart(mail, sender).as_bytes()) - _HEADERS
     bundles: list[list[StoredFile]] = []
     for certificate in mail.certificates:
         pair = [certificate.pdf, certificate.dcc]
@@ -69,7 +69,7 @@ def parts_of(mail: Mail, sender: str, largest: int) -> list[Part]:
         if _size([*groups[-1], *bundle]) > room:
             groups.append([])
         groups[-1] += bundle
-    return [Part(mail, sender, files, number, len(groups)) for number, files in enumerate(groups, 1)]
+    return [MailPart(mail, sender, files, number, len(groups)) for number, files in enumerate(groups, 1)]
 
 
 def _size(files: Sequence[StoredFile]) -> int:

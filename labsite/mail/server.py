@@ -22,6 +22,7 @@ END_OF_DATA_SECONDS = 10 * 60
 
 
 def is_set_up() -> bool:
+    """Return whether the lab has a mail server."""
     return bool(settings.SMTP_URL)
 
 
@@ -83,6 +84,7 @@ def transmit(session: smtplib.SMTP, own: str, recipients: list[str], message: by
 
 
 def failure_of(error: OSError) -> Failure:
+    """Return what an error of the connection or the server means for a mail."""
     if isinstance(error, smtplib.SMTPResponseException):
         return _failure(error.smtp_code, error.smtp_error)
     return Failure(str(error) or type(error).__name__, is_final=False)

@@ -22,6 +22,7 @@ def release(*, actor: User, mail: Mail) -> Mail:
 
 
 def enqueue(actor: User | None, mail: Mail) -> Mail:
+    """Put a mail in the outbox, from which a worker sends it."""
     server.sender()
     if not mail.recipients:
         raise Refusal(_("Give the address to send it to."), code="required", field="recipients")
@@ -34,6 +35,7 @@ def enqueue(actor: User | None, mail: Mail) -> Mail:
 
 
 def check_attachments(mail: Mail) -> None:
+    """Refuse a mail that holds a certificate which is no longer valid."""
     for certificate in mail.certificates:
         if not certificate.is_valid:
             message = _(

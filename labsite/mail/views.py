@@ -55,6 +55,7 @@ class RecipientsForm(forms.Form):
 
 
 def mail_list(request: HttpRequest) -> HttpResponse:
+    """List the lab's mail, below the notices and reminders that could be sent."""
     is_on = server.is_set_up()
     context = {
         "is_on": is_on,
@@ -66,6 +67,7 @@ def mail_list(request: HttpRequest) -> HttpResponse:
 
 
 def mail_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a mail, and stop it or try it again."""
     mail = get_object_or_404(Mail, pk=pk)
     if request.method == "POST":
         require(actor_of(request), Role.TECHNICIAN)
@@ -84,21 +86,26 @@ def mail_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def mail_order(request: HttpRequest, pk: int) -> HttpResponse:
+    """Propose and send the mail with an order's certificates."""
     return _letter_page(request, lambda: letters.for_order(get_object_or_404(Order, pk=pk)))
 
 
 @needs(Role.TECHNICIAN)
 def mail_certificate(request: HttpRequest, pk: int) -> HttpResponse:
+    """Propose and send the mail about one certificate."""
     return _letter_page(request, lambda: letters.for_certificate(get_object_or_404(Certificate, pk=pk)))
 
 
 @needs(Role.TECHNICIAN)
 def mail_reminder(request: HttpRequest, pk: int) -> HttpResponse:
+    """Propose and send a customer's reminder."""
     return _letter_page(request, lambda: letters.reminder(get_object_or_404(Customer, pk=pk)))
 
 
 @needs(Role.TECHNICIAN)
 def mail_trial(request: HttpRequest) -> HttpResponse:
+    """Propose and send the lab's own reminder, as a test of the mail server."""
+
     def trial() -> Mail:
         mail = letters.for_the_lab()
         mail.body = mail.body or gettext("Nothing is due.")

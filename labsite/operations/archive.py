@@ -47,6 +47,7 @@ class Manifest(BaseModel):
 
 
 def member_name(label: str) -> str:
+    """Return the name of a table's file within an archive."""
     return f"tables/{label}.jsonl"
 
 
@@ -68,6 +69,7 @@ def read(source: IO[bytes]) -> tuple[ZipFile, Manifest]:
 
 
 def damaged(detail: str) -> ArchiveError:
+    """Return the error for an archive that cannot be read."""
     return ArchiveError(f"This is not a Labsite backup, or it is damaged ({detail}). Nothing was changed.")
 
 
@@ -78,6 +80,7 @@ def own_apps() -> set[str]:
 
 
 def unknown_migrations(loader: MigrationLoader, migrations: Iterable[Migration]) -> list[Migration]:
+    """Return those of the migrations that this release does not have."""
     return sorted(key for key in migrations if key not in loader.graph.nodes)
 
 
@@ -101,6 +104,7 @@ def to_json(value: object) -> str:
 
 
 def to_database(field: models.Field, value: Any) -> Any:
+    """Turn a value from an archive into what the database takes."""
     # JSON columns travel as their text, so not a character of them changes.
     if value is None or isinstance(field, models.JSONField):
         return value

@@ -51,6 +51,7 @@ class Status:
 
 
 def status() -> Status:
+    """Return what the administrator's home page says of the backups."""
     now, last, is_on_own_disk = timezone.now(), None, False
     with suppress(OSError):
         last = next((backup for backup in folder.stored() if backup.made_at <= now), None)

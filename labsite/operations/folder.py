@@ -44,11 +44,13 @@ class StoredBackup:
 
 
 def location() -> Path:
+    """Return the folder of the automatic backups."""
     named = os.environ.get("LABSITE_BACKUPS")
     return Path(named).expanduser().resolve() if named else settings.DATA_FOLDER / "backups"
 
 
 def is_on_own_disk() -> bool:
+    """Return whether the backups are on the same file system as the data folder."""
     return location().stat().st_dev == settings.DATA_FOLDER.stat().st_dev
 
 
@@ -67,6 +69,7 @@ def marked_at() -> datetime:
 
 
 def new_path(occasion: Occasion) -> Path:
+    """Return the path for an automatic backup that is made now."""
     return location() / f"labsite-{timezone.now():{_TIME}}Z-{occasion}-{lab_mark()}.zip"
 
 

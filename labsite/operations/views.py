@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 
 def backup_download(request: HttpRequest) -> HttpResponseBase:
+    """Ask an administrator for their password, and send the last backup."""
     actor = actor_of(request)
     require(actor, Role.ADMINISTRATOR)
     form, backup = DownloadForm(**posted(request)), daily.status().last
@@ -44,6 +45,7 @@ def backup_download(request: HttpRequest) -> HttpResponseBase:
 
 @needs(Role.ADMINISTRATOR)
 def restore_confirm(request: HttpRequest) -> HttpResponse:
+    """Ask an administrator for the last numbers that were issued, and end the hold on issuing."""
     actor, waiting = actor_of(request), list(Restoration.waiting())
     if not waiting:
         messages.info(request, _("No restore is waiting to be confirmed."))

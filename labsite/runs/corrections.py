@@ -12,14 +12,14 @@ Row = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Correction:
+class ChangedReading:
     row: int
     column: str
     before: str
     after: str
 
 
-def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> list[Correction]:
+def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> list[ChangedReading]:
     """The readings that changed or went. Filling an empty cell, or mending a slip that is no number, is none."""
     old, new = _named_rows(before), _named_rows(after)
     labels = {column.name for column in before.columns if column.is_text}
@@ -33,7 +33,7 @@ def corrections(before: Table, after: Table, *, rows_may_move: bool = True) -> l
             old.pop()
             new.pop()
     return [
-        Correction(number, name, old_row[name], new_row.get(name, ""))
+        ChangedReading(number, name, old_row[name], new_row.get(name, ""))
         for number, (old_row, new_row) in enumerate(zip_longest(old, new, fillvalue=Row()), 1)
         if old_row != new_row and old_row.keys() - planned
         for name in _changed(old_row, new_row, labels)

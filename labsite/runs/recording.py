@@ -13,10 +13,10 @@ from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.common.errors import Conflict, Refusal, required_reason
-from labsite.common.spelling import SpeltRows
+from labsite.common.serialized_rows import SerializedRows
 from labsite.common.uploads import Upload
 from labsite.runs import readings
-from labsite.runs.corrections import Correction, corrections
+from labsite.runs.corrections import ChangedReading, corrections
 from labsite.runs.guards import EDITABLE, advance_revision, check_table, stored_run
 from labsite.runs.notes import notes_of
 from labsite.runs.places import Place
@@ -36,10 +36,10 @@ class _Corrected:
     """
 
     count: int = 0
-    first: Sequence[Correction] = ()
+    first: Sequence[ChangedReading] = ()
 
     @classmethod
-    def of(cls, found: list[Correction]) -> "_Corrected":
+    def of(cls, found: list[ChangedReading]) -> "_Corrected":
         return cls(len(found), found[:_LISTED_CORRECTIONS])
 
 
@@ -214,7 +214,7 @@ def _batch(actor: User, section: Section, stage: str, key: str, table: Table) ->
         table=key,
         stage=str(stage),
         columns=columns,
-        rows=SpeltRows(table.rows),
+        rows=SerializedRows(table.rows),
         notes=notes_of(table),
         total_rows=len(table.rows),
         entered_by=actor,

@@ -27,11 +27,13 @@ def job_for(document: Mapping[str, Any]) -> Job | None:
 
 
 def simulated_result(document: Mapping[str, Any]) -> BudgetResult | None:
+    """Return a document's result with its simulation, or None if none has finished."""
     job = job_for(document)
     return _result(document, job) if job and job.state == Job.State.DONE else None
 
 
 def job_result(job: Job) -> BudgetResult | None:
+    """Return a finished job's result. Refuse one that was altered, or that a correction would move."""
     if job.state != Job.State.DONE:
         return None
     if not _is_as_recorded(job):

@@ -54,6 +54,7 @@ def _create_job(actor: User, document: dict[str, Any], point_count: int) -> Job:
 
 @trail.service
 def cancel_job(*, actor: User, job: Job) -> Job:
+    """Stop a simulation that has not ended."""
     require(actor, Role.TECHNICIAN)
     stored = Job.objects.get(pk=job.pk)
     if stored.is_finished:
@@ -63,6 +64,7 @@ def cancel_job(*, actor: User, job: Job) -> Job:
 
 @trail.service
 def fail_job(*, key: int, cause: Message) -> None:
+    """End an unfinished simulation, with the cause of its failure."""
     if job := Job.objects.filter(pk=key, state__in=Job.UNFINISHED).first():
         _end(None, job, Job.State.FAILED, cause)
 

@@ -17,6 +17,7 @@ def _job(pk: int) -> Job:
 
 
 def job_progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """Return a simulation's progress bar, or have the page reload once it has ended."""
     job = _job(pk)
     if job.is_finished:
         return HttpResponseClientRefresh()
@@ -26,6 +27,7 @@ def job_progress(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @needs(Role.TECHNICIAN)
 def job_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    """Stop a simulation, and have the page reload."""
     with suppress(Conflict):  # It ended by itself, and the page will show how.
         cancel_job(actor=actor_of(request), job=_job(pk))
     return HttpResponseClientRefresh()

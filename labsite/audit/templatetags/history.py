@@ -21,6 +21,7 @@ _SHOWN_ENTRIES = 20
 
 @register.filter
 def all_changes(entry: Entry) -> list[Change]:
+    """Return every value that an entry changed, with the digests and counters."""
     return changes(entry, Names.for_entries([entry]))
 
 

@@ -17,6 +17,7 @@ register.filter(authored)
 
 @register.filter
 def number(value: float | str | None) -> str:
+    """Return a number with the language's decimal mark, or nothing where there is none."""
     return "" if value is None or isinstance(value, str) else show_number(value)
 
 
@@ -40,6 +41,7 @@ def unbroken(text: str) -> str:
 
 @register.filter
 def field_groups(form: forms.BaseForm) -> list[tuple[Any, list[forms.BoundField]]]:
+    """Return a form's visible fields under their headings."""
     for field in form.fields.values():
         word_blank_choice(field)
     return form.grouped() if isinstance(form, Sections) else [("", form.visible_fields())]
@@ -47,5 +49,6 @@ def field_groups(form: forms.BaseForm) -> list[tuple[Any, list[forms.BoundField]
 
 @register.inclusion_tag("forms/fields.html")
 def fields(group: list[forms.BoundField]) -> dict[str, Any]:
+    """Render a group of fields, with the rare ones folded away."""
     folded = [field for field in group if is_folded(field)]
     return {"usual": [field for field in group if field not in folded], "folded": folded}

@@ -13,7 +13,7 @@ from labsite.audit.verification import record_faults
 from labsite.calibrations.models import ReadingBatch
 from labsite.common.digests import digest_of
 from labsite.common.errors import Conflict
-from labsite.common.spelling import SpeltRows
+from labsite.common.serialized_rows import SerializedRows
 from labsite.runs import readings, recording
 from labsite.runs.procedures import grid_columns
 from tests import factories
@@ -32,12 +32,12 @@ def stored_text(batch):
 @pytest.mark.parametrize("count", [0, 1, 70_000])
 def test_rows_have_the_digest_of_their_json_and_only_long_ones_are_compressed(count):
     rows = [[str(number), 'ş"]'] for number in range(count)]
-    text, spelt = json.dumps(rows, separators=(",", ":")), SpeltRows(rows)
-    assert digest_of(spelt) == hashlib.sha256(text.encode()).hexdigest()
+    text, serialized = json.dumps(rows, separators=(",", ":")), SerializedRows(rows)
+    assert digest_of(serialized) == hashlib.sha256(text.encode()).hexdigest()
     if count < 70_000:
-        assert spelt.text == text
+        assert serialized.text == text
     else:
-        assert zlib.decompress(base64.b64decode(spelt.text.removeprefix("zlib:"))).decode() == text
+        assert zlib.decompress(base64.b64decode(serialized.text.removeprefix("zlib:"))).decode() == text
 
 
 def test_compressed_rows_are_read_and_damage_to_them_is_found(lab):

@@ -10,20 +10,25 @@ _PACKED = "zlib:"
 _LONG = 2**20
 
 
-class SpeltRows(list[list[str]]):
+class SerializedRows(list[list[str]]):
     """Rows that will not change, with their stored text and their digest, which are made before the lock is taken."""
 
     def __init__(self, rows: list[list[str]]) -> None:
         super().__init__(rows)
-        spelt = json.dumps(rows, separators=(",", ":")).encode()
-        self.digest = hashlib.sha256(spelt).hexdigest()
+        serialized = json.dumps(rows, separators=(",", ":")).encode()
+        self.digest = hashlib.sha256(serialized).hexdigest()
         # Every other writer waits while it goes to the disk.
-        is_long = len(spelt) > _LONG
-        self.text = _PACKED + b64encode(zlib.compress(spelt, 1)).decode() if is_long else spelt.decode()
+        is_long = len(serialized) > _LONG
+        self.text = (
+            _PACKED + b64encode(zlib.compress(serialized, 1)).decode() if is_long else serialized.decode()
+        )
 
 
 def unpacked(text: str) -> str:
-    """Damaged text is given as it is, so that `labsite verify` names its record."""
+    """Return stored rows as JSON text.
+
+    Damaged text is returned as it is, so that `labsite verify` names its record.
+    """
     if text.startswith(_PACKED):
         with suppress(ValueError, zlib.error):
             return zlib.decompress(b64decode(text.removeprefix(_PACKED))).decode()
