@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.types import Direction, StatementRule
 from uncertainty.documents.schema import Schema, parse
 from uncertainty.errors import DocumentError
@@ -70,6 +71,7 @@ class Plan(Schema):
     tolerance_of: str = ""
     """The reading that the share is taken of. By default, the level."""
     layout: Literal["", "cup_anemometer"] = ""
+    conditions: ConditionLimits = ConditionLimits()
 
     @property
     def level_name(self) -> str:

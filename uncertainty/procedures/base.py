@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.obstacles import unknown_drifts
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.row_by_row import RowByRow
@@ -78,6 +79,13 @@ class Calibration(Procedure[Found]):
     """A unit of what it calibrates. A record in another kind of unit gives it no settings."""
     is_simulated: ClassVar[bool] = False
     row_by_row: ClassVar[RowByRow] = RowByRow()
+    prescribed_conditions: ClassVar[ConditionLimits] = ConditionLimits()
+    """The limits of its standard, which its result checks too. A lab may only narrow them."""
+
+    @property
+    def conditions(self) -> ConditionLimits:
+        """Its limits on the room, unless the lab has set others."""
+        return self.prescribed_conditions
 
     @property
     @abstractmethod

@@ -233,6 +233,9 @@ PLAN: Fields = {
     "tolerance_percent": Field(_("Plus a share of the reading"), "name", "tolerance_percent"),
     "tolerance_steps": Field(_("Plus a number of digits"), "name", "tolerance_digits"),
     "tolerance_of": Field(_("The reading is"), "name", "tolerance_of"),
+    "room_temperature": Field(_("Temperature [°C], from and to"), "numbers", "conditions.temperature"),
+    "room_change": Field(_("Largest change of temperature [K]"), "number", "conditions.temperature_change"),
+    "room_humidity": Field(_("Relative humidity [%], from and to"), "numbers", "conditions.humidity"),
     "layout": Field(
         _("Certificate layout"), "select", "layout", {"": _("Plain"), "cup_anemometer": _("Cup anemometer")}
     ),

@@ -13,6 +13,7 @@ from uncertainty.budget.problem import prepare
 from uncertainty.budget.schema import BudgetDocument
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import chosen
 from uncertainty.calibration.row_by_row import RowByRow, by_name
@@ -93,6 +94,10 @@ class BudgetCalibration(Calibration[BudgetResult]):
     @property
     def quantity(self) -> str:
         return self.plan.quantity
+
+    @property
+    def conditions(self) -> ConditionLimits:
+        return self.plan.conditions
 
     @property
     def method(self) -> Message:

@@ -6,6 +6,7 @@ from typing import Any
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.applied import applied_by
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.force import range_sign, wrong_direction, wrong_sign
 from uncertainty.calibration.obstacles import contradicts_record, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
@@ -92,6 +93,7 @@ class TransducerCalibration(Calibration[TransducerResult]):
     document_type = TransducerDocument
     settings_type = TransducerSettings
     row_by_row = TransducerRows()
+    prescribed_conditions = ConditionLimits(temperature=[18, 28], temperature_change=2)
     item_unit = "N"
 
     def columns(self, document: Data) -> list[Column]:

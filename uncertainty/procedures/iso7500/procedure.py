@@ -9,6 +9,7 @@ import numpy as np
 
 from uncertainty.calibration import adoption
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.force import range_sign, wrong_direction, wrong_sign
 from uncertainty.calibration.obstacles import contradicts_record, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records, Row
@@ -235,6 +236,7 @@ class MachineCalibration(Calibration[ForceResult]):
     document_type = ForceDocument
     settings_type = ForceSettings
     row_by_row = ForceRows()
+    prescribed_conditions = ConditionLimits(temperature=[10, 35], temperature_change=2)
     is_on_site = True
 
     def columns(self, document: Data) -> list[Column]:

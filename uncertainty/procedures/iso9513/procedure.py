@@ -7,6 +7,7 @@ from typing import Any
 from uncertainty.calibration import adoption
 from uncertainty.calibration.applied import applied_by
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.obstacles import against_record, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import check_kind, chosen
@@ -70,6 +71,7 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
     document_type = ExtensometerDocument
     settings_type = ExtensometerSettings
     row_by_row = DisplacementRows()
+    prescribed_conditions = ConditionLimits(temperature=[18, 28], temperature_change=2)
     is_on_site = True
     item_unit = "m"
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.obstacles import against_record, coded_notices, out_of_range
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import (
@@ -149,6 +150,7 @@ class GaugeCalibration(Calibration[PressureResult]):
     document_type = PressureDocument
     settings_type = PressureSettings
     row_by_row = PressureRows()
+    prescribed_conditions = ConditionLimits(temperature=[18, 28], temperature_change=2)
     item_unit = "Pa"
 
     def columns(self, document: Data) -> list[Column]:

@@ -93,6 +93,10 @@ use_demo_settings()
 open_lab()
 
 # ruff: noqa: E402
+from labsite.calibrations.budgets.services import add_version, create_budget, install_library
+from labsite.calibrations.runs.procedures import grid_columns
+from labsite.calibrations.runs.recording import add_readings
+from labsite.calibrations.runs.services import cancel_run, create_run, return_run, simulate_run
 from PIL import Image
 
 from certificates.adoption import adopt_certificate, reference_for
@@ -100,11 +104,7 @@ from certificates.review import draft_review
 from certificates.services import issue_certificate, start_replacement, withdraw_certificate
 from labsite.accounts.models import Role
 from labsite.accounts.services import create_token
-from labsite.calibrations.budgets.services import add_version, create_budget, install_library
 from labsite.calibrations.models import Budget, Run, Stage
-from labsite.calibrations.runs.procedures import grid_columns
-from labsite.calibrations.runs.recording import add_readings
-from labsite.calibrations.runs.services import cancel_run, create_run, return_run, simulate_run
 from labsite.equipment import services as equipment
 from labsite.equipment.models import Customer, Instrument, Reference, ReferenceCertificate, ScopeLine
 from labsite.example.records import add_customer, submit

@@ -104,18 +104,18 @@ open_lab()
 
 # ruff: noqa: E402
 from django.conf import settings as site_settings
-
-from certificates.services import start_replacement, withdraw_certificate
-from labsite.accounts.models import Role
-from labsite.accounts.services import create_token
 from labsite.calibrations.authorisations.services import authorise, change_authorisation
 from labsite.calibrations.budgets.services import create_budget, install_library
-from labsite.calibrations.models import Authorisation, Budget, FurtherSection, Run, Stage
 from labsite.calibrations.repeatability.services import store_study
 from labsite.calibrations.runs.procedures import grid_columns
 from labsite.calibrations.runs.recording import add_readings
 from labsite.calibrations.runs.sections import add_section, remove_section
 from labsite.calibrations.runs.services import cancel_run, create_run, return_run, simulate_run, submit_run
+
+from certificates.services import start_replacement, withdraw_certificate
+from labsite.accounts.models import Role
+from labsite.accounts.services import create_token
+from labsite.calibrations.models import Authorisation, Budget, FurtherSection, Run, Stage
 from labsite.common.uploads import Upload
 from labsite.equipment import services as equipment
 from labsite.equipment.models import Instrument, Reference, ReferenceCertificate, ScopeLine
