@@ -25,10 +25,12 @@ def read_document(data: Mapping[str, Any]) -> tuple[BudgetDocument, list[Equatio
         names = sorted(entries, key=lambda name: (places.get(name, len(places)), name))
         ordered[section] = {name: entries[name] for name in names}
         for name in names:
-            _check_entry(section, name, entries[name].unit if document.check_units else "")
+            unit = entries[name].unit if document.check_units else ""
+            _check_entry(f"{section}.{quoted(name)}", name, unit)
     document = document.model_copy(update=ordered)
     _check_settings(document)
     _check_names(document)
+    _check_criteria(document)
     _check_rule(document)
     _check_fit(document)
     return document, equations
@@ -44,8 +46,7 @@ def check_input(name: str, document: BudgetDocument, field: str) -> None:
         raise refusal(field, with_suggestion(fault, name, document.inputs))
 
 
-def _check_entry(section: str, name: str, unit: str) -> None:
-    field = f"{section}.{quoted(name)}"
+def _check_entry(field: str, name: str, unit: str) -> None:
     if name == "pi":
         raise refusal(field, say("pi is the constant 3.14159… Choose another name."))
     if len(name) > limits.MAX_NAME_LENGTH or not NAME.fullmatch(name):
@@ -71,6 +72,25 @@ def _check_names(document: BudgetDocument) -> None:
         if name not in known:
             fault = say("{name} is neither an input nor an output.", name=quoted(name))
             raise refusal(f"fit.{axis}", with_suggestion(fault, name, known))
+
+
+def _check_criteria(document: BudgetDocument) -> None:
+    taken = set(document.outputs)
+    for index, criterion in enumerate(document.criteria):
+        field = f"criteria.{index}"
+        _check_entry(f"{field}.name", criterion.name, "")
+        if criterion.name in taken:
+            fault = say(
+                "An output or another criterion is named {name}. Choose another name.", name=criterion.name
+            )
+            raise refusal(f"{field}.name", fault)
+        taken.add(criterion.name)
+        for name in criterion.outputs:
+            if name not in document.outputs:
+                fault = say("{name} is not an output.", name=quoted(name))
+                raise refusal(f"{field}.of", with_suggestion(fault, name, document.outputs))
+        if criterion.limits:
+            _check_limits(f"{field}.limits", criterion.limits, criterion.outputs[0], document)
 
 
 def _check_rule(document: BudgetDocument) -> None:
@@ -109,34 +129,37 @@ def _check_fit(document: BudgetDocument) -> None:
             raise refusal(f"fit.at.{index}.n", fault)
 
 
-def _check_percent(name: str, given: Limits, document: BudgetDocument) -> None:
+def _check_limits(field: str, given: Limits, name: str, document: BudgetDocument) -> None:
+    """The limits are in the unit of the output `name`."""
+    _check_percent(f"{field}.of", given, name, document)
+    if given.lower is None and given.upper is None and given.percent is None:
+        raise refusal(field, say("Give a lower limit, an upper limit or both."))
+    if given.lower is not None and given.upper is not None and given.lower > given.upper:
+        raise refusal(field, say("The lower limit is above the upper. Swap them."))
+
+
+def _check_percent(field: str, given: Limits, name: str, document: BudgetDocument) -> None:
     if given.percent is None and not given.of:
         return
     base = document.outputs.get(given.of) or document.inputs.get(given.of)
     if given.percent is None or base is None:
         fault = say("Give the percentage together with the input or output that it is taken of.")
-        raise refusal(f"outputs.{name}.limits.of", fault)
+        raise refusal(field, fault)
     if document.check_units and not same_kind(base.unit, document.outputs[name].unit):
         fault = say(
             "{name} sets the limits of {certified}, so give the two units of the same kind.",
             name=given.of,
             certified=name,
         )
-        raise refusal(f"outputs.{name}.limits.of", fault)
+        raise refusal(field, fault)
 
 
 def _check_settings(document: BudgetDocument) -> None:
     if document.coverage.k is not None and document.coverage.probability is not None:
         raise refusal("coverage", say("Give either probability or k, not both."))
     for name, output in document.outputs.items():
-        if output.limits is None:
-            continue
-        lower, upper = output.limits.lower, output.limits.upper
-        _check_percent(name, output.limits, document)
-        if lower is None and upper is None and output.limits.percent is None:
-            raise refusal(f"outputs.{name}.limits", say("Give a lower limit, an upper limit or both."))
-        if lower is not None and upper is not None and lower > upper:
-            raise refusal(f"outputs.{name}.limits", say("The lower limit is above the upper. Swap them."))
+        if output.limits is not None:
+            _check_limits(f"outputs.{name}.limits", output.limits, name, document)
     if document.decision_rule.kind == "non_binary" and document.decision_rule.guard_band < 0:
         raise refusal("decision_rule.guard_band", say("A non-binary rule needs a guard band of 0 or more."))
     if sum(len(given.components) for given in document.inputs.values()) > limits.MAX_TOTAL_COMPONENTS:

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from uncertainty.budget.components import InputTerm
+from uncertainty.budget.criteria import Criteria, single_readings
 from uncertainty.budget.expansion import expand
 from uncertainty.budget.fit import fit_of
 from uncertainty.budget.gum import Combination, combine
 from uncertainty.budget.outputs import OutputFigures
+from uncertainty.budget.point_limits import NO_LIMITS, Ends, PointLimits, without_noise
 from uncertainty.budget.problem import Problem
-from uncertainty.budget.schema import Limits
+from uncertainty.budget.target import allowed_uncertainties
 from uncertainty.figures.conformity import judge
 from uncertainty.figures.rounding import round_result, statement
-from uncertainty.model.evaluation import value_at
 from uncertainty.model.functions import Numbers
 from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import BiasPrecision, BudgetResult, InputResult, OutputResult, PointResult
-from uncertainty.units.measures import rescale
 from uncertainty.work_limit import spend
 
 
@@ -31,10 +31,17 @@ def first_order(problem: Problem) -> BudgetResult:
     fit, fit_notices = fit_of(problem, expansion.values, expansion.sensitivities)
     notices = [notice for output in outputs for notice in output.notices()]
     names = list(problem.model.outputs)
-    results = zip(*(output.results() for output in outputs), strict=True)
+    point_limits, readings = PointLimits(problem, expansion.values), single_readings(problem)
+    columns = []
+    for output in outputs:
+        limits = point_limits.of_output(output.name)
+        notices += point_limits.notices(output.name, limits)
+        columns.append(output.results(limits, readings.get(output.name)))
+    criteria = Criteria(problem, point_limits, readings)
+    results = zip(*columns, strict=True)
     return BudgetResult(
         title=problem.document.title,
-        notices=[*problem.notices, *expansion.notices, *notices, *fit_notices],
+        notices=[*problem.notices, *expansion.notices, *notices, *criteria.notices, *fit_notices],
         deviations=[notice for notice in fit_notices if notice.code == "low_correlation"],
         equations=problem.document.equations,
         points=[
@@ -49,6 +56,7 @@ def first_order(problem: Problem) -> BudgetResult:
             )
         ],
         fit=fit,
+        criteria=criteria.results,
     )
 
 
@@ -81,33 +89,28 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _without_noise(number: float) -> float:
-    """So that 3 × (0.145 / 3) rounds as 0.145 does."""
-    return float(f"{number:.14g}")
-
-
 class _Output(OutputFigures):
     """One output's figures as results, point by point."""
 
-    def results(self) -> Iterator[OutputResult]:
+    def results(self, limits: list[Ends], readings: list[list[float]] | None) -> Iterator[OutputResult]:
+        """`limits` and `readings` have an entry for each point."""
         document = self.problem.document
         declared, rule, rounding = document.outputs[self.name], document.decision_rule, document.rounding
         figures = np.array([self.values, self.u, self.dof, self.k, self.probability, self.second_variance])
         for point, rows in enumerate(self._budgets()):
             spend()
             value, u, dof, k, probability, second_variance = figures[:, point].tolist()
-            expanded = _without_noise(k * u)
+            expanded = without_noise(k * u)
             rounded = round_result(value, expanded, digits=rounding.digits, mode=rounding.mode)
             sensitivities = zip(document.inputs, self.sensitivities[:, point].tolist(), strict=True)
             conformity = None
-            if declared.limits is not None:
-                ends = self._limits(declared.limits, point)
+            if limits[point] != NO_LIMITS:
                 conformity = judge(
                     value,
                     u,
                     expanded,
                     _finite(dof),
-                    *ends,
+                    *limits[point],
                     rule.kind,
                     rule.guard_band,
                     rule.least_tur,
@@ -133,26 +136,9 @@ class _Output(OutputFigures):
                 else None,
                 bias_precision=self._bias_precision(point),
                 conformity=conformity,
+                target=declared.target,
+                readings=readings[point] if readings else None,
             )
-
-    def _limits(self, limits: Limits, point: int) -> tuple[float | None, float | None]:
-        if limits.percent is None:
-            return limits.lower, limits.upper
-        problem = self.problem
-        if limits.of in problem.model.outputs:
-            base = self.all_values[list(problem.model.outputs).index(limits.of)][point]
-            unit = problem.model.outputs[limits.of].unit
-        else:
-            base = value_at(problem.points.estimates[limits.of], point)
-            unit = problem.document.inputs[limits.of].unit
-        width = limits.percent / 100 * abs(float(base))
-        if problem.document.check_units:
-            width = rescale(width, unit, self.reported.unit, difference=True)
-        lower, upper = (0.0, 0.0) if limits.lower is limits.upper is None else (limits.lower, limits.upper)
-        return (
-            None if lower is None else _without_noise(lower - width),
-            None if upper is None else _without_noise(upper + width),
-        )
 
     def _covariance_share(self, rows: list[BudgetRow], u: float) -> float:
         return round(1 - sum(row.share for row in rows), 12) + 0.0 if u and self.problem.correlations else 0.0
@@ -168,8 +154,12 @@ class _Output(OutputFigures):
             zip(self.problem.document.inputs, np.nan_to_num(self.sensitivities), strict=True)
         )
         shares = np.where(self.u > 0, np.square(self.contributions / self.u), 0.0)
+        target = self.problem.document.outputs[self.name].target
+        allowed = allowed_uncertainties(self, target) if target else np.full((len(shares), 1), np.nan)
         columns = [
-            self._rows(term, sensitivities[term.input], self.contributions[index], shares[index])
+            self._rows(
+                term, sensitivities[term.input], self.contributions[index], shares[index], allowed[index]
+            )
             for index, term in enumerate(self.problem.points.terms)
             if term.input in self.inputs
         ]
@@ -177,7 +167,12 @@ class _Output(OutputFigures):
             yield [row for column in columns if (row := next(column)) is not None]
 
     def _rows(
-        self, term: InputTerm, sensitivities: Numbers, contributions: Numbers, shares: Numbers
+        self,
+        term: InputTerm,
+        sensitivities: Numbers,
+        contributions: Numbers,
+        shares: Numbers,
+        allowed: Numbers,
     ) -> Iterator[BudgetRow | None]:
         """One term's row at each point."""
         points, inputs = self.problem.points, self.problem.document.inputs
@@ -190,9 +185,10 @@ class _Output(OutputFigures):
             sensitivities,
             contributions,
             shares,
+            allowed,
             np.ones(1) if term.present is None else term.present,
         ]
-        for estimate, amount, divisor, u, dof, c, contribution, share, present in _by_point(figures):
+        for estimate, amount, divisor, u, dof, c, contribution, share, most, present in _by_point(figures):
             row = BudgetRow(
                 input=term.input,
                 label=term.label,
@@ -207,6 +203,7 @@ class _Output(OutputFigures):
                 sensitivity=c,
                 contribution=contribution,
                 share=share,
+                allowed=_finite(most),
             )
             yield row if present else None
 

@@ -70,6 +70,12 @@ class Plan(Schema):
     """Inputs in `read_once` that add a share of the reading, and a number of the item's smallest steps."""
     tolerance_of: str = ""
     """The reading that the share is taken of. By default, the level."""
+    judge_mean: bool = True
+    """False prints the certified mean without a verdict. The tolerance then limits its `each` criteria."""
+    point_limits: list[str] = []
+    """Outputs and criteria whose limits the technician's table asks for at each point."""
+    shown_readings: list[str] = []
+    """Outputs whose single readings are printed although no criterion judges them."""
     layout: Literal["", "cup_anemometer"] = ""
     conditions: ConditionLimits = ConditionLimits()
 

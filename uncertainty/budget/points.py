@@ -1,7 +1,7 @@
 """The inputs at each point: their estimates and components, from the document and its table."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from uncertainty import limits
 from uncertainty.budget.components import LABELS, InputTerm, decimal_means, mean_of_readings, term_of
 from uncertainty.budget.document import refusal
+from uncertainty.budget.limit_columns import criterion_unit, limit_columns
 from uncertainty.budget.schema import BudgetDocument, Input
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, verbatim
@@ -37,6 +38,8 @@ class Points:
     terms: list[InputTerm] = field(default_factory=list)
     tabled: dict[str, InputTerm | None] = field(default_factory=dict)
     """The inputs that have a column, each with the scatter of its repeated readings."""
+    cells: dict[str, Numbers] = field(default_factory=dict)
+    """The table's columns, with NaN in empty cells."""
     wraps: list[Message] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -76,6 +79,22 @@ class Points:
 
 
 def columns_of(document: BudgetDocument) -> list[Column]:
+    """Return the columns that a document's table may have."""
+    units = {}
+    for name, output in document.outputs.items():
+        given = document.inputs.get(name) or document.unknowns.get(name)
+        units[name] = output.unit or (given.unit if given else "")
+    for criterion in document.criteria:
+        units[criterion.name] = criterion_unit(criterion.measure, units[criterion.outputs[0]])
+    columns = input_columns(document)
+    for name, unit in units.items():
+        # Where the model decides the unit, that in a header is kept for `PointLimits` to convert.
+        columns += [replace(column, is_signal=not unit) for column in limit_columns(name, unit)]
+    return columns
+
+
+def input_columns(document: BudgetDocument) -> list[Column]:
+    """Return the columns of the points' labels, the inputs and their uncertainties."""
     if _LABEL_COLUMN in document.inputs:
         fault = say("In a table, point is the column of labels. Give this input another name.")
         raise refusal(f"inputs.{_LABEL_COLUMN}", fault)
@@ -97,6 +116,7 @@ def read_points(document: BudgetDocument) -> Points:
         table = read_rows(document.readings, columns_of(document), convert_units=document.check_units)
         points = _grouped(table.pop(_LABEL_COLUMN, []), len(document.readings))
     _check_size(document, len(points), len(table))
+    points.cells = table
     cells = _Cells(points, table)
     for name, given in document.inputs.items():
         if cells.has(name) or (name in table and not _has_own_value(given)):

@@ -21,6 +21,7 @@ from uncertainty.model.functions import Numbers
 from uncertainty.model.graph import Model
 from uncertainty.model.names import names_in
 from uncertainty.units import TEMPERATURE, unit_of
+from uncertainty.units.measures import denoised, rescale, same_kind
 
 _LARGEST_DIFFERENCE = 200
 """In K. A larger input is more likely an absolute temperature."""
@@ -49,6 +50,16 @@ class Problem:
     def inputs_of(self, output: str) -> set[str]:
         sources = self.model.sources([self.model.outputs[output].node])
         return {name for name, node in self.model.inputs.items() if node in sources}
+
+    def in_one_unit(self, outputs: list[str]) -> bool:
+        """Return whether these outputs' numbers can be compared as they are, however their units are spelt."""
+        first, *others = (self.model.outputs[name] for name in outputs)
+        if not self.document.check_units:
+            return all(other.unit == first.unit for other in others)
+        return all(
+            same_kind(other.unit, first.unit) and denoised(rescale(1.0, other.unit, first.unit)) == 1
+            for other in others
+        )
 
 
 @np.errstate(all="ignore")
@@ -93,6 +104,7 @@ def _unused(document: BudgetDocument, in_equations: list[str]) -> list[Message]:
     if document.fit:
         used |= {document.fit.x, document.fit.y}
     used |= {output.limits.of for output in document.outputs.values() if output.limits}
+    used |= {criterion.limits.of for criterion in document.criteria if criterion.limits}
     if document.calibration:
         used |= set(document.calibration.shown)
         used |= {document.calibration.level, *document.calibration.read_once}

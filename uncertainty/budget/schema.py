@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from uncertainty import limits
 from uncertainty.budget.plan import Plan
 from uncertainty.documents.schema import Document, Schema
-from uncertainty.results.budget import Rule, Weights
+from uncertainty.results.budget import Measure, Over, Rule, Weights
 
 DEFAULT_PROBABILITY = 0.9545
 
@@ -22,6 +22,7 @@ Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Readings = Annotated[list[float], Field(max_length=limits.MAX_READINGS)]
+OutputNames = Annotated[list[str], Field(min_length=1, max_length=limits.MAX_OUTPUTS)]
 Distribution = Literal["normal", "rectangular", "triangular", "trapezoidal", "arcsine"]
 
 
@@ -82,6 +83,23 @@ class Output(Schema):
     unit: str = ""
     description: str = ""
     limits: Limits | None = None
+    target: Positive | None = None
+    """A wanted U, in its unit."""
+
+
+class Criterion(Schema):
+    """A figure of an output's single readings, or of its values at all points, that is judged besides the mean."""
+
+    name: str
+    label: str = ""
+    of: str | OutputNames
+    measure: Measure
+    over: Over = "point"
+    limits: Limits | None = None
+
+    @property
+    def outputs(self) -> list[str]:
+        return [self.of] if isinstance(self.of, str) else list(dict.fromkeys(self.of))
 
 
 class Correlation(Schema):
@@ -140,6 +158,7 @@ class BudgetDocument(Document):
     unknowns: dict[str, Unknown] = Field(default={}, max_length=limits.MAX_UNKNOWNS)
     inputs: dict[str, Input] = Field(default={}, max_length=limits.MAX_INPUTS)
     outputs: dict[str, Output] = Field(default={}, max_length=limits.MAX_OUTPUTS)
+    criteria: list[Criterion] = Field(default=[], max_length=limits.MAX_CRITERIA)
     correlations: list[Correlation] = Field(default=[], max_length=limits.MAX_INPUTS**2 // 2)
     simultaneous: list[list[str]] = Field(default=[], max_length=limits.MAX_INPUTS)
     coverage: Coverage = Coverage()

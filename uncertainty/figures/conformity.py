@@ -11,6 +11,7 @@ _EXACT = Context(prec=700)
 # A guard band comes from a square root, so its last digits are noise.
 _BAND = Context(prec=13)
 _TINY = 1e-30
+_ON_THE_LIMIT = 1e-9
 
 
 def judge(
@@ -55,6 +56,16 @@ def judge(
         false_accept=false_accept,
         false_reject=false_reject,
     )
+
+
+def meets(value: float, lower: float | None, upper: float | None) -> bool:
+    """Return whether a value lies within its limits, to one part in 10⁹ of each.
+
+    A limit of 0 has no size of its own, so it takes the other's.
+    """
+    if lower is not None and value < lower - _ON_THE_LIMIT * abs(lower or upper or 0.0):
+        return False
+    return upper is None or value <= upper + _ON_THE_LIMIT * abs(upper or lower or 0.0)
 
 
 def judge_again(

@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.model.air import AIR_FORMULAS, ARGUMENT_UNITS
+from uncertainty.model.densities import ARGUMENT_UNITS, DENSITY_FORMULAS
 from uncertainty.model.functions import FUNCTIONS
 from uncertainty.model.graph import Graph, Model, Reported, ValidRange, Variable
 from uncertainty.model.names import split_equations, with_suggestion
@@ -17,7 +17,8 @@ from uncertainty.model.quantities import ICE_POINT, Algebra, Quantity, described
 from uncertainty.model.syntax import Equation, Expression, parse_equation, quoted
 from uncertainty.units import DIMENSIONLESS, LEVEL, Unit, has_angle, si_unit, unit_of
 
-_ARGUMENT_COUNTS = dict.fromkeys([*FUNCTIONS, "kelvin"], 1) | {"atan2": 2} | dict.fromkeys(AIR_FORMULAS, 3)
+_ARGUMENT_COUNTS = dict.fromkeys([*FUNCTIONS, "kelvin"], 1) | {"atan2": 2}
+_ARGUMENT_COUNTS |= {name: len(formula.valid) for name, formula in DENSITY_FORMULAS.items()}
 _LABEL = Unit(Fraction(1), DIMENSIONLESS)
 _SCALES = {100: 1e-2, 1e6: 1e-6, 180: math.pi / 180}
 
@@ -254,8 +255,8 @@ class _Builder:
         return replace(result, text=text)
 
     def _call(self, function: str, arguments: list[Quantity]) -> Quantity:
-        if function in AIR_FORMULAS:
-            return self._air_density(function, arguments)
+        if function in DENSITY_FORMULAS:
+            return self._density(function, arguments)
         if function == "atan2":
             return self.algebra.atan2(*arguments)
         if function != "kelvin":
@@ -264,21 +265,14 @@ class _Builder:
             return self.algebra.kelvin(*arguments)
         return self.algebra.add(arguments[0], self.algebra.number(float(ICE_POINT), ""), "+")
 
-    def _air_density(self, function: str, arguments: list[Quantity]) -> Quantity:
-        formula = AIR_FORMULAS[function]
+    def _density(self, function: str, arguments: list[Quantity]) -> Quantity:
+        formula = DENSITY_FORMULAS[function]
         scope = {}
-        for (name, unit), argument in zip(ARGUMENT_UNITS.items(), arguments, strict=True):
+        for name, argument in zip(formula.valid, arguments, strict=True):
+            unit = ARGUMENT_UNITS[name]
             wanted = self._unit(unit, "")
             if argument.dimension != wanted.dimension or is_difference(argument):
-                raise DocumentError(
-                    say(
-                        "{function}() takes a pressure, a temperature and a relative humidity, in that "
-                        "order. {quantity} stands where a value in {unit} belongs.",
-                        function=function,
-                        quantity=described(argument),
-                        unit=unit,
-                    )
-                )
+                raise DocumentError(_wrong_argument(function, argument, unit))
             scope[name] = Quantity(self.algebra.expressed(argument, wanted), name)
             self.ranges.append(
                 ValidRange(scope[name].node, function, quoted(argument.text), unit, *formula.valid[name])
@@ -286,6 +280,22 @@ class _Builder:
         for equation in map(parse_equation, formula.equations):
             scope[equation.left.text] = self._quantity(equation.right, scope)
         return replace(scope["rho"], dimension=self._unit("kg/m^3", "").dimension)
+
+
+def _wrong_argument(function: str, argument: Quantity, unit: str) -> Message:
+    if _ARGUMENT_COUNTS[function] == 1:
+        return say(
+            "{function}() takes a temperature, not {quantity}. A difference of two will not do.",
+            function=function,
+            quantity=described(argument),
+        )
+    return say(
+        "{function}() takes a pressure, a temperature and a relative humidity, in that "
+        "order. {quantity} stands where a value in {unit} belongs.",
+        function=function,
+        quantity=described(argument),
+        unit=unit,
+    )
 
 
 def _only_degrees(units: list[Unit]) -> bool:

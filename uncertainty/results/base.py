@@ -90,3 +90,5 @@ class BudgetRow(Record):
     """Sensitivity times standard uncertainty, in the output's unit."""
     share: float
     """Of the variance, as a fraction."""
+    allowed: float | None = None
+    """The largest standard uncertainty with which U meets the output's `target`, if only this row changes."""

@@ -1,12 +1,22 @@
 """The result of the `budget` procedure."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+from pydantic import computed_field
 
 from uncertainty.results.base import BaseResult, BudgetRow, Record, Rounded
 
 Verdict = Literal["pass", "conditional pass", "undecided", "conditional fail", "fail"]
 Rule = Literal["simple", "binary", "non_binary", "rss"]
 Weights = Literal["none", "y", "xy"]
+Measure = Literal["each", "range", "s"]
+Over = Literal["point", "all"]
+
+
+def worst_of(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+    """Return the worst of these verdicts, or None if nothing was judged."""
+    return max(filter(None, verdicts), key=get_args(Verdict).index, default=None)
 
 
 class BiasPrecision(Record):
@@ -90,6 +100,10 @@ class OutputResult(Record):
     second_order_uncertainty: float | None
     bias_precision: BiasPrecision | None = None
     conformity: Conformity | None = None
+    target: float | None = None
+    """The wanted U, from which the budget's rows have `allowed`."""
+    readings: list[float] | None = None
+    """The model worked out for each of the point's rows, where a criterion or the plan needs that."""
     monte_carlo: MonteCarlo | None = None
     monte_carlo_normal: MonteCarlo | None = None
     """For a certificate: the same with every t distribution drawn as normal, where there are any."""
@@ -147,8 +161,44 @@ class Fit(Record):
     """The curve at even steps over the points' range."""
 
 
+class CriterionValue(Record):
+    """A criterion's figure at one point, or over all."""
+
+    point: str | None
+    """None of a range or an s over all points."""
+    value: float
+    lower: float | None
+    upper: float | None
+    verdict: Verdict | None
+    """By simple acceptance. None without limits."""
+
+
+class CriterionResult(Record):
+    """A criterion on single readings or on their scatter."""
+
+    name: str
+    label: str
+    of: list[str]
+    measure: Measure
+    over: Over
+    unit: str
+    is_difference: bool
+    verdict: Verdict | None
+    values: list[CriterionValue]
+
+
 class BudgetResult(BaseResult):
     procedure: Literal["budget"] = "budget"
     equations: list[str]
     points: list[PointResult]
     fit: Fit | None = None
+    criteria: list[CriterionResult] = []
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def verdict(self) -> Verdict | None:
+        """The worst of all outputs and criteria, or None without limits."""
+        verdicts = [criterion.verdict for criterion in self.criteria]
+        for point in self.points:
+            verdicts += [output.conformity.verdict for output in point.outputs.values() if output.conformity]
+        return worst_of(verdicts)

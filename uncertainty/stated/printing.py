@@ -1,13 +1,15 @@
 """A stated table as people read it, with its certified lines spread over plain columns."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
+from uncertainty.figures.conformity import meets
 from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.results.budget import Acceptance, Conformity
+from uncertainty.results.budget import Acceptance, Conformity, CriterionValue
 from uncertainty.stated import digits
 from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, Verdict, Written
 
@@ -179,7 +181,22 @@ def _acceptance(line: CertifiedLine) -> Message | None:
     return limits_of(accepted) if accepted else None
 
 
-def limits_of(judged: Conformity | Acceptance) -> Message:
+def criterion_digits(judged: CriterionValue, places: int | None = None) -> str:
+    """Return a criterion's figure to `places`, or three digits, and as many more as bear its verdict out."""
+    if places is None:
+        places = max(0, 2 - math.floor(math.log10(abs(judged.value)))) if judged.value else 0
+    return digits_within(judged.value, judged.lower, judged.upper, places)
+
+
+def digits_within(value: float, lower: float | None, upper: float | None, places: int) -> str:
+    """Return a value to `places` or more, so that it lies within the limits as printed if it `meets` them."""
+    low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    if meets(value, lower, upper):
+        value = min(max(value, low), high)
+    return digits.deciding(value, [(low, high)], places)
+
+
+def limits_of(judged: Conformity | Acceptance | CriterionValue) -> Message:
     lower, upper = judged.lower, judged.upper
     if lower is None or upper is None:
         return numeral(f"≤ {digits.trimmed(upper or 0)}" if lower is None else f"≥ {digits.trimmed(lower)}")

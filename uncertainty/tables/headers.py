@@ -15,7 +15,10 @@ from uncertainty.units import check_unit, compatible
 
 _LONGEST_HEADER = 200
 _UNCERTAINTY = re.compile(r"([uU])\s*\(\s*([^()]+?)\s*\)")
-_WITH_UNIT = re.compile(r"([uU]\s*\([^()]+\)|[^\[(/]+?)\s*(?:/?\s*\[(.*)\]|/?\s*\((.*)\)|/(.+)|\sin\s(.+))")
+_LIMIT = re.compile(r"(?i:lower|upper)\([^()]+\)")
+_WITH_UNIT = re.compile(
+    r"((?i:u|lower|upper)\s*\([^()]+\)|[^\[(/]+?)\s*(?:/?\s*\[(.*)\]|/?\s*\((.*)\)|/(.+)|\sin\s(.+))"
+)
 _SPACING = re.compile(r"[\s_\-\u200b\ufeff]+")
 
 
@@ -25,9 +28,16 @@ def split_header(header: str) -> tuple[str, str]:
     `F [N]`, `F (N)`, `F/N` and `F in N` all give ("F", "N"). `u(F)` is a name without a unit.
     """
     header = header.strip()
+    if is_limit(header):
+        return header, ""
     if header.startswith(("u(", "U(")) and is_uncertainty(header):
         return header, ""
     return _split(header)
+
+
+def is_limit(name: str) -> bool:
+    """Tell whether a name has the form of `lower(E)` or `upper(E)`, in any case."""
+    return len(name) <= _LONGEST_HEADER and _LIMIT.fullmatch(name) is not None
 
 
 def is_uncertainty(name: str) -> bool:
@@ -73,6 +83,9 @@ def unit_suffix(header: str, expected: str) -> tuple[str, str]:
 def name_key(name: str) -> str:
     """A name without its case and spacing. The case of u(x) and U(x) has a meaning, so it stays."""
     plain = _unspaced(name)
+    if is_limit(plain):
+        # An output R and a criterion r may stand side by side, and a limit must not go to the wrong one.
+        return plain
     if is_uncertainty(plain):
         return plain[0] + fold_case(plain[1:])
     return fold_case(plain)

@@ -13,6 +13,7 @@ from uncertainty.tables.headers import (
     Match,
     bare_unit,
     fits,
+    is_limit,
     is_uncertainty,
     is_unit,
     name_key,
@@ -246,6 +247,11 @@ def _check_not_a_slip(column: FileColumn, absent: Sequence[Column]) -> None:
             "Column “{column}” matches nothing. Did you mean {meant}? Correct its name, or remove it.",
             column=shorten(column.key),
             meant=meant,
+        )
+    elif is_limit(name) and not is_unit(name[name.index("(") :]):
+        message = say(
+            "Column “{column}” is the limit of something that is not judged here. Correct or remove it.",
+            column=shorten(column.key),
         )
     else:
         return

@@ -84,6 +84,8 @@ def test_columns():
         "U(x) [N]",
         "u(c)",
         "U(c)",
+        "lower(y)",
+        "upper(y)",
     ]
     assert [column.name for column in found if column.required] == ["x"]
 

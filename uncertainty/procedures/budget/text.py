@@ -4,8 +4,9 @@ from itertools import combinations
 
 from uncertainty.figures.rounding import round_significant, round_to_place
 from uncertainty.procedures.budget.curve import Curve, curve_of
+from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import BudgetResult, MonteCarlo, OutputResult, PointResult
-from uncertainty.stated.printing import limits_of, stated_acceptance
+from uncertainty.stated.printing import criterion_digits, limits_of, stated_acceptance
 from uncertainty.stated.risks import ratio_column, risk_columns
 from uncertainty.stated.tables import Number
 from uncertainty.stated.text import Lines, brief, budget_lines, dof_text, stated_lines, table_lines
@@ -16,6 +17,7 @@ def budget_report(result: BudgetResult) -> Lines:
     for point in result.points:
         for output in point.outputs.values():
             yield f"Point {point.point}: {output.statement}" if several else output.statement
+    yield from _criteria(result)
     if curve := curve_of(result):
         yield from _fit(curve)
     yield from ("", "Equations", *(f"  {equation}" for equation in result.equations))
@@ -58,7 +60,36 @@ def _output(output: OutputResult) -> Lines:
             f"d_low = {brief(check.d_low)}, d_high = {brief(check.d_high)}, "
             f"δ = {check.tolerance:g} {unit}"
         )
+    if output.readings:
+        yield f"  Readings: {' '.join(f'{reading:.9g}' for reading in output.readings)} {unit}"
     yield from budget_lines(output.budget)
+    if output.target:
+        yield f"  For U = {output.target:g} {unit}, each component alone may be at most:"
+        rows = ([row.input, str(row.label), _allowed(row)] for row in output.budget)
+        yield from table_lines(["Input", "Component", "u"], rows, left=2)
+
+
+def _allowed(row: BudgetRow) -> str:
+    if row.allowed is not None:
+        return f"{brief(row.allowed)} {row.unit}"
+    return "cannot meet it alone" if row.sensitivity else "has no effect"
+
+
+def _criteria(result: BudgetResult) -> Lines:
+    for criterion in result.criteria:
+        yield from ("", f"Criterion {criterion.name}: {criterion.label}")
+        rows = (
+            [
+                "all" if each.point is None else each.point,
+                f"{criterion_digits(each)} {criterion.unit}",
+                str(limits_of(each)) if each.verdict else "",
+                each.verdict or "",
+            ]
+            for each in criterion.values
+        )
+        yield from table_lines(["Point", "Value", "Limits", "Verdict"], rows, left=1)
+    if result.criteria and result.verdict:
+        yield from ("", f"Verdict: {result.verdict}. Criteria are judged by simple acceptance.")
 
 
 def _simulation(simulation: MonteCarlo, unit: str) -> Lines:

@@ -1,4 +1,4 @@
-"""The density of moist air in kg/m³, from p in hPa, t in °C and h in %."""
+"""The densities of moist air and of water in kg/m³, from p in hPa, t in °C and h in %."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,21 @@ ARGUMENT_UNITS = {"p": "hPa", "t": "°C", "h": "%"}
 
 
 @dataclass(frozen=True)
-class AirFormula:
+class DensityFormula:
     equations: tuple[str, ...]
     """In the order of evaluation. The last gives the density."""
     valid: dict[str, tuple[float, float]]
+    """The arguments in their order, each with the range in which the formula holds."""
 
 
-AIR_FORMULAS = {
+DENSITY_FORMULAS = {
     # OIML R 111-1, E.3-1
-    "air_density": AirFormula(
+    "air_density": DensityFormula(
         ("rho = (0.34848 * p - 0.009 * h * exp(0.061 * t)) / (273.15 + t)",),
         {"p": (900, 1100), "t": (10, 30), "h": (0, 80)},
     ),
     # CIPM-2007, with a mole fraction of carbon dioxide of 0.0004
-    "air_density_cipm": AirFormula(
+    "air_density_cipm": DensityFormula(
         (
             "P = 100 * p",
             "T = t + 273.15",
@@ -30,5 +31,10 @@ AIR_FORMULAS = {
             "rho = P * 28.96546e-3 / (Z * 8.314472 * T) * (1 - x * (1 - 18.01528e-3 / 28.96546e-3))",
         ),
         {"p": (600, 1100), "t": (15, 27), "h": (0, 100)},
+    ),
+    # Tanaka et al., Metrologia 38 (2001) 301: pure water without air, at 101 325 Pa
+    "water_density": DensityFormula(
+        ("rho = 999.97495 * (1 - (t - 3.983035)^2 * (t + 301.797) / (522528.9 * (t + 69.34881)))",),
+        {"t": (0, 40)},
     ),
 }
