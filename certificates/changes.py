@@ -164,7 +164,8 @@ def _particulars(content: CertificateContent) -> Facts:
 
 
 def _address(party: LabContent | CustomerContent) -> str:
-    return ", ".join(filter(None, [*party.address.splitlines(), party.city, party.country]))
+    town = f"{getattr(party, 'postcode', '')} {party.city}".strip()
+    return ", ".join(filter(None, [*party.address.splitlines(), town, party.country]))
 
 
 def _reference_changes(old: CertificateContent, new: CertificateContent) -> Iterator[Message]:

@@ -35,6 +35,7 @@ class LabContent(Record):
 class CustomerContent(Record):
     name: str
     address: str = ""
+    postcode: str = ""
     city: str = ""
     country: str = ""
     email: str = ""
@@ -51,6 +52,11 @@ class InstrumentContent(Record):
     resolution: float | None = None
     interval_months: int | None = None
     """Only where the customer agreed to one."""
+
+    @property
+    def identifier(self) -> str:
+        """What the register lists it by: its serial number, or its asset number where it has none."""
+        return self.serial_number or self.asset_number
 
 
 class RangeContent(Record):

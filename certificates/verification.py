@@ -163,7 +163,7 @@ def _anchor_faults(certificate: Certificate) -> Iterator[str]:
     if not Entry.objects.filter(hash=content.audit_anchor).exists():
         yield _("The audit trail no longer has the approval that the PDF names.")
     listed = [certificate.number, certificate.issued_at, certificate.calibrated_on, certificate.serial_number]
-    if listed != [content.number, content.issued_at, content.calibrated_on, content.instrument.serial_number]:
+    if listed != [content.number, content.issued_at, content.calibrated_on, content.instrument.identifier]:
         yield _("Its number, dates or serial number in the list are not those that it states.")
 
 

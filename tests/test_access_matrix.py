@@ -38,6 +38,7 @@ PUBLIC = {"sign-in", "sign-out", "setup", "health", "certificate-public"}
 WRITES = {
     READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
+        customer-contact-create customer-contact-edit instrument-earlier-create instrument-earlier-edit
         run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         run-reason
@@ -67,7 +68,7 @@ LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.
 READS = """home first-steps search instrument-choices
     person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
-    authorisation-list
+    authorisation-list instrument-earlier-pdf
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-list review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan

@@ -108,7 +108,7 @@ def _item(writer: Writer, content: CertificateContent) -> Element:
         *_make(writer, instrument.maker, instrument.model),
         dcc(
             "identifications",
-            _serial_number(writer, instrument.serial_number),
+            _serial_number(writer, instrument.serial_number) if instrument.serial_number else None,
             _identification(writer, "customer", instrument.asset_number, _("Asset number")),
         ),
     )
@@ -135,6 +135,7 @@ def _contact(writer: Writer, tag: str, party: LabContent | CustomerContent, phon
         "location",
         optional("city", party.city),
         dcc("countryCode", country) if is_code else None,
+        optional("postCode", getattr(party, "postcode", "")),
         writer.text("further", party.address if is_code else f"{party.address}\n{party.country}"),
     )
     return writer.named(tag, party.name, optional("eMail", party.email), phone, location)

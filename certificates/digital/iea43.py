@@ -41,7 +41,7 @@ def iea43_json(content: CertificateContent) -> Json | None:
         "customer": _party(content.customer),
         "test_item": {
             "model": instrument.model,
-            "serial_number": instrument.serial_number,
+            "serial_number": instrument.identifier,
             "description": instrument.name,
             "oem": {"company_name": instrument.maker},
         },
@@ -68,7 +68,7 @@ def _language(content: CertificateContent) -> str:
 
 
 def _party(party: LabContent | CustomerContent) -> Json:
-    parts = [*party.address.splitlines(), party.city, party.country]
+    parts = [*party.address.splitlines(), getattr(party, "postcode", ""), party.city, party.country]
     return {"company_name": party.name, "address": ", ".join(part for part in parts if part)}
 
 

@@ -104,7 +104,7 @@ def _certificate(actor: User, run: Run, review: Review, proof: Proof) -> Certifi
         customer=run.instrument.customer,
         customer_name=content.customer.name,
         instrument_name=content.instrument.name,
-        serial_number=content.instrument.serial_number,
+        serial_number=content.instrument.identifier,
         calibrated_on=content.calibrated_on,
         logo_id=lab.logo_id,
         accreditation_mark_id=lab.accreditation_mark_id,

@@ -110,9 +110,10 @@ def coming(actor: User, today: date) -> Iterator[Group]:
 def _instruments(title: str, first: date, last: date, tone: str = "plain") -> Group:
     """Of those past their day the latest come first, since some never come back."""
     is_past = first == date.min
-    due = Instrument.objects.filter(due_on__range=(first, last)).select_related("customer")
-    url = f"{reverse('instrument-list')}?due_by={last}" + (
-        "&sort=-5" if is_past else f"&due_from={first}&sort=5"
+    due = Instrument.objects.filter(state=Instrument.State.IN_USE, due_on__range=(first, last))
+    due = due.select_related("customer")
+    url = f"{reverse('instrument-list')}?state=in_use&due_by={last}" + (
+        "&sort=-6" if is_past else f"&due_from={first}&sort=6"
     )
     return group(title, due.order_by("-due_on" if is_past else "due_on"), _instrument, url, tone)
 

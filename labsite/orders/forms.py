@@ -50,14 +50,18 @@ class TermsForm(forms.Form):
 
 
 class RowForm(TermsForm):
-    IDENTITY = field_order = ("serial_number", "name", "maker", "model")
+    IDENTITY = field_order = ("serial_number", "name", "maker", "model", "asset_number")
 
     serial_number = forms.CharField(
-        label=_("Serial number"), max_length=100, widget=forms.TextInput({"list": "known-instruments"})
+        label=_("Serial number"),
+        max_length=100,
+        required=False,
+        widget=forms.TextInput({"list": "known-instruments"}),
     )
     name = forms.CharField(label=_("Instrument"), max_length=200, required=False)
     maker = forms.CharField(label=_("Maker"), max_length=100, required=False)
     model = forms.CharField(label=_("Model"), max_length=100, required=False)
+    asset_number = forms.CharField(label=_("Asset number"), max_length=100, required=False)
     decision_rule = forms.ChoiceField(
         label=_("Decision rule"),
         choices=[("", _("As for all items")), ("procedure", _RULES[0][1]), *DecisionRule.choices],

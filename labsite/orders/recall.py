@@ -22,6 +22,7 @@ _LAST_CERTIFICATE = Certificate.objects.filter(
 
 TO_RECALL = (
     Instrument.objects.filter(~Exists(OPEN_ITEMS.filter(instrument=OuterRef("pk"))), due_on__isnull=False)
+    .filter(state=Instrument.State.IN_USE)
     .select_related("customer")
     .annotate(
         contact_name=Subquery(_LAST_CONTACT.values("contact_name")[:1]),
@@ -31,4 +32,4 @@ TO_RECALL = (
     )
     .order_by("customer__name", "customer_id", "due_on", "pk")
 )
-"""Those with a due date that are on no open order, with the contact of their customer's latest order."""
+"""Those in use with a due date that are on no open order, with the contact of their customer's latest order."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from datetime import date
 
-from django.db.models import Max
+from django.db.models import Max, Q
 from django.utils.translation import gettext as _
 
 from certificates.selectors import frozen_stages
@@ -14,6 +14,7 @@ from labsite.audit import trail
 from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.equipment.models import Customer, Instrument
+from labsite.equipment.placeholders import is_placeholder
 from labsite.equipment.services import save_instrument
 from labsite.lab.models import Lab
 from labsite.orders import agreement, inheritance
@@ -48,6 +49,11 @@ def save_item(*, actor: User, item: Item) -> Item:
         if instrument.customer_id != order.customer_id:
             message = _("{instrument} belongs to another customer.").format(instrument=instrument)
             raise Refusal(message, code="other_customer", field="instrument")
+        if not instrument.is_in_use:
+            message = _(
+                "{instrument} is retired or scrapped. Set its state to “In use” on its own page first."
+            )
+            raise Conflict(message.format(instrument=instrument), code="not_in_use", field="instrument")
         if instrument.pk is None:
             item.instrument = save_instrument(actor=actor, instrument=instrument)
         item.number = order.items.aggregate(last=Max("number", default=0))["last"] + 1
@@ -98,27 +104,50 @@ def record_return(*, actor: User, order: Order, numbers: Sequence[int], day: dat
 
 
 def instrument_for(
-    customer: Customer, *, serial_number: str, name: str, maker: str, model: str
+    customer: Customer, *, serial_number: str, name: str, maker: str, model: str, asset_number: str = ""
 ) -> Instrument:
     """The customer's record that these words name, or else an unsaved one. A doubt is refused."""
-    typed = Instrument(customer=customer, serial_number=serial_number, name=name, maker=maker, model=model)
+    typed = Instrument(customer=customer, name=name, maker=maker, model=model)
+    typed.serial_number = "" if is_placeholder(serial_number) else serial_number
+    typed.asset_number = "" if is_placeholder(asset_number) else asset_number
+    if not typed.identifier:
+        raise Refusal(_("Give the serial number, or the asset number if it has none."), field="serial_number")
 
     def agreeing(records: Iterable[Instrument], key: str) -> list[Instrument]:
         """What is empty on either side contradicts nothing."""
         words = fold(getattr(typed, key)).split()
         return [each for each in records if not words or fold(getattr(each, key)).split() in (words, [])]
 
-    alike = agreeing(customer.instruments.filter(search_text__contains=fold(serial_number)), "serial_number")
-    alike = agreeing(agreeing(alike, "maker"), "model")
-    if len(named := agreeing(alike, "name")) == 1:
+    alike = agreeing(agreeing(_numbered_like(typed), "maker"), "model")
+    alike = [each for each in alike if each.is_in_use] or alike
+    if len(named := agreeing(agreeing(alike, "name"), "asset_number")) == 1:
         return named[0]
     if alike:
         message = _(
-            "The customer has this serial number already: {known}. Give the name, maker and model of the one "
+            "The customer has this number already: {known}. Give the name, maker and model of the one "
             "that you mean. For another instrument, add its record first."
         )
-        known = "; ".join(" ".join(filter(None, [each.name, each.maker, each.model])) for each in alike)
+        known = "; ".join(
+            " ".join(filter(None, [each.name, each.maker, each.model, each.asset_number])) for each in alike
+        )
         raise Refusal(message.format(known=known), field="name")
     if not name:
-        raise Refusal(_("This serial number is new. Say what the instrument is."), field="name")
+        raise Refusal(_("This number is new. Say what the instrument is."), field="name")
     return typed
+
+
+def _numbered_like(typed: Instrument) -> list[Instrument]:
+    """One without a serial number is found by its asset number in either box, since a scanner knows no difference."""
+    serial, asset = fold(typed.serial_number).split(), fold(typed.asset_number).split()
+    holds_a_number = Q(search_text__contains=(serial or asset)[0]) | Q(
+        search_text__contains=(asset or serial)[0]
+    )
+    found = []
+    for known in typed.customer.instruments.filter(holds_a_number):
+        if serial and known.has_serial_number:
+            is_alike = fold(known.serial_number).split() == serial
+        else:
+            is_alike = fold(known.asset_number).split() == (asset or serial)
+        if is_alike:
+            found.append(known)
+    return found

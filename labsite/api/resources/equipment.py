@@ -19,7 +19,10 @@ from labsite.equipment.models import Customer, Instrument
 class CustomerSerializer(RecordBody):
     class Meta:
         model = Customer
-        fields = ["id", "name", "address", "city", "country", "email", "phone", "notes"]
+        fields = [
+            *("id", "name", "number", "address", "postcode", "city", "country"),
+            *("email", "phone", "language", "notes"),
+        ]
 
 
 class InstrumentSerializer(RecordBody):
@@ -29,16 +32,19 @@ class InstrumentSerializer(RecordBody):
         model = Instrument
         fields = [
             *("id", "customer", "customer_name", "name", "maker", "model", "serial_number", "asset_number"),
-            *("unit", "capacity", "resolution", "interval_months", "due_on", "notes"),
+            *("location", "state", "unit", "range_low", "range_high"),
+            *("capacity", "resolution", "interval_months", "due_on", "notes"),
         ]
 
 
 class CustomerFilter(filters.CustomerFilter):
     name = django_filters.CharFilter(help_text="The whole name, exactly.")
+    number = django_filters.CharFilter(help_text="The whole customer number, exactly.")
 
 
 class InstrumentFilter(filters.InstrumentFilter):
     serial_number = django_filters.CharFilter(help_text="The whole serial number, exactly.")
+    asset_number = django_filters.CharFilter(help_text="The whole asset number, exactly.")
 
 
 @extend_schema_view(

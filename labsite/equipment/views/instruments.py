@@ -18,14 +18,21 @@ INSTRUMENT_COLUMNS = [
     ListColumn(_("Maker"), lambda instrument: instrument.maker, order="maker"),
     ListColumn(_("Model"), lambda instrument: instrument.model, order="model"),
     ListColumn(_("Serial number"), lambda instrument: instrument.serial_number, order="serial_number"),
-    ListColumn(_("Customer's asset number"), lambda instrument: instrument.asset_number, export_only=True),
+    ListColumn(
+        _("Customer's asset number"), lambda instrument: instrument.asset_number, order="asset_number"
+    ),
+    ListColumn(_("Location"), lambda instrument: instrument.location, export_only=True),
     ListColumn(_("Unit"), lambda instrument: instrument.unit, export_only=True),
+    ListColumn(_("Range from"), lambda instrument: instrument.range_low, export_only=True),
+    ListColumn(_("Range to"), lambda instrument: instrument.range_high, export_only=True),
     ListColumn(_("Capacity"), lambda instrument: instrument.capacity, export_only=True),
     ListColumn(_("Resolution"), lambda instrument: instrument.resolution, export_only=True),
     ListColumn(
         _("Agreed interval in months"), lambda instrument: instrument.interval_months, export_only=True
     ),
     ListColumn(_("Next calibration due"), lambda instrument: instrument.due_on, order="due_on"),
+    ListColumn(_("State"), lambda instrument: instrument.get_state_display(), order="state"),
+    ListColumn(_("Customer number"), lambda instrument: instrument.customer.number, export_only=True),
     ListColumn(_("Notes"), lambda instrument: instrument.notes, export_only=True),
     ListColumn(
         _("Customer"),

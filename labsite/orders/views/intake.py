@@ -13,7 +13,7 @@ from labsite.audit import trail
 from labsite.common.errors import BAD_INPUT, Refusal
 from labsite.common.forms import show_error
 from labsite.common.views import posted, whole_number
-from labsite.equipment.models import Customer
+from labsite.equipment.models import Customer, Instrument
 from labsite.lab.models import Lab
 from labsite.orders import services
 from labsite.orders.forms import OrderForm, RowForm, Rows, TermsForm
@@ -72,10 +72,22 @@ def _store(actor: User, order: Order, terms: TermsForm, rows: Any) -> Order:
 def order_known(request: HttpRequest) -> HttpResponse:
     """What the page offers once the customer is chosen."""
     customer = get_object_or_404(Customer, pk=whole_number(request.GET.get("customer")) or 0)
-    last = customer.orders.values("contact_name", "contact_email", "contact_phone", "language").first()
+    details = {"contact_email": customer.email, "contact_phone": customer.phone}
+    details |= (
+        customer.orders.values("contact_name", "contact_email", "contact_phone", "language").first() or {}
+    )
+    if contact := customer.main_contact:
+        details |= {
+            "contact_name": contact.name,
+            "contact_email": contact.email,
+            "contact_phone": contact.phone,
+        }
+    if customer.language:
+        details["language"] = customer.language
+    in_use = customer.instruments.filter(state=Instrument.State.IN_USE)
     return JsonResponse(
         {
-            "details": last or {"contact_email": customer.email, "contact_phone": customer.phone},
-            "instruments": list(customer.instruments.values(*RowForm.IDENTITY)),
+            "details": details,
+            "instruments": list(in_use.values(*RowForm.IDENTITY)),
         }
     )

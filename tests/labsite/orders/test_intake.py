@@ -53,9 +53,9 @@ def test_faulty_rows_are_all_marked_and_nothing_is_stored(enter):
     page = enter(good, {"serial_number": "G-2"}, good, {"serial_number": "IK-1", "name": "Micrometer"})
     assert [next(iter(row.errors.values()), [""])[0][:32] for row in page.context["rows"]][:4] == [
         "",
-        "This serial number is new. Say w",
+        "This number is new. Say what the",
         "Gauge (G-1) is on this order alr",
-        "The customer has this serial num",
+        "The customer has this number alr",
     ]
     assert b'value="Micrometer"' in page.content
     assert (Order.objects.count(), Instrument.objects.count(), Entry.objects.count()) == (0, 1, entries)

@@ -19,7 +19,7 @@ async function loadCustomer(isChosenNow) {
   const known = customer && (await fetch(address).then((answer) => answer.json()).catch(() => null));
   if (form.elements.customer.value !== customer) return;
   instruments = known?.instruments ?? [];
-  offered.replaceChildren(...instruments.map((each) => new Option(each.name, each.serial_number)));
+  offered.replaceChildren(...instruments.map((each) => new Option(each.name, each.serial_number || each.asset_number)));
   for (const row of body.querySelectorAll("[data-row]")) recognise(row);
   if (!isChosenNow || !form.elements.language) return;
   for (const name of ["contact_name", "contact_email", "contact_phone", "language"]) {
@@ -30,7 +30,10 @@ async function loadCustomer(isChosenNow) {
 function recognise(row) {
   const cell = (name) => row.querySelector(`[name$="-${name}"]`);
   const serial = cell("serial_number").value.trim().toLowerCase();
-  const matches = instruments.filter((each) => each.serial_number.toLowerCase() === serial);
+  const asset = cell("asset_number").value.trim().toLowerCase();
+  const matches = instruments.filter((each) =>
+    serial ? (each.serial_number || each.asset_number).toLowerCase() === serial : asset && each.asset_number.toLowerCase() === asset,
+  );
   for (const name of ["name", "maker", "model"]) suggest(cell(name), matches.length === 1 ? matches[0][name] : "");
 }
 
@@ -46,7 +49,7 @@ const inputsOf = (row) => [...row.querySelectorAll("input")];
 
 body.addEventListener("input", ({ target }) => {
   const row = target.closest("[data-row]");
-  if (target.name.endsWith("-serial_number")) recognise(row);
+  if (/-(serial|asset)_number$/.test(target.name)) recognise(row);
   rowAfter(row);
 });
 
