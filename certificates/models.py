@@ -108,12 +108,18 @@ class Link(Audited):
     certificate = models.ForeignKey(
         Certificate, models.PROTECT, related_name="links", verbose_name=_("certificate")
     )
-    role = models.CharField(_("role"), max_length=200)
+    role = models.CharField(_("role"), max_length=200, blank=True)
+    """Empty for other equipment, which alone may lack a certificate."""
     reference = models.ForeignKey(
         Reference, models.PROTECT, related_name="+", verbose_name=_("reference standard")
     )
     reference_certificate = models.ForeignKey(
-        ReferenceCertificate, models.PROTECT, related_name="+", verbose_name=_("reference certificate")
+        ReferenceCertificate,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("reference certificate"),
     )
     scan = models.ForeignKey(
         StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("scan")
@@ -125,7 +131,7 @@ class Link(Audited):
         verbose_name = _("reference standard")
 
     def __str__(self) -> str:
-        return f"{self.reference}: {self.reference_certificate}"
+        return ": ".join(str(each) for each in (self.reference, self.reference_certificate) if each)
 
     @property
     def audit_subject(self) -> Certificate:

@@ -223,6 +223,8 @@ LOGGING = {
 
 # What higher layers add to the obstacles to a run's approval.
 RUN_CHECKS = ["certificates.review.chain_obstacles", "labsite.orders.agreement.obstacles"]
+# What higher layers do about a reference's certificate that has jumped.
+JUMP_HOOKS: list[str] = []
 # What higher layers bring up to date in the copy of a run that is to replace a certificate.
 REPLACEMENT_HOOKS = ["labsite.orders.inheritance.update_replacement"]
 

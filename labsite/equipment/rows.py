@@ -16,8 +16,8 @@ RowType = TypeVar("RowType", ReferencePoint, SetMember)
 FORCE_CLASSES = ("00", "0.5", "1", "2")
 MOST_ROWS = 500
 LONGEST_NAME = 40
-FROM_BEFORE = {"previous_value", "previous_correction"}
-"""What the certificate before gives, and so is never stored with this one."""
+FROM_BEFORE = {"previous_value", "previous_correction", "observed_drift"}
+"""What earlier certificates give, and so is never stored with this one."""
 
 
 def checked_points(rows: Any) -> Rows:

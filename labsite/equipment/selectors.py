@@ -1,38 +1,43 @@
 """The records' figures, in the form that the calculations take."""
 
+from collections.abc import Sequence
 from datetime import date
+from typing import TYPE_CHECKING
 
 from labsite.equipment.models import Reference, ReferenceCertificate
 from uncertainty.calibration.types import ReferenceData
 
+if TYPE_CHECKING:
+    from uncertainty.calibration.history import History
 
-def reference_data(certificate: ReferenceCertificate, previous: ReferenceCertificate | None) -> ReferenceData:
-    """`previous` is the certificate before it in the same direction, as `certificates_by` gives them."""
+
+def reference_data(certificate: ReferenceCertificate) -> ReferenceData:
+    """Return the figures of one certificate, without what earlier ones show."""
     figures = {
         name: value
         for name in ReferenceData.model_fields
         if (value := getattr(certificate, name, None)) is not None
     }
     reference = certificate.reference
-    data = ReferenceData(
+    return ReferenceData(
         **figures, name=reference.name, unit=reference.unit, serial_number=reference.serial_number
     )
-    if previous is None or previous.direction != certificate.direction:
-        return data
-    return _following(data, reference_data(previous, None))
 
 
-def _following(data: ReferenceData, before: ReferenceData) -> ReferenceData:
-    from uncertainty.calibration.references import with_previous
+def history_of(certificates: Sequence[ReferenceCertificate]) -> "History":
+    """Return the history of one or more certificates, given as `Reference.certificates_by` gives them."""
+    # NumPy would slow the start of the site.
+    from uncertainty.calibration.history import History
+    from uncertainty.calibration.references import Allowance
 
-    values = {(member.name, member.nominal): member.value for member in before.members}
-    members = [
-        member.model_copy(update={"previous_value": values.get((member.name, member.nominal))})
-        for member in data.members
-    ]
-    # Beside a polynomial, a table's corrections of 0 are no measured ones.
-    points = with_previous(data.points, [] if data.coefficients or before.coefficients else before.points)
-    return data.model_copy(update={"previous_value": before.value, "members": members, "points": points})
+    reference = certificates[0].reference
+    limit = Allowance(reference.own_limit or 0.0, reference.own_limit_percent or 0.0)
+    return History(
+        [(each.calibrated_on, reference_data(each)) for each in reversed(certificates)],
+        reference.adjusted_on() if len(certificates) > 1 else (),
+        limit if limit.absolute or limit.percent else None,
+        reference.nominal,
+    )
 
 
 def references_due(today: date, horizon: date) -> list[ReferenceCertificate]:

@@ -1,5 +1,6 @@
 """Changes to customers, instruments and references."""
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role, User
@@ -9,6 +10,7 @@ from labsite.common.errors import Conflict, Refusal
 from labsite.common.search import fold
 from labsite.common.uploads import Upload
 from labsite.equipment.due_dates import follow_certificates, follow_interval, last_calibrated_on
+from labsite.equipment.jumps import report_jumps
 from labsite.equipment.models import (
     Contact,
     Customer,
@@ -16,8 +18,11 @@ from labsite.equipment.models import (
     Instrument,
     Reference,
     ReferenceCertificate,
+    ReferenceEvent,
 )
 
+_OWN_LIMIT = ("own_limit", "own_limit_percent", "nominal")
+_TRACKED = ("value", "points", "members")
 _SCAN_TYPES = {b"%PDF-": "application/pdf", b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 
@@ -111,18 +116,31 @@ def is_pdf(content: bytes) -> bool:
 
 @trail.service
 def save_reference(*, actor: User, reference: Reference) -> Reference:
+    """Add or change a reference. A limit that its latest certificate breaks is reported as a jump."""
     require(actor, Role.MANAGER)
     stored = Reference.objects.filter(pk=reference.pk).first()
     if stored and stored.unit != reference.unit and stored.certificates.filter(is_void=False).exists():
         message = _("Its certificates' figures are in {unit}. Mark them as void before you change the unit.")
         raise Conflict(message.format(unit=stored.unit or "1"), code="unit_in_use", field="unit")
-    return trail.save(actor, reference)
+    trail.save(actor, reference)
+    if stored and any(getattr(stored, name) != getattr(reference, name) for name in _OWN_LIMIT):
+        report_jumps(actor=actor, reference=reference)
+    return reference
 
 
 @trail.service
 def save_reference_certificate(
-    *, actor: User, certificate: ReferenceCertificate, scan: Upload | None = None, reason: str = ""
+    *,
+    actor: User,
+    certificate: ReferenceCertificate,
+    scan: Upload | None = None,
+    reason: str = "",
+    follows_jumps: bool = True,
 ) -> ReferenceCertificate:
+    """Add or correct a certificate, and report a jump of the reference's latest.
+
+    Whoever brings in a whole history turns `follows_jumps` off, and calls `report_jumps` at the end.
+    """
     require(actor, Role.MANAGER)
     if certificate.pk and not reason.strip():
         raise Refusal(_("Say why this certificate's entry changes."), code="reason_required", field="reason")
@@ -143,4 +161,33 @@ def save_reference_certificate(
                 _("This is not a PDF, PNG or JPEG file. Scan it as one of those."), field="scan_file"
             )
         certificate.scan = trail.store_file(actor, scan.name, media_type, scan.content)
-    return trail.save(actor, certificate, reason=reason)
+    before = ReferenceCertificate.objects.filter(pk=certificate.pk).first()
+    trail.save(actor, certificate, reason=reason)
+    if before and any(getattr(before, name) != getattr(certificate, name) for name in _TRACKED):
+        # The jump that was reported is of figures that the entry no longer has.
+        for event in ReferenceEvent.objects.filter(certificate=certificate, is_void=False):
+            event.is_void = True
+            trail.save(actor, event, reason=reason)
+    if follows_jumps:
+        report_jumps(actor=actor, reference=certificate.reference)
+    return certificate
+
+
+@trail.service
+def save_reference_event(*, actor: User, event: ReferenceEvent, reason: str = "") -> ReferenceEvent:
+    """Add an entry to a reference's log, or correct one.
+
+    An adjustment or a repair takes a change out of the drift, so it needs a quality manager, as any correction does.
+    """
+    is_routine = event.kind == ReferenceEvent.Kind.MAINTENANCE and not event.pk
+    require(actor, Role.TECHNICIAN if is_routine else Role.MANAGER)
+    if event.kind == ReferenceEvent.Kind.JUMP or event.certificate_id:
+        raise Conflict(_("Only Labsite enters or changes a jump."), code="wrong_state", field="kind")
+    if event.pk and not reason.strip():
+        raise Refusal(_("Say why, for the record."), code="reason_required", field="reason")
+    if event.day > timezone.localdate():
+        raise Refusal(_("This day is in the future. Log the work once it is done."), field="day")
+    trail.save(actor, event, reason=reason)
+    if not is_routine:
+        report_jumps(actor=actor, reference=event.reference)
+    return event

@@ -15,7 +15,7 @@ from labsite.calibrations.models import Run, RunReference, Section
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal, in_words
 from labsite.equipment.models import Reference, ReferenceCertificate
-from labsite.equipment.selectors import reference_data
+from labsite.equipment.selectors import history_of
 from labsite.lab.models import Lab
 from labsite.procedures.scope.selectors import scope_of
 from labsite.procedures.selectors import simulation_document
@@ -79,8 +79,7 @@ def used_reference(section: Section, role: ReferenceRole, reference: Reference) 
             "{reference} has no certificate from {day} or earlier. Enter one, or choose another reference."
         )
         raise Refusal(message.format(reference=reference, day=day), code="no_certificate", field="references")
-    previous = certificates[1] if len(certificates) > 1 else None
-    data = reference_data(certificates[0], previous)
+    data = history_of(certificates).data_on(day)
     return UsedReference(role, reference, certificates[0], data, section.number)
 
 

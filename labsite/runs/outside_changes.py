@@ -34,7 +34,7 @@ STATED = {
     - {"id", "reference", "scan"},
     "equipment.scopeline": {
         *("quantity", "unit", "direction", "range_low", "range_high"),
-        *("absolute", "percent", "combine", "in_force", "procedures"),
+        *("absolute", "percent", "combine", "site", "in_force", "procedures"),
     },
     "lab.lab": {
         *_ADDRESS,

@@ -74,7 +74,7 @@ def joint_drift(reference: ReferenceData, members: Sequence[SetMember]) -> float
     """The half-width. For each member, the larger of the set's stated drift and its own observed one."""
 
     def drift(member: SetMember) -> float:
-        figures = {"value": member.value, "previous_value": member.previous_value}
+        figures = member.model_dump(include={"value", "previous_value", "observed_drift"})
         alone = reference.model_copy(update={"name": f"{reference.name} ({member.name})", **figures})
         return max(each.at(member.nominal) for each in drifts_of(alone, is_relative=False))
 

@@ -58,6 +58,7 @@ def unknown_drifts(references: Iterable[ReferenceData]) -> Iterator[Message]:
     for reference in references:
         earlier = [point.previous_correction for point in reference.points]
         earlier += [reference.previous_value, *(member.previous_value for member in reference.members)]
+        earlier += [each.observed_drift for each in (reference, *reference.points, *reference.members)]
         try:
             if all(figure is None for figure in earlier):
                 stated_drift_of(reference)

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
+from uncertainty.calibration.terms import INTERPOLATION
 from uncertainty.calibration.types import ReferenceData, ReferencePoint, ReferenceRole
 from uncertainty.errors import DocumentError
-from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, numeral, say
-from uncertainty.units.measures import denoised, has_offset, rescale, same_kind, within
+from uncertainty.units.measures import denoised, difference, has_offset, rescale, same_kind, within
 
 # A polynomial that corrects a reading has a slope near 1. Any other converts a signal.
-_CORRECTION_SLOPES = (0.8, 1.25)
+CORRECTION_SLOPES = (0.8, 1.25)
+_NEAR_A_POINT = 0.1
 
 
 @dataclass(frozen=True)
@@ -153,18 +154,34 @@ def _uncertainties(reference: ReferenceData, reading: float) -> list[Allowance]:
 
 def _drifts(reference: ReferenceData, reading: float, *, is_read: bool) -> list[Allowance]:
     around = points_around(reference, reading)
-    changes = [
-        Allowance(_change(point.correction, point.previous_correction))
-        for point in around
-        if point.previous_correction is not None
+    observed = [
+        observed_change(each.correction, each.previous_correction, each.observed_drift) for each in around
     ]
+    changes = [Allowance(change) for change in observed if change is not None]
     if around and len(changes) == len(around):
         reference = reference.model_copy(update={"stated_drift": reference.stated_drift or 0.0})
     return changes + drifts_of(reference, is_relative=is_read and not same_kind(reference.unit, "K"))
 
 
-def _change(latest: float, previous: float) -> float:
-    return float(abs(shortest_decimal(latest) - shortest_decimal(previous)))
+def observed_change(latest: float | None, previous: float | None, of_history: float | None) -> float | None:
+    """Return a figure's observed drift: that of its whole history, or else its last change, or None."""
+    if of_history is not None or latest is None or previous is None:
+        return of_history
+    return abs(difference(latest, previous))
+
+
+def interpolation_at(reference: ReferenceData, reading: float, unit: str) -> float:
+    """Return the half-width of the error of interpolating the table at a reading, both in `unit`.
+
+    It is the certificate's term, which falls to 0 over the last tenth of the gap to a point.
+    """
+    shown = rescale(reading, unit, reference.unit)
+    around = neighbours(reference.points, shown)
+    if not reference.interpolation_term or len(around) < 2:
+        return 0.0
+    low, high = (point.at for point in around)
+    share = min(1.0, min(shown - low, high - shown) / (_NEAR_A_POINT * (high - low)))
+    return denoised(rescale(share * reference.interpolation_term, reference.unit, unit, difference=True))
 
 
 def corrected(readings: NDArray[np.float64], unit: str, reference: ReferenceData) -> NDArray[np.float64]:
@@ -180,7 +197,7 @@ def corrected(readings: NDArray[np.float64], unit: str, reference: ReferenceData
     shown = rescale(readings, unit, reference.unit)
     with np.errstate(all="ignore"):
         slopes = polynomial.deriv()(shown[~np.isnan(shown)])
-    low, high = _CORRECTION_SLOPES
+    low, high = CORRECTION_SLOPES
     if not np.all((low <= slopes) & (slopes <= high)):
         message = say(
             "The polynomial of {name} does not correct these readings in {unit}: its slope is far from 1. "
@@ -218,6 +235,8 @@ def reference_components(
         components.append(_amount("half_width", limits, reference, unit, on_scale) | {"specification": True})
     if any(drift.absolute or drift.percent for some in drifts for drift in some):
         components.append(_amount("half_width", drifts, reference, unit, on_scale))
+    if any(terms := [interpolation_at(reference, value, unit) for value in values]):
+        components.append(component_of(reference, "half_width", terms) | {"label": INTERPOLATION})
     return components
 
 
@@ -270,13 +289,13 @@ def drifts_of(reference: ReferenceData, *, is_relative: bool) -> list[Allowance]
 
     A transducer's drift is one of gain, so it is relative. A material measure's is absolute.
     """
-    latest, previous = reference.value, reference.previous_value
-    if latest is None or previous is None:
+    change = observed_change(reference.value, reference.previous_value, reference.observed_drift)
+    if change is None:
         return [stated_drift_of(reference)]
-    change = _change(latest, previous)
     observed = Allowance(absolute=change)
-    if is_relative and previous:
-        observed = Allowance(percent=denoised(100 * change / abs(previous)))
+    base = reference.value if reference.previous_value is None else reference.previous_value
+    if is_relative and base:
+        observed = Allowance(percent=denoised(100 * change / abs(base)))
     if reference.stated_drift or reference.stated_drift_percent:
         return [observed, stated_drift_of(reference)]
     return [observed]
@@ -300,8 +319,8 @@ def reference_fault(message: Message) -> DocumentError:
 
 def neighbours(points: Sequence[ReferencePoint], reading: float) -> Sequence[ReferencePoint]:
     """The point at that reading, or the two around it. There are none outside the table."""
-    own = [point for point in points if within(reading, point.at, point.at)]
     above = bisect_left(points, reading, key=lambda point: point.at)
+    own = [point for point in points[max(above - 1, 0) : above + 1] if within(reading, point.at, point.at)]
     return own or (points[above - 1 : above + 1] if 0 < above < len(points) else [])
 
 
@@ -310,16 +329,3 @@ def interpolated(around: Sequence[ReferencePoint], reading: float) -> float:
     low, high = around[0], around[-1]
     share = (reading - low.at) / (high.at - low.at) if high.at > low.at else 0.0
     return denoised(low.correction + share * (high.correction - low.correction))
-
-
-def with_previous(points: Sequence[ReferencePoint], before: Sequence[ReferencePoint]) -> list[ReferencePoint]:
-    """Each point with the correction that the certificate before gave there, as far as that reached."""
-    if not any(point.correction for point in (*points, *before)):
-        # Tables of U alone say nothing of a drift.
-        return list(points)
-    return [
-        point.model_copy(update={"previous_correction": interpolated(around, point.at)})
-        if (around := neighbours(before, point.at))
-        else point
-        for point in points
-    ]

@@ -1,5 +1,6 @@
 """A lab's accredited scope: whether a result lies in it, and the least U that it may then state."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -69,8 +70,15 @@ def _cmc(place: ScopePoint, line: ScopeLineData) -> float | None:
     levels = (level, -level) if place.is_magnitude else (level,)
     if not any(within(candidate, line.range_low, line.range_high) for candidate in levels):
         return None
+    return in_result_unit(cmc_of(line, level), line.unit, place)
+
+
+def cmc_of(line: ScopeLineData, level: float) -> float:
+    """Return a line's CMC at a level. Both are in the line's unit."""
     parts = (line.absolute, line.percent / 100 * abs(level))
-    return in_result_unit(sum(parts) if line.combine == "sum" else max(parts), line.unit, place)
+    if line.combine == "quadrature":
+        return math.hypot(*parts)
+    return sum(parts) if line.combine == "sum" else max(parts)
 
 
 def in_result_unit(amount: float, unit: str, place: ScopePoint) -> float | None:

@@ -9,6 +9,8 @@ from uncertainty.results.base import BudgetRow
 from uncertainty.work_limit import spend_on_lines
 
 ROOT_3 = math.sqrt(3)
+INTERPOLATION = "Interpolation of the table"
+"""The label that tells this component of a reference from its drift."""
 
 
 class Term(NamedTuple):

@@ -21,6 +21,8 @@ class ReferencePoint(Record):
     iso376_class: str = ""
     previous_correction: float | None = None
     """What the certificate before gave at this reading."""
+    observed_drift: float | None = None
+    """What the whole history shows here, where that is more than the last change."""
 
 
 class SetMember(Record):
@@ -33,6 +35,8 @@ class SetMember(Record):
     expanded: float | None = None
     mpe: float | None = None
     previous_value: float | None = None
+    observed_drift: float | None = None
+    """What the whole history shows, where that is more than the last change."""
 
 
 class ReferenceData(Record):
@@ -46,7 +50,9 @@ class ReferenceData(Record):
     value: float | None = None
     """A material measure's value, or a transducer's mean signal. Drift is its change."""
     previous_value: float | None = None
-    """The same on the certificate before."""
+    """The same on the certificate before, unless the reference was adjusted since."""
+    observed_drift: float | None = None
+    """The change of the value that the whole history shows, where that is more than the last change."""
     stated_drift: float | None = None
     stated_drift_percent: float | None = None
     """The half-width of the change expected between two calibrations. It is the sum of the two parts."""
@@ -70,6 +76,8 @@ class ReferenceData(Record):
     dof: float | None = None
     points: list[ReferencePoint] = []
     """In rising order. They take the place of one U and one class for the whole range."""
+    interpolation_term: float | None = None
+    """The half-width of the error of a correction that is interpolated between two points."""
     members: list[SetMember] = []
 
     @property
@@ -106,7 +114,7 @@ class ScopeLineData(Record):
     range_high: float
     absolute: float = 0.0
     percent: float = 0.0
-    combine: Literal["sum", "larger"] = "sum"
+    combine: Literal["sum", "larger", "quadrature"] = "sum"
     direction: Direction = ""
     """Empty where it holds for both."""
 

@@ -13,9 +13,10 @@ from labsite.audit.models import Audited, StoredFile
 from labsite.calibrations.models.budgets import BudgetVersion
 from labsite.common.errors import Refusal, in_words, lazy_words
 from labsite.common.fields import ExactJSONField, NumberField, validate_positive
+from labsite.common.search import fold
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.models import Instrument, Reference
-from labsite.lab.models import CertificateLanguage
+from labsite.lab.models import CertificateLanguage, Lab
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_named, calibrations
@@ -56,6 +57,10 @@ class Run(Audited):
     received_on = models.DateField(_("date of receipt"), default=timezone.localdate)
     calibrated_on = models.DateField(_("date of calibration"), default=timezone.localdate, db_index=True)
     place = models.CharField(_("place of calibration"), max_length=800)
+    on_site = models.BooleanField(_("calibrated on site"), null=True, blank=True)
+    """None leaves it to the place: on site, unless that begins with the lab's name."""
+    other_equipment = ExactJSONField(_("other equipment"), default=list, blank=True)
+    """The keys of the references that it used but that are no input, such as a bath."""
     temperature_start = NumberField(
         _("temperature at the start [°C]"), null=True, blank=True, validators=[MinValueValidator(-273.15)]
     )
@@ -122,6 +127,19 @@ class Run(Audited):
     def clean(self) -> None:
         if self.received_on and self.calibrated_on and self.received_on > self.calibrated_on:
             raise ValidationError({"received_on": gettext("This is after the date of calibration.")})
+        if self.other_equipment and len(self.equipment()) != len(self.other_equipment):
+            message = gettext("Name each piece of equipment once, by its id under References.")
+            raise ValidationError({"other_equipment": message})
+
+    def equipment(self) -> list[Reference]:
+        """Return the records of its other equipment."""
+        return list(Reference.objects.filter(pk__in=self.other_equipment)) if self.other_equipment else []
+
+    @property
+    def is_on_site(self) -> bool:
+        if self.on_site is not None:
+            return self.on_site
+        return not f"{fold(self.place)},".startswith(f"{fold(Lab.current().name)},")
 
     @property
     def is_editable(self) -> bool:

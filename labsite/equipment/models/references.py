@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -38,6 +39,30 @@ class Reference(Equipment):
         _("in service"),
         default=True,
         help_text=_("Untick to stop offering it. Open runs that used it then wait for a manager's decision."),
+    )
+    location = models.CharField(_("location"), max_length=200, blank=True)
+    is_other_equipment = models.BooleanField(
+        _("other equipment"),
+        default=False,
+        help_text=_(
+            "Tick for what is no input of a calculation, such as a comparator, a bath or the room's "
+            "thermometer. Runs can name it, and it needs no certificate."
+        ),
+    )
+    own_limit = optional_number(
+        _("own limit, absolute"),
+        validators=NOT_NEGATIVE,
+        help_text=_(
+            "The most that its value may lie from the nominal one, or its corrections from 0. "
+            "The two parts are added. A member of a set has its MPE instead, if that is entered."
+        ),
+    )
+    own_limit_percent = optional_number(_("own limit, relative [%]"), validators=NOT_NEGATIVE)
+    nominal = optional_number(
+        _("nominal value"),
+        help_text=_(
+            "Of a single value or a signal. Without it, the limit is around the first certified value."
+        ),
     )
 
     class Meta:
@@ -78,6 +103,10 @@ class Reference(Equipment):
     def due_on(self, day: date) -> date | None:
         """When the first of its present certificates ends."""
         return min((found.valid_until for found in self.present_certificates(day)), default=None)
+
+    def adjusted_on(self) -> list[date]:
+        """Return the days of its adjustments and repairs, in order."""
+        return sorted(event.day for event in self.events.all() if event.changes_values)
 
     def _known_by(self, day: date) -> list["ReferenceCertificate"]:
         return [
@@ -133,6 +162,14 @@ class ReferenceCertificate(Audited):
         help_text=_("Only if the certificate gives them."),
     )
     points = ExactJSONField(_("table of points"), default=list, blank=True)
+    interpolation_term = optional_number(
+        _("error of interpolation"),
+        validators=NOT_NEGATIVE,
+        help_text=_(
+            "Where the points lie far apart: the most, up or down, by which the true correction between two "
+            "of them may differ from the straight line."
+        ),
+    )
     members = ExactJSONField(_("members of the set"), default=list, blank=True)
     value = optional_number(
         _("certified value or mean signal"),
@@ -235,8 +272,66 @@ class ReferenceCertificate(Audited):
             raise ValidationError(
                 {"specification": gettext("A set has no specification. Give each member's MPE.")}
             )
+        if self.interpolation_term and (self.coefficients or not self.points):
+            message = gettext("Only a table of corrections is interpolated. Remove this figure.")
+            raise ValidationError({"interpolation_term": message})
         if self.coefficients and any(point.get("correction") for point in self.points):
             message = gettext(
                 "The polynomial and the table's corrections would correct a reading twice. Keep one of them."
             )
             raise ValidationError({"points": message})
+
+
+class ReferenceEvent(Audited):
+    """An entry in a reference's log."""
+
+    class Kind(models.TextChoices):
+        ADJUSTMENT = "adjustment", _("Adjustment")
+        REPAIR = "repair", _("Repair")
+        MAINTENANCE = "maintenance", _("Maintenance")
+        JUMP = "jump", _("Jump")
+
+    reference = models.ForeignKey(
+        Reference, models.PROTECT, related_name="events", verbose_name=_("reference standard")
+    )
+    kind = models.CharField(
+        _("kind"),
+        max_length=12,
+        choices=Kind,
+        help_text=_("After an adjustment or a repair it needs a new certificate, whose change is no drift."),
+    )
+    day = models.DateField(
+        _("date"),
+        default=timezone.localdate,
+        help_text=_("A certificate of the same day counts as made afterwards."),
+    )
+    description = models.TextField(_("what was done"), max_length=2000)
+    certificate = models.ForeignKey(
+        ReferenceCertificate,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("reference certificate"),
+    )
+    """The one that jumped. Only Labsite enters a jump."""
+    is_void = models.BooleanField(_("void"), default=False, help_text=_("Tick if it was entered by mistake."))
+
+    class Meta:
+        ordering = ["-day", "-pk"]
+        verbose_name = _("entry in the log")
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}, {self.day}"
+
+    def get_absolute_url(self) -> str:
+        return f"{self.reference.get_absolute_url()}#log"
+
+    @property
+    def audit_subject(self) -> Reference:
+        return self.reference
+
+    @property
+    def changes_values(self) -> bool:
+        """Whether certificates from before it no longer describe the reference."""
+        return self.kind in (self.Kind.ADJUSTMENT, self.Kind.REPAIR) and not self.is_void

@@ -24,6 +24,12 @@ class ScopeLine(Audited):
     class Combine(models.TextChoices):
         SUM = "sum", _("Their sum")
         LARGER = "larger", _("The larger of the two")
+        QUADRATURE = "quadrature", _("Their sum in quadrature")
+
+    class Site(models.TextChoices):
+        ANY = "", _("In the lab and on site")
+        LAB = "lab", _("Only in the lab")
+        ON_SITE = "on_site", _("Only on site")
 
     quantity = models.CharField(
         _("quantity"),
@@ -41,6 +47,13 @@ class ScopeLine(Audited):
         blank=True,
         choices=Direction,
         help_text=_("Only for a force whose line holds in one direction."),
+    )
+    site = models.CharField(
+        _("where it holds"),
+        max_length=7,
+        blank=True,
+        choices=Site,
+        help_text=_("Where the CMC differs on site, enter one line for the lab and one for the site."),
     )
     range_low = NumberField(_("from"))
     range_high = NumberField(_("to"))
@@ -65,7 +78,8 @@ class ScopeLine(Audited):
 
     def __str__(self) -> str:
         direction = f" ({self.get_direction_display()})" if self.direction else ""
-        return f"{self.quantity}{direction}, {self.range_low:g} … {self.range_high:g} {self.unit}".strip()
+        words = f"{self.quantity}{direction}, {self.range_low:g} … {self.range_high:g} {self.unit}".strip()
+        return f"{words} ({self.get_site_display()})" if self.site else words
 
     def get_absolute_url(self) -> str:
         return reverse("scope-list")
@@ -81,6 +95,10 @@ class ScopeLine(Audited):
 
     def holds_on(self, day: date) -> bool:
         return self.in_force and (self.valid_from or date.min) <= day <= (self.valid_until or date.max)
+
+    def holds_at(self, *, on_site: bool) -> bool:
+        """Tell whether it holds for a calibration on site, or for one in the lab."""
+        return self.site != (self.Site.LAB if on_site else self.Site.ON_SITE)
 
     def data(self) -> ScopeLineData:
         return ScopeLineData.model_validate(self, from_attributes=True)

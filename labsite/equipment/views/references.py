@@ -17,7 +17,7 @@ from labsite.equipment import services
 from labsite.equipment.filters import ReferenceFilter
 from labsite.equipment.forms import ReferenceForm
 from labsite.equipment.models import Direction, Reference, ReferenceCertificate, ScopeLine
-from labsite.equipment.selectors import reference_data
+from labsite.equipment.selectors import history_of
 
 
 def _valid_until(reference: Reference) -> date | None:
@@ -44,8 +44,7 @@ def without_drift(reference: Reference) -> Iterator[ReferenceCertificate]:
     """Its present certificates with which a run could be refused for want of a drift."""
     today = timezone.localdate()
     for present in reference.present_certificates(today):
-        before = reference.certificates_by(today, present.direction)[1:]
-        data = reference_data(present, before[0] if before else None)
+        data = history_of(reference.certificates_by(today, present.direction)).data_on(today)
         pairs = [(member.value, member.previous_value) for member in data.members]
         is_observed = all(None not in pair for pair in pairs or [(data.value, data.previous_value)]) or {
             point.previous_correction is None for point in data.points

@@ -9,7 +9,7 @@ from django.urls import reverse
 from lxml import html
 
 from labsite.accounts.services import set_language
-from labsite.equipment.selectors import reference_data
+from labsite.equipment.selectors import history_of, reference_data
 from labsite.example.records import add_reference
 from tests.labsite.api.client import Api
 from uncertainty.calibration.types import ReferenceData, ReferencePoint, SetMember
@@ -160,7 +160,7 @@ def test_a_polynomial_and_corrections_are_not_stored_together(standard, certify)
 def test_no_change_of_corrections_is_taken_from_a_polynomials_table(standard, certify):
     reference, only_u = standard("g"), [{"at": at, "expanded": 1} for at in (0, 200)]
     before = certify(reference, "2023-01-10", points=only_u, coefficients=[0, 1])
-    data = reference_data(certify(reference, "2024-01-10", points=POINTS), before)
+    data = history_of([certify(reference, "2024-01-10", points=POINTS), before]).data_on(date(2024, 2, 1))
     assert [point.previous_correction for point in data.points] == [None, None]
 
 
@@ -174,7 +174,7 @@ def test_no_change_of_corrections_is_taken_from_a_polynomials_table(standard, ce
 def test_what_is_stored_as_two_certificates_comes_back_whole(manager, figures):
     data = ReferenceData(name="Standard", unit="kN", direction="tension", **figures)
     reference = add_reference(data, manager=manager)
-    stored = reference_data(*reference.certificates_by(date.max))
+    stored = history_of(reference.certificates_by(date.max)).data_on(date.max)
     assert stored == data.model_copy(update={"serial_number": reference.serial_number})
 
 
@@ -195,7 +195,7 @@ def test_a_specification_is_entered_shown_and_carried_to_the_next_certificate(st
     reference = standard("V")
     figures = {"expanded": "0.002", "specification": "0.001", "specification_percent": "0.01"}
     assert browser.post(address(reference), ABOUT | figures).status_code == 302
-    data = reference_data(reference.certificates.get(), None)
+    data = reference_data(reference.certificates.get())
     assert (data.specification, data.specification_percent) == (0.001, 0.01)
     page = browser.get(reference.get_absolute_url()).text
     assert "0.001 V + 0.01 %" in page
@@ -210,7 +210,7 @@ def test_a_correction_for_temperature_needs_its_figures(standard, certify):
     entry = certify(
         reference, "2025-01-10", correct_for_temperature=True, temperature=20, temperature_coefficient=-0.027
     )
-    assert reference_data(entry, None).correct_for_temperature
+    assert reference_data(entry).correct_for_temperature
 
 
 def test_a_calibrator_that_was_entered_as_one_value_can_be_given_its_specification(

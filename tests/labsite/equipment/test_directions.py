@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from certificates.traceability import affected_by
 from labsite.common.errors import Conflict
-from labsite.equipment.selectors import reference_data
+from labsite.equipment.selectors import history_of
 from labsite.example.records import add_reference
 from tests import factories
 from tests.certificates.steps import edit, reference_of
@@ -48,9 +48,9 @@ def test_the_two_directions_share_a_date_and_a_number_but_one_is_not_entered_twi
 
 @pytest.mark.parametrize(("earlier", "previous"), [(T, 2.0), (C, None), ("", None)])
 def test_no_drift_is_taken_across_directions(cell, certify, earlier, previous):
-    before = certify(cell, "2024-06-01", direction=earlier, value=2.0)
-    latest = certify(cell, "2025-06-01", direction=T, value=2.012)
-    assert reference_data(latest, before).previous_value == previous
+    certify(cell, "2024-06-01", direction=earlier, value=2.0)
+    certify(cell, "2025-06-01", direction=T, value=2.012)
+    assert history_of(cell.certificates_by(DAY, T)).data_on(DAY).previous_value == previous
 
 
 def test_only_a_force_has_a_direction(standard, certify):

@@ -1,14 +1,16 @@
 """References with a table of points or with members, in a budget's run. The figures are made up."""
 
 import math
+from datetime import date
 
 import numpy as np
 import pytest
 
 import uncertainty
 from tests.uncertainty.calibration.gauge import gauge_budget, gauge_run, standard
+from uncertainty.calibration.history import History
 from uncertainty.calibration.records import Records
-from uncertainty.calibration.references import correction_at, drift_at, uncertainty_at, with_previous
+from uncertainty.calibration.references import correction_at, drift_at, uncertainty_at
 from uncertainty.calibration.types import ReferencePoint, SetMember
 from uncertainty.errors import DocumentError
 from uncertainty.procedures.frequency.procedure import frequency_reference
@@ -88,6 +90,11 @@ def test_a_procedure_that_would_leave_the_table_out_refuses_it():
 
 
 BEFORE = [ReferencePoint(at=0, correction=0.02), ReferencePoint(at=8, correction=0.02)]
+
+
+def with_previous(points, before):
+    history = History([(date(2025, 1, 1), tabled(points=before)), (date(2026, 1, 1), tabled(points=points))])
+    return history.data_on(date(2026, 6, 1)).points
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,15 @@ def _thermometer() -> ExampleRun:
         "budget",
         "Digital thermometer",
         {"inputs": {"E_max": [0.5]}},
-        {"t_s": ReferenceData(name="Platinum thermometer", unit="°C", points=points, stated_drift=0.01)},
+        {
+            "t_s": ReferenceData(
+                name="Platinum thermometer",
+                unit="°C",
+                points=points,
+                stated_drift=0.01,
+                interpolation_term=0.005,
+            )
+        },
         cells_of(readings),
         ScopeLineData(
             quantity="temperature: thermometers", unit="°C", range_low=-20, range_high=150, absolute=0.04

@@ -11,6 +11,7 @@ from uncertainty.calibration.references import (
     check_kind,
     check_no_specification,
     drifts_of,
+    observed_change,
     reference_fault,
     stated_drift_of,
     uncertainty_of,
@@ -20,7 +21,7 @@ from uncertainty.calibration.types import ReferenceData, SetMember
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.procedures.iso7500.deviations import exceeds
-from uncertainty.units.measures import at_most, denoised, difference, rescale, same_kind, within
+from uncertainty.units.measures import at_most, denoised, rescale, same_kind, within
 
 # In %. Weights that are this good serve for every class.
 _GOOD_WEIGHTS = 0.1
@@ -106,17 +107,21 @@ def _points(reference: ReferenceData, unit: str) -> list[dict[str, Any]]:
 
 def _drift(reference: ReferenceData, smallest: float) -> dict[str, float]:
     latest, previous = reference.value, reference.previous_value
-    if latest is None or previous is None:
+    if latest is None or (previous is None and reference.observed_drift is None):
         # The polynomial's even powers depend on the sign of the certificate's signals.
         sign = {"latest": latest} if latest is not None and latest < 0 else {}
         half_width = stated_drift_of(reference).percent_at(smallest)
         return {**sign, "half_width": half_width} if half_width else {**sign, "stated": 0.0}
     # One certificate may print compression with a sign and the next without.
-    unsigned = reference.model_copy(update={"value": abs(latest), "previous_value": abs(previous)})
+    unsigned = reference.model_copy(
+        update={"value": abs(latest), "previous_value": previous and abs(previous)}
+    )
     observed, *stated = (drift.percent_at(smallest) for drift in drifts_of(unsigned, is_relative=True))
     # A stated drift is a half-width, and an observed change a whole width.
     if stated and 2 * stated[0] > observed:
         return {"latest": latest, "half_width": stated[0]}
+    if previous is None or reference.observed_drift is not None:
+        return {"latest": latest, "stated": observed}
     return {"latest": latest, "previous": previous}
 
 
@@ -158,13 +163,14 @@ def weights_reference(
 def _weights_drift(reference: ReferenceData, loads: list[float]) -> dict[str, float]:
     """Each weight counts with its stated half-width or with its observed change, whichever has the larger u."""
 
+    def change_of(member: SetMember) -> float | None:
+        return observed_change(member.value, member.previous_value, member.observed_drift)
+
     def observed(member: SetMember) -> float:
-        if member.value is None or member.previous_value is None:
-            return 0.0
-        return abs(difference(member.value, member.previous_value))
+        return change_of(member) or 0.0
 
     def half_width(member: SetMember) -> float:
-        is_observed = member.value is not None and member.previous_value is not None
+        is_observed = change_of(member) is not None
         if is_observed and not (reference.stated_drift or reference.stated_drift_percent):
             return observed(member) / 2
         return max(stated_drift_of(reference).at(member.nominal), observed(member) / 2)

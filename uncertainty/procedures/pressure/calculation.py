@@ -30,7 +30,7 @@ from uncertainty.units.measures import at_most, denoised, difference
 # Of the span. A vacuum gauge cannot be taken to the end of its scale, and a point may overshoot.
 _LEAST_COVERED, _MOST_COVERED = 0.8, 1.05
 _DOUBTFUL_ERROR, _IMPOSSIBLE_ERROR = 0.1, 0.25
-_OF_THE_REFERENCE = ("correction", "expanded", "drift", "specification")
+_OF_THE_REFERENCE = ("correction", "expanded", "drift", "specification", "interpolation")
 
 
 def read(readings: Any, unit: str, sequence: str) -> tuple[list[float], list[list[float]]]:
@@ -111,6 +111,7 @@ def _step(
     expanded: float,
     drift: float,
     specification: float,
+    interpolation: float,
 ) -> PressureStep:
     reference, head, unit = document.reference, document.head, document.unit
     less_first_zero = [difference(each, zeros[n - n % 2]) for n, each in enumerate(row)]
@@ -127,6 +128,8 @@ def _step(
         terms.append(Term("δp_D", drift_label(reference.name), drift, ROOT_3))
     if specification:
         terms.append(Term("δp_S", specification_label(reference.name), specification, ROOT_3))
+    if interpolation:
+        terms.append(Term("δp_I", say("Interpolation of the reference"), interpolation, ROOT_3))
     if head and p:
         terms.append(Term("δp_H", say("Head correction"), head.pressure_of(head.half_width, unit), ROOT_3))
     terms += [

@@ -18,6 +18,7 @@ from uncertainty.calibration.references import (
     corrected,
     coverage_of,
     drift_at,
+    interpolation_at,
     specification_at,
     uncertainty_at,
 )
@@ -77,6 +78,8 @@ def compose(records: Records) -> dict[str, Any]:
         document["zeroed_in_use"] = True
     if any(limits := [specification_at(reference, p, unit) for p in looked_up]):
         document["reference"]["specification"] = limits
+    if any(terms := [interpolation_at(reference, p, unit) if p else 0.0 for p in points]):
+        document["reference"]["interpolation"] = terms
     if head := keys_from(settings, HEAD):
         document["head"] = head
     if records.temperatures:

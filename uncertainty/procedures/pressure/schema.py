@@ -79,6 +79,7 @@ class PressureReference(Schema):
     drift: Amount | list[Amount] = 0.0
     drift_percent: Amount = 0.0
     specification: Amount | list[Amount] = 0.0
+    interpolation: Amount | list[Amount] = 0.0
 
     @model_validator(mode="after")
     def _has_an_uncertainty(self) -> Self:
