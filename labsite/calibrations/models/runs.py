@@ -39,10 +39,11 @@ class Run(Audited):
         RETURNED = "returned", _("Returned")
         SUBMITTED = "submitted", _("Waiting for review")
         APPROVED = "approved", _("Approved")
+        RECORDED = "recorded", _("Recorded as a check")
         CANCELLED = "cancelled", _("Cancelled")
 
     OPEN_STATES = (State.DRAFT, State.RETURNED, State.SUBMITTED)
-    _TONES = {"returned": "warn", "submitted": "busy", "approved": "good"}
+    _TONES = {"returned": "warn", "submitted": "busy", "approved": "good", "recorded": "plain"}
     unaudited = ("revision", "is_unbounded")
 
     instrument = models.ForeignKey(
@@ -110,6 +111,8 @@ class Run(Audited):
         verbose_name=_("frozen calculation"),
     )
     """Once approved: its documents and results, which nothing changes again."""
+    is_check = models.BooleanField(_("intermediate check"), default=False)
+    """Such a run is never reviewed, and ends in a record instead of a certificate."""
     is_unbounded = models.BooleanField(default=False)
     """It, or its original, was stored before runs came under the bound on work, and is worked out whatever its size."""
 
