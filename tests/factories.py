@@ -160,3 +160,25 @@ def long_run(steps, **details):
         table=Table(grid_columns(run.first_section), force_steps(steps)),
     )
     return submit(run, manager=person(Role.MANAGER))
+
+
+def waiting_calipers(count):
+    """Runs of that many calipers with one set of gauge blocks, each with its own readings, waiting for review."""
+    from labsite.example.records import submit
+    from labsite.runs.procedures import grid_columns, reference_links
+    from labsite.runs.recording import add_readings
+    from uncertainty.library.examples import example_run as example
+    from uncertainty.tables.types import Table
+
+    runs, references = [], None
+    for number in range(count):
+        run = example_run("caliper", with_readings=False, references=references)
+        section = run.first_section
+        references = {role: link.reference for role, link in reference_links(section).items()}
+        rows = [list(row) for row in example("caliper").all_cells[""]]
+        rows[0][-1] = f"{float(rows[0][-1]) - 0.001 * number:.3f}"
+        add_readings(
+            actor=run.measured_by, section=section, stage="as_found", table=Table(grid_columns(section), rows)
+        )
+        runs.append(submit(run, manager=person(Role.MANAGER)))
+    return runs
