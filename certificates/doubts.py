@@ -15,7 +15,7 @@ from labsite.runs.summary import summarise_run
 
 def doubts_of(review: Review, site_url: str) -> list[str]:
     """`site_url` is the address at which the reviewer works."""
-    return list(dict.fromkeys([*_of_the_result(review), *_of_the_cover(review, site_url)]))
+    return list(dict.fromkeys([*_of_the_result(review), *_of_the_cover(review), *doubts_of_site(site_url)]))
 
 
 def public_address(site_url: str) -> str:
@@ -36,12 +36,16 @@ def _of_the_result(review: Review) -> Iterator[str]:
         yield from summary.import_warnings
 
 
-def _of_the_cover(review: Review, site_url: str) -> Iterator[str]:
+def _of_the_cover(review: Review) -> Iterator[str]:
     if not review.content.customer.address.strip():
         yield _(
             "The customer has no street address, which ISO/IEC 17025 asks for. "
             "Have the technician enter it on the customer’s page."
         )
+
+
+def doubts_of_site(site_url: str) -> Iterator[str]:
+    """Yield the warnings that are about this site, and so the same for every run."""
     if _is_local(address := public_address(site_url)):
         message = _(
             "The QR code would lead to {address}, which the customer cannot reach. "

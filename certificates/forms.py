@@ -37,6 +37,10 @@ class ApprovalForm(DraftChoicesForm):
     password = current_password_field()
 
 
+class BatchApprovalForm(forms.Form):
+    password = current_password_field()
+
+
 class ReturnForm(forms.Form):
     comment = forms.CharField(label=_("What must be corrected"), max_length=2000, widget=ShortText)
 

@@ -1,9 +1,12 @@
 from django.urls import path
 
-from certificates.views import issued, issuing, public, references, register, review
+from certificates.views import issued, issuing, public, references, register, review, waiting
 
 urlpatterns = [
-    path("review/", review.review_list, name="review-list"),
+    path("review/", waiting.review_list, name="review-list"),
+    path("review/rows/", waiting.review_rows, name="review-rows"),
+    path("review/issues/<int:first>-<int:last>/", issuing.review_batch, name="review-batch"),
+    path("review/issues/<int:first>-<int:last>/stop/", issuing.review_batch_stop, name="review-batch-stop"),
     path("review/<int:pk>/", review.review_run, name="review-run"),
     path("review/<int:pk>/draft/", review.review_draft, name="review-draft"),
     path("certificates/", register.certificate_list, name="certificate-list"),

@@ -1,6 +1,8 @@
-"""Long certificates are issued by a worker, one at a time, since each prints the number that comes next."""
+"""A worker issues long certificates and batches, one at a time, since each prints the number that comes next."""
 
 import logging
+from collections.abc import Sequence
+from dataclasses import replace
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -8,7 +10,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from certificates.content import CertificateContent
-from certificates.issuing.approval import Approval, Checked, check
+from certificates.issuing.approval import Approval, check
 from certificates.issuing.issue import issue
 from certificates.models import Certificate, QueuedIssue
 from labsite.accounts.models import Role, User
@@ -34,7 +36,24 @@ def approve(approval: Approval) -> Certificate | QueuedIssue:
         with run_folder.locked("issuing.lock"):
             if not QueuedIssue.unfinished().exclude(lease=None).exists():
                 return issue(checked)
-    return _enqueue(checked)
+    return _enqueue_one(replace(checked.approval, language=checked.review.content.language))
+
+
+@trail.service
+def approve_together(approvals: Sequence[Approval]) -> tuple[list[QueuedIssue], list[str]]:
+    """Queue the approvals in order. Return those that are queued, and a sentence for each that is not.
+
+    The worker checks each one just before it issues it, by the same rules as any other approval.
+    """
+    queued, refusals = [], []
+    for approval in approvals:
+        require(approval.actor, Role.MANAGER)
+        try:
+            queued.append(_enqueue(approval))
+        except Conflict as refusal:
+            refusals.append(f"{approval.run}: {refusal.message}")
+    _publish(queued)
+    return queued, refusals
 
 
 @trail.service
@@ -69,8 +88,13 @@ def _is_long(content: CertificateContent) -> bool:
 
 
 @trail.service
-def _enqueue(checked: Checked) -> QueuedIssue:
-    approval = checked.approval
+def _enqueue_one(approval: Approval) -> QueuedIssue:
+    queued = _enqueue(approval)
+    _publish([queued])
+    return queued
+
+
+def _enqueue(approval: Approval) -> QueuedIssue:
     run = stored_run(approval.run, Run.State.SUBMITTED)
     if QueuedIssue.unfinished().filter(run=run).exists():
         raise Conflict(
@@ -82,13 +106,16 @@ def _enqueue(checked: Checked) -> QueuedIssue:
         fingerprint=approval.fingerprint,
         site_url=approval.site_url,
         keep_gum_reason=approval.keep_gum_reason,
-        language=checked.review.content.language,
-        accepted=approval.accepted,
+        language=approval.language or run.language,
+        accepted=approval.accepted or [],
         page_language=translation.get_language() or "en",
     )
-    trail.save(approval.actor, queued)
-    transaction.on_commit(lambda: broker.publish(QueuedIssue.unfinished().filter(pk=queued.pk)), robust=True)
-    return queued
+    return trail.save(approval.actor, queued)
+
+
+def _publish(queued: list[QueuedIssue]) -> None:
+    work = QueuedIssue.unfinished().filter(pk__in=[each.pk for each in queued])
+    transaction.on_commit(lambda: broker.publish(work), robust=True)
 
 
 def _issue(queued: QueuedIssue, lease: Lease) -> None:

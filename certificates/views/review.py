@@ -1,6 +1,5 @@
-"""The quality manager's queue, and the review of one run."""
+"""The review of one run."""
 
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -25,26 +24,14 @@ from labsite.accounts.services import confirm_password
 from labsite.calibrations.models import Run
 from labsite.common.errors import BAD_INPUT, Conflict, explain
 from labsite.common.forms import show_error
-from labsite.common.lists import list_page
 from labsite.common.views import download
 from labsite.lab.models import Lab
 from labsite.runs import four_eyes, outages
-from labsite.runs.filters import RunFilter
-from labsite.runs.selectors import LISTED_RUNS, RUNS
+from labsite.runs.selectors import RUNS
 from labsite.runs.services import return_run, simulate_run
 from labsite.runs.summary import summarise_run
-from labsite.runs.views.pages import RUN_COLUMNS
 
-_WAITING = LISTED_RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
-
-
-def review_list(request: HttpRequest) -> HttpResponse:
-    filters = RunFilter(request.GET, _WAITING.all())
-    del filters.filters["state"]
-    columns = RUN_COLUMNS[:-1]
-    if actor_of(request).can_review:
-        columns = [replace(column, link=column.link and _review_page) for column in columns]
-    return list_page(request, "certificates/review_list.html", filters, columns, name="review")
+_WAITING = RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
 
 
 def review_draft(request: HttpRequest, pk: int) -> HttpResponse:

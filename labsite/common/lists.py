@@ -41,10 +41,13 @@ def list_page(
     name: str,
     context: dict[str, Any] | None = None,
     sort: str = "",
+    page_size: int = PAGE_SIZE,
+    page_context: Callable[[list[int]], dict[str, Any]] | None = None,
 ) -> HttpResponse:
     """`template` extends list.html. With `?export=csv` or `xlsx`, all that the filters find is downloaded.
 
     `?sort=2` sorts by the second column shown, and `?sort=-2` the other way. `sort` holds until then.
+    `page_context` gives the template more, from the keys of the page's records.
     """
     records = filters.qs if not filters.errors else filters.queryset.none()
     sortable = {str(number): column for number, column in enumerate(_shown(columns), 1)}
@@ -59,7 +62,7 @@ def list_page(
 
     # Paging the keys alone spares the database from joining all the rows that a late page skips.
     keys = [record.pk for record in records] if is_fetched else records.values_list("pk", flat=True)
-    page = Paginator(keys, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(keys, page_size).get_page(request.GET.get("page"))
     by_key = filters.queryset.order_by().in_bulk(list(page))
     headings = [
         {
@@ -80,6 +83,7 @@ def list_page(
             "table": table_of([by_key[key] for key in page if key in by_key], columns)
             | {"headings": headings},
             **(context or {}),
+            **(page_context(list(page)) if page_context else {}),
         },
     )
 

@@ -3,10 +3,10 @@
 from typing import Any, cast
 
 from django.core.cache import caches
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 import uncertainty
-from labsite.calibrations.models import BudgetVersion
+from labsite.calibrations.models import BudgetVersion, Run, Section
 from labsite.common.digests import digest_of
 from labsite.common.search import Folded
 from labsite.simulations.selectors import simulated_result
@@ -28,6 +28,16 @@ def available_procedures() -> list[BudgetVersion]:
     chosen = dict(in_order) | dict(in_order.filter(approved_at__isnull=False))
     found = BudgetVersion.objects.filter(pk__in=chosen.values())
     return list(found.select_related("budget").order_by(Folded("budget__title"), "budget_id"))
+
+
+def procedures_to_approve() -> QuerySet[BudgetVersion]:
+    """Return the unapproved versions that an open run uses, or that are a person's latest work on a procedure.
+
+    A library procedure that nobody has used or edited waits for nobody.
+    """
+    in_use = Section.objects.filter(run__state__in=Run.OPEN_STATES, is_removed=False).values("budget_version")
+    written = latest_versions().filter(is_procedure=True, budget__is_archived=False).exclude(created_by=None)
+    return BudgetVersion.objects.filter(Q(pk__in=in_use) | Q(pk__in=written), approved_at=None)
 
 
 def approved_before(version: BudgetVersion) -> BudgetVersion | None:

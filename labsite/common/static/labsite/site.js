@@ -80,6 +80,23 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   document.addEventListener("htmx:afterSwap", restore, { once: true });
 });
 
+// A box marked data-tick-all ticks the boxes of that name, also those that arrive later. data-tick-count counts them.
+const boxesNamed = (name) => [...document.querySelectorAll(`input[type=checkbox][name="${name}"]`)];
+function countTicks() {
+  for (const counter of document.querySelectorAll("[data-tick-count]")) {
+    counter.textContent = `(${boxesNamed(counter.dataset.tickCount).filter((box) => box.checked).length})`;
+  }
+}
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.tickAll) for (const box of boxesNamed(target.dataset.tickAll)) box.checked = target.checked;
+  countTicks();
+});
+document.addEventListener("htmx:load", ({ target }) => {
+  const name = document.querySelector("[data-tick-all]:checked")?.dataset.tickAll;
+  for (const box of name && target !== document.body ? boxesNamed(name) : []) box.checked ||= target.contains(box);
+  countTicks();
+});
+
 // A link to something folded unfolds it.
 function unfold(hash) {
   const target = document.getElementById(hash.slice(1));
