@@ -227,6 +227,8 @@ RUN_CHECKS = ["certificates.review.chain_obstacles", "labsite.orders.agreement.o
 JUMP_HOOKS: list[str] = []
 # What higher layers bring up to date in the copy of a run that is to replace a certificate.
 REPLACEMENT_HOOKS = ["labsite.orders.inheritance.update_replacement"]
+# What higher layers do with the grid's form once its readings are saved. The first to return a response ends it.
+GRID_HOOKS = ["labsite.orders.views.sequence.after_saving"]
 
 # Entries of the trail never change, so they name types and fields that a later release has moved.
 FORMER_RECORD_TYPES = {"calibrations.furthersection": "calibrations.section"}

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from labsite.orders.views import attachments, intake, items, orders
+from labsite.orders.views import attachments, intake, items, orders, sequence
 
 _ITEM = "orders/<int:pk>/items/<int:number>/"
 
@@ -21,6 +21,7 @@ urlpatterns = [
     path(f"{_ITEM}start/", items.item_start, name="order-item-start"),
     path(f"{_ITEM}take/", items.item_take_run, name="order-item-take"),
     path(f"{_ITEM}attach/", attachments.attach, name="order-item-attach"),
+    path("runs/<int:pk>/conditions/", sequence.run_conditions, name="run-conditions"),
     path("runs/<int:pk>/attach/", attachments.attach, name="run-attach"),
     path("attachments/<int:pk>/", attachments.attachment_file, name="attachment-file"),
     path("attachments/<int:pk>/remove/", attachments.attachment_remove, name="attachment-remove"),

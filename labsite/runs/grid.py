@@ -4,12 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from labsite.calibrations.models import Section, Stage
-from labsite.common.errors import in_words
+from labsite.common.errors import Refusal, in_words
 from labsite.common.forms import show_number
 from labsite.runs.evaluation import known_references, records_of
 from labsite.runs.procedures import grid_columns, table_keys
 from labsite.runs.readings import as_number, current_table, not_a_number
+from labsite.runs.typed_units import plain_number
 from uncertainty.calibration.outliers import Outlier, find_outliers
 from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.types import Column, Table
@@ -79,11 +82,20 @@ def as_typed(table: Table) -> Table:
 def slips(table: Table, first_row: int = 1) -> list[Mark]:
     """Every cell that is not a number."""
     return [
-        Mark(number, column.name, not_a_number(text, number, column).message, "bad")
+        Mark(number, column.name, _slip(text, number, column), "bad")
         for number, row in enumerate(table.rows, first_row)
         for column, text in zip(table.columns, row, strict=True)
         if text and not column.is_text and as_number(text) is None
     ]
+
+
+def _slip(text: str, row: int, column: Column) -> str:
+    try:
+        plain_number(text, column)
+    except Refusal as fault:
+        message = _("Row {row}, column {column}: “{text}” has the wrong unit. {fault}")
+        return message.format(row=row, column=column.name, text=text[:40], fault=fault.message)
+    return not_a_number(text, row, column).message
 
 
 def outliers(table: Table) -> list[Outlier]:

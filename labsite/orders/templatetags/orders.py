@@ -9,12 +9,14 @@ from labsite.common.errors import Conflict
 from labsite.orders import agreement, selectors
 from labsite.orders.attachments import attachments_of
 from labsite.orders.models import Item, rule_in_words
+from labsite.orders.views.sequence import on_grid
 from labsite.runs.forms import SectionForm
 from labsite.runs.outside_changes import approval_of
 from labsite.runs.selectors import as_approved
 
 register = template.Library()
 register.filter(attachments_of)
+register.simple_tag(on_grid)
 register.filter(selectors.waiting_items)
 
 

@@ -3,18 +3,20 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.audit import trail
-from labsite.calibrations.models import Stage
+from labsite.calibrations.models import Run, Stage
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
 from labsite.runs import grid, live, readings
@@ -22,6 +24,7 @@ from labsite.runs.places import Place
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import remove_as_left, replace_readings
 from labsite.runs.selectors import RUNS, with_names_as_approved
+from labsite.runs.typed_units import in_own_units
 from labsite.runs.views.pages import place_in
 from uncertainty.tables.types import Table
 
@@ -55,12 +58,28 @@ def run_readings(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @needs(Role.TECHNICIAN)
 def run_readings_so_far(request: HttpRequest, pk: int) -> HttpResponse:
+    """Give the results of the grid as it is typed, and the number that each cell with a unit is read as."""
     place = place_in(request, get_object_or_404(RUNS, pk=pk))
     typed = _typed(request, place, [])
     if len(typed.rows) > _MOST_LIVE_ROWS or not typed.columns:
         return JsonResponse(asdict(live.SoFar()))
-    found = live.so_far(place, typed)
-    return JsonResponse(asdict(found) | {"faults": found.faults[:_LISTED_MARKS]})
+    read = in_own_units(typed)
+    found = live.so_far(place, read)
+    respelt = []
+    for index, rows in enumerate(zip(typed.rows, read.rows, strict=True)):
+        for column, text, number in zip(typed.columns, *rows, strict=True):
+            if text != number:
+                respelt.append({"row": index, "column": column.name, "typed": text, "number": number})
+    return JsonResponse(asdict(found) | {"faults": found.faults[:_LISTED_MARKS], "respelt": respelt})
+
+
+def where_to_measure(run: Run) -> str:
+    """Return the address of the run's first grid that lacks readings, or else of its first grid or its page."""
+    places = [place for place in _places(run, Stage.AS_FOUND) if place.table.columns]
+    if not places:
+        return run.get_absolute_url()
+    place = next(filter(_lacks_readings, places), places[0])
+    return reverse("run-readings", args=[run.pk]) + place.query
 
 
 def _typed(request: HttpRequest, place: Place, stored_names: list[str]) -> Table:
@@ -89,7 +108,7 @@ def _remove_as_left(request: HttpRequest, place: Place) -> HttpResponse:
 def _save(request: HttpRequest, place: Place, stored: Table, version: str, page: Page) -> HttpResponse:
     """With `later`, it is a save that waited for the connection, and is answered in JSON."""
     stored_names = [column.name for column in stored.columns]
-    typed = _typed(request, place, stored_names)
+    typed = in_own_units(_typed(request, place, stored_names))
     rows = grid.in_columns(typed.columns, stored_names, stored.rows)
     rows[_rows_before(page) : _rows_before(page) + _ROWS_A_PAGE] = typed.rows
     table = grid.as_typed(Table(typed.columns, rows))
@@ -109,11 +128,12 @@ def _save(request: HttpRequest, place: Place, stored: Table, version: str, page:
             return JsonResponse({"fault": explain(error)})
         refusal = {"fault": explain(error), "code": getattr(error, "code", ""), "reason": reason}
         return _show(request, place, page, typed, [], is_editable=True, base=base, present=version, **refusal)
+    response = _answer_of_hooks(request, place)
     if "later" in request.POST:
         return JsonResponse({"base": saved})
-    if "finish" in request.POST and not grid.slips(typed):
+    if response is None and "finish" in request.POST and not grid.slips(typed):
         response = redirect(_after(place))
-    else:
+    elif response is None:
         messages.success(request, _("Saved. You can leave, and resume from the run's page."))
         response = redirect(request.get_full_path())
     if draft := whole_number(request.POST.get("draft")):
@@ -122,6 +142,14 @@ def _save(request: HttpRequest, place: Place, stored: Table, version: str, page:
             "saved_draft", str(draft), max_age=3600, samesite="Lax", secure=request.is_secure()
         )
     return response
+
+
+def _answer_of_hooks(request: HttpRequest, place: Place) -> HttpResponse | None:
+    for hook in settings.GRID_HOOKS:
+        response: HttpResponse | None = import_string(hook)(request, place.section.run)
+        if response is not None:
+            return response
+    return None
 
 
 def _is_untouched(table: Table, place: Place) -> bool:
@@ -142,10 +170,21 @@ def _on_the_run(place: Place) -> str:
 
 
 def _next_empty(place: Place) -> Place | None:
-    """A later table without which the stage has no result."""
-    tables = Place.tables_of(place.section, place.stage)
-    needed = (each for each in tables[tables.index(place) + 1 :] if not each.table.is_optional)
-    return next((each for each in needed if not readings.is_read(each.section, each.stage, each.key)), None)
+    """A later table without which the run has no result. Only its own section was adjusted."""
+    if place.stage == Stage.AS_LEFT:
+        tables = Place.tables_of(place.section, place.stage)
+    else:
+        tables = _places(place.section.run, place.stage)
+    return next(filter(_lacks_readings, tables[tables.index(place) + 1 :]), None)
+
+
+def _places(run: Run, stage: Stage) -> list[Place]:
+    return [place for section in run.sections() for place in Place.tables_of(section, stage)]
+
+
+def _lacks_readings(place: Place) -> bool:
+    is_needed = bool(place.table.columns) and not place.table.is_optional
+    return is_needed and not readings.is_read(place.section, place.stage, place.key)
 
 
 def _rows_before(page: Page) -> int:

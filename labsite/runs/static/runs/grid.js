@@ -3,6 +3,7 @@
 import { enableKeypad } from "./keypad.js";
 import { enableLiveResults } from "./live.js";
 import { enablePaste } from "./paste.js";
+import { blurCutColumns } from "./pinned.js";
 import { enableSaving } from "./saving.js";
 
 const form = document.getElementById("grid");
@@ -10,9 +11,13 @@ const body = form.querySelector("tbody");
 const headings = [...form.querySelectorAll("th[data-name]")];
 const bySeries = Boolean(form.dataset.bySeries);
 const firstNumber = Number(body.rows[0].cells[0].textContent);
+const mainButton = form.querySelector(".actions > .primary");
 
 const cellsOf = (row) => [...row.querySelectorAll("input")];
+const firstEmpty = (cells) => cells.find((cell) => !cell.value);
 const isLabel = (index) => "namesRow" in headings[index].dataset;
+// In a series of like items the points are planned, and the last reading leads on to the next item.
+const endsAtLastRow = Boolean(form.dataset.endsAtLastRow && cellsOf(body.rows[body.rows.length - 1])[0].value);
 
 /** The cells that hold readings, in the order in which they are taken. */
 function takingOrder() {
@@ -32,6 +37,8 @@ function takingOrder() {
 function goTo(cell) {
   cell?.focus();
   cell?.select();
+  // A browser leaves a cell where it is if any part of it shows.
+  cell?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 function changed() {
@@ -51,7 +58,7 @@ function addRow(above) {
   cellsOf(row).forEach((cell, index) => {
     if (!(isLabel(index) && (!bySeries || "label" in headings[index].dataset))) cell.value = "";
     cell.removeAttribute("aria-invalid");
-    cell.parentElement.className = "";
+    cell.parentElement.classList.remove("bad", "warn");
   });
   row.querySelector(".so-far")?.replaceChildren();
   above.after(row);
@@ -61,7 +68,7 @@ function addRow(above) {
 function addRowAndGo(above) {
   const row = addRow(above);
   changed();
-  goTo(cellsOf(row).find((cell) => !cell.value));
+  goTo(firstEmpty(cellsOf(row)));
 }
 
 function removeRow(row, column = 0) {
@@ -71,21 +78,25 @@ function removeRow(row, column = 0) {
   goTo(cellsOf(neighbour)[column]);
 }
 
-function advance(cell, step, mayGrow) {
+/** Enter passes over filled cells on its way forward, and may add a row at the end. Tab does neither. */
+function advance(cell, step, isEnter) {
   const order = takingOrder();
   const row = cell.closest("tr");
   const all = [...body.querySelectorAll("input")];
   if (!order.includes(cell)) {
     // Force steps are typed down their column; a point's label leads into its row.
     const below = step > 0 ? row.nextElementSibling : row.previousElementSibling;
-    goTo((bySeries ? below && cellsOf(below)[cellsOf(row).indexOf(cell)] : all[all.indexOf(cell) + step]) ?? order[0]);
+    const beside = isEnter && step > 0 ? firstEmpty(all.slice(all.indexOf(cell) + 1)) : all[all.indexOf(cell) + step];
+    goTo((bySeries ? below && cellsOf(below)[cellsOf(row).indexOf(cell)] : beside) ?? firstEmpty(order) ?? order[0]);
     return true;
   }
-  const next = order[order.indexOf(cell) + step];
+  const at = order.indexOf(cell);
+  const next = isEnter && step > 0 ? firstEmpty(order.slice(at + 1)) : order[at + step];
+  const mayGrow = isEnter && !bySeries && !endsAtLastRow && row === body.lastElementChild;
   if (next) goTo(next);
   else if (step < 0) return false;
-  else if (mayGrow && !bySeries && cell.value) addRowAndGo(row);
-  else form.elements.finish.focus();
+  else if (mayGrow && cell.value) addRowAndGo(row);
+  else mainButton.focus();
   return true;
 }
 
@@ -101,7 +112,7 @@ function handleKey(event, cell) {
     else return false;
   } else if (event.key === "Enter" || event.key === "Tab") {
     return advance(cell, event.shiftKey ? -1 : 1, event.key === "Enter") || event.key === "Enter";
-  } else if (event.key === "Escape") form.elements.finish.focus();
+  } else if (event.key === "Escape") mainButton.focus();
   else if (event.shiftKey) return false;
   else if (event.key in vertical) goTo(vertical[event.key] && cellsOf(vertical[event.key])[column]);
   else if (event.key === "ArrowLeft" && (isWhole || cell.selectionEnd === 0)) goTo(cellsOf(row)[column - 1]);
@@ -147,6 +158,7 @@ function setRows(rows) {
 enablePaste(form, fill);
 enableKeypad(form, (cell) => advance(cell, 1, true));
 enableLiveResults(form);
+blurCutColumns(form);
 enableSaving(setRows).then(() => {
-  if (!form.querySelector("[aria-invalid='true']")) goTo(takingOrder().find((cell) => !cell.value));
+  if (!form.querySelector("[aria-invalid='true']")) goTo(firstEmpty(takingOrder()));
 });

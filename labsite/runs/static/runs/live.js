@@ -9,16 +9,25 @@ export function enableLiveResults(form) {
   const report = document.getElementById("so-far");
   if (!report) return;
   const rows = form.querySelector("tbody").rows;
+  const names = new FormData(form).getAll("column");
   let timer, asking;
 
-  function show({ rows: notes, summary, faults }) {
+  /** A cell that was typed with its unit gives way to the number that the server read, once it is left. */
+  function showNumber({ row, column, typed, number }) {
+    const cell = rows[row]?.querySelectorAll("input")[names.indexOf(column)];
+    if (cell?.value.trim() === typed && cell !== document.activeElement) Object.assign(cell, { value: number, title: typed });
+  }
+
+  function show({ rows: notes, summary, faults, respelt = [] }) {
+    respelt.forEach(showNumber);
     [...rows].forEach((row, index) => {
       const { figure = "", verdict = "", tone = "" } = notes[index] ?? {};
       const cell = row.querySelector(".so-far");
       cell.className = `so-far ${tone}`;
-      cell.replaceChildren(element("span", "", figure), " ", element("b", "", verdict));
+      const note = element("div", "", "");
+      note.append(element("span", "", figure), " ", element("b", "", verdict));
+      cell.replaceChildren(note);
     });
-    if (Object.keys(notes).length) form.classList.add("has-results");
     form.classList.remove("is-outdated");
     const whole = summary ? [element("p", "notice info", `${report.dataset.whole} ${summary}`)] : [];
     report.replaceChildren(...whole, ...faults.map((text) => element("p", "notice warn", text)));
@@ -43,7 +52,10 @@ export function enableLiveResults(form) {
     timer = setTimeout(ask, delay);
   }
 
-  form.addEventListener("input", ({ target }) => target.name === "reason" || askSoon(target === form ? AFTER_A_CELL_MS : AFTER_A_KEY_MS));
+  form.addEventListener("input", ({ target }) => {
+    if (target === form) askSoon(AFTER_A_CELL_MS);
+    else if (target.name === "cell") askSoon(AFTER_A_KEY_MS);
+  });
   form.addEventListener("change", () => askSoon(AFTER_A_CELL_MS));
   addEventListener("online", () => askSoon(AFTER_A_CELL_MS));
   if ([...rows].some((row) => [...row.querySelectorAll("input")].filter((cell) => cell.value).length > 1)) ask();
