@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from django.core import signing
 from django.utils.translation import gettext as _
-from uncertainty.calibration.margins import worst_share
 
 from certificates.doubts import doubts_of, doubts_of_site
 from certificates.outcomes import outcomes_of
@@ -19,6 +18,7 @@ from labsite.runs import four_eyes, outages
 from labsite.runs.authorisations import irregular_authorisations
 from labsite.runs.credentials import given_credentials
 from labsite.runs.outside_changes import changes_since_submission
+from uncertainty.calibration.margins import worst_share
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ WRITES = {
         customer-contact-create customer-contact-edit instrument-earlier-create instrument-earlier-edit
         run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
-        run-reason
+        run-reason run-conditions
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
         api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove
         api:instrument-range-list api:instrument-range-detail
@@ -60,7 +60,7 @@ WRITES = {
         authorisation-create authorisation-edit run-clear
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
-        api:reference-certificate-scan review-issue-stop""",
+        api:reference-certificate-scan review-issue-stop review-list review-batch-stop""",
     ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace time-stamp-edit
         backup-download restore-confirm""",
 }
@@ -70,7 +70,7 @@ READS = """home first-steps search instrument-choices
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
     authorisation-list instrument-earlier-pdf
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
-    budget-changes budget-export budget-chart job-progress review-list review-draft certificate-list certificate-detail
+    budget-changes budget-export budget-chart job-progress review-rows review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
     order-list order-known order-detail order-receipt order-labels order-certificates order-item recall-list
     attachment-file api:order-receipt api:order-labels api:order-certificates api:attachment-file
@@ -78,7 +78,7 @@ READS = """home first-steps search instrument-choices
     api:run-result api:run-document api:certificate-list api:certificate-detail api:certificate-pdf api:certificate-dcc
     api:certificate-iea43 api:certificate-calculation api:budget-version-detail api:budget-version-result api:job-list
     api:job-detail budget-textbook unit-reading study-list study-detail api:study-detail api:nowhere
-    review-issue mail-list"""
+    review-issue review-batch mail-list"""
 READ_ONLY = set(READS.split())
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
 from labsite.accounts.models import User
-from labsite.calibrations.models import BudgetVersion, Run, Section
+from labsite.calibrations.models import BudgetVersion, Run
 from labsite.equipment.models import Instrument, ReferenceCertificate, ScopeLine
 from labsite.equipment.selectors import references_due
 from labsite.mail import letters, server
@@ -19,6 +19,7 @@ from labsite.mail.models import Mail
 from labsite.orders.models import Order
 from labsite.orders.selectors import ORDERS
 from labsite.procedures.scope.selectors import lines_to_decide_on
+from labsite.procedures.selectors import procedures_to_approve
 
 _SHOWN = 6
 _NOTICE = timedelta(days=60)
@@ -74,16 +75,8 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
         title = _("Lines of the scope whose procedures you must name")
         yield group(title, lines_to_decide_on(), _scope_line, reverse("scope-list"), "warn")
         waiting = _RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
-        under_review = Section.objects.filter(run__state=Run.State.SUBMITTED, is_removed=False)
-        versions = BudgetVersion.objects.filter(
-            pk__in=under_review.values("budget_version"), approved_at=None
-        )
         yield group(
-            _("Procedures to approve"),
-            versions,
-            _version,
-            f"{reverse('budget-list')}?state=unapproved",
-            "warn",
+            _("Procedures to approve"), procedures_to_approve(), _version, reverse("review-list"), "warn"
         )
         yield group(_("Waiting for review"), waiting, _to_review, reverse("review-list"), "busy")
     if actor.can_measure:

@@ -10,7 +10,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.tables.grid import split_amount
 from uncertainty.tables.types import Column, Table
 
-_PADDING = re.compile(r"^(?:\+|([-−]))? *(?:0+(?=\d))?")
+_PADDING = re.compile(r"^(?:\+|([-−]))? *(?:0+(?=\d)|(?=[\d.,]))")
 """A plus sign, spaces after the sign, and leading zeros."""
 _SIGNAL_UNIT = "mV/V"
 

@@ -25,7 +25,7 @@ pytestmark = pytest.mark.usefixtures("without_heartbeat", "blank_pages")
 @pytest.fixture
 def page(signed_in, manager, lab, monkeypatch):
     monkeypatch.setattr("certificates.views.waiting._SECONDS_AT_ONCE", 600)
-    edit(Lab.current(), site_url="https://lab.example.org")
+    edit(Lab.current(), public_url="https://lab.example.org")
     return signed_in(manager)
 
 
@@ -140,7 +140,7 @@ def test_a_refusal_queues_nothing_and_keeps_the_ticks(page, signed_in, technicia
 
 
 def test_a_local_address_is_accepted_once_for_all(page):
-    edit(Lab.current(), site_url="")
+    edit(Lab.current(), public_url="")
     factories.waiting_calipers(1)
     shown = table(page)
     assert "tick that you accept" in send(page, tickets(shown)).text

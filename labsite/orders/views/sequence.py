@@ -26,7 +26,9 @@ class ConditionsForm(forms.Form):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.fields |= forms.fields_for_model(Run, sequence.CONDITIONS, widgets={"calibrated_on": DateInput()})
+        self.fields |= forms.fields_for_model(
+            Run, sequence.CONDITIONS, widgets={"calibrated_on": DateInput()}
+        )
         self.fields["temperature_start"].required = True
 
 
@@ -105,7 +107,9 @@ def run_conditions(request: HttpRequest, pk: int) -> HttpResponse:
         sequence.set_conditions(actor=actor_of(request), run=run, conditions=form.cleaned_data)
         return back
 
-    intro = _("These hold for {instrument}, and for your runs of this order that have no readings yet: {count}.")
+    intro = _(
+        "These hold for {instrument}, and for your runs of this order that have no readings yet: {count}."
+    )
     return form_page(
         request,
         ConditionsForm(**posted(request), initial=forms.model_to_dict(run, sequence.CONDITIONS)),
