@@ -95,6 +95,9 @@ def complete(result: Json, **_hook_arguments: Any) -> Json:
             # To a validator that ignores formats, an empty email address would be both of its forms.
             if "oneOf" in field:
                 field["anyOf"] = field.pop("oneOf")
+            # drf-spectacular forgets that a read-only one may be empty.
+            if field.get("readOnly") and field.get("format") == "email":
+                del field["format"]
     schemas["PatchedRunChangeRequest"]["required"] = ["revision"]
     schemas["PatchedSectionChangeRequest"]["required"] = ["revision"]
     schemas["PatchedBudgetChangeRequest"]["required"] = ["is_archived"]
