@@ -4,7 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
+from certificates.content import (
+    CertificateContent,
+    CustomerContent,
+    EquipmentContent,
+    LabContent,
+    ReferenceContent,
+)
 from certificates.outcomes import within
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
@@ -152,6 +158,7 @@ def _particulars(content: CertificateContent) -> Facts:
         (say("Temperature at the end [°C]"), conditions.temperature_end),
         (say("Relative humidity [%]"), conditions.humidity),
         (say("Air pressure [hPa]"), conditions.pressure),
+        (say("Other equipment"), "; ".join(map(_cited, content.other_equipment))),
         (say("Remarks"), content.remarks),
         (say("Measured by"), content.measured_by),
         (say("Reason for keeping the GUM result"), content.keep_gum_reason),
@@ -161,6 +168,12 @@ def _particulars(content: CertificateContent) -> Facts:
             for number, deviation in enumerate(content.deviations, 1)
         ),
     ]
+
+
+def _cited(equipment: EquipmentContent) -> str:
+    details = (equipment.maker, equipment.model, equipment.serial_number, equipment.certificate_number)
+    days = (str(day) for day in (equipment.calibrated_on, equipment.valid_until) if day)
+    return ", ".join(filter(None, [equipment.name, *details, equipment.issuer, *days]))
 
 
 def _address(party: LabContent | CustomerContent) -> str:

@@ -88,6 +88,19 @@ class ReferenceContent(Record):
     data: ReferenceData
 
 
+class EquipmentContent(Record):
+    """Other equipment. What has no certificate has none of the last four."""
+
+    name: str
+    maker: str = ""
+    model: str = ""
+    serial_number: str
+    certificate_number: str = ""
+    issuer: str = ""
+    calibrated_on: date | None = None
+    valid_until: date | None = None
+
+
 class ScopeLineContent(ScopeLineData):
     section: int | None = None
     """The one that it held for. Up to release 1.1.0, a certificate kept the lab's whole scope."""
@@ -124,6 +137,7 @@ class CertificateContent(Record):
     customer: CustomerContent
     instrument: InstrumentContent
     references: list[ReferenceContent]
+    other_equipment: list[EquipmentContent] = []
     capabilities: list[ScopeLineContent]
     order_number: str = ""
     with_annex: bool = True

@@ -1,4 +1,4 @@
-"""What a reviewer must acknowledge, because the certificate neither prints it nor is stopped by it."""
+"""What a reviewer must acknowledge: warnings that the certificate does not print, and a room outside its limits."""
 
 from collections.abc import Iterator
 from ipaddress import ip_address
@@ -10,6 +10,7 @@ from certificates.outcomes import with_headings
 from certificates.review import Review
 from labsite.common.errors import in_words
 from labsite.lab.models import Lab
+from labsite.runs.conditions import deviations_of
 from labsite.runs.summary import summarise_run
 
 
@@ -31,6 +32,7 @@ def _of_the_result(review: Review) -> Iterator[str]:
         for doubt in stage.calibration.warnings_to_acknowledge(stage.result)
     )
     yield from map(in_words, with_headings(review.content.sections, doubts))
+    yield from map(in_words, deviations_of(review.run))
     for summary in summarise_run(review.run):
         yield from (mark.message for mark in summary.outliers)
         yield from summary.import_warnings

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 import uncertainty
 from certificates.changes import result_changes
 from certificates.content import CertificateContent
+from certificates.earlier_drift import with_whole_history
 from certificates.outcomes import with_headings
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
@@ -27,7 +28,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.upgrades.correction import Correction, StageData
 from uncertainty.upgrades.corrections import corrections_since
-from uncertainty.upgrades.general import UNNAMED_IN_SCOPE
+from uncertainty.upgrades.general import DRIFT_FROM_HISTORY, UNNAMED_IN_SCOPE
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
 _RESULT_TOLERANCE = 1e-8
@@ -87,6 +88,7 @@ class Recomputation:
                 self._today[index] = self._calculated(stage, document)
             self._note_obstacles(section, stage, records)
             self._note_scope(section, stage)
+            self._note_drift(index, section, records, document)
 
     def result_faults(self) -> Iterator[str]:
         """Whether the frozen documents give the frozen results. Simulations are repeated from their seeds."""
@@ -186,6 +188,24 @@ class Recomputation:
             message = say("No line of the scope names its procedure on the day of calibration.")
             if (stage.section, message) not in self._obstacles:
                 self._obstacles.append((stage.section, message))
+
+    def _note_drift(self, index: int, section: Section, records: Records, document: dict[str, Any]) -> None:
+        """Earlier releases froze only a reference's last two certificates. The lab's records have the others."""
+        if not DRIFT_FROM_HISTORY.reaches(self._release):
+            return
+        stage = self.content.stages[index]
+        references = with_whole_history(section.run.certificate, self.content, section.number)
+        if references == records.references:
+            return
+        drifting = compose_document(section, stage.stage, replace(records, references=references))
+        if drifting == document:
+            return
+        without, now = self._calculated(stage, document), self._calculated(stage, drifting)
+        pairs = zip(without.certified.all_lines, now.certified.all_lines, strict=False)
+        is_larger = any(new.expanded_uncertainty > old.expanded_uncertainty for old, new in pairs)
+        if is_larger and result_changes(without, now):
+            self._found[DRIFT_FROM_HISTORY] = None
+            self._today[index] = now
 
     def _note_obstacles(self, section: Section, stage: StageCalculation, records: Records) -> None:
         by_code = {each.obstacle: each for each in self._corrections(stage) if each.obstacle}

@@ -11,6 +11,7 @@ from certificates.content import (
     CertificateContent,
     Conditions,
     CustomerContent,
+    EquipmentContent,
     InstrumentContent,
     LabContent,
     RangeContent,
@@ -34,6 +35,8 @@ from labsite.lab.models import CertificateLanguage, Lab, Restoration
 from labsite.lab.services import current_key
 from labsite.procedures.scope.selectors import scope_of
 from labsite.runs import checks
+from labsite.runs.conditions import deviations_to_add
+from labsite.runs.equipment import UsedEquipment, used_equipment
 from labsite.runs.evaluation import UsedReference, calculations, used_references
 from labsite.runs.procedures import reference_roles
 from labsite.runs.selectors import RUNS
@@ -102,7 +105,10 @@ def chain_obstacles(
 ) -> Iterator[Conflict]:
     """One of `RUN_CHECKS`: a certificate that this lab issued to a reference must stand, and all above it."""
     roles = [role for role in reference_roles(section) if role.key in references]
-    for reference, direction in {(references[role.key], role.direction): None for role in roles}:
+    used = [(references[role.key], role.direction) for role in roles]
+    if section.is_first:
+        used += [(equipment, "") for equipment in section.run.equipment()]
+    for reference, direction in dict.fromkeys(used):
         # The certificate before the latest gives the drift.
         for own in reference.certificates_by(section.run.calibrated_on, direction)[:2]:
             source = source_of(own)
@@ -163,6 +169,7 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
         customer=CustomerContent.model_validate(run.instrument.customer, from_attributes=True),
         instrument=InstrumentContent.model_validate(run.instrument, from_attributes=True),
         references=[_reference(used) for used in references],
+        other_equipment=[_equipment(used) for used in used_equipment(run)],
         capabilities=[
             ScopeLineContent(**dict(line), section=section.number)
             for section in run.sections()
@@ -243,7 +250,16 @@ def _reference(used: UsedReference) -> ReferenceContent:
     )
 
 
+def _equipment(used: UsedEquipment) -> EquipmentContent:
+    identity = EquipmentContent.model_validate(used.reference, from_attributes=True)
+    if used.certificate is None:
+        return identity
+    cited = {name: getattr(used.certificate, name) for name in ("issuer", "calibrated_on", "valid_until")}
+    return identity.model_copy(update={"certificate_number": used.certificate.number, **cited})
+
+
 def _deviations(run: Run, sections: list[SectionContent], stages: list[StageCalculation]) -> list[Message]:
     found = with_headings(sections, ((stage.section, each) for stage in stages for each in stage.deviations))
+    found += deviations_to_add(run, stages)
     stated = [verbatim(line.strip()) for line in run.deviations.splitlines() if line.strip()]
     return list({str(deviation): deviation for deviation in found + stated}.values())

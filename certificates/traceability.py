@@ -3,24 +3,29 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
-from certificates.content import CertificateContent, ReferenceContent
+from django.db.models import Q
+
+from certificates.content import CertificateContent, EquipmentContent, ReferenceContent
 from certificates.models import Adoption, Certificate, Link
 from certificates.selectors import particulars_of
 from labsite.audit import trail
 from labsite.calibrations.models import Run, RunReference, Section
 from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.runs.equipment import used_equipment
 from labsite.runs.outages import is_in_doubt, outage_of
 from labsite.runs.procedures import reference_links, reference_roles
 from labsite.runs.selectors import LISTED_RUNS
+
+Stated = ReferenceContent | EquipmentContent
 
 
 @dataclass(frozen=True)
 class ChainStep:
     depth: int
     """0 for a reference that the calibration itself used."""
-    stated: ReferenceContent
+    stated: Stated
     used_on: date
     link: Link
     source: Certificate | None
@@ -31,7 +36,8 @@ class ChainStep:
     @property
     def is_in_doubt(self) -> bool:
         """It was in calibration by the records of the day, or nothing would have been issued."""
-        has_lapsed = self.link.reference_certificate.is_void or bool(self.source and not self.source.is_valid)
+        cited = self.link.reference_certificate
+        has_lapsed = bool(cited and cited.is_void) or bool(self.source and not self.source.is_valid)
         return has_lapsed or self.is_out_of_service
 
 
@@ -58,8 +64,9 @@ def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[Cha
     content = particulars_of(certificate)
     links = _stated_links(certificate, content).items()
     # Sections may share a reference's certificate.
-    for link, stated in {link.reference_certificate_id: (link, stated) for link, stated in links}.values():
-        source = source_of(link.reference_certificate)
+    distinct = {(link.reference_id, link.reference_certificate_id): (link, stated) for link, stated in links}
+    for link, stated in distinct.values():
+        source = source_of(link.reference_certificate) if link.reference_certificate else None
         is_out = _was_out_of_service(link.reference, certificate)
         yield ChainStep(depth, stated, content.calibrated_on, link, source, is_out)
         if source and source.pk not in seen:
@@ -74,12 +81,12 @@ def _was_out_of_service(reference: Reference, certificate: Certificate) -> bool:
     return not reference.in_service or bool(outage and outage.at <= certificate.issued_at)
 
 
-def _stated_links(certificate: Certificate, content: CertificateContent) -> dict[Link, ReferenceContent]:
-    """A link was made for each reference, in the same order."""
+def _stated_links(certificate: Certificate, content: CertificateContent) -> dict[Link, Stated]:
+    """A link was made for each reference, and then for the other equipment, in the same order."""
     return dict(
         zip(
             certificate.links.select_related("reference", "reference_certificate"),
-            content.references,
+            [*content.references, *content.other_equipment],
             strict=True,
         )
     )
@@ -123,9 +130,15 @@ def open_runs_affected(
                 return True
         return False
 
+    def is_affected_by_equipment(run: Run) -> bool:
+        if reference.pk in run.other_equipment and start <= run.calibrated_on <= end:
+            return True
+        return any(used.certificate and used.certificate.pk in resting for used in used_equipment(run))
+
     uses = RunReference.objects.filter(reference__in=[reference.pk, *resting.values()])
-    runs = LISTED_RUNS.filter(state__in=Run.OPEN_STATES, pk__in=uses.values("section__run"))
-    return [run for run in runs if any(map(is_affected, run.sections()))]
+    may_be_affected = Q(pk__in=uses.values("section__run")) | ~Q(other_equipment=[])
+    runs = LISTED_RUNS.filter(may_be_affected, state__in=Run.OPEN_STATES)
+    return [run for run in runs if is_affected_by_equipment(run) or any(map(is_affected, run.sections()))]
 
 
 def _loaded_in(direction: str, reference: Reference, links: Iterable[Link]) -> Iterator[Link]:
@@ -133,7 +146,7 @@ def _loaded_in(direction: str, reference: Reference, links: Iterable[Link]) -> I
     entries = trail.history(reference).filter(
         record_type=ReferenceCertificate._meta.label_lower, is_snapshot=True
     )
-    directions = defaultdict(list)
+    directions: dict[int | None, list[tuple[datetime, str]]] = defaultdict(list)
     for key, at, values in entries.order_by("-sequence").values_list("record_id", "at", "after"):
         directions[key].append((at, values.get("direction", "")))
     for link in links:
@@ -154,7 +167,7 @@ def _down_the_chain(found: dict[int, Affected]) -> list[Affected]:
     while level:
         below = []
         for link in _links_to(level):
-            if link.certificate.pk not in found:
+            if link.reference_certificate and link.certificate.pk not in found:
                 above = found[link.reference_certificate.adoption.certificate_id]
                 found[link.certificate.pk] = Affected(link.certificate, above.depth + 1, above.certificate)
                 below.append(link.certificate.pk)

@@ -8,7 +8,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from lxml import etree
 
-from certificates.content import CertificateContent, CustomerContent, LabContent, ReferenceContent
+from certificates.content import (
+    CertificateContent,
+    CustomerContent,
+    EquipmentContent,
+    LabContent,
+    ReferenceContent,
+)
 from certificates.digital.markup import Child, Element, Text, Writer, dcc, optional, printable
 from certificates.digital.results import measurement_result, non_si_statements, software
 from certificates.outcomes import outcomes_of
@@ -24,6 +30,7 @@ def dcc_xml(content: CertificateContent) -> bytes:
     """The XML of an issued certificate. DocumentError where the lab's country cannot be stated."""
     writer = Writer(["en", "tr"] if content.language == "both" else [content.language])
     references = [_reference(writer, reference) for reference in content.distinct_references]
+    references += [_reference(writer, equipment) for equipment in content.other_equipment]
     results = [measurement_result(writer, outcome) for outcome in outcomes_of(content)]
     root = dcc(
         "digitalCalibrationCertificate",
@@ -192,9 +199,9 @@ def _statements(writer: Writer, content: CertificateContent) -> Iterator[Element
         yield statement(_("Verification"), content.verification_url)
 
 
-def _reference(writer: Writer, reference: ReferenceContent) -> Element:
+def _reference(writer: Writer, reference: ReferenceContent | EquipmentContent) -> Element:
     def validity() -> str:
-        dates = {"issued": reference.calibrated_on.isoformat(), "until": reference.valid_until.isoformat()}
+        dates = {"issued": str(reference.calibrated_on), "until": str(reference.valid_until)}
         return gettext("Calibrated on %(issued)s, valid until %(until)s") % dates
 
     # "analogue" is the schema's custom for a certificate that is cited without a hash.
@@ -209,8 +216,8 @@ def _reference(writer: Writer, reference: ReferenceContent) -> Element:
     return writer.named(
         "measuringEquipment",
         reference.name,
-        certificate,
+        certificate if reference.certificate_number else None,
         *_make(writer, reference.maker, reference.model),
         dcc("identifications", _serial_number(writer, reference.serial_number)),
-        refType="basic_normalUsed",
+        **({"refType": "basic_normalUsed"} if isinstance(reference, ReferenceContent) else {}),
     )

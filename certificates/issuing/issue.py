@@ -17,6 +17,7 @@ from labsite.calibrations.models import Run
 from labsite.common.pdf_progress import Watcher, watched_by
 from labsite.equipment.due_dates import follow_certificates, last_calibrated_on
 from labsite.lab.models import Lab
+from labsite.runs.equipment import used_equipment
 from labsite.runs.services import freeze_run
 
 _PATIENT_ATTEMPTS = 3
@@ -127,6 +128,11 @@ def _link_references(actor: User, certificate: Certificate, review: Review) -> N
             reference_certificate=used.certificate,
             scan_id=used.certificate.scan_id,
         )
+        trail.save(actor, link)
+    for equipment in used_equipment(review.run):
+        cited = equipment.certificate
+        link = Link(certificate=certificate, reference=equipment.reference, reference_certificate=cited)
+        link.scan_id = cited.scan_id if cited else None
         trail.save(actor, link)
 
 

@@ -186,7 +186,7 @@ def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
     if obstacle.code == "scope_undecided":
         return [(_("Accredited scope"), reverse("scope-list"))]
     if obstacle.code.startswith("reference_"):
-        references = dict.fromkeys(used.reference for used in review.references)
+        references = dict.fromkeys([*(used.reference for used in review.references), *run.equipment()])
         named = [reference for reference in references if reference.name in obstacle.message]
         return [(str(reference), reference.get_absolute_url()) for reference in named or references]
     if obstacle.code in ("lab_incomplete", "seal_key_expired"):

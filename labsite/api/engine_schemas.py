@@ -42,6 +42,15 @@ def _results() -> Schemas:
             "type": "array",
             "items": component("Fault"),
         },
+        "conditions": {
+            "description": "How the room departs from the procedures' limits, until it is approved.",
+            "type": "array",
+            "items": {
+                "type": "object",
+                "properties": {"code": {"type": "string"}, "message": {"type": "string"}},
+                "required": ["code", "message"],
+            },
+        },
         "outliers": {
             "description": "Readings far from their neighbours, until it is approved. They are never dropped.",
             "type": "array",

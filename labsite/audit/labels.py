@@ -15,7 +15,9 @@ _OWN_WORDS = {
     **dict.fromkeys(("equipment.referencecertificate", "certificates.link"), rf".+\), {_DIRECTION}"),
     "calibrations.readingbatch": r"(.+), (.+)",
     "calibrations.authorisation": r"(.+) \((\w+)\)",
-    "equipment.scopeline": rf".+ \({_DIRECTION}\), .+",
+    "equipment.scopeline": rf".+ \({_DIRECTION}\), .+|.+ \((Only in the lab|Only on site)\)",
+    "equipment.referenceevent": r"(\w+), .+",
+    "equipment.roomlimits": _ALL,
     "orders.attachment": r".+ \((Run \d+)\)",
 }
 """By kind of record, a pattern whose groups are Labsite's own words in its label. All else is a user's text."""

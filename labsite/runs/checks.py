@@ -1,6 +1,7 @@
 """What keeps anyone from approving a run. The codes are part of the REST API."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from itertools import combinations
 
 from django.conf import settings
@@ -12,10 +13,12 @@ from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
 from labsite.common.errors import Conflict, Refusal, in_words
 from labsite.common.search import fold
-from labsite.equipment.models import Reference
+from labsite.equipment.jumps import unreported_jumps
+from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.lab.models import Lab
 from labsite.procedures.scope.selectors import undecided_lines
 from labsite.runs.authorisations import unauthorised_measurers
+from labsite.runs.equipment import used_equipment
 from labsite.runs.evaluation import records_of, used_reference
 from labsite.runs.outages import is_in_doubt
 from labsite.runs.places import placed
@@ -42,6 +45,7 @@ def record_obstacles(run: Run) -> Iterator[Conflict]:
         yield Conflict(message, code="lab_incomplete")
     if run.calibrated_on > timezone.localdate():
         yield Conflict(_("The date of calibration is in the future. Correct it."), code="future_date")
+    yield from _equipment_obstacles(run)
 
 
 def section_obstacles(
@@ -84,15 +88,7 @@ def _reference_obstacles(
             )
             yield Conflict(message.format(reference=one), code="reference_twins")
     for reference in distinct:
-        if reference.is_same_as(run.instrument):
-            message = _("{reference} cannot be the reference for its own calibration. Choose another.")
-            yield Conflict(message.format(reference=reference), code="reference_is_the_item")
-        if is_in_doubt(reference, run):
-            message = _(
-                "{reference} was taken out of service. A quality manager records that this run is "
-                "unaffected, or you measure again with another reference."
-            )
-            yield Conflict(message.format(reference=reference), code="reference_out_of_service")
+        yield from _state_obstacles(reference, run)
     for role in (role for role in reference_roles(section) if role.key in references):
         try:
             used = used_reference(section, role, references[role.key])
@@ -100,23 +96,65 @@ def _reference_obstacles(
             yield Conflict(error.message, code=error.code)
             continue
         figures[role.key] = used.data
-        if used.certificate.valid_until < run.calibrated_on:
-            message = _(
-                "{reference} was out of calibration on {day}: its certificate {number} was valid until {until}. "
-                "Enter its newer certificate, or measure with another reference."
-            ).format(
-                reference=used.reference,
-                day=run.calibrated_on,
-                number=used.certificate.number,
-                until=used.certificate.valid_until,
-            )
-            yield Conflict(message, code="reference_out_of_calibration")
+        yield from _certificate_obstacles(used.certificate, run)
     records = records_of(section, figures)
     faults = [fault for stage in stages for fault in section.calibration.obstacles(records, stage.result)]
     if not stages:
         faults = [*section.calibration.gaps(records), *section.calibration.known_obstacles(records)]
     for fault in faults:
         yield Conflict(in_words(fault), code=fault.code)
+
+
+def _equipment_obstacles(run: Run) -> Iterator[Conflict]:
+    for used in used_equipment(run):
+        yield from _state_obstacles(used.reference, run)
+        if used.certificate:
+            yield from _certificate_obstacles(used.certificate, run)
+        elif used.reference.certificates_by(date.max):
+            message = _(
+                "{reference} has no certificate from {day} or earlier. Enter one, or choose another reference."
+            )
+            yield Conflict(
+                message.format(reference=used.reference, day=run.calibrated_on), code="no_certificate"
+            )
+
+
+def _state_obstacles(reference: Reference, run: Run) -> Iterator[Conflict]:
+    """Those of a reference or of other equipment, whichever certificate the run takes."""
+    if reference.is_same_as(run.instrument):
+        message = _("{reference} cannot be the reference for its own calibration. Choose another.")
+        yield Conflict(message.format(reference=reference), code="reference_is_the_item")
+    if is_in_doubt(reference, run):
+        message = _(
+            "{reference} was taken out of service. A quality manager records that this run is "
+            "unaffected, or you measure again with another reference."
+        )
+        yield Conflict(message.format(reference=reference), code="reference_out_of_service")
+    # Only a certificate that was stored before an upgrade can have a jump that nobody was told of.
+    for certificate, _jumps in unreported_jumps(reference):
+        message = _(
+            "Certificate {number} of {reference} shows a jump. A quality manager deals with that on the "
+            "reference's page."
+        )
+        yield Conflict(
+            message.format(number=certificate.number, reference=reference), code="reference_jumped"
+        )
+
+
+def _certificate_obstacles(certificate: ReferenceCertificate, run: Run) -> Iterator[Conflict]:
+    names = {"reference": certificate.reference, "number": certificate.number}
+    if certificate.valid_until < run.calibrated_on:
+        message = _(
+            "{reference} was out of calibration on {day}: its certificate {number} was valid until {until}. "
+            "Enter its newer certificate, or measure with another reference."
+        ).format(**names, day=run.calibrated_on, until=certificate.valid_until)
+        yield Conflict(message, code="reference_out_of_calibration")
+    if adjusted_on := certificate.outdated_on(run.calibrated_on):
+        message = _(
+            "{reference} was adjusted or repaired on {day}, after its certificate {number}. "
+            "Enter its newer certificate, or measure with another reference."
+        )
+        yield Conflict(message.format(**names, day=adjusted_on), code="reference_adjusted")
 
 
 def _budget_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:

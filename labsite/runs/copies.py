@@ -57,7 +57,8 @@ def repeat_run(*, actor: User, run: Run) -> Run:
     """A draft of today with the same sections, steps, limits and references, and nothing that was measured."""
     require(actor, Role.TECHNICIAN)
     earlier = stored_run(run, *Run.State)
-    kept = _values(earlier, "instrument", "place", "language", "with_annex")
+    kept = _values(earlier, "instrument", "place", "language", "with_annex", "on_site")
+    kept["other_equipment"] = [each.pk for each in earlier.equipment() if each.in_service]
     new = Run(**kept, measured_by=actor, repeats=earlier)
     # All are checked before the run is saved, so that a refusal uses up no run's number.
     pairs = [(before, _started_like(before, new)) for before in earlier.sections()]

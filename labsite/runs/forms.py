@@ -19,9 +19,11 @@ from labsite.common.errors import in_words
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.common.views import whole_number
 from labsite.equipment.choosing import InstrumentSearch
-from labsite.equipment.models import Instrument, Reference
+from labsite.equipment.models import Instrument, Reference, ScopeLine
 from labsite.procedures.offer import blank_section_of, blank_sections, by_field, offered_sections
 from labsite.runs import procedures
+from labsite.runs.conditions import hints_for, limits_of
+from labsite.runs.equipment import equipment_field
 from labsite.runs.services import DETAILS
 from labsite.runs.settings import entered_value, form_field
 from uncertainty.calibration.settings import Setting
@@ -205,11 +207,25 @@ class RunForm(SectionForm):
         self.fields["temperature_start"].required = True
         annex = [("unknown", _("As the lab sets it")), ("true", _("With")), ("false", _("Without"))]
         self.fields["with_annex"].widget.choices = annex
-        conditions = ["temperature_start", "temperature_end", "humidity", "pressure"]
+        self._ask_about_the_room()
+        conditions = ["temperature_start", "temperature_end", "humidity", "pressure", "other_equipment"]
         self.sections += [
             (_("Conditions"), conditions),
             (_("For the certificate"), [name for name in DETAILS if name not in conditions]),
         ]
+
+    def _ask_about_the_room(self) -> None:
+        """Show the procedure's limits, and leave out the fields for which this lab has no use."""
+        for name, hint in hints_for(limits_of(self.instance)).items():
+            self.fields[name].help_text = hint
+        del self.fields["other_equipment"]
+        if equipment := equipment_field(self.instance.run):
+            self.fields["other_equipment"] = equipment
+        sites = [("unknown", _("As the place says")), ("true", _("On site")), ("false", _("In the lab"))]
+        self.fields["on_site"].widget.choices = sites
+        self.fields["on_site"].help_text = _("A place that does not begin with the lab's name is on site.")
+        if not ScopeLine.objects.exclude(site="").exists():
+            del self.fields["on_site"]
 
     def clean(self) -> None:
         """Put the details into the run and validate them there, as a model form does with its instance."""
@@ -222,7 +238,7 @@ class RunForm(SectionForm):
         """Return the section as the form holds it now, in a copy of its run with the details as typed."""
         section, references = super().shown_section()
         section.run = copy(section.run)
-        for name, value in self._shown(DETAILS).items():
+        for name, value in self._shown(name for name in DETAILS if name in self.fields).items():
             setattr(section.run, name, value)
         return section, references
 
@@ -242,7 +258,7 @@ def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instru
     units = [role.unit, *role.other_units]
     fitting = [
         reference.pk
-        for reference in Reference.objects.filter(Q(in_service=True) | Q(pk=chosen))
+        for reference in Reference.objects.filter(Q(in_service=True, is_other_equipment=False) | Q(pk=chosen))
         if any(compatible(reference.unit, unit) for unit in units) and not reference.is_same_as(instrument)
     ]
     missing = gettext(

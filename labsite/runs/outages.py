@@ -53,7 +53,7 @@ def is_in_doubt(reference: Reference, run: Run) -> bool:
 
 def references_in_doubt(run: Run) -> list[Reference]:
     links = [link for section in run.sections() for link in reference_links(section).values()]
-    used = dict.fromkeys(link.reference for link in links)
+    used = dict.fromkeys([*(link.reference for link in links), *run.equipment()])
     return [reference for reference in used if is_in_doubt(reference, run)]
 
 

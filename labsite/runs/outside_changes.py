@@ -23,7 +23,7 @@ _ADDRESS = {"name", "address", "city", "country", "email"}
 _IDENTITY = {"name", "maker", "model", "serial_number", "unit"}
 STATED = {
     "accounts.user": {"full_name"},
-    "equipment.customer": _ADDRESS,
+    "equipment.customer": {*_ADDRESS, "postcode"},
     "equipment.instrument": {
         *_IDENTITY,
         *("customer", "asset_number", "capacity", "resolution", "interval_months"),
@@ -32,6 +32,8 @@ STATED = {
     "equipment.reference": _IDENTITY,
     "equipment.referencecertificate": {field.name for field in ReferenceCertificate._meta.concrete_fields}
     - {"id", "reference", "scan"},
+    "equipment.referenceevent": {"kind", "day", "is_void"},
+    "equipment.roomlimits": {"temperature", "temperature_change", "humidity"},
     "equipment.scopeline": {
         *("quantity", "unit", "direction", "range_low", "range_high"),
         *("absolute", "percent", "combine", "site", "in_force", "procedures"),
@@ -117,6 +119,7 @@ def _stated_changes(run: Run, after: int, before: int | None) -> Iterator[tuple[
 def _about_its_records(run: Run) -> Q:
     sections = run.sections()
     references = {link.reference for section in sections for link in reference_links(section).values()}
+    references.update(run.equipment())
     ranges = {section.instrument_range for section in sections if section.instrument_range}
     customer = as_approved(run, run.instrument).customer
     records: list[Audited] = [run.instrument, customer, run.measured_by, *ranges, *references]
@@ -124,7 +127,8 @@ def _about_its_records(run: Run) -> Q:
     return reduce(
         or_,
         (Q(record_type=record._meta.label_lower, record_id=record.pk) for record in records),
-        Q(record_type__in=["lab.lab", "equipment.scopeline"])
+        Q(record_type__in=["lab.lab", "equipment.scopeline", "equipment.roomlimits"])
+        | Q(record_type="equipment.referenceevent", subject_id__in=[reference.pk for reference in references])
         | Q(record_type="equipment.referencecertificate", record_id__in=list(certificates)),
     )
 
@@ -144,6 +148,10 @@ def _bears_on(run: Run, entry: Entry, values: Mapping[str, Any]) -> bool:
     """Next year's certificate of a reference does not, nor a line of the scope for other procedures or days."""
     if entry.record_type == "equipment.referencecertificate":
         return bool(values["calibrated_on"] <= run.calibrated_on.isoformat())
+    if entry.record_type == "equipment.referenceevent":
+        return values["kind"] in ("adjustment", "repair") and values["day"] <= run.calibrated_on.isoformat()
+    if entry.record_type == "equipment.roomlimits":
+        return any(section.procedure == values["procedure"] for section in run.sections())
     if entry.record_type != "equipment.scopeline":
         return True
     if "procedures" not in values:  # Up to release 1.1.0, a line held for its quantity.

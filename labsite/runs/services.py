@@ -23,6 +23,7 @@ DETAILS = (
     *("received_on", "calibrated_on", "place", "language", "order_number", "with_annex"),
     *("deviations", "remarks"),
     *("temperature_start", "temperature_end", "humidity", "pressure"),
+    *("on_site", "other_equipment"),
 )
 """The fields of a run that a technician may change."""
 

@@ -144,3 +144,10 @@ UNNAMED_IN_SCOPE = Correction(
     say("A result was accredited through a line of the scope for other instruments, or for later days."),
 )
 """It rests on the lab's records and not on a stage, so `verify` looks for it apart."""
+
+DRIFT_FROM_HISTORY = Correction(
+    "drift_from_history",
+    "1.1.0",
+    say("Only a reference's last change counted as its drift, although its earlier certificates show more."),
+)
+"""It too rests on the lab's records."""

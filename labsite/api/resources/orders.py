@@ -19,7 +19,7 @@ from rest_framework.response import Response
 from labsite.api.base import Resource, changed, gives_file
 from labsite.api.errors import refuse_unknown
 from labsite.api.idempotency import once
-from labsite.api.resources.run_shapes import NewSectionSerializer, RunSerializer
+from labsite.api.resources.run_shapes import NewSectionSerializer, RunSerializer, equipment_ids
 from labsite.api.resources.sections import by_role_of, take_section
 from labsite.api.serializers import RecordBody, json_object
 from labsite.audit import trail
@@ -110,6 +110,8 @@ class OrderSerializer(serializers.ModelSerializer):
 
 
 class NewItemRunSerializer(NewSectionSerializer):
+    other_equipment = equipment_ids()
+
     class Meta:
         model = Run
         fields = [*NewSectionSerializer.Meta.fields, *DETAILS]

@@ -24,6 +24,16 @@ _NAMING = ("section_title", "instrument_range")
 _REFERENCES = "The id of the reference standard in each role."
 
 
+def equipment_ids() -> serializers.ListField:
+    """Return the field for a run's other equipment."""
+    return serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=2**31 - 1),
+        required=False,
+        max_length=100,
+        help_text="The ids of the references that it used but that are no input, such as a bath.",
+    )
+
+
 def _reference_ids(section: Section) -> dict[str, int]:
     return {role: link.reference_id for role, link in reference_links(section).items()}
 
@@ -79,6 +89,7 @@ class RunSerializer(serializers.ModelSerializer):
         many=True, help_text="The first is the one that the run's own keys describe."
     )
     measured_by = serializers.CharField()
+    other_equipment = equipment_ids()
     certificate = serializers.IntegerField(
         source="certificate.pk", allow_null=True, help_text="Once it is approved."
     )
@@ -136,6 +147,8 @@ class NewSectionSerializer(_RunBody):
 
 
 class NewRunSerializer(NewSectionSerializer):
+    other_equipment = equipment_ids()
+
     class Meta:
         model = Run
         fields = ["instrument", *NewSectionSerializer.Meta.fields, *DETAILS]
@@ -153,6 +166,9 @@ class NewRunSerializer(NewSectionSerializer):
             "temperature_end": {"help_text": "In °C."},
             "with_annex": {
                 "help_text": "Whether the certificate shows the calculation. Null leaves it to the lab."
+            },
+            "on_site": {
+                "help_text": "For the scope. Null: on site, unless `place` begins with the lab's name."
             },
             "humidity": {"help_text": "Relative, in %."},
             "pressure": {"help_text": "In hPa."},
@@ -178,6 +194,8 @@ class SectionChangeSerializer(_RunBody):
 
 
 class RunChangeSerializer(SectionChangeSerializer):
+    other_equipment = equipment_ids()
+
     class Meta:
         model = Run
         fields = [*SectionChangeSerializer.Meta.fields, *DETAILS]

@@ -23,6 +23,7 @@ from labsite.calibrations.models import Run
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, Refusal, in_words
 from labsite.runs import checks, evaluation, grid, procedures, readings, services
+from labsite.runs.conditions import deviations_of
 from labsite.runs.copies import repeat_run
 from labsite.runs.filters import RunFilter
 from labsite.runs.places import Place
@@ -113,6 +114,9 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
                 "stage": calculation.stage,
                 "certified": calculation.certified.to_dict(),
                 "obstacles": [fault_of(each) for each in _obstacles(run, calculation)] if is_open else [],
+                "conditions": [
+                    {"code": each.code, "message": in_words(each)} for each in deviations_of(run) if is_open
+                ],
                 "outliers": [outlier for table in tables for outlier in _outliers(table)],
             }
         )

@@ -241,6 +241,10 @@ class ReferenceCertificate(Audited):
     def audit_subject(self) -> Reference:
         return self.reference
 
+    def outdated_on(self, day: date) -> date | None:
+        """Return the day of the first adjustment or repair after it, if there was one by `day`."""
+        return next((each for each in self.reference.adjusted_on() if self.calibrated_on < each <= day), None)
+
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         self.points, self.members = checked_points(self.points), checked_members(self.members)
         super().clean_fields(exclude)

@@ -11,7 +11,17 @@ from labsite.lab.models import Lab
 from labsite.procedures.offer import by_field, procedures_in_use
 from labsite.procedures.scope.selectors import procedure_titles
 
-_FIGURES = ["quantity", "direction", "unit", "range_low", "range_high", "absolute", "percent", "combine"]
+_FIGURES = [
+    "quantity",
+    "direction",
+    "unit",
+    "range_low",
+    "range_high",
+    "absolute",
+    "percent",
+    "combine",
+    "site",
+]
 _DAYS = ["valid_from", "valid_until", "in_force"]
 
 
@@ -21,7 +31,7 @@ class ScopeLineForm(Sections, RecordForm):
         (_("Procedures"), ["procedures"]),
         (_("If you change the range, the CMC or the procedures"), ["changed_on", "is_correction"]),
     ]
-    rare = ("direction", "combine", "in_force")
+    rare = ("direction", "combine", "site", "in_force")
 
     procedures = forms.MultipleChoiceField(
         label=_("It holds for"), widget=forms.CheckboxSelectMultiple, required=False

@@ -54,4 +54,6 @@ def _listed(identities: Iterable[str]) -> str:
 
 
 def _lines_of_the_day(section: Section) -> list[ScopeLine]:
-    return [line for line in ScopeLine.objects.all() if line.holds_on(section.run.calibrated_on)]
+    run = section.run
+    lines = [line for line in ScopeLine.objects.all() if line.holds_on(run.calibrated_on)]
+    return [line for line in lines if not line.site or line.holds_at(on_site=run.is_on_site)]

@@ -41,6 +41,9 @@ def save_scope_line(
 
 def _claims_differ(stored: ScopeLine, edited: ScopeLine) -> bool:
     """Whether the range, the CMC or the procedures change. To answer an upgrade's question is no change."""
-    if stored.data().model_copy(update={"quantity": edited.quantity}) != edited.data():
+    if (
+        stored.data().model_copy(update={"quantity": edited.quantity}) != edited.data()
+        or stored.site != edited.site
+    ):
         return True
     return bool(stored.procedures and not stored.undecided) and {*stored.procedures} != {*edited.procedures}

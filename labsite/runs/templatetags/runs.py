@@ -12,13 +12,14 @@ from labsite.calibrations.models import Run, Section
 from labsite.common.errors import Conflict, in_words
 from labsite.equipment.models import Reference
 from labsite.procedures.selectors import approved_after, take_same_readings
-from labsite.runs import checks, outages
+from labsite.runs import checks, conditions, outages
 from labsite.runs.authorisations import unauthorised_measurer
 from labsite.runs.forms import SectionForm
 from labsite.runs.places import Place
 from labsite.runs.procedures import reference_links, reference_roles
 from labsite.runs.selectors import as_approved
 from labsite.runs.settings import shown_settings
+from uncertainty.calibration.conditions import MISSING
 
 register = template.Library()
 register.filter(shown_settings)
@@ -57,6 +58,26 @@ def obstacles_in(form: SectionForm, user: User) -> list[Conflict]:
         *unauthorised_measurer(section, run.measured_by if run.pk else user, run.calibrated_on),
         *checks.section_obstacles(section, references),
     ]
+
+
+@register.inclusion_tag("runs/_conditions.html")
+def condition_deviations(run: Run, user: User) -> dict[str, Any]:
+    """Show how an open run's conditions depart from its procedures' limits."""
+    may_edit = run.is_editable and user.can_measure
+    return {"deviations": conditions.deviations_of(run), "edit": run if may_edit else None}
+
+
+@register.inclusion_tag("runs/_conditions.html")
+def conditions_in(form: SectionForm) -> dict[str, Any]:
+    """Show the same for a form as it stands. Beside its empty fields the limits say enough."""
+    deviations = conditions.deviations_in(form.shown_section()[0])
+    return {"deviations": [deviation for deviation in deviations if deviation.code != MISSING]}
+
+
+@register.filter
+def shown_equipment(run: Run) -> list[Reference]:
+    """Return the run's other equipment, as it was called when the run was approved."""
+    return [as_approved(run, reference) for reference in run.equipment()]
 
 
 @register.inclusion_tag("runs/_later_version.html")

@@ -62,6 +62,8 @@ def offer_usual(section: Section) -> Section | None:
     if earlier and earlier.instrument_range and earlier.instrument_range.in_service:
         section.instrument_range = earlier.instrument_range
     section.settings = last | procedures.default_settings(section)
+    if earlier:
+        section.run.other_equipment = [each.pk for each in earlier.run.equipment() if each.in_service]
     section.run.place = services.usual_place(section)
     section.run.language = Lab.current().certificate_language
     return earlier

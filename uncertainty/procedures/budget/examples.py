@@ -1,6 +1,7 @@
 """A made-up run of each ready procedure of the library."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from uncertainty.calibration.types import (
@@ -235,7 +236,8 @@ def _gauge_block() -> ExampleRun:
     )
     cells = _one_point("-0.09 -0.07 -0.06 -0.06 -0.06 -0.09 -0.08 -0.06 -0.10 -0.08 -0.10")
     settings = {"inputs": {"L_nom": [10], "dL_max": [0.2]}}
-    return _run("gauge-block", "Gauge block 10 mm", settings, {"L_s": standard}, cells)
+    run = _run("gauge-block", "Gauge block 10 mm", settings, {"L_s": standard}, cells)
+    return replace(run, temperatures=(19.9, 20.1))
 
 
 def _thermocouple() -> ExampleRun:
@@ -256,6 +258,5 @@ def _end_gauge() -> ExampleRun:
         stated_drift=0.00001,
     )
     settings = {"inputs": {"l_nom": [50], "theta": [-0.1]}}
-    return _run(
-        "end-gauge", "End gauge 50 mm", settings, {"l_s": standard}, _one_point("205 225 210 220 215")
-    )
+    run = _run("end-gauge", "End gauge 50 mm", settings, {"l_s": standard}, _one_point("205 225 210 220 215"))
+    return replace(run, temperatures=(19.9, 20.1))
