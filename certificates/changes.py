@@ -19,6 +19,7 @@ from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.figures.rounding import shortest_decimal
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.stated.listing import stated_figures
+from uncertainty.upgrades.frozen import upgraded_document
 
 _MOST_RESULTS_LISTED = 25
 
@@ -212,7 +213,7 @@ def _reference(reference: ReferenceContent, name: str) -> Facts:
 def _data_changes(
     old: StageCalculation, new: StageCalculation, sections: tuple[Section, Section]
 ) -> Iterator[Message]:
-    was, now = _without_rule(old.document), _without_rule(new.document)
+    was, now = upgraded_document(old.document), upgraded_document(new.document)
     changed = {key for key in was | now if was.get(key) != now.get(key)}
     places = {"readings", new.calibration.column_key}
     # A stage's own document will not do: it lacks the inputs that were left empty.
@@ -229,11 +230,6 @@ def _data_changes(
     # The particulars name a change of the reference or of the temperature.
     if changed - {*readings, *sections[0].settings, *sections[1].settings, "reference", "temperature"}:
         yield say("Inputs or settings of the calculation have changed.")
-
-
-def _without_rule(document: dict[str, Any]) -> dict[str, Any]:
-    """The rule for the stated uncertainty changes only with the procedure's version, and not every document names it."""
-    return {**document, "calibration": {**(document.get("calibration") or {}), "statement": None}}
 
 
 def _at(document: Any, path: str) -> Any:

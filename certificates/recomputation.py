@@ -28,6 +28,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
 from uncertainty.upgrades.correction import Correction, StageData
 from uncertainty.upgrades.corrections import corrections_since
+from uncertainty.upgrades.frozen import upgraded_stage
 from uncertainty.upgrades.general import DRIFT_FROM_HISTORY, UNNAMED_IN_SCOPE
 
 # Processors and maths libraries differ in a float's last digits. Stated figures are text, and must be equal.
@@ -92,7 +93,7 @@ class Recomputation:
 
     def result_faults(self) -> Iterator[str]:
         """Whether the frozen documents give the frozen results. Simulations are repeated from their seeds."""
-        pairs = zip(self.content.stages, json.loads(self.frozen_stages), strict=True)
+        pairs = zip(self.content.stages, map(upgraded_stage, json.loads(self.frozen_stages)), strict=True)
         for index, (stage, stored) in enumerate(pairs):
             if self._is_refused_today(stage):
                 continue

@@ -1,8 +1,9 @@
-"""Sound inputs, spoilt at random. Each reader either reads one or refuses it; any other exception is a fault."""
+"""Sound inputs, spoilt at random. Each reader refuses one or reads it to something sound. All else is a fault."""
 
 import copy
 import io
 import json
+import math
 import re
 import zipfile
 from functools import cache
@@ -17,7 +18,7 @@ from tests.paths import CASES, ROOT
 from uncertainty import units
 from uncertainty.documents.parsing import parse_document
 from uncertainty.procedures.registry import procedure_of
-from uncertainty.tables import read_table, survey
+from uncertainty.tables import Column, read_table, survey
 from uncertainty.work_limit import bounded_document
 
 _FILES = ROOT / "tests/uncertainty/tables/files"
@@ -82,7 +83,19 @@ def _cases():
 def _evaluate(document):
     with bounded_document(document, seconds=3):
         result = uncertainty.evaluate(document, simulate=False)
-    json.dumps(result_json(result), allow_nan=False)
+    _check_figures(json.loads(json.dumps(result_json(result), allow_nan=False)))
+
+
+def _check_figures(node):
+    """Wherever a result has an expanded uncertainty, it is k times a standard uncertainty of at least 0."""
+    if isinstance(node, dict):
+        u, k, U = map(node.get, ("standard_uncertainty", "coverage_factor", "expanded_uncertainty"))
+        if all(isinstance(figure, float) for figure in (u, k, U)):
+            assert u >= 0 and math.isclose(U, k * u, rel_tol=1e-9, abs_tol=1e-300), (u, k, U)
+        node = list(node.values())
+    if isinstance(node, list):
+        for part in node:
+            _check_figures(part)
 
 
 def document(random):
@@ -105,7 +118,9 @@ def unit(random):
         "".join(random.choices(_UNITS.split() * 3 + _WORDS, k=random.randint(1, 5))) for _ in "12"
     )
     units.understood(first).render("en")
-    units.convert(1.0, first, random.choice([first, second, units.difference_unit(first)]))
+    other = random.choice([first, second, units.difference_unit(first)])
+    there = units.convert(1.0, first, other, difference=True)
+    assert math.isclose(units.convert(there, other, first, difference=True), 1.0), (first, other)
 
 
 @cache
@@ -132,9 +147,24 @@ def _spoilt_archive(data, random):
 def table(random):
     data, columns = random.choice(_tables())
     data = (_spoilt_archive if data.startswith(b"PK") else spoilt_bytes)(data, random)
-    survey(data, columns)
-    for notice in read_table(data, columns).notices:
+    seen = survey(data, columns)
+    read = read_table(data, columns)
+    for notice in read.notices:
         notice.render("en")
+    assert seen.row_count == len(read.rows), "The preview promised other rows than were read."
+
+
+def known_table(random):
+    """One line of a table is spoilt. Every other line is read with its own numbers, or the file is refused."""
+    separator, mark = random.choice([(";", ","), (",", "."), ("\t", "."), ("\t", ",")])
+    rows = [[f"{10 * n + random.random():.4f}", f"{random.uniform(-5, 5):.2f}"] for n in range(1, 9)]
+    lines = [separator.join(row).replace(".", mark).encode() for row in [["F", "X"], *rows]]
+    at = random.randrange(1, len(lines))
+    lines[at] = spoilt_bytes(lines[at], random)
+    del rows[at - 1]
+    read = read_table(b"\n".join(lines), [Column("F"), Column("X")])
+    lost = [row for row in rows if row not in read.rows]
+    assert not lost or read.notices, f"{lost} changed or went without a word."
 
 
 @cache
@@ -152,4 +182,4 @@ def dcc(random):
     preview_of(data, Reference(unit=unit, serial_number="1"), choices)
 
 
-READERS = (document, toml, unit, table, dcc)
+READERS = (document, toml, unit, table, known_table, dcc)

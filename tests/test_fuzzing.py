@@ -9,11 +9,13 @@ from tests.fuzzing import READERS
 
 
 @pytest.mark.parametrize("reader", READERS)
-def test_spoilt_input_is_read_or_refused_in_words(reader, db):
+def test_spoilt_input_is_read_soundly_or_refused_in_words(reader, db):
     refusals = []
     for seed in range(200):
         try:
             reader(Random(seed))
         except BAD_INPUT as error:
             refusals.append(explain(error))
-    assert 10 < len(refusals) < 195 and all(refusals)
+    # The readers hold what they accept to their own checks. The counts only show that both ways were tried.
+    assert 10 < len(refusals) < 195
+    assert all(len(refusal.split()) > 2 and "Traceback" not in refusal for refusal in refusals)

@@ -94,4 +94,4 @@ def _catalogue(domain: str, language: str) -> gettext.NullTranslations:
 def shorten(text: str) -> str:
     """A user's text, made fit to quote in a message."""
     shown = "".join(char if char.isprintable() else " " for char in text[:_LONGEST_QUOTE])
-    return shown + "…" * (len(text) > _LONGEST_QUOTE)
+    return f"{shown}…" if len(text) > _LONGEST_QUOTE else shown

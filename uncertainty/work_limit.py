@@ -30,7 +30,7 @@ class WorkLimit:
     deadline: float
 
 
-_current: ContextVar[WorkLimit | None] = ContextVar("allowance", default=None)
+_current: ContextVar[WorkLimit | None] = ContextVar("work_limit", default=None)
 
 
 @contextmanager
@@ -53,10 +53,10 @@ def bounded_document(document: Mapping[str, Any], *, seconds: float = 60) -> Ite
 
 
 def spend(work: float = 0) -> None:
-    if (allowance := _current.get()) is None:
+    if (left := _current.get()) is None:
         return
-    allowance.work -= work
-    if allowance.work < 0 or monotonic() > allowance.deadline:
+    left.work -= work
+    if left.work < 0 or monotonic() > left.deadline:
         message = say(
             "This is too much to work out at once. Use fewer points, inputs or outputs, "
             "or the command labsite evaluate."

@@ -2,6 +2,8 @@
 
 from typing import Any, Literal
 
+from pydantic import model_validator
+
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message
 from uncertainty.procedures.base import Calibration
@@ -9,6 +11,7 @@ from uncertainty.procedures.registry import calibration_of
 from uncertainty.results import Result
 from uncertainty.results.base import Record
 from uncertainty.stated.tables import Statement
+from uncertainty.upgrades.frozen import upgraded_stage
 
 
 class StageCalculation(Record):
@@ -17,6 +20,15 @@ class StageCalculation(Record):
     result: Result
     certified: CertifiedResults
     section: int = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgraded(cls, given: Any) -> Any:
+        """Its parts are plain JSON only where it is read from a frozen record."""
+        is_frozen = isinstance(given, dict) and all(
+            isinstance(given.get(name), dict) for name in ("document", "result", "certified")
+        )
+        return upgraded_stage(given) if is_frozen else given
 
     @property
     def calibration(self) -> Calibration[Any]:

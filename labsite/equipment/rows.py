@@ -1,19 +1,20 @@
 """The rows of a reference's certificate, its points or its members, as they may be stored."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import pydantic
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from labsite.common.templatetags.ui import shown
+from uncertainty.calibration.classes import TransducerClass
 from uncertainty.calibration.types import ReferencePoint, SetMember
 
 Rows = list[dict[str, Any]]
 RowType = TypeVar("RowType", ReferencePoint, SetMember)
 
-FORCE_CLASSES = ("00", "0.5", "1", "2")
+FORCE_CLASSES: tuple[str, ...] = get_args(TransducerClass)
 MOST_ROWS = 500
 LONGEST_NAME = 40
 FROM_BEFORE = {"previous_value", "previous_correction", "observed_drift"}

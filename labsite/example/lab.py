@@ -24,11 +24,12 @@ from labsite.procedures.services import install_library
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import add_readings
 from uncertainty.library.examples import example_run
+from uncertainty.procedures.registry import calibrations
 from uncertainty.tables.types import Table
 
 USERNAMES = ("technician", "manager", "admin")
 _ISSUED = ("weight", "caliper", "balance", "pressure")
-_SUBMITTED = ("iso376", "iso9513", "thermometer", "drag-disk-anemometer")
+_SUBMITTED = ("thermometer", "drag-disk-anemometer")
 
 # Made up: the reference's signal on the way down, from 1 kN to 9 kN.
 _DECREASING_SIGNALS = "0.10447 0.20914 0.31394 0.41907 0.52436 0.62981 0.73544 0.84145 0.94755"
@@ -67,7 +68,7 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
     finish(add_multimeter_run(technician=technician, manager=manager), is_issued=True)
     finish(add_machine_run(technician=technician, manager=manager, order_number="PO-4711"), is_issued=True)
     finish(_run_with_decreasing_series(machine, manager), is_issued=False)
-    for key in _SUBMITTED:
+    for key in (*_other_built_in_examples(shown={*box, "iso7500"}), *_SUBMITTED):
         finish(add(key, 1), is_issued=False)
     on_run(_half_finished_run(machine, manager))
 
@@ -77,6 +78,16 @@ def renew_passwords() -> dict[str, str]:
     for user in User.objects.filter(username__in=USERNAMES):
         passwords[user.username] = renew_password(user=user, actor=user)
     return {name: passwords[name] for name in USERNAMES if name in passwords}
+
+
+def _other_built_in_examples(shown: set[str]) -> list[str]:
+    """The first example of each built-in procedure that has no run yet, so that the lab shows them all."""
+    keys = []
+    for procedure in calibrations().values():
+        examples = list(procedure.examples())
+        if not procedure.is_written_by_the_lab and shown.isdisjoint(examples):
+            keys.append(examples[0])
+    return keys
 
 
 def _add_person(admin: User, username: str, full_name: str, role: Role) -> User:

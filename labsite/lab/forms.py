@@ -11,7 +11,7 @@ from labsite.audit.forms import RecordForm
 from labsite.common.errors import lazy_words
 from labsite.common.forms import Sections, ShortText
 from labsite.lab.models import Lab
-from uncertainty.calibration.fields import FIELDS
+from uncertainty.procedures.registry import fields
 
 IMAGE_FIELDS = ("logo", "accreditation_mark")
 
@@ -56,7 +56,7 @@ class LabForm(Sections, RecordForm):
     unused_fields = forms.MultipleChoiceField(
         label=_("Hide the fields that the lab does not work in"),
         help_text=_("Their procedures and settings are no longer offered. Nothing is deleted."),
-        choices=[(key, lazy_words(name)) for key, name in FIELDS.items()],
+        choices=lambda: [(key, lazy_words(name)) for key, name in fields().items()],
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )

@@ -8,9 +8,8 @@ from labsite.calibrations.models import BudgetVersion, Run, Section
 from labsite.common.errors import in_words
 from labsite.lab.models import Lab
 from labsite.procedures.selectors import available_procedures
-from uncertainty.calibration.fields import FIELDS, field_of
 from uncertainty.library import TEXTBOOK
-from uncertainty.procedures.registry import calibrations, key_of
+from uncertainty.procedures.registry import calibrations, fields, key_of
 
 _TEXTBOOK = "textbook"
 
@@ -29,17 +28,17 @@ def blank_section_of(version: BudgetVersion) -> Section:
 def offered_sections() -> list[Section]:
     """Return a blank section of each procedure in the fields that the lab works in."""
     hidden = Lab.current().unused_fields
-    return [section for section in blank_sections() if field_of(section.calibration.quantity) not in hidden]
+    return [section for section in blank_sections() if _field_key(section) not in hidden]
 
 
 def by_field(sections: Iterable[Section]) -> list[tuple[str, list[Section]]]:
     """Group sections under the headings of their fields, with the textbook's examples last."""
-    headings = {key: in_words(name) for key, name in FIELDS.items()}
+    headings = {key: in_words(name) for key, name in fields().items()}
     headings |= {"": _("Other fields"), _TEXTBOOK: _("Textbook examples")}
     groups: dict[str, list[Section]] = {key: [] for key in headings}
     for section in sections:
         is_example = section.budget_version and section.budget_version.budget.library_key in TEXTBOOK
-        groups[_TEXTBOOK if is_example else field_of(section.calibration.quantity)].append(section)
+        groups[_TEXTBOOK if is_example else _field_key(section)].append(section)
     return [(headings[key], group) for key, group in groups.items() if group]
 
 
@@ -53,3 +52,8 @@ def procedures_in_use() -> dict[str, Section]:
     ]:
         found.setdefault(section.procedure_identity, section)
     return found
+
+
+def _field_key(section: Section) -> str:
+    field = section.calibration.field
+    return field.key if field else ""

@@ -44,7 +44,7 @@ def job_result(job: Job) -> BudgetResult | None:
 
 
 def _is_outdated(job: Job) -> bool:
-    from uncertainty.montecarlo.simulation import is_outdated
+    from uncertainty.upgrades.budget import is_outdated
 
     return is_outdated(job.document, job.parts)
 

@@ -23,7 +23,12 @@ def anova_of(counts: Numbers, means: Numbers, s: float) -> Anova | None:
     within = s * s
     if not math.isfinite(between + within):
         return None
-    ratio = between / within if within else math.inf if between else 0.0
+    if within:
+        ratio = between / within
+    elif between:
+        ratio = math.inf
+    else:
+        ratio = 0.0
     typical_count = (total - float(np.square(counts / total).sum()) * total) / (m - 1)
     return Anova(
         ms_between=between,

@@ -79,9 +79,9 @@ def term_of(
         amount, divisor, dof, deviations = _pooled(component, field)
         series = _series(component)
         counts = np.array([len(readings) for readings in series])
-        anova = (
-            anova_of(counts, decimal_means(np.concatenate(series), counts), amount) if series[1:] else None
-        )
+        anova = None
+        if len(series) > 1:
+            anova = anova_of(counts, decimal_means(np.concatenate(series), counts), amount)
         if component.between and anova:
             amount, dof = anova.standard_uncertainty * divisor, anova.dof
         elif component.between:

@@ -137,7 +137,8 @@ def _suspect_points(correlations: Correlations, points: Points) -> Iterator[int]
     for point in range(1, len(points)):
         reduced, start = complement.copy(), 0
         for places, block in correlations.blocks(points, point):
-            own = slice(start, start := start + len(places))
+            own = slice(start, start + len(places))
+            start = own.stop
             reduced[own, own] += block - np.diag(block.diagonal())
         if np.isfinite(reduced).all() and np.linalg.eigvalsh(reduced)[0] < 0:
             yield point

@@ -53,7 +53,7 @@ class Plan(Schema):
     shown: list[str] = []
     """Values to print beside the results. By default, those in the level's kind of unit."""
     statement: StatementRule | None = None
-    """What the certificate states. A run's document that names none is from release 1.0.0."""
+    """What the certificate states. Where a procedure names none, a run's document gets its version's."""
     level: str = ""
     read: list[str] = []
     read_once: list[str] = []

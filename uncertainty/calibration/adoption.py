@@ -20,6 +20,8 @@ UNCORRECTED = say(
 
 @dataclass(frozen=True)
 class Derived:
+    """What an instrument's certificate makes of it as a reference standard."""
+
     figures: dict[str, Any]
     """Fields of a reference certificate, in the reference's unit."""
     basis: Message
@@ -27,6 +29,7 @@ class Derived:
 
 
 def other_quantity(unit: str, wanted: str) -> DocumentError:
+    """Return the refusal of a certificate whose unit is not of the reference's kind."""
     message = say(
         "The certificate is for a quantity in {unit}, and the reference's unit is {wanted}.",
         unit=unit or "1",
@@ -36,16 +39,19 @@ def other_quantity(unit: str, wanted: str) -> DocumentError:
 
 
 def certified_range(certified: CertifiedResults, unit: str) -> dict[str, Any]:
+    """Return the range of the certified levels in the reference's unit, as `span` does."""
     if not same_kind(certified.level_unit, unit):
         raise other_quantity(certified.level_unit, unit)
     return span([rescale(line.level or 0.0, certified.level_unit, unit) for line in certified.lines])
 
 
 def span(levels: Sequence[float]) -> dict[str, Any]:
+    """Return the lowest and the highest level as a reference's `range_low` and `range_high`."""
     return {"range_low": denoised(min(levels)), "range_high": denoised(max(levels))}
 
 
 def stated_value(line: CertifiedLine) -> float:
+    """Return the value as the certificate prints it."""
     return float(line.rounded.value)
 
 
@@ -82,4 +88,5 @@ def least_coverage(lines: Sequence[CertifiedLine]) -> dict[str, float]:
 
 
 def rounded_up(uncertainty: float) -> float:
+    """Round an uncertainty up to three significant digits."""
     return float(round_significant(float(f"{uncertainty:.9g}"), 3, "up"))

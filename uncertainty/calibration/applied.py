@@ -35,7 +35,7 @@ _MOST_DOF = 1e6
 
 
 class AppliedBy(Schema):
-    """An amount is one number, or a list with one for each step."""
+    """A reference that applies each step. An amount is one number, or a list with one for each step."""
 
     name: str = ""
     expanded: Amount | list[Amount] = 0.0
@@ -46,7 +46,7 @@ class AppliedBy(Schema):
     """Both are half-widths."""
 
     def terms(self, field: str, further: Sequence[float]) -> list[list[Term]]:
-        """Of each step. `further` is what adds to U there, and `field` is this section's key."""
+        """Return its terms at each step. `further` is what adds to U there, and `field` is its own key."""
         label, count = certificate_label(self.name), len(further)
         expanded = _at_each_step(self.expanded, count, f"{field}.expanded")
         found = []
@@ -99,7 +99,7 @@ def applied_by(
         )
         raise reference_fault(message)
     reference = reference.model_copy(update={"stated_drift": reference.stated_drift or 0.0})
-    section: dict[str, Any] = {"name": reference.name, **coverage_of(reference)}
+    applied: dict[str, Any] = {"name": reference.name, **coverage_of(reference)}
     figures = {"expanded": uncertainty_at, "drift": drift_at, "specification": specification_at}
     for key, amount_at in figures.items():
         amounts = [
@@ -107,5 +107,5 @@ def applied_by(
             for level in levels
         ]
         if any(amounts):
-            section[key] = amounts if len(set(amounts)) > 1 else amounts[0]
-    return section
+            applied[key] = amounts if len(set(amounts)) > 1 else amounts[0]
+    return applied

@@ -69,10 +69,12 @@ class Figure:
 
 
 def normal_factor(probability: float) -> float:
+    """Return the k that has this coverage probability in a normal distribution (JCGM 100, annex G)."""
     return NormalDist().inv_cdf((1 + probability) / 2)
 
 
 def normal_probability(k: float) -> float:
+    """Return the coverage probability of ± k standard deviations in a normal distribution."""
     return math.erf(k / math.sqrt(2))
 
 
@@ -85,7 +87,10 @@ def symmetric_line(
     dof: float | None = None,
     method: Literal["gum", "gum_validated", "gum_kept", "monte_carlo"] = "gum",
 ) -> CertifiedLine:
-    """y ± U. There is no k where first order gives u = 0."""
+    """Certify y ± U: raise U to the CMC, round both, and judge them as stated.
+
+    `k` is None where first order gives u = 0.
+    """
     cmc = figure.least_uncertainty(probability)
     rounded = round_result(figure.value, max(U, cmc), digits=figure.digits, mode=figure.mode)
     rounds_below = float(rounded.expanded_uncertainty) < cmc
@@ -122,10 +127,8 @@ def widened_factor(k: float, dof: float | None) -> float | None:
     """
     if dof is None or at_most(ENOUGH_DOF, dof):
         return None
-    from uncertainty.figures.coverage import (
-        coverage_factor,  # SciPy is slow to import.
-        truncated,  # SciPy is slow to import.
-    )
+    # SciPy is slow to import.
+    from uncertainty.figures.coverage import coverage_factor, truncated
 
     return float(coverage_factor(normal_probability(k), truncated(dof)))
 
@@ -238,6 +241,7 @@ def _share_below(x: float, simulation: MonteCarlo) -> float:
 
 
 def no_uncertainty(line: CertifiedLine) -> Message:
+    """Return the sentence that a line's uncertainty is zero."""
     return say(
         "At point {point} the uncertainty is zero, which a certificate cannot state. "
         "Add the missing components to the budget.",

@@ -1,7 +1,9 @@
 """The fields of measurement, by which procedures are offered."""
 
+from typing import NamedTuple
+
 from uncertainty.calibration.scope import field_key
-from uncertainty.messages import say
+from uncertainty.messages import Message, say
 
 FIELDS = {
     "force": say("Force"),
@@ -14,6 +16,13 @@ FIELDS = {
     "air speed": say("Air speed"),
 }
 _ELECTRICAL = ("voltage", "current", "resistance", "capacitance")
+
+
+class MeasurementField(NamedTuple):
+    """A heading under which procedures are offered, and which a lab can hide."""
+
+    key: str
+    name: Message
 
 
 def field_of(quantity: str) -> str:

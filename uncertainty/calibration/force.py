@@ -14,6 +14,7 @@ NEWTONS = {"mN": 1e-3, "N": 1.0, "daN": 10.0, "kN": 1e3, "MN": 1e6, "kgf": 9.806
 
 
 def check_force_unit(unit: str, *, field: str = "", code: str = "incompatible_units") -> None:
+    """Refuse a unit that is not of force."""
     if unit not in NEWTONS:
         check_unit(unit, field=field)
         if not compatible(unit, "N"):
@@ -22,7 +23,7 @@ def check_force_unit(unit: str, *, field: str = "", code: str = "incompatible_un
 
 
 def range_sign(reference: ReferenceData, direction: str | None) -> int:
-    """A range in compression may be recorded with negative signs, like the readings."""
+    """Return −1 if the reference's range for this direction is recorded as negative, and otherwise 1."""
     low, high = reference.range_low, reference.range_high
     if high is not None and high <= 0:
         return -1
@@ -32,6 +33,7 @@ def range_sign(reference: ReferenceData, direction: str | None) -> int:
 
 
 def wrong_direction(reference: ReferenceData, direction: str) -> Iterator[Message]:
+    """Yield an obstacle if the reference's certificate does not hold for the run's direction."""
     if reference.direction and not direction:
         yield say(
             "The certificate of {name} holds for one direction, and the run has none. Choose its direction.",
@@ -48,6 +50,7 @@ def wrong_direction(reference: ReferenceData, direction: str) -> Iterator[Messag
 
 
 def wrong_sign(reference: ReferenceData, direction: str | None) -> list[Message]:
+    """Return an obstacle if a run in tension has a reference whose range is negative."""
     if direction == "tension" and (
         range_sign(reference, direction) < 0 or any(point.at < 0 for point in reference.points)
     ):

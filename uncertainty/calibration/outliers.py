@@ -29,6 +29,8 @@ _SLIPS = (10.0, 100.0, 1000.0, 0.1, 0.01, 0.001)
 
 @dataclass(frozen=True)
 class Outlier:
+    """A suspect cell, with the sentence that points it out."""
+
     row: int
     """From 1."""
     column: str

@@ -14,6 +14,8 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Records:
+    """All that a procedure composes its document from: settings, references, readings and conditions."""
+
     settings: Mapping[str, Any]
     references: Mapping[str, ReferenceData]
     """By role."""
@@ -33,6 +35,7 @@ class Records:
     """These are the readings as found of an instrument that was then adjusted."""
 
     def rows_of(self, key: str) -> Sequence[Row]:
+        """Return the readings of the table with this key."""
         return self.tables.get(key, ()) if key else self.rows
 
     def temperature(self) -> float | list[float]:
@@ -53,6 +56,8 @@ class Records:
 
 @dataclass(frozen=True)
 class ReadingTable:
+    """A table that the technician fills in, or that a file or a rig brings."""
+
     columns: list[Column]
     further: list[Column] = field(default_factory=list)
     """Columns that a file or a rig may bring although they were not planned."""

@@ -14,18 +14,24 @@ from uncertainty.tables.rows import split_header
 
 
 class RowResult(NamedTuple):
+    """The figure and the verdict that the grid shows beside a row."""
+
     line: CertifiedLine
     verdict: Verdict | None
 
 
 class RowByRow:
-    """As it stands, for a procedure whose rows have no results of their own. `key` is a table's."""
+    """Gives each row's result while a table is typed. A procedure overrides `rows` and `alone`.
+
+    As it stands, no row has a result. `key` is that of a table.
+    """
 
     def rows(self, records: Records, key: str) -> Sequence[int]:
         """The index of the row that has each of `results`."""
         return ()
 
     def results(self, result: Any, certified: CertifiedResults, key: str) -> list[RowResult]:
+        """Return the result of each of `rows`: by default, the certified lines with their verdicts."""
         return [RowResult(line, worst_verdict([line])) for line in certified.lines]
 
     def alone(self, records: Records, key: str, row: int) -> Records | None:

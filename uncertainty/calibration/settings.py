@@ -44,6 +44,7 @@ class Setting:
         return say("{figure} {unit}", figure=self.label, unit=after) if after else self.label
 
     def value_in(self, settings: Mapping[str, Any]) -> Any:
+        """Return its value in a run's settings, or None."""
         group, _, name = self.path.rpartition(".")
         return (settings.get(group, {}) if group else settings).get(name)
 
@@ -60,6 +61,7 @@ class Setting:
 
 
 def settings_of(model: type[Schema]) -> list[Setting]:
+    """Return the setting of each of the model's fields, with its key, kind and default."""
     return list(_declared(model))
 
 

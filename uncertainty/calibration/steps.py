@@ -19,6 +19,7 @@ _MOST_STEPS = 1000
 
 
 def check_zero_rows(nominal: Floats) -> None:
+    """Refuse a table unless its first and its last row are zero readings."""
     check_filled(nominal, "nominal")
     for row in (1, len(nominal)):
         if nominal[row - 1] != 0:
@@ -60,6 +61,7 @@ def only_row(rows: Any, columns: Sequence[Column], place: str) -> dict[str, floa
 
 
 def magnitudes_of(steps: Floats, column: str) -> Floats:
+    """Return the steps without their sign. A step of the other sign is refused."""
     magnitudes = steps * sign_of(steps)
     if (magnitudes < 0).any():
         row = first_row(magnitudes < 0)
@@ -74,10 +76,11 @@ def magnitudes_of(steps: Floats, column: str) -> Floats:
 
 
 def sign_of(values: Floats) -> float:
-    """That of most values, or in a tie that of their sum. Small residuals at zero do not count."""
+    """Return the sign of most values, or in a tie that of their sum. Small residuals at zero do not count."""
     loaded = values[np.abs(values) > np.nanmax(np.abs(values)) / 100]
     return -1.0 if (np.sign(loaded).sum() or loaded.sum()) < 0 else 1.0
 
 
 def first_row(faulty_steps: NDArray[np.bool_]) -> int:
+    """Return the table's row, from 1, of the first faulty step."""
     return int(faulty_steps.argmax()) + _FIRST_STEP_ROW

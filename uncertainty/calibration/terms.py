@@ -14,6 +14,8 @@ INTERPOLATION = "Interpolation of the table"
 
 
 class Term(NamedTuple):
+    """One line of a prescribed budget: an amount, and the divisor that makes it a standard uncertainty."""
+
     key: str
     label: Message
     amount: float
@@ -24,14 +26,19 @@ class Term(NamedTuple):
 
     @property
     def standard(self) -> float:
+        """Its standard uncertainty."""
         return self.amount / self.divisor
 
 
 def combined(terms: Sequence[Term]) -> float:
+    """Return the combined standard uncertainty of independent terms: their root sum of squares (JCGM 100,
+    5.1).
+    """
     return math.hypot(*(term.standard for term in terms))
 
 
 def budget_rows(terms: Sequence[Term], unit: str) -> list[BudgetRow]:
+    """Return the terms as the rows of a budget, each with its share of the variance."""
     spend_on_lines(len(terms), sum(len(str(text)) for term in terms for text in term.label.values.values()))
     total = combined(terms)
     return [
@@ -55,16 +62,19 @@ def budget_rows(terms: Sequence[Term], unit: str) -> list[BudgetRow]:
 
 
 def certificate_label(reference: str) -> Message:
+    """Return the label of the term for a reference's certified uncertainty."""
     if reference:
         return say("Certificate of {reference}", reference=reference)
     return say("Certificate of the reference")
 
 
 def drift_label(reference: str) -> Message:
+    """Return the label of the term for a reference's drift."""
     return say("Drift of {reference}", reference=reference) if reference else say("Drift of the reference")
 
 
 def specification_label(reference: str) -> Message:
+    """Return the label of the term for a reference's limits of error."""
     if reference:
         return say("Specification of {reference}", reference=reference)
     return say("Specification of the reference")

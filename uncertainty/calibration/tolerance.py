@@ -32,11 +32,14 @@ class Tolerance(Schema):
     percent_of_span: Percent | None = None
 
     def at(self, level: float, span: float) -> float:
+        """Return the largest permitted error at this level, for an instrument of this span."""
         shares = (self.percent_of_reading or 0) * abs(level) + (self.percent_of_span or 0) * span
         return denoised((self.absolute or 0) + shares / 100)
 
 
 class JudgedDocument(Document):
+    """The document of a procedure that judges errors of indication against limits."""
+
     limits: Tolerance = Tolerance()
     decision_rule: DecisionRule = DecisionRule()
 

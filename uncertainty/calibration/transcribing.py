@@ -19,6 +19,8 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Transcript:
+    """The rows of a table on a reference's certificate, with the reader's notices."""
+
     rows: list[Row]
     """With the keys of a `ReferencePoint` or a `SetMember`, in the reference's unit."""
     notices: list[Message]
@@ -50,6 +52,7 @@ def member_columns(unit: str) -> dict[str, Column]:
 
 
 def read_points(data: bytes | str, unit: str, mark: DecimalMark | None = None) -> Transcript:
+    """Read a certificate's table of points. An error becomes a correction, with the opposite sign."""
     read = _read(data, point_columns(unit), mark)
     _check_one_of(read.rows, "correction", "error")
     for key in ("correction", "error"):
@@ -63,6 +66,7 @@ def read_points(data: bytes | str, unit: str, mark: DecimalMark | None = None) -
 
 
 def read_members(data: bytes | str, unit: str, mark: DecimalMark | None = None) -> Transcript:
+    """Read a certificate's table of a set's members. A deviation becomes a value."""
     read = _read(data, member_columns(unit), mark)
     _check_one_of(read.rows, "value", "deviation")
     for row in read.rows:

@@ -138,7 +138,7 @@ class CertifiedLine(Record):
     """`monte_carlo` where U comes from the simulation. Under the rule `interval`, a reviewer may keep
     the GUM's although it is not validated: `gum_kept`."""
     rule: StatementRule | None = None
-    """None where a standard prescribes U, and in release 1.0.0, whose rule was `interval`."""
+    """None where a standard prescribes U."""
     interval: tuple[float, float] | None = None
     rounded_interval: tuple[str, str] | None = None
     """The simulation's coverage interval, wherever JCGM 101 does not validate the GUM result."""
@@ -158,7 +158,7 @@ class CertifiedLine(Record):
     @property
     def is_interval(self) -> bool:
         """Whether the interval is stated in place of ± U."""
-        return self.method == "monte_carlo" and self.rule in (None, "interval")
+        return self.method == "monte_carlo" and self.rule == "interval"
 
 
 class CertifiedResults(Record):

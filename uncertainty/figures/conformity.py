@@ -27,9 +27,10 @@ def judge(
     in_tolerance: float | None = None,
     arms: tuple[float, float] | None = None,
 ) -> Conformity:
-    """`guard_band` is a multiple of U, and `dof` is None where it is infinite.
+    """Return the verdict on a value by a decision rule of ILAC G8, with its probability and its risks.
 
-    `arms` are those of an interval that is stated in place of ± U. Each guards the limit that it faces.
+    `guard_band` is a multiple of U, and `dof` is None where it is infinite. `arms` are those of an interval
+    that is stated in place of ± U. Each guards the limit that it faces.
     """
     if rule == "rss":
         guard_band, arms = _rss_band(lower, upper, U), None
@@ -76,7 +77,7 @@ def judge_again(
     dof: float | None,
     arms: tuple[float, float] | None = None,
 ) -> Conformity:
-    """By the same limits and rule, with the uncertainty that a certificate states."""
+    """Judge by the same limits and rule, with the uncertainty that a certificate states."""
     rule = (judged.rule, judged.guard_band, judged.least_tur, judged.in_tolerance_probability)
     return as_certified(judge(value, u, U, dof, judged.lower, judged.upper, *rule, arms), value)
 
@@ -90,13 +91,16 @@ def _rss_band(lower: float | None, upper: float | None, U: float) -> float:
 def _acceptance(
     lower: float | None, upper: float | None, at_lower: float, at_upper: float
 ) -> Acceptance | None:
-    low, high = (
-        None
-        if limit is None
-        else float(_EXACT.add(shortest_decimal(limit), _BAND.plus(shortest_decimal(band))))
-        for limit, band in ((lower, at_lower), (upper, -at_upper))
-    )
-    return None if low is not None and high is not None and low > high else Acceptance(lower=low, upper=high)
+    """The limits moved inwards by their guard bands. None where the bands overlap."""
+    low = None if lower is None else _moved(lower, at_lower)
+    high = None if upper is None else _moved(upper, -at_upper)
+    if low is not None and high is not None and low > high:
+        return None
+    return Acceptance(lower=low, upper=high)
+
+
+def _moved(limit: float, band: float) -> float:
+    return float(_EXACT.add(shortest_decimal(limit), _BAND.plus(shortest_decimal(band))))
 
 
 def uncertainty_ratio(lower: float | None, upper: float | None, U: float) -> float | None:
@@ -127,7 +131,10 @@ def verdict_for(
     band_at_lower: float,
     band_at_upper: float,
 ) -> Verdict:
-    """The bands are in the value's unit. A value on a boundary, in decimal, takes the better verdict."""
+    """Return the worse of the verdicts at the two limits (ILAC G8).
+
+    The bands are in the value's unit. A value on a boundary, in decimal, takes the better verdict.
+    """
     verdicts: list[Verdict] = ["pass"]
     if lower is not None:
         verdicts.append(_verdict(_difference(value, lower), band_at_lower, rule))

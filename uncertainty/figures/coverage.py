@@ -18,6 +18,7 @@ def truncated(dof: ArrayLike) -> NDArray[np.float64]:
 
 
 def coverage_factor(probability: float, dof: ArrayLike) -> NDArray[np.float64]:
+    """Return k for a two-sided coverage probability: the quantile of Student's t (JCGM 100, G.3)."""
     dof = np.asarray(dof, dtype=float)
     distinct, places = (dof, ...) if dof.size == 1 else np.unique(dof, return_inverse=True)
     tail = (1 - probability) / 2
@@ -26,8 +27,10 @@ def coverage_factor(probability: float, dof: ArrayLike) -> NDArray[np.float64]:
 
 
 def coverage_probability(k: float, dof: ArrayLike) -> NDArray[np.float64]:
+    """Return the probability that ± k covers in Student's t distribution."""
     return np.asarray(1 - 2 * probability_below(-k, dof))
 
 
 def probability_below(t: ArrayLike, dof: ArrayLike) -> NDArray[Any]:
+    """Return the distribution function of Student's t."""
     return np.asarray(np.where(np.isinf(dof), special.ndtr(t), special.stdtr(dof, t)))

@@ -14,6 +14,7 @@ _LEAST_KEPT = Decimal("0.95")
 
 
 def shortest_decimal(x: float) -> Decimal:
+    """Return the shortest decimal that reads back as this float: 0.1, and not its binary value."""
     return Decimal(repr(float(x)))
 
 
@@ -46,6 +47,7 @@ def round_result(value: float, U: float, *, digits: int = 2, mode: Mode = "neare
 
 
 def statement(symbol: str, rounded: Rounded, unit: str) -> str:
+    """Return a result written out, such as `m = (100.02 ± 0.35) g` (JCGM 100, 7.2)."""
     figures = f"{rounded.value} ± {rounded.expanded_uncertainty}"
     return f"{symbol} = ({figures}) {unit}".rstrip()
 

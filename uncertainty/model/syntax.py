@@ -115,14 +115,14 @@ class _Parser:
         while self._peek() in ("+", "-"):
             signs += self._take()
             parts.append(self._product())
-        return Expression("sum", self._since(start), tuple(parts), signs) if parts[1:] else parts[0]
+        return Expression("sum", self._since(start), tuple(parts), signs) if len(parts) > 1 else parts[0]
 
     def _product(self) -> Expression:
         start, parts, signs = self.position, [self._signed()], "*"
         while self._peek() in ("*", "/"):
             signs += self._take()
             parts.append(self._signed())
-        return Expression("product", self._since(start), tuple(parts), signs) if parts[1:] else parts[0]
+        return Expression("product", self._since(start), tuple(parts), signs) if len(parts) > 1 else parts[0]
 
     def _signed(self) -> Expression:
         # Every kind of nesting passes through here.

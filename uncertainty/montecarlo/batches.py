@@ -25,7 +25,7 @@ from uncertainty.montecarlo.variates import Buffers
 BATCH = 2**16
 ADAPTIVE_BATCH = 2**15
 LEAST_BATCHES = 8
-"""So that their scatter means something."""
+"""The simulation's own scatter is estimated from that between its batches, which takes several."""
 VALUES_HELD = 30_000_000
 """Tails that need more than this are collected in several passes over the same trials."""
 WINDOW_VALUES = 12_000_000

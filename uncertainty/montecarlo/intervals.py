@@ -135,9 +135,11 @@ class Window:
         parts = (slice(at, at + _COMPARED_AT_ONCE) for at in range(0, len(lows), _COMPARED_AT_ONCE))
         narrowest = (part.start + int((highs[part] - lows[part]).argmin()) for part in parts)
         shortest = min(narrowest, key=lambda r: highs[r] - lows[r])
-        return [(float(lows[r]), float(highs[r])) for r in symmetric], [
-            (float(lows[shortest]), float(highs[shortest]))
-        ]
+
+        def interval_at(rank: int) -> Interval:
+            return float(lows[rank]), float(highs[rank])
+
+        return [interval_at(rank) for rank in symmetric], [interval_at(shortest)]
 
 
 def tail_limits(pilot: Tails, probability: float, sigmas: float) -> Interval:

@@ -4,14 +4,12 @@ import secrets
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from uncertainty.budget.components import SERIES_COUNTED
 from uncertainty.budget.document import refusal
 from uncertainty.budget.first_order import first_order
 from uncertainty.budget.problem import Problem, prepare
 from uncertainty.budget.schema import MonteCarloSettings
-from uncertainty.errors import DocumentError
 from uncertainty.messages import say
-from uncertainty.montecarlo.point import RULES, SimulatedPoint, simulate
+from uncertainty.montecarlo.point import SimulatedPoint, simulate
 from uncertainty.montecarlo.validation import joined
 from uncertainty.results.budget import BudgetResult
 
@@ -48,17 +46,6 @@ def with_simulations(document: Mapping[str, Any], parts: Sequence[Mapping[str, A
     if [simulation.index for simulation in simulations] != list(range(len(problem.points))):
         raise ValueError("There must be exactly one part for each point.")
     return joined(first_order(problem), simulations, problem.points, _settings(problem).digits)
-
-
-def is_outdated(document: Mapping[str, Any], parts: Sequence[Mapping[str, Any]]) -> bool:
-    """Whether an earlier release drew these parts, and the document's trials are drawn otherwise today."""
-    if all(part.get("rules") == RULES for part in parts):
-        return False
-    try:
-        problem = prepare(document)
-    except DocumentError:
-        return True
-    return bool(problem.correlations.shared) or any(each.code == SERIES_COUNTED for each in problem.notices)
 
 
 def _settings(problem: Problem) -> MonteCarloSettings:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from uncertainty.calibration.adoption import Derived
 from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.conditions import ConditionLimits
+from uncertainty.calibration.fields import FIELDS, MeasurementField, field_of
 from uncertainty.calibration.obstacles import unknown_drifts
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.row_by_row import RowByRow
@@ -78,7 +79,9 @@ class Calibration(Procedure[Found]):
     item_unit: ClassVar[str] = ""
     """A unit of what it calibrates. A record in another kind of unit gives it no settings."""
     is_simulated: ClassVar[bool] = False
+    """Whether its results are checked by Monte Carlo."""
     row_by_row: ClassVar[RowByRow] = RowByRow()
+    """How the grid shows each row's result while the table is typed. By default it shows none."""
     prescribed_conditions: ClassVar[ConditionLimits] = ConditionLimits()
     """The limits of its standard, which its result checks too. A lab may only narrow them."""
 
@@ -90,7 +93,13 @@ class Calibration(Procedure[Found]):
     @property
     @abstractmethod
     def quantity(self) -> str:
-        """What it measures, such as `mass: balances`. Procedures are offered by its field."""
+        """What it measures, such as `mass: balances`. The scope names it so."""
+
+    @property
+    def field(self) -> MeasurementField | None:
+        """The field under which it is offered: that of its quantity, unless it declares a new one."""
+        key = field_of(self.quantity)
+        return MeasurementField(key, FIELDS[key]) if key else None
 
     @property
     @abstractmethod
@@ -98,9 +107,11 @@ class Calibration(Procedure[Found]):
         """As the certificate prints it."""
 
     def settings(self) -> list[Setting]:
+        """Return the settings that a run asks for, in the order of its form."""
         return settings_of(self.settings_type)
 
     def settings_schema(self) -> dict[str, Any]:
+        """Return the JSON schema of the settings, for the REST API."""
         return self.settings_type.model_json_schema()
 
     def checked_settings(self, given: Data) -> dict[str, Any]:
@@ -145,6 +156,7 @@ class Calibration(Procedure[Found]):
         return [notice for notice in result.notices if str(notice) not in deviations]
 
     def awaits_simulation(self, result: Found) -> bool:
+        """Tell whether the result needs a Monte Carlo simulation before it can be certified."""
         return False
 
     @abstractmethod
@@ -159,6 +171,7 @@ class Calibration(Procedure[Found]):
         """
 
     def report(self, document: Data, result: Found) -> Iterator[str]:
+        """Return the stated tables as plain text, certified under no scope."""
         return statement_lines(
             self.state(document, result, self.certify(document, result, CertificateTerms()))
         )

@@ -13,6 +13,8 @@ HANDBOOK = "Sadıkhov, Kangı and Uğur, Ölçüm Belirsizliği, UME 95-014"
 
 @dataclass(frozen=True)
 class ExampleRun:
+    """A run as a technician would enter it, with its references and a scope that covers it."""
+
     procedure: str
     instrument: str
     settings: dict[str, Any]
@@ -30,6 +32,7 @@ class ExampleRun:
 
     @property
     def definition(self) -> dict[str, Any] | None:
+        """The library's budget that it follows. None for a built-in procedure."""
         return library.entry(self.library_key).document if self.library_key else None
 
     @property
@@ -38,6 +41,7 @@ class ExampleRun:
         return {"": self.cells, **self.tables}
 
     def records(self) -> Records:
+        """Return the records that the site would make of it."""
         tables = {key: self._rows(key, cells) for key, cells in self.tables.items()}
         rows = self._rows("", self.cells)
         return Records(self.settings, self.references, rows, self.figures, self.temperatures, tables=tables)
@@ -53,6 +57,7 @@ class ExampleRun:
         ]
 
     def document(self) -> dict[str, Any]:
+        """Return its calculation document."""
         document: dict[str, Any] = procedure_type(self.procedure)(self.definition).compose(self.records())
         return document
 
@@ -69,10 +74,13 @@ class Printed(NamedTuple):
 
 
 class Published(NamedTuple):
+    """A publication's example: its document, and the figures that must come of it."""
+
     source: str
     document: dict[str, Any]
     figures: list[Printed]
 
 
 def cells_of(text: str) -> list[list[str]]:
+    """Split a text into rows of cells, at line ends and spaces."""
     return [line.split() for line in text.strip().splitlines()]

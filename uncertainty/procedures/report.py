@@ -12,6 +12,7 @@ _WIDTH = 100
 
 
 def text_report(document: Mapping[str, Any], result: Result) -> str:
+    """Return a result with its title and warnings, as `labsite evaluate` prints it."""
     lines = [result.title, "=" * min(len(result.title), _WIDTH), ""] if result.title else []
     lines += procedure_of(document).report(document, result)
     if result.warnings:

@@ -21,6 +21,7 @@ _ADAPTER: TypeAdapter[Result] = TypeAdapter(Result)
 
 
 def result_from_dict(data: Mapping[str, Any]) -> Result:
+    """Return the typed result that `to_dict()` or the REST API gave this JSON of."""
     return _ADAPTER.validate_python(data)
 
 

@@ -1,5 +1,6 @@
 """What a chart shows, as plain values that can be compared, so that each is drawn only once."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -22,6 +23,8 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
+    """Marks that are drawn alike, under one label."""
+
     marks: tuple[Mark, ...]
     label: Message | str = ""
     look: Literal["points", "joined", "line", "faint", "steps", "band"] = "points"
@@ -41,6 +44,8 @@ class Rules:
 
 @dataclass(frozen=True)
 class Axis:
+    """An axis with its title, unit and scale."""
+
     name: Message | str
     symbol: str = ""
     unit: str = ""
@@ -50,6 +55,8 @@ class Axis:
 
 @dataclass(frozen=True)
 class Plot:
+    """The axes of a chart and all that is drawn in it."""
+
     x: Axis
     y: Axis
     series: tuple[Series, ...]
@@ -83,7 +90,7 @@ def thinned(marks: Sequence[Mark]) -> tuple[Mark, ...]:
     ordered = sorted(marks, key=lambda mark: mark.x)
     if len(ordered) <= MOST_MARKS:
         return tuple(ordered)
-    size = -(-2 * len(ordered) // MOST_MARKS)
+    size = math.ceil(2 * len(ordered) / MOST_MARKS)
     kept: list[Mark] = []
     for start in range(0, len(ordered), size):
         stretch = sorted(ordered[start : start + size], key=lambda mark: mark.y)

@@ -9,6 +9,7 @@ from uncertainty.stated import digits
 
 
 def coverage_notes(lines: Sequence[CertifiedLine]) -> list[Message]:
+    """Return the sentences that say how these lines' uncertainties were found, and what they cover."""
     plus_minus = [line for line in lines if not line.is_interval]
     notes = [_expansion(plus_minus), _probability(lines)] if plus_minus else [_probability(lines)]
     if any(line.is_widened for line in plus_minus):

@@ -13,10 +13,12 @@ _MOST_DIGITS = 15
 
 
 def fixed(value: float, places: int = 3) -> str:
+    """Return a value to this many decimal places."""
     return round_to_place(value, -places)
 
 
 def significant(value: float, digits: int = 3) -> str:
+    """Return a value to this many significant digits."""
     return _decimal(round_significant(value, digits)) if value else "0"
 
 
@@ -59,6 +61,7 @@ def _denoised(number: float) -> float:
 
 
 def factor(k: float) -> str:
+    """Return a coverage factor to two decimal places."""
     return fixed(k, 2)
 
 

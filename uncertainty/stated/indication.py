@@ -43,6 +43,7 @@ def summary_of(certified: CertifiedResults, remark: Message) -> Summary:
 
 
 def limit_facts(limits: Tolerance, unit: str) -> list[StatedColumn]:
+    """Return the three parts of a limit of error as columns for `facts`."""
     return [
         fact(say("Limit of error, fixed part"), limits.absolute, digits.trimmed, unit=unit),
         fact(say("Limit of error, of the reading"), limits.percent_of_reading, digits.trimmed, unit="%"),

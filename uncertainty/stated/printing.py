@@ -27,6 +27,7 @@ _NOT_ACCREDITED = say("† Not accredited: the result is outside the laboratory�
 
 
 def printed(table: StatedTable, *, with_marks: bool = True) -> StatedTable:
+    """Return the table as it is read: each column of certified lines becomes its value, U, k and verdict."""
     spread = _written_out if table.is_facts else _spread
     columns = [part for column in table.columns for part in spread(column, with_marks)]
     notes = [note for column in table.columns for note in _rule_notes(column)]
@@ -41,7 +42,9 @@ def stated_ends(line: CertifiedLine) -> tuple[str, str] | None:
 
 
 def marks(line: CertifiedLine) -> str:
-    return "*" * line.raised_to_cmc + "†" * (not line.accredited)
+    """Return a line's signs: * if U is raised to the CMC, and † if it is not accredited."""
+    raised = "*" if line.raised_to_cmc else ""
+    return raised if line.accredited else f"{raised}†"
 
 
 def marked(line: CertifiedLine) -> str:
@@ -50,11 +53,13 @@ def marked(line: CertifiedLine) -> str:
 
 
 def mark_notes(lines: Sequence[CertifiedLine]) -> list[Message]:
+    """Return the note for each sign that these lines have."""
     used = "".join(map(marks, lines))
     return [note for mark, note in (("*", _RAISED), ("†", _NOT_ACCREDITED)) if mark in used]
 
 
 def worst_verdict(lines: Iterable[CertifiedLine]) -> Verdict | None:
+    """Return the worst verdict of the lines, or None if none is judged."""
     verdicts = [line.conformity.verdict for line in lines if line.conformity]
     return VERDICTS[max(verdicts, key=list(VERDICTS).index)] if verdicts else None
 
@@ -67,6 +72,7 @@ def deciding_line(lines: Sequence[CertifiedLine]) -> CertifiedLine:
 
 
 def decision_rule(rule: Conformity) -> Message:
+    """Return the sentence that states a decision rule on a certificate."""
     if rule.rule == "simple":
         return say(
             "Decision rule (ILAC G8): simple acceptance. "
@@ -169,11 +175,9 @@ def stated_acceptance(judged: Conformity | None, rounded_value: str) -> Acceptan
     exact, place = judged.acceptance, -len(rounded_value.partition(".")[2]) - 1
     lower = None if exact.lower is None else float(round_to_place(exact.lower, place, "ceiling"))
     upper = None if exact.upper is None else float(round_to_place(exact.upper, place, "floor"))
-    return (
-        exact
-        if lower is not None and upper is not None and lower > upper
-        else Acceptance(lower=lower, upper=upper)
-    )
+    if lower is not None and upper is not None and lower > upper:
+        return exact
+    return Acceptance(lower=lower, upper=upper)
 
 
 def _acceptance(line: CertifiedLine) -> Message | None:
@@ -197,6 +201,7 @@ def digits_within(value: float, lower: float | None, upper: float | None, places
 
 
 def limits_of(judged: Conformity | Acceptance | CriterionValue) -> Message:
+    """Return limits as they are printed: ±0.5, ≤ 2, or 1 to 3."""
     lower, upper = judged.lower, judged.upper
     if lower is None or upper is None:
         return numeral(f"≤ {digits.trimmed(upper or 0)}" if lower is None else f"≥ {digits.trimmed(lower)}")

@@ -21,11 +21,13 @@ def risk_digits(percent: float) -> str:
 
 
 def ratio_column(judged: Sequence[Conformity]) -> StatedColumn:
+    """Return the column of test uncertainty ratios."""
     ratios = numbers((each.tur for each in judged), partial(digits.significant, digits=2))
     return StatedColumn(say("Test uncertainty ratio"), ratios, "TUR")
 
 
 def risk_columns(judged: Sequence[Conformity]) -> list[StatedColumn]:
+    """Return the columns of false acceptance and false rejection, in %, if any risk is known."""
     if all(each.false_accept is None for each in judged):
         return []
     return [
@@ -38,6 +40,7 @@ def risk_columns(judged: Sequence[Conformity]) -> list[StatedColumn]:
 
 
 def population_note(judged: Conformity) -> Message:
+    """Return the note that says what the risks assume of the items."""
     return say(
         "The risks (JCGM 106) are shares of all such items, not of this one. They assume normally distributed "
         "items, centred between the limits, of which {share} % are in tolerance.",

@@ -16,12 +16,16 @@ Role = Literal["", "nominal", "reference", "indication", "error", "value"]
 
 
 class Number(NamedTuple):
+    """A cell with a number, and the digits with which it is printed."""
+
     value: float
     digits: str
     """As it is stated."""
 
 
 class Verdict(NamedTuple):
+    """A verdict in words, and the tone in which pages colour it."""
+
     words: Message
     tone: Tone
 
@@ -61,6 +65,7 @@ class StatedColumn:
 
     @property
     def lines(self) -> list[CertifiedLine]:
+        """The certified lines among its cells."""
         return [cell for cell in self.cells if isinstance(cell, CertifiedLine)]
 
 
@@ -106,6 +111,8 @@ class Summary:
 
 @dataclass(frozen=True)
 class Statement:
+    """All that is said of one result: its summary, tables, charts and budgets."""
+
     summary: Summary
     tables: Sequence[StatedTable]
     """The results, for the customer."""
@@ -122,10 +129,12 @@ class Statement:
 
 
 def numbers(values: Iterable[float | None], style: Style) -> list[Cell]:
+    """Return the values as cells, with the digits that `style` gives. None is an empty cell."""
     return [None if value is None else Number(value, style(value)) for value in values]
 
 
 def fact(name: Message, value: float | None, style: Style, symbol: str = "", unit: str = "") -> StatedColumn:
+    """Return a column of one number, for `facts`."""
     return StatedColumn(name, numbers([value], style), symbol, unit)
 
 
@@ -136,15 +145,17 @@ def facts(title: Message, *columns: StatedColumn, notes: Sequence[Message] = ())
 
 
 def quantity(digits: str, unit: str) -> Message:
+    """Return a number with its unit, whose decimal mark follows the reader's language."""
     return say("{figure} {unit}", figure=numeral(digits), unit=unit) if unit else numeral(digits)
 
 
 def stretch(low: str, high: str, unit: str) -> Message:
+    """Return a range in words, such as "1 kN to 10 kN"."""
     return say("{low} to {high}", low=quantity(low, unit), high=quantity(high, unit))
 
 
 def joined(parts: Sequence[Message]) -> Message | None:
-    """With commas between them."""
+    """Join messages with commas. None if there are none."""
     if not parts:
         return None
     return reduce(lambda first, second: say("{first}, {second}", first=first, second=second), parts)

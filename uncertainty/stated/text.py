@@ -20,6 +20,7 @@ Lines = Iterator[str]
 
 
 def statement_lines(statement: Statement) -> Lines:
+    """Yield a statement's summary and tables as text, and its budget if it has only one."""
     summary = statement.summary
     yield str(summary.subject)
     yield from (f"  {_text(cell)}" for cell in (summary.line, summary.verdict) if cell)
@@ -60,6 +61,7 @@ def _text(cell: Cell) -> str:
 
 
 def budget_lines(rows: Sequence[BudgetRow]) -> Lines:
+    """Return a budget's rows as a table of text."""
     headers = ["Input", "Source", "Type", "Distribution", "Unit", "Value", "u", "ν", "Sensitivity"]
     cells = (
         [
@@ -85,8 +87,10 @@ def table_lines(headers: list[str], rows: Iterable[Sequence[str]], left: int = 0
 
 
 def brief(value: float) -> str:
+    """Return a value to four significant digits."""
     return f"{value + 0.0:.4g}"
 
 
 def dof_text(dof: float | None) -> str:
+    """Return degrees of freedom as text, with ∞ for None."""
     return "∞" if dof is None else brief(dof)

@@ -43,8 +43,8 @@ def _abbreviations(names: str) -> tuple[str, ...]:
     return tuple(name[:length] for name in names.split() for length in range(3, len(name) + 1))
 
 
-class _ThreeLanguages(parser.parserinfo):
-    MONTHS = [_abbreviations(names) for names in _MONTHS]  # type: ignore[misc]
+class _ThreeLanguages(parser.parserinfo):  # type: ignore[misc]
+    MONTHS = [_abbreviations(names) for names in _MONTHS]
 
 
 _PARSER = parser.parser(_ThreeLanguages())
@@ -56,7 +56,7 @@ def read_date(text: str, *, day_first: bool, default: date) -> date:
         raise ValueError(text)
     is_year_first = re.match(r"\d{4}", text) is not None
     try:
-        moment = _PARSER.parse(
+        moment: datetime = _PARSER.parse(
             fold_case(text),
             default=datetime(default.year, default.month, default.day),
             dayfirst=day_first and not is_year_first,

@@ -1,11 +1,14 @@
 """What earlier releases got wrong in runs of a budget."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from uncertainty.budget.components import SERIES_COUNTED
 from uncertainty.budget.problem import prepare
 from uncertainty.budget.shared_errors import SHARED_REFERENCE
+from uncertainty.errors import DocumentError
 from uncertainty.messages import say
+from uncertainty.montecarlo.point import RULES
 from uncertainty.upgrades.correction import Correction, StageData, moved_by_uncertainty
 
 _OUTPUT = "result.points.*.outputs.*"
@@ -152,3 +155,14 @@ CORRECTIONS = (
         obstacle="specification_missing",
     ),
 )
+
+
+def is_outdated(document: Mapping[str, Any], parts: Sequence[Mapping[str, Any]]) -> bool:
+    """Whether an earlier release drew these parts, and the document's trials are drawn otherwise today."""
+    if all(part.get("rules") == RULES for part in parts):
+        return False
+    try:
+        problem = prepare(document)
+    except DocumentError:
+        return True
+    return bool(problem.correlations.shared) or any(each.code == SERIES_COUNTED for each in problem.notices)

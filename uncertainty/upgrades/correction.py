@@ -25,6 +25,8 @@ def moved_by_uncertainty(figure: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
+    """A fault of earlier releases that has been mended, and how `verify` tells the certificates that have it."""
+
     name: str
     release: str
     """The last one that had the fault."""
@@ -43,9 +45,11 @@ class Correction:
     """Whether the fault is at this one of its `moves`, for a fault that only some figures of a stage have."""
 
     def reaches(self, release: str) -> bool:
+        """Tell whether this release still had the fault."""
         return _numbers(release) <= _numbers(self.release)
 
     def explains(self, path: str, issued: StageData, now: StageData) -> bool:
+        """Tell whether it accounts for a difference at this path between a stage as issued and as now."""
         return any(fnmatchcase(path, pattern) for pattern in self.moves) and self.where(path, issued, now)
 
 
@@ -54,6 +58,7 @@ def _numbers(release: str) -> list[int]:
 
 
 def lines_of(stage: StageData) -> list[Mapping[str, Any]]:
+    """Return a stage's certified lines: increasing, decreasing and declared."""
     certified = stage.get("certified") or {}
     lines = [*certified.get("lines", []), *certified.get("decreasing", []), certified.get("declared")]
     return [line for line in lines if line]
@@ -84,6 +89,7 @@ def states_itself(figure: Mapping[str, Any]) -> bool:
 
 
 def last_place(number: Decimal) -> Decimal:
+    """Return one unit in a number's last place: 0.01 for 1.25."""
     return Decimal(1).scaleb(int(number.as_tuple().exponent))
 
 

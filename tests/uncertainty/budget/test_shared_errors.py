@@ -8,7 +8,8 @@ from scipy import stats
 
 from tests.uncertainty.budgets import budget, given, refusal_of, y_of
 from uncertainty import evaluate
-from uncertainty.montecarlo.simulation import is_outdated, simulate_point
+from uncertainty.montecarlo.simulation import simulate_point
+from uncertainty.upgrades.budget import is_outdated
 
 TRIALS = {"trials": 2**17, "seed": 1}
 

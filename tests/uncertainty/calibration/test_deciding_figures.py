@@ -150,7 +150,7 @@ ISO_376 = {
 def test_each_limit_of_iso_376_divides_two_classes(criterion):
     def class_at(size):
         figures = dict.fromkeys(ISO_376, 0) | {criterion: -size}
-        return iso376.classify("D" if criterion == "v" else "C", 0, [50, 100], [figures] * 2, 100)[0]
+        return iso376.class_of_step("D" if criterion == "v" else "C", 0, [50, 100], [figures] * 2, 100)[0]
 
     assert [class_at(limit) for limit in ISO_376[criterion]] == ["00", "0.5", "1", "2"]
     assert [class_at(limit * 1.001) for limit in ISO_376[criterion]] == ["0.5", "1", "2", None]
@@ -169,7 +169,7 @@ def test_each_limit_of_iso_376_divides_two_classes(criterion):
 )
 def test_a_class_of_iso_376_must_hold_down_to_half_of_the_largest_force(forces, worse_at, best):
     figures = [dict.fromkeys(ISO_376, 0) | {"b": 0.2 * (force == worse_at)} for force in forces]
-    assert iso376.classify("A", len(forces) - 1, forces, figures, 100)[0] == best
+    assert iso376.class_of_step("A", len(forces) - 1, forces, figures, 100)[0] == best
 
 
 @pytest.mark.parametrize(
@@ -192,4 +192,4 @@ def test_each_limit_of_iso_9513(name, resolution, error):
 
 @pytest.mark.parametrize(("force", "best"), [(2, "00"), (1.99, None)])
 def test_a_class_of_iso_376_ends_at_two_percent_of_the_capacity(force, best):
-    assert iso376.classify("A", 0, [force, 50, 100], [dict.fromkeys(ISO_376, 0)] * 3, 100)[0] == best
+    assert iso376.class_of_step("A", 0, [force, 50, 100], [dict.fromkeys(ISO_376, 0)] * 3, 100)[0] == best

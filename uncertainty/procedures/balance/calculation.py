@@ -43,15 +43,20 @@ _ADVICE = {
     ),
 }
 _AIR_OVER_STEEL = 1.2 / 8000
-_LOADS, _REPEATS, _HEAVY_REPEATS, _HEAVY_KG, _POSITIONS = 5, 5, 3, 100, 5
+_LOADS = 5
+_REPEATS = 5
+_HEAVY_KG, _HEAVY_REPEATS = 100, 3
+_POSITIONS = 5
 _MOST_OVERLOAD = 0.05
 # The largest load as a share of Max, and the tests' loads as a share of the largest.
 _LEAST_LOADING, _LEAST_TEST_LOAD = 0.8, 0.3
 # An indication is suspect beyond a share of its load or many scale intervals, but never within a few.
-_DOUBTFUL_SHARE, _IMPOSSIBLE_SHARE, _FEW, _MANY = 0.01, 0.25, 10, 1000
+_DOUBTFUL_SHARE, _IMPOSSIBLE_SHARE = 0.01, 0.25
+_FEW, _MANY = 10, 1000
 
 
 def table(unit: str, key: str) -> ReadingTable:
+    """Return the table with this key: of repeatability, of eccentricity, or of the errors of indication."""
     indication = Column("indication", unit, say("Indication"), is_screened=False)
     if key == ERRORS:
         weights = Column("weights", "", say("Weights"), is_text=True, names_row=True)
@@ -121,6 +126,7 @@ def _faults_in(key: str) -> Iterator[None]:
 
 
 def evaluate(document: BalanceDocument) -> BalanceResult:
+    """Return a balance's repeatability, its eccentricity, and its error and U at each load."""
     scatters = [
         Scatter(load=test.load, n=len(test.readings), s=stdev(_less_the_first(test)))
         for test in document.repeatability
@@ -166,10 +172,12 @@ def _step(
     scatters: list[Scatter],
     eccentricity: Eccentricity,
 ) -> LoadStep:
-    from uncertainty.figures.coverage import (
-        coverage_factor,  # SciPy is slow to import.
-        truncated,  # SciPy is slow to import.
-    )
+    """Return the error E = I − m at one load, with its uncertainty (EURAMET cg-18, 7.1).
+
+    The largest scatter in the indication's interval counts. The eccentricity grows in proportion to the load.
+    """
+    # SciPy is slow to import.
+    from uncertainty.figures.coverage import coverage_factor, truncated
 
     interval = document.interval_of(indication)
     own = [each for each in scatters if document.interval_of(each.load) == interval]
@@ -189,6 +197,7 @@ def _step(
     terms = of_indication + of_load
     u_c = combined(terms)
     share = (scatter.s / u_c) ** 4
+    # Welch and Satterthwaite's formula (JCGM 100, G.4.1). Only the repeatability has finite degrees of freedom.
     dof = (scatter.n - 1) / share if share > 1e-12 else None
     k = float(coverage_factor(USUAL_COVERAGE, truncated(dof or math.inf)))
     load, nominal = joint_value(used), denoised(math.fsum(member.nominal for member in used))
@@ -288,7 +297,8 @@ def _plausibility_checks(document: BalanceDocument, steps: list[LoadStep]) -> It
     for key, row, load, reading, usual in readings:
         d, place = document.interval_of(load).d, say("{table}, row {row}", table=TITLES[key], row=row)
         is_impossible = bool(load) and abs(reading - load) > max(_IMPOSSIBLE_SHARE * load, _FEW * d)
-        if is_impossible or abs(reading - usual) > max(min(_DOUBTFUL_SHARE * load, _MANY * d), _FEW * d):
+        allowed = max(min(_DOUBTFUL_SHARE * load, _MANY * d), _FEW * d)
+        if is_impossible or abs(reading - usual) > allowed:
             yield say(
                 "{place}, column indication: the indication is far from the load. Check both, and their unit.",
                 place=place,

@@ -26,6 +26,7 @@ _LOAD, _INDICATION = say("Load"), say("Indication")
 
 
 def statement(document: BalanceDocument, result: BalanceResult, certified: CertifiedResults) -> Statement:
+    """Return all that a certificate says of a balance."""
     unit, lines = result.unit, certified.lines
     caption = say("Error of indication against load, with its expanded uncertainty")
     plot = partial(errors_plot, Axis(_LOAD, "m", unit), Axis(ERROR, "E", unit), lines)

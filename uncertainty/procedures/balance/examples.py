@@ -9,6 +9,7 @@ _SOURCE = "EURAMET cg-18 v4.0, example H1, as quoted in other people's tests of 
 
 
 def analytical_balance() -> ExampleRun:
+    """Return the example run of an analytical balance."""
     members = [
         SetMember(name=f"{nominal} g", nominal=nominal, value=value, expanded=expanded, mpe=mpe)
         for nominal, value, expanded, mpe in (
@@ -66,6 +67,7 @@ def analytical_balance() -> ExampleRun:
 
 
 def published() -> list[Published]:
+    """Return the published examples, with the figures that they print."""
     drifted = [0, 50.0004, 100.0006, 150.0009, 220.0014]
     return [
         _h1(

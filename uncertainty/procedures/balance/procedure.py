@@ -36,6 +36,7 @@ Owned = tuple[ReferenceData, SetMember]
 
 
 def compose(records: Records) -> dict[str, Any]:
+    """Return a run's document, with the figures of each weight that its loads name."""
     settings, unit = records.settings, records.settings["unit"]
     rule = keys_from(settings, {key: f"drift_{key}" for key in ("times_expanded", "times_mpe")})
     if records.is_before_adjustment and settings["buoyancy"] == "adjusted":
@@ -125,8 +126,10 @@ def _weight(reference: ReferenceData, member: SetMember, unit: str, *, has_rule:
 
 
 class LoadRows(RowByRow):
+    """Each load has a result of its own, once repeatability and eccentricity are saved."""
+
     def rows(self, records: Records, key: str) -> range:
-        return range(0 if key else len(records.rows))
+        return range(0) if key else range(len(records.rows))
 
     def alone(self, records: Records, key: str, row: int) -> Records | None:
         cells = by_name(records.rows[row])
@@ -134,6 +137,8 @@ class LoadRows(RowByRow):
 
 
 class BalanceCalibration(Calibration[BalanceResult]):
+    """The calibration of a non-automatic balance by EURAMET cg-18."""
+
     key = "balance"
     title = say("Balance, EURAMET cg-18")
     quantity = "mass: balances"

@@ -7,12 +7,16 @@ from uncertainty.results.budget import Conformity
 
 
 class Scatter(Record):
+    """The standard deviation s of n indications of one load."""
+
     load: float
     n: int
     s: float
 
 
 class Eccentricity(Record):
+    """How the indication of one load changes with its position on the pan."""
+
     load: float
     differences: list[float]
     """From the centre's indication, which is the first."""
@@ -20,6 +24,8 @@ class Eccentricity(Record):
 
 
 class LoadStep(Record):
+    """The error of indication at one load, and its uncertainty."""
+
     weights: list[str]
     nominal: float
     load: float
@@ -36,6 +42,8 @@ class LoadStep(Record):
 
 
 class BalanceResult(BaseResult):
+    """A balance's repeatability, eccentricity and errors of indication."""
+
     procedure: Literal["balance"] = "balance"
     unit: str
     repeatability: list[Scatter]

@@ -36,6 +36,7 @@ _DRIFT = say("Give one of the two, or neither. The set's own drift counts where 
 
 
 def check_unit(unit: str) -> str:
+    """Return the unit, or refuse one that is not of mass."""
     if not same_kind(unit, "kg"):
         message = say("“{unit}” is not a unit of mass. Use one such as g or kg.", unit=shorten(unit))
         raise DocumentError(message, code="unit")
@@ -43,6 +44,7 @@ def check_unit(unit: str) -> str:
 
 
 def check_buoyancy(buoyancy: str, temperature_range: float | None) -> None:
+    """Refuse a room's temperature range without the buoyancy `room`, and the reverse."""
     if (buoyancy == "room") != (temperature_range is not None):
         message = say(
             "Give the room's temperature range if the buoyancy is to follow from it, and only then."
@@ -51,6 +53,7 @@ def check_buoyancy(buoyancy: str, temperature_range: float | None) -> None:
 
 
 def check_intervals(ends: list[float], steps: list[float], field: str) -> None:
+    """Refuse weighing intervals unless their ends and their scale intervals both rise."""
     is_rising = all(low < high for each in (ends, steps) for low, high in pairwise(each))
     if not is_rising or any(d >= end for d, end in zip(steps, ends, strict=True)):
         message = say(
@@ -63,6 +66,8 @@ Unit = Annotated[str, AfterValidator(check_unit)]
 
 
 class Interval(Schema):
+    """A partial weighing range: up to `max`, the scale interval is `d`."""
+
     max: Positive
     d: Positive
 
@@ -75,6 +80,8 @@ class Loading(Schema):
 
 
 class Weight(Schema):
+    """A standard weight. One without a certified mass is taken at its nominal value, within its MPE."""
+
     nominal: Positive
     mpe: Positive
     mass: Positive | None = None
@@ -93,10 +100,13 @@ class Weight(Schema):
 
     @property
     def standard_uncertainty(self) -> float:
+        """U/k of a calibrated weight, and otherwise MPE/√3 (EURAMET cg-18, 7.1)."""
         return self.expanded / self.k if self.expanded else self.mpe / ROOT_3
 
 
 class WeightDrift(Schema):
+    """A rule for the half-width of every weight's drift: a multiple of its U, or of its MPE."""
+
     times_expanded: Amount | None = None
     times_mpe: Amount | None = None
 
@@ -108,6 +118,8 @@ class WeightDrift(Schema):
 
 
 class BalanceDocument(JudgedDocument):
+    """A balance, the weights that it was loaded with, and its three tests."""
+
     procedure: Literal["balance"] = "balance"
     unit: Unit
     intervals: list[Interval] = Field(min_length=1, max_length=MAX_INTERVALS)
@@ -136,14 +148,16 @@ class BalanceDocument(JudgedDocument):
 
     @property
     def capacity(self) -> float:
+        """Max, the end of the last interval."""
         return self.intervals[-1].max
 
     def interval_of(self, indication: float) -> Interval:
+        """Return the interval in which an indication lies. Above Max, that is the last."""
         return next((each for each in self.intervals if indication <= each.max), self.intervals[-1])
 
     @property
     def air_uncertainty(self) -> float:
-        """β, the relative standard uncertainty of the air's density since the adjustment."""
+        """β, the relative standard uncertainty of the air's density since the adjustment (EURAMET cg-18)."""
         if self.temperature_range is not None:
             return math.sqrt(1.07e-4 + 1.33e-6 * self.temperature_range**2)
         return 0.1 / ROOT_3 if self.buoyancy == "unknown" else 0.0
@@ -209,6 +223,8 @@ class _Balance(Schema):
 
 
 class BalanceSettings(ToleranceSettings, _Balance):
+    """What a run of a balance asks for beside the readings."""
+
     @model_validator(mode="after")
     def _are_consistent(self) -> Self:
         check_buoyancy(self.buoyancy, self.temperature_range)
@@ -223,12 +239,13 @@ class BalanceSettings(ToleranceSettings, _Balance):
 
 
 def intervals_of(settings: Mapping[str, Any]) -> tuple[list[float], list[float]]:
-    """Where each ends, and its scale interval."""
+    """Return where each weighing interval ends, and the scale interval of each."""
     ends = [*(settings.get("intervals_above") or ()), settings["capacity"]]
     return ends, [settings["resolution"], *(settings.get("further_resolutions") or ())]
 
 
 def roles(settings: Mapping[str, Any]) -> list[ReferenceRole]:
+    """Return one role for each set of weights."""
     count = settings["sets"]
     return [
         ReferenceRole(

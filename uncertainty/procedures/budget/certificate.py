@@ -135,17 +135,18 @@ def _certified(
         t = widened_factor(fixed_k, output.dof) if fixed_k else None
         if fixed_k and t:
             output = _with_factor(output, t, normal_probability(fixed_k))
-        if plan.statement is None or plan.statement == "interval":
+        rule = plan.statement or "interval"  # That of any document which names none.
+        if rule == "interval":
             line = _line_or_interval(figure, output, terms.keep_gum, notices)
         else:
-            line = _plus_minus_line(figure, output, plan.statement)
+            line = _plus_minus_line(figure, output, rule)
         if not line.expanded_uncertainty:
             # Where first order gives zero, the simulation may yet give an interval.
             if output.monte_carlo:
                 raise DocumentError(no_uncertainty(line), field="inputs", code="zero_uncertainty")
             notices.append(no_uncertainty(line))
         is_widened = t is not None and line.coverage_factor is not None
-        lines.append(line.model_copy(update={"rule": plan.statement, "is_widened": is_widened}))
+        lines.append(line.model_copy(update={"rule": rule, "is_widened": is_widened}))
     first = result.points[0]
     return CertifiedResults(
         quantity=plan.quantity,

@@ -53,6 +53,10 @@ def octave_factors(count: int) -> list[int]:
 
 
 def stability(phase: NDArray[np.float64], interval: float, factor: int) -> Stability:
+    """Return the plain, overlapping and modified Allan deviations at τ = `factor` × `interval`.
+
+    All come from second differences of the phase, which is in s (NIST SP 1065, 5.2.2, 5.2.4 and 5.2.5).
+    """
     tau = factor * interval
     second = (phase[2 * factor :] - 2 * phase[factor:-factor] + phase[: -2 * factor]) / tau
     mdev = None
@@ -85,6 +89,7 @@ def offset_scatter(phase: NDArray[np.float64], interval: float, *, is_fitted: bo
 
 
 def columns(document: Mapping[str, Any]) -> list[Column]:
+    """Return the one column of readings: phase, frequency or fractional frequency."""
     kind = document.get("kind")
     if not isinstance(kind, str) or kind not in _COLUMNS:
         raise DocumentError(say("Set kind to phase, frequency or fractional."), field="kind")
@@ -94,6 +99,7 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
 
 
 def evaluate(document: Mapping[str, Any]) -> FrequencyResult:
+    """Return the fractional frequency offset, its stability and, with a reference, its uncertainty."""
     study = parse(FrequencyDocument, document)
     values = _values(study)
     if study.start == "reference":
@@ -183,10 +189,9 @@ def _notices(study: FrequencyDocument, offset: float, factors: list[int], longes
 def _uncertainty(
     study: FrequencyDocument, reference: Reference, offset: float, residuals: Floats
 ) -> OffsetUncertainty:
-    from uncertainty.figures.coverage import (
-        coverage_factor,  # SciPy is slow to import.
-        truncated,  # SciPy is slow to import.
-    )
+    """Combine the reference, the noise and the resolution. k is Student's t for 95.45 % (JCGM 100, G.4)."""
+    # SciPy is slow to import.
+    from uncertainty.figures.coverage import coverage_factor, truncated
 
     scatter, dof = offset_scatter(residuals, study.interval, is_fitted=study.kind == "phase")
     terms = [

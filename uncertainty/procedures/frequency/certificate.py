@@ -39,6 +39,7 @@ _PHASE_UNITS = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"), (1e-12, "
 
 
 def certify(result: FrequencyResult, terms: CertificateTerms) -> CertifiedResults:
+    """Return the offset as the one certified line. A result without an uncertainty is refused."""
     if result.uncertainty is None:
         message = say("A certificate needs the uncertainty of the frequency reference. Add it.")
         raise DocumentError(message, field="reference")
@@ -78,6 +79,7 @@ def scaled_statement(symbol: str, rounded: Rounded) -> str:
 
 
 def as_reference(line: CertifiedLine, unit: str) -> Derived:
+    """Return the standard's stated value and U, in Hz or as a fractional frequency."""
     offset, expanded = Decimal(line.rounded.value), Decimal(line.rounded.expanded_uncertainty)
     if same_kind(unit, ""):
         whole = shortest_decimal(rescale(1.0, "", unit))
@@ -92,7 +94,7 @@ def as_reference(line: CertifiedLine, unit: str) -> Derived:
 
 
 def state(result: FrequencyResult, certified: CertifiedResults | None) -> Statement:
-    """Without `certified` where the document gives no reference, and so no uncertainty."""
+    """Return all that is said of the result. `certified` is None where the document gives no reference."""
     line = certified.lines[0] if certified else None
     subject = _OFFSET
     if result.nominal:

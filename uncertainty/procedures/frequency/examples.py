@@ -7,6 +7,7 @@ from uncertainty.procedures.examples import ExampleRun, Printed, Published
 
 
 def frequency_standard() -> ExampleRun:
+    """Return the example run of a frequency standard."""
     reference = ReferenceData(name="Caesium standard", unit="Hz", value=1e7, expanded=2e-6, stated_drift=1e-6)
     # A day of phase readings: an offset of 2.4e-12, white frequency noise, and the counter's own noise.
     noise, phase, cells = random.Random(1), 0.0, []
@@ -21,6 +22,7 @@ def frequency_standard() -> ExampleRun:
 
 
 def published() -> Published:
+    """Return the readings of NIST SP 1065, with the deviations that it prints."""
     document = {
         "procedure": "frequency",
         "title": "Allan deviation of nine readings",

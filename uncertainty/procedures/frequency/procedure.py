@@ -87,6 +87,8 @@ def _own_offset(reference: ReferenceData, frequency: float, item: float) -> floa
 
 
 class FrequencyCalibration(Calibration[FrequencyResult]):
+    """The comparison of a frequency standard with a reference, from a log of phase or frequency."""
+
     key = "frequency"
     title = say("Frequency standard")
     quantity = "frequency"

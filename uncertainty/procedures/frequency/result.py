@@ -9,6 +9,8 @@ Start = Literal["item", "reference"]
 
 
 class Stability(Record):
+    """The plain, overlapping and modified Allan deviations at the averaging time tau, in s."""
+
     tau: float
     adev: float
     oadev: float
@@ -23,6 +25,8 @@ class PhaseTrace(Record):
 
 
 class OffsetUncertainty(Record):
+    """The uncertainty of the fractional frequency offset, with its budget."""
+
     standard_uncertainty: float
     dof: float | None = None
     coverage_factor: float
@@ -32,6 +36,8 @@ class OffsetUncertainty(Record):
 
 
 class FrequencyResult(BaseResult):
+    """A standard's fractional frequency offset and its stability."""
+
     procedure: Literal["frequency"] = "frequency"
     kind: Literal["phase", "frequency", "fractional"]
     start: Start | None = None

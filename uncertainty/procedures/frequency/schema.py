@@ -21,7 +21,7 @@ _KINDS = {
 
 
 class Reference(Schema):
-    """All as fractional frequencies."""
+    """The frequency reference. All its figures are fractional frequencies."""
 
     name: str = ""
     expanded: float = Field(ge=0)
@@ -31,6 +31,8 @@ class Reference(Schema):
 
 
 class FrequencyDocument(Document):
+    """Evenly spaced readings of phase or frequency, `interval` seconds apart."""
+
     procedure: Literal["frequency"] = "frequency"
     kind: Literal["phase", "frequency", "fractional"]
     start: Start | None = None
@@ -45,6 +47,8 @@ class FrequencyDocument(Document):
 
 
 class FrequencySettings(Schema):
+    """What a run of a frequency standard asks for beside the readings."""
+
     kind: Annotated[
         Literal["phase", "frequency", "fractional"], Setting(say("The readings are"), choices=_KINDS)
     ]

@@ -14,8 +14,8 @@ from uncertainty.calibration.terms import ROOT_3, Term, combined
 from uncertainty.documents.schema import parse
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso376.classes import LEFT_OUT, classify, reaches_half, tested_cases
-from uncertainty.procedures.iso376.result import Criterion, TransducerResult, TransducerStep
+from uncertainty.procedures.iso376.classes import LEFT_OUT, class_of_step, reaches_half, tested_cases
+from uncertainty.procedures.iso376.result import Case, Criterion, TransducerResult, TransducerStep
 from uncertainty.procedures.iso376.schema import TransducerDocument
 from uncertainty.tables.faults import check_filled, check_finite, refusal
 from uncertainty.tables.rows import read_rows
@@ -31,6 +31,8 @@ _ABOVE_CAPACITY = 1.02
 
 @dataclass(frozen=True)
 class Deflections:
+    """A transducer's signals less their zeros, at each force."""
+
     forces: Floats
     series: Floats
     """A row for each of X1 to X6."""
@@ -41,6 +43,7 @@ class Deflections:
 
 
 def series_columns(unit: str, signal_unit: str) -> list[Column]:
+    """Return the columns of the six series: two at 0°, then up and down at 120° and at 240°."""
     columns = [Column("nominal", unit, say("Nominal force"), names_row=True)]
     for name, angle in _ANGLES.items():
         column = Column(name, signal_unit, say("{angle}°, increasing", angle=angle), series=name)
@@ -53,6 +56,7 @@ def series_columns(unit: str, signal_unit: str) -> list[Column]:
 
 
 def creep_columns(signal_unit: str) -> list[Column]:
+    """Return the columns of the creep test: the signal after 30 s and after 300 s."""
     return [
         Column("at_30", signal_unit, say("Signal after {time} s", time=30)),
         Column("at_300", signal_unit, say("Signal after {time} s", time=300)),
@@ -60,11 +64,13 @@ def creep_columns(signal_unit: str) -> list[Column]:
 
 
 def forces_of(nominal: Floats) -> Floats:
+    """Return the magnitudes of the forces between the two zero rows. They must rise."""
     check_zero_rows(nominal)
     return rising_steps(nominal[1:-1])
 
 
 def read_deflections(readings: Any, unit: str, signal_unit: str) -> Deflections:
+    """Return the deflections in a table of readings, or refuse a table that cannot be right."""
     table: dict[str, Floats] = read_rows(readings, series_columns(unit, signal_unit))
     forces = forces_of(table["nominal"])
     notices = [notice for falling in _RISING_BEFORE for notice in _unused(table, falling)]
@@ -120,6 +126,7 @@ def _swapped(series: Floats) -> Iterator[Message]:
 
 
 def evaluate(data: Mapping[str, Any]) -> TransducerResult:
+    """Return a transducer's characteristics, polynomials, classes and uncertainty (ISO 376, with annex C)."""
     document = parse(TransducerDocument, data)
     # An overflow is refused by `check_finite`.
     with np.errstate(all="ignore"):
@@ -186,12 +193,9 @@ def _result(document: TransducerDocument, read: Deflections) -> TransducerResult
         falling = [*common, Term("rev", say("Reversibility"), own["v"], ROOT_3)]
         budget, dof = document.machine.budget(rising, "%")
         budget_decreasing, dof_decreasing = document.machine.budget(falling, "%")
-        judged = {
-            case: classify(case, i, nominal, figures, document.capacity or nominal[-1])
-            if case in cases
-            else (None, [])
-            for case in LEFT_OUT
-        }
+        judged: dict[Case, tuple[str | None, list[Criterion]]] = {case: (None, []) for case in LEFT_OUT}
+        for case in cases:
+            judged[case] = class_of_step(case, i, nominal, figures, document.capacity or nominal[-1])
         step = TransducerStep(
             nominal=nominal[i],
             deflections=read.series[:, i].tolist(),
@@ -224,12 +228,18 @@ def _result(document: TransducerDocument, read: Deflections) -> TransducerResult
         creep=creep,
         coefficients=coefficients,
         signal_coefficients=signal_coefficients,
-        ranges={
-            case: {name: step.nominal for step in reversed(steps) if (name := step.classes[case])}
-            for case in cases
-        },
+        ranges={case: _lowest_forces(case, steps) for case in cases},
         steps=steps,
     )
+
+
+def _lowest_forces(case: Case, steps: list[TransducerStep]) -> dict[str, float]:
+    """By class, the lowest force at which it holds."""
+    lowest = {}
+    for step in reversed(steps):
+        if name := step.classes[case]:
+            lowest[name] = step.nominal
+    return lowest
 
 
 def _through_zero(x: Floats, y: Floats, degree: int) -> list[float]:

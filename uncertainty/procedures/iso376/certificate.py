@@ -70,9 +70,12 @@ _RISING, _BOTH = say("Increasing force"), say("Increasing and decreasing force")
 
 
 def certify(result: TransducerResult, terms: CertificateTerms) -> CertifiedResults:
+    """Return the mean deflection at each force, with a U for increasing use and one for decreasing use."""
     rising, falling = [], []
     for step in result.steps:
-        place = ScopePoint(step.nominal, result.unit, "%", None, True, result.direction or "")
+        place = ScopePoint(
+            step.nominal, result.unit, "%", is_magnitude=True, direction=result.direction or ""
+        )
         cmc, percent = cmc_at(place, terms.scope), abs(step.signal) / 100
         text, least = digits.plain(step.nominal), None if cmc is None else cmc * percent
         figure = Figure("X", result.signal_unit, text, step.nominal, text, step.signal, least, mode="up")
@@ -105,6 +108,7 @@ def lines_for(case: Case, certified: CertifiedResults) -> list[CertifiedLine]:
 
 
 def coefficient_digits(coefficient: float) -> str:
+    """Return a polynomial's coefficient as it is printed, to nine significant digits."""
     return digits.significant(coefficient, 9)
 
 
@@ -158,17 +162,20 @@ def as_reference(
 
 
 def signal_digits(signal: float, document: TransducerDocument) -> str:
-    """To one place more than is read."""
+    """Return a signal as it is printed, to one place more than is read."""
     return digits.beside(signal, document.resolution)
 
 
 @dataclass(frozen=True)
 class TransducerTables:
+    """Makes the tables and the chart of a transducer's certificate."""
+
     document: TransducerDocument
     result: TransducerResult
     certified: CertifiedResults
 
     def statement(self) -> Statement:
+        """Return all that a certificate says of the transducer."""
         caption = say("Interpolation error against force, with the relative expanded uncertainty W")
         falling = list(filter(None, self.certified.decreasing))
         return Statement(
@@ -192,7 +199,8 @@ class TransducerTables:
         result, case = self.result, self.document.case
         starts = result.ranges.get(case, {})
         name = max(starts, key=CLASSES.index, default=None)
-        low, high = starts[name] if name else result.steps[0].nominal, result.steps[-1].nominal
+        low = starts[name] if name else result.steps[0].nominal
+        high = result.steps[-1].nominal
         subject = [DIRECTIONS[result.direction]] if result.direction else []
         subject.append(stretch(digits.trimmed(low), digits.trimmed(high), result.unit))
         lines = [line for line in lines_for(case, self.certified) if (line.level or 0.0) >= low]
@@ -241,7 +249,9 @@ class TransducerTables:
             StatedColumn(say("Mean deflection"), lines, "X", self.result.signal_unit, "value"),
             StatedColumn(say("Relative expanded uncertainty"), relative, "W", "%"),
         ]
-        for case in filter(self.result.ranges.__contains__, cases):
+        for case in cases:
+            if case not in self.result.ranges:
+                continue
             classes = [class_cell(step.classes[case]) for step in self.result.steps]
             columns.append(StatedColumn(say("Class, case {case}", case=case), classes))
         if title is _BOTH:

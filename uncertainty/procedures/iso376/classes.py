@@ -1,11 +1,13 @@
 """The classes of ISO 376 and their limits."""
 
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
+from uncertainty.calibration.classes import TransducerClass, as_judged, classify
 from uncertainty.procedures.iso376.result import Case, Criterion
-from uncertainty.units.measures import NOISE, at_most
+from uncertainty.units.measures import at_most
 
-CLASSES = ("00", "0.5", "1", "2")
+CLASSES: tuple[str, ...] = get_args(TransducerClass)
 LIMITS: dict[Criterion, tuple[float, ...]] = {
     "b": (0.05, 0.10, 0.20, 0.40),
     "b_prime": (0.025, 0.05, 0.10, 0.20),
@@ -33,23 +35,27 @@ Figures = Mapping[Criterion, float]
 
 
 def tested_cases(forces: int, has_creep: bool) -> list[Case]:
-    return [
-        case
-        for case, left_out in LEFT_OUT.items()
-        if (has_creep or "creep" in left_out) and (forces >= LEAST_FORCES or "fc" in left_out)
-    ]
+    """Return the cases of use that can have a class: A and C need a creep test, C and D eight forces."""
+    cases = []
+    for case, left_out in LEFT_OUT.items():
+        lacks_creep = "creep" not in left_out and not has_creep
+        lacks_forces = "fc" not in left_out and forces < LEAST_FORCES
+        if not (lacks_creep or lacks_forces):
+            cases.append(case)
+    return cases
 
 
 def deciding_ranges(criterion: Criterion) -> list[tuple[float, float]]:
-    """As wide as `at_most` takes them."""
-    return [(-limit * (1 + NOISE), limit * (1 + NOISE)) for limit in LIMITS[criterion]]
+    """Return the range that each class allows the criterion, as wide as it is judged."""
+    return [(-as_judged(limit), as_judged(limit)) for limit in LIMITS[criterion]]
 
 
 def reaches_half(forces: Sequence[float]) -> bool:
+    """Tell whether the lowest force is at most half the largest, which any class must reach."""
     return at_most(forces[0], forces[-1] / 2)
 
 
-def classify(
+def class_of_step(
     case: Case, step: int, forces: Sequence[float], figures: Sequence[Figures], capacity: float
 ) -> tuple[str | None, list[Criterion]]:
     """Return a step's class, and what keeps it out of the one above.
@@ -63,10 +69,9 @@ def classify(
         return None, ["lowest_force"]
     counted = [each for force, each in zip(forces, figures, strict=True) if at_most(start, force)]
     worst = {key: max(abs(each[key]) for each in counted) for key in LIMITS if key not in LEFT_OUT[case]}
-    missed: list[Criterion] = []
-    for rank, name in enumerate(CLASSES):
-        failing = [key for key, figure in worst.items() if not at_most(figure, LIMITS[key][rank])]
-        if not failing:
-            return name, missed
-        missed = failing
-    return None, missed
+
+    def failures(name: str) -> list[Criterion]:
+        rank = CLASSES.index(name)
+        return [key for key, figure in worst.items() if not at_most(figure, LIMITS[key][rank])]
+
+    return classify(CLASSES, failures)

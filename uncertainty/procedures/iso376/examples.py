@@ -20,6 +20,7 @@ _READINGS = """
 
 
 def transducer() -> ExampleRun:
+    """Return the example run of a force transducer."""
     machine = ReferenceData(
         name="Force standard machine 100 kN", unit="kN", range_low=1, range_high=100, expanded_percent=0.01
     )

@@ -34,6 +34,7 @@ _NOMINAL_SENSITIVITY = 0.1
 
 
 def obstacles(records: Records, result: TransducerResult) -> Iterator[Message]:
+    """Yield what blocks a certificate: in the resolution, the machine, the temperature or the case of use."""
     machine, case = records.references["machine"], records.settings["case"]
     yield from _resolution(records.instrument, records.settings["resolution"], result)
     yield from wrong_direction(machine, result.direction or "")
@@ -70,8 +71,10 @@ def _resolution(item: InstrumentData, setting: float, result: TransducerResult) 
 
 
 class TransducerRows(RowByRow):
+    """The forces have results only once the table is whole, since a polynomial is fitted to them all."""
+
     def rows(self, records: Records, key: str) -> range:
-        return range(1, 0 if key else len(records.rows) - 1)
+        return range(0) if key else range(1, len(records.rows) - 1)
 
     def results(self, result: TransducerResult, certified: CertifiedResults, key: str) -> list[RowResult]:
         # Case A needs the creep, and case B the decreasing series, which every table has.
@@ -86,6 +89,8 @@ class TransducerRows(RowByRow):
 
 
 class TransducerCalibration(Calibration[TransducerResult]):
+    """The calibration of a force transducer in a force standard machine, by ISO 376."""
+
     key = "iso376"
     title = say("Force transducer, ISO 376")
     quantity = "force: transducers"

@@ -12,6 +12,8 @@ Criterion = Literal["b", "b_prime", "fc", "zero_error", "v", "creep", "machine",
 
 
 class TransducerStep(Record):
+    """A transducer's deflection, relative errors, uncertainty and classes at one force."""
+
     nominal: float
     deflections: list[float]
     """X1 to X6, less their zeros."""
@@ -33,6 +35,8 @@ class TransducerStep(Record):
 
 
 class TransducerResult(BaseResult):
+    """A transducer's polynomials, its classes with their ranges, and its figures at each force."""
+
     procedure: Literal["iso376"] = "iso376"
     unit: str
     signal_unit: str

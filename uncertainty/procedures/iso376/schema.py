@@ -23,11 +23,15 @@ Degree = Annotated[int, Field(ge=1, le=3)]
 
 
 class Creep(Schema):
+    """The signal 30 s and 300 s after the largest force is applied or removed."""
+
     at_30: float
     at_300: float
 
 
 class TransducerDocument(Document):
+    """A transducer, the machine that loaded it, and its six series of signals."""
+
     procedure: Literal["iso376"] = "iso376"
     unit: str
     capacity: float | None = Field(default=None, gt=0)
@@ -49,6 +53,8 @@ class TransducerDocument(Document):
 
 
 class TransducerSettings(Schema):
+    """What a run of a transducer asks for beside the readings."""
+
     unit: Annotated[
         str, Setting(say("Unit of force"), say("The other forces here are in it."), from_instrument="unit")
     ] = Field(min_length=1, max_length=40)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from uncertainty.calibration.certifying import with_deciding_digit
+from uncertainty.calibration.classes import worst_class
 from uncertainty.calibration.terms import ROOT_3, Term, budget_rows, certificate_label, combined, drift_label
 from uncertainty.documents.schema import parse
 from uncertainty.errors import DocumentError
@@ -15,9 +16,8 @@ from uncertainty.figures.rounding import round_result, statement
 from uncertainty.messages import say
 from uncertainty.procedures.iso7500.classes import (
     LEAST_RESOLUTIONS,
-    classify,
+    class_of_step,
     error_limits,
-    worst_class,
 )
 from uncertainty.procedures.iso7500.deviations import (
     LOWEST_SHARE,
@@ -68,7 +68,10 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
         required, offered = 1, MAX_SERIES
     shown: Shown = "force"
     if isinstance(reference, Mapping):
-        shown = "mass" if reference.get("weights") else "signal" if reference.get("coefficients") else shown
+        if reference.get("weights"):
+            shown = "mass"
+        elif reference.get("coefficients"):
+            shown = "signal"
     unit = unit if isinstance(unit, str) else ""
     is_held = document.get("held_at_nominal") is True
     found = force_columns(unit, shown, required=required, offered=offered, is_held=is_held)
@@ -76,6 +79,7 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
 
 
 def evaluate(document: Mapping[str, Any]) -> ForceResult:
+    """Return a machine's errors, uncertainty and class at each force, and over its declared range."""
     force = parse(ForceDocument, document)
     setups = force.setups()
     numbers = range(len(setups)) if force.parts else [None]
@@ -158,6 +162,11 @@ def _steps(
     zero_error: float,
     disagreement: Mapping[int, float],
 ) -> Iterator[ForceStep]:
+    """Yield each force's figures, in % (ISO 7500-1, with annex C).
+
+    q is the mean relative error of the series, b their spread, v the decreasing error less the last
+    increasing one, and a the resolution over the indication.
+    """
     setup, reference = readings.setup, readings.setup.reference
     indications = np.column_stack([series.indications for series in readings.increasing])
     forces = np.column_stack([series.forces for series in readings.increasing])
@@ -168,11 +177,9 @@ def _steps(
     resolutions = 100 * both / indications.mean(axis=1, keepdims=True)
     common_terms = _reference_terms(setup)
     u_drift, u_temp, u_approx = (term.standard for term in common_terms)
-    label, gravity, allowance = (
-        certificate_label(reference.name),
-        _gravity_terms(setup),
-        setup.temperature_allowance,
-    )
+    label = certificate_label(reference.name)
+    gravity = _gravity_terms(setup)
+    allowance = setup.temperature_allowance
 
     down = readings.decreasing
     down_forces = np.full(len(errors), np.nan) if down is None else down.forces
@@ -198,7 +205,7 @@ def _steps(
         u_c = combined(terms)
         U = _COVERAGE_FACTOR * u_c
         judged: dict[Criterion, float] = {"q": q, "b": b, "v": v or 0.0, "f0": zero_error, "a": a}
-        class_, decided_by = classify(
+        class_, decided_by = class_of_step(
             judged | {"agreement": disagreement.get(i, 0.0)}, reference_class, allowance
         )
         budget = budget_rows(terms, "%")

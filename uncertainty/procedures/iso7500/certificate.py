@@ -13,12 +13,13 @@ from uncertainty.calibration.certifying import (
     real_probability,
     with_deciding_digit,
 )
+from uncertainty.calibration.classes import worst_class
 from uncertainty.calibration.force import DIRECTIONS
 from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.figures.rounding import round_result, statement
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.procedures.iso7500.classes import CLASS_LIMITS, error_limits, limits_of, worst_class
+from uncertainty.procedures.iso7500.classes import CLASS_LIMITS, error_limits, limits_of
 from uncertainty.procedures.iso7500.result import Criterion, ForceResult, ForceStep
 from uncertainty.procedures.iso7500.schema import INSPECTED, ForceDocument
 from uncertainty.procedures.iso7500.settings import FINDINGS
@@ -70,6 +71,7 @@ _UNCERTAINTIES = {
 
 
 def certify(result: ForceResult, terms: CertificateTerms) -> CertifiedResults:
+    """Return E at each force, E′ for decreasing force, and one E for the declared range."""
     lines, decreasing = [], []
     again = {(shared.part, shared.nominal) for shared in result.agreement}
     for step in result.steps:
@@ -115,6 +117,8 @@ def _declared_line(result: ForceResult, lines: list[CertifiedLine]) -> Certified
     # That U may cover enough at a step whose own does not.
     covered = [real_probability(U, step.u_c, step.dof) for step, _line in inside]
     text = f"{plain(declared.from_)} – {plain(declared.to)}"
+    as_calculated = round_result(declared.q, calculated).expanded_uncertainty
+    is_raised = calculated < U or rounded.expanded_uncertainty != as_calculated
     changes = {
         "point": text,
         "level": None,
@@ -125,14 +129,15 @@ def _declared_line(result: ForceResult, lines: list[CertifiedLine]) -> Certified
         "real_probability": min(filter(None, covered), default=None),
         "rounded": rounded,
         "statement": statement("E", rounded, "%"),
-        "raised_to_cmc": calculated < U
-        or rounded.expanded_uncertainty != round_result(declared.q, calculated).expanded_uncertainty,
+        "raised_to_cmc": is_raised,
         "accredited": all(line.accredited for line in steps),
     }
     return largest.model_copy(update=changes)
 
 
 class ForceTables:
+    """Makes the tables and the chart of a testing machine's certificate."""
+
     def __init__(self, document: ForceDocument, result: ForceResult, certified: CertifiedResults) -> None:
         self.document, self.result, self.certified = document, result, certified
         self.setups = document.setups()
@@ -142,6 +147,7 @@ class ForceTables:
         self._force_digits = partial(digits.beside, uncertainty=finest, digits=1)
 
     def statement(self) -> Statement:
+        """Return all that a certificate says of the machine."""
         caption = say(
             "Relative indication error against force, with its expanded uncertainty and class limits"
         )
@@ -164,7 +170,12 @@ class ForceTables:
             budgets=[
                 StatedBudget(
                     self._in_part(quantity(line.level_text, self.result.unit), step.part),
-                    *("E", "%", step.budget, step.u_c, line, step.dof),
+                    "E",
+                    "%",
+                    step.budget,
+                    step.u_c,
+                    line,
+                    step.dof,
                 )
                 for step, line in zip(self.result.steps, self.certified.lines, strict=True)
             ],

@@ -1,9 +1,10 @@
 """The classes of ISO 7500-1 and their limits, in %."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
+from uncertainty.calibration.classes import as_judged, classify
 from uncertainty.procedures.iso7500.result import Criterion
-from uncertainty.units.measures import NOISE, at_most
+from uncertainty.units.measures import at_most
 
 CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
     "0.5": {"q": 0.5, "b": 0.5, "v": 0.75, "f0": 0.05, "a": 0.25},
@@ -13,12 +14,12 @@ CLASS_LIMITS: dict[str, dict[Criterion, float]] = {
 }
 
 LEAST_RESOLUTIONS = {"0.5": 400, "1": 200, "2": 100, "3": 67}
-"""Each class's lower limit."""
+"""The lowest force of each class, in resolutions."""
 
 
 def limits_of(criterion: Criterion) -> list[float]:
     """Its limit in each class, as wide as `at_most` takes it."""
-    return [_limit(name, criterion) * (1 + NOISE) for name in CLASS_LIMITS]
+    return [as_judged(_limit(name, criterion)) for name in CLASS_LIMITS]
 
 
 def error_limits(allowance: float) -> list[float]:
@@ -30,25 +31,20 @@ def _limit(name: str, criterion: Criterion) -> float:
     return CLASS_LIMITS[name]["b" if criterion == "agreement" else criterion]
 
 
-def classify(
+def class_of_step(
     figures: Mapping[Criterion, float], reference_class: str, allowance: float = 0.0
 ) -> tuple[str | None, list[Criterion]]:
     """The best class whose limits the figures meet, and what keeps them out of the class above it.
 
     `allowance` is the reference's uncorrected temperature effect, which is added to |q|.
     """
-    missed: list[Criterion] = []
-    for name in CLASS_LIMITS:
+
+    def failures(name: str) -> list[Criterion]:
         failing = [key for key, figure in figures.items() if not at_most(abs(figure), _limit(name, key))]
         if "q" not in failing and not at_most(abs(figures["q"]) + allowance, _limit(name, "q")):
             failing = ["q", *failing, "temperature"]
         if float(name) < float(reference_class):
             failing.append("reference")
-        if not failing:
-            return name, missed
-        missed = failing
-    return None, missed
+        return failing
 
-
-def worst_class(classes: Iterable[str | None]) -> str | None:
-    return max(classes, key=[*CLASS_LIMITS, None].index)
+    return classify(CLASS_LIMITS, failures)

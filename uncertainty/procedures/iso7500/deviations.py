@@ -1,7 +1,7 @@
-"""Departures from the method of ISO 7500-1, and doubts about a calibration that follows it."""
+"""Departures from the method of ISO 7500-1, and plausibility checks of a calibration that follows it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -25,37 +25,24 @@ _PRELOADS, _SERIES, _STEPS = 3, 3, 5
 _IMPLAUSIBLE_ERROR = 10.0
 _IMPLAUSIBLE_STEP = 25.0
 
-
-_NEGATIVE_TENSION = say("The forces are negative, but the direction is tension. Check the direction.")
-_ABOVE_CAPACITY = say("The step {force} {unit} is above the capacity. Check the capacity and its unit.")
-_OFF_NOMINAL = say("Row {row}, column {column}: the indication is far from the nominal force. Check both.")
-_BLOCKING = {
-    _NEGATIVE_TENSION.template: "negative_tension",
-    _ABOVE_CAPACITY.template: "above_capacity",
-    _OFF_NOMINAL.template: "far_from_nominal",
-}
-
-
-def blocking(notices: Sequence[Message]) -> Iterator[Message]:
-    """The doubts under which a certificate would be untrue. Those of release 1.0.0 have no code to go by."""
-    for notice in notices:
-        within = notice.values.get("fault")
-        if code := _BLOCKING.get((within if isinstance(within, Message) else notice).template):
-            yield notice.coded(code)
+BLOCKING = ("negative_tension", "above_capacity", "far_from_nominal")
+"""The codes of the warnings under which a certificate would be untrue."""
 
 
 def reaches(force: float, mark: float) -> bool:
+    """Tell whether a force is at least the mark, or misses it only by `ROUNDING`."""
     return at_most(mark * (1 - ROUNDING), force)
 
 
 def exceeds(force: float, mark: float) -> bool:
+    """Tell whether a force is above the mark by more than `ROUNDING`."""
     return not at_most(force, mark * (1 + ROUNDING))
 
 
 def deviations(
     document: ForceDocument, parts: list[ForceReadings], agreement: list[Agreement], start: float
 ) -> Iterator[Message]:
-    """`start` is that of the declared range."""
+    """Yield each departure from ISO 7500-1, with its code. `start` is that of the declared range."""
     conditions = (found for part in parts for found in _conditions(document, part))
     yield from {str(found): found for found in conditions}.values()
     steps = sorted({force for part in parts for force in part.nominal.tolist()})
@@ -160,6 +147,7 @@ def _count(steps: list[float], low: float, high: float) -> int:
 
 
 def plausibility_checks(document: ForceDocument, readings: ForceReadings) -> Iterator[Message]:
+    """Warn of terms that the budget leaves out, and of readings that look like slips."""
     reference = readings.setup.reference
     if reference.drift is None:
         yield say("The reference's drift is not given, so the budget leaves it out.")
@@ -170,14 +158,19 @@ def plausibility_checks(document: ForceDocument, readings: ForceReadings) -> Ite
     if reference.weights and reference.weights.gravity_expanded is None:
         yield say("The uncertainty of the local gravity is not given, so the budget leaves it out.")
     if readings.is_negative and document.direction == "tension":
-        yield _NEGATIVE_TENSION
+        message = say("The forces are negative, but the direction is tension. Check the direction.")
+        yield message.coded("negative_tension")
     if exceeds(highest := float(readings.nominal.max()), document.capacity):
-        yield _ABOVE_CAPACITY.model_copy(update={"values": {"force": highest, "unit": document.unit}})
+        yield say(
+            "The step {force} {unit} is above the capacity. Check the capacity and its unit.",
+            force=highest,
+            unit=document.unit,
+        ).coded("above_capacity")
     yield from _implausible(readings)
 
 
 def is_fitted(coefficients: list[float] | None, unit: str) -> bool:
-    """A polynomial that only turns another unit of force into this one has no error."""
+    """Tell whether a polynomial is a fit, with an error of its own, and not only a change of unit."""
     if coefficients is None:
         return False
     if len(coefficients) > 2 or coefficients[0] or unit not in NEWTONS:
@@ -201,5 +194,8 @@ def _implausible(readings: ForceReadings) -> Iterator[Message]:
                 error=float(f"{series.errors[wrong][0]:.3g}"),
             )
         if (off_nominal := off_nominal & ~wrong).any():
-            place = {"row": int(off_nominal.argmax()) + 2, "column": f"F{suffix}"}
-            yield _OFF_NOMINAL.model_copy(update={"values": place})
+            yield say(
+                "Row {row}, column {column}: the indication is far from the nominal force. Check both.",
+                row=int(off_nominal.argmax()) + 2,
+                column=f"F{suffix}",
+            ).coded("far_from_nominal")

@@ -28,6 +28,7 @@ _READINGS = """
 
 
 def testing_machine() -> ExampleRun:
+    """Return the example run of a testing machine, with one reference."""
     reference = ReferenceData(
         name="Force transducer 10 kN",
         unit="kN",
@@ -130,6 +131,7 @@ def _made_up_cells(reference: ReferenceData, steps: tuple[int, ...], bias: float
 
 
 def published() -> Published:
+    """Return the published example of a testing machine, with the figures that it prints."""
     figures = [
         Printed("q_2 / %", "steps.2.errors.1", "0.092"),
         Printed("q_3 / %", "steps.2.errors.2", "0.121"),

@@ -9,6 +9,7 @@ import numpy as np
 
 from uncertainty.calibration import adoption
 from uncertainty.calibration.certifying import CertificateTerms
+from uncertainty.calibration.classes import worst_class
 from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.force import range_sign, wrong_direction, wrong_sign
 from uncertainty.calibration.obstacles import contradicts_record, out_of_range
@@ -22,8 +23,7 @@ from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.procedures.iso7500 import calculation, examples
 from uncertainty.procedures.iso7500.certificate import ForceTables, certify
-from uncertainty.procedures.iso7500.classes import worst_class
-from uncertainty.procedures.iso7500.deviations import blocking, exceeds, is_fitted, reaches
+from uncertainty.procedures.iso7500.deviations import BLOCKING, exceeds, is_fitted, reaches
 from uncertainty.procedures.iso7500.references import (
     force_reference,
     is_dead_weights,
@@ -61,6 +61,7 @@ _TRUE_FORCE_SLACK = 0.05
 
 
 def compose(records: Records) -> dict[str, Any]:
+    """Return a run's document, with one part for each reference."""
     settings, temperature = records.settings, records.temperature()
     keys = table_keys(settings)
     parts = []
@@ -88,11 +89,11 @@ def _part(records: Records, key: str, role: ReferenceRole) -> dict[str, Any]:
         net = np.abs([cells[1:-1] - cells[0] for name, cells in table.items() if name.startswith("X")])
         if not (net > 0).any():
             raise empty_cell(2 if np.isfinite(table["X1"][0]) else 1, "X1")
-        section = weights_reference(reference, settings, np.unique(net[net > 0]).tolist())
+        figures = weights_reference(reference, settings, np.unique(net[net > 0]).tolist())
     else:
         forces = np.abs(table["nominal"])
-        section = force_reference(reference, settings["unit"], float(forces[forces > 0].min(initial=np.inf)))
-    return {"reference": section, "readings": rows}
+        figures = force_reference(reference, settings["unit"], float(forces[forces > 0].min(initial=np.inf)))
+    return {"reference": figures, "readings": rows}
 
 
 def _names(rows: list[Row]) -> set[str]:
@@ -100,7 +101,7 @@ def _names(rows: list[Row]) -> set[str]:
 
 
 def known_obstacles(records: Records) -> Iterator[Message]:
-    """A wrong direction, and terms that are left empty. A missing drift or coefficient gives no result at all."""
+    """Yield what blocks a certificate whatever the readings: a wrong direction, or a term left empty."""
     chosen = [
         (role, records.references[role.key])
         for role in roles(records.settings)
@@ -125,9 +126,10 @@ def known_obstacles(records: Records) -> Iterator[Message]:
 
 
 def obstacles(records: Records, result: ForceResult) -> Iterator[Message]:
+    """Yield all that blocks a certificate, also in the resolution, the readings and the references' ranges."""
     yield from known_obstacles(records)
     yield from _resolution(records, result)
-    yield from blocking(result.notices)
+    yield from (notice for notice in result.notices if notice.code in BLOCKING)
     for part, role in enumerate(roles(records.settings)):
         reference = records.references[role.key]
         if not is_dead_weights(reference):
@@ -161,6 +163,8 @@ def _range(reference: ReferenceData, steps: list[ForceStep], result: ForceResult
 
 
 class ForceRows(RowByRow):
+    """Each force has a result as soon as one series is read there."""
+
     def rows(self, records: Records, key: str) -> range:
         return range(1, len(records.rows_of(key)) - 1)
 
@@ -179,19 +183,22 @@ class ForceRows(RowByRow):
         zero, step, end = (by_name(typed[at]) for at in (0, row, -1))
         if settings.get("held_at_nominal"):
             for cells in (zero, step):
-                cells |= {f"F{name[1:]}": cells.get("nominal") for name in cells if name[0] == "X"} | cells
+                for signal in [name for name in cells if name.startswith("X")]:
+                    cells.setdefault(f"F{signal[1:]}", cells.get("nominal"))
         read = [n for n in range(1, MAX_SERIES + 1) if all(_has(cells, n) for cells in (zero, step))]
         role = roles(settings)[table_keys(settings).index(key)].key
         if not read or "nominal" not in step or role not in records.references:
             return None
         # The calculation wants two series, and one taken twice has its own mean.
         taken = read * 2 if len(read) == 1 else read
-        rows = [
-            {"nominal": nominal, "resolution": cells.get("resolution")}
-            | {f"{letter}{to}": cells[f"{letter}{n}"] for to, n in enumerate(taken, 1) for letter in "FX"}
-            | {name: cells.get(name) for name in ("F_down", "X_down") if _has(step, "_down")}
-            for nominal, cells in ((0, zero), (step["nominal"], step), (0, zero | end))
-        ]
+        rows = []
+        for nominal, cells in ((0, zero), (step["nominal"], step), (0, zero | end)):
+            made = {"nominal": nominal, "resolution": cells.get("resolution")}
+            for number, source in enumerate(taken, 1):
+                made[f"F{number}"], made[f"X{number}"] = cells[f"F{source}"], cells[f"X{source}"]
+            if _has(step, "_down"):
+                made["F_down"], made["X_down"] = cells.get("F_down"), cells.get("X_down")
+            rows.append(made)
         _scale_residuals(rows, abs(step["nominal"]), records)
         own = {**settings, "parts": None, "series": len(taken), "held_at_nominal": None}
         # The declared range must hold a step, and this one is judged like those in it.
@@ -229,6 +236,8 @@ def _verdict(found: str | None, needed: str | None) -> Verdict:
 
 
 class MachineCalibration(Calibration[ForceResult]):
+    """The calibration of a testing machine's force by ISO 7500-1."""
+
     key = "iso7500"
     title = say("Testing machine, ISO 7500-1")
     quantity = "force"

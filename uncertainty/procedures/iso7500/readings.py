@@ -34,11 +34,14 @@ class Series:
 
     @property
     def errors(self) -> Floats:
+        """The relative indication error q = 100 (Fi − F)/F at each step, in % (ISO 7500-1)."""
         return 100 * (self.indications - self.forces) / self.forces
 
 
 @dataclass(frozen=True)
 class ForceReadings:
+    """One part's indications and true forces, as magnitudes less their zeros."""
+
     setup: Setup
     nominal: Floats
     resolutions: Floats
@@ -51,6 +54,8 @@ class ForceReadings:
 
 
 def force_columns(unit: str, shown: Shown, *, required: int, offered: int, is_held: bool) -> list[Column]:
+    """Return the nominal force, F and X of each offered series, and those of the decreasing series."""
+
     def pair(suffix: str, indication: Message, reference: Message, is_required: bool) -> list[Column]:
         machine = Column(f"F{suffix}", unit, indication, is_required, series=suffix)
         if suffix == "_down":
@@ -72,20 +77,27 @@ def force_columns(unit: str, shown: Shown, *, required: int, offered: int, is_he
 
 
 def resolution_column(unit: str) -> Column:
+    """Return the optional column for a resolution that changes with the force."""
     return Column("resolution", unit, say("Resolution under load"), required=False, is_difference=True)
 
 
 def read_forces(document: ForceDocument, setup: Setup) -> ForceReadings:
+    """Return a part's readings as net forces, or refuse a table that cannot be right."""
     reference, unit = setup.reference, document.unit
-    shown: Shown = "mass" if reference.weights else "signal" if reference.coefficients else "force"
+    shown: Shown = "force"
+    if reference.weights:
+        shown = "mass"
+    elif reference.coefficients:
+        shown = "signal"
     expected = force_columns(unit, shown, required=0, offered=MAX_SERIES, is_held=False)
     table: dict[str, Floats] = read_rows(setup.readings, [*expected, resolution_column(unit)])
     count = _count_series(table, document.series)
     nominal = _steps(table["nominal"])
     if document.held_at_nominal:
         _hold_at_nominal(table, count, reference)
+    signals = [name for name in table if name.startswith("X")]
     if reference.weights:
-        for name in (name for name in list(table) if name.startswith("X")):
+        for name in signals:
             table[name] = table[name] * reference.weights.force_per_kilogram(unit)
     if effect := setup.corrected_effect:
         if abs(effect) > _LARGEST_EFFECT:
@@ -95,7 +107,7 @@ def read_forces(document: ForceDocument, setup: Setup) -> ForceReadings:
                 effect=float(f"{effect:.3g}"),
             )
             raise DocumentError(message, field="reference.temperature_coefficient")
-        for name in (name for name in list(table) if name.startswith("X")):
+        for name in signals:
             table[name] = table[name] / (1 + effect / 100)
     has_decreasing = _has_decreasing(table)
 

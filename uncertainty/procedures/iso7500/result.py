@@ -13,6 +13,8 @@ Criterion = Literal["q", "b", "v", "f0", "a", "reference", "agreement", "tempera
 
 
 class Decreasing(Record):
+    """The error at one force on the way down, q + v, and its uncertainty."""
+
     reference_force: float
     q: float
     U: float
@@ -21,6 +23,8 @@ class Decreasing(Record):
 
 
 class ForceStep(Record):
+    """A machine's relative errors, uncertainty and class at one force."""
+
     nominal: float
     indications: list[float]
     reference_forces: list[float]
@@ -66,6 +70,8 @@ class Agreement(Record):
 
 
 class DeclaredRange(Record):
+    """The largest error, the largest U and the worst class over the declared range."""
+
     from_: float = Field(alias="from")
     to: float
     q: float
@@ -76,6 +82,8 @@ class DeclaredRange(Record):
 
 
 class ForceResult(BaseResult):
+    """A testing machine's figures at each force, and over its declared range."""
+
     procedure: Literal["iso7500"] = "iso7500"
     unit: str
     direction: str | None

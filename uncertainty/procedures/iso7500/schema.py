@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from uncertainty.calibration.classes import TransducerClass
 from uncertainty.calibration.force import NEWTONS, check_force_unit
-from uncertainty.calibration.temperature import Celsius, Temperatures
+from uncertainty.calibration.temperature import Celsius, Temperatures, as_list
 from uncertainty.documents.schema import Document, Schema
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say
@@ -45,18 +46,22 @@ def _as_text(value: Any) -> Any:
 
 
 NotZero = Annotated[float, AfterValidator(_not_zero)]
-ReferenceClass = Annotated[Literal["00", "0.5", "1", "2"], BeforeValidator(_as_text)]
+ReferenceClass = Annotated[TransducerClass, BeforeValidator(_as_text)]
 MachineClass = Annotated[Literal["0.5", "1", "2", "3"], BeforeValidator(_as_text)]
 
 
 def check_inspection(given: Schema) -> None:
+    """Refuse a finding of `remark` that comes without the remark."""
     found = dict(given)
     if "remark" in map(found.get, INSPECTED) and not (found["inspection_remarks"] or "").strip():
         raise DocumentError(say("Say what the inspection found."), field="inspection_remarks")
 
 
 class Drift(Schema):
-    """Of its forms, the one with the largest u counts. Without `previous`, `latest` only shows the signals' sign."""
+    """A reference's drift. Of its forms, the one with the largest u counts.
+
+    Without `previous`, `latest` only shows the signals' sign.
+    """
 
     latest: NotZero | None = None
     previous: NotZero | None = None
@@ -68,7 +73,8 @@ class Drift(Schema):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         is_stated = self.stated is not None or self.half_width is not None
-        if not (is_stated if self.previous is None else self.latest):
+        is_whole = is_stated if self.previous is None else self.latest is not None
+        if not is_whole:
             raise DocumentError(say("Give either latest and previous, or stated, or half_width."))
         return self
 
@@ -81,7 +87,7 @@ class Drift(Schema):
 
 
 class Interpolation(Schema):
-    """Two zeros state that there is no interpolation error."""
+    """A measured signal and the polynomial's for it. Two zeros state that there is no error."""
 
     measured: float
     fitted: float
@@ -96,16 +102,21 @@ class Interpolation(Schema):
 
     @property
     def percent(self) -> float:
+        """Their difference, in % of the fitted signal."""
         return _change(self.measured, self.fitted) if self.fitted else 0.0
 
 
 class Point(Schema):
+    """A force on the reference's certificate, with its U in % and its class."""
+
     force: Annotated[NotZero, AfterValidator(abs)]
     expanded: float = Field(gt=0)
     class_: ReferenceClass = Field(alias="class")
 
 
 class Weights(Schema):
+    """What turns the mass of dead weights into a force."""
+
     gravity: Gravity
     air_density: AirDensity
     density: Density
@@ -113,11 +124,14 @@ class Weights(Schema):
     """U of the gravity at k = 2, in m/s²."""
 
     def force_per_kilogram(self, unit: str) -> float:
+        """Return the force of 1 kg in air, g (1 − ρ_air/ρ), in this unit."""
         newtons = self.gravity * (1 - self.air_density / self.density)
         return newtons / NEWTONS[unit] if unit in NEWTONS else convert(newtons, "N", unit)
 
 
 class Reference(Schema):
+    """A force-proving instrument, or dead weights, with the figures of the certificate."""
+
     name: str = ""
     class_: ReferenceClass | None = Field(default=None, alias="class")
     coefficients: list[float] | None = Field(default=None, min_length=2, max_length=MAX_DEGREE + 1)
@@ -196,12 +210,9 @@ class Setup(NamedTuple):
     @property
     def corrected_effect(self) -> float:
         """The e that the signals are corrected for, in %: that at the mean temperature, or none."""
-        reference = self.reference
-        return (
-            reference.temperature_effect(fmean(self.temperatures))
-            if reference.correct_for_temperature
-            else 0.0
-        )
+        if not self.reference.correct_for_temperature:
+            return 0.0
+        return self.reference.temperature_effect(fmean(self.temperatures))
 
     @property
     def temperature_allowance(self) -> float:
@@ -212,6 +223,8 @@ class Setup(NamedTuple):
 
 
 class ForceDocument(Document):
+    """A testing machine with one reference and its readings, or with several parts."""
+
     procedure: Literal["iso7500"] = "iso7500"
     unit: str
     capacity: Annotated[NotZero, AfterValidator(abs)]
@@ -242,12 +255,13 @@ class ForceDocument(Document):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         check_inspection(self)
-        for key in ("reference", "readings") if self.parts else ():
-            if getattr(self, key) is not None:
+        for key in ("reference", "readings"):
+            if self.parts and getattr(self, key) is not None:
                 raise _either("parts", key)
         return self
 
     def setups(self) -> list[Setup]:
+        """Return each part with the document's defaults. A document without parts is one part."""
         if self.parts:
             return [self._setup(part) for part in self.parts]
         if self.reference is None:
@@ -261,8 +275,7 @@ class ForceDocument(Document):
             raise _missing("resolution" if resolution is None else "temperature")
         zeros = (part.resolution_at_zero, self.resolution_at_zero, resolution)
         at_zero = next(value for value in zeros if value is not None)
-        temperatures = temperature if isinstance(temperature, list) else [temperature]
-        return Setup(part.reference, part.readings, resolution, at_zero, temperatures)
+        return Setup(part.reference, part.readings, resolution, at_zero, as_list(temperature))
 
 
 def of_part(message: Message, index: int | None) -> Message:

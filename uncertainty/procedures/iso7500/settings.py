@@ -37,6 +37,8 @@ _IDENTITY = say("Maker, type and serial number.")
 
 
 class ForceSettings(Schema):
+    """What a run of a testing machine asks for beside the readings."""
+
     unit: Annotated[
         str, Setting(say("Unit of force"), say("The other forces here are in it."), from_instrument="unit")
     ] = Field(min_length=1, max_length=40)
@@ -114,11 +116,12 @@ class ForceSettings(Schema):
 
 
 def table_keys(settings: Mapping[str, Any]) -> list[str]:
+    """Return the key of each part's table: "", `part_2` and so on."""
     return ["", *(f"part_{n}" for n in range(2, (settings.get("parts") or 1) + 1))]
 
 
 def roles(settings: Mapping[str, Any]) -> list[ReferenceRole]:
-    """One for each part."""
+    """Return one role for each part."""
     count = len(table_keys(settings))
     return [
         ReferenceRole(
@@ -142,6 +145,7 @@ def series_count(settings: Mapping[str, Any], names: Collection[str]) -> int:
 
 
 def reading_table(settings: Mapping[str, Any], names: Collection[str], key: str) -> ReadingTable:
+    """Return a part's table with the planned series, and any others that `names` has."""
     count = series_count(settings, names)
     has_decreasing = settings["decreasing"] or "F_down" in names or "X_down" in names
     planned = {"", *map(str, range(1, count + 1)), *(["_down"] if has_decreasing else [])}
@@ -151,7 +155,10 @@ def reading_table(settings: Mapping[str, Any], names: Collection[str], key: str)
     columns = [column for column in every if column.series in planned]
     further = [column for column in every if column.series not in planned]
     has_resolutions = settings.get("resolution_changes") or "resolution" in names
-    (columns if has_resolutions else further).append(resolution_column(settings["unit"]))
+    if has_resolutions:
+        columns.append(resolution_column(settings["unit"]))
+    else:
+        further.append(resolution_column(settings["unit"]))
 
     advice = say("The first and last rows are the zero readings.")
     if is_held:

@@ -1,20 +1,21 @@
 """An extensometer's readings, its errors, their uncertainty and its class, by ISO 9513."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from statistics import fmean, stdev
 from typing import Any
 
 import numpy as np
 
+from uncertainty.calibration.classes import worst_class
 from uncertainty.calibration.steps import Floats, first_row, rising_steps
 from uncertainty.calibration.temperature import as_list, changing_temperature, outside_room_temperature
 from uncertainty.calibration.terms import Term, combined
 from uncertainty.documents.schema import parse
 from uncertainty.messages import Message, say
-from uncertainty.procedures.iso9513.classes import CLASS_LIMITS, worst_class
-from uncertainty.procedures.iso9513.result import Criterion, ExtensometerResult, ExtensometerStep
+from uncertainty.procedures.iso9513.classes import class_of_step
+from uncertainty.procedures.iso9513.result import ExtensometerResult, ExtensometerStep
 from uncertainty.procedures.iso9513.schema import ExtensometerDocument
 from uncertainty.tables.faults import check_filled, check_finite, refusal
 from uncertainty.tables.rows import read_rows
@@ -33,6 +34,8 @@ _IMPLAUSIBLE_GAUGE_LENGTH = 10
 
 @dataclass(frozen=True)
 class Displacements:
+    """The nominal, indicated and true displacements, less their zeros."""
+
     nominal: Floats
     indicated: Floats
     true: Floats
@@ -40,6 +43,7 @@ class Displacements:
 
 
 def series_columns(unit: str) -> list[Column]:
+    """Return the nominal displacement, and the extensometer's L and the reference's X of each series."""
     columns = [Column("nominal", unit, say("Nominal displacement"), names_row=True)]
     for n in _SERIES:
         columns.append(Column(f"L{n}", unit, say("Extensometer, series {n}", n=n), series=str(n)))
@@ -48,10 +52,12 @@ def series_columns(unit: str) -> list[Column]:
 
 
 def gauge_length_columns(unit: str) -> list[Column]:
+    """Return the one column of the table for the gauge length."""
     return [Column("measured", unit, say("Measured gauge length"))]
 
 
 def read_displacements(readings: Any, unit: str) -> Displacements:
+    """Return the displacements in a table of readings, or refuse a table that cannot be right."""
     table: dict[str, Floats] = read_rows(readings, series_columns(unit))
     for name, cells in table.items():
         check_filled(cells, name)
@@ -91,6 +97,7 @@ def _check_series(net: dict[str, Floats], n: int) -> None:
 
 
 def plausibility_checks(read: Displacements) -> Iterator[Message]:
+    """Warn of an error of over 10 %, and of columns that look swapped."""
     for n, indicated, true in zip(_SERIES, read.indicated.T, read.true.T, strict=True):
         if (wrong := np.abs(indicated - true) > _IMPLAUSIBLE_ERROR * np.abs(true)).any():
             yield say(
@@ -112,12 +119,10 @@ def plausibility_checks(read: Displacements) -> Iterator[Message]:
 
 
 def evaluate(data: Mapping[str, Any]) -> ExtensometerResult:
+    """Return an extensometer's error, uncertainty and class at each step, and its worst class (ISO 9513)."""
     document = parse(ExtensometerDocument, data)
-    read, reference, length = (
-        read_displacements(document.readings, document.unit),
-        document.reference,
-        document.gauge_length,
-    )
+    read = read_displacements(document.readings, document.unit)
+    reference, length = document.reference, document.gauge_length
     length_error = 100 * (length.measured - length.nominal) / length.nominal
     relative = [reference.expanded_percent / 100 * abs(fmean(true)) for true in read.true.tolist()]
     steps = [
@@ -166,7 +171,7 @@ def _step(
     q, U = 100 * fmean(errors) / fmean(true), 2 * combined(terms)
     check_finite(q, U * U, length_error)
     budget, dof = document.reference.budget(terms, document.unit)
-    name, decided_by = _classify(
+    name, decided_by = class_of_step(
         document, length_error, errors, true, document.reference.judged(reference_terms)
     )
     return ExtensometerStep(
@@ -182,31 +187,6 @@ def _step(
         budget=budget,
         dof=dof,
     )
-
-
-def _classify(
-    document: ExtensometerDocument,
-    length_error: float,
-    errors: Sequence[float],
-    true: Sequence[float],
-    reference: float,
-) -> tuple[str | None, list[Criterion]]:
-    """The best class whose limits a step meets, and what keeps it out of the one above."""
-    unit, mean = document.unit, fmean(true)
-    missed: list[Criterion] = []
-    for name, limits in CLASS_LIMITS.items():
-        met: dict[Criterion, bool] = {
-            "gauge_length": at_most(abs(length_error), limits.gauge_length),
-            "resolution": at_most(document.resolution, limits.resolution.at(mean, unit)),
-            "error": all(
-                at_most(abs(e), limits.error.at(x, unit)) for e, x in zip(errors, true, strict=True)
-            ),
-            "reference": at_most(reference, limits.error.at(mean, unit) / 3),
-        }
-        if all(met.values()):
-            return name, missed
-        missed = [key for key, is_met in met.items() if not is_met]
-    return None, missed
 
 
 def _deviations(document: ExtensometerDocument, steps: list[float]) -> Iterator[Message]:

@@ -5,6 +5,7 @@ from functools import partial
 from statistics import fmean
 
 from uncertainty.calibration.certifying import CertificateTerms, Figure, fixed_k_line
+from uncertainty.calibration.classes import as_judged
 from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, numeral, say, verbatim
@@ -28,7 +29,6 @@ from uncertainty.stated.tables import (
     quantity,
     stretch,
 )
-from uncertainty.units.measures import NOISE
 
 _ERROR = say("Error of indication")
 _DECIDERS: dict[Criterion, Message] = {
@@ -39,12 +39,12 @@ _DECIDERS: dict[Criterion, Message] = {
 }
 # In %: the limits of the gauge length and of the error alike.
 _RELATIVE_LIMITS = [
-    (-limits.gauge_length * (1 + NOISE), limits.gauge_length * (1 + NOISE))
-    for limits in CLASS_LIMITS.values()
+    (-as_judged(limits.gauge_length), as_judged(limits.gauge_length)) for limits in CLASS_LIMITS.values()
 ]
 
 
 def certify(result: ExtensometerResult, terms: CertificateTerms) -> CertifiedResults:
+    """Return the mean error of indication at each displacement as a certified line."""
     lines, unit = [], result.unit
     for step in result.steps:
         cmc = cmc_at(ScopePoint(step.nominal, unit, unit, is_magnitude=True), terms.scope)
@@ -64,11 +64,14 @@ def certify(result: ExtensometerResult, terms: CertificateTerms) -> CertifiedRes
 
 @dataclass(frozen=True)
 class ExtensometerTables:
+    """Makes the tables and the chart of an extensometer's certificate."""
+
     document: ExtensometerDocument
     result: ExtensometerResult
     certified: CertifiedResults
 
     def statement(self) -> Statement:
+        """Return all that a certificate says of the extensometer."""
         caption = say("Error against displacement, with its expanded uncertainty and class limits")
         unit = self.result.unit
         return Statement(

@@ -18,6 +18,7 @@ _READINGS = """
 
 
 def extensometer() -> ExampleRun:
+    """Return the example run of an extensometer."""
     calibrator = ReferenceData(
         name="Extensometer calibrator 25 mm",
         unit="mm",

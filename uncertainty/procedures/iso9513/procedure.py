@@ -41,8 +41,10 @@ _TRUE_SLACK = 0.02
 
 
 class DisplacementRows(RowByRow):
+    """Each displacement has a result as soon as one series is read there."""
+
     def rows(self, records: Records, key: str) -> range:
-        return range(1, 0 if key else len(records.rows))
+        return range(0) if key else range(1, len(records.rows))
 
     def results(self, result: ExtensometerResult, certified: CertifiedResults, key: str) -> list[RowResult]:
         pairs = zip(result.steps, certified.lines, strict=True)
@@ -64,6 +66,8 @@ class DisplacementRows(RowByRow):
 
 
 class ExtensometerCalibration(Calibration[ExtensometerResult]):
+    """The calibration of an extensometer by ISO 9513."""
+
     key = "iso9513"
     title = say("Extensometer, ISO 9513")
     quantity = "length: extensometers"
@@ -76,7 +80,8 @@ class ExtensometerCalibration(Calibration[ExtensometerResult]):
     item_unit = "m"
 
     def columns(self, document: Data) -> list[Column]:
-        return series_columns(unit if isinstance(unit := document.get("unit"), str) else "")
+        unit = document.get("unit")
+        return series_columns(unit if isinstance(unit, str) else "")
 
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> ExtensometerResult:
         return calculation.evaluate(document)

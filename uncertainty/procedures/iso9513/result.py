@@ -10,6 +10,8 @@ Criterion = Literal["gauge_length", "resolution", "error", "reference"]
 
 
 class ExtensometerStep(Record):
+    """An extensometer's error, uncertainty and class at one displacement."""
+
     nominal: float
     indications: list[float]
     displacements: list[float]
@@ -27,6 +29,8 @@ class ExtensometerStep(Record):
 
 
 class ExtensometerResult(BaseResult):
+    """An extensometer's figures at each displacement, and its worst class."""
+
     procedure: Literal["iso9513"] = "iso9513"
     unit: str
     gauge_length_error: float

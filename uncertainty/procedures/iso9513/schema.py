@@ -21,15 +21,21 @@ def _check_length_unit(unit: str) -> None:
 
 
 class GaugeLength(Schema):
+    """The extensometer's nominal and measured gauge length."""
+
     nominal: float = Field(gt=0)
     measured: float = Field(gt=0)
 
 
 class Calibrator(AppliedBy):
+    """The reference that applies the displacements. Its U may have a part in % of them."""
+
     expanded_percent: float = Field(default=0.0, ge=0)
 
 
 class ExtensometerDocument(Document):
+    """An extensometer, its calibrator, and two series of displacements."""
+
     procedure: Literal["iso9513"] = "iso9513"
     unit: str
     resolution: float = Field(gt=0)
@@ -45,6 +51,8 @@ class ExtensometerDocument(Document):
 
 
 class ExtensometerSettings(Schema):
+    """What a run of an extensometer asks for beside the readings."""
+
     unit: Annotated[
         str, Setting(say("Unit of length"), say("The other lengths here are in it."), from_instrument="unit")
     ] = Field(default="mm", min_length=1, max_length=40)

@@ -71,6 +71,7 @@ def _check_order(points: list[float]) -> None:
 
 
 def evaluate(document: PressureDocument) -> PressureResult:
+    """Return a gauge's error, repeatability, hysteresis and uncertainty at each pressure (DKD-R 6-1)."""
     points, rows = read(document.readings, document.unit, document.sequence)
     if document.kind == "absolute" and min(points) <= 0:
         row = points.index(min(points)) + 1
@@ -113,11 +114,18 @@ def _step(
     specification: float,
     interpolation: float,
 ) -> PressureStep:
+    """Return one pressure's figures (DKD-R 6-1).
+
+    b is the largest difference between series in one direction, and h the mean difference between the
+    directions. U and the error span |E| + U are at least what the sequence prescribes.
+    """
     reference, head, unit = document.reference, document.head, document.unit
     less_first_zero = [difference(each, zeros[n - n % 2]) for n, each in enumerate(row)]
     less_own_zero = list(map(difference, row, zeros))
     rising, falling = (denoised(fmean(less_first_zero[first::2])) for first in (0, 1))
-    b = max(map(abs, map(difference, less_own_zero, less_own_zero[2:])), default=0.0)
+    # Each series against the one before it in the same direction.
+    repeated = zip(less_own_zero, less_own_zero[2:], strict=False)
+    b = max((abs(difference(first, second)) for first, second in repeated), default=0.0)
     h = denoised(fmean(_reversals(row)))
     # A vented gauge is at zero, whatever the reference's certificate or the liquid would add.
     pressure = denoised(p + correction + (head.pressure_of(head.height, unit) if head else 0)) if p else 0.0

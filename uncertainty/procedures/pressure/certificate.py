@@ -70,7 +70,7 @@ def certify(document: PressureDocument, result: PressureResult, terms: Certifica
 
 
 def error_span(document: PressureDocument, line: CertifiedLine) -> str:
-    """From the error and U as they are stated, so that it follows a U that is raised to the CMC."""
+    """Return U′ = |E| + U from the stated figures, so that it follows a U that is raised to the CMC."""
     stated = (line.rounded.value, line.rounded.expanded_uncertainty)
     span = float(sum(abs(Decimal(each)) for each in stated))
     return round_to_place(
@@ -81,6 +81,7 @@ def error_span(document: PressureDocument, line: CertifiedLine) -> str:
 def as_reference(
     document: PressureDocument, result: PressureResult, certified: CertifiedResults, unit: str
 ) -> adoption.Derived:
+    """Return the gauge's table of corrections, by what it shows, from its stated errors."""
     if not same_kind(certified.unit, difference_unit(unit)):
         raise adoption.other_quantity(certified.unit, unit)
 
@@ -113,6 +114,8 @@ def as_reference(
 
 
 class PressureTables:
+    """Makes the tables and the chart of a gauge's certificate."""
+
     def __init__(
         self, document: PressureDocument, result: PressureResult, certified: CertifiedResults
     ) -> None:
@@ -126,6 +129,7 @@ class PressureTables:
         self.is_zeroed = self.steps[0].p == 0 or bool(result.zero_readings)
 
     def statement(self) -> Statement:
+        """Return all that a certificate says of the gauge."""
         caption = say("Error of indication against pressure, with its expanded uncertainty")
         return Statement(
             self._summary(),

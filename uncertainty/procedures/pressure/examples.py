@@ -17,6 +17,7 @@ _READINGS = """
 
 
 def digital_gauge() -> ExampleRun:
+    """Return the example run of a digital pressure gauge."""
     table = (
         (0, 0.0, 0.002),
         (10, -0.001, 0.003),

@@ -55,6 +55,7 @@ _PARTS_OF_A_DIVISION = 10
 
 
 def compose(records: Records) -> dict[str, Any]:
+    """Return a run's document, with the reference's correction, U and drift at each pressure."""
     settings, reference = records.settings, _reference(records)
     unit = settings["unit"]
     check_kind(reference, unit)
@@ -102,6 +103,7 @@ def _nearest_zero(reference: ReferenceData, unit: str) -> float:
 
 
 def obstacles(records: Records, result: PressureResult) -> Iterator[Message]:
+    """Yield what blocks a certificate: in the gauge's record, the readings or the reference's range."""
     settings, points = records.settings, [step.p for step in result.steps]
     # A scale that begins below zero is longer than its capacity.
     span = settings["span"] if min(points) >= 0 else None
@@ -114,6 +116,8 @@ def obstacles(records: Records, result: PressureResult) -> Iterator[Message]:
 
 
 class PressureRows(RowByRow):
+    """Each pressure has a result as soon as its first series is read."""
+
     def rows(self, records: Records, key: str) -> range:
         return range(len(records.rows))
 
@@ -146,6 +150,8 @@ class PressureRows(RowByRow):
 
 
 class GaugeCalibration(Calibration[PressureResult]):
+    """The calibration of a pressure gauge by DKD-R 6-1."""
+
     key = "pressure"
     title = say("Pressure gauge, DKD-R 6-1")
     quantity = "pressure"

@@ -7,6 +7,8 @@ from uncertainty.results.budget import Conformity
 
 
 class PressureStep(Record):
+    """A gauge's error, repeatability b, hysteresis h and uncertainty at one pressure."""
+
     p: float
     """As read on the reference."""
     pressure: float
@@ -31,6 +33,8 @@ class PressureStep(Record):
 
 
 class PressureResult(BaseResult):
+    """A gauge's zero error, and its figures at each pressure."""
+
     procedure: Literal["pressure"] = "pressure"
     unit: str
     zero_error: float

@@ -31,7 +31,9 @@ HEAD = {"height": "head_height", "half_width": "head_half_width", "density": "de
 _FOR_THE_HEAD = say("For the head correction.")
 
 
-class Sequence(NamedTuple):
+class SequenceRules(NamedTuple):
+    """What a sequence of DKD-R 6-1 asks for, and the least U and error span that it can state."""
+
     points: int
     series: int
     preloads: int
@@ -41,13 +43,14 @@ class Sequence(NamedTuple):
 
 
 SEQUENCES = {
-    "A": Sequence(9, 4, 3, 0.0, 0.0),
-    "B": Sequence(9, 3, 2, 0.04, 0.06),
-    "C": Sequence(5, 2, 1, 0.30, 0.60),
+    "A": SequenceRules(9, 4, 3, 0.0, 0.0),
+    "B": SequenceRules(9, 3, 2, 0.04, 0.06),
+    "C": SequenceRules(5, 2, 1, 0.30, 0.60),
 }
 
 
 def check_unit(unit: str) -> str:
+    """Return the unit, or refuse one that is not a plain unit of pressure."""
     if not same_kind(unit, "Pa"):
         message = say(
             "“{unit}” is not a plain unit of pressure. Use one such as bar, kPa or psi, "
@@ -59,6 +62,7 @@ def check_unit(unit: str) -> str:
 
 
 def check_head(kind: str | None, field: str) -> None:
+    """Refuse a head correction for absolute or differential pressure."""
     if kind not in (None, "gauge"):
         message = say("The head correction holds only for gauge pressure in a liquid. Remove it.")
         raise DocumentError(message, field=field)
@@ -68,7 +72,7 @@ Unit = Annotated[str, AfterValidator(check_unit)]
 
 
 class PressureReference(Schema):
-    """A list has an entry for each row of the readings."""
+    """The pressure standard. A figure is one number, or a list with one for each row of readings."""
 
     name: str = ""
     correction: float | list[float] = 0.0
@@ -88,6 +92,7 @@ class PressureReference(Schema):
         return self
 
     def by_row(self, key: str, rows: int) -> list[float]:
+        """Return the figure with this key for each row. A list of another length is refused."""
         given: float | list[float] = getattr(self, key)
         if not isinstance(given, list):
             return [given] * rows
@@ -99,16 +104,21 @@ class PressureReference(Schema):
 
 
 class Head(Schema):
+    """The column of liquid between the reference and the gauge, in SI units."""
+
     height: Height
     half_width: HalfWidth
     density: Density
     gravity: Gravity
 
     def pressure_of(self, height: float, unit: str) -> float:
+        """Return the pressure of a column of this height, (ρ − ρ_air) g h, in the unit (DKD-R 6-1)."""
         return rescale((self.density - _AIR_DENSITY) * self.gravity * height, "Pa", unit)
 
 
 class PressureDocument(JudgedDocument):
+    """A gauge, its reference, and its rising and falling series."""
+
     procedure: Literal["pressure"] = "pressure"
     unit: Unit
     span: float = Field(gt=0)
@@ -132,15 +142,17 @@ class PressureDocument(JudgedDocument):
         return self
 
     @property
-    def rules(self) -> Sequence:
+    def rules(self) -> SequenceRules:
+        """The rules of its sequence."""
         return SEQUENCES[self.sequence]
 
     def of_span(self, percent: float) -> float:
+        """Return this percentage of the span, as a pressure."""
         return denoised(percent * self.span / 100)
 
 
 def columns(unit: str, sequence: str) -> list[Column]:
-    """Those of every sequence, so that a series too many is refused and not left out."""
+    """Return the columns of every sequence, so that a series too many is refused and not left out."""
     series = [
         Column(
             f"M{n}",
@@ -215,6 +227,8 @@ class _Gauge(Schema):
 
 
 class PressureSettings(ToleranceSettings, _Gauge):
+    """What a run of a pressure gauge asks for beside the readings."""
+
     @model_validator(mode="after")
     def _head_is_whole(self) -> Self:
         missing = [path for path in HEAD.values() if getattr(self, path) is None]

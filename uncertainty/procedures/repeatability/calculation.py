@@ -54,6 +54,7 @@ class _Pooled(NamedTuple):
 
 
 def columns(document: Mapping[str, Any]) -> list[Column]:
+    """Return the columns of a study's table: a reading, and the series that it belongs to."""
     unit = document.get("unit")
     return [
         Column("series", description=say("Series"), required=False, is_text=True),
@@ -62,6 +63,7 @@ def columns(document: Mapping[str, Any]) -> list[Column]:
 
 
 def evaluate(document: Mapping[str, Any]) -> RepeatabilityResult:
+    """Return the mean, and its half-width by each method that the data allow: t, the range and z."""
     study = parse(RepeatabilityDocument, document)
     summaries, wraps = _summaries(study)
     n = sum(summary.n for summary in summaries)
@@ -145,6 +147,7 @@ def _summarise(readings: list[float]) -> Summary:
 
 
 def _pooled(summaries: list[Summary]) -> _Pooled | None:
+    """The pooled standard deviation, √(Σ (nᵢ − 1) sᵢ² / Σ (nᵢ − 1)). None unless each series has its s."""
     repeated = [summary for summary in summaries if summary.n > 1]
     parts = [summary.s * math.sqrt(summary.n - 1) for summary in repeated if summary.s is not None]
     if not repeated or len(parts) < len(repeated):

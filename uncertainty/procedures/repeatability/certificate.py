@@ -16,6 +16,7 @@ _METHODS = {
 
 
 def study_tables(result: RepeatabilityResult) -> list[StatedTable]:
+    """Return the intervals, the statistics and any analysis of variance as tables."""
     widths = {key: getattr(result.half_widths, key) for key in result.statements}
     columns = [
         StatedColumn(say("Method"), [_METHODS[key] for key in widths]),
@@ -33,8 +34,7 @@ def study_tables(result: RepeatabilityResult) -> list[StatedTable]:
     )
     tables = [StatedTable(say("Interval for the mean"), columns), statistics]
     if anova := result.anova:
-        unit, squared = result.unit, f"({result.unit})²" if result.unit else ""
-        squared = f"{unit}²" if unit.isalpha() else squared
+        unit, squared = result.unit, _squared(result.unit)
         analysis = facts(
             say("Analysis of variance"),
             fact(say("Mean square between the series"), anova.ms_between, digits.significant, unit=squared),
@@ -55,3 +55,9 @@ def study_tables(result: RepeatabilityResult) -> list[StatedTable]:
         )
         tables.append(analysis)
     return tables
+
+
+def _squared(unit: str) -> str:
+    if not unit:
+        return ""
+    return f"{unit}²" if unit.isalpha() else f"({unit})²"

@@ -7,6 +7,8 @@ from uncertainty.procedures.examples import HANDBOOK, Printed, Published
 
 
 def published() -> Iterator[Published]:
+    """Yield the handbook's examples, with the figures that it prints."""
+
     def study(number: int, title: str, method: str, digits: str, **data: Any) -> Published:
         document = {"procedure": "repeatability", "title": title, **data}
         figure = Printed("half-width, 95 %", f"half_widths.{method}", digits)

@@ -14,6 +14,8 @@ from uncertainty.tables.types import Column
 
 
 class RepeatabilityStudy(Procedure[RepeatabilityResult]):
+    """A study of repeated readings. It gives no certificate."""
+
     key = "repeatability"
     title = say("Repeatability study")
     document_type = RepeatabilityDocument

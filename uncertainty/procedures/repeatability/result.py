@@ -6,6 +6,8 @@ from uncertainty.results.base import Anova, BaseResult, Record
 
 
 class HalfWidths(Record):
+    """The half-width of the mean's interval by each method. None where the data do not allow one."""
+
     t: float | None = None
     range: float | None = None
     z: float | None = None
@@ -14,6 +16,8 @@ class HalfWidths(Record):
 
 
 class RepeatabilityResult(BaseResult):
+    """The mean of all readings, their pooled standard deviation, and intervals for the mean."""
+
     procedure: Literal["repeatability"] = "repeatability"
     unit: str
     probability: float

@@ -13,6 +13,8 @@ Readings = Annotated[list[float], Field(min_length=1, max_length=MAX_ROWS, fail_
 
 
 class Summary(Schema):
+    """A series that is known only by its length, its mean, and its standard deviation or range."""
+
     n: int = Field(ge=1, le=MAX_ROWS)
     mean: float
     s: float | None = Field(default=None, ge=0)
@@ -20,6 +22,8 @@ class Summary(Schema):
 
 
 class RepeatabilityDocument(Document):
+    """Repeated readings: as series, as summaries of series, or as a table."""
+
     procedure: Literal["repeatability"] = "repeatability"
     series: list[Readings] | None = Field(default=None, min_length=1, max_length=MAX_SERIES)
     summaries: list[Summary] | None = Field(default=None, min_length=1, max_length=MAX_SERIES)
