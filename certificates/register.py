@@ -41,7 +41,7 @@ def line_of(certificate: Certificate) -> RegisterLine:
         line.verdict = Verdict.UNREADABLE
         return line
     as_left = {stage.section: stage for stage in stages}.values()
-    stated = [verdict for stage in as_left if (verdict := stage.statement().summary.verdict)]
+    stated = [verdict for stage in as_left if (verdict := stage.statement().summary.verdict_in_full)]
     if stated and len(stated) < len(as_left):
         stated.append(StatedVerdict(say("No verdict for a section"), "warn"))
     line.verdict = min(

@@ -1,5 +1,6 @@
 """Certified figures as the quantities of a Digital Calibration Certificate."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
@@ -8,6 +9,7 @@ from certificates.digital.dsi import DsiUnit, dsi_unit
 from certificates.digital.markup import Element, Text, Writer, dcc, optional, real, real_list, si, tokens
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import verbatim
+from uncertainty.results.budget import Acceptance, Conformity, CriterionValue
 from uncertainty.stated import digits
 from uncertainty.stated.printing import VERDICTS, stated_acceptance, stated_ends
 from uncertainty.stated.tables import Summary
@@ -40,15 +42,37 @@ def kind_of(line: CertifiedLine) -> tuple[object, ...]:
     return line.method, _is_interval(line), rule
 
 
+def sides_of(judged: CriterionValue) -> tuple[bool, bool]:
+    """Return which limits a criterion's figure has. Figures with the same can share a list."""
+    return judged.lower is not None, judged.upper is not None
+
+
+def criterion_conformity(writer: Writer, judged: list[CriterionValue], unit: DsiUnit) -> Element | None:
+    """Return the limits and verdicts of a criterion's figures, which have the same sides. None without limits."""
+    verdicts = [_VERDICTS[each.verdict] for each in judged if each.verdict]
+    if not verdicts:
+        return None
+    conformity = writer.named(
+        "metaData",
+        _("Conformity"),
+        dcc("norm", "ILAC-G8"),
+        writer.text("declaration", _RULES["simple"]),
+        dcc("conformityXMLList", tokens(verdicts)),
+        dcc("data", *_limits(writer, judged, [], unit)),
+        refType="basic_conformity",
+    )
+    return dcc("measurementMetaData", conformity)
+
+
 def summary_verdict(writer: Writer, summary: Summary) -> Element | None:
     """The verdict or the class on the cover. The schema has a status for a verdict only."""
-    if summary.verdict is None:
+    if summary.verdict_in_full is None:
         return None
     status = next((_VERDICTS[key] for key, verdict in VERDICTS.items() if verdict == summary.verdict), "")
     return writer.named(
         "metaData",
         _("Conformity"),
-        writer.text("declaration", summary.verdict.words),
+        writer.text("declaration", summary.verdict_in_full.words),
         optional("conformity", status),
         refType="basic_conformity",
     )
@@ -115,10 +139,10 @@ def _flags(writer: Writer, name: Text, flags: list[bool]) -> Element:
     return writer.named("metaData", name, dcc("validXMLList", tokens(str(flag).lower() for flag in flags)))
 
 
-def _conformity(writer: Writer, lines: list[CertifiedLine], unit: DsiUnit) -> Element:
-    judged = [line.conformity for line in lines if line.conformity]
-    accepted = [ends for line in lines if (ends := stated_acceptance(line.conformity, line.rounded.value))]
-    first, data = judged[0], []
+def _limits(
+    writer: Writer, judged: Sequence[Conformity | CriterionValue], accepted: list[Acceptance], unit: DsiUnit
+) -> list[Element]:
+    data = []
     for name, limits, ref_type in [
         (_("Lower limit"), [each.lower for each in judged], "basic_toleranceLimitLower"),
         (_("Upper limit"), [each.upper for each in judged], "basic_toleranceLimitUpper"),
@@ -127,6 +151,13 @@ def _conformity(writer: Writer, lines: list[CertifiedLine], unit: DsiUnit) -> El
     ]:
         if known := [digits.exact(limit) for limit in limits if limit is not None]:
             data.append(writer.quantity(name, real_list(known, unit), refType=ref_type))
+    return data
+
+
+def _conformity(writer: Writer, lines: list[CertifiedLine], unit: DsiUnit) -> Element:
+    judged = [line.conformity for line in lines if line.conformity]
+    accepted = [ends for line in lines if (ends := stated_acceptance(line.conformity, line.rounded.value))]
+    first, data = judged[0], _limits(writer, judged, accepted, unit)
     if first.rule in ("binary", "non_binary"):
         band = real(digits.exact(first.guard_band), dsi_unit(""))
         data.append(writer.quantity(_("Guard band, as a multiple of U"), band))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from certificates.digital.certified import certified_quantity, kind_of
+from certificates.digital.certified import certified_quantity, criterion_conformity, kind_of, sides_of
 from certificates.digital.dsi import DsiUnit, non_si_unit
 from certificates.digital.markup import Element, Text, Writer, dcc, real, real_list, si, tokens
 from uncertainty.calibration.types import CertifiedLine
@@ -38,6 +38,7 @@ def _like_rows(table: StatedTable) -> Iterable[list[int]]:
     for row in range(len(table)):
         cells = (column.cells[row] for column in table.columns)
         shape = tuple(kind_of(cell) if isinstance(cell, CertifiedLine) else _kind(cell) for cell in cells)
+        shape += tuple(sides_of(column.judged[row]) for column in table.columns if column.judged)
         groups.setdefault(shape, []).append(row)
     return groups.values()
 
@@ -66,7 +67,9 @@ def _column(writer: Writer, column: StatedColumn, rows: Sequence[int], *, is_ind
         each = tokens(unit.difference(column.standard_uncertainties[row].digits) for row in rows)
         standard = si("standardMUXMLList", si("valueStandardMUXMLList", each))
     digits = [cell.digits for cell in cells if isinstance(cell, Number)]
-    return writer.quantity(_name(column), real_list(digits, unit, standard), refType=ref_type)
+    judged = [column.judged[row] for row in rows] if column.judged else []
+    conformity = criterion_conformity(writer, judged, unit)
+    return writer.quantity(_name(column), real_list(digits, unit, standard), conformity, refType=ref_type)
 
 
 def _fact(writer: Writer, column: StatedColumn, row: int) -> Element:

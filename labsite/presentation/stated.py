@@ -33,15 +33,18 @@ class StatementView:
 
     @property
     def headline(self) -> str:
-        line = self.statement.summary.line
-        return figures.statement(marked(line)) if line else ""
+        summary = self.statement.summary
+        text = marked(summary.line) if summary.line else summary.figure
+        return figures.statement(text) if text else ""
 
     @property
     def main_tables(self) -> list[StatedTable]:
-        """The first, and all that have certified figures."""
+        """The first, and all that have certified figures or criteria."""
         tables = self.statement.tables
         return [
-            table for table in tables if table is tables[0] or any(column.lines for column in table.columns)
+            table
+            for table in tables
+            if table is tables[0] or any(each.lines or each.judged for each in table.columns)
         ]
 
     @property

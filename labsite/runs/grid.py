@@ -15,6 +15,7 @@ from labsite.runs.readings import as_number, current_table, not_a_number
 from labsite.runs.typed_units import plain_number
 from uncertainty.calibration.outliers import Outlier, find_outliers
 from uncertainty.tables.bulk import clean_columns
+from uncertainty.tables.headers import is_limit
 from uncertainty.tables.types import Column, Table
 
 _EMPTY_ROWS = 10
@@ -39,10 +40,11 @@ def starting_table(section: Section, stage: Stage = Stage.AS_FOUND, key: str = "
         return Table([], [])
     named = next((column for column in columns if column.names_row), columns[0])
     if named.names_row and named in earlier.columns and 0 < len(earlier.rows) <= _MOST_COPIED_ROWS:
-        labels = [row[earlier.columns.index(named)] for row in earlier.rows]
-    else:
-        steps = section.calibration.first_column(records_of(section, known_references(section)), key)
-        labels = [step if isinstance(step, str) else show_number(step) for step in steps]
+        # Each point keeps its own limits too.
+        kept = [column.name if column == named or is_limit(column.name) else "" for column in earlier.columns]
+        return Table(columns, in_columns(columns, kept, earlier.rows))
+    steps = section.calibration.first_column(records_of(section, known_references(section)), key)
+    labels = [step if isinstance(step, str) else show_number(step) for step in steps]
     rows = [[label] for label in labels or [""] * _EMPTY_ROWS]
     return Table(columns, in_columns(columns, [named.name], rows))
 

@@ -79,7 +79,7 @@ class _Trial:
             for row in _rows_warned_of(result) & found.rows.keys():
                 found.rows[row] = _doubted(found.rows[row], "warn")
         summary = calibration.state(document, result, certified).summary
-        verdict = summary.verdict and in_words(summary.verdict.words)
+        verdict = summary.verdict_in_full and in_words(summary.verdict_in_full.words)
         found.summary = " · ".join(filter(None, [in_words(summary.subject), verdict]))
 
     def one_by_one(self, records: Records, found: SoFar) -> None:

@@ -14,6 +14,7 @@ from labsite.common.errors import Refusal
 from labsite.runs.notes import Note
 from labsite.runs.procedures import accepted_columns, grid_columns, table_keys
 from uncertainty.tables.bulk import clean_columns
+from uncertainty.tables.headers import is_limit
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, Table
 from uncertainty.text.numbers import parse_typed
@@ -53,7 +54,7 @@ def has_readings(section: Section, stage: str) -> bool:
 
 
 def is_read(section: Section, stage: str, key: str = "") -> bool:
-    """Whether a table holds a reading. Steps or points alone are only a plan."""
+    """Whether a table holds a reading. Steps, points or limits alone are only a plan."""
     if not row_count(section, stage, key):
         return False
     planned = {column.name for column in grid_columns(section, key=key) if column.names_row}
@@ -67,7 +68,7 @@ def is_read(section: Section, stage: str, key: str = "") -> bool:
 def _fills_other_columns(section: Section, stage: str, key: str, planned: set[str]) -> bool:
     for batch in live_batches(section, stage, key).iterator(1):
         for position, (name, _unit) in enumerate(batch.columns):
-            if name not in planned and any(row[position] for row in batch.rows):
+            if name not in planned and not is_limit(name) and any(row[position] for row in batch.rows):
                 return True
     return False
 

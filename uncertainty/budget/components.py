@@ -11,7 +11,7 @@ import numpy as np
 from uncertainty.budget.anova import anova_of, disagreement
 from uncertainty.budget.document import refusal
 from uncertainty.budget.schema import Component, Distribution
-from uncertainty.calibration.terms import INTERPOLATION, specification_label
+from uncertainty.calibration.terms import INTERPOLATION, POLYNOMIAL, TEMPERATURE, specification_label
 from uncertainty.errors import DocumentError
 from uncertainty.figures.coverage import coverage_factor
 from uncertainty.figures.rounding import shortest_decimal
@@ -246,8 +246,10 @@ def _converted(values: Numbers, source: str, target: str, field: str, *, differe
 
 
 def _label(component: Component, form: str) -> Message:
-    if component.reference and component.label == INTERPOLATION:
+    if component.reference and component.label in (INTERPOLATION, POLYNOMIAL):
         return say("Interpolation of {reference}", reference=component.reference)
+    if component.reference and component.label == TEMPERATURE:
+        return say("Temperature of {reference}", reference=component.reference)
     if component.label:
         return verbatim(component.label)
     if component.study:

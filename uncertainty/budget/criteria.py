@@ -92,6 +92,20 @@ class Criteria:
         self.limits, self.readings = point_limits, readings
         self.notices: list[Message] = []
         self.results = [self._judged(index, each) for index, each in enumerate(problem.document.criteria)]
+        self.notices += self._idle_rule()
+
+    def _idle_rule(self) -> list[Message]:
+        """Warn where a guard band was asked for, and only criteria, which have none, give a verdict."""
+        document = self.problem.document
+        if document.decision_rule.kind == "simple" or not any(each.verdict for each in self.results):
+            return []
+        if any(set(self.limits.of_output(name)) != {NO_LIMITS} for name in document.outputs):
+            return []
+        message = say(
+            "The decision rule has a guard band, but no mean has limits for it to guard. "
+            "The verdict rests on criteria alone, which are judged by simple acceptance."
+        )
+        return [message.coded("rule_not_applied")]
 
     def _judged(self, index: int, criterion: Criterion) -> CriterionResult:
         field = f"criteria.{index}"

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
-from uncertainty.budget.plan import declared_unit
+from uncertainty.budget.plan import declared_unit, plan_of
 from uncertainty.messages import say
 from uncertainty.tables.headers import is_limit, split_header
 from uncertainty.tables.types import Column
@@ -35,15 +35,13 @@ def criterion_unit(measure: str, unit: str) -> str:
 
 
 def judged_names(budget: Mapping[str, Any]) -> dict[str, str]:
-    """Return the outputs and criteria of a well-formed budget that can take limits, each with its unit."""
-    names = {name: declared_unit(name, budget) for name in budget.get("outputs", {})}
+    """Return the certified outputs and the criteria of a procedure that can take limits, each with its unit."""
+    plan = plan_of(budget)
+    names = {name: declared_unit(name, budget) for name in plan.judged_outputs}
     for criterion in budget.get("criteria", []):
         of = criterion["of"]
         unit = declared_unit(of if isinstance(of, str) else of[0], budget)
         names[criterion["name"]] = criterion_unit(criterion["measure"], unit)
-    plan = budget.get("calibration") or {}
-    if plan.get("judge_mean") is False:
-        del names[plan["certified"]]
     return names
 
 
@@ -72,6 +70,19 @@ def without_limits(document: Mapping[str, Any]) -> dict[str, Any]:
         limits = set(filter(is_limit_header, {header for row in rows for header in row}))
         bare["readings"] = [{key: cell for key, cell in row.items() if key not in limits} for row in rows]
     return bare
+
+
+def without_criteria(document: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    """Return a budget document with a table, less these criteria and their columns of limits."""
+    if not names:
+        return document
+    columns = {f"{side}({name})" for name in names for side in SIDES}
+    criteria = [criterion for criterion in document["criteria"] if criterion["name"] not in names]
+    rows = [
+        {key: cell for key, cell in row.items() if split_header(key)[0] not in columns}
+        for row in document["readings"]
+    ]
+    return document | {"criteria": criteria, "readings": rows}
 
 
 def _judged(document: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -23,9 +23,10 @@ class ReferenceUse(Schema):
     """How a reference standard's certificate feeds one input."""
 
     label: str = ""
-    use: Literal["value", "reading", "members"] = "value"
+    use: Literal["value", "reading", "members", "signal"] = "value"
     """`value`: the certificate gives the input's value. `reading`: it is read on the reference.
-    `members`: it is the sum of the members of a set that each point names."""
+    `members`: it is the sum of the members of a set that each point names.
+    `signal`: a signal is read on the reference, whose polynomial gives the value."""
     direction: Direction = ""
     """That in which a force standard is loaded, which chooses among its certificates."""
     members: list[str] = []
@@ -34,6 +35,10 @@ class ReferenceUse(Schema):
     """Labels of the input's components that stand in for the certificate and the drift."""
     specification: bool | None = None
     """Whether approval needs the reference's specification, as of a calibrator."""
+
+    @property
+    def is_read(self) -> bool:
+        return self.use in ("reading", "signal")
 
     @property
     def needs_specification(self) -> bool:
@@ -88,6 +93,16 @@ class Plan(Schema):
         return list(dict.fromkeys([self.certified, *self.also_certified]))
 
     @property
+    def judged_outputs(self) -> list[str]:
+        """The outputs whose means get a verdict on the certificate, where they have limits."""
+        return [name for name in self.all_certified if self.judge_mean or name != self.certified]
+
+    @property
+    def signals(self) -> list[str]:
+        """The inputs that are read as a reference's signal."""
+        return [name for name, use in self.references.items() if use.use == "signal"]
+
+    @property
     def sets(self) -> list[str]:
         """The inputs that are made up of a set's members."""
         return [name for name, use in self.references.items() if use.use == "members"]
@@ -113,6 +128,8 @@ def check_plan(budget: Mapping[str, Any]) -> Plan:
     _check_names(plan, budget)
     _check_sources(plan, budget)
     _check_limits(plan, budget)
+    _check_criteria(plan, budget)
+    _check_signals(plan, budget)
     for name in plan.read + plan.read_once:
         _check_studies(name, budget["inputs"][name].get("components", []))
     for name in plan.references:
@@ -240,6 +257,47 @@ def _check_limits(plan: Plan, budget: Mapping[str, Any]) -> None:
                 certified=plan.certified,
             )
             raise _fault(key, message)
+
+
+def tolerated(plan: Plan, budget: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return the tables of the budget whose limits a run's tolerance sets: the mean's, or the single readings'."""
+    if plan.judge_mean:
+        return [budget["outputs"][plan.certified]]
+    of_each = [criterion for criterion in budget.get("criteria", []) if criterion["measure"] == "each"]
+    return [criterion for criterion in of_each if criterion["of"] in (plan.certified, [plan.certified])]
+
+
+def _check_criteria(plan: Plan, budget: Mapping[str, Any]) -> None:
+    criteria = budget.get("criteria", [])
+    for name in plan.point_limits:
+        if name not in [*plan.judged_outputs, *(criterion["name"] for criterion in criteria)]:
+            message = say("{name} is neither a criterion nor a certified result that is judged.", name=name)
+            raise _fault("point_limits", message)
+    for name in plan.shown_readings:
+        if name not in budget["outputs"]:
+            raise _fault("shown_readings", say("{name} is not an output.", name=name))
+    if plan.tolerances and not tolerated(plan, budget):
+        message = say(
+            "The tolerance limits nothing. Judge the mean of {name}, or add a criterion on each of its readings.",
+            name=plan.certified,
+        )
+        raise _fault("judge_mean", message)
+    if (criteria or plan.point_limits or plan.shown_readings) and not plan.read:
+        message = say(
+            "Criteria and limits for each point need a table. Mark an input as read at every point."
+        )
+        raise _fault("read", message)
+
+
+def _check_signals(plan: Plan, budget: Mapping[str, Any]) -> None:
+    for name in plan.signals:
+        if name not in plan.read or name in {*plan.signs, *plan.signs.values()}:
+            message = say("{name} is a signal, so read it at every point, with a sign of its own.", name=name)
+            raise _fault(f"references.{name}.use", message)
+        # A transducer's drift is one of gain, which means nothing on a scale of temperature.
+        if same_kind(declared_unit(name, budget), "K"):
+            message = say("{name} is a temperature. Convert its signal in the equations.", name=name)
+            raise _fault(f"references.{name}.use", message)
 
 
 def _check_studies(name: str, components: list[Mapping[str, Any]]) -> None:

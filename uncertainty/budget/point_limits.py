@@ -37,6 +37,12 @@ class PointLimits:
         """Return an output's limits at each point."""
         document = self.problem.document
         limits = self._at_points(name, document.outputs[name].limits, self.problem.model.outputs[name].unit)
+        plan = document.calibration
+        if plan and name == plan.certified and not plan.judge_mean and set(limits) != {NO_LIMITS}:
+            fault = say(
+                "The procedure does not judge the mean of {name}. Give its limits to a criterion.", name=name
+            )
+            raise refusal(f"outputs.{name}.limits", fault)
         if document.decision_rule.kind == "rss":
             for point, (lower, upper) in enumerate(limits):
                 if (lower is None) != (upper is None):

@@ -123,6 +123,9 @@ def read_points(document: BudgetDocument) -> Points:
             points.estimates[name], points.tabled[name] = cells.readings(name)
         else:
             points.estimates[name] = np.array([_own_value(name, given)])
+        if given.pooled and name in points.tabled:
+            _check_study(name, given)
+            points.tabled[name] = None
         if scatter := points.tabled.get(name):
             points.terms.append(scatter)
         for index, component in enumerate(given.components):
@@ -134,6 +137,12 @@ def read_points(document: BudgetDocument) -> Points:
         points.terms += cells.uncertainties(name)
     points.wraps = list(wrap_notices(document, points, table))
     return points
+
+
+def _check_study(name: str, given: Input) -> None:
+    if all(component.s is None for component in given.components):
+        fault = say("{name} has no standard deviation from a study to cover its scatter. Add one.", name=name)
+        raise refusal(f"inputs.{name}.pooled", fault)
 
 
 def _has_own_value(given: Input) -> bool:

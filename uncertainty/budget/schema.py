@@ -64,6 +64,8 @@ class Input(Schema):
     unit: str = ""
     description: str = ""
     components: list[Component] = Field(default=[], max_length=limits.MAX_COMPONENTS)
+    pooled: bool = False
+    """A component from an earlier study covers the scatter of its column, which therefore adds none."""
 
 
 class Unknown(Schema):

@@ -10,7 +10,9 @@ from uncertainty.work_limit import spend_on_lines
 
 ROOT_3 = math.sqrt(3)
 INTERPOLATION = "Interpolation of the table"
-"""The label that tells this component of a reference from its drift."""
+POLYNOMIAL = "Interpolation of the polynomial"
+TEMPERATURE = "Temperature of the reference"
+"""The labels that tell these components of a reference from its drift."""
 
 
 class Term(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from uncertainty.messages import Message
 from uncertainty.results.base import Record, Rounded
-from uncertainty.results.budget import Conformity
+from uncertainty.results.budget import Conformity, CriterionResult, Verdict, worst_of
 
 StatementRule = Literal["checked", "monte_carlo", "gum", "interval"]
 Direction = Literal["", "tension", "compression"]
@@ -178,11 +178,19 @@ class CertifiedResults(Record):
     """One figure for the whole declared range, where a procedure has one."""
     further: "list[CertifiedResults]" = []
     """Other quantities that are certified with it."""
+    criteria: list[CriterionResult] = []
+    """Those on single readings, their scatter or all points. They have no uncertainty of their own."""
     curve_factor: float | None = None
     """What the uncertainties of a weighted curve are multiplied by, because its χ² is too large."""
     notices: list[Message] = []
     deviations: list[Message] = []
     """Departures from the method that only show when the result is certified."""
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The worst of all lines and criteria, or None where nothing has limits."""
+        of_lines = [line.conformity.verdict for line in self.all_lines if line.conformity]
+        return worst_of([*of_lines, *(criterion.verdict for criterion in self.criteria)])
 
     @property
     def all_lines(self) -> list[CertifiedLine]:

@@ -186,6 +186,10 @@ class CriterionResult(Record):
     verdict: Verdict | None
     values: list[CriterionValue]
 
+    @property
+    def is_of_each_reading(self) -> bool:
+        return self.measure == "each" and self.over == "point"
+
 
 class BudgetResult(BaseResult):
     procedure: Literal["budget"] = "budget"

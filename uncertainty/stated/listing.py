@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
@@ -16,6 +17,7 @@ from uncertainty.stated.tables import (
     StatedTable,
     Statement,
     Verdict,
+    joined,
     quantity,
 )
 
@@ -41,10 +43,10 @@ def _named_cells(table: StatedTable) -> Iterator[tuple[Message, Cell, StatedColu
             for u in column.standard_uncertainties:
                 yield say("{first}, {second}", first=table.title, second=f"u({column.symbol})"), u, column
         return
-    first, *others = table.columns
+    first, *others = map(_with_verdicts, table.columns)
     for row, label in enumerate(first.cells):
         if len(table) == 1:
-            yield from ((_name(column), column.cells[row], column) for column in table.columns)
+            yield from ((_name(column), column.cells[row], column) for column in (first, *others))
             return
         place = _in_words(label, first.unit) or verbatim("")
         if isinstance(label, Label):
@@ -53,6 +55,19 @@ def _named_cells(table: StatedTable) -> Iterator[tuple[Message, Cell, StatedColu
             yield say("{symbol} at {place}", symbol=_name(column), place=place), column.cells[row], column
             for u in column.standard_uncertainties[row : row + 1]:
                 yield say("{symbol} at {place}", symbol=f"u({column.symbol})", place=place), u, column
+
+
+def _with_verdicts(column: StatedColumn) -> StatedColumn:
+    """Return a criterion's column with each figure, its limits and its verdict in one sentence."""
+    if not column.judged:
+        return column
+    cells = []
+    for cell, judged in zip(column.cells, column.judged, strict=True):
+        parts = [_in_words(cell, column.unit)]
+        if judged.verdict:
+            parts += [say("limits {limits}", limits=limits_of(judged)), VERDICTS[judged.verdict].words]
+        cells.append(joined([part for part in parts if part]))
+    return replace(column, cells=cells)
 
 
 def _name(column: StatedColumn) -> Message:

@@ -114,6 +114,10 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
         if column.standard_uncertainties:
             name, symbol = say("Standard uncertainty"), f"u({column.symbol})"
             yield StatedColumn(name, column.standard_uncertainties, symbol, column.unit)
+        if any(each.verdict for each in column.judged):
+            limits = [limits_of(each) if each.verdict else None for each in column.judged]
+            yield StatedColumn(say("Limits"), limits, unit=column.unit)
+            yield StatedColumn(say("Verdict"), [VERDICTS.get(each.verdict or "") for each in column.judged])
         return
 
     def part(
@@ -185,19 +189,17 @@ def _acceptance(line: CertifiedLine) -> Message | None:
     return limits_of(accepted) if accepted else None
 
 
-def criterion_digits(judged: CriterionValue, places: int | None = None) -> str:
-    """Return a criterion's figure to `places`, or three digits, and as many more as bear its verdict out."""
-    if places is None:
-        places = max(0, 2 - math.floor(math.log10(abs(judged.value)))) if judged.value else 0
-    return digits_within(judged.value, judged.lower, judged.upper, places)
-
-
-def digits_within(value: float, lower: float | None, upper: float | None, places: int) -> str:
-    """Return a value to `places` or more, so that it lies within the limits as printed if it `meets` them."""
-    low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
-    if meets(value, lower, upper):
-        value = min(max(value, low), high)
-    return digits.deciding(value, [(low, high)], places)
+def digits_within(value: float, limits: Sequence[CriterionValue], places: int) -> str:
+    """Return a value to `places`, or to as many more as show on which side of each of these limits it lies."""
+    ranges = []
+    for each in limits:
+        low = -math.inf if each.lower is None else each.lower
+        high = math.inf if each.upper is None else each.upper
+        if meets(value, each.lower, each.upper):
+            # One part in 10⁹ beyond a limit counts as on it, and is printed so.
+            value = min(max(value, low), high)
+        ranges.append((low, high))
+    return digits.compact(digits.deciding(value, ranges, places))
 
 
 def limits_of(judged: Conformity | Acceptance | CriterionValue) -> Message:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, numeral, say
 from uncertainty.results.base import BudgetRow
+from uncertainty.results.budget import CriterionValue
 from uncertainty.stated.charts import Chart
 from uncertainty.stated.digits import Style
 
@@ -62,6 +63,8 @@ class StatedColumn:
     """Its unit converts without an offset, although it may be °F."""
     converts: bool = True
     """False of a curve's coefficient, which would be another one on a scale with another zero."""
+    judged: Sequence[CriterionValue] = ()
+    """Of a criterion's numbers: each one's limits and verdict, which are printed beside it."""
 
     @property
     def lines(self) -> list[CertifiedLine]:
@@ -107,6 +110,15 @@ class Summary:
     verdict: Verdict | None = None
     line: CertifiedLine | None = None
     remark: Message | None = None
+    failed: Sequence[Message] = ()
+    """The labels of the criteria that fail."""
+    figure: str = ""
+    """In place of a line, such as `r = 4.4 HRC`, where a criterion fails and the means do not."""
+
+    @property
+    def verdict_in_full(self) -> Verdict | None:
+        """The verdict with the criteria that fail, for where it stands without the remark."""
+        return self.verdict and naming(self.verdict, self.failed)
 
 
 @dataclass(frozen=True)
@@ -159,3 +171,10 @@ def joined(parts: Sequence[Message]) -> Message | None:
     if not parts:
         return None
     return reduce(lambda first, second: say("{first}, {second}", first=first, second=second), parts)
+
+
+def naming(verdict: Verdict, causes: Sequence[Message]) -> Verdict:
+    """Return the verdict with what it is due to, as in “Fail: Repeatability”."""
+    if (named := joined(causes)) is None:
+        return verdict
+    return Verdict(say("{place}: {fault}", place=verdict.words, fault=named), verdict.tone)

@@ -23,7 +23,7 @@ def statement_lines(statement: Statement) -> Lines:
     """Yield a statement's summary and tables as text, and its budget if it has only one."""
     summary = statement.summary
     yield str(summary.subject)
-    yield from (f"  {_text(cell)}" for cell in (summary.line, summary.verdict) if cell)
+    yield from (f"  {_text(cell)}" for cell in (summary.line, summary.verdict_in_full) if cell)
     for table in (*statement.tables, *statement.annex):
         yield from stated_lines(table)
     if len(statement.budgets) == 1:

@@ -90,6 +90,14 @@ def _settings(budget: BudgetDocument) -> Iterator[tuple[Words, Words]]:
         yield _("Equation"), text
     for name, unknown in budget.unknowns.items():
         yield _("First guess"), f"{name} = {figures.with_unit(figures.exact(unknown.guess), unknown.unit)}"
+    for name, output in budget.outputs.items():
+        if output.target:
+            yield _("Target for U"), f"{name}: {figures.with_unit(figures.exact(output.target), output.unit)}"
+    for criterion in budget.criteria:
+        keys = criterion.model_dump(include={"measure", "over"}) | {"of": ", ".join(criterion.outputs)}
+        keys |= criterion.limits.model_dump(exclude_defaults=True, exclude={"of"}) if criterion.limits else {}
+        stated = "; ".join(f"{key} = {_listed(value)}" for key, value in keys.items())
+        yield _("Criterion"), f"{criterion.name}: {stated}"
     for pair in budget.correlations:
         yield _("Correlation"), f"r({', '.join(pair.between)}) = {figures.exact(pair.r)}"
     for group in budget.simultaneous:

@@ -1,9 +1,12 @@
 """One output of a budget at one point."""
 
+import math
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property, partial
 from typing import Any
 
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from labsite.presentation import figures
@@ -11,13 +14,16 @@ from labsite.presentation.breakdown import Breakdown
 from labsite.presentation.budget.histogram import histogram_plot
 from labsite.presentation.stated import badge
 from labsite.presentation.tables import Column, Fact, Table, text_column
-from labsite.presentation.wording import symbol
+from labsite.presentation.wording import symbol, words
+from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, say
+from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import OutputResult, PointResult
 from uncertainty.stated.charts import Chart
 from uncertainty.stated.printing import VERDICTS
 from uncertainty.stated.tables import Verdict
 from uncertainty.units import difference_unit
+from uncertainty.units.measures import NOISE, at_most
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,31 @@ class Output:
     @property
     def verdict(self) -> str:
         return badge(VERDICTS[self.result.conformity.verdict]) if self.result.conformity else "–"
+
+    @property
+    def verdict_words(self) -> Message | None:
+        return VERDICTS[self.result.conformity.verdict].words if self.result.conformity else None
+
+    @property
+    def allowed_table(self) -> Table[BudgetRow] | None:
+        """Working backwards: how large each component alone may be, for U to meet the output's target."""
+        if self.result.target is None:
+            return None
+        columns: list[Column[BudgetRow]] = [
+            text_column(_("Source"), lambda row: row.label, _source),
+            Column(
+                _("Now"),
+                lambda row: row.standard_uncertainty,
+                "u",
+                shown=lambda row: _spread(row.standard_uncertainty, row),
+            ),
+            Column(_("At most"), lambda row: row.allowed, "u", shown=_allowed),
+        ]
+        return Table(_("Working backwards"), columns, self.result.budget, self.name)
+
+    @property
+    def meets_target(self) -> bool:
+        return at_most(self.result.expanded_uncertainty, self.result.target or math.inf)
 
     @property
     def is_validated(self) -> bool:
@@ -154,6 +185,26 @@ class Output:
         return figures.beside(
             value, expanded if simulated / 2 <= expanded <= 2 * simulated else simulated or expanded, 3
         )
+
+
+def _source(row: BudgetRow) -> str:
+    return format_html("{}: {}", symbol(row.input), words(row.label))
+
+
+def _spread(u: float, row: BudgetRow) -> str:
+    return figures.with_unit(figures.significant(u), difference_unit(row.unit))
+
+
+def _allowed(row: BudgetRow) -> str:
+    if row.allowed is None:
+        return badge(
+            Verdict(say("Cannot meet it alone"), "warn")
+            if row.sensitivity
+            else Verdict(say("No effect"), "plain")
+        )
+    # Rounded down, so that a component of the size shown does meet the target.
+    place = Decimal(row.allowed).adjusted() - 2
+    return _spread(float(round_to_place(row.allowed * (1 + NOISE), place, "floor")), row)
 
 
 def _percent(percent: float) -> str:

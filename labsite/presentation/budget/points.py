@@ -12,7 +12,7 @@ from labsite.presentation.budget.output import Output
 from labsite.presentation.tables import Column, Table, point_column, text_column
 from labsite.presentation.wording import Words
 from uncertainty.calibration.types import CertifiedResults
-from uncertainty.messages import say
+from uncertainty.messages import Message, say
 from uncertainty.results.budget import Conformity, PointResult, Validation
 from uncertainty.stated.charts import (
     MOST_MARKS,
@@ -25,16 +25,16 @@ from uncertainty.stated.charts import (
     Series,
     thinned,
 )
-from uncertainty.stated.printing import VERDICTS, limits_of, stated_acceptance
+from uncertainty.stated.printing import limits_of, stated_acceptance
 from uncertainty.stated.risks import population_note, ratio_column, risk_chart, risk_columns
 from uncertainty.stated.tables import Label, StatedColumn, StatedTable
 
 _POINT: Column[Output] = point_column(lambda output: output.point.point)
 _CONFORMITY: list[Column[Output]] = [
-    text_column(_("Verdict"), lambda o: VERDICTS[_conformity(o).verdict].words, lambda o: o.verdict),
+    text_column(_("Verdict"), lambda o: o.verdict_words, lambda o: o.verdict),
     Column(
         _("Probability of conformity"),
-        lambda output: 100 * _conformity(output).probability,
+        lambda output: 100 * output.result.conformity.probability if output.result.conformity else None,
         "p_c",
         "%",
         style=lambda percent: figures.chance(percent / 100),
@@ -71,6 +71,20 @@ class OutputOverPoints:
     @property
     def widest(self) -> Output:
         return max(self.at_points, key=lambda output: output.result.expanded_uncertainty)
+
+    @cached_property
+    def judged(self) -> list[Output]:
+        """At the points that have limits."""
+        return [output for output in self.at_points if output.result.conformity]
+
+    @property
+    def rule(self) -> Conformity | None:
+        return _conformity(self.judged[0]) if self.judged else None
+
+    @property
+    def limits_differ(self) -> bool:
+        limits = {(_conformity(output).lower, _conformity(output).upper) for output in self.judged}
+        return len(limits) > 1 or 0 < len(self.judged) < len(self.at_points)
 
     @property
     def is_certified(self) -> bool:
@@ -119,10 +133,10 @@ class OutputOverPoints:
     @property
     def risks(self) -> StatedTable | None:
         """What the decision rule makes of U. A run states it with the certificate's U instead."""
-        if not self.first.result.conformity or self.is_stated:
+        if not self.judged or self.is_stated:
             return None
-        judged = list(map(_conformity, self.at_points))
-        accepted = [stated_acceptance(_conformity(o), o.result.rounded.value) for o in self.at_points]
+        judged = list(map(_conformity, self.judged))
+        accepted = [stated_acceptance(_conformity(o), o.result.rounded.value) for o in self.judged]
         columns = [ratio_column(judged)] if any(each.tur is not None for each in judged) else []
         if judged[0].rule != "simple":
             # A result of release 1.0.0 has neither the limits nor the ratio.
@@ -131,9 +145,11 @@ class OutputOverPoints:
             columns.append(StatedColumn(say("Acceptance limits"), limits, unit=self.first.result.unit))
         if not any(any(column.cells) for column in columns):
             return None
-        risks, is_single = risk_columns(judged), len(judged) == 1
+        risks, is_single = risk_columns(judged), len(self.points) == 1
         labels = (
-            [] if is_single else [StatedColumn(say("Point"), [Label(each.point) for each in self.points])]
+            []
+            if is_single
+            else [StatedColumn(say("Point"), [Label(each.point.point) for each in self.judged])]
         )
         title = say("Risks of the decision rule for {name}", name=self.name)
         return StatedTable(title, [*labels, *columns, *risks], [population_note(judged[0])] if risks else [])
@@ -190,16 +206,24 @@ class OutputOverPoints:
                 shown=lambda output: figures.degrees_of_freedom(output.result.dof),
             ),
             Column(_("Coverage factor"), lambda o: o.result.coverage_factor, "k", style=figures.factor),
-            *(_CONFORMITY if self.first.result.conformity else []),
+            *([self._limits_column] if self.limits_differ else []),
+            *(_CONFORMITY if self.judged else []),
         ]
         return Table(_("Results by the GUM"), columns, self.at_points, self.name, terse=True)
+
+    @property
+    def _limits_column(self) -> Column[Output]:
+        def limits(output: Output) -> Message | None:
+            return limits_of(output.result.conformity) if output.result.conformity else None
+
+        return Column(_("Limits"), limits, unit=self.first.result.unit, numeric=False)
 
     def _values_plot(self) -> Plot:
         marks = list(map(_gum_mark, self.levels.values, self.at_points))
         rules = []
         if min(mark.low or 0.0 for mark in marks) <= 0 <= max(mark.high or 0.0 for mark in marks):
             rules.append(ZERO_LINE)
-        if judged := self.first.result.conformity:
+        if (judged := self.rule) and not self.limits_differ:
             limits = tuple(limit for limit in (judged.lower, judged.upper) if limit is not None)
             rules.append(Rules(limits, say("Specification limits")))
         upward = Axis("", self.name, self.first.result.unit)

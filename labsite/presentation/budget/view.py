@@ -15,14 +15,17 @@ from labsite.presentation.budget.points import Levels, OutputOverPoints
 from labsite.presentation.stated import table_of
 from labsite.presentation.tables import Column, Table, text_column
 from labsite.presentation.wording import symbol
+from uncertainty.budget.plan import plan_of
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message
+from uncertainty.procedures.budget.criteria_tables import CriteriaTables
 from uncertainty.procedures.budget.curve import curve_of
 from uncertainty.procedures.budget.tables import meanings_of
 from uncertainty.results import BudgetResult
 from uncertainty.results.budget import PointResult
 from uncertainty.stated.charts import Axis, Chart
 from uncertainty.stated.printing import printed
+from uncertainty.stated.tables import StatedTable
 
 # What a page can hold and still answer at once.
 _MOST_POINTS, _MOST_BUDGET_ROWS = 16, 250
@@ -89,6 +92,13 @@ class BudgetView:
         return sorted(outputs, key=lambda output: not output.is_certified)
 
     @cached_property
+    def criteria(self) -> list[StatedTable]:
+        """The criteria and single readings. A run has them among its stated tables instead."""
+        if self.certified:
+            return []
+        return CriteriaTables(self.result, plan_of(self.document) if self.is_procedure else None).tables()
+
+    @cached_property
     def histograms(self) -> list[Chart]:
         """Of the leading output."""
         leading = self.outputs[0].at_points[: len(self.points)]
@@ -116,6 +126,7 @@ class BudgetView:
             budgets = [(at.point.point, at.breakdown) for at in output.at_points]
             tables += [output.sheet, all_budgets(budgets), output.validation_table]
             tables += [table_of(risks)] if (risks := output.risks) else []
+        tables += [table_of(printed(table)) for table in self.criteria]
         if self.is_single:
             tables.append(self.points[0].correlations_table)
         if self.curve and not self.certified:

@@ -10,6 +10,7 @@ from certificates.digital.dcc import dcc_xml
 from certificates.digital.markup import NAMESPACES
 from tests.certificates.contents import KINDS, LAB, calculate, content_of, example_document
 from tests.paths import CASES, OUTSIDE
+from tests.uncertainty.calibration.wrench import ALL_KINDS, wrench_run
 from uncertainty import DocumentError, load_document
 from uncertainty.calibration.types import ScopeLineData
 from uncertainty.messages import verbatim
@@ -94,6 +95,7 @@ VARIANTS = {
     "labels": lambda: thermometer("pts", check_units=False),
     "one wording": lambda: worded(tr="Yalnız Türkçe."),
     "two wordings": lambda: worded(en="Ours.", tr="Bizim."),
+    "criteria": lambda: content_of("weight", stages=[calculate(wrench_run(ALL_KINDS))], language="both"),
     "hostile": hostile,
     "bare": bare,
 }

@@ -193,7 +193,7 @@ def test_a_document_without_its_limits_has_the_figures_and_no_verdict():
 def test_the_report_prints_the_digit_that_decides():
     rows = table("point x r", ("a", 1, 1), ("a", 2.0004))
     document = judged(rows, {"measure": "range", "limits": {"upper": 1}})
-    assert "1.0004 mm" in text_report(document, evaluate(document))
+    assert " 1.0004 " in text_report(document, evaluate(document))
 
 
 CORRELATED = {

@@ -27,6 +27,7 @@ from uncertainty.documents.schema import parse
 from uncertainty.errors import DocumentError
 from uncertainty.figures.rounding import round_result, round_to_place
 from uncertainty.messages import Message, say, verbatim
+from uncertainty.procedures.budget.criteria import as_stated, too_few_readings
 from uncertainty.results.budget import BudgetResult, Fit, InputResult, OutputResult, PointResult
 from uncertainty.stated.digits import plain
 from uncertainty.tables.faults import listed
@@ -90,8 +91,9 @@ def certify(document: Mapping[str, Any], result: BudgetResult, terms: Certificat
     plan = plan_of(document)
     main, *further = (_certified(name, document, result, terms) for name in plan.all_certified)
     notices = [notice for each in (main, *further) for notice in each.notices]
-    deviations = _single_readings(plan, document, result)
-    changes = {"further": further, "notices": notices, "deviations": deviations}
+    deviations = too_few_readings(plan, result) or _single_readings(plan, document, result)
+    criteria = [as_stated(criterion) for criterion in result.criteria]
+    changes = {"further": further, "notices": notices, "deviations": deviations, "criteria": criteria}
     return main.model_copy(update={**changes, "curve_factor": _curve_factor(result.fit)})
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from uncertainty.budget.plan import Plan, declared_unit, is_example
+from uncertainty.budget.plan import Plan, declared_unit, is_example, tolerated
 from uncertainty.calibration.members import NONE, joint_drift, joint_uncertainty, joint_value, members_named
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.references import (
@@ -27,7 +27,10 @@ from uncertainty.calibration.terms import ROOT_3
 from uncertainty.calibration.types import InstrumentData, ReferenceData, SetMember
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, verbatim
+from uncertainty.procedures.budget.criteria import run_limit_columns
+from uncertainty.procedures.budget.signals import signal_components, values_from_signals
 from uncertainty.tables.faults import check_filled, refusal
+from uncertainty.tables.headers import is_limit
 from uncertainty.tables.rows import read_rows, split_header
 from uncertainty.tables.types import Column
 from uncertainty.units.measures import denoised, rescale, rescale_step, same_step
@@ -45,6 +48,9 @@ def plan_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
     for name in plan.sets:
         columns.append(Column(name, description=say("Members of the set, joined by +"), is_text=True))
     for name in plan.read:
+        if name in plan.signals:
+            columns.append(Column(name, description=say("Net signal of the reference"), is_signal=True))
+            continue
         description = budget["inputs"][name].get("description")
         columns.append(
             Column(name, declared_unit(name, budget), verbatim(description) if description else None)
@@ -76,12 +82,14 @@ def compose(
         check_kind(data, declared_unit(name, budget))
     once = _read_once(plan, records.settings.get("inputs") or {})
     columns = plan_columns(plan, budget)
+    columns += run_limit_columns(budget) if columns else []
     table = read_rows(rows, columns) if columns else {}
     labels = table.pop("point", [])
     named = {name: table.pop(name) for name in plan.sets}
-    for name, cells in table.items():
-        if np.isnan(cells).all():
-            check_filled(cells, name)
+    for name in [name for name, cells in table.items() if np.isnan(cells).all()]:
+        if not is_limit(name):
+            check_filled(table[name], name)
+        del table[name]
     points = _rows_of_points(labels, len(rows))
     for name, other in plan.signs.items():
         for some, level in zip(points, _means(table[other], points), strict=True):
@@ -89,6 +97,7 @@ def compose(
             if level:
                 table[name][some] = np.copysign(table[name][some], level)
 
+    keeps_readings = bool(document.get("criteria") or plan.shown_readings)
     for name, given in document["inputs"].items():
         unit, reference = declared_unit(name, budget), references.get(name)
         if reference and name in named:
@@ -96,10 +105,16 @@ def compose(
             table[name], given["components"][:0] = made_up.column, made_up.components
             document["calibration"]["references"][name]["members"] = made_up.names
             continue
-        if name in table:
+        if reference and name in plan.signals:
+            table[name] = values_from_signals(
+                table[name], unit, reference, plan.references[name].direction, records
+            )
+            as_read = values = _take_column(given, table[name], points, keeps_readings)
+            given["components"][:0] = signal_components(reference, records)
+        elif name in table:
             as_read = _means(table[name], points)
             table[name] = corrected(table[name], unit, reference) if reference else table[name]
-            values = _take_column(given, table[name], points)
+            values = _take_column(given, table[name], points, keeps_readings)
         elif name in once:
             as_read = [fmean(once[name])]
             values = _take_once(given, corrected(once[name], unit, reference) if reference else once[name])
@@ -109,7 +124,7 @@ def compose(
         else:
             continue
         if reference:
-            is_read = plan.references[name].use == "reading"
+            is_read = plan.references[name].is_read
             places = as_read if is_read and reference.points else values
             given["components"][:0] = reference_components(reference, unit, places, is_read=is_read)
             if is_read and (reference.coefficients or has_corrections(reference)):
@@ -120,7 +135,8 @@ def compose(
     if statement := plan.statement or records.statement:
         document["calibration"]["statement"] = statement
     if table:
-        document["readings"] = _rows(table, labels, [_as_numbers(each, budget) for each in columns[1:]])
+        filled = [_as_numbers(column, budget) for column in columns if column.name in table]
+        document["readings"] = _rows(table, labels, filled)
     document["monte_carlo"] = {**(document.get("monte_carlo") or {}), "seed": records.seed}
     if plan.layout == "cup_anemometer":
         document["fit"]["minimum_r"] = records.minimum_r
@@ -133,6 +149,7 @@ def _without_example(plan: Plan, budget: Mapping[str, Any]) -> dict[str, Any]:
     for name in {*plan.read, *plan.read_once, *plan.references}:
         given = document["inputs"][name]
         given.pop("value", None)
+        given.pop("pooled", None)
         given["components"] = [c for c in given.get("components", []) if not is_example(name, c, plan)]
     for use in document["calibration"].get("references", {}).values():
         use.pop("replaces", None)
@@ -161,12 +178,20 @@ def _rows_of_points(labels: list[str], count: int) -> list[list[int]]:
     return list(points.values())
 
 
-def _take_column(given: dict[str, Any], column: Floats, points: list[list[int]]) -> list[float]:
-    """The value at each point. Where an earlier study gives the scatter, the column keeps only means."""
+def _take_column(
+    given: dict[str, Any], column: Floats, points: list[list[int]], keeps_readings: bool
+) -> list[float]:
+    """Return the value at each point.
+
+    Where an earlier study gives the scatter, the column keeps only means, unless criteria need its readings.
+    """
     cells = column.tolist()
     readings = [[cells[row] for row in rows if not math.isnan(cells[row])] for rows in points]
     means = _means(column, points)
-    if all(readings) and _use_study(given, readings):
+    is_pooled = all(readings) and _use_study(given, readings)
+    if is_pooled and keeps_readings:
+        given["pooled"] = True
+    elif is_pooled:
         column[:] = math.nan
         column[[rows[0] for rows in points]] = means
     return means
@@ -219,8 +244,9 @@ def _correction_note(name: str, reference: ReferenceData) -> str:
 
 
 def _as_numbers(column: Column, budget: Mapping[str, Any]) -> Column:
-    """In the document, the column that named a set's members has their sum."""
-    return Column(column.name, declared_unit(column.name, budget)) if column.is_text else column
+    """In the document, the column that named a set's members has their sum, and that of a signal its value."""
+    is_converted = column.is_text or column.is_signal
+    return Column(column.name, declared_unit(column.name, budget)) if is_converted else column
 
 
 def _rows(table: Mapping[str, Floats], labels: list[str], columns: list[Column]) -> list[dict[str, Any]]:
@@ -258,8 +284,9 @@ def set_limits(
     """nominal ± (tolerance + a share of the reading + digits), as far as the run gives them."""
     if not plan.tolerances:
         return
-    output, unit = document["outputs"][plan.certified], declared_unit(plan.certified, document)
-    output.pop("limits", None)
+    judged, unit = tolerated(plan, document), declared_unit(plan.certified, document)
+    for each in judged:
+        each.pop("limits", None)
     for name in set(plan.tolerances) - once.keys():
         del document["inputs"][name]
     given = {name: once[name] for name in plan.tolerances if name in once}
@@ -280,9 +307,11 @@ def set_limits(
         width += digits * resolution_in(unit, item)
     if plan.nominal:
         middle = rescale(fmean(once[plan.nominal]), declared_unit(plan.nominal, document), unit)
-    output["limits"] = {"lower": denoised(middle - width), "upper": denoised(middle + width)}
+    limits: dict[str, Any] = {"lower": denoised(middle - width), "upper": denoised(middle + width)}
     if percent := amount(plan.tolerance_percent, "%"):
-        output["limits"] |= {"percent": denoised(percent), "of": plan.tolerance_of or plan.level_name}
+        limits |= {"percent": denoised(percent), "of": plan.tolerance_of or plan.level_name}
+    for each in judged:
+        each["limits"] = dict(limits)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from uncertainty.calibration.scope import in_result_unit
 from uncertainty.calibration.types import InstrumentData, ReferenceData
 from uncertainty.messages import Message, say
 from uncertainty.procedures.budget.certificate import level_of, place_of
+from uncertainty.procedures.budget.criteria import readings_not_taken
+from uncertainty.procedures.budget.signals import uncorrected_temperature
 from uncertainty.results.budget import BudgetResult, PointResult
 from uncertainty.units.measures import rescale, rescale_step, same_kind, same_step
 
@@ -63,6 +65,8 @@ def known_obstacles(plan: Plan, records: Records) -> Iterator[Message]:
     for name, use in plan.references.items():
         if name in records.references:
             yield from _other_direction(records.references[name], use.direction)
+        if name in records.references and use.use == "signal":
+            yield from uncorrected_temperature(records.references[name], records.temperatures)
     yield from missing_specifications(plan, records.references)
 
 
@@ -74,6 +78,8 @@ def obstacles(budget: Mapping[str, Any], records: Records, result: BudgetResult)
         slack = _VALUE_SLACK if use.use != "reading" else 1e-12
         yield from out_of_range(records.references[name], values, result.points[0].inputs[name].unit, slack)
     yield from (notice for notice in result.notices if notice.code == SHARED_REFERENCE)
+    if result.criteria or plan.shown_readings:
+        yield from readings_not_taken(plan, records.rows, result)
     unlike = (_unlike_nominals(plan, records, point) for point in result.points)
     yield from [fault for fault in unlike if fault][:1]
     if fault := _resolution_fault(budget, records.instrument, result):
@@ -98,7 +104,7 @@ def _unlike_nominals(plan: Plan, records: Records, point: PointResult) -> Messag
     standards = {}
     for role, use in plan.references.items():
         given = point.inputs[role]
-        if use.use != "reading" and same_kind(given.unit, output.unit):
+        if not use.is_read and same_kind(given.unit, output.unit):
             gain = rescale(output.sensitivities.get(role, 0.0), output.unit, given.unit, difference=True)
             if abs(abs(gain) - 1) < _NEAR_ONE:
                 standards[role] = math.copysign(rescale(given.value, given.unit, nominal.unit), gain)

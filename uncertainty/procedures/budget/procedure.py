@@ -7,6 +7,7 @@ from typing import Any
 from uncertainty.budget.components import SERIES_COUNTED
 from uncertainty.budget.document import read_document
 from uncertainty.budget.first_order import first_order
+from uncertainty.budget.limit_columns import without_criteria
 from uncertainty.budget.plan import Plan, check_plan, declared_unit, plan_of
 from uncertainty.budget.points import columns_of
 from uncertainty.budget.problem import prepare
@@ -16,7 +17,7 @@ from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.calibration.records import ReadingTable, Records
 from uncertainty.calibration.references import chosen
-from uncertainty.calibration.row_by_row import RowByRow, by_name
+from uncertainty.calibration.row_by_row import RowByRow, RowResult, by_name
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import CertifiedResults, ReferenceRole
 from uncertainty.errors import DocumentError
@@ -26,6 +27,7 @@ from uncertainty.montecarlo.simulation import with_seed
 from uncertainty.procedures.base import Calibration, Data
 from uncertainty.procedures.budget.certificate import certify, derive, natural_unit
 from uncertainty.procedures.budget.composing import compose, plan_columns
+from uncertainty.procedures.budget.criteria import asked_limits, run_limit_columns
 from uncertainty.procedures.budget.examples import examples
 from uncertainty.procedures.budget.obstacles import in_their_roles, known_obstacles, obstacles
 from uncertainty.procedures.budget.published import published
@@ -34,7 +36,9 @@ from uncertainty.procedures.budget.tables import BudgetTables
 from uncertainty.procedures.budget.text import budget_report
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.results.budget import BudgetResult
-from uncertainty.stated.tables import Statement
+from uncertainty.stated.printing import VERDICTS, worst_verdict
+from uncertainty.stated.tables import Statement, naming
+from uncertainty.tables.headers import is_limit
 from uncertainty.tables.types import Column
 
 _MOST_SUGGESTED_ROWS = 400
@@ -55,14 +59,29 @@ class PointRows(RowByRow):
     def rows(self, records: Records, key: str) -> list[int]:
         return [(_read(records, rows) or rows)[-1] for rows in _points(records)]
 
+    def results(self, result: BudgetResult, certified: CertifiedResults, key: str) -> list[RowResult]:
+        """A point's verdict is the worst of its certified means and its criteria."""
+        at_points = [criterion for criterion in certified.criteria if criterion.over == "point"]
+        found = []
+        for at, line in enumerate(certified.lines):
+            verdict = worst_verdict(each.lines[at] for each in (certified, *certified.further))
+            if failed := [verbatim(each.label) for each in at_points if each.values[at].verdict == "fail"]:
+                verdict = naming(VERDICTS["fail"], failed)
+            elif verdict is None and any(each.values[at].verdict for each in at_points):
+                verdict = VERDICTS["pass"]
+            found.append(RowResult(line, verdict))
+        return found
+
     def alone(self, records: Records, key: str, row: int) -> Records | None:
-        read = _read(records, next(rows for rows in _points(records) if row in rows))
-        return replace(records, rows=[records.rows[at] for at in read]) if read else None
+        rows = next(rows for rows in _points(records) if row in rows)
+        filled = [records.rows[at] for at in rows if by_name(records.rows[at]).keys() - {"point"}]
+        return replace(records, rows=filled) if _read(records, rows) else None
 
     def without_whole(self, document: dict[str, Any]) -> dict[str, Any]:
         if document["calibration"].get("layout") == "cup_anemometer":  # Its result is the line.
             return document
-        return {key: value for key, value in document.items() if key != "fit"}
+        over_all = [each["name"] for each in document.get("criteria", []) if each.get("over") == "all"]
+        return without_criteria({key: value for key, value in document.items() if key != "fit"}, over_all)
 
 
 def _points(records: Records) -> list[list[int]]:
@@ -73,7 +92,10 @@ def _points(records: Records) -> list[list[int]]:
 
 
 def _read(records: Records, rows: list[int]) -> list[int]:
-    return [at for at in rows if by_name(records.rows[at]).keys() - {"point"}]
+    """Return those of the rows that hold a reading, and not just a label or limits."""
+    return [
+        at for at in rows if any(name != "point" and not is_limit(name) for name in by_name(records.rows[at]))
+    ]
 
 
 class BudgetCalibration(Calibration[BudgetResult]):
@@ -153,8 +175,11 @@ class BudgetCalibration(Calibration[BudgetResult]):
         plan = self.plan
         points = plan.points or ["1"]
         repeats = min(plan.repeats, max(1, _MOST_SUGGESTED_ROWS // len(points)))
+        columns, wanted = plan_columns(plan, self.definition), {*asked_limits(plan, self.definition), *names}
+        limits = run_limit_columns(self.definition) if columns else []
         return ReadingTable(
-            plan_columns(plan, self.definition),
+            columns + [column for column in limits if column.name in wanted],
+            further=[column for column in limits if column.name not in wanted],
             first_column=[label for label in points for _repeat in range(repeats)],
             advice=say(
                 "Rows with the same point are repeated readings. "

@@ -1,6 +1,7 @@
 """A run of a budget as tables and charts."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from uncertainty.budget.plan import plan_of
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.budget.certificate import found, is_error
+from uncertainty.procedures.budget.criteria_tables import CriteriaTables
 from uncertainty.procedures.budget.curve import curve_of
 from uncertainty.results.budget import BudgetResult, OutputResult
 from uncertainty.stated import digits
@@ -45,9 +47,11 @@ class BudgetTables:
         self.curve = curve_of(result, certified.curve_factor)
 
     def statement(self) -> Statement:
+        criteria = CriteriaTables(self.result, self.plan, self._row_names())
         tables = [
             self._results(),
             *map(self._further, self.certified.further),
+            *criteria.tables(),
             *self._global_risks(),
             self._noted_once(),
         ]
@@ -62,7 +66,7 @@ class BudgetTables:
         factors = [(line.conformity, line.coverage_factor) for line in self.certified.lines]
         annex_charts += filter(None, [risk_chart("risks", self.certified.symbol, factors)])
         return Statement(
-            self._summary(),
+            criteria.summary(self._summary()),
             [table for table in tables if table.columns],
             charts=charts,
             annex=annex,
@@ -102,6 +106,8 @@ class BudgetTables:
             remark = say(
                 "The error at {level} is given, since it decides the verdict. Others are larger.", level=level
             )
+        elif self.certified.criteria:
+            remark = say("The largest mean error is given.")
         elif verdict:
             remark = say("The largest error is given. A verdict is the worst of all points.")
         else:
@@ -149,7 +155,7 @@ class BudgetTables:
         first, fit, names = self.result.points[0], self.result.fit, self.plan.shown
         if not names:
             # Where a material measure is compared with a standard, what is read is no indication of it.
-            is_measure = any(use.use != "reading" for use in self.plan.references.values())
+            is_measure = any(not use.is_read for use in self.plan.references.values())
             is_measure = is_measure and not is_error(self.plan, self.result, self.certified.symbol)
             offered = [*([] if is_measure else self.plan.read), *first.outputs]
             names = [
@@ -246,7 +252,7 @@ class BudgetTables:
         if judged:
             chances = [Number(100 * each.probability, digits.chance(each.probability)) for each in judged]
             columns = [
-                self._points(),
+                _where_judged(self._points(), self.certified),
                 ratio_column(judged),
                 StatedColumn(say("Probability of conformity"), chances, "p_c", "%"),
             ]
@@ -257,7 +263,8 @@ class BudgetTables:
             judged = [line.conformity for line in certified.lines if line.conformity]
             if risks := risk_columns(judged):
                 title = say("Risks of the decision rule for {name}", name=certified.symbol)
-                columns = [*self._row_names(), ratio_column(judged), *risks]
+                names = [_where_judged(column, certified) for column in self._row_names()]
+                columns = [*names, ratio_column(judged), *risks]
                 yield StatedTable(title, columns, [population_note(judged[0])])
 
     def _budgets(self) -> Iterator[StatedBudget]:
@@ -270,6 +277,12 @@ class BudgetTables:
                 yield StatedBudget(
                     place, symbol, unit, output.budget, u, line, output.dof, output.covariance_share
                 )
+
+
+def _where_judged(column: StatedColumn, certified: CertifiedResults) -> StatedColumn:
+    """Return a column without the points that have no limits."""
+    cells = zip(column.cells, certified.lines, strict=True)
+    return replace(column, cells=[cell for cell, line in cells if line.conformity])
 
 
 def meanings_of(document: Mapping[str, Any]) -> dict[str, Message]:

@@ -3,10 +3,11 @@
 from itertools import combinations
 
 from uncertainty.figures.rounding import round_significant, round_to_place
+from uncertainty.procedures.budget.criteria_tables import CriteriaTables
 from uncertainty.procedures.budget.curve import Curve, curve_of
 from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import BudgetResult, MonteCarlo, OutputResult, PointResult
-from uncertainty.stated.printing import criterion_digits, limits_of, stated_acceptance
+from uncertainty.stated.printing import limits_of, stated_acceptance
 from uncertainty.stated.risks import ratio_column, risk_columns
 from uncertainty.stated.tables import Number
 from uncertainty.stated.text import Lines, brief, budget_lines, dof_text, stated_lines, table_lines
@@ -76,18 +77,8 @@ def _allowed(row: BudgetRow) -> str:
 
 
 def _criteria(result: BudgetResult) -> Lines:
-    for criterion in result.criteria:
-        yield from ("", f"Criterion {criterion.name}: {criterion.label}")
-        rows = (
-            [
-                "all" if each.point is None else each.point,
-                f"{criterion_digits(each)} {criterion.unit}",
-                str(limits_of(each)) if each.verdict else "",
-                each.verdict or "",
-            ]
-            for each in criterion.values
-        )
-        yield from table_lines(["Point", "Value", "Limits", "Verdict"], rows, left=1)
+    for table in CriteriaTables(result).tables():
+        yield from stated_lines(table)
     if result.criteria and result.verdict:
         yield from ("", f"Verdict: {result.verdict}. Criteria are judged by simple acceptance.")
 
