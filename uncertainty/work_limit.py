@@ -25,6 +25,8 @@ _LONGEST_NOTES = 100_000
 
 @dataclass
 class WorkLimit:
+    """The work and the time that a calculation has left."""
+
     work: float
     """What is left, in microseconds of one fast core. `benchmarks/limits.py` compares it with the clock."""
     deadline: float
@@ -45,7 +47,7 @@ def bounded(*, cells: int = 0, seconds: float = 60) -> Iterator[None]:
 
 @contextmanager
 def bounded_document(document: Mapping[str, Any], *, seconds: float = 60) -> Iterator[None]:
-    """The same for a document as a user sent it, whose texts a result repeats at each point."""
+    """Bound the work on a document as a user sent it. Long texts are refused: each point repeats them."""
     with bounded(seconds=seconds):
         for key, part in document.items():
             _check_texts(part, key, _LONGEST_NOTES if key in ("notes", "equations") else _LONGEST_TEXT)
@@ -53,6 +55,7 @@ def bounded_document(document: Mapping[str, Any], *, seconds: float = 60) -> Ite
 
 
 def spend(work: float = 0) -> None:
+    """Announce this much work before doing it. It is refused if that exhausts the limit."""
     if (left := _current.get()) is None:
         return
     left.work -= work
@@ -77,7 +80,7 @@ def check_points(count: int, limit: int = MOST_POINTS) -> None:
 
 
 def spend_on_lines(count: int, characters: int) -> None:
-    """Making that many lines of a budget and sending them, with that much of the user's text among them."""
+    """Announce the work of making this many lines of a budget, with this much of the user's text."""
     spend(12 * count + characters / 8)
 
 

@@ -10,7 +10,10 @@ from uncertainty.results.base import Anova
 
 
 def anova_of(counts: Numbers, means: Numbers, s: float) -> Anova | None:
-    """`s` is pooled within the series. None for one series, and for numbers too large to square."""
+    """Return the one-way analysis of variance of series with these lengths and means (JCGM 100, H.5).
+
+    `s` is pooled within the series. None for one series, and for numbers too large to square.
+    """
     from scipy.special import fdtrc  # SciPy is slow to import.
 
     m, total = len(counts), int(counts.sum())
@@ -43,6 +46,7 @@ def anova_of(counts: Numbers, means: Numbers, s: float) -> Anova | None:
 
 
 def disagreement(anova: Anova) -> Message:
+    """Return the sentence that the series differ significantly."""
     return say(
         "The series differ by more than their own scatter explains (p = {p}).", p=float(f"{anova.p:.2g}")
     )

@@ -29,11 +29,14 @@ class Group:
     """For each point, or one for all: a matrix P with a column for each input, and PᵀP their correlations."""
 
     def pattern(self, point: int) -> Numbers:
+        """Return the matrix P of `patterns` at this point."""
         return self.patterns[point if len(self.patterns) > 1 else 0]
 
 
 @dataclass(frozen=True)
 class Correlations:
+    """All that ties a budget's inputs together. It is false where they are independent."""
+
     names: list[str]
     """The inputs in stated correlations, and all that were read together or share an error with one of them."""
     stated: Numbers
@@ -88,6 +91,7 @@ class Correlations:
 
 
 def read_correlations(document: BudgetDocument, points: Points, shared: list[list[int]]) -> Correlations:
+    """Return a document's correlations. Those that cannot all hold at some point are refused."""
     groups = _groups(document, points)
     pairs = _pairs(document, points)
     together = [group.names for group in groups]

@@ -37,10 +37,12 @@ def read_document(data: Mapping[str, Any]) -> tuple[BudgetDocument, list[Equatio
 
 
 def refusal(field: str, fault: Message, code: str = "invalid") -> DocumentError:
+    """Return a DocumentError whose message begins with the field at fault."""
     return DocumentError(say("{field}: {fault}", field=quoted(field), fault=fault), field=field, code=code)
 
 
 def check_input(name: str, document: BudgetDocument, field: str) -> None:
+    """Refuse a name that is not an input, and suggest one that is close."""
     if name not in document.inputs:
         fault = say("{name} is not an input.", name=quoted(name))
         raise refusal(field, with_suggestion(fault, name, document.inputs))

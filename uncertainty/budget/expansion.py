@@ -20,7 +20,7 @@ _IMPOSSIBLE_HUMIDITY = 150
 
 @dataclass(frozen=True)
 class Expansion:
-    """The axes are output, then input, then point."""
+    """The outputs' Taylor series at all points. The axes are output, then input, then point."""
 
     values: Numbers
     sensitivities: Numbers
@@ -31,6 +31,7 @@ class Expansion:
 
 
 def expand(problem: Problem) -> Expansion:
+    """Return the outputs' values and sensitivities, and the second-order terms (JCGM 100, 5.1.2)."""
     points, model = problem.points, problem.model
     values = np.empty((len(model.outputs), len(points)))
     sensitivities = np.zeros((len(model.outputs), len(model.inputs), len(points)))

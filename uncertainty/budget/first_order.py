@@ -24,6 +24,7 @@ from uncertainty.work_limit import spend
 
 @np.errstate(all="ignore")
 def first_order(problem: Problem) -> BudgetResult:
+    """Return a budget's result by the law of propagation of uncertainty (JCGM 100, 5), without a simulation."""
     points = problem.points
     expansion = expand(problem)
     combination = combine(problem, expansion.sensitivities, slice(0, len(points)))

@@ -30,6 +30,7 @@ class PointErrors:
 
 
 def point_errors(problem: Problem, settings: FitSettings, sensitivities: Numbers) -> PointErrors:
+    """Split what moves a fit's x and y into errors that each point has alone, and those that all share."""
     points, correlations = problem.points, problem.correlations
     inputs, outputs = list(problem.model.inputs), list(problem.model.outputs)
     owners = np.array([term.input for term in points.terms], dtype=str)

@@ -15,6 +15,7 @@ _HALVINGS = 100
 
 
 def decimals(values: Numbers) -> Numbers:
+    """Return an array of floats as one of their shortest decimals."""
     array = np.asarray(values, dtype=float)
     return np.array([shortest_decimal(value) for value in array.ravel().tolist()], object).reshape(
         array.shape
@@ -23,21 +24,25 @@ def decimals(values: Numbers) -> Numbers:
 
 @dataclass(frozen=True)
 class Polynomial:
-    """By power, from 0."""
+    """A fitted polynomial: its coefficients by power from 0, and their covariance."""
 
     coefficients: Numbers
     covariance: Numbers
 
     def powers(self, x: Decimal) -> Numbers:
+        """Return 1, x, x² and so on, one for each coefficient."""
         return np.cumprod([Decimal(1), *[x] * (len(self.coefficients) - 1)])
 
     def value(self, x: Numbers) -> Numbers:
+        """Return its value at x."""
         return np.polyval(self.coefficients[::-1], x)
 
     def slope(self, x: Numbers) -> Numbers:
+        """Return its derivative at x."""
         return np.polyval([power * a for power, a in enumerate(self.coefficients)][:0:-1], x)
 
     def variance(self, x: Decimal) -> Numbers:
+        """Return the variance of its value at x, from the coefficients' covariance (JCGM 100, H.3.4)."""
         return max(self.powers(x) @ self.covariance @ self.powers(x), Decimal(0))
 
 
@@ -57,6 +62,7 @@ class Estimator:
         self.inverse[block] = table[:, count:]
 
     def coefficients(self, y: Numbers) -> Numbers:
+        """Return the weighted least-squares coefficients for these y."""
         return self.inverse @ self._moments(self.weights * y, self.size)
 
     def covariance(self, errors: PointErrors, slopes: Numbers) -> Numbers:

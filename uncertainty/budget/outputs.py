@@ -65,6 +65,7 @@ class OutputFigures:
         return plan is not None and self.name in plan.all_certified
 
     def notices(self) -> list[Message]:
+        """Return the warnings about this output, each given once for all the points that it concerns."""
         name, u, notice = self.name, self.u, self.problem.points.notice
         second = np.sqrt(self.second_variance)
         uncertain = self.problem.input_u[[name in self.inputs for name in self.problem.model.inputs]].any(

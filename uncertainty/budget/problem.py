@@ -30,6 +30,8 @@ _DRIFT = re.compile("drift|kayma|sürüklenme", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Problem:
+    """A budget that is checked and ready to work out: its points, correlations and model."""
+
     document: BudgetDocument
     points: Points
     correlations: Correlations
@@ -48,6 +50,7 @@ class Problem:
         return coverage.probability or DEFAULT_PROBABILITY
 
     def inputs_of(self, output: str) -> set[str]:
+        """Return the names of the inputs that an output depends on."""
         sources = self.model.sources([self.model.outputs[output].node])
         return {name for name, node in self.model.inputs.items() if node in sources}
 
@@ -64,6 +67,7 @@ class Problem:
 
 @np.errstate(all="ignore")
 def prepare(data: Mapping[str, Any]) -> Problem:
+    """Check a budget's document and build its model, for the first-order result and the simulation alike."""
     document, equations = read_document(data)
     points = read_points(document)
     varying = {*points.tabled, *(term.input for term in points.terms)}
@@ -179,6 +183,7 @@ def _absolute_kelvins(document: BudgetDocument, points: Points, model: Model) ->
 
 
 def second_drifts(document: BudgetDocument) -> Iterator[Message]:
+    """Warn of an input that allows for a drift which a reference's record brings too."""
     parts = (part for given in document.inputs.values() for part in given.components)
     if not any(part.reference and part.half_width and not part.specification for part in parts):
         return

@@ -24,6 +24,8 @@ _ROUNDING_OF_R = 0.01
 
 @dataclass(frozen=True)
 class SharedUse:
+    """What follows from several inputs resting on one reference."""
+
     errors: list[list[int]]
     """For each error that several inputs have, where its components are among the points' terms."""
     notices: list[Message]

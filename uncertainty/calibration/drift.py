@@ -96,6 +96,7 @@ class Track:
 
     @property
     def latest(self) -> Observation:
+        """Its last observation."""
         return self.observations[-1]
 
     @property
@@ -106,6 +107,7 @@ class Track:
 
     @property
     def since_adjustment(self) -> list[Observation]:
+        """Its observations since the reference was last adjusted."""
         return [each for each in self.observations if each.adjustments == self.latest.adjustments]
 
     def trend(self) -> Trend | None:
@@ -156,6 +158,7 @@ class Track:
 
     @property
     def is_outside_limit(self) -> bool:
+        """Whether its last value is further from its centre than its limit allows."""
         return self.limit is not None and not at_most(
             abs(difference(self.latest.value, self.centre)), self.limit
         )

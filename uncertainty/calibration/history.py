@@ -33,18 +33,22 @@ class Jump:
 
     @property
     def kind(self) -> Kind:
+        """Whether a value, a point or a member jumped."""
         return self.track.kind
 
     @property
     def name(self) -> str:
+        """The name of its track."""
         return self.track.name
 
     @property
     def level(self) -> float | None:
+        """The level of its track, where that has one."""
         return self.track.level
 
     @property
     def unit(self) -> str:
+        """The unit of its track."""
         return self.track.unit
 
     @property
@@ -75,6 +79,7 @@ class History:
 
     @property
     def latest(self) -> ReferenceData:
+        """The figures on the last certificate."""
         return self.certificates[-1][1]
 
     @cached_property

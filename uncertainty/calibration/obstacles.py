@@ -67,6 +67,7 @@ def unknown_drifts(references: Iterable[ReferenceData]) -> Iterator[Message]:
 
 
 def contradicts_record(resolution: float, unit: str, item: InstrumentData) -> Message:
+    """Return the obstacle that a run's resolution is not the one in the instrument's record."""
     return say(
         "The run takes a resolution of {used} {unit}, but the instrument's record has {recorded} {its_unit}. "
         "Correct the one that is wrong.",

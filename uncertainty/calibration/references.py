@@ -28,13 +28,16 @@ class Allowance:
     percent: float = 0.0
 
     def at(self, reading: float) -> float:
+        """Return the amount at this reading, in the reading's unit."""
         return denoised(self.absolute + self.percent / 100 * abs(reading))
 
     def percent_at(self, reading: float) -> float:
+        """Return the amount at this reading, in % of it."""
         return denoised(self.percent + 100 * self.absolute / abs(reading))
 
 
 def chosen(role: ReferenceRole, references: Mapping[str, ReferenceData]) -> ReferenceData:
+    """Return the reference in this role. A role without one, or a certificate without a U, is refused."""
     if role.key not in references:
         message = say("No reference standard is chosen for “{role}”. Choose one.", role=role.label)
         raise DocumentError(message, field=f"references.{role.key}", code="missing_reference")
@@ -46,6 +49,7 @@ def chosen(role: ReferenceRole, references: Mapping[str, ReferenceData]) -> Refe
 
 
 def check_kind(reference: ReferenceData, unit: str) -> None:
+    """Refuse a reference whose unit cannot be converted to this one."""
     if not same_kind(reference.unit, unit):
         message = say(
             "{name} measures in {unit}, which cannot be converted to {wanted}. Choose another reference.",
@@ -79,6 +83,7 @@ def check_no_specification(reference: ReferenceData) -> None:
 
 
 def certified_value(reference: ReferenceData, unit: str) -> float:
+    """Return a material measure's value in this unit, or refuse a certificate that has none."""
     check_no_corrections(reference)
     if reference.value is None:
         message = say(
@@ -90,6 +95,7 @@ def certified_value(reference: ReferenceData, unit: str) -> float:
 
 
 def has_corrections(reference: ReferenceData) -> bool:
+    """Tell whether any point on the certificate has a correction."""
     return any(point.correction for point in reference.points)
 
 
@@ -302,6 +308,7 @@ def drifts_of(reference: ReferenceData, *, is_relative: bool) -> list[Allowance]
 
 
 def stated_drift_of(reference: ReferenceData) -> Allowance:
+    """Return a reference's stated drift. One with neither a drift nor a specification is refused."""
     is_stated = reference.stated_drift is not None or reference.stated_drift_percent is not None
     # A maker's specification holds for the whole interval between two calibrations.
     if not is_stated and not (reference.specification or reference.specification_percent):
@@ -314,6 +321,7 @@ def stated_drift_of(reference: ReferenceData) -> Allowance:
 
 
 def reference_fault(message: Message) -> DocumentError:
+    """Return a DocumentError about a run's references."""
     return DocumentError(message, field="references", code="reference")
 
 

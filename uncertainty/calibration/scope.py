@@ -57,6 +57,7 @@ def field_key(quantity: str) -> str:
 
 
 def english_name(quantity: str) -> str:
+    """Return a quantity's name in lower case, and in English where it is a known Turkish one."""
     name = " ".join(fold_case(quantity).split())
     return _ENGLISH_NAMES.get(name, name)
 

@@ -36,16 +36,20 @@ OTHER_FUNCTIONS = {"multimeter-current": ("DC current", "mA"), "multimeter-resis
 
 @dataclass(frozen=True)
 class Entry:
+    """One of the library's budgets."""
+
     key: str
     document: dict[str, Any]
     """It evaluates as it stands, with its example's values and readings."""
 
     @property
     def example_readings(self) -> list[dict[str, Any]] | None:
+        """Its example's table, if it has one."""
         return self.document.get("readings")
 
 
 def entries() -> list[Entry]:
+    """Return a fresh copy of every entry."""
     return [entry(key) for key in KEYS]
 
 

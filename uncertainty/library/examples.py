@@ -10,6 +10,7 @@ def example_runs() -> dict[str, ExampleRun]:
 
 
 def example_run(key: str) -> ExampleRun:
+    """Return the example run with this key, as `example_runs` has it."""
     return next(runs[key] for procedure in calibrations().values() if key in (runs := procedure.examples()))
 
 

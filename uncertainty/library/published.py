@@ -16,6 +16,8 @@ from uncertainty.procedures.registry import procedures
 
 @dataclass(frozen=True)
 class Check:
+    """A published figure beside the one that is computed here."""
+
     example: str
     source: str
     figure: str
@@ -25,10 +27,12 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether the two agree within the tolerance."""
         return abs(self.obtained - self.expected) <= self.tolerance
 
 
 def run_published_examples() -> list[Check]:
+    """Work out every procedure's published examples, and return a check of each figure."""
     checks = []
     for source, document, figures in _examples():
         result = evaluate(document).to_dict()

@@ -7,6 +7,8 @@ ARGUMENT_UNITS = {"p": "hPa", "t": "°C", "h": "%"}
 
 @dataclass(frozen=True)
 class DensityFormula:
+    """An empirical formula for a density, which equations can call as a function."""
+
     equations: tuple[str, ...]
     """In the order of evaluation. The last gives the density."""
     valid: dict[str, tuple[float, float]]

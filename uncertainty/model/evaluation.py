@@ -25,12 +25,15 @@ class Values(dict[int, Numbers]):
     """Every node's values. Those that take only arithmetic are decimal, so that 10.3 − 10 is 0.3."""
 
     def floats(self, node: int) -> Numbers:
+        """Return a node's values as floats, and keep them so."""
         if self[node].dtype == object:
             self[node] = self[node].astype(float)
         return self[node]
 
 
 class Evaluator:
+    """Works a model out in three stages: before its implicit equations, their solution, and after."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.system = System(model)
@@ -47,7 +50,7 @@ class Evaluator:
         self.numbers = {node: np.float64(float(number)) for node, number in self._decimal_numbers().items()}
 
     def values(self, inputs: Mapping[str, Numbers], count: int) -> Values:
-        """An input that is the same at all `count` points may have just one value."""
+        """Return every needed node's values at `count` points. An input may have one value for all."""
         values = Values({node: np.array([number]) for node, number in self._decimal_numbers().items()})
         for name, node in self.model.inputs.items():
             if node in self.needed:

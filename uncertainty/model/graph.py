@@ -10,6 +10,8 @@ from uncertainty.model.syntax import Equation
 
 
 class Node(NamedTuple):
+    """A variable, a number, or an operation on earlier nodes."""
+
     operation: str
     """`variable`, `number`, or a key of `functions.UFUNCS`."""
     arguments: tuple[int, ...] = ()
@@ -18,6 +20,8 @@ class Node(NamedTuple):
 
 
 class Step(NamedTuple):
+    """One operation in a schedule."""
+
     node: int
     operation: str
     arguments: tuple[int, ...]
@@ -26,7 +30,7 @@ class Step(NamedTuple):
 
 
 class Graph:
-    """Equal operations are stored once, so a repeated expression is computed once."""
+    """A model's nodes, each known by its index. Equal operations are stored, and so computed, once."""
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
@@ -37,14 +41,17 @@ class Graph:
         self._places: dict[tuple[object, ...], int] = {}
 
     def variable(self, name: str) -> int:
+        """Return the node of an input or an unknown."""
         return self._add(("variable", name), Node("variable", name=name))
 
     def number(self, number: Fraction) -> int:
+        """Return the node of an exact number."""
         node = self._add(("number", number), Node("number", number=number))
         self.numbers[node] = number
         return node
 
     def apply(self, operation: str, *arguments: int) -> int:
+        """Return the node of an operation on these nodes."""
         return self._add((operation, *arguments), Node(operation, arguments))
 
     def ancestors(self, targets: Iterable[int]) -> set[int]:
@@ -58,6 +65,7 @@ class Graph:
         return found
 
     def descendants(self, sources: Iterable[int]) -> set[int]:
+        """Return the sources and all that is computed from them."""
         found = set(sources)
         for index, node in enumerate(self.nodes):
             if not found.isdisjoint(node.arguments):
@@ -96,6 +104,8 @@ def width(steps: Iterable[Step]) -> int:
 
 @dataclass(frozen=True)
 class Variable:
+    """An unknown of the implicit equations, with the guess that its solution starts from."""
+
     node: int
     guess: float
 
@@ -126,7 +136,10 @@ class ValidRange:
 
 @dataclass(frozen=True)
 class Model:
-    """The nodes of inputs and unknowns hold values in their own units."""
+    """Equations as a graph, with its inputs, unknowns and outputs.
+
+    Their nodes hold values in their own units.
+    """
 
     graph: Graph
     inputs: dict[str, int]

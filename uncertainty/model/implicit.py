@@ -24,7 +24,10 @@ _NOISE = 1e-9
 
 
 class System:
-    """Arrays of unknowns have a row for each unknown, and a column for each point or trial."""
+    """Implicit equations and their unknowns.
+
+    An array of unknowns has a row for each unknown, and a column for each point or trial.
+    """
 
     def __init__(self, model: Model, names: Sequence[str] = (), residuals: Sequence[int] = ()) -> None:
         """Of all the equations, or of those that fix `names` once the other unknowns in them are known."""
@@ -39,7 +42,10 @@ class System:
         """The nodes that the equations need, and that do not change while they are solved."""
 
     def from_guesses(self, feeds: Mapping[int, Numbers], count: int) -> Numbers:
-        """Together first, because that decides which of several roots a stored document has."""
+        """Solve from the document's guesses: all together and, where that fails, one part after another.
+
+        Together comes first, because that decides which of several roots a stored document has.
+        """
         solution = self._together(feeds, count)
         failed = ~np.isfinite(solution).all(axis=0)
         if failed.any():
@@ -86,7 +92,10 @@ class System:
     def solve(
         self, values: Mapping[int, Numbers], start: Numbers, precision: float, iterations: int
     ) -> Numbers:
-        """NaN where no solution is found. The last step is `precision` times the way from the start, or less."""
+        """Solve by damped Newton steps. The result is NaN where no solution is found.
+
+        The last step is `precision` times the way from the start, or less.
+        """
         solution = np.full(start.shape, np.nan)
         feeds = {node: values[node] for node in self.feeds}
         active = np.arange(start.shape[1])

@@ -10,7 +10,7 @@ from uncertainty.model.syntax import Equation, parse_equations
 
 @dataclass(frozen=True)
 class Names:
-    """Names are in order of appearance."""
+    """The inputs of some equations and the names that they define, in order of appearance."""
 
     inputs: list[str]
     defined: list[str]
@@ -19,6 +19,7 @@ class Names:
 
 
 def free_names(equations: list[str], unknowns: Collection[str] = ()) -> Names:
+    """Return the names that equations need as inputs, and those that they define."""
     parsed = parse_equations(equations)
     definitions, implicit = split_equations(parsed, unknowns)
     inputs = [name for name in names_in(parsed) if name not in definitions and name not in unknowns]
@@ -41,11 +42,13 @@ def split_equations(
 
 
 def names_in(equations: Sequence[Equation]) -> list[str]:
+    """Return each name in the equations once, in order of appearance."""
     sides = (side for equation in equations for side in (equation.left, equation.right))
     return list(dict.fromkeys(name for side in sides for name in side.names()))
 
 
 def with_suggestion(fault: Message, name: str, known: Iterable[str]) -> Message:
+    """Return the fault with "Did you mean …?", if a known name is close to this one."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(known)}
     close = get_close_matches(name[:100].casefold(), by_folded, n=1)
     return say("{fault} Did you mean {name}?", fault=fault, name=by_folded[close[0]]) if close else fault

@@ -49,13 +49,17 @@ class Quantity:
 
 
 class Algebra:
+    """Operations on quantities. Each checks their dimensions and zeros, and adds its nodes to the graph."""
+
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
 
     def number(self, value: float, text: str) -> Quantity:
+        """Return a number that an equation writes as `text`."""
         return Quantity(self.graph.number(Fraction(repr(value))), text, number=value)
 
     def variable(self, name: str, unit: Unit, exact_value: float | None) -> Quantity:
+        """Return an input or an unknown. `exact_value` is that of an input which is a constant."""
         quantity = Quantity(self.graph.variable(name), name, unit.scale, unit.dimension)
         if unit.origin:
             return replace(quantity, origin=unit.origin, origins=1)
@@ -76,6 +80,7 @@ class Algebra:
         return self._shifted(self._rescaled(quantity, unit.scale), offset / unit.scale)
 
     def add(self, a: Quantity, b: Quantity, sign: str) -> Quantity:
+        """Return a + b or a − b, by `sign`, in the unit of a."""
         # A plain 0 is zero in every unit.
         if self.graph.numbers.get(b.node) == 0 and not b.dimension:
             return a
@@ -97,10 +102,12 @@ class Algebra:
         )
 
     def negate(self, a: Quantity) -> Quantity:
+        """Return −a."""
         node = self.graph.apply("negative", a.node)
         return _weighted(replace(a, node=node, number=_folded("negative", a)), a, -1)
 
     def multiply(self, a: Quantity, b: Quantity, sign: str) -> Quantity:
+        """Return a × b or a / b, by `sign`. A point on a scale takes only an exact number as its factor."""
         product = Quantity(
             self.graph.apply(sign, a.node, b.node),
             a.text,
@@ -122,6 +129,7 @@ class Algebra:
         return self._bounded(product)
 
     def power(self, base: Quantity, exponent: Quantity) -> Quantity:
+        """Return a power. A base with a unit needs an exact exponent."""
         self._check_no_point(base, exponent)
         if exponent.dimension:
             fault = say("The exponent {quantity} must be a pure number.", quantity=described(exponent))
@@ -136,6 +144,7 @@ class Algebra:
         return self._bounded(_still_gauge(Quantity(node, base.text, scale, dimension, number), base))
 
     def function(self, name: str, argument: Quantity) -> Quantity:
+        """Return one of `FUNCTIONS` of the argument. Most take only a pure number."""
         self._check_no_point(argument)
         power = FUNCTIONS[name].power
         if power is None and argument.dimension:
@@ -159,11 +168,13 @@ class Algebra:
         return self._bounded(_still_gauge(result, argument))
 
     def atan2(self, y: Quantity, x: Quantity) -> Quantity:
+        """Return the angle of the point (x, y). Both must be of one kind."""
         self._check_no_point(y, x)
         self._check_alike(y, x)
         return Quantity(self.graph.apply("atan2", y.node, self._rescaled(x, y.scale)), y.text)
 
     def kelvin(self, t: Quantity) -> Quantity:
+        """Return the absolute temperature of a point in °C or °F. Any other temperature stays as it is."""
         if t.dimension != TEMPERATURE:
             raise DocumentError(say("kelvin() takes a temperature, not {quantity}.", quantity=described(t)))
         if not t.points:
@@ -172,6 +183,7 @@ class Algebra:
         return Quantity(node, t.text, dimension=TEMPERATURE, point_names=t.point_names, absolutes=1)
 
     def residual(self, left: Quantity, right: Quantity) -> int:
+        """Return the node of left − right, which is zero where an implicit equation holds."""
         difference = self.add(left, right, "-")
         if difference.origins:
             raise _other_zero(left, right)
@@ -254,6 +266,7 @@ class Algebra:
 
 
 def described(quantity: Quantity) -> Message:
+    """Return a quantity's text with its SI unit, for a message."""
     if not quantity.dimension:
         return say("{text} (a pure number)", text=quoted(quantity.text))
     return say("{text} (in {unit})", text=quoted(quantity.text), unit=si_unit(quantity.dimension))
@@ -323,7 +336,7 @@ def _weighted(result: Quantity, source: Quantity, weight: float) -> Quantity:
 
 
 def _count(weight: float) -> float:
-    """Three thirds are one."""
+    """Make a sum of weights whole where only rounding keeps it from that, as with three thirds."""
     whole = abs(weight) < 1e9 and math.isclose(weight, round(weight), abs_tol=1e-12)
     return float(round(weight)) if whole else weight
 

@@ -36,6 +36,7 @@ class Expression:
     function: str = ""
 
     def names(self) -> Iterator[str]:
+        """Yield each name in it but `pi`, as often as it appears."""
         if self.kind == "name" and self.text != "pi":
             yield self.text
         for part in self.parts:
@@ -44,6 +45,8 @@ class Expression:
 
 @dataclass(frozen=True)
 class Equation:
+    """One parsed equation, with its place among the document's, from 0."""
+
     index: int
     text: str
     left: Expression
@@ -51,13 +54,16 @@ class Equation:
 
     @property
     def title(self) -> Message:
+        """Its number and its text, for a message."""
         return _title(self.index, self.text)
 
     def error(self, fault: Message) -> DocumentError:
+        """Return a refusal that names this equation."""
         return _error(self.index, self.text, fault)
 
 
 def parse_equations(texts: Sequence[str]) -> list[Equation]:
+    """Parse a model's equations, or refuse a model that is too long."""
     if len(texts) > MAX_EQUATIONS or sum(map(len, texts)) > MAX_MODEL_LENGTH:
         raise DocumentError(
             say(
@@ -72,6 +78,7 @@ def parse_equations(texts: Sequence[str]) -> list[Equation]:
 
 
 def parse_equation(text: str, index: int = 0) -> Equation:
+    """Parse one equation, or refuse it with the place of its fault."""
     if len(text) > MAX_EQUATION_LENGTH:
         fault = say("It is over the limit of {limit} characters. Split it.", limit=MAX_EQUATION_LENGTH)
         raise _error(index, text, fault)

@@ -26,10 +26,12 @@ _OPERATORS = {"+": "+", "-": "−", "*": "·"}
 
 
 def equation_mathml(text: str, language: str = "en") -> str:
+    """Return an equation as MathML, with the language's decimal mark."""
     return f'<math display="block">{_MathML(language).equation(text)}</math>'
 
 
 def equation_html(text: str, language: str = "en") -> str:
+    """Return an equation as plain HTML for a PDF, with the language's decimal mark."""
     return f'<span class="equation">{_Html(language).equation(text)}</span>'
 
 

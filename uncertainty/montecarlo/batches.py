@@ -39,13 +39,15 @@ Done = TypeVar("Done")
 
 
 class NoValidTrials(Exception):
+    """Almost no trial gave the output with this index a finite value."""
+
     def __init__(self, output: int) -> None:
         self.output = output
 
 
 @dataclass
 class Outcome:
-    """Of one output."""
+    """What the trials gave for one output: its statistics, and its candidate coverage intervals."""
 
     tally: Tally
     symmetric: list[Interval] = field(default_factory=list)
@@ -53,11 +55,12 @@ class Outcome:
 
     @property
     def shortest(self) -> Interval:
+        """The shortest coverage interval (JCGM 101, 7.7)."""
         return min(sorted(self.candidates), key=lambda interval: interval[1] - interval[0])
 
 
 def batch_sizes(trials: int, width: int, probability: float, *, adaptive: bool) -> list[int]:
-    """Powers of two, as a Sobol sequence needs, and smaller where a trial takes many arrays."""
+    """Split the trials into batches: powers of two, as Sobol needs, and smaller for a wide model."""
     fitting = max(2**12, _power_of_two(_BATCH_NUMBERS / width))
     if adaptive:
         # JCGM 101, 7.9.4: at least 10⁴ and 100/(1 − p).
@@ -73,6 +76,8 @@ def batch_sizes(trials: int, width: int, probability: float, *, adaptive: bool) 
 
 
 class Batches:
+    """Runs one point's batches, in as many passes as the tails of its outputs need to fit in memory."""
+
     def __init__(
         self,
         trials: Trials,

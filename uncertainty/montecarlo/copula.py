@@ -42,6 +42,8 @@ def square_root(matrix: Numbers) -> Numbers:
 
 
 class Copula:
+    """A Gaussian copula whose scores are so correlated that the inputs get the stated correlations."""
+
     def __init__(self, inputs: Sequence[Sequence[ComponentShape]], correlations: Numbers) -> None:
         self.inputs = [_merged(parts) for parts in inputs]
         series = np.array([_hermite_series(parts) for parts in self.inputs]).T

@@ -13,6 +13,7 @@ _GLANCE = 2**12
 
 
 def finite(values: Numbers) -> Numbers:
+    """Return the values without NaN and infinities."""
     return values if math.isfinite(values.sum()) else values[np.isfinite(values)]
 
 
@@ -71,6 +72,7 @@ class Band:
     cuts: list[Cut] = field(default_factory=list)
 
     def cut(self, batch: Tails) -> Cut:
+        """Return what this band keeps of a batch."""
         ordered, left_out = batch.holding(self.low, self.high)
         below, before_high = ordered.searchsorted((self.low, self.high)).tolist()
         after_low, after_high = ordered.searchsorted((self.low, self.high), side="right").tolist()
@@ -112,9 +114,11 @@ class Window:
             self.fraction += min(high, 1) - max(low, 0)
 
     def cut(self, batch: Tails) -> list[Cut]:
+        """Return what each of its two bands keeps of a batch. Any thread may call it."""
         return [band.cut(batch) for band in self.bands]
 
     def add(self, cuts: list[Cut]) -> None:
+        """Keep a batch's cuts."""
         for band, cut in zip(self.bands, cuts, strict=True):
             band.cuts.append(cut)
             self.held += len(cut.inside)
@@ -149,7 +153,7 @@ def tail_limits(pilot: Tails, probability: float, sigmas: float) -> Interval:
 
 
 def pilot_of(values: Numbers, probability: float, sigmas: float) -> Tails:
-    """Its own first few values say where its tails are."""
+    """Return the first trials as `Tails`, from which the others' tails are placed."""
     glance = Tails(values[:_GLANCE], math.inf, math.inf)
     return Tails(values, *tail_limits(glance, probability, sigmas))
 

@@ -28,6 +28,8 @@ RULES = 2
 
 
 class SimulatedOutput(Record):
+    """One output's simulation at one point, with its warnings."""
+
     monte_carlo: MonteCarlo
     end_scatter: tuple[float, float]
     """The standard deviations of the symmetric interval's ends, from the simulation's own randomness."""
@@ -36,6 +38,8 @@ class SimulatedOutput(Record):
 
 
 class SimulatedPoint(Record):
+    """The simulation of all outputs at one point. A job stores one for each point."""
+
     index: int
     outputs: dict[str, SimulatedOutput]
     notices: list[Message]
@@ -44,7 +48,7 @@ class SimulatedPoint(Record):
 
 
 def trials_per_point(problem: Problem, settings: MonteCarloSettings) -> int:
-    """For an adaptive simulation, its ceiling."""
+    """Return the number of trials at each point, or an adaptive run's ceiling. Too many are refused."""
     points = len(problem.points)
     unknowns = len(problem.model.unknowns)
     solving = _SOLVER_PASSES * unknowns * (len(problem.evaluator.system.steps) + unknowns**2)
@@ -75,6 +79,7 @@ def simulate(
     threads: int | None,
     on_progress: Callable[[float], None] | None = None,
 ) -> SimulatedPoint:
+    """Propagate the inputs' distributions through the model at one point (JCGM 101, 7)."""
     assert settings.seed is not None
     threads, report = threads or _threads(), on_progress or (lambda _: None)
     first, plan = _Simulation(problem, settings, settings.seed, index), problem.document.calibration

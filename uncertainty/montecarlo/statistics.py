@@ -22,6 +22,8 @@ def tolerance(u: float, digits: int) -> float:
 
 
 class Summary(NamedTuple):
+    """One batch of one output: its number of valid trials, its statistics, and its histogram."""
+
     valid: int
     figures: tuple[float, float, float, float]
     """The mean less the tally's centre, the standard deviation, and the symmetric interval's ends."""
@@ -29,6 +31,8 @@ class Summary(NamedTuple):
 
 
 class Tally:
+    """The running statistics and histogram of one output, batch by batch."""
+
     def __init__(self, pilot: Tails, probability: float, batches: int) -> None:
         self.probability = probability
         self.centre = pilot.at(len(pilot) // 2)
@@ -41,7 +45,7 @@ class Tally:
         self._batches = 0
 
     def summarise(self, batch: Tails) -> Summary:
-        """It changes nothing in the tally, so any thread may call it."""
+        """Return a batch's summary. It changes nothing in the tally, so any thread may call it."""
         count, counts = len(batch), bin_counts(batch.values, self.edges)
         if not count:
             return Summary(0, (0.0, 0.0, 0.0, 0.0), counts)
@@ -54,6 +58,7 @@ class Tally:
         return Summary(count, (mean, deviation, low - self.centre, high - self.centre), counts)
 
     def add(self, summary: Summary, trials: int) -> None:
+        """Add the summary of the next batch, which had this many trials."""
         if summary.valid < trials and self.first_invalid_batch is None:
             self.first_invalid_batch = self._batches
         self._sizes[self._batches], self._figures[:, self._batches] = summary.valid, summary.figures
@@ -62,9 +67,11 @@ class Tally:
 
     @property
     def count(self) -> int:
+        """The number of valid trials so far."""
         return int(self._sizes.sum())
 
     def mean_and_deviation(self) -> tuple[float, float]:
+        """Return the mean and the standard deviation of all valid trials (JCGM 101, 7)."""
         sizes, (means, deviations, _, _) = self._sizes[: self._batches], self._figures[:, : self._batches]
         mean = (sizes * means).sum() / self.count
         squares = (np.maximum(sizes - 1, 0) * deviations**2 + sizes * (means - mean) ** 2).sum()
@@ -77,11 +84,12 @@ class Tally:
         return np.sqrt((sizes * deviations**2).sum(axis=1) / self.count / max(np.count_nonzero(sizes) - 1, 1))
 
     def histogram(self) -> Histogram:
+        """Return the histogram of all trials so far."""
         return Histogram(edges=self.edges.tolist(), counts=self.counts.tolist())
 
 
 def bin_counts(values: Numbers, edges: Numbers) -> Numbers:
-    """Exact, and without sorting. A bin includes its lower edge only."""
+    """Count the values in each bin, exactly and without sorting. A bin includes its lower edge only."""
     span = _STEPS * _BINS
 
     def steps_of(numbers: Numbers) -> Numbers:

@@ -27,6 +27,8 @@ class _Simultaneous(NamedTuple):
 
 
 class Trials:
+    """Draws one point's inputs and evaluates the model on them. A batch always gives the same trials."""
+
     def __init__(
         self,
         problem: Problem,
@@ -106,6 +108,7 @@ class Trials:
 
     @property
     def draws_t(self) -> bool:
+        """Whether any component is drawn from a t distribution."""
         return any(part.shape.dof < math.inf for part in self.parts.values())
 
     def heavy_tailed(self) -> set[str]:
@@ -114,6 +117,7 @@ class Trials:
         return {terms[index].input for index, part in self.parts.items() if part.shape.dof <= 2}
 
     def notices(self) -> list[Message]:
+        """Warn of a stated correlation that the inputs' distributions cannot reach."""
         if self.copula is None:
             return []
         errors = np.abs(self.copula.achieved - self.wanted)

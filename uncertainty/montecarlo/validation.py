@@ -14,6 +14,7 @@ _ROUNDING = 1e-14
 def joined(
     result: BudgetResult, simulations: Sequence[SimulatedPoint], points: Points, digits: int
 ) -> BudgetResult:
+    """Return the first-order result with each point's simulation, its validation and its warnings."""
     # Warnings of one kind about one output are given once for all points.
     warnings: dict[tuple[str, str], list[tuple[int, Message]]] = {}
     results = []
@@ -44,6 +45,7 @@ def joined(
 def _validation(
     point: PointResult, output: OutputResult, simulated: SimulatedOutput, digits: int
 ) -> Validation:
+    """Compare the ends of y ± U with the simulation's, within the tolerance δ (JCGM 101, 8)."""
     monte_carlo = simulated.monte_carlo
     low, high = monte_carlo.symmetric_interval
     d_low = abs(output.value - low - output.expanded_uncertainty)

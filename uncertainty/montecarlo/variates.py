@@ -18,6 +18,8 @@ _TABLE_STEPS = 8192
 
 
 class Shape(NamedTuple):
+    """A distribution without its scale. `beta` is a trapezoid's ratio of top to base."""
+
     distribution: str
     dof: float = math.inf
     """Finite only for a normal component, which it makes a t distribution (6.4.9)."""
@@ -25,6 +27,7 @@ class Shape(NamedTuple):
 
     @property
     def is_gaussian(self) -> bool:
+        """Whether it is normal with infinite degrees of freedom."""
         return self.distribution == "normal" and self.dof == math.inf
 
 
@@ -37,15 +40,18 @@ class Buffers:
         self._free: list[Numbers] = []
 
     def take(self) -> Numbers:
+        """Return an array that is not in use. Its content is arbitrary."""
         if self._free:
             return self._free.pop()
         self._all.append(np.empty(self.size))
         return self._all[-1]
 
     def give(self, *arrays: Numbers) -> None:
+        """Take back arrays that are no longer needed."""
         self._free += arrays
 
     def reset(self) -> None:
+        """Take back all arrays, for the next batch."""
         self._free = list(self._all)
 
 
@@ -58,11 +64,14 @@ class Source(Protocol):
     def uniform(self, width: float) -> Numbers:
         """Centred on 0."""
 
-    def normal(self) -> Numbers: ...
+    def normal(self) -> Numbers:
+        """Draw from the standard normal distribution."""
 
-    def student(self, dof: float) -> Numbers: ...
+    def student(self, dof: float) -> Numbers:
+        """Draw from Student's t distribution."""
 
-    def chi_square(self, dof: float) -> Numbers: ...
+    def chi_square(self, dof: float) -> Numbers:
+        """Draw from the χ² distribution."""
 
 
 class RandomSource:
@@ -115,6 +124,7 @@ class RandomSource:
         return radius
 
     def chi_square(self, dof: float) -> Numbers:
+        """Draw χ² as twice a gamma variate."""
         return 2 * self.generator.standard_gamma(dof / 2, self.buffers.size)
 
     def _log_uniform(self) -> Numbers:
@@ -136,18 +146,22 @@ class SobolSource:
         self._columns = iter(engine.random_base2(math.ceil(math.log2(buffers.size)))[: buffers.size].T)
 
     def uniform(self, width: float) -> Numbers:
+        """Draw from a rectangular distribution of this width, centred on 0."""
         uniform = self._probability(-0.5)
         uniform *= width
         return uniform
 
     def normal(self) -> Numbers:
+        """Draw from the standard normal distribution."""
         uniform = self._probability()
         return special.ndtri(uniform, out=uniform)
 
     def student(self, dof: float) -> Numbers:
+        """Draw Student's t, as its quantile at a normal score."""
         return from_score(Shape("normal", dof), self.normal(), self.buffers)
 
     def chi_square(self, dof: float) -> Numbers:
+        """Draw from the χ² distribution."""
         uniform = self._probability()
         return special.chdtri(dof, uniform, out=uniform)
 

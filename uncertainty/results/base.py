@@ -21,14 +21,18 @@ class Record(BaseModel):
     )
 
     def model_post_init(self, context: Any, /) -> None:
+        """Share one set of field names between all instances."""
         # Pydantic gives each instance its own set of field names, which is half of a large result's memory.
         object.__setattr__(self, "__pydantic_fields_set__", _field_names(type(self)))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as plain JSON values."""
         return self.model_dump(mode="json")
 
 
 class BaseResult(Record):
+    """What the results of all procedures have."""
+
     procedure: str
     title: str = ""
     notices: list[Message] = []
@@ -39,16 +43,19 @@ class BaseResult(Record):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def warnings(self) -> list[str]:
+        """The notices as English sentences."""
         return [str(notice) for notice in self.notices]
 
 
 class Rounded(Record):
+    """A value and its expanded uncertainty, with the digits that are printed."""
+
     value: str
     expanded_uncertainty: str
 
 
 class Anova(Record):
-    """Of several series (JCGM 100, H.5)."""
+    """The analysis of variance of several series (JCGM 100, H.5)."""
 
     ms_between: float
     ms_within: float
@@ -64,6 +71,7 @@ class Anova(Record):
 
     @property
     def is_significant(self) -> bool:
+        """Whether the series differ by more than their scatter explains, at the 5 % level."""
         return self.p < 0.05
 
 

@@ -27,6 +27,8 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class Curve:
+    """Makes the tables and the charts of a fitted curve."""
+
     fit: Fit
     labels: Sequence[str]
     y_is_difference: bool = False
@@ -36,6 +38,7 @@ class Curve:
 
     @property
     def coefficients(self) -> StatedTable:
+        """The table of its coefficients and of the quality of the fit."""
         fit = self.fit
         terms = [f"a_{power}" + (f" {fit.x}{_raised(power)}" if power else "") for power in self._powers]
         table = facts(
@@ -92,6 +95,7 @@ class Curve:
 
     @property
     def residuals(self) -> StatedTable:
+        """The table of its points and their residuals."""
         fit = self.fit
         # An exact fit leaves only the noise of arithmetic, which must not set the number of places.
         scatter = max(fit.residual_standard_deviation, 1e-8 * max(map(abs, fit.y_values)))
@@ -109,6 +113,7 @@ class Curve:
 
     @property
     def charts(self) -> list[Chart]:
+        """The chart of the curve, and that of its residuals."""
         crowded = len(self.labels) > MOST_MARKS
         return [
             Chart("fit", say("The points and the fitted curve"), self._curve_plot, thinned=crowded),

@@ -55,6 +55,7 @@ _SCOPE = (
 
 
 def everyday_runs() -> Iterator[ExampleRun]:
+    """Yield the example runs of everyday instruments, such as a caliper and a multimeter."""
     yield _caliper()
     for key, (quantity, unit) in {"multimeter": ("DC voltage", "V"), **OTHER_FUNCTIONS}.items():
         yield _multimeter(key, quantity, unit)
@@ -168,6 +169,7 @@ def _weight_set() -> ExampleRun:
 
 
 def examples() -> dict[str, ExampleRun]:
+    """Return the example runs of the library's procedures, by their keys."""
     runs = [_drag_disk(), _cup(), _resistor(), _weight(), _gauge_block(), _thermocouple(), _end_gauge()]
     return {run.library_key or "": run for run in (*runs, *everyday_runs())}
 

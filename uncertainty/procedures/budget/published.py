@@ -10,6 +10,7 @@ _ANEMOMETER = "Soysal and Şahin, Gazi Univ. J. Sci. Part C 13(2), 2025"
 
 
 def published() -> list[Published]:
+    """Return the published examples of budgets, with the figures that they print."""
     return [*_gum(), *_fits(), *_risks(), *_handbook(), _anemometer()]
 
 

@@ -11,11 +11,14 @@ from uncertainty.tables.types import Column
 
 
 class BudgetSettings(Schema):
+    """What a run of a lab's own procedure asks for beside the table of readings."""
+
     inputs: dict[str, list[float] | float] = {}
     """The inputs that are read once for the whole run."""
 
 
 def input_settings(budget: Mapping[str, Any]) -> list[Setting]:
+    """Return a setting for each input that the plan reads once for the whole run."""
     plan = plan_of(budget)
     hints = {**dict.fromkeys(plan.tolerances, say("Leave empty for no verdict.")), plan.nominal: None}
     return [
@@ -33,6 +36,7 @@ def input_settings(budget: Mapping[str, Any]) -> list[Setting]:
 
 
 def input_schema(budget: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the JSON schema of those settings, with each input by name."""
     schema = BudgetSettings.model_json_schema()
     inputs = schema["properties"]["inputs"]
     inputs["properties"] = {

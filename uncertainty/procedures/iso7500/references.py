@@ -31,6 +31,7 @@ _DECADE = (0.07, 0.04, 0.02, 0.01)
 
 
 def is_dead_weights(reference: ReferenceData) -> bool:
+    """Tell whether a reference is a set of weights, and not a transducer."""
     return bool(reference.members) and same_kind(reference.unit, "kg")
 
 
