@@ -46,30 +46,32 @@ def measure(count: int) -> None:
     from labsite.accounts.models import Role
     from labsite.common import pdf
     from tests import factories
-    from tests.certificates.steps import approve, edit
+    from tests.certificates.steps import edit
 
     edit(factories.make_lab(), public_url="https://lab.example.org")
     client = Client(headers={"Host": "127.0.0.1"})
     client.force_login(factories.person(Role.MANAGER), "django.contrib.auth.backends.ModelBackend")
-    # One certificate and one page first, so that neither side pays for imports.
-    approve(factories.waiting_calipers(count + 1)[0])
-    client.get("/review/?search=none")
+    first, *_others = factories.waiting_calipers(count + 1)
+
+    def approve_and_issue(table: str) -> None:
+        tickets = re.findall(r'name="ticket" value="(.*?)"', table)
+        client.post("/review/", {"ticket": tickets, "password": factories.PASSWORD})
+        queue.work(0)
+
+    # One certificate first, so that neither side pays for imports.
+    approve_and_issue(client.get(f"/review/?instrument={first.instrument_id}").text)
     caches["results"].clear()
 
     print("| | Clock, s | Processor, s |\n|---|--:|--:|")
     pages: list[str] = []
     row("The table: the page with its first rows", timed(lambda: pages.append(client.get("/review/").text)))
     row(f"The table: the rest of {count} rows", timed(lambda: load_rest(client, pages)))
-    tickets = re.findall(r'name="ticket" value="(.*?)"', "".join(pages))
-
-    def approve_and_issue() -> None:
-        client.post("/review/", {"ticket": tickets, "password": factories.PASSWORD})
-        queue.work(0)
 
     caches["results"].clear()  # A worker is another process.
     with mock.patch.object(pdf, "typeset", wraps=pdf.typeset) as typeset:
-        whole = timed(approve_and_issue)
+        whole = timed(lambda: approve_and_issue("".join(pages)))
     assert Certificate.objects.count() - 1 == typeset.call_count == count
+    # Afterwards and not in turns, since the peer would then pay for collecting the issue's garbage.
     alone = timed(lambda: [pdf.typeset(*call.args, **call.kwargs) for call in typeset.call_args_list])
     row(f"Approving and issuing {count} certificates", whole)
     row("Peer: WeasyPrint alone", alone)

@@ -33,7 +33,7 @@ def _of_the_result(review: Review) -> Iterator[str]:
     )
     yield from map(in_words, with_headings(review.content.sections, doubts))
     yield from map(in_words, deviations_of(review.run))
-    for summary in summarise_run(review.run):
+    for summary in summarise_run(review.run, stages):
         yield from (mark.message for mark in summary.outliers)
         yield from summary.import_warnings
 

@@ -1,5 +1,6 @@
 """Makes a certificate's files with no lock held, and stores them only if they are still true."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -22,6 +23,8 @@ from labsite.runs.services import freeze_run
 
 _PATIENT_ATTEMPTS = 3
 """After these, a lab whose records never rest is checked under the lock."""
+_SECONDS_BETWEEN_LOOKS = 1.0
+"""A long certificate stops this soon after it has lost its number. A short one is done by then."""
 
 
 class _Overtaken(Exception):
@@ -48,12 +51,15 @@ def issue(
 
 
 def _watched_proof(checked: Checked, on_progress: Watcher) -> Proof:
-    terms = Terms.of(checked, timezone.now())
+    terms, looked_at = Terms.of(checked, timezone.now()), time.monotonic()
 
     def watch(progress: float) -> None:
+        nonlocal looked_at
         on_progress(progress)
-        if not terms.hold_for(checked):
-            raise _Overtaken
+        if time.monotonic() - looked_at >= _SECONDS_BETWEEN_LOOKS:
+            looked_at = time.monotonic()
+            if not terms.hold_for(checked):
+                raise _Overtaken
 
     with watched_by(watch):
         return make_proof(checked, terms)

@@ -126,13 +126,16 @@ def seal(pdf: bytes, key: bytes, authority: "TimeStamper | None" = None) -> byte
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
 
-    _require_current(_certificate_of(key))
+    certificate = _certificate_of(key)
+    _require_current(certificate)
     signer = signers.SimpleSigner.load_pkcs12_data(key, other_certs=[])
     signature = signers.PdfSignatureMetadata(field_name="Seal", subfilter=fields.SigSeedSubFilter.PADES)
     sealed = BytesIO()
     writer = IncrementalPdfFileWriter(BytesIO(pdf))
-    # In hexadecimal digits. To find the size itself, pyHanko would spend a second stamp.
-    room = 2 * (len(key) + LARGEST_STAMP + 1000) if authority else None
+    # In hexadecimal digits. To find the size itself, pyHanko would sign twice, and spend a second stamp.
+    # The key's file holds the chain and is longer than a signature. The issuer's name is repeated twice.
+    signed = len(key) + 2 * len(certificate.issuer.public_bytes()) + 1000
+    room = 2 * (signed + (LARGEST_STAMP if authority else 0))
     _in_own_thread(
         lambda: signers.sign_pdf(
             writer, signature, signer=signer, timestamper=authority, bytes_reserved=room, output=sealed

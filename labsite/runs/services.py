@@ -180,7 +180,7 @@ def require_other_eyes(run: Run, actor: User) -> bool:
     """Refuses an approver who is barred. True for one who is involved in the run, where the lab allows that."""
     if bar := four_eyes.bar_to_approving(run, actor):
         raise bar
-    return four_eyes.is_involved(run, actor)
+    return Lab.current().allows_self_approval and four_eyes.is_involved(run, actor)
 
 
 @trail.service

@@ -1,5 +1,6 @@
 """All that a run's page says of one stage of one section."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -90,26 +91,27 @@ class StageSummary:
         return StatementView(self.calculation.statement()) if self.calculation else None
 
 
-def summarise_run(run: Run) -> list[StageSummary]:
+def summarise_run(run: Run, calculated: Sequence[StageCalculation] = ()) -> list[StageSummary]:
+    """Return a summary of each stage of each section. Those among `calculated` are not worked out again."""
     # A frozen run's file holds all its stages, and is read only once.
-    frozen: dict[tuple[int, str], StageCalculation] = {}
-    if run.frozen_id:
+    if run.frozen_id and not calculated:
         with suppress(*BAD_INPUT):
-            frozen = {(each.section, each.stage): each for each in evaluation.calculations(run)}
+            calculated = evaluation.calculations(run)
+    known: dict[tuple[int, str], StageCalculation] = {(each.section, each.stage): each for each in calculated}
     summaries = []
     for section in run.sections():
         stages = readings.stages_of(section)
         for stage in stages:
             tables = [_table(place) for place in Place.tables_of(section, stage)]
             summary = StageSummary(Place(section, stage), tables, was_adjusted=len(stages) > 1)
-            summaries.append(_calculated(summary, frozen.get((section.number, stage.value))))
+            summaries.append(_calculated(summary, known.get((section.number, stage.value))))
     return summaries
 
 
-def _calculated(summary: StageSummary, frozen: StageCalculation | None) -> StageSummary:
+def _calculated(summary: StageSummary, known: StageCalculation | None) -> StageSummary:
     place = summary.place
     try:
-        calculation = frozen or evaluation.calculation_of(place.section, place.stage)
+        calculation = known or evaluation.calculation_of(place.section, place.stage)
     except BAD_INPUT as error:
         field = getattr(error, "field", "")
         key = faulty_table(place.section, field)
