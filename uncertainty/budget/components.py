@@ -64,6 +64,7 @@ class InputTerm:
 
     @cached_property
     def u(self) -> Numbers:
+        """Its standard uncertainty."""
         return self.amount / self.divisor
 
 
@@ -133,6 +134,7 @@ def term_of(
 
 
 def mean_of_readings(components: Sequence[Component], unit: str, field: str) -> float | None:
+    """Return the mean of all the components' readings in the input's unit, or None without any."""
     readings: list[float] = []
     for index, component in enumerate(components):
         own = [reading for series in _series(component) for reading in series]

@@ -51,6 +51,10 @@ class ReferenceUse(Schema):
 
 
 class Plan(Schema):
+    """A document's `calibration` table, which makes a budget a procedure: what is read, and what is
+    certified.
+    """
+
     method: str = ""
     quantity: str = ""
     certified: str
@@ -86,10 +90,12 @@ class Plan(Schema):
 
     @property
     def level_name(self) -> str:
+        """The name of the quantity by which a point is placed in the range."""
         return self.level or self.certified
 
     @property
     def all_certified(self) -> list[str]:
+        """The names of all certified outputs, the main one first."""
         return list(dict.fromkeys([self.certified, *self.also_certified]))
 
     @property
@@ -109,10 +115,12 @@ class Plan(Schema):
 
     @property
     def tolerances(self) -> list[str]:
+        """The names of the inputs that give an item its own limits."""
         return [name for name in (self.tolerance, self.tolerance_percent, self.tolerance_digits) if name]
 
 
 def plan_of(budget: Mapping[str, Any]) -> Plan:
+    """Return a budget's plan, or refuse a budget that has none."""
     if not isinstance(budget.get("calibration"), Mapping):
         message = say("This budget is not a calibration procedure. Say what is read and what is certified.")
         raise DocumentError(message, field="calibration")

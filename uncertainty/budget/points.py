@@ -60,6 +60,7 @@ class Points:
         return [self.placed(word(int(indexes[0])), int(indexes[0]), len(indexes))]
 
     def placed(self, message: Message, index: int, count: int = 1) -> Message:
+        """Return a warning with the point that it concerns, or with the first of `count`."""
         if not self.rows:
             return message
         point = quoted(self.labels[index])
@@ -69,6 +70,7 @@ class Points:
         return placed.coded(message.code)
 
     def error(self, message: Message, index: int, field: str, column: str | None = None) -> DocumentError:
+        """Return a refusal that names the point and its row. Without a table, it names `field`."""
         if not self.rows:
             return DocumentError(message, field=field)
         row = int(self.rows[index][0]) + 1
@@ -110,6 +112,7 @@ def input_columns(document: BudgetDocument) -> list[Column]:
 
 
 def read_points(document: BudgetDocument) -> Points:
+    """Group a budget's rows into points, and return each input's estimates and terms at them."""
     table: dict[str, Any] = {}
     points = Points([""], [])
     if document.readings is not None:
@@ -258,6 +261,7 @@ class _Cells:
 
 
 def wrap_notices(document: BudgetDocument, points: Points, table: Mapping[str, Any]) -> Iterator[Message]:
+    """Warn of readings of a direction that lie on both sides of a full turn."""
     in_turns = {}
     for name, given in document.inputs.items():
         for part in given.components:

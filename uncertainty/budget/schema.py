@@ -27,6 +27,8 @@ Distribution = Literal["normal", "rectangular", "triangular", "trapezoidal", "ar
 
 
 class Component(Schema):
+    """One source of an input's uncertainty, in one of the forms of JCGM 100, 4.2 and 4.3."""
+
     label: str = ""
     reference: str = ""
     """The reference standard that it comes from. It words the label where there is none."""
@@ -60,6 +62,8 @@ class Component(Schema):
 
 
 class Input(Schema):
+    """An input quantity: its value, its unit, and the components of its uncertainty."""
+
     value: float | None = None
     unit: str = ""
     description: str = ""
@@ -69,11 +73,15 @@ class Input(Schema):
 
 
 class Unknown(Schema):
+    """A quantity that implicit equations fix, with the guess that their solution starts from."""
+
     guess: float
     unit: str = ""
 
 
 class Limits(Schema):
+    """The limits that a result is judged against."""
+
     lower: float | None = None
     upper: float | None = None
     percent: Amount | None = None
@@ -82,6 +90,8 @@ class Limits(Schema):
 
 
 class Output(Schema):
+    """A quantity that is reported, with its unit and any limits."""
+
     unit: str = ""
     description: str = ""
     limits: Limits | None = None
@@ -101,25 +111,34 @@ class Criterion(Schema):
 
     @property
     def outputs(self) -> list[str]:
+        """The names in `of`, each once."""
         return [self.of] if isinstance(self.of, str) else list(dict.fromkeys(self.of))
 
 
 class Correlation(Schema):
+    """A stated correlation coefficient of two inputs."""
+
     between: list[str] = Field(min_length=2, max_length=2)
     r: float = Field(ge=-1, le=1)
 
 
 class Coverage(Schema):
+    """The coverage probability that is wanted, or else a fixed coverage factor."""
+
     probability: Probability | None = None
     k: Positive | None = None
 
 
 class Rounding(Schema):
+    """To how many significant digits U is stated, and which way it is rounded."""
+
     digits: Whole = Field(default=2, ge=1, le=6)
     mode: Literal["nearest", "up"] = "nearest"
 
 
 class DecisionRule(Schema):
+    """How the uncertainty bears on a verdict (ILAC G8). The guard band is a multiple of U."""
+
     kind: Rule = "simple"
     guard_band: float = Field(default=1.0, ge=-100, le=100)
     least_tur: float = Field(default=1.0, ge=0, le=100)
@@ -127,6 +146,8 @@ class DecisionRule(Schema):
 
 
 class MonteCarloSettings(Schema):
+    """The number of trials, the seed, the sampler, and the digits to which the GUM is validated."""
+
     trials: int | Literal["adaptive"] = 1_000_000
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] | None = None
     digits: Whole = Field(default=2, ge=1, le=6)
@@ -136,6 +157,8 @@ class MonteCarloSettings(Schema):
 
 
 class ReadOff(Schema):
+    """A value to read off the fitted curve: y at a given x, or x at a given y."""
+
     x: float | None = None
     y: float | None = None
     u: Amount = 0.0
@@ -145,6 +168,8 @@ class ReadOff(Schema):
 
 
 class FitSettings(Schema):
+    """A polynomial to fit through the points, and the values to read off it."""
+
     x: str
     y: str
     degree: Whole = Field(default=1, ge=1, le=limits.MAX_FIT_DEGREE)
@@ -155,6 +180,8 @@ class FitSettings(Schema):
 
 
 class BudgetDocument(Document):
+    """A measurement model with its inputs, its outputs and any table of readings."""
+
     procedure: Literal["budget"] = "budget"
     equations: list[str] = Field(default=[], max_length=limits.MAX_EQUATIONS)
     unknowns: dict[str, Unknown] = Field(default={}, max_length=limits.MAX_UNKNOWNS)

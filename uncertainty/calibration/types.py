@@ -82,6 +82,7 @@ class ReferenceData(Record):
 
     @property
     def has_specification(self) -> bool:
+        """Whether the maker's limits of error are entered, even as 0."""
         return self.specification is not None or self.specification_percent is not None
 
 
@@ -194,5 +195,6 @@ class CertifiedResults(Record):
 
     @property
     def all_lines(self) -> list[CertifiedLine]:
+        """Every certified line: increasing, decreasing, declared, and of further quantities."""
         own = [line for line in (*self.lines, *self.decreasing, self.declared) if line]
         return own + [line for each in self.further for line in each.all_lines]

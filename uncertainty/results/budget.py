@@ -20,6 +20,8 @@ def worst_of(verdicts: Iterable[Verdict | None]) -> Verdict | None:
 
 
 class BiasPrecision(Record):
+    """The bias limit and the precision index apart, and U from them by sum and by root sum of squares."""
+
     bias: float
     precision_index: float
     additive: float
@@ -27,11 +29,15 @@ class BiasPrecision(Record):
 
 
 class Acceptance(Record):
+    """The acceptance limits: the specification's limits, moved by the guard band."""
+
     lower: float | None
     upper: float | None
 
 
 class Conformity(Record):
+    """A verdict, with the limits and the decision rule that it follows from (ILAC G8)."""
+
     verdict: Verdict
     probability: float
     lower: float | None
@@ -53,12 +59,16 @@ class Conformity(Record):
 
 
 class Histogram(Record):
+    """The distribution of an output's trials."""
+
     edges: list[float]
     counts: list[int]
     """Trials outside the edges are not counted: divide by the valid trials for a density."""
 
 
 class MonteCarlo(Record):
+    """An output's mean, standard uncertainty and coverage intervals from a simulation (JCGM 101, 7)."""
+
     trials: int
     invalid_trials: int
     seed: int
@@ -74,6 +84,10 @@ class MonteCarlo(Record):
 
 
 class Validation(Record):
+    """How far the ends of the GUM's interval are from the simulation's, and whether that will do (JCGM 101,
+    8).
+    """
+
     tolerance: float
     d_low: float
     d_high: float
@@ -81,6 +95,8 @@ class Validation(Record):
 
 
 class OutputResult(Record):
+    """One output at one point: its value, its uncertainty, its budget and any verdict."""
+
     description: str = ""
     value: float
     unit: str
@@ -111,12 +127,16 @@ class OutputResult(Record):
 
 
 class InputResult(Record):
+    """One input's estimate and standard uncertainty at one point."""
+
     value: float
     unit: str
     standard_uncertainty: float
 
 
 class PointResult(Record):
+    """The inputs and outputs at one point, and the outputs' correlations."""
+
     point: str
     inputs: dict[str, InputResult]
     outputs: dict[str, OutputResult]
@@ -124,6 +144,8 @@ class PointResult(Record):
 
 
 class CurveValue(Record):
+    """A point on the fitted curve, with the uncertainty of the coordinate that was found."""
+
     x: float
     y: float
     standard_uncertainty: float
@@ -192,6 +214,8 @@ class CriterionResult(Record):
 
 
 class BudgetResult(BaseResult):
+    """A budget's result at each point, with any fitted curve and criteria."""
+
     procedure: Literal["budget"] = "budget"
     equations: list[str]
     points: list[PointResult]

@@ -45,10 +45,12 @@ _BY_HAND = say("The certificate does not state the uncertainty of a reading in t
 
 
 def found(point: PointResult, name: str) -> InputResult | OutputResult:
+    """Return the output, or else the input, with this name at a point."""
     return point.outputs.get(name) or point.inputs[name]
 
 
 def place_of(point: PointResult, name: str, level_name: str) -> ScopePoint:
+    """Return where an output at this point lies in the accredited scope."""
     level, output = found(point, level_name), point.outputs[name]
     return ScopePoint(level.value, level.unit, output.unit, output.sensitivities.get(level_name))
 
@@ -65,6 +67,7 @@ def level_of(plan: Plan, result: BudgetResult) -> str | None:
 
 
 def is_error(plan: Plan, result: BudgetResult, name: str) -> bool:
+    """Tell whether an output is an error: a small difference of far larger quantities."""
     return bool(_far_larger(plan, result, name))
 
 
@@ -88,6 +91,7 @@ def _far_larger(plan: Plan, result: BudgetResult, name: str) -> list[str]:
 
 
 def certify(document: Mapping[str, Any], result: BudgetResult, terms: CertificateTerms) -> CertifiedResults:
+    """Return the certified lines of the plan's main output, with its other outputs as `further`."""
     plan = plan_of(document)
     main, *further = (_certified(name, document, result, terms) for name in plan.all_certified)
     notices = [notice for each in (main, *further) for notice in each.notices]
@@ -284,12 +288,14 @@ def _check_invalid_trials(output: OutputResult, point: str, notices: list[Messag
 
 
 def natural_unit(certified: CertifiedResults) -> str:
+    """Return the unit that suits the item as a reference: that of its values, or else of its levels."""
     return certified.unit if _states_values(certified) else certified.level_unit
 
 
 def derive(
     document: Mapping[str, Any], result: BudgetResult, certified: CertifiedResults, unit: str
 ) -> Derived:
+    """Return the item's figures as a reference standard, as far as they follow from its certificate."""
     if not same_kind(certified.level_unit, unit):
         if not same_kind(certified.unit, unit):
             raise adoption.other_quantity(natural_unit(certified), unit)

@@ -42,6 +42,7 @@ _STUDY_CONFIDENCE = 0.99
 
 
 def plan_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
+    """Return the columns of the grid: the point, the members of each set, and the inputs that are read."""
     if not plan.read and not plan.sets:
         return []
     columns = [Column("point", description=say("Point"), required=False, is_text=True, names_row=True)]
@@ -77,6 +78,7 @@ def _uncertainty_columns(plan: Plan, budget: Mapping[str, Any]) -> list[Column]:
 def compose(
     plan: Plan, budget: Mapping[str, Any], records: Records, references: Mapping[str, ReferenceData]
 ) -> dict[str, Any]:
+    """Return a run's document: the lab's budget with the run's readings and its references' figures."""
     document, rows = _without_example(plan, budget), records.rows
     for name, data in references.items():
         check_kind(data, declared_unit(name, budget))
@@ -257,6 +259,7 @@ def _rows(table: Mapping[str, Floats], labels: list[str], columns: list[Column])
 
 
 def take_resolution(document: dict[str, Any], item: InstrumentData) -> None:
+    """Put the item's resolution into each component that is marked `from_item`, in place."""
     for name, given in document["inputs"].items():
         unit = declared_unit(name, document)
         for component in [each for each in given.get("components", []) if each.get("from_item")]:
@@ -267,6 +270,7 @@ def take_resolution(document: dict[str, Any], item: InstrumentData) -> None:
 
 
 def resolution_in(unit: str, item: InstrumentData) -> float:
+    """Return the item's resolution in this unit, or refuse a record that has none of its kind."""
     if not item.resolution or not same_step(item.unit, unit):
         message = say(
             "The procedure needs the item's resolution, in {unit} or a unit of that kind. "
@@ -316,6 +320,8 @@ def set_limits(
 
 @dataclass(frozen=True)
 class SetInput:
+    """An input that the members of a set make up at each point."""
+
     column: NDArray[np.float64]
     """Its value in each point's first row. It is not read again, so the other rows are empty."""
     components: list[dict[str, Any]]

@@ -38,6 +38,7 @@ def in_their_roles(plan: Plan, references: Mapping[str, ReferenceData]) -> dict[
 
 
 def missing_specifications(plan: Plan, references: Mapping[str, ReferenceData]) -> Iterator[Message]:
+    """Yield an obstacle for each reference that lacks a specification which the plan needs."""
     for role, use in plan.references.items():
         if role not in references or not use.needs_specification:
             continue
@@ -62,6 +63,7 @@ def _with_specification(use: ReferenceUse, reference: ReferenceData) -> Referenc
 
 
 def known_obstacles(plan: Plan, records: Records) -> Iterator[Message]:
+    """Yield what blocks a certificate whatever the readings."""
     for name, use in plan.references.items():
         if name in records.references:
             yield from _other_direction(records.references[name], use.direction)
@@ -71,6 +73,7 @@ def known_obstacles(plan: Plan, records: Records) -> Iterator[Message]:
 
 
 def obstacles(budget: Mapping[str, Any], records: Records, result: BudgetResult) -> Iterator[Message]:
+    """Yield all that blocks a certificate, also in the result and in the references' ranges."""
     plan = plan_of(budget)
     yield from known_obstacles(plan, records)
     for name, use in plan.references.items():

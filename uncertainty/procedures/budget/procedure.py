@@ -56,6 +56,8 @@ _SETTLED = {
 
 
 class PointRows(RowByRow):
+    """Each point has a result of its own, which stands beside its last row that is read."""
+
     def rows(self, records: Records, key: str) -> list[int]:
         return [(_read(records, rows) or rows)[-1] for rows in _points(records)]
 

@@ -39,6 +39,8 @@ _MOST_CHECKS_LISTED = 30
 
 
 class BudgetTables:
+    """Makes the tables and the charts of a certificate from a lab's own procedure."""
+
     def __init__(
         self, document: Mapping[str, Any], result: BudgetResult, certified: CertifiedResults
     ) -> None:
@@ -47,6 +49,7 @@ class BudgetTables:
         self.curve = curve_of(result, certified.curve_factor)
 
     def statement(self) -> Statement:
+        """Return all that a certificate says of the result."""
         criteria = CriteriaTables(self.result, self.plan, self._row_names())
         tables = [
             self._results(),

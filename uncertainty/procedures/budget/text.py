@@ -14,6 +14,7 @@ from uncertainty.stated.text import Lines, brief, budget_lines, dof_text, stated
 
 
 def budget_report(result: BudgetResult) -> Lines:
+    """Yield a budget's result as plain text: the statements first, and then how each was found."""
     several = len(result.points) > 1
     for point in result.points:
         for output in point.outputs.values():
