@@ -36,6 +36,7 @@ from labsite.lab.services import current_key
 from labsite.procedures.scope.selectors import scope_of
 from labsite.runs import checks
 from labsite.runs.conditions import deviations_to_add
+from labsite.runs.departures import departures
 from labsite.runs.equipment import UsedEquipment, used_equipment
 from labsite.runs.evaluation import UsedReference, calculations, used_references
 from labsite.runs.procedures import reference_roles
@@ -262,4 +263,4 @@ def _deviations(run: Run, sections: list[SectionContent], stages: list[StageCalc
     found = with_headings(sections, ((stage.section, each) for stage in stages for each in stage.deviations))
     found += deviations_to_add(run, stages)
     stated = [verbatim(line.strip()) for line in run.deviations.splitlines() if line.strip()]
-    return list({str(deviation): deviation for deviation in found + stated}.values())
+    return list({str(deviation): deviation for deviation in [*found, *departures(run), *stated]}.values())

@@ -242,6 +242,7 @@ MOVED_FIELDS = {
 # How a record's history words its JSON fields, and what it leaves to the audit trail's own pages.
 HISTORY_DESCRIBERS = {
     "calibrations.run.other_equipment": "labsite.runs.equipment.describe_equipment",
+    "calibrations.run.check_answers": "labsite.runs.history.describe_answers",
     "calibrations.section.settings": "labsite.runs.history.describe_settings",
     "calibrations.runreference.section": "labsite.runs.history.describe_section",
     "calibrations.readingbatch.section": "labsite.runs.history.describe_section",

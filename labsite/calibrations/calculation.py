@@ -10,6 +10,7 @@ from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_of
 from uncertainty.results import Result
 from uncertainty.results.base import Record
+from uncertainty.specifications.stating import with_specification
 from uncertainty.stated.tables import Statement
 from uncertainty.upgrades.frozen import upgraded_stage
 
@@ -43,4 +44,5 @@ class StageCalculation(Record):
         return [*self.result.deviations, *self.certified.deviations]
 
     def statement(self) -> Statement:
-        return self.calibration.state(self.document, self.result, self.certified)
+        stated = self.calibration.state(self.document, self.result, self.certified)
+        return with_specification(stated, self.document)

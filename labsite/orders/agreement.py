@@ -6,13 +6,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Section
+from labsite.calibrations.models import DecisionRule, Section
 from labsite.common.errors import Conflict
 from labsite.equipment.models import Reference
-from labsite.orders.models import GUARDED, DecisionRule, Item, rule_in_words
+from labsite.orders.models import GUARDED, Item, rule_in_words
 from labsite.orders.selectors import item_of
 from labsite.runs import procedures
 from uncertainty.budget.plan import plan_of
+from uncertainty.specifications.composing import takes_limits
 
 Rule = tuple[str, float]
 """Its kind and its guard band."""
@@ -21,21 +22,21 @@ _OF_A_VERDICT = ("decision_rule", "guard_band", "least_tur", "limit_")
 _NO_VERDICT = (DecisionRule.NONE.value, 1.0)
 
 
-def takes_a_rule(section: Section) -> bool:
-    """Otherwise the rule is part of the procedure, or its standard gives classes."""
-    return any(setting.path == "decision_rule" for setting in section.calibration.settings())
-
-
 def with_agreed_rule(item: Item, section: Section) -> dict[str, Any]:
-    """The section's settings, with the item's rule in place of any other."""
-    if item.decision_rule == DecisionRule.NONE:
+    """Return the section's settings, with the item's rule in place of any other that they name.
+
+    The run's own `decision_rule` does the rest: it holds for a lab's procedures, and for a specification's limits.
+    """
+    if item.decision_rule == DecisionRule.NONE and not section.specified:
         limits = _limit_paths(section)
         return procedures.settings_where(
             section,
             section.settings,
             lambda each: not (each.path in limits or each.path.startswith(_OF_A_VERDICT)),
         )
-    if not (item.decision_rule and takes_a_rule(section)):
+    has_the_setting = any(setting.path == "decision_rule" for setting in section.calibration.settings())
+    is_limited_elsewhere = section.specified and not section.settings.get("decision_rule")
+    if item.decision_rule in ("", DecisionRule.NONE) or not has_the_setting or is_limited_elsewhere:
         return dict(section.settings)
     settings = section.settings | {"decision_rule": item.decision_rule, "guard_band": item.guard_band}
     return {key: value for key, value in settings.items() if value is not None}
@@ -43,23 +44,14 @@ def with_agreed_rule(item: Item, section: Section) -> dict[str, Any]:
 
 def check_procedure(item: Item, section: Section) -> None:
     """Before any work is done: refuse a procedure that could never follow the item's rule."""
-    if item.decision_rule in ("", DecisionRule.NONE) or takes_a_rule(section):
+    if item.decision_rule in ("", DecisionRule.NONE) or takes_limits(section.calibration):
         return
-    names = {"order": item.order, "agreed": item.rule_in_words, "procedure": section.procedure_title}
-    if section.budget_document is None:
-        message = _(
-            "{order} asks for the decision rule “{agreed}”, but “{procedure}” takes none. "
-            "Choose another procedure, or agree with the customer and change the item."
-        )
-        raise Conflict(message.format(**names), code="other_decision_rule", field="procedure")
-    own = _rule_of_the_budget(section.budget_document)
-    if own != _rule(item.decision_rule, item.guard_band):
-        message = _(
-            "{order} asks for the decision rule “{agreed}”, but “{procedure}” has “{used}”. "
-            "Use a copy of the procedure with that rule, or agree with the customer and change the item."
-        )
-        words = message.format(**names, used=rule_in_words(*own))
-        raise Conflict(words, code="other_decision_rule", field="procedure")
+    message = _(
+        "{order} asks for the decision rule “{agreed}”, but “{procedure}” takes none. "
+        "Choose another procedure, or agree with the customer and change the item."
+    )
+    words = message.format(order=item.order, agreed=item.rule_in_words, procedure=section.procedure_title)
+    raise Conflict(words, code="other_decision_rule", field="procedure")
 
 
 def obstacles(
@@ -99,22 +91,40 @@ def rules_in(stages: Sequence[StageCalculation]) -> set[Rule]:
     rules = set()
     for stage in stages:
         verdicts = [line.conformity for line in stage.certified.all_lines if line.conformity]
-        rules |= {_rule(each.rule, each.guard_band) for each in verdicts} or {_NO_VERDICT}
+        own = {_rule(each.rule, each.guard_band) for each in verdicts}
+        # Where no mean is judged, criteria may be, and they go by simple acceptance.
+        if not own and any(criterion.verdict for criterion in getattr(stage.result, "criteria", [])):
+            own = {_rule(DecisionRule.SIMPLE, None)}
+        rules |= own or {_NO_VERDICT}
     return rules
 
 
 def _expected_rule(section: Section) -> Rule:
-    """The one that its verdicts will follow, by its settings and its procedure."""
+    """The one that its verdicts will follow, by its run, its settings and its procedure."""
+    run, budget, settings = section.run, section.budget_document, section.settings
+    if not _has_limits(section):
+        return _NO_VERDICT
+    if run.decision_rule:
+        return _rule(run.decision_rule, run.guard_band)
+    if budget:
+        return _rule_of_the_budget(budget)
+    return _rule(settings.get("decision_rule") or DecisionRule.SIMPLE, settings.get("guard_band"))
+
+
+def _has_limits(section: Section) -> bool:
     budget = section.budget_document
+    if section.specified and section.specified.limited:
+        return True
     if budget is None:
-        settings = section.settings
-        return _rule(settings.get("decision_rule") or DecisionRule.NONE, settings.get("guard_band"))
+        return bool(section.settings.get("decision_rule"))
+    if budget["calibration"].get("point_limits") or any(
+        each.get("limits") for each in budget.get("criteria", [])
+    ):
+        return True
     if paths := _limit_paths(section):
         settings_of_limits = [each for each in section.calibration.settings() if each.path in paths]
-        has_limits = any(each.value_in(section.settings) for each in settings_of_limits)
-    else:
-        has_limits = any(output.get("limits") for output in budget["outputs"].values())
-    return _rule_of_the_budget(budget) if has_limits else _NO_VERDICT
+        return any(each.value_in(section.settings) for each in settings_of_limits)
+    return any(output.get("limits") for output in budget["outputs"].values())
 
 
 def _limit_paths(section: Section) -> set[str]:

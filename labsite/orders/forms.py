@@ -5,9 +5,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
+from labsite.calibrations.models import DecisionRule
 from labsite.common.forms import DateInput, ShortText
 from labsite.equipment.models import Instrument
-from labsite.orders.models import DecisionRule, Item, Order
+from labsite.orders.models import Item, Order
 from labsite.orders.selectors import Standing
 
 _RULES = [("", _("As the procedure has it")), *DecisionRule.choices]

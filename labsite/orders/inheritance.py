@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy
 
 from labsite.accounts.models import User
 from labsite.audit import trail
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import DecisionRule, Run
 from labsite.common.errors import Refusal
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.orders import agreement
-from labsite.orders.models import DecisionRule, Item
+from labsite.orders.models import Item
 from labsite.orders.selectors import as_at, item_of, standings
 from labsite.presentation.wording import one_line, printed_in
 from labsite.runs.outside_changes import approval_of
@@ -30,6 +30,8 @@ def inherited_details(item: Item) -> dict[str, Any]:
         "received_on": min(order.received_on, timezone.localdate()),
         "place": ", ".join(filter(None, [site.name, *site.address.splitlines(), site.city]))[:800],
         "language": order.language,
+        "decision_rule": item.decision_rule,
+        "guard_band": item.guard_band,
         "remarks": item.condition and f"{condition}: {' '.join(item.condition.split())}",
     }
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import DecisionRule, Run
 from labsite.common.fields import NumberField
 from labsite.common.search import Searchable
 from labsite.equipment.models import Customer, Instrument
@@ -54,14 +54,6 @@ class Order(Audited, Searchable):
     @property
     def is_visit(self) -> bool:
         return self.kind == self.Kind.VISIT
-
-
-class DecisionRule(models.TextChoices):
-    NONE = "none", _("No verdict")
-    SIMPLE = "simple", _("Simple acceptance")
-    BINARY = "binary", _("Pass or fail, guard band")
-    NON_BINARY = "non_binary", _("Conditional verdicts, guard band")
-    RSS = "rss", _("Pass or fail, within √(T² − U²)")
 
 
 GUARDED = (DecisionRule.BINARY, DecisionRule.NON_BINARY)

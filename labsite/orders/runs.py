@@ -1,6 +1,7 @@
-"""The three ways in which an item gets a run."""
+"""The ways in which an item gets a run."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -16,6 +17,7 @@ from labsite.orders.selectors import item_of
 from labsite.runs.copies import repeat_run
 from labsite.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.runs.services import create_run
+from labsite.runs.specified import start_specified_run
 
 
 @trail.service
@@ -24,6 +26,21 @@ def start_run(
 ) -> Run:
     """Start a run for the item. It and its first section are unsaved, and already have what they inherit."""
     _link(actor, item, create_run(actor=actor, run=run, section=section, references=references))
+    return run
+
+
+@trail.service
+def start_specified_for(
+    *,
+    actor: User,
+    item: Item,
+    run: Run,
+    references: Mapping[str, Reference],
+    measured: Mapping[int, Mapping[str, Any]] | None = None,
+) -> Run:
+    """Start a run for the item as `start_specified_run` does. It is unsaved, and already has what it inherits."""
+    start_specified_run(actor=actor, run=run, references=references, measured=measured)
+    inheritance.take_rule(run, _link(actor, item, run))
     return run
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,13 +13,16 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.audit.models import Action
 from labsite.calibrations.models import Budget, BudgetVersion
-from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
+from labsite.calibrations.models.versions import MAX_TITLE_LENGTH, Version, Versioned
 from labsite.common.errors import Conflict, Refusal, authored
 from labsite.lab.models import Lab
 from labsite.procedures.studies.citations import check_citations
 from uncertainty import library
 from uncertainty.budget.plan import check_plan
 from uncertainty.work_limit import bounded_document
+
+AnyVersion = TypeVar("AnyVersion", bound=Version)
+AnyVersioned = TypeVar("AnyVersioned", bound=Versioned)
 
 
 def create_budget(*, actor: User, document: Mapping[str, Any]) -> BudgetVersion:
@@ -42,8 +45,8 @@ def copy_budget(*, actor: User, version: BudgetVersion) -> BudgetVersion:
 
 
 @trail.service
-def approve_version(*, actor: User, version: BudgetVersion) -> BudgetVersion:
-    """Its page asks for the password first."""
+def approve_version(*, actor: User, version: AnyVersion) -> AnyVersion:
+    """Approve a version of a procedure or a specification. Its page asks for the password first."""
     require(actor, Role.MANAGER)
     version.refresh_from_db()
     if version.approved_at:
@@ -55,7 +58,7 @@ def approve_version(*, actor: User, version: BudgetVersion) -> BudgetVersion:
     return trail.save(actor, version, Action.APPROVED, reason=reason)
 
 
-def bar_to_approving(version: BudgetVersion, user: User) -> Conflict | None:
+def bar_to_approving(version: Version, user: User) -> Conflict | None:
     if version.created_by != user or Lab.current().allows_self_approval:
         return None
     message = _(
@@ -66,12 +69,12 @@ def bar_to_approving(version: BudgetVersion, user: User) -> Conflict | None:
 
 
 @trail.service
-def set_archived(*, actor: User, budget: Budget, is_archived: bool) -> Budget:
-    """An archived budget starts no new runs. Runs and certificates that rest on it are untouched."""
+def set_archived(*, actor: User, record: AnyVersioned, is_archived: bool) -> AnyVersioned:
+    """Archive or restore a budget or a specification. An archived one starts no new runs, and changes no others."""
     require(actor, Role.TECHNICIAN)
-    budget.refresh_from_db()
-    budget.is_archived = is_archived
-    return trail.save(actor, budget)
+    record.refresh_from_db()
+    record.is_archived = is_archived
+    return trail.save(actor, record)
 
 
 @trail.service
@@ -116,25 +119,32 @@ def _create(actor: User | None, document: dict[str, Any], library_key: str = "")
 def _append(actor: User, budget: Budget, document: dict[str, Any], based_on: int | None) -> BudgetVersion:
     budget.refresh_from_db()
     latest = budget.latest_version()
-    if budget.is_archived:
-        raise Conflict(_("This budget is archived. Restore it first, or copy it."), code="archived")
-    if based_on is not None and based_on != latest.number:
-        message = _("Version {number} was saved while you worked on version {based_on}. Look at it first.")
-        raise Conflict(
-            message.format(number=latest.number, based_on=based_on), code="changed", field="based_on"
-        )
-    if document == latest.document and not _awaits_second_person(latest, actor):
+    if not makes_a_version(actor, budget, latest, document, based_on):
         return latest
     budget.title = document["title"]
     trail.save(actor, budget)
     return _save_version(actor, budget, document, latest.number + 1)
 
 
-def _awaits_second_person(version: BudgetVersion, actor: User) -> bool:
+def makes_a_version(
+    actor: User, record: Versioned, latest: Version, document: Mapping[str, Any], based_on: int | None
+) -> bool:
+    """Whether an edit is stored as the next version. Refuse one of an archived record, or of an older version."""
+    if record.is_archived:
+        message = _("“{title}” is archived. Restore it first, or copy it.").format(title=record)
+        raise Conflict(message, code="archived")
+    if based_on is not None and based_on != latest.number:
+        message = _("Version {number} was saved while you worked on version {based_on}. Look at it first.")
+        raise Conflict(
+            message.format(number=latest.number, based_on=based_on), code="changed", field="based_on"
+        )
+    return document != latest.document or _awaits_second_person(latest, actor)
+
+
+def _awaits_second_person(version: Version, actor: User) -> bool:
     """A lab's only manager could never approve their own procedure, unless a colleague can save it as theirs."""
     author = version.created_by
-    is_open = version.is_procedure and not version.approved_at
-    return bool(is_open and author and author.can_review and not actor.can_review)
+    return bool(version.needs_approval and author and author.can_review and not actor.can_review)
 
 
 def _save_version(actor: User | None, budget: Budget, document: dict[str, Any], number: int) -> BudgetVersion:

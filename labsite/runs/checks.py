@@ -17,6 +17,7 @@ from labsite.equipment.jumps import unreported_jumps
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.lab.models import Lab
 from labsite.procedures.scope.selectors import undecided_lines
+from labsite.runs.answers import unanswered_checks
 from labsite.runs.authorisations import unauthorised_measurers
 from labsite.runs.equipment import used_equipment
 from labsite.runs.evaluation import records_of, used_reference
@@ -46,6 +47,8 @@ def record_obstacles(run: Run) -> Iterator[Conflict]:
     if run.calibrated_on > timezone.localdate():
         yield Conflict(_("The date of calibration is in the future. Correct it."), code="future_date")
     yield from _equipment_obstacles(run)
+    if run.pk and (unanswered := unanswered_checks(run)):
+        yield unanswered
 
 
 def section_obstacles(

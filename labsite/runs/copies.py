@@ -17,8 +17,10 @@ from labsite.runs.places import faults_in
 from labsite.runs.readings import live_batches
 from labsite.runs.sections import check_procedure
 from labsite.runs.services import DETAILS
+from labsite.runs.specified import specified_sections, store_records, usual_references
 
-_OF_A_SECTION = ("section_title", "instrument_range", "procedure", "budget_version", "settings")
+_OF_A_SECTION = ("section_title", "instrument_range", "procedure", "budget_version", "settings", "unit")
+_REQUIRED = ("specification_version", "check_answers", "decision_rule", "guard_band")
 
 
 @trail.service
@@ -29,7 +31,7 @@ def copy_for_replacement(*, actor: User, run: Run, reason: str) -> Run:
     if other := original.successors.exclude(state=Run.State.CANCELLED).first():
         message = _("{run} already replaces this one. Finish it, or cancel it.").format(run=other)
         raise Conflict(message, code="already_replaced")
-    kept = _values(original, *DETAILS, "instrument", "seed", "measured_by", "is_unbounded")
+    kept = _values(original, *DETAILS, *_REQUIRED, "instrument", "seed", "measured_by", "is_unbounded")
     copy = Run(**kept, supersedes=original, replacement_reason=required_reason(reason))
     trail.save(actor, copy, Action.COPIED, reason=copy.replacement_reason)
     # Removed sections too, so that no later one takes a number that the original's history uses.
@@ -54,22 +56,30 @@ def _live_parts(section: Section) -> list[RunReference | ReadingBatch]:
 
 @trail.service
 def repeat_run(*, actor: User, run: Run) -> Run:
-    """A draft of today with the same sections, steps, limits and references, and nothing that was measured."""
+    """A draft of today with the same sections, steps, limits and references, and nothing that was measured.
+
+    A run that had a specification starts again from it as it is now: from its instrument's, if that names one.
+    """
     require(actor, Role.TECHNICIAN)
     earlier = stored_run(run, *Run.State)
     kept = _values(earlier, "instrument", "place", "language", "with_annex", "on_site")
     kept["other_equipment"] = [each.pk for each in earlier.equipment() if each.in_service]
     new = Run(**kept, measured_by=actor, repeats=earlier)
     # All are checked before the run is saved, so that a refusal uses up no run's number.
-    pairs = [(before, _started_like(before, new)) for before in earlier.sections()]
+    if earlier.specification_version:
+        if not new.instrument.specification_id:
+            new.specification_version = earlier.specification_version
+        sections = specified_sections(new)
+        store_records(actor, sections)
+    else:
+        sections = [_started_like(before, new) for before in earlier.sections()]
     trail.save(actor, new)
-    for before, section in pairs:
+    for section in sections:
         section.run = new
         trail.save(actor, section)
-        for role, link in procedures.reference_links(before).items():
-            # Without one, the run asks for another.
-            if link.reference.in_service:
-                trail.save(actor, RunReference(section=section, role=role, reference=link.reference))
+        # Without one, the run asks for another.
+        for role, reference in usual_references(section, earlier).items():
+            trail.save(actor, RunReference(section=section, role=role, reference=reference))
     return new
 
 

@@ -19,6 +19,7 @@ from labsite.equipment.selectors import history_of
 from labsite.lab.models import Lab
 from labsite.procedures.scope.selectors import scope_of
 from labsite.procedures.selectors import simulation_document
+from labsite.runs.answers import answers_at
 from labsite.runs.places import faults_in
 from labsite.runs.procedures import (
     accepted_columns,
@@ -41,7 +42,9 @@ from labsite.simulations.selectors import simulated_result
 from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import Records, Row
 from uncertainty.calibration.types import ReferenceData, ReferenceRole
+from uncertainty.documents.schema import CheckAnswer, Citation
 from uncertainty.results import Result
+from uncertainty.specifications.composing import NO_VERDICT, Requirements, compose
 from uncertainty.work_limit import bounded
 
 FROZEN_FORM = TypeAdapter(list[StageCalculation])
@@ -126,7 +129,15 @@ def work_limit(section: Section, stage: str) -> AbstractContextManager[None]:
 def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
     """The stage's document as the records stand now, and its result without a simulation."""
     records = records_of(section, {used.role.key: used.data for used in used_references(section)})
-    key = digest_of([version_of(section, stage), stages_of(section), section.budget_document, repr(records)])
+    key = digest_of(
+        [
+            version_of(section, stage),
+            stages_of(section),
+            section.budget_document,
+            repr(records),
+            repr(requirements_of(section, stage)),
+        ]
+    )
     found: tuple[dict[str, Any], Result] | None = caches["results"].get(key)
     if found is None:
         with faults_in(section), work_limit(section, stage):
@@ -140,7 +151,24 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
 def compose_document(section: Section, stage: str, records: Records) -> dict[str, Any]:
     tables = {key: _rows(section, stage, key) for key in table_keys(section)}
     records = replace(records, is_before_adjustment=stage != stages_of(section)[-1])
-    return section.calibration.compose(replace(records, rows=tables.pop("", []), tables=tables))
+    records = replace(records, rows=tables.pop("", []), tables=tables)
+    return compose(section.calibration, records, requirements_of(section, stage))
+
+
+def requirements_of(section: Section, stage: str) -> Requirements:
+    """Return what a stage is judged by: its run's specification, and its order's decision rule."""
+    run, citation = section.run, None
+    if (version := run.specification_version) and (section.specified or section.is_first):
+        answers = answers_at(run, stage) if section.is_first else {}
+        citation = Citation(
+            title=version.title,
+            version=version.number,
+            kind=version.content.source.kind,
+            source=version.content.source.name,
+            checks=[CheckAnswer(label=label, is_met=answer) for label, answer in answers.items()],
+            gives_verdict=run.decision_rule != NO_VERDICT,
+        )
+    return Requirements(section.specified, citation, str(run.decision_rule), run.guard_band)
 
 
 def _rows(section: Section, stage: str, key: str) -> list[Row]:

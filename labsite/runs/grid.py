@@ -10,7 +10,7 @@ from labsite.calibrations.models import Section, Stage
 from labsite.common.errors import Refusal, in_words
 from labsite.common.forms import show_number
 from labsite.runs.evaluation import known_references, records_of
-from labsite.runs.procedures import grid_columns, table_keys
+from labsite.runs.procedures import grid_columns, planned_table, table_keys
 from labsite.runs.readings import as_number, current_table, not_a_number
 from labsite.runs.typed_units import plain_number
 from uncertainty.calibration.outliers import Outlier, find_outliers
@@ -33,7 +33,12 @@ class Mark:
 
 
 def starting_table(section: Section, stage: Stage = Stage.AS_FOUND, key: str = "") -> Table:
-    """A table without readings. Its steps are those as found, or of the run repeated, or else suggested."""
+    """A table without readings. Its steps are those as found, or of the run repeated, or else suggested.
+
+    A specification's points come before all these.
+    """
+    if planned := planned_table(section, key):
+        return planned
     earlier = _earlier_table(section, stage, key)
     columns = grid_columns(section, [column.name for column in earlier.columns], key)
     if not columns:

@@ -7,8 +7,8 @@ from typing import Any
 from django.utils.html import conditional_escape, strip_tags
 from django.utils.translation import gettext as _
 
-from labsite.calibrations.models import Section
-from labsite.common.errors import in_words
+from labsite.calibrations.models import Section, Stage
+from labsite.common.errors import authored, in_words
 from labsite.runs.procedures import reading_table, table_keys
 from labsite.runs.settings import shown_settings
 from uncertainty.tables.types import Column
@@ -20,7 +20,10 @@ def describe_settings(snapshot: Mapping[str, Any]) -> dict[str, str]:
         procedure=snapshot["procedure"],
         budget_version_id=snapshot["budget_version"],
         settings=snapshot["settings"],
+        unit=snapshot.get("unit", ""),
     )
+    if "number" in snapshot and "run" in snapshot:
+        section.run_id, section.number = snapshot["run"], snapshot["number"]
     return {
         unescape(strip_tags(conditional_escape(label))): str(value)
         for label, value in shown_settings(section)
@@ -48,3 +51,13 @@ def _section(snapshot: Mapping[str, Any]) -> Section:
 
 def describe_columns(snapshot: Mapping[str, Any]) -> dict[str, str]:
     return {_("Columns"): ", ".join(Column(name, unit).header for name, unit in snapshot["columns"])}
+
+
+def describe_answers(snapshot: Mapping[str, Any]) -> dict[str, str]:
+    """Return the answers to the checks in a run's snapshot, by their words."""
+    described = {}
+    for stage, answers in snapshot.get("check_answers", {}).items():
+        for label, is_met in answers.items():
+            name = authored(label) if stage == Stage.AS_FOUND else f"{authored(label)} ({Stage(stage).label})"
+            described[name] = _("Yes") if is_met else _("No")
+    return described

@@ -12,7 +12,7 @@ from labsite.calibrations.models import Stage
 from labsite.common.errors import BAD_INPUT, explain, in_words
 from labsite.procedures.scope.selectors import scope_of
 from labsite.runs import grid, readings
-from labsite.runs.evaluation import known_references, records_of, work_limit
+from labsite.runs.evaluation import known_references, records_of, requirements_of, work_limit
 from labsite.runs.places import Place
 from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.records import Records, Row
@@ -20,6 +20,8 @@ from uncertainty.calibration.row_by_row import RowResult, by_name
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import numeral
 from uncertainty.results import Result
+from uncertainty.specifications.composing import compose
+from uncertainty.specifications.stating import with_specification
 from uncertainty.stated.digits import compact
 from uncertainty.tables.types import Table
 
@@ -71,14 +73,14 @@ class _Trial:
 
     def whole(self, records: Records, found: SoFar) -> None:
         calibration, key = self.place.section.calibration, self.place.key
-        document = calibration.compose(records)
+        document = self._compose(records)
         result, certified = self._calculate(document)
         if rows := calibration.row_by_row.rows(records, key):
             results = calibration.row_by_row.results(result, certified, key)
             found.rows = {row: _note(each, certified) for row, each in zip(rows, results, strict=True)}
             for row in _rows_warned_of(result) & found.rows.keys():
                 found.rows[row] = _doubted(found.rows[row], "warn")
-        summary = calibration.state(document, result, certified).summary
+        summary = with_specification(calibration.state(document, result, certified), document).summary
         verdict = summary.verdict_in_full and in_words(summary.verdict_in_full.words)
         found.summary = " · ".join(filter(None, [in_words(summary.subject), verdict]))
 
@@ -92,7 +94,7 @@ class _Trial:
             if (alone := by_row.alone(records, key, row)) is None:
                 continue
             try:
-                result, certified = self._calculate(by_row.without_whole(calibration.compose(alone)))
+                result, certified = self._calculate(by_row.without_whole(self._compose(alone)))
             except BAD_INPUT as error:
                 if _is_wrong(error, alone.rows) and getattr(error, "row", None):
                     found.rows[row] = _doubted(None, "bad")
@@ -100,6 +102,10 @@ class _Trial:
                 found.rows[row] = _note(by_row.results(result, certified, key)[-1], certified)
                 if _rows_warned_of(result):
                     found.rows[row] = _doubted(found.rows[row], "warn")
+
+    def _compose(self, records: Records) -> dict[str, Any]:
+        section = self.place.section
+        return compose(section.calibration, records, requirements_of(section, self.place.stage))
 
     def _calculate(self, document: dict[str, Any]) -> tuple[Result, CertifiedResults]:
         with work_limit(self.place.section, self.place.stage):

@@ -8,11 +8,13 @@ from django.utils.translation import gettext as _
 
 from labsite.calibrations.models import RunReference, Section
 from labsite.common.errors import Refusal
+from labsite.common.forms import show_number
 from uncertainty.calibration.records import ReadingTable
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import InstrumentData, ReferenceRole
 from uncertainty.errors import DocumentError
-from uncertainty.tables.types import Column
+from uncertainty.specifications.points import layout_of, planned_rows
+from uncertainty.tables.types import Column, Table
 from uncertainty.units.measures import same_kind
 
 
@@ -135,3 +137,15 @@ def accepted_columns(section: Section, key: str = "") -> list[Column]:
     """Every column that a file or a rig may send."""
     table = reading_table(section, key=key)
     return [*table.columns, *table.further]
+
+
+def planned_table(section: Section, key: str = "") -> Table | None:
+    """Return the main table with its specification's points filled in, or None where that gives none."""
+    if key or not (section.specified and section.specified.points):
+        return None
+    columns = grid_columns(section)
+    rows = []
+    for planned in planned_rows(section.specified, layout_of(section.calibration, section.settings)):
+        cells = (planned.get(column.name, "") for column in columns)
+        rows.append([cell if isinstance(cell, str) else show_number(cell) for cell in cells])
+    return Table(columns, rows)

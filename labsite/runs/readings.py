@@ -12,7 +12,7 @@ from labsite.calibrations.models import ReadingBatch, Run, Section, Stage
 from labsite.common.digests import digest_of
 from labsite.common.errors import Refusal
 from labsite.runs.notes import Note
-from labsite.runs.procedures import accepted_columns, grid_columns, table_keys
+from labsite.runs.procedures import accepted_columns, grid_columns, planned_table, table_keys
 from uncertainty.tables.bulk import clean_columns
 from uncertainty.tables.headers import is_limit
 from uncertainty.tables.rows import in_unit
@@ -58,6 +58,10 @@ def is_read(section: Section, stage: str, key: str = "") -> bool:
     if not row_count(section, stage, key):
         return False
     planned = {column.name for column in grid_columns(section, key=key) if column.names_row}
+    if table := planned_table(section, key):
+        for column, *cells in zip(table.columns, *table.rows, strict=True):
+            if any(cells):
+                planned.add(column.name)
     if not planned:
         return True
     # Remembered, as a page asks many times, and a long batch is slow to load.

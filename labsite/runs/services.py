@@ -14,7 +14,9 @@ from labsite.common.errors import Conflict, Refusal, required_reason
 from labsite.equipment.models import Reference
 from labsite.lab.models import Lab
 from labsite.procedures.selectors import approved_after, take_same_readings
+from labsite.procedures.specifications.services import fitted_to
 from labsite.runs import checks, evaluation, four_eyes, readings
+from labsite.runs.answers import unanswered_checks
 from labsite.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.runs.sections import change_section, prepare_section, store_section
 from labsite.simulations.services import start_job
@@ -43,12 +45,17 @@ def create_run(*, actor: User, run: Run, section: Section, references: Mapping[s
     require(actor, Role.TECHNICIAN)
     section.run, section.number = run, 1
     prepare_section(section)
+    section.run = store_run(actor, run, section)
+    store_section(actor, section, references)
+    return run
+
+
+def store_run(actor: User, run: Run, section: Section) -> Run:
+    """Save a new run, whose first section that will be. Only inside a service."""
     run.measured_by = actor
     run.place = run.place or usual_place(section)
     run.language = run.language or Lab.current().certificate_language
-    section.run = trail.save(actor, run)
-    store_section(actor, section, references)
-    return run
+    return trail.save(actor, run)
 
 
 @trail.service
@@ -89,6 +96,8 @@ def move_to_later_version(
         message = _("That is not the procedure's latest approved version, or it takes other readings.")
         raise Conflict(message, code="no_later_version")
     moved.budget_version = later
+    if moved.specified:
+        fitted_to(moved, moved.specified)
     trail.save(actor, moved)
     advance_revision(stored)
     return moved
@@ -117,6 +126,8 @@ def submit_run(*, actor: User, run: Run, revision: int | None = None) -> Run:
     if stored.temperature_start is None:
         message = _("A certificate states the ambient temperature. Enter it in the run's details.")
         raise Refusal(message, code="required", field="temperature_start")
+    if unanswered := unanswered_checks(stored):
+        raise unanswered
     # Worked out before the lock is taken, as it may take long. The revision shows that it still holds.
     evaluation.calculations(stored)
     return _submit(actor, stored)

@@ -83,7 +83,7 @@ def test_a_technician_authorises_nobody(technician):
 
 def test_they_are_granted_listed_and_ended_on_pages_and_kept_in_the_trail(manager, technician, signed_in):
     budget = factories.example_run("weight").first_section.budget_version.budget
-    set_archived(actor=manager, budget=budget, is_archived=True)
+    set_archived(actor=manager, record=budget, is_archived=True)
     client, new = signed_in(manager), "/lab/authorisations/new/"
     assert "Once the first is recorded" in client.get(new).text
     form = {

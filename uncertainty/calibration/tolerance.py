@@ -1,5 +1,6 @@
 """Limits on an instrument's error of indication, as a document gives them and as a run asks for them."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
@@ -24,17 +25,50 @@ _RULES = {
 }
 
 
+class Bounds(Schema):
+    """A lower limit, an upper limit, both or neither."""
+
+    lower: float | None = None
+    upper: float | None = None
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.lower is not None and self.upper is not None and self.lower > self.upper:
+            raise DocumentError(say("The lower limit is above the upper. Swap them."))
+        return self
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it limits nothing."""
+        return self.lower is None and self.upper is None
+
+    def margin(self, value: float) -> float:
+        """Return how far a value lies within the nearer limit. It is negative outside."""
+        above = math.inf if self.lower is None else value - self.lower
+        below = math.inf if self.upper is None else self.upper - value
+        return min(above, below)
+
+
 class Tolerance(Schema):
     """The largest permitted error, which is the sum of its parts."""
 
     absolute: float | None = Field(default=None, gt=0)
     percent_of_reading: Percent | None = None
     percent_of_span: Percent | None = None
+    rows: list[Bounds] = []
+    """One for each row of the readings. A row that has a limit here takes none from the parts."""
 
     def at(self, level: float, span: float) -> float:
         """Return the largest permitted error at this level, for an instrument of this span."""
         shares = (self.percent_of_reading or 0) * abs(level) + (self.percent_of_span or 0) * span
         return denoised((self.absolute or 0) + shares / 100)
+
+    def bounds(self, row: int, level: float, span: float) -> Bounds:
+        """Return the limits of a row, from 0. There are none at zero where they are a share of the reading."""
+        if row < len(self.rows) and not self.rows[row].is_open:
+            return self.rows[row]
+        limit = self.at(level, span)
+        return Bounds(lower=-limit, upper=limit) if limit else Bounds()
 
 
 class JudgedDocument(Document):
@@ -48,11 +82,27 @@ class JudgedDocument(Document):
         if self.decision_rule.kind == "non_binary" and self.decision_rule.guard_band < 0:
             message = say("A non-binary rule needs a guard band of 0 or more.")
             raise DocumentError(message, field="decision_rule.guard_band")
+        rows = self.limits.rows
+        if rows and isinstance(self.readings, list) and len(rows) != len(self.readings):
+            message = say(
+                "{field} needs one entry for each of the {n} rows.", field="limits.rows", n=len(self.readings)
+            )
+            raise DocumentError(message, field="limits.rows")
+        if self.decision_rule.kind == "rss" and any(
+            (row.lower is None) != (row.upper is None) for row in rows
+        ):
+            message = say(
+                "The root-sum-square rule needs two limits, and {name} has one. Add the other, or choose another rule.",
+                name="E",
+            )
+            raise DocumentError(message, field="decision_rule.kind")
         return self
 
-    def judged(self, error: float, U: float, k: float, dof: float | None, limit: float) -> Conformity | None:
-        """None without a limit, as at zero where it is a share of the reading alone."""
-        if not limit:
+    def judged(
+        self, error: float, U: float, k: float, dof: float | None, limits: Bounds
+    ) -> Conformity | None:
+        """Return the verdict on an error, or None without a limit."""
+        if limits.is_open:
             return None
         rule = self.decision_rule
         found = judge(
@@ -60,8 +110,8 @@ class JudgedDocument(Document):
             U / k,
             U,
             dof,
-            -limit,
-            limit,
+            limits.lower,
+            limits.upper,
             rule.kind,
             rule.guard_band,
             rule.least_tur,
@@ -111,7 +161,7 @@ def tolerance_keys(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The keys of a `JudgedDocument`, from a run's settings."""
     if not settings.get("decision_rule"):
         return {}
-    limits = keys_from(settings, {key: f"limit_{key}" for key in Tolerance.model_fields})
+    limits = keys_from(settings, {key: f"limit_{key}" for key in Tolerance.model_fields if key != "rows"})
     rule = keys_from(
         settings, {"kind": "decision_rule", "guard_band": "guard_band", "least_tur": "least_tur"}
     )

@@ -31,6 +31,28 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
 
 
+SourceKind = Literal["standard", "maker", "customer", "lab"]
+
+
+class CheckAnswer(Schema):
+    """A yes-or-no check of the item. `is_met` is None until it is answered."""
+
+    label: str
+    is_met: bool | None = None
+
+
+class Citation(Schema):
+    """The specification that a run's document follows."""
+
+    title: str
+    version: int
+    kind: SourceKind
+    source: str
+    checks: list[CheckAnswer] = []
+    gives_verdict: bool = True
+    """False where the customer wants no verdict. A failed check is then only printed."""
+
+
 class Document(Schema):
     """The keys that the documents of all procedures have."""
 
@@ -39,6 +61,7 @@ class Document(Schema):
     notes: str = ""
     # Rows are many, and `uncertainty.tables` words their faults better.
     readings: Any = None
+    specification: Citation | None = None
 
 
 SchemaType = TypeVar("SchemaType", bound=Schema)

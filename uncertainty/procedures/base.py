@@ -18,6 +18,7 @@ from uncertainty.documents.schema import Document, Schema, parse
 from uncertainty.messages import Message
 from uncertainty.procedures.examples import ExampleRun, Published
 from uncertainty.results.base import BaseResult
+from uncertainty.specifications.stating import with_specification
 from uncertainty.stated.tables import Statement
 from uncertainty.stated.text import statement_lines
 from uncertainty.tables.types import Column
@@ -172,9 +173,8 @@ class Calibration(Procedure[Found]):
 
     def report(self, document: Data, result: Found) -> Iterator[str]:
         """Return the stated tables as plain text, certified under no scope."""
-        return statement_lines(
-            self.state(document, result, self.certify(document, result, CertificateTerms()))
-        )
+        stated = self.state(document, result, self.certify(document, result, CertificateTerms()))
+        return statement_lines(with_specification(stated, document))
 
     def reference_unit(self, certified: CertifiedResults) -> str:
         """The unit that suits the instrument, where it becomes a reference standard."""

@@ -119,7 +119,7 @@ class Budgets(ListModelMixin, RetrieveModelMixin, Resource):
         """To change its document, add a version."""
         budget, values = self.get_object(), BudgetChangeSerializer.read(request.data)
         return Response(
-            BudgetSerializer(services.set_archived(actor=self.actor, budget=budget, **values)).data
+            BudgetSerializer(services.set_archived(actor=self.actor, record=budget, **values)).data
         )
 
 

@@ -23,10 +23,10 @@ from labsite.api.resources.run_shapes import NewSectionSerializer, RunSerializer
 from labsite.api.resources.sections import by_role_of, take_section
 from labsite.api.serializers import RecordBody, json_object
 from labsite.audit import trail
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import DecisionRule, Run
 from labsite.common.errors import Refusal
 from labsite.orders import agreement, filters, inheritance, papers, runs, services
-from labsite.orders.models import DecisionRule, Item, Order
+from labsite.orders.models import Item, Order
 from labsite.orders.selectors import ORDERS, ItemState, Standing, item_at, standings, standings_of
 from labsite.runs.sections import check_procedure
 from labsite.runs.services import DETAILS

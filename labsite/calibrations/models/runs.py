@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.accounts.models import User
 from labsite.audit.models import Audited, StoredFile
 from labsite.calibrations.models.budgets import BudgetVersion
+from labsite.calibrations.models.specifications import SpecificationVersion
 from labsite.common.errors import Refusal, in_words, lazy_words
 from labsite.common.fields import ExactJSONField, NumberField, validate_positive
 from labsite.common.search import fold
@@ -20,6 +21,8 @@ from labsite.lab.models import CertificateLanguage, Lab
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_named, calibrations
+from uncertainty.specifications.schema import SpecifiedSection
+from uncertainty.specifications.tailoring import tailored
 
 
 def procedure_choices() -> list[tuple[str, Any]]:
@@ -29,6 +32,14 @@ def procedure_choices() -> list[tuple[str, Any]]:
 class Stage(models.TextChoices):
     AS_FOUND = "as_found", _("As found")
     AS_LEFT = "as_left", _("As left")
+
+
+class DecisionRule(models.TextChoices):
+    NONE = "none", _("No verdict")
+    SIMPLE = "simple", _("Simple acceptance")
+    BINARY = "binary", _("Pass or fail, guard band")
+    NON_BINARY = "non_binary", _("Conditional verdicts, guard band")
+    RSS = "rss", _("Pass or fail, within √(T² − U²)")
 
 
 class Run(Audited):
@@ -88,6 +99,22 @@ class Run(Audited):
     remarks = models.TextField(
         _("remarks"), max_length=2000, blank=True, help_text=_("Printed on the certificate.")
     )
+    specification_version = models.ForeignKey(
+        SpecificationVersion,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="runs",
+        verbose_name=_("specification"),
+    )
+    """Its sections are the run's, in order and numbered from 1."""
+    check_answers = ExactJSONField(_("checks"), default=dict, blank=True)
+    """By stage and then by the check's words: whether the instrument meets it."""
+    decision_rule = models.CharField(
+        _("agreed decision rule"), max_length=10, choices=DecisionRule, blank=True
+    )
+    """That of its order's item. Empty leaves it to each section's procedure and settings."""
+    guard_band = NumberField(_("guard band, times U"), null=True, blank=True)
     review_comment = models.TextField(_("reviewer's comment"), max_length=2000, blank=True)
     supersedes = models.ForeignKey(
         "self",
@@ -180,6 +207,8 @@ class Run(Audited):
 class Section(Audited):
     """One calculation within a run. A removed one keeps its number, and its readings stay stored."""
 
+    _tailored: tuple[object, dict[str, Any]] | None = None
+
     run = models.ForeignKey(Run, models.PROTECT, related_name="all_sections", verbose_name=_("run"))
     number = models.PositiveIntegerField(_("number"))
     is_removed = models.BooleanField(_("removed"), default=False)
@@ -198,6 +227,8 @@ class Section(Audited):
     )
     settings = ExactJSONField(_("settings"), default=dict, blank=True)
     """What the procedure asks for beside the readings."""
+    unit = models.CharField(_("unit"), max_length=40, blank=True)
+    """That in which a lab's procedure is read and printed, where it is not the procedure's own."""
 
     class Meta:
         ordering = ["number"]
@@ -254,8 +285,25 @@ class Section(Audited):
         return verbatim(self.budget_version.title) if self.budget_version else self.calibration.title
 
     @property
+    def specified(self) -> SpecifiedSection | None:
+        """What its run's specification asks of it. None for a section that was added, or has no run."""
+        version = self.run.specification_version if hasattr(self, "run") else None
+        sections = version.content.sections if version else []
+        return sections[self.number - 1] if self.number and self.number <= len(sections) else None
+
+    @property
     def budget_document(self) -> dict[str, Any] | None:
-        return self.budget_version.document if self.budget_version else None
+        """Its procedure's document, in the section's unit and with what its specification sets."""
+        if self.budget_version is None:
+            return None
+        specified = self.specified
+        if not (self.unit or specified):
+            return self.budget_version.document  # type: ignore[no-any-return]
+        # Remembered, as a page asks many times.
+        key = (self.budget_version_id, self.unit, specified)
+        if self._tailored is None or self._tailored[0] != key:
+            self._tailored = key, tailored(self.budget_version.document, self.unit, specified)
+        return self._tailored[1]
 
     @property
     def calibration(self) -> Calibration[Any]:

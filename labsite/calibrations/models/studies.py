@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 import uncertainty
 from labsite.accounts.models import User
 from labsite.audit.models import Audited
-from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
+from labsite.calibrations.models.versions import MAX_TITLE_LENGTH
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
 

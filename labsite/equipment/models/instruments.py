@@ -61,6 +61,15 @@ class Instrument(Equipment):
         _("capacity"), validators=[validate_positive], help_text=_("Left empty, it is the top of the range.")
     )
     resolution = optional_number(_("resolution"), validators=[validate_positive])
+    specification = models.ForeignKey(
+        "calibrations.Specification",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="instruments",
+        verbose_name=_("specification"),
+        help_text=_("Its runs start with that specification’s points, limits and checks."),
+    )
     interval_months = models.PositiveSmallIntegerField(
         _("agreed interval in months"),
         null=True,

@@ -5,7 +5,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from labsite.calibrations.models.budgets import MAX_TITLE_LENGTH
+from labsite.calibrations.models.versions import MAX_TITLE_LENGTH
 from labsite.common.fields import validate_positive
 from labsite.common.forms import NumberField
 from uncertainty.limits import MAX_ROWS

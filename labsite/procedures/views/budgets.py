@@ -78,4 +78,4 @@ def budget_import(request: HttpRequest) -> HttpResponse:
 @needs(Role.TECHNICIAN)
 def budget_archive(request: HttpRequest, pk: int, is_archived: bool) -> HttpResponse:
     budget = get_object_or_404(Budget, pk=pk)
-    return redirect(services.set_archived(actor=actor_of(request), budget=budget, is_archived=is_archived))
+    return redirect(services.set_archived(actor=actor_of(request), record=budget, is_archived=is_archived))

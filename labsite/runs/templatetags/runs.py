@@ -41,7 +41,8 @@ def shown_references(section: Section, role: str = "") -> list[tuple[str, Refere
 @register.simple_tag
 def known_obstacles(run: Run, user: User) -> list[Conflict]:
     """What blocks approval whatever the readings, or will once this person has entered some."""
-    found = checks.obstacles(run)
+    # The checks are asked on the same page.
+    found = [obstacle for obstacle in checks.obstacles(run) if obstacle.code != "check_unanswered"]
     day = timezone.localdate() if run.supersedes_id else run.calibrated_on
     for section in run.sections():
         found += unauthorised_measurer(section, user, day)

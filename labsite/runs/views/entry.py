@@ -19,7 +19,7 @@ from labsite.audit import trail
 from labsite.calibrations.models import Run, Stage
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
-from labsite.runs import grid, live, readings
+from labsite.runs import answers, grid, live, readings
 from labsite.runs.places import Place
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import remove_as_left, replace_readings
@@ -64,6 +64,7 @@ def run_readings_so_far(request: HttpRequest, pk: int) -> HttpResponse:
     if len(typed.rows) > _MOST_LIVE_ROWS or not typed.columns:
         return JsonResponse(asdict(live.SoFar()))
     read = in_own_units(typed)
+    answers.suppose_posted_answers(place, request.POST)
     found = live.so_far(place, read)
     respelt = []
     for index, rows in enumerate(zip(typed.rows, read.rows, strict=True)):
@@ -123,6 +124,7 @@ def _save(request: HttpRequest, place: Place, stored: Table, version: str, page:
                 actor=actor_of(request), **place.as_arguments(), table=table, seen=base, reason=reason
             )
             saved = _version(place) if batch else version
+            answers.save_posted_answers(actor_of(request), place, request.POST, reason)
     except BAD_INPUT as error:
         if "later" in request.POST:
             return JsonResponse({"fault": explain(error)})
@@ -206,6 +208,7 @@ def _show(
         "place": place,
         "tables": Place.tables_of(place.section, place.stage),
         "following": _next_empty(place),
+        "checks": answers.asked_checks(place, request.POST),
         "page": page,
         "draft_name": f"{place.section.run.pk}/{place.anchor}/{place.key}/{page.number}",
         "is_live": context["is_editable"] and not page.has_other_pages(),

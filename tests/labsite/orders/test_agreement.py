@@ -7,6 +7,7 @@ from labsite.calibrations.models import Run
 from labsite.common.errors import Conflict
 from labsite.orders import runs
 from labsite.orders.selectors import item_of
+from labsite.runs.evaluation import calculations
 from tests import factories
 from tests.certificates.steps import days_ago, edit
 from tests.labsite.api.client import Api
@@ -118,20 +119,20 @@ def test_a_replacement_is_held_to_the_order_too(technician):
     assert codes(copy) == {"other_order_number"}
 
 
-@pytest.mark.parametrize(
-    ("key", "said"), [("weight", "has “Pass or fail, guard band 1 × U”"), ("iso7500", "takes none")]
-)
-def test_a_procedure_that_cannot_follow_the_rule_is_refused_at_the_start(signed_in, technician, key, said):
-    run = factories.example_run(key, with_readings=False)
+def test_a_procedure_that_cannot_follow_the_rule_is_refused_at_the_start(signed_in, technician):
+    run, said = factories.example_run("iso7500", with_readings=False), "takes none"
     item = factories.order_of(run.instrument, terms={"decision_rule": "simple"}).items.get()
-    address = f"{item.get_absolute_url()}start/?procedure={run.first_section.budget_version_id or key}"
+    address = f"{item.get_absolute_url()}start/?procedure=iso7500"
     assert said in text_of(signed_in(technician).get(address))
     with pytest.raises(Conflict, match=said):
         runs.add_run(actor=technician, item=item, run=run)
 
 
-def test_a_procedure_with_the_agreed_rule_is_taken(lab):
-    assert codes(ordered_run("weight", terms={"decision_rule": "binary"})[1]) == set()
+@pytest.mark.parametrize("rule", ["binary", "simple", "none"])
+def test_a_labs_procedure_takes_any_agreed_rule_in_place_of_its_own(lab, rule):
+    run = ordered_run("weight", terms={"decision_rule": rule})[1]
+    judged = calculations(run)[0].certified.lines[0].conformity
+    assert (codes(run), judged.rule if judged else "none") == (set(), rule)
 
 
 def test_a_run_joins_only_its_own_instruments_item_and_only_once(signed_in, technician):

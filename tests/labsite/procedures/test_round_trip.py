@@ -146,7 +146,8 @@ def _assert_nothing_lost(client, actor, document):
 def test_every_key_of_the_schema_can_be_reached(signed_in, technician):
     sections = [each for module in (schema, plan) for each in vars(module).values() if isinstance(each, type)]
     keys = {key for section in sections if issubclass(section, Schema) for key in section.model_fields}
-    assert keys - {"members"} <= _keys(EVERY_KEY)  # Only a run writes which members it used.
+    # Only a run writes which members it used, and which specification.
+    assert keys - {"members", "specification"} <= _keys(EVERY_KEY)
     _assert_nothing_lost(signed_in(technician), technician, EVERY_KEY)
 
 

@@ -60,7 +60,7 @@ def test_runs_are_offered_the_latest_approved_version(technician, manager, versi
     assert selectors.available_procedures() == [third]
     services.approve_version(actor=manager, version=second)
     assert selectors.available_procedures() == [second]
-    services.set_archived(actor=technician, budget=version.budget, is_archived=True)
+    services.set_archived(actor=technician, record=version.budget, is_archived=True)
     assert selectors.available_procedures() == []
     with pytest.raises(Conflict):
         _next(technician, third, SUM)

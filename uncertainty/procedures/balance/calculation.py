@@ -142,6 +142,7 @@ def evaluate(document: BalanceDocument) -> BalanceResult:
     steps = [
         _step(
             document,
+            row - 1,
             members_named(weights, text, row=row, column="weights"),
             indication,
             scatters,
@@ -167,6 +168,7 @@ def _less_the_first(test: Loading) -> list[float]:
 
 def _step(
     document: BalanceDocument,
+    index: int,
     used: list[SetMember],
     indication: float,
     scatters: list[Scatter],
@@ -214,7 +216,9 @@ def _step(
         dof=dof,
         k=k,
         U=k * u_c,
-        conformity=document.judged(error, k * u_c, k, dof, document.limits.at(nominal, document.capacity)),
+        conformity=document.judged(
+            error, k * u_c, k, dof, document.limits.bounds(index, nominal, document.capacity)
+        ),
         budget=budget_rows(terms, document.unit),
     )
 

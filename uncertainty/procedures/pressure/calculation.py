@@ -83,7 +83,9 @@ def evaluate(document: PressureDocument) -> PressureResult:
     is_zeroed = points[0] == 0 or (0 in points and document.zeroed_in_use)
     zeros = vented if is_zeroed else [0.0] * len(vented)
     stated = [document.reference.by_row(key, len(points)) for key in _OF_THE_REFERENCE]
-    steps = [_step(document, zeros, zero_error, *each) for each in zip(points, rows, *stated, strict=True)]
+    steps = []
+    for index, figures in enumerate(zip(points, rows, *stated, strict=True)):
+        steps.append(_step(document, index, zeros, zero_error, *figures))
     deviations = [*_deviations(document, points), *_coarse_sequence(document, steps)]
     return PressureResult(
         title=document.title,
@@ -104,6 +106,7 @@ def _reversals(row: list[float]) -> list[float]:
 
 def _step(
     document: PressureDocument,
+    index: int,
     zeros: list[float],
     zero_error: float,
     p: float,
@@ -155,7 +158,9 @@ def _step(
     error = denoised((difference(rising, pressure) + difference(falling, pressure)) / 2)
     judged = less_first_zero if document.zeroed_in_use else row
     up, down = (difference(denoised(fmean(judged[first::2])), pressure) for first in (0, 1))
-    worse = max(up, down, key=abs)
+    limits = document.limits.bounds(index, pressure, document.span)
+    # Under unequal limits, the smaller error may be the one that fails.
+    worse = min(up, down, key=lambda error: (limits.margin(error), -abs(error)))
     return PressureStep(
         p=p,
         pressure=pressure,
@@ -171,7 +176,7 @@ def _step(
         dof=dof,
         U=U,
         error_span=max(abs(error) + U, document.of_span(document.rules.least_error_span)),
-        conformity=document.judged(worse, U, 2, dof, document.limits.at(pressure, document.span)),
+        conformity=document.judged(worse, U, 2, dof, limits),
         budget=budget_rows(terms, unit),
     )
 
@@ -207,7 +212,12 @@ def _coarse_sequence(document: PressureDocument, steps: list[PressureStep]) -> I
     rule = document.decision_rule
     if rule.kind == "simple" or (rule.kind != "rss" and not rule.guard_band):
         return
-    limits = [step.conformity.upper for step in steps if step.conformity and step.conformity.upper]
+    limits = []
+    for judged in filter(None, (step.conformity for step in steps)):
+        if judged.lower is not None and judged.upper is not None:
+            limits.append((judged.upper - judged.lower) / 2)
+        else:
+            limits.append(abs(judged.upper or judged.lower or 0.0))
     least = document.of_span(document.rules.least_error_span)
     if not limits or at_most(least, min(limits)):
         return

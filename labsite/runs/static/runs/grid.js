@@ -1,5 +1,6 @@
 // The readings grid: moving in the order in which readings are taken, and adding and removing rows.
 
+import { enableChecks, openCheck } from "./checks.js";
 import { enableKeypad } from "./keypad.js";
 import { enableLiveResults } from "./live.js";
 import { enablePaste } from "./paste.js";
@@ -96,7 +97,7 @@ function advance(cell, step, isEnter) {
   if (next) goTo(next);
   else if (step < 0) return false;
   else if (mayGrow && cell.value) addRowAndGo(row);
-  else mainButton.focus();
+  else (openCheck() ?? mainButton).focus();
   return true;
 }
 
@@ -155,6 +156,7 @@ function setRows(rows) {
   fill(0, headings.map((heading) => heading.dataset.name), [...rows.entries()]);
 }
 
+enableChecks(mainButton);
 enablePaste(form, fill);
 enableKeypad(form, (cell) => advance(cell, 1, true));
 enableLiveResults(form);

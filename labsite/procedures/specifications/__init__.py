@@ -1,0 +1,1 @@
+"""Specifications: what each kind of instrument must meet."""

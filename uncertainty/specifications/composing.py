@@ -1,0 +1,85 @@
+"""A run's document with what its specification and its order ask for: limits, checks and the decision rule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uncertainty.budget.limit_columns import without_limits
+from uncertainty.calibration.records import Records
+from uncertainty.calibration.tolerance import JudgedDocument
+from uncertainty.documents.schema import Citation
+from uncertainty.procedures.base import Calibration
+from uncertainty.specifications.points import layout_of, measured_points, pair_points, without_unread_rows
+from uncertainty.specifications.schema import Point, SpecifiedSection
+
+NO_VERDICT = "none"
+ERROR = "E"
+"""The name under which a specification limits the error of indication in a built-in procedure."""
+
+
+@dataclass(frozen=True)
+class Requirements:
+    """What a run is judged by, beyond its procedure and its settings."""
+
+    section: SpecifiedSection | None = None
+    citation: Citation | None = None
+    rule: str = ""
+    """The kind of decision rule that the customer asked for, or `NO_VERDICT`. Empty leaves the procedure's."""
+    guard_band: float | None = None
+
+
+def takes_limits(calibration: Calibration[Any]) -> bool:
+    """Whether a procedure judges against limits. The others give a standard's classes, or no verdict."""
+    return calibration.is_written_by_the_lab or issubclass(calibration.document_type, JudgedDocument)
+
+
+def compose(calibration: Calibration[Any], records: Records, requirements: Requirements) -> dict[str, Any]:
+    """Return the run's document. A lab's procedure must already be tailored to the specification's section."""
+    if requirements.section and requirements.section.points:
+        layout = layout_of(calibration, records.settings)
+        records = replace(records, rows=without_unread_rows(records.rows, requirements.section, layout))
+    document = calibration.compose(records)
+    # A procedure that was imported from a run's document may still name that run's specification.
+    document.pop("specification", None)
+    if citation := requirements.citation:
+        document["specification"] = citation.model_dump(exclude_defaults=True)
+    if not takes_limits(calibration):
+        return document
+    if requirements.rule == NO_VERDICT:
+        return _without_limits(document, calibration)
+    if requirements.section and requirements.section.limited:
+        _add_limits(document, calibration, records, requirements.section)
+    if requirements.rule:
+        band = 1.0 if requirements.guard_band is None else requirements.guard_band
+        agreed = {"kind": requirements.rule, "guard_band": band}
+        document["decision_rule"] = {**(document.get("decision_rule") or {}), **agreed}
+    return document
+
+
+def _without_limits(document: dict[str, Any], calibration: Calibration[Any]) -> dict[str, Any]:
+    if calibration.is_written_by_the_lab:
+        return without_limits(document)
+    return {key: value for key, value in document.items() if key != "limits"}
+
+
+def _add_limits(
+    document: dict[str, Any], calibration: Calibration[Any], records: Records, specified: SpecifiedSection
+) -> None:
+    layout = layout_of(calibration, records.settings)
+    pairings = pair_points(specified, layout, measured_points(records.rows, layout, document))
+    points = [None if pairing.index is None else specified.points[pairing.index] for pairing in pairings]
+    if not calibration.is_written_by_the_lab:
+        rows = [specified.bounds_at(point, ERROR).model_dump(exclude_none=True) for point in points]
+        document["limits"] = {**document.get("limits", {}), "rows": rows}
+        return
+    for pairing, point in zip(pairings, points, strict=True):
+        if point:
+            document["readings"][pairing.measured.rows[0]] |= _limit_cells(point)
+
+
+def _limit_cells(point: Point) -> Mapping[str, float]:
+    cells = {}
+    for name, bounds in point.limits.items():
+        for side, limit in bounds.model_dump(exclude_none=True).items():
+            cells[f"{side}({name})"] = limit
+    return cells
