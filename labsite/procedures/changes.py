@@ -55,6 +55,11 @@ def _statements(draft: Draft) -> Iterator[tuple[Place, str]]:
             is_named = label and labels.count(label) == 1
             part = f"“{label}”" if is_named else _("Component {number}").format(number=number)
             yield from of(component, quantity.name, part)
+    for criterion in draft.criteria:
+        part = _("Criterion {name}").format(name=criterion.name)
+        judged = ", ".join(each.name for each in draft.outputs if criterion.text(each.id))
+        yield ("", part, str(FIELDS["judges"].label)), judged
+        yield from of(criterion, "", part)
     for number, wanted in enumerate(draft.read_off, 1):
         part = _("Read-off {number}").format(number=number)
         yield ("", part, str(FIELDS["axis"].label)), draft.axes[wanted.text("axis")]

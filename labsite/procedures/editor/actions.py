@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.models import Study
 from labsite.common.forms import show_number
 from labsite.common.views import whole_number
-from labsite.procedures.editor.draft import Correlation, Draft, Group, Quantity, ReadOff
+from labsite.procedures.editor.draft import Correlation, Criterion, Draft, Group, Quantity, ReadOff
 from labsite.procedures.editor.fields import AMOUNTS, KINDS
 from labsite.procedures.editor.names import rename
 from labsite.procedures.editor.rows import Row
@@ -105,6 +105,9 @@ def _remove(draft: Draft, row: Row) -> str:
     draft.correlations = [pair for pair in draft.correlations if pair is not row]
     draft.groups = [group for group in draft.groups if group is not row]
     draft.read_off = [wanted for wanted in draft.read_off if wanted is not row]
+    draft.criteria = [criterion for criterion in draft.criteria if criterion is not row]
+    if isinstance(row, Criterion):
+        return "criteria"
     if isinstance(row, ReadOff):
         return draft.settings.id_of("weights")
     return row.text("of") or ("inputs" if isinstance(row, Quantity) else "correlations")
@@ -136,6 +139,19 @@ def _add_tolerance(draft: Draft) -> str:
     return tolerance.id_of("value")
 
 
+def _add_criterion(draft: Draft) -> str:
+    """It starts on the certified result, or else on the first."""
+    taken = {each.name for each in draft.quantities} | {each.name for each in draft.criteria}
+    name = next(name for n in count(1) if (name := f"c_{n}") not in taken)
+    criterion = draft.new(Criterion, criterion_name=name, measure="each")
+    outputs = [quantity.id for quantity in draft.outputs]
+    if outputs:
+        certified = draft.settings.text("certified")
+        criterion.tick(certified if certified in outputs else outputs[0], True)
+    draft.criteria.append(criterion)
+    return criterion.id_of("criterion_label")
+
+
 def _add_correlation(draft: Draft) -> str:
     draft.correlations.append(draft.new(Correlation))
     return draft.correlations[-1].id_of("first")
@@ -161,6 +177,7 @@ _ON_A_QUANTITY: dict[str, Callable[[Draft, Quantity, str], str]] = {
 _ON_THE_DRAFT: dict[str, Callable[[Draft], str]] = {
     "input": _add_input,
     "tolerance": _add_tolerance,
+    "criterion": _add_criterion,
     "correlation": _add_correlation,
     "group": _add_group,
     "read_off": _add_read_off,

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 import uncertainty
 from labsite.common.errors import Refusal
 from labsite.procedures.editor import fields
+from labsite.procedures.editor.criteria import read_criteria
 from labsite.procedures.editor.draft import Draft
 from labsite.procedures.editor.names import follow_equations
 from labsite.procedures.editor.plan import read_plan
@@ -43,6 +44,7 @@ def check_draft(draft: Draft) -> Outcome:
         **{key: draft.original[key] for key in ("format", "procedure") if key in draft.original},
         **reader.read("", settings, fields.TEXTS),
         **QuantityReader(draft, reader, tabled).sections(),
+        **given(criteria=read_criteria(draft, reader)),
         **read_settings(draft, reader),
         **given(readings=table.rows),
     }

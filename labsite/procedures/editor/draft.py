@@ -13,7 +13,7 @@ RowType = TypeVar("RowType", bound=Row)
 
 _FIELD_ID = re.compile(r"([a-z])([0-9]{1,9})-(\w+)")
 _INPUT_FIELDS = ("value", "unit", "description", "source")
-_RESULT_FIELDS = ("result_unit", "result_description", "lower", "upper", "limit_percent")
+_RESULT_FIELDS = ("result_unit", "result_description", "lower", "upper", "limit_percent", "target")
 
 
 class Component(Row):
@@ -114,6 +114,10 @@ class Quantity(Row):
         return self.choice("source").startswith("once")
 
     @property
+    def is_signal(self) -> bool:
+        return self.choice("source") == "read_signal_of_reference"
+
+    @property
     def has_reference(self) -> bool:
         return self.choice("source").endswith("reference")
 
@@ -130,6 +134,16 @@ class Group(Row):
     """Inputs that were read together. It has a tick for each, named by the input's id."""
 
     letter = "g"
+
+
+class Criterion(Row):
+    """It has a tick for each result that it judges, named by the result's id."""
+
+    letter = "k"
+
+    @property
+    def name(self) -> str:
+        return self.text("criterion_name")
 
 
 class ReadOff(Row):
@@ -149,6 +163,7 @@ class Draft:
     last_key: int = 0
     needs_unknown: bool = False
     read_off: list[ReadOff] = field(default_factory=list)
+    criteria: list[Criterion] = field(default_factory=list)
 
     @property
     def statement_label(self) -> Any:
@@ -183,6 +198,7 @@ class Draft:
             rows(Group),
             last_key,
             read_off=rows(ReadOff),
+            criteria=rows(Criterion),
         )
 
     def new(self, kind: type[RowType], /, **typed: str) -> RowType:
@@ -218,7 +234,7 @@ class Draft:
         for quantity in self.quantities:
             yield quantity
             yield from quantity.components
-        yield from (*self.correlations, *self.groups, *self.read_off, self.settings)
+        yield from (*self.criteria, *self.correlations, *self.groups, *self.read_off, self.settings)
 
     @property
     def faults(self) -> list[Fault]:

@@ -82,6 +82,7 @@ SOURCES = {
     "reference": _("From a reference's certificate"),
     "members_of_reference": _("From the members of a set, named at every point"),
     "read_on_reference": _("Read on a reference at every point"),
+    "read_signal_of_reference": _("Read as a reference's signal at every point"),
     "once_on_reference": _("Read on a reference once"),
 }
 STATEMENTS = {
@@ -141,6 +142,7 @@ INPUT: Fields = {
     "description": Field(_("What it is"), "text", "description"),
     "value": Field(_("Value"), "number", "value"),
     "unit": UNKNOWN["unit"],
+    "pooled": Field(_("An earlier study covers the scatter of its column"), "check", "pooled"),
     "treated_as": Field(
         _("Treat it as"),
         "select",
@@ -151,14 +153,36 @@ INPUT: Fields = {
         },
     ),
 }
-OUTPUT: Fields = {
-    "reported": Field(_("Report it"), "check"),
-    "result_unit": Field(_("Unit of the result"), "unit", "unit"),
-    "result_description": Field(_("What the result is"), "text", "description"),
+LIMITS: Fields = {
     "lower": Field(_("Lower limit"), "number", "limits.lower"),
     "upper": Field(_("Upper limit"), "number", "limits.upper"),
     "limit_percent": Field(_("Plus this many %"), "number", "limits.percent"),
     "limit_of": Field(_("of"), "name", "limits.of"),
+}
+OUTPUT: Fields = {
+    "reported": Field(_("Report it"), "check"),
+    "result_unit": Field(_("Unit of the result"), "unit", "unit"),
+    "result_description": Field(_("What the result is"), "text", "description"),
+    **LIMITS,
+    "target": Field(_("Target for U"), "number", "target"),
+}
+CRITERION: Fields = {
+    "criterion_name": Field(_("Name"), "text", "name"),
+    "criterion_label": Field(_("As the certificate calls it"), "text", "label"),
+    "measure": Field(
+        _("It judges"),
+        "select",
+        "measure",
+        {"each": _("Each value"), "range": _("Their range"), "s": _("Their standard deviation")},
+    ),
+    "over": Field(
+        _("The values are"),
+        "select",
+        "over",
+        {"": _("The readings at each point"), "all": _("The means of all points")},
+    ),
+    "judges": Field(_("Results judged"), "text"),
+    **LIMITS,
 }
 COMPONENT: Fields = {
     "kind": Field(_("What you know"), "select", choices=KINDS),
@@ -236,6 +260,7 @@ PLAN: Fields = {
     "room_temperature": Field(_("Temperature [°C], from and to"), "numbers", "conditions.temperature"),
     "room_change": Field(_("Largest change of temperature [K]"), "number", "conditions.temperature_change"),
     "room_humidity": Field(_("Relative humidity [%], from and to"), "numbers", "conditions.humidity"),
+    "mean_not_judged": Field(_("Print the mean without judging it"), "opposite", "judge_mean"),
     "layout": Field(
         _("Certificate layout"), "select", "layout", {"": _("Plain"), "cup_anemometer": _("Cup anemometer")}
     ),
@@ -243,6 +268,8 @@ PLAN: Fields = {
 IN_A_RUN: Fields = {
     "also_certified": Field(_("Certify it too"), "check"),
     "shown": Field(_("Print it beside the results"), "check"),
+    "prints_readings": Field(_("Print its single readings"), "check"),
+    "asks_limits": Field(_("The grid asks for its limits at each point"), "check"),
     "source": Field(_("In a run"), "select", choices=SOURCES),
     "order": Field(_("Place in the table")),
     "sign_of": Field(_("Has the sign of"), "name"),
@@ -260,5 +287,5 @@ REFERENCE: Fields = {
 
 FIELDS: Fields = {
     **TEXTS, **SETTINGS, **SIMULATION, **UNKNOWN, **INPUT, **OUTPUT, **COMPONENT, **OF_SOME_COMPONENTS,
-    **CORRELATION, **FIT, **READ_OFF, **PLAN, **IN_A_RUN, **REFERENCE,
+    **CRITERION, **CORRELATION, **FIT, **READ_OFF, **PLAN, **IN_A_RUN, **REFERENCE,
 }  # fmt: skip

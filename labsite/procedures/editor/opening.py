@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from labsite.common.forms import show_number
 from labsite.presentation.figures import written
 from labsite.procedures.editor import fields
-from labsite.procedures.editor.draft import Correlation, Draft, Group, Quantity, ReadOff
+from labsite.procedures.editor.draft import Correlation, Criterion, Draft, Group, Quantity, ReadOff
 from labsite.procedures.editor.fields import AMOUNTS, KINDS
 from labsite.procedures.editor.rows import TICKED
 from labsite.procedures.editor.table import table_text
@@ -31,6 +31,9 @@ def draft_of(document: Mapping[str, Any]) -> Draft:
     for quantity in draft.outputs:
         quantity.typed |= _opened(budget.outputs[quantity.name], fields.OUTPUT, ids)
     draft.settings.typed = _settings(budget) | _opened(budget.fit, fields.FIT, ids) | _simulation(budget)
+    for criterion in budget.criteria:
+        ticks = {ids[name]: TICKED for name in criterion.outputs}
+        draft.criteria.append(draft.new(Criterion, **_opened(criterion, fields.CRITERION, ids), **ticks))
     for pair in budget.correlations:
         first, second = (ids[name] for name in pair.between)
         draft.correlations.append(draft.new(Correlation, **_texts(first=first, second=second, r=pair.r)))
@@ -140,13 +143,24 @@ def _open_plan(draft: Draft, plan: Plan, ids: Mapping[str, str]) -> None:
         quantity.typed |= _texts(
             also_certified=quantity.name in plan.also_certified, shown=quantity.name in plan.shown
         )
+    for quantity in draft.outputs:
+        quantity.typed |= _texts(
+            prints_readings=quantity.name in plan.shown_readings,
+            asks_limits=quantity.name in plan.point_limits,
+        )
+    for criterion in draft.criteria:
+        criterion.typed |= _texts(asks_limits=criterion.name in plan.point_limits)
     for quantity in draft.inputs:
         for source, names in {"read": plan.read, "once": plan.read_once}.items():
             if quantity.name in names:
                 quantity.typed |= _texts(source=source, order=names.index(quantity.name) + 1)
         quantity.typed |= _texts(sign_of=ids.get(plan.signs.get(quantity.name, "")))
         if use := plan.references.get(quantity.name):
-            sources = {"value": "reference", "members": "members_of_reference"}
+            sources = {
+                "value": "reference",
+                "members": "members_of_reference",
+                "signal": "read_signal_of_reference",
+            }
             source = sources.get(use.use, quantity.text("source") + "_on_reference")
             quantity.typed |= _texts(source=source, needs_specification=use.needs_specification)
             quantity.typed |= _opened(use, fields.REFERENCE)

@@ -9,8 +9,10 @@ from django.utils.translation import gettext as _
 from labsite.procedures.editor import fields
 from labsite.procedures.editor.draft import Draft, Quantity, names_by_id
 from labsite.procedures.editor.reader import FieldReader
-from labsite.procedures.editor.rows import given
+from labsite.procedures.editor.rows import given, in_earlier_order
 from uncertainty.budget.plan import ReferenceUse
+
+_USES = {"reference": "value", "members_of_reference": "members", "read_signal_of_reference": "signal"}
 
 
 def read_plan(draft: Draft, reader: FieldReader) -> dict[str, Any]:
@@ -28,9 +30,15 @@ def read_plan(draft: Draft, reader: FieldReader) -> dict[str, Any]:
     _check_choices(draft, once)
     shown = [each.name for each in (*draft.inputs, *draft.outputs) if each.text("shown")]
     signed = [each for each in draft.inputs if each.is_read and each.text("sign_of") in read]
+    earlier = draft.original.get("calibration") or {}
+    printed = [each.name for each in draft.outputs if each.text("prints_readings")]
+    limited = [each.name for each in draft.outputs if each.text("asks_limits")]
+    limited += [each.name for each in draft.criteria if each.text("asks_limits")]
     return reader.read("calibration", settings, fields.PLAN) | given(
         also_certified=[each.name for each in draft.outputs if each.text("also_certified")],
         shown=list(dict.fromkeys(shown)),
+        shown_readings=in_earlier_order(printed, earlier.get("shown_readings", [])),
+        point_limits=in_earlier_order(limited, earlier.get("point_limits", [])),
         read=list(read.values()),
         read_once=list(once.values()),
         signs={each.name: read[each.text("sign_of")] for each in signed},
@@ -61,7 +69,7 @@ def _in_order(quantities: list[Quantity]) -> dict[str, str]:
 def _reference(quantity: Quantity, reader: FieldReader) -> dict[str, Any]:
     path = f"calibration.references.{quantity.name}"
     reader.note(path, quantity, "source")
-    use = {"reference": "value", "members_of_reference": "members"}.get(quantity.choice("source"), "reading")
+    use = _USES.get(quantity.choice("source"), "reading")
     entry = given(label=quantity.text("description"), use=use) | reader.read(path, quantity, fields.REFERENCE)
     entry |= _stand_ins(quantity)
     is_needed = use == "reading" and bool(quantity.text("needs_specification"))

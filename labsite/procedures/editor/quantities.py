@@ -49,11 +49,7 @@ class QuantityReader:
         path = f"outputs.{quantity.name}"
         self.reader.note(path, quantity, "result_unit")
         self.reader.note(f"{path}.limits", quantity, "lower")
-        output = self.reader.read(path, quantity, fields.OUTPUT)
-        limits = output.pop("limits", {})
-        if "percent" not in limits:  # The choice of a quantity stays in the form after its share is emptied.
-            limits.pop("of", None)
-        return output | given(limits=limits)
+        return without_idle_share(self.reader.read(path, quantity, fields.OUTPUT))
 
     def _input(self, quantity: Quantity) -> dict[str, Any]:
         path = f"inputs.{quantity.name}"
@@ -92,6 +88,14 @@ class QuantityReader:
         if unit in _FRACTIONS and not component.text("relative") and is_checked and not compatible(unit, own):
             message = _("{name} is in {own}. For {unit} of its value, tick “of the value”.")
             component.refuse("unit", message.format(name=quantity.name, own=own, unit=unit))
+
+
+def without_idle_share(judged: dict[str, Any]) -> dict[str, Any]:
+    """Return an output or a criterion without `limits.of`, which stays in the form after its share is emptied."""
+    limits = judged.pop("limits", {})
+    if "percent" not in limits:
+        limits.pop("of", None)
+    return judged | given(limits=limits)
 
 
 def _amount(component: Component, name: str) -> dict[str, Any]:

@@ -126,6 +126,11 @@ def given(**keys: Any) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value not in (None, "", [], {})}
 
 
+def in_earlier_order(names: list[str], earlier: list[str]) -> list[str]:
+    """Return ticked names in the order that the opened document had them in, so that saving it changes nothing."""
+    return list(earlier) if set(names) == set(earlier) else names
+
+
 def _plain(number: Decimal) -> float:
     is_whole = number.as_tuple().exponent == 0 and abs(number) < _LARGEST_EXACT_INTEGER
     return int(number) if is_whole else float(number)

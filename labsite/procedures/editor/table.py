@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from labsite.common.errors import explain
 from labsite.presentation.wording import language
 from labsite.procedures.editor.draft import Draft
+from uncertainty.budget.limit_columns import limit_columns
 from uncertainty.budget.schema import BudgetDocument, Input
 from uncertainty.calibration.outliers import find_outliers
 from uncertainty.errors import DocumentError
@@ -77,7 +78,8 @@ def remarks_on(table: Table) -> list[Message]:
 def rename_column(draft: Draft, old: str, new: str) -> None:
     """In the header only, and not inside a unit's brackets: an input may be called m or s."""
     header, newline, body = draft.settings.typed.get("table", "").partition("\n")
-    name = re.compile(rf"(?:^|(?<=[\t;,])|(?<=\b[uU]\()|(?<= ))(?<!in ){re.escape(old)}(?![\w(])(?![^\[]*\])")
+    start = r"(?:^|(?<=[\t;,])|(?<=\b[uU]\()|(?<=\blower\()|(?<=\bupper\()|(?<= ))"
+    name = re.compile(rf"{start}(?<!in ){re.escape(old)}(?![\w(])(?![^\[]*\])")
     if header:
         draft.settings.typed["table"] = name.sub(lambda found: new, header) + newline + body
 
@@ -96,6 +98,11 @@ def _read(draft: Draft, text: str, pasted: PastedTable) -> Table | None:
 
     inputs = {quantity.name: Input(unit=quantity.text("unit")) for quantity in draft.inputs}
     expected = columns_of(BudgetDocument.model_construct(inputs=inputs))
+    for name in dict.fromkeys(
+        [*(each.name for each in draft.outputs), *(each.name for each in draft.criteria)]
+    ):
+        # A header keeps its own unit, which the engine converts once it knows the result's.
+        expected += [replace(column, is_signal=True) for column in limit_columns(name, "")]
     try:
         return read_table(text, expected, partial=True)
     except DocumentError as error:
