@@ -22,7 +22,9 @@ def test_a_criterion_is_added_judged_and_removed(editor):
     editor.change({f"{row}-measure": "range", f"{row}-criterion_label": "Repeatability"})
     assert "needs several readings" in editor.faults["s0-table"]
     editor.change(table=TABLE)
-    assert editor.document["criteria"] == [{"name": "c_1", "label": "Repeatability", "of": "y", "measure": "range"}]
+    assert editor.document["criteria"] == [
+        {"name": "c_1", "label": "Repeatability", "of": "y", "measure": "range"}
+    ]
     assert "low0.3≤ 0.25Fail" in editor.text("live")
     assert "criteria" not in editor.change(actions=f"remove:{row}", table="").document
 
@@ -36,7 +38,10 @@ def test_a_criterions_faults_stand_beside_its_fields(editor):
 def test_a_criterion_and_a_column_of_limits_follow_their_results_new_name(editor):
     editor.change(actions="criterion", table="a\tupper(y)\n1\t2\n").change(equations="m = a + b")
     assert editor.faults == {}
-    assert (editor.document["criteria"][0]["of"], editor.document["readings"]) == ("m", [{"a [g]": 1, "upper(m)": 2}])
+    assert (editor.document["criteria"][0]["of"], editor.document["readings"]) == (
+        "m",
+        [{"a [g]": 1, "upper(m)": 2}],
+    )
 
 
 def test_working_backwards_says_what_each_component_may_be(editor):
@@ -52,4 +57,9 @@ def test_a_changed_criterion_is_among_a_versions_changes():
     later = copy.deepcopy(earlier)
     later["criteria"][0]["limits"]["upper"] = 6
     (change,) = changes_between(earlier, later)
-    assert (change.part, change.label, change.before, change.after) == ("Criterion single", "Upper limit", "4", "6")
+    assert (change.part, change.label, change.before, change.after) == (
+        "Criterion single",
+        "Upper limit",
+        "4",
+        "6",
+    )

@@ -118,6 +118,7 @@ EVERY_KEY = {
         "tolerance": "T",
         "nominal": "N",
         "layout": "",
+        "conditions": {"temperature": [18, 22], "temperature_change": 1, "humidity": [20, 80]},
         "also_certified": ["z"],
         "shown": ["d"],
         "statement": "gum",
