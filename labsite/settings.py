@@ -95,6 +95,7 @@ INSTALLED_APPS = [
     "certificates",
     "labsite.orders",
     "labsite.mail",
+    "labsite.moving_in",
     "labsite.api",
 ]
 

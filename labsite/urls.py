@@ -11,7 +11,7 @@ urlpatterns = [
     path("", include("labsite.audit.urls")),
     path("", include("labsite.lab.urls")),
     path("", include("labsite.equipment.urls")),
-    path("", include("labsite.equipment.importing.urls")),
+    path("", include("labsite.moving_in.urls")),
     path("", include("labsite.runs.urls")),
     path("", include("labsite.runs.importing.urls")),
     path("", include("labsite.procedures.urls")),

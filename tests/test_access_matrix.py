@@ -22,6 +22,7 @@ from labsite.equipment.models import ScopeLine
 from labsite.example.records import issue, submit
 from labsite.mail.letters import for_certificate
 from labsite.mail.services import set_aside
+from labsite.moving_in.models import ListImport
 from labsite.orders.attachments import attach
 from labsite.procedures.authorisations.services import authorise
 from labsite.procedures.scope.services import save_scope_line
@@ -39,6 +40,8 @@ WRITES = {
     READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
     TECHNICIAN: """customer-create customer-edit customer-import instrument-create instrument-edit instrument-import
         customer-contact-create customer-contact-edit instrument-earlier-create instrument-earlier-edit
+        api:customer-contact-list api:customer-contact-detail api:instrument-earlier-list api:instrument-earlier-detail
+        calibration-import pdf-import budget-paste import-stop
         run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         run-reason run-conditions
@@ -56,19 +59,19 @@ WRITES = {
         api:run-readings api:run-simulate api:run-submit api:run-recall api:run-cancel api:budget-list
         api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
     MANAGER: """reference-create reference-edit reference-certificate-create reference-certificate-edit reference-adopt
-        reference-certificate-import
+        reference-certificate-import reference-import
         authorisation-create authorisation-edit run-clear
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop review-list review-batch-stop""",
     ADMINISTRATOR: """person-create person-edit person-unlock token-revoke lab-edit key-replace time-stamp-edit
-        backup-download restore-confirm""",
+        backup-download restore-confirm numbering-continue""",
 }
 LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.split()}
 READS = """home first-steps search instrument-choices
     person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
-    authorisation-list instrument-earlier-pdf
+    authorisation-list instrument-earlier-pdf api:instrument-earlier-pdf moving-in import-detail
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-rows review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
@@ -148,6 +151,7 @@ def addresses(lab, manager, technician):
     authorisation = Authorisation(person=technician, activity="measure", procedure="iso7500")
     authorise(actor=manager, authorisations=[authorisation])
     records = {
+        "import": ListImport.objects.create(kind="customers", started_by=technician),
         "token": Token.objects.first(),
         "person": technician,
         "audit": Entry.objects.first(),

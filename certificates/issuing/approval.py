@@ -17,7 +17,7 @@ from labsite.runs.guards import stored_run
 from labsite.runs.services import require_other_eyes
 
 # No certificate states these. A file counts when a record comes to name it, which has an entry of its own.
-_NEVER_STATED = ("audit.storedfile", "calibrations.study", "certificates.queuedissue")
+_NEVER_STATED = ("audit.storedfile", "calibrations.study", "certificates.queuedissue", "moving_in.listimport")
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from certificates.enclosures import enclosures
 from certificates.glyphs import missing_glyphs
 from certificates.issuing.approval import Checked
 from certificates.models import Certificate, new_public_key
-from certificates.numbers import last_sequence
+from certificates.numbers import last_sequence, refuse_if_brought_in
 from certificates.selectors import frozen_particulars
 from labsite.accounts.models import Role, User
 from labsite.common.errors import Conflict
@@ -134,4 +134,5 @@ def _next_number(pattern: str, now: datetime) -> tuple[str, int, str]:
             "An administrator changes the pattern under Lab."
         )
         raise Conflict(message.format(number=number), code="number_taken")
+    refuse_if_brought_in(number)
     return series, sequence, number

@@ -11,6 +11,7 @@ from labsite.api.resources.attachments import Attachments
 from labsite.api.resources.budgets import Budgets, BudgetVersions
 from labsite.api.resources.calculations import Calculations
 from labsite.api.resources.certificates import Certificates
+from labsite.api.resources.contacts_and_history import Contacts, EarlierCalibrations
 from labsite.api.resources.equipment import Customers, Instruments
 from labsite.api.resources.instrument_ranges import InstrumentRanges
 from labsite.api.resources.jobs import Jobs
@@ -27,6 +28,7 @@ app_name = "api"
 _LIST = {"get": "list", "post": "create"}
 _DETAIL = {"get": "retrieve", "patch": "partial_update"}
 _VERSION = "budgets/<int:pk>/versions/<int:number>/"
+_EARLIER = "instruments/<int:pk>/earlier-calibrations/"
 _ITEM = "orders/<int:pk>/items/<int:number>/"
 _REFERENCE_CERTIFICATE = "references/<int:reference_id>/certificates/<int:pk>/"
 
@@ -41,12 +43,17 @@ urlpatterns = [
     _route("docs/", "docs", About, get="docs"),
     _route("customers/", "customer-list", Customers, **_LIST),
     _route("customers/<int:pk>/", "customer-detail", Customers, **_DETAIL),
+    _route("customers/<int:pk>/contacts/", "customer-contact-list", Contacts, **_LIST),
+    _route("customers/<int:pk>/contacts/<int:contact_id>/", "customer-contact-detail", Contacts, **_DETAIL),
     _route("instruments/", "instrument-list", Instruments, **_LIST),
     _route("instruments/<int:pk>/", "instrument-detail", Instruments, **_DETAIL),
     _route("instruments/<int:pk>/ranges/", "instrument-range-list", InstrumentRanges, **_LIST),
     _route(
         "instruments/<int:pk>/ranges/<int:range_id>/", "instrument-range-detail", InstrumentRanges, **_DETAIL
     ),
+    _route(_EARLIER, "instrument-earlier-list", EarlierCalibrations, **_LIST),
+    _route(f"{_EARLIER}<int:earlier_id>/", "instrument-earlier-detail", EarlierCalibrations, **_DETAIL),
+    _route(f"{_EARLIER}<int:earlier_id>/pdf/", "instrument-earlier-pdf", EarlierCalibrations, get="pdf"),
     _route("references/", "reference-list", References, **_LIST),
     _route("references/<int:pk>/", "reference-detail", References, **_DETAIL),
     _route(

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.forms import DateInput
-from labsite.equipment.models import Customer, Instrument
+from labsite.equipment.models import Customer, EarlierCalibration, Instrument
 
 
 class CustomerFilter(SearchFilterSet):
@@ -21,8 +21,11 @@ class InstrumentFilter(SearchFilterSet):
 
     @staticmethod
     def matches(word: str) -> Q:
-        return Q(search_text__contains=word) | Q(
-            customer__in=Customer.objects.filter(search_text__contains=word)
+        earlier = EarlierCalibration.objects.filter(number__iexact=word).values("instrument")
+        return (
+            Q(search_text__contains=word)
+            | Q(pk__in=earlier)
+            | Q(customer__in=Customer.objects.filter(search_text__contains=word))
         )
 
 

@@ -212,3 +212,23 @@ class LostNumbers(Audited):
     @property
     def count(self) -> int:
         return self.last_sequence - self.first_sequence + 1
+
+
+class EarlierNumbers(Audited):
+    """Consecutive numbers that the lab issued without Labsite. Its certificates here go on after them."""
+
+    series = models.CharField(_("series of numbers"), max_length=100)
+    first_sequence = models.PositiveIntegerField(_("first place in its series"))
+    last_sequence = models.PositiveIntegerField(_("last place in its series"))
+    """One less than the first, where there turned out to be none."""
+    last_number = models.CharField(_("last number"), max_length=100)
+
+    class Meta:
+        verbose_name = _("numbers issued before Labsite")
+
+    def __str__(self) -> str:
+        return self.last_number
+
+    @property
+    def audit_subject(self) -> Lab:
+        return Lab.current()

@@ -35,7 +35,7 @@ def earlier_edit(request: HttpRequest, pk: int, earlier_pk: int | None = None) -
 
 def earlier_pdf(request: HttpRequest, pk: int, earlier_pk: int) -> HttpResponse:
     """Give its PDF as it was brought in."""
-    pdf = get_object_or_404(EarlierCalibration, instrument=pk, pk=earlier_pk).pdf
+    pdf = get_object_or_404(get_object_or_404(Instrument, pk=pk).earlier_calibrations, pk=earlier_pk).pdf
     if pdf is None:
         raise Http404
     return download(trail.intact(pdf), pdf.name, pdf.media_type)

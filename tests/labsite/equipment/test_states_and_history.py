@@ -151,3 +151,20 @@ def test_one_without_a_serial_number_is_certified_and_its_certificate_outranks_i
     withdraw_certificate(actor=manager, certificate=certificate, reason="Made up")
     weight.refresh_from_db()
     assert weight.due_on == date(2021, 5, 6)
+
+
+def test_the_api_has_contacts_states_and_earlier_calibrations(works, technician, signed_in):
+    def post(path, **body):
+        return client.post(f"/api/v1/{path}", body, "application/json").json()
+
+    client = signed_in(technician)
+    post(f"customers/{works.pk}/contacts/", name="Quality office")
+    assert works.main_contact.name == "Quality office"
+    fields = {"customer": works.pk, "name": "Ring", "asset_number": "G-1", "interval_months": 12}
+    ring = post("instruments/", **fields, range_low=0, range_high=10, state="retired")["id"]
+    added = post(f"instruments/{ring}/earlier-calibrations/", calibrated_on="2024-05-06", number="K-17")
+    assert (added["number"], added["has_pdf"]) == ("K-17", False)
+    (found,) = client.get("/api/v1/instruments/?asset_number=G-1&state=retired").json()["results"]
+    assert (found["serial_number"], found["capacity"], found["due_on"]) == ("", 10, "2025-05-06")
+    assert client.get("/api/v1/instruments/?state=in_use").json()["count"] == 0
+    assert client.get("/api/v1/customers/?number=C-1").json()["count"] == 1

@@ -8,9 +8,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from certificates.services import start_replacement
-from labsite.common.uploads import Upload
-from labsite.equipment.importing.sheet import read_sheet
-from labsite.equipment.models import Instrument
 from labsite.example.records import submit
 from labsite.runs import readings, recording
 from labsite.runs.sections import update_section
@@ -141,13 +138,3 @@ def test_the_api_takes_and_reports_columns_and_units(weight, technician):
     assert post().json()["columns"][0]["unit_from"] == "assumed"
     assert stored(weight) == ["5010", "6020", "5.01", "6.02"]
     assert "assumed: dC [mg]" in warnings(weight)
-
-
-def test_serial_numbers_keep_their_zeros_and_lost_digits_are_refused():
-    upload = Upload("a.xlsx", (FILES / "instruments-with-leading-zeros.xlsx").read_bytes())
-    sheet = read_sheet(
-        upload, Instrument, {"serial_number": ""}, ["serial_number"], decimal_mark=None, date_order=None
-    )
-    serials = [row["serial_number"] for row in sheet.rows.values()]
-    assert serials[:4] == ["004711", "0004712", "8939010102358478435", "12E3"]
-    assert [line for line, _ in sheet.faults] == [6]

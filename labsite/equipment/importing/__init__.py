@@ -1,1 +1,0 @@
-"""Customers and instruments from a spreadsheet."""
