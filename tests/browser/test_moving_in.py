@@ -13,7 +13,7 @@ def choose_file(page, name, content):
 
 
 def test_a_lab_brings_in_its_instruments_their_history_and_its_pdfs(
-    transactional_db, lab, worker, page, sign_in
+    transactional_db, technician, worker, page, sign_in
 ):
     register = [["Made-up register"], ["Client", "Equipment", "Marking", "Status", "Shelf"]]
     register += [["Works", "Caliper", f"C-{number}", "Active", number] for number in range(120)]
@@ -30,7 +30,6 @@ def test_a_lab_brings_in_its_instruments_their_history_and_its_pdfs(
     page.get_by_role("link", name="Import instruments").click()
     choose_file(page, "lab.xlsx", book)
     page.get_by_label("Sheet").select_option("Register")
-    page.locator("#column-2").locator("xpath=ancestor::tr").get_by_text("Marking").wait_for()
     page.get_by_label("Marking").select_option("serial_number")
     expect(page.get_by_text("Rows that need a look: 2.")).to_be_visible()
     page.get_by_label("Status: On loan").select_option("retired")

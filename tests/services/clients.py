@@ -89,6 +89,16 @@ class Person:
         goal = answer.headers.get("HX-Redirect")
         return self.get(goal) if goal and then_look else answer
 
+    def upload(self, path, content, **typed):
+        """Choose a file on the page of a list."""
+        (token, *_others) = lxml.html.fromstring(self.get(path).text).xpath(
+            "//*[@name='csrfmiddlewaretoken']/@value"
+        )
+        fields, files = {"csrfmiddlewaretoken": token, **typed}, {"file": ("list", content)}
+        answer = self._session.post(self._address + path, fields, files=files, timeout=_TIMEOUT)
+        answer.raise_for_status()
+        return answer
+
     def _send_password(self, path, **typed):
         self.send_form(path, "password", password=self._password, **typed)
 

@@ -64,6 +64,6 @@ def test_the_rig_adds_nothing_twice_when_answers_are_lost(environment, api, run,
 
 
 def test_the_manual_lists_every_route():
-    listed = re.findall(r"`([\w/]+/)`", MANUAL.partition("## Routes")[2].partition("\n## ")[0])
+    listed = re.findall(r"`([\w/-]+/)`", MANUAL.partition("## Routes")[2].partition("\n## ")[0])
     routes = {re.sub(r"\{\w+\}", "ID", path.replace("{number}", "N")) for _method, path, _ in operations()}
     assert {f"/api/v1/{address}" for address in listed} == routes

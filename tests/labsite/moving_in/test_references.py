@@ -63,8 +63,11 @@ def test_a_technician_adds_nothing_to_a_reference(bring_in, signed_in, technicia
 def test_only_a_jump_of_the_latest_certificate_is_reported(bring_in):
     rows = [("A", 2020, 1.0), ("A", 2021, 1.2), ("A", 2022, 1.2), ("B", 2021, 1.0), ("B", 2022, 1.2)]
     lines = [
-        f"Weight,{serial},g,{serial}{year},Institute,{year}-05-06,12,{value},0.0001"
+        f"Weight,{serial},g,{serial}{year},Institute,{year}-05-06,12,{value},0.0001,0.001"
         for serial, year, value in rows
     ]
-    bring_in("references", "\n".join([WEIGHTS.splitlines()[0].replace(";", ",").replace("(mg)", ""), *lines]))
+    bring_in(
+        "references",
+        "\n".join([WEIGHTS.splitlines()[0].replace(";", ",").replace(" (mg)", ",Drift"), *lines]),
+    )
     assert stored(ReferenceEvent, "certificate__number") == ["B2022"]
