@@ -118,6 +118,11 @@ def remark_in(header: str, column: Column) -> str:
 def recognise(headers: Sequence[str], columns: Sequence[Column]) -> dict[int, Column]:
     """Return the column that each header means, by its position. Each column takes its best header."""
     readings = [_readings(header) for header in headers]
+    # Where all headers have one case, nothing tells U from u.
+    if (letters := _BRACKETS.sub("", "".join(headers))).islower() or letters.isupper():
+        readings = [
+            [("", "") if key in ("u", "U") else (key, remark) for key, remark in ways] for ways in readings
+        ]
     found: dict[int, Column] = {}
     for is_loose, reading in ((0, 0), (0, 1), (1, 0), (1, 1), (0, 2)):
         offered: dict[str, int] = {}
@@ -126,7 +131,7 @@ def recognise(headers: Sequence[str], columns: Sequence[Column]) -> dict[int, Co
                 offered.setdefault(ways[reading][0], position)
         for column in columns:
             # A last word without brackets counts as a unit only where the column has one.
-            if column in found.values() or (reading == 2 and not _takes_unit(column)):
+            if column in found.values() or (reading == 2 and not takes_unit(column)):
                 continue
             for key in column.header_keys[is_loose]:
                 if key in offered and (reading < 2 or _is_unit(readings[offered[key]][2][1])):
@@ -147,7 +152,8 @@ def _readings(header: str) -> list[tuple[str, str]]:
     ]
 
 
-def _takes_unit(column: Column) -> bool:
+def takes_unit(column: Column) -> bool:
+    """Tell whether a column holds figures, whose unit a header may give."""
     return column.holds in (Holds.AMOUNT, Holds.RANGE, Holds.INTERVAL)
 
 

@@ -12,7 +12,7 @@ from labsite.common.errors import Refusal
 from labsite.common.search import fold
 from labsite.common.uploads import Upload
 from labsite.common.views import whole_number
-from labsite.moving_in.columns import Column, header_key, recognise
+from labsite.moving_in.columns import Column, header_key, recognise, takes_unit
 from labsite.moving_in.rows import KEEP, Choices, Row
 from uncertainty.tables.decoding import check_file_size, decode
 from uncertainty.tables.grid import Grid
@@ -29,10 +29,10 @@ _TOTAL = re.compile(
     rf"(?:.* )?(?:(?:sub|ara)?(?:totals?|toplami?)|sum|count|average|mean|summe|gesamt(?:summe)?|anzahl)"
     rf"(?: (?:number of )?{_COUNTED}(?: sayisi)?)?[ :=]*(?:\(?\d[\d.,]*\)? ?{_COUNTED}?)?|\(?\d+ {_COUNTED}(?: \w+)?\)?"
 )
-_FIGURE = re.compile(rf"[\d.,' ]+{_COUNTED}?|=.*|[-–—]")
+_FIGURE = re.compile(rf"[-+−]?[\d.,' ]+{_COUNTED}?|=.*|[-–—]")
 _FOOTER = re.compile(
     r"(?:page|sayfa|seite) \d.*|(?:printed|exported|generated|created|source|end of|yazdirma|gedruckt|stand)\b.*"
-    r"|(?:#|//|notes?:).*|[-=_* ]{3,}"
+    r"|(?:#|//|notes?:).*|[-=_*` ]{3,}\w{0,4}"
 )
 
 
@@ -162,13 +162,18 @@ def _headers(grid: Grid, start: int, width: int, columns: Sequence[Column]) -> t
     lower = _cells(grid, start, width) if start < len(grid.rows) else []
     if not lower or any(re.search(r"\d", cell) for cell in lower):
         return upper, start
+    found = recognise(upper, columns)
+    below_figures = [at in found and takes_unit(found[at]) for at, cell in enumerate(lower) if cell]
+    if all(below_figures) or all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in lower):
+        units = [cell.strip("()[]") for cell in lower]
+        return [
+            f"{above} ({unit})" if unit else above for above, unit in zip(upper, units, strict=True)
+        ], start + 1
     joined = []
     for position, below in enumerate(lower):
         above = upper[position] or grid.merged.get((grid.lines[start - 1], position), "")
         joined.append(above if below == above else f"{above} {below}".strip())
-    is_better = len(recognise(joined, columns)) > len(recognise(upper, columns))
-    is_units = all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in lower)
-    return (joined, start + 1) if is_better or is_units else (upper, start)
+    return (joined, start + 1) if len(recognise(joined, columns)) > len(found) else (upper, start)
 
 
 def _cells(grid: Grid, at: int, width: int) -> list[str]:

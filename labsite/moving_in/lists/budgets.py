@@ -49,7 +49,7 @@ class BudgetPlan(Plan):
     )
     route = "budget-paste"
     leads_to = "budget-list"
-    required = [["name"], ["amount"], ["divisor", "distribution"]]
+    required = [["name"], ["amount", "standard"], ["divisor", "distribution", "standard"]]
     usual_order = 6
     has_notes = False
     columns = [
@@ -82,6 +82,13 @@ class BudgetPlan(Plan):
             "sensitivity coefficient, sens coeff, ci, c, duyarlılık katsayısı, hassasiyet katsayısı, sensitivität",
         ),
         Column("dof", _("degrees of freedom"), Holds.TEXT, "df, vi, νi, v, ν, vi or veff, freiheitsgrade"),
+        Column(
+            "standard",
+            _("Standard uncertainty"),
+            Holds.AMOUNT,
+            "u, u(xi), u(x), ui, std uncertainty, standardunsicherheit",
+        ),
+        Column("type", _("Type"), Holds.TEXT, "type a/b, a/b, evaluation type, tip, typ"),
         Column("unit", _("unit"), Holds.TEXT, "units, einheit"),
         Column(
             "contribution",
@@ -123,7 +130,10 @@ class BudgetPlan(Plan):
         self._sources: dict[Row, tuple[float, dict[str, Any]]] = {}
 
     def plan(self, row: Row) -> None:
-        name, amount = row.values.get("name"), row.values.get("amount")
+        name, amount, standard = (row.values.get(key) for key in ("name", "amount", "standard"))
+        # Beside a standard uncertainty and no divisor, a column headed “Value” is as likely the estimate.
+        if standard is not None and (amount is None or "divisor" not in self.assigned):
+            amount, row.values["divisor"] = standard, "1"
         if not name or amount is None:
             raise Refusal(gettext("A source needs a name and an amount."))
         if "sensitivity" in self.assigned and "sensitivity" not in row.values:
@@ -133,6 +143,8 @@ class BudgetPlan(Plan):
         component = {"label": name, **_component(abs(amount.value), distribution, divisor)}
         if dof := _degrees_of_freedom(row.values.get("dof", "∞")):
             component["dof"] = dof
+        if word_key(row.values.get("type", "")).removeprefix("type") == "a":
+            component["type"] = "A"
         unit = amount.unit or row.values.get("unit", "")
         if unit and self.unit and unit != self.unit and abs(sensitivity) == 1:
             message = gettext(
@@ -140,7 +152,12 @@ class BudgetPlan(Plan):
             )
             row.doubts.append(message.format(unit=unit, result=self.unit))
         contribution = abs(sensitivity * amount.value) / divisor
-        if _contradicts(row.values.get("contribution", ""), contribution):
+        # Under “Standard uncertainty”, some spreadsheets have the input's and some its contribution.
+        shown = next(
+            (row.cells[at] for at, column in self.listing.assigned.items() if column.name == "standard"), ""
+        )
+        fits_neither = _contradicts(shown, contribution) and _contradicts(shown, abs(amount.value) / divisor)
+        if fits_neither or _contradicts(row.values.get("contribution", ""), contribution):
             message = gettext("Its figures give a contribution of {value}, which is not the spreadsheet's.")
             row.doubts.append(message.format(value=_rounded(contribution)))
         # The sensitivity holds any conversion, so a unit is only a label here.
@@ -153,10 +170,10 @@ class BudgetPlan(Plan):
         self._sources[row] = sensitivity, source
         row.title, row.is_new = name, True
         row.changes = [
-            Change(gettext("Amount"), None, f"{show_number(abs(amount.value))} {unit}"),
+            Change(gettext("Amount"), None, f"{show_number(abs(amount.value))} {unit}".strip()),
             Change(gettext("Divisor"), None, _rounded(divisor)),
             Change(gettext("Sensitivity"), None, show_number(sensitivity)),
-            Change(gettext("Contribution"), None, f"{_rounded(contribution)} {self.unit}"),
+            Change(gettext("Contribution"), None, f"{_rounded(contribution)} {self.unit}".strip()),
         ]
 
     def finish(self) -> None:

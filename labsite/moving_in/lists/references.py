@@ -125,6 +125,16 @@ class ReferencePlan(Plan):
         """A certificate cannot be stored without its U. A list that has none gives the references alone."""
         positions = [at for at, column in self.listing.assigned.items() if column.name in _OF_A_CERTIFICATE]
         self.has_certificates = bool(self.assigned.intersection(_UNCERTAINTIES))
+        for position, header in enumerate(self.listing.headers):
+            if (
+                not self.has_certificates
+                and re.match(r"[uU]\b", header)
+                and position not in self.listing.kept
+            ):
+                message = gettext(
+                    "Is “{header}” an expanded or a standard uncertainty? Choose above, under “Read as”."
+                )
+                return [message.format(header=header)]
         if positions and not self.has_certificates:
             self.notices.append(
                 gettext(
@@ -213,7 +223,7 @@ class ReferencePlan(Plan):
             k = figures.setdefault("k", 2.0)
             for part in ("", "_percent"):
                 if f"standard{part}" in figures:
-                    figures.setdefault(f"expanded{part}", figures.pop(f"standard{part}") * k)
+                    figures.setdefault(f"expanded{part}", float(f"{figures.pop(f'standard{part}') * k:.12g}"))
         known = self.certificates[id(reference)]
         found = [
             each

@@ -65,3 +65,12 @@ def test_a_row_that_might_give_another_u_is_held_back(row, words, upload):
     header = "Name\tAmount\tDistribution\tDivisor\tSensitivity\tContribution"
     page = upload("budget", f"{header}\n{row}\nOther\t1\tnormal\t1\t1\t1.0\n", title="Pasted", unit="µm")
     assert (page.press_import(), words in page.text) == (None, True)
+
+
+def test_a_budget_of_estimates_and_standard_uncertainties(bring_in):
+    header = "Quantity\tValue\tStandard uncertainty\tType\tDistribution\tSensitivity coefficient"
+    bring_in(
+        "budget", f"{header}\nm_S\t10000\t0.3\tA\tnormal\t1\nm_D\t5\t0.2\tB\trectangular\t2\n", title="Pasted"
+    )
+    assert output().standard_uncertainty == pytest.approx(0.5, rel=1e-12)
+    assert [row.type for row in output().budget] == ["A", "B"]

@@ -101,7 +101,7 @@ def test_what_cannot_be_told_is_asked_and_never_skipped(upload):
 @pytest.mark.parametrize(
     "line",
     [
-        "Total,,2",
+        "Total,-1.5,2",
         "TOPLAM: 2,,",
         ",Grand total,2",
         "A Total,,2",

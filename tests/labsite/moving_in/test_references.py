@@ -71,3 +71,16 @@ def test_only_a_jump_of_the_latest_certificate_is_reported(bring_in):
         "\n".join([WEIGHTS.splitlines()[0].replace(";", ",").replace(" (mg)", ",Drift"), *lines]),
     )
     assert stored(ReferenceEvent, "certificate__number") == ["B2022"]
+
+
+@pytest.mark.parametrize("recase", [str.lower, str.upper])
+def test_u_is_asked_where_all_headers_have_one_case(recase, upload):
+    header, rows = WEIGHTS.split("\n", 1)
+    page = upload("references", f"{recase(header)}\n{rows}")
+    assert (page.press_import(), "an expanded or a standard uncertainty?" in page.text) == (None, True)
+
+
+def test_units_in_a_row_below_the_headers(bring_in):
+    header, rows = WEIGHTS.replace(" (mg)", "").split("\n", 1)
+    bring_in("references", f"{header}\n;;;;;;months;g;mg\n{rows}")
+    assert stored(ReferenceCertificate, "expanded") == [0.0005, 0.0005, 0.001]
