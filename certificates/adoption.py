@@ -83,6 +83,11 @@ def derived_entry(reference: Reference, certificate: Certificate, section: int |
     return Derived(figures | to_jsonable_python(derived.figures), derived.basis)
 
 
+def certified_unit(certificate: Certificate, section: int | None = None) -> str:
+    """Return the unit of the certified figures. A transducer's is that of its signal, and not the reference's."""
+    return _section_of(certificate, section).stages[-1].certified.unit
+
+
 def suggestions_for(reference: Reference, certificate: Certificate, direction: str) -> dict[str, Any]:
     """For what no certificate states: the agreed interval or a year, and the reference's last entry."""
     months = certificate.run.instrument.interval_months or 12

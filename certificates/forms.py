@@ -71,6 +71,8 @@ class PeriodForm(forms.Form):
 class AdoptionForm(ReferenceCertificateForm):
     """Asks only for what the certificate does not say."""
 
+    offers_both = False
+
     def __init__(self, *, derived: Collection[str], **kwargs: Any) -> None:
         super().__init__(**kwargs)
         unwanted = {*derived, "scan_file"}

@@ -147,4 +147,5 @@ def _adoption_page(request: HttpRequest, chosen: Reference | None, certificate: 
         reference=reference,
         derived=derived,
         figures=derived.figures,
+        signal_unit=adoption.certified_unit(certificate, section),
     )

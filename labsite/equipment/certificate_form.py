@@ -28,6 +28,9 @@ _MEMBERS_HELP = _(
     "A header may name another unit."
 )
 _PLACES = ("at", "name", "nominal", "mpe")
+_BOTH = "both"
+# What one document says once for tension and compression.
+_SHARED = ("number", "issuer", "calibrated_on", "valid_until", "k", "range_low", "range_high", "temperature")
 
 
 def starting_from(last: ReferenceCertificate) -> dict[str, Any]:
@@ -42,6 +45,14 @@ def starting_from(last: ReferenceCertificate) -> dict[str, Any]:
     # Left empty by oversight, it would leave every reading uncorrected.
     initial["coefficients"] = UNKNOWN if last.coefficients else []
     return initial | {name: [emptied(row, rows) for row in rows] for name, rows in tables.items()}
+
+
+def other_direction(first: ReferenceCertificate) -> dict[str, Any]:
+    """Return what the entry for a document's other direction starts with. Its measured figures are left to type."""
+    (direction,) = set(Direction.values) - {first.direction}
+    last = first.reference.certificates.filter(is_void=False, direction=direction).first()
+    shared = {name: getattr(first, name) for name in _SHARED}
+    return starting_from(last or first) | shared | {"direction": direction}
 
 
 class ReferenceCertificateForm(Sections, RecordForm):
@@ -70,6 +81,8 @@ class ReferenceCertificateForm(Sections, RecordForm):
         (_("Specification of a calibrator"), list(kinds.SPECIFICATION)),
     ]
     rare = ("dof",)
+    offers_both = True
+    is_for_both = False
 
     class Meta:
         model = ReferenceCertificate
@@ -80,6 +93,9 @@ class ReferenceCertificateForm(Sections, RecordForm):
         ]
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
         help_texts = {
+            "direction": _(
+                "If each direction has its own figures, begin with either, and add the other next."
+            ),
             "iso376_class": _("Needed only to calibrate testing machines."),
             "stated_drift": _(
                 "The change, up or down, expected between calibrations. Runs need it, here or as a percentage, until two "
@@ -127,11 +143,29 @@ class ReferenceCertificateForm(Sections, RecordForm):
         assert isinstance(field, forms.ChoiceField)
         if not reference.measures_force:
             del self.fields["direction"]
-        elif not self.instance.pk and reference.pk and reference.directions:
+            return
+        choices = [*Direction.choices]
+        if not self.instance.pk and self.offers_both:
+            choices.append((_BOTH, _("Both, with the same figures")))
+        if not self.instance.pk and reference.pk and reference.directions:
             # Runs would pass over a new certificate without one.
             field.required = True
-        else:
-            field.choices = [("", _("Not stated")), *Direction.choices]
+        field.choices = [("", _("Choose…") if field.required else _("Not stated")), *choices]
+
+    def clean_direction(self) -> str:
+        """Take both directions as tension. The view saves a copy for compression."""
+        direction: str = self.cleaned_data["direction"]
+        self.is_for_both = direction == _BOTH
+        if self.is_to_be_continued and direction not in Direction.values:
+            raise forms.ValidationError(
+                _("Choose the direction of these figures, to add the other one next.")
+            )
+        return Direction.TENSION if self.is_for_both else direction
+
+    @property
+    def is_to_be_continued(self) -> bool:
+        """Whether the user asks to enter the document's other direction next."""
+        return "other_direction" in self.data and "direction" in self.fields
 
     def clean(self) -> None:
         super().clean()

@@ -37,7 +37,10 @@ def adopted_transducer(manager, client, sign=""):
     enter(run, TRANSDUCER.tables["creep"], key="creep")
     certificate = approve(submit(run, manager=manager))
     address = reverse("certificate-adopt", args=[certificate.pk])
-    assert set(client.get(address).context["form"].fields) == {
+    page = client.get(address)
+    assert "2.00115 mV/V" in page.text
+    assert "<i>a</i><sub>1</sub> = " in page.text
+    assert set(page.context["form"].fields) == {
         "valid_until",
         "stated_drift",
         "stated_drift_percent",

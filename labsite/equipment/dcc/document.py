@@ -1,8 +1,7 @@
 """What a DCC file says, before any of it is given a meaning."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -11,6 +10,8 @@ from django.utils.translation import gettext as _
 from lxml import etree
 
 from labsite.common.errors import Refusal
+from labsite.equipment.dcc import wording
+from labsite.equipment.dcc.tables import LEVELS, Quantity, ResultTable, joined
 from labsite.equipment.dcc.units import unit_from_dsi
 from labsite.equipment.rows import MOST_ROWS
 from uncertainty.units.measures import same_kind
@@ -18,26 +19,14 @@ from uncertainty.units.measures import same_kind
 Element = Any
 LARGEST_MIB = 5
 _ROOT = "{https://ptb.de/dcc}digitalCalibrationCertificate"
-_SUPERSEDED = {"beforeAdjustment", "beforeRepair"}
-
-
-@dataclass
-class Quantity:
-    name: str
-    kinds: set[str]
-    """Its refTypes, by which a file says what it is."""
-    unit: str
-    values: list[float]
-    expanded: list[float] = field(default_factory=list)
-    factors: list[float] = field(default_factory=list)
-    is_interval: bool = False
-    """Then U is the longer arm, and k is that over the standard uncertainty."""
-
-
-@dataclass(frozen=True)
-class ResultTable:
-    title: str
-    quantities: list[Quantity]
+_STAGES = {
+    "beforeAdjustment": "before",
+    "beforeRepair": "before",
+    "afterAdjustment": "after",
+    "afterRepair": "after",
+}
+_CONDITIONS = "influenceConditions/influenceCondition"
+_MOST_LISTS, _MOST_SHARED = 2000, 10
 
 
 @dataclass(frozen=True)
@@ -60,7 +49,7 @@ class _Unreadable(Exception):
 def read_dcc(content: bytes, unit: str) -> Dcc:
     """Where the file gives a quantity in several units, that nearest to `unit` is taken."""
     root, unread = _parsed(content), list[str]()
-    tables = list(_tables(root, unit, unread))
+    tables = _tables(root, unit, unread)
     about = "administrativeData"
     statements = _all(root, f"{about}/statements/statement")
     due = [_day(each, "date") for each in statements if "basic_recalibration" in _kinds(each)]
@@ -71,7 +60,7 @@ def read_dcc(content: bytes, unit: str) -> Dcc:
         valid_until=min(filter(None, due), default=None),
         identifications=[_text(each, "value") for each in _all(root, f"{about}/items//identification")],
         tables=tables,
-        unread=unread,
+        unread=list(dict.fromkeys(unread)),
     )
 
 
@@ -97,60 +86,131 @@ def _parsed(content: bytes) -> Element:
     return root
 
 
-def _tables(root: Element, unit: str, unread: list[str]) -> Iterator[ResultTable]:
-    for measurement in _all(root, "measurementResults/measurementResult"):
-        before = _("it is from before an adjustment or repair.")
-        # PTB puts the earlier readings into the condition itself. A bare one speaks of the results.
-        conditions = _superseded(measurement, "influenceConditions/influenceCondition")
-        unread += [f"{_name(each)}: {before}" for each in conditions if _all(each, "data/list")]
-        is_earlier = not all(_all(each, "data/list") for each in conditions)
+def _tables(root: Element, unit: str, unread: list[str]) -> list[ResultTable]:
+    """Return the tables that hold for the item as it was left, and add the rest to `unread`."""
+    measurements = _all(root, "measurementResults/measurementResult")
+    if (
+        sum(len(_all(each, "results//list")) + len(_all(each, "results/result")) for each in measurements)
+        > _MOST_LISTS
+    ):
+        message = _("The file has more than {limit} results and lists. Enter its certificate by hand.")
+        raise Refusal(message.format(limit=_MOST_LISTS), code="too_large")
+    stages, lists = _Stages(root), []
+    for measurement in measurements:
+        # PTB puts the earlier readings into the condition itself.
+        for condition in _all(measurement, _CONDITIONS):
+            if _stage_of(condition) == "before" and _all(condition, "data/list"):
+                unread.append(f"{_name(condition)}: {_superseded()}")
         for result in _all(measurement, "results/result"):
-            title = ": ".join(filter(None, dict.fromkeys([_name(measurement), _name(result)])))
-            try:
-                if is_earlier or _superseded(result, ".//influenceCondition"):
-                    raise _Unreadable(before)
-                yield from (ResultTable(title, found) for found in _joined(result, unit))
-            except _Unreadable as fault:
-                unread.append(f"{title}: {fault}")
+            lists += _lists_of(result, unit, stages, unread)
+    tables = []
+    for table in joined(lists):
+        if len(table) > MOST_ROWS:
+            unread.append(f"{table.title}: " + _("it has more than {limit} rows.").format(limit=MOST_ROWS))
+        else:
+            tables.append(table)
+    return tables
 
 
-def _superseded(element: Element, path: str) -> list[Element]:
-    return [condition for condition in _all(element, path) if _text(condition, "status") in _SUPERSEDED]
+def _superseded() -> str:
+    return _("it is from before an adjustment or repair.")
 
 
-def _joined(result: Element, unit: str) -> list[list[Quantity]]:
-    """A table may be split into several lists with the same columns, say for each method of evaluation."""
-    tables: dict[tuple[tuple[str, str], ...], list[Quantity]] = {}
+class _Stages:
+    """Tells the results from before an adjustment or repair."""
+
+    def __init__(self, root: Element) -> None:
+        self._by_id = {each.get("id"): each for each in root.iter("{*}influenceCondition")}
+        self._cited = {key for each in root.iter() for key in each.get("refId", "").split()}
+        self._known: dict[Element, str] = {}
+        # Where nothing was adjusted, the results as found are also those as left.
+        quantities = _all(root, "measurementResults/measurementResult/results//quantity")
+        self._has_later = any(self._stage(each) == "after" for each in quantities)
+
+    def is_superseded(self, element: Element) -> bool:
+        stage = self._stage(element)
+        return stage == "before" or (stage == "found" and self._has_later)
+
+    def _stage(self, element: Element) -> str:
+        """Return what the element says of itself, or else what the nearest one around it says."""
+        if element is None:
+            return ""
+        if element not in self._known:
+            self._known[element] = self._own_stage(element) or self._stage(element.getparent())
+        return self._known[element]
+
+    def _own_stage(self, element: Element) -> str:
+        conditions = [self._by_id[key] for key in element.get("refId", "").split() if key in self._by_id]
+        for condition in _all(element, _CONDITIONS):
+            # One that holds readings, or that others cite, does not speak of everything beside it.
+            if condition.get("id") not in self._cited and not _all(condition, "data/list"):
+                conditions.append(condition)
+        stated = {_stage_of(condition) for condition in conditions} - {""}
+        if len(stated) == 1:
+            return stated.pop()
+        return wording.stage_in(" ".join([*_words(element, "name"), element.get("refType", "")]))
+
+
+def _stage_of(condition: Element) -> str:
+    return _STAGES.get(_text(condition, "status"), "")
+
+
+def _lists_of(result: Element, unit: str, stages: _Stages, unread: list[str]) -> list[ResultTable]:
+    """Return each list of a result that has an uncertainty, as a table."""
+    tables, faults = [], []
     for group in _all(result, "data") + _all(result, "data/list") + _all(result, "data/list//list"):
-        quantities = [read for each in _all(group, "quantity") if (read := _quantity(each, unit))]
-        quantities = [each for each in quantities if each.expanded or same_kind(each.unit, unit)]
-        count = max((len(quantity.values) for quantity in quantities), default=0)
-        for quantity in quantities:
-            quantity.values = _spread(quantity.values, count, quantity.name)
-            quantity.expanded = quantity.expanded and _spread(quantity.expanded, count, quantity.name)
-            quantity.factors = quantity.factors and _spread(quantity.factors, count, quantity.name)
-        key = tuple((each.name, f"{each.unit} {bool(each.expanded)}") for each in quantities)
-        if key not in tables:
-            tables[key] = quantities
+        # The measurement, the result, its data, and the lists down to this one.
+        path = [*reversed(list(group.iterancestors())), group][2:]
+        names = tuple(_name(each) for each in path)
+        title = ": ".join(filter(None, dict.fromkeys(names)))
+        elements = _all(group, "quantity")
+        present = [each for each in elements if not stages.is_superseded(each)]
+        if elements and not present:
+            faults.append(f"{title}: {_superseded()}")
             continue
-        for whole, part in zip(tables[key], quantities, strict=True):
-            whole.values, whole.factors = whole.values + part.values, whole.factors + part.factors
-            whole.expanded, whole.is_interval = (
-                whole.expanded + part.expanded,
-                whole.is_interval or part.is_interval,
-            )
-    found = [table for table in tables.values() if any(quantity.expanded for quantity in table)]
-    if not found:
-        raise _Unreadable(_("it has no real number with an expanded uncertainty."))
-    if any(len(table[0].values) > MOST_ROWS for table in found):
-        raise _Unreadable(_("it has more than {limit} rows.").format(limit=MOST_ROWS))
-    return found
+        faults += [f"{title}: {_name(each)}: {_superseded()}" for each in elements if each not in present]
+        around = [
+            each for outer in path[:-1] for each in _all(outer, "quantity") if not stages.is_superseded(each)
+        ]
+        try:
+            quantities = _columns(present, around, unit)
+        except _Unreadable as fault:
+            faults.append(f"{title}: {fault}")
+            continue
+        if any(quantity.expanded for quantity in quantities):
+            marks = [each.get("refId", "") for each in path] + _words(group, "description")
+            notes = [words for each in path for words in _words(each, "name") + _words(each, "description")]
+            tables.append(ResultTable(names, quantities, " ".join(filter(None, marks)), " ".join(notes)))
+    if not tables and not faults:
+        title = ": ".join(filter(None, dict.fromkeys([_name(result.getparent().getparent()), _name(result)])))
+        faults.append(f"{title}: " + _("it has no real number with an expanded uncertainty."))
+    unread += faults
+    return tables
+
+
+def _columns(own: list[Element], around: list[Element], unit: str) -> list[Quantity]:
+    """Return a list's quantities, all equally long. Lists within a list share its reference values."""
+    quantities = [read for each in own if (read := _quantity(each, unit))]
+    quantities = [each for each in quantities if each.expanded or same_kind(each.unit, unit)]
+    count = max((len(quantity.values) for quantity in quantities), default=0)
+    for quantity in quantities:
+        quantity.values = _spread(quantity.values, count, quantity.name)
+        quantity.expanded = quantity.expanded and _spread(quantity.expanded, count, quantity.name)
+        quantity.factors = quantity.factors and _spread(quantity.factors, count, quantity.name)
+    shared = []
+    for element in around[:_MOST_SHARED]:
+        outer = _quantity(element, unit) if _kinds(element) & LEVELS else None
+        if outer and same_kind(outer.unit, unit) and len(outer.values) == count:
+            shared.append(replace(outer, expanded=[], factors=[]))
+    return shared + quantities
 
 
 def _quantity(element: Element, unit: str) -> Quantity | None:
     paths = ("real", "realListXMLList", "hybrid/real", "hybrid/realListXMLList")
     name = _name(element) or " ".join(sorted(_kinds(element))) or "?"
     forms = [_real(real, name, _kinds(element)) for path in paths for real in _all(element, path)]
+    for form in forms:
+        form.notes = " ".join([*_words(element, "name"), *_words(element, "description"), *form.kinds])
     return max(
         forms,
         key=lambda form: (bool(form.expanded), form.unit == unit, same_kind(form.unit, unit)),
@@ -218,6 +278,11 @@ def _kinds(element: Element) -> set[str]:
 def _name(element: Element) -> str:
     names = {each.get("lang"): " ".join((each.text or "").split()) for each in _all(element, "name/content")}
     return (names.get(get_language()) or names.get("en") or next(iter(names.values()), ""))[:200]
+
+
+def _words(element: Element, tag: str) -> list[str]:
+    """Return its name or description in each language."""
+    return [" ".join((each.text or "").split())[:500] for each in _all(element, f"{tag}/content")]
 
 
 def _day(element: Element, path: str) -> date | None:

@@ -6,15 +6,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from labsite.common.errors import Refusal
+from labsite.common.errors import BAD_INPUT, Refusal, explain
+from labsite.common.forms import show_number
 from labsite.common.search import fold
 from labsite.common.views import whole_number
 from labsite.equipment import kinds
 from labsite.equipment.certificate_form import ReferenceCertificateForm
 from labsite.equipment.dcc.document import Dcc, read_dcc
-from labsite.equipment.dcc.meanings import MEANINGS, Result, figures_of, stated_meaning
+from labsite.equipment.dcc.meanings import MEANINGS, figures_of, stated_meaning
+from labsite.equipment.dcc.shares import stated_span
+from labsite.equipment.dcc.tables import Result
 from labsite.equipment.models import Reference, ReferenceCertificate
-from uncertainty.units.measures import same_kind
+from uncertainty.text.numbers import parse_typed
+from uncertainty.units.measures import same_kind, same_step
 
 
 @dataclass
@@ -28,6 +32,9 @@ class Preview:
     column: int | None = None
     is_stated: bool = False
     """The file itself gives that meaning."""
+    is_relative: bool = False
+    span: str = ""
+    """What a relative result is a share of, as it is typed. Empty for a share of each value."""
     fault: str = ""
     figures: dict[str, Any] = field(default_factory=dict)
     kind: str = ""
@@ -53,7 +60,7 @@ class Preview:
 
 
 def preview_of(content: bytes, reference: Reference, choices: Mapping[str, Any]) -> Preview:
-    """`choices` may have the `result`, its `meaning` and the `column` beside it."""
+    """`choices` may have the `result`, its `meaning`, the `column` beside it and a `span`."""
     dcc = read_dcc(content, reference.unit)
     unread = list(dcc.unread)
     results = list(_results(dcc, reference.unit, unread))
@@ -69,6 +76,10 @@ def preview_of(content: bytes, reference: Reference, choices: Mapping[str, Any])
     if stated and not preview.meaning:
         preview.meaning, preview.column = stated
     preview.is_stated = stated == (preview.meaning, preview.column)
+    preview.is_relative = result.is_relative(reference.unit)
+    if preview.is_relative:
+        span = stated_span(result, reference.unit)
+        preview.span = choices.get("span", "").strip() or (show_number(span) if span else "")
     if preview.meaning:
         _work_out(preview, result, reference)
     return preview
@@ -87,8 +98,8 @@ def _results(dcc: Dcc, unit: str, unread: list[str]) -> Iterator[Result]:
             columns = [
                 each for each in table.quantities if each is not quantity and same_kind(each.unit, unit)
             ]
-            if same_kind(quantity.unit, unit) or (columns and same_kind(quantity.unit, "")):
-                yield Result(title, quantity, columns)
+            if same_step(quantity.unit, unit) or (columns and same_kind(quantity.unit, "")):
+                yield Result(title, quantity, columns, table.notes)
             else:
                 reason = _("its unit {unit} cannot be converted to the reference's, {wanted}.")
                 unread.append(f"{title}: {reason.format(unit=quantity.unit or '1', wanted=unit or '1')}")
@@ -104,13 +115,32 @@ def _warnings(dcc: Dcc, reference: Reference) -> Iterator[str]:
         )
 
 
+def _span(text: str) -> float | None:
+    if not text:
+        return None
+    try:
+        if (span := float(parse_typed(text))) > 0:
+            return span
+    except ValueError:
+        pass
+    raise Refusal(_("The span must be a number above zero."))
+
+
 def _work_out(preview: Preview, result: Result, reference: Reference) -> None:
     column = None if preview.column is None else result.columns[preview.column]
     try:
-        figures = preview.figures = figures_of(result, preview.meaning, column, reference.unit)
-    except Refusal as error:
-        preview.fault = error.message
+        found = figures_of(result, preview.meaning, column, reference.unit, _span(preview.span))
+    except BAD_INPUT as error:
+        preview.fault = explain(error)
         return
+    figures = preview.figures = found.fields
+    if found.is_averaged:
+        preview.warnings.append(
+            _(
+                "The run goes up and down, or repeats a point. Each point gets the mean of both directions, "
+                "and its U includes their hysteresis."
+            )
+        )
     if result.quantity.is_interval:
         preview.warnings.append(
             _("The file gives a coverage interval. U is its longer arm, and k is that over u.")

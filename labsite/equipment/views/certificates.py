@@ -2,17 +2,20 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.uploads import posted_upload, read_upload
-from labsite.common.views import download, form_page, posted
+from labsite.common.views import download, form_page, posted, whole_number
 from labsite.equipment import kinds, services
-from labsite.equipment.certificate_form import ReferenceCertificateForm, starting_from
+from labsite.equipment.certificate_form import ReferenceCertificateForm, other_direction, starting_from
+from labsite.equipment.directions import save_for_both_directions
 from labsite.equipment.models import Direction, Reference, ReferenceCertificate
 from labsite.equipment.table_field import TableField
 from labsite.equipment.views.references import without_drift
@@ -33,6 +36,12 @@ def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = N
         if last := earlier.filter(direction=direction).first() if direction else earlier.first():
             initial, kind = starting_from(last), kind or kinds.kind_of(last)
         initial["direction"] = direction if direction in Direction.values else ""
+        if (
+            first := earlier.exclude(direction="")
+            .filter(pk=whole_number(request.GET.get("beside")) or 0)
+            .first()
+        ):
+            initial, kind, certificate.scan = other_direction(first), kind or kinds.kind_of(first), first.scan
 
     if "is_draft" in request.POST:
         form = ReferenceCertificateForm(
@@ -45,12 +54,20 @@ def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = N
 
     def save(form: ReferenceCertificateForm) -> ReferenceCertificate | HttpResponse:
         file = form.cleaned_data["scan_file"]
-        saved = services.save_reference_certificate(
-            actor=actor_of(request),
-            certificate=certificate,
-            scan=file and read_upload(file, field="scan_file"),
-            reason=form.cleaned_data.get("reason", ""),
-        )
+        actor, scan = actor_of(request), file and read_upload(file, field="scan_file")
+        if form.is_for_both:
+            saved = save_for_both_directions(actor=actor, certificate=certificate, scan=scan)
+        else:
+            reason = form.cleaned_data.get("reason", "")
+            saved = services.save_reference_certificate(
+                actor=actor, certificate=certificate, scan=scan, reason=reason
+            )
+        if form.is_to_be_continued:
+            messages.success(
+                request, _("The certificate is saved. Now enter the figures of its other direction.")
+            )
+            query = {**request.GET.dict(), "kind": form.kind.key, "beside": saved.pk}
+            return redirect(reverse("reference-certificate-create", args=[reference.pk], query=query))
         # The reference's page says what it still lacks, so no next step passes over it.
         return redirect(saved) if any(without_drift(Reference.objects.get(pk=reference.pk))) else saved
 
@@ -62,6 +79,7 @@ def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = N
         title=_("Certificate of {reference}").format(reference=reference),
         back=reference.get_absolute_url(),
         kinds=offered,
+        offers_other_direction=reference.measures_force and not pk and "beside" not in request.GET,
     )
 
 

@@ -25,7 +25,16 @@ def quantity(name, values, unit=r"\bar", kind="", expanded="", k="2"):
     )
 
 
+def listed(*parts, name="", cites=""):
+    title = name and f"<name><content>{name}</content></name>"
+    return f'<list refId="{cites}">{title}{"".join(parts)}</list>'
+
+
 def dcc(*quantities):
+    return dcc_of_lists(listed(*quantities))
+
+
+def dcc_of_lists(*lists):
     return f"""<digitalCalibrationCertificate xmlns="https://ptb.de/dcc" xmlns:si="https://ptb.de/si">
     <administrativeData>
       <coreData>
@@ -37,7 +46,7 @@ def dcc(*quantities):
       <calibrationLaboratory><contact><name><content>Institute</content></name></contact></calibrationLaboratory>
     </administrativeData>
     <measurementResults><measurementResult><results><result>
-      <name><content>Pressure</content></name><data><list>{"".join(quantities)}</list></data>
+      <name><content>Pressure</content></name><data>{"".join(lists)}</data>
     </result></results></measurementResult></measurementResults>
     </digitalCalibrationCertificate>""".encode()
 

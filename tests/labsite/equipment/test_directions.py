@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from certificates.traceability import affected_by
@@ -106,3 +107,30 @@ def test_a_fault_is_traced_in_its_direction_by_what_was_issued(manager, monkeypa
         return {found.certificate for found in affected_by(reference, date.min, date.max, direction)}
 
     assert (traced(T), traced(C), traced("")) == ({before, after}, {before}, {before, after})
+
+
+DOCUMENT = {"number": "C-7", "issuer": "NMI", "calibrated_on": "2025-06-01", "valid_until": "2027-06-01"}
+FIGURES = {"k": "2", "expanded_percent": "0.05", "coefficients": "0; 50", "stated_drift_percent": "0.02"}
+
+
+def test_the_same_figures_are_saved_for_both_directions_or_for_neither(cell, signed_in, manager):
+    client, address = signed_in(manager), f"/references/{cell.pk}/certificates/new/"
+    client.post(address, DOCUMENT | FIGURES | {"direction": "both"})
+    stored = cell.certificates.order_by("pk")
+    assert [(each.direction, each.coefficients) for each in stored] == [(T, [0, 50]), (C, [0, 50])]
+    edit(stored[0], is_void=True)
+    assert client.post(address, DOCUMENT | FIGURES | {"direction": "both"}).context["form"].errors
+    assert cell.certificates.count() == 2
+
+
+def test_the_other_direction_starts_with_the_document_and_its_scan_but_no_figures(cell, signed_in, manager):
+    client, address = signed_in(manager), f"/references/{cell.pk}/certificates/new/"
+    first = DOCUMENT | FIGURES | {"other_direction": ""}
+    assert "direction" in client.post(address, first).context["form"].errors
+    scan = SimpleUploadedFile("scan.pdf", b"%PDF-1.4")
+    following = client.post(address, first | {"direction": C, "scan_file": scan}).url
+    form = client.get(following).context["form"]
+    shown = [form[name].value() for name in ("number", "direction", "coefficients", "expanded_percent")]
+    assert shown == ["C-7", T, "?", None]
+    client.post(following, DOCUMENT | FIGURES | {"direction": T})
+    assert [each.scan.name for each in cell.certificates.all()] == ["scan.pdf"] * 2
