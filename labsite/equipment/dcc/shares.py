@@ -53,9 +53,10 @@ def _last_digit(numbers: list[Decimal]) -> Decimal:
 
 def check_share_of_value(result: Result, meaning: str, unit: str) -> None:
     """Refuse a relative result that cannot be a share of each value."""
-    is_said = wording.says_span(f"{result.quantity.notes} {result.notes}")
     pair = result.reading_and_true
-    if is_said or (pair and not _is_share_of(result, pair, unit, None)):
+    # The table's notes may speak of another of its columns, so its figures go before them.
+    is_span = not _is_share_of(result, pair, unit, None) if pair else wording.says_span(result.notes)
+    if is_span or wording.says_span(result.quantity.notes):
         raise Refusal(
             gettext(
                 "By the file's words or figures, this result is a share of a span or of full scale, and not of "

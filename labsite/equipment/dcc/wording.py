@@ -25,10 +25,11 @@ _CHANNEL = re.compile(
     r"|tension|compression|clockwise|\bc?cw\b|\bzug|çekme|basma"
 )
 _OF_SPAN = re.compile(
-    r"(?i)(?:\bof|%|percent|\bto|\bder|\bdes|\bvom|\bv\.|\bd\.|\bde l')[ _]?(?:the )?(?:measuring |measurement )?"
-    r"(?:span|range|full[ _-]?scale|capacity|upper range|url\b|(?:mess)?spanne|(?:mess)?bereich|\w*endwert|[em]w?\b|étendue)"
-    r"|(?-i:(?<![A-Za-z])F\.?S\.?[OD]?(?![A-Za-z]))|pleine échelle|tam (?:skala|ölçek)|aralığın"
+    r"(?i)(?:%|percent|prozent|ppm|relative|referred|related|bezogen)[ _]?(?:(?:of|to|the|auf|de[nrs]?|die|vom|[vd]\.)[ _]?){0,2}"
+    r"(?:measur\w+ |l')?(?:span|range|full[ _-]?scale|capacity|upper range|url\b|(?:mess)?spanne|(?:mess)?bereich|\w*endwert"
+    r"|[em]\b|ew\b|étendue)|(?-i:(?<![A-Za-z])F\.?S\.?[OD]?(?![A-Za-z]))|pleine échelle|tam (?:skala|ölçek)|aralığın(?:ın)? (?:%|yüzde)"
 )
+_AMOUNT = re.compile(r"\d ?%")
 
 
 def stage_in(name: str) -> str:
@@ -59,4 +60,5 @@ def names_a_series(name: str) -> bool:
 
 def says_span(text: str) -> bool:
     """Tell whether a percentage is said to be of a span or of full scale."""
-    return _OF_SPAN.search(text) is not None
+    # "From 20 % of the capacity" says where something holds.
+    return _OF_SPAN.search(_AMOUNT.sub("", text)) is not None
