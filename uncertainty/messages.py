@@ -13,6 +13,9 @@ _LOCALE_FOLDER = Path(__file__).parent / "locale"
 _DECIMAL_COMMA_LANGUAGES = {"tr"}
 _VERBATIM = "{text}"
 _NUMERAL = "{numeral}"
+_QUANTITY = "{figure} {unit}"
+_UNIT_POWER = re.compile(r"(?:\^|\*\*)(?:(-?\d{1,2})(?![\d.])|\((-?\d{1,2})\))")
+_UNIT_TIMES = re.compile(r" ?(?<!\*)\*(?!\*) ?")
 _TIMES_TEN = "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST_QUOTE = 40
@@ -37,6 +40,8 @@ class Message(BaseModel):
         if self.template == _NUMERAL:
             return written(str(self.values["numeral"]), language)
         values = {name: _show(value, language) for name, value in self.values.items()}
+        if self.template == _QUANTITY:
+            values["unit"] = printed_unit(values["unit"])
         return _catalogue("uncertainty", language).gettext(self.template).format(**values)
 
     def __str__(self) -> str:
@@ -62,6 +67,12 @@ def written(digits: str, language: str) -> str:
     """A number as people read it: with the language's decimal mark, a minus sign and a power of ten."""
     raised = re.sub(r"e(-?\d+)", lambda power: _TIMES_TEN + superscript(int(power[1])), digits)
     return with_decimal_mark(raised, language).replace("-", "−")
+
+
+def printed_unit(unit: str) -> str:
+    """Return `N*m` as N·m, and `kg/m^3` as kg/m³. Documents and results keep a unit as it was typed."""
+    raised = _UNIT_POWER.sub(lambda power: superscript(int(power[1] or power[2])), unit)
+    return _UNIT_TIMES.sub("·", raised)
 
 
 def superscript(exponent: int) -> str:

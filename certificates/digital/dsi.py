@@ -9,7 +9,7 @@ from decimal import Context, Decimal
 from typing import Any
 
 from uncertainty.errors import DocumentError
-from uncertainty.units import convert, has_scale, is_temperature_point, parse_unit
+from uncertainty.units import convert, has_scale, is_temperature_point, is_unlisted, parse_unit
 
 NON_SI = "|"
 
@@ -35,7 +35,7 @@ _NAMES = {
     "delta_degree_Celsius": r"\kelvin",
 }
 _WITHOUT_POWERS = {"percent": r"\percent", "ppm": r"\ppm"}
-_PREFERRED = ("newton", "pascal", "joule", "watt")
+_PREFERRED = ("newton", "pascal", "joule", "watt", "tesla", "weber")
 _CONVERTED = Context(prec=15)
 
 
@@ -63,7 +63,8 @@ class DsiUnit:
 
 def dsi_unit(unit: str) -> DsiUnit:
     try:
-        return non_si_unit(unit) if has_scale(unit) else _converted(unit)
+        # A stored record may have a symbol that Pint reads otherwise than the lab meant it.
+        return non_si_unit(unit) if has_scale(unit) or is_unlisted(unit) else _converted(unit)
     except (DocumentError, KeyError):  # A mere label, or a unit such as the bit.
         return non_si_unit(unit)
 

@@ -7,12 +7,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_UNIT_LENGTH, MAX_UNIT_POWER
 from uncertainty.messages import Message, say
+from uncertainty.units import spellings
+from uncertainty.units.names import is_listed, likely_readings, name_of, registry
 from uncertainty.units.scales import GAUGE, SYMBOL, scale_named
 from uncertainty.units.spellings import Doubtful, as_labs_mean
 
@@ -38,19 +40,23 @@ _SI_BASE = {
 }
 _SI_DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "F", "H")
 _TURNS = {"turn", "revolutions_per_minute", "revolutions_per_second"}
-# Pint has Nm³ for a cubed yarn count, and bar(g) for bar × gram.
-_MISREAD = re.compile(r"\bNm(?![^\W\d])|[^\W\d]\s*\(\s*[agAC]\s*\)")
+# Pint has Nm for a yarn count, and atm(g) for atm × gram.
+_MISREAD = re.compile(r"\bNm(?!3\b|[^\W\d])|[^\W\d]\s*\(\s*[agAC]\s*\)")
+_REREAD = re.compile(r"\b(?:daNm|uNm|slp?m|mcd|amps|dB SPL)\b|Nm\^2")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SPELLINGS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
-        (r"%\s*(?i:r\.?h\.?)|%", " percent"),
+        (r"%\s*(?i:r\.?\s?[hf]\.?|hr|bn)|%", " percent"),
         ("‰", " permille"),
         (r"[Δ∆]°\s*([CF])\b", r"delta_deg\1"),
-        (r"(?:°\s*|\bdeg\s+)([CFKR])\b", r"deg\1"),
+        (r"(?:°\s*|\bdeg\s+)([CFKR])(?: ?(?i:dp|fp|td))?\b", r"deg\1"),
+        (r"\b([μm])°$", r"\1deg"),
         ("°", "degree"),
-        ("′′|''|\"", "arcsecond"),
-        ("[′']", "arcminute"),
+        # After anything else, a typewriter's marks are stray quotation marks.
+        (r"′′|(?:^|(?<=/))(?:''|\")", "arcsecond"),
+        (r"′|(?:^|(?<=/))'", "arcminute"),
+        (r"√(\w+)", r"\1^0.5"),
         ("Ohm", "ohm"),
         ("Torr", "torr"),
         (r"\bpH\b", "1"),  # Pint's is a picohenry.
@@ -59,7 +65,6 @@ _SPELLINGS = [
         (r"(?<=[^\W\d])(?=-\d)", "^"),
     ]
 ]
-_NEWTON_METRE = re.compile(r"\b([μmcdkM]?N)m\b(?!\^3)")  # Pint's Nm is a yarn count.
 _TIMES = re.compile(r"[·⋅×]|(?<!\d)\.|\.(?!\d)")
 _TOKEN = re.compile(SYMBOL + r"|\^\s*(?:\(\s*[-+]?[\d.]+(?:\s*/\s*\d+)?\s*\)|[-+]?[\d.]+)|\w+|\S", re.UNICODE)
 
@@ -91,14 +96,10 @@ def unit_of(text: str, *, field: str = "") -> Unit:
     try:
         return _unit(text)
     except Doubtful as doubt:
-        message = say(
-            'The unit "{unit}" could mean {usual} or {other}. Write the one that you mean.',
-            unit=text,
-            usual=doubt.usual,
-            other=doubt.other,
-        )
-        raise DocumentError(message, field=field, code="unknown_unit") from None
+        raise _in_doubt(text, [doubt.usual, doubt.other], field) from None
     except (ValueError, ArithmeticError):
+        if readings := _likely(text):
+            raise _in_doubt(text, readings, field) from None
         raise DocumentError(
             say(
                 'The unit "{unit}" is not known. Write it like mm, kg/m^3, W/(m^2*K), °C or %.',
@@ -114,6 +115,84 @@ def check_unit(unit: str, *, field: str = "") -> None:
     unit_of(unit, field=field)
 
 
+def check_symbols(unit: str, *, field: str = "") -> None:
+    """Refuse a unit that Pint knows, but with a short symbol that is not listed. Stored records are spared this."""
+    if is_unlisted(unit):
+        raise _in_doubt(unit, _likely(unit), field)
+
+
+def check_new_unit(unit: str, *, field: str = "") -> None:
+    """Refuse whatever a user may not enter as a unit today."""
+    check_unit(unit, field=field)
+    check_symbols(unit, field=field)
+
+
+@lru_cache(maxsize=4096)
+def is_unlisted(unit: str) -> bool:
+    """Tell whether a unit has a meaning only by Pint's word, which need not be the lab's."""
+    return _is_known(unit) and bool(spellings.doubtful_grams(_regular(unit)) or _unlisted_symbol(unit))
+
+
+def _unlisted_symbol(unit: str) -> str:
+    """Return the first symbol that is neither listed nor a full name, without the power that m3 has."""
+    for token in _TOKEN.findall(_respelt(unit)):
+        symbol = token[:-1] if token[-1].isdecimal() and not name_of(token) else token
+        if symbol.isidentifier() and not (is_listed(symbol) or is_listed(token) or scale_named(token)):
+            return symbol
+    return ""
+
+
+def _likely(unit: str) -> list[str]:
+    """Return what may be meant by a unit that is refused, each as it can be typed."""
+    if len(unit) > MAX_UNIT_LENGTH:
+        return []
+    text = _regular(unit)
+    if readings := spellings.doubtful_grams(text):
+        return readings
+    symbol = _unlisted_symbol(unit)
+    if not symbol:
+        return []
+    place = re.compile(rf"(?<![^\W\d]){symbol}(?![^\W\d])")
+    typed = unicodedata.normalize("NFKC", unit) if not place.search(unit) else unit
+    others = [place.sub(reading, typed.strip()) for reading in likely_readings(symbol)]
+    return [other for other in others if _is_known(other)]
+
+
+def _is_known(unit: str) -> bool:
+    try:
+        _unit(unit)
+    except (ValueError, ArithmeticError):
+        return False
+    return True
+
+
+def _in_doubt(unit: str, readings: list[str], field: str) -> DocumentError:
+    if len(readings) > 1:
+        message = say(
+            'The unit "{unit}" could mean {usual} or {other}. Write the one that you mean.',
+            unit=unit,
+            usual=", ".join(readings[:-1]),
+            other=readings[-1],
+        )
+    else:
+        message = say(
+            'The unit "{unit}" has a symbol that is not known. If you mean {meant}, write that.',
+            unit=unit,
+            meant="".join(readings) or "?",
+        )
+    return DocumentError(message, field=field, code="unknown_unit")
+
+
+def is_reread(unit: str) -> bool:
+    """Tell whether releases up to 1.1.0 took Pint's meaning of a unit that is now read as labs mean it."""
+    if not _is_known(unit):
+        return False
+    text = _regular(unit)
+    if spellings.with_pounds_as_forces(text) != text and not re.search("lbf|ozf|force|footpound", text):
+        return True
+    return bool(_REREAD.search(text)) or any("si_" in name for name, _ in _factors(unit))
+
+
 def is_lab_spelling(unit: str) -> bool:
     """Whether it is read otherwise than Pint would, or refused for that."""
     text = _regular(unit[:MAX_UNIT_LENGTH])
@@ -125,6 +204,7 @@ def is_lab_spelling(unit: str) -> bool:
 
 def understood(unit: str) -> Message:
     """How a unit is read, in SI units, so that whoever typed it can see a misreading."""
+    check_symbols(unit)
     found = unit_of(unit)
     if has_scale(unit):
         return say("A scale of its own, which converts to no SI unit.")
@@ -134,7 +214,9 @@ def understood(unit: str) -> Message:
     if found.counts_turns and found.dimension == _unit("Hz").dimension:
         si = "rad/s"
     return say(
-        "1 {unit} = {size}", unit=unit, size=say("{figure} {unit}", figure=float(found.scale), unit=si)
+        "1 {unit} = {size}",
+        unit=unit,
+        size=say("{figure} {unit}", figure=float(found.scale), unit=si),
     )
 
 
@@ -185,8 +267,7 @@ def parse_unit(unit: str) -> pint.Unit:
     powers: dict[str, float] = {}
     for name, power in _factors(unit):
         powers[name] = powers.get(name, 0) + (int(power) if power.denominator == 1 else float(power))
-    registry = _registry()
-    parsed: pint.Unit = registry.Unit(registry.UnitsContainer({n: p for n, p in powers.items() if p}))
+    parsed: pint.Unit = registry().Unit(registry().UnitsContainer({n: p for n, p in powers.items() if p}))
     return parsed
 
 
@@ -276,10 +357,16 @@ def _regular(text: str) -> str:
     return text
 
 
+def _respelt(text: str) -> str:
+    """Return a unit with only symbols, names, brackets and the signs * / ^."""
+    text = spellings.in_plain_symbols(spellings.with_pounds_as_forces(_regular(text)))
+    return _TIMES.sub("*", spellings.with_compounds_spelt_out(as_labs_mean(text)))
+
+
 def _factors(text: str) -> _Factors:
     if len(text) > MAX_UNIT_LENGTH:
         raise ValueError(text)
-    text = _TIMES.sub("*", _NEWTON_METRE.sub(r"(\1*m)", as_labs_mean(_regular(text))))
+    text = _respelt(text)
     if text in ("", "-", "dimensionless"):
         return []
     if _MISREAD.search(text):
@@ -332,18 +419,11 @@ def _power(tokens: list[str]) -> _Factors:
 
 def _lookup(token: str) -> tuple[str, Fraction]:
     """Pint's name for a symbol, and the power that m3 carries."""
-    import pint
-
     if scale := scale_named(token):
         return scale.name, Fraction(1)
     for symbol, power in [(token, "1"), (token[:-1], token[-1:])]:
-        if symbol.isidentifier() and power.isdecimal():
-            try:
-                name = _registry().get_name(symbol)
-            except pint.PintError:
-                continue
-            if name:
-                return name, Fraction(power)
+        if power.isdecimal() and (name := name_of(symbol)):
+            return name, Fraction(power)
     raise ValueError(token)
 
 
@@ -352,11 +432,10 @@ def _named(name: str) -> tuple[Fraction, Dimension]:
     if name == "decibel":  # Levels add, and convert to nothing else.
         return Fraction(1), LEVEL
     if scale := scale_named(name):
-        own = frozenset({(name, Fraction(1))})
-        return _named(_lookup(scale.step)[0]) if scale.origin else (Fraction(1), own)
-    registry = _registry()
+        own = frozenset({(scale.step, Fraction(1))})
+        return _named(_lookup(scale.step)[0]) if scale.origin else (scale.size, own)
     name = f"delta_{name}" if name in _SCALE_ZEROS else name
-    zero, one = (registry.Quantity(number, name).to_base_units() for number in (0.0, 1.0))
+    zero, one = (registry().Quantity(number, name).to_base_units() for number in (0.0, 1.0))
     # Non-linear scales, and Pint's units from outside physics
     if zero.magnitude != 0 or one.magnitude <= 0 or not set(one.dimensionality) <= set(_SI_BASE):
         raise ValueError(name)
@@ -370,13 +449,3 @@ def _exact(size: float) -> Fraction:
         if math.isclose(candidate, size, rel_tol=1e-15):
             return candidate
     return Fraction(size)
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry()
-    registry.define("ppb = 1e-9")
-    registry.define("@alias turn = rev")
-    return registry

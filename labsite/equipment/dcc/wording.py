@@ -25,9 +25,11 @@ _CHANNEL = re.compile(
     r"|tension|compression|clockwise|\bc?cw\b|\bzug|çekme|basma"
 )
 _OF_SPAN = re.compile(
-    r"(?i)(?:%|percent|prozent|ppm|relative|referred|related|bezogen)[ _]?(?:(?:of|to|the|auf|de[nrs]?|die|vom|[vd]\.)[ _]?){0,2}"
-    r"(?:measur\w+ |l')?(?:span|range|full[ _-]?scale|capacity|upper range|url\b|(?:mess)?spanne|(?:mess)?bereich|\w*endwert"
-    r"|[em]\b|ew\b|étendue)|(?-i:(?<![A-Za-z])F\.?S\.?[OD]?(?![A-Za-z]))|pleine échelle|tam (?:skala|ölçek)|aralığın(?:ın)? (?:%|yüzde)"
+    r"(?i)(?:%|percent|prozent|ppm|relative|referred|related|bezogen)[ _]?"
+    r"(?:(?:of|to|the|auf|de[nrs]?|die|vom|[vd]\.)[ _]?){0,2}(?:measur\w+ |l')?"
+    r"(?:span|range|full[ _-]?scale|capacity|upper range|url\b"
+    r"|(?:mess)?spanne|(?:mess)?bereich|\w*endwert|[em]\b|ew\b|étendue)"
+    r"|(?-i:(?<![A-Za-z])F\.?S\.?[OD]?(?![A-Za-z]))|pleine échelle|tam (?:skala|ölçek)|aralığın(?:ın)? (?:%|yüzde)"
 )
 _AMOUNT = re.compile(r"\d ?%")
 
