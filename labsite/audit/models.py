@@ -45,12 +45,23 @@ class Audited(models.Model):
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         """A browser takes a year typed as 26 for the year 26."""
-        super().clean_fields(exclude)
+        try:
+            super().clean_fields(exclude)
+        except ValidationError as error:
+            # A unit that is refused today stays in the record that already has it.
+            faults = {name: its for name, its in error.error_dict.items() if not self._keeps_unit(name, its)}
+            if faults:
+                raise ValidationError(faults) from None
         for field in self._meta.concrete_fields:
             if isinstance(field, models.DateField) and field.name not in (exclude or ()):
                 day: date | None = field.value_from_object(self)
                 if day and day.year < _EARLIEST_YEAR:
                     raise ValidationError({field.name: _("Write the year in full, such as 2026.")})
+
+    def _keeps_unit(self, name: str, faults: list[ValidationError]) -> bool:
+        if any(fault.code != "unknown_unit" for fault in faults):
+            return False
+        return type(self)._default_manager.filter(pk=self.pk, **{name: getattr(self, name)}).exists()
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError("Audited records are never deleted.")

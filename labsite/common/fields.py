@@ -54,10 +54,10 @@ def validate_positive(value: float) -> None:
 
 def validate_unit(unit: str) -> None:
     """Refuse a unit that neither the engine nor one of the lab's budgets knows."""
-    from uncertainty.units import check_unit  # NumPy would slow every command that loads the models.
+    from uncertainty.units import check_new_unit  # NumPy would slow every command that loads the models.
 
     try:
-        check_unit(unit)
+        check_new_unit(unit)
     except DocumentError as error:
         if unit not in _budget_labels():
             raise ValidationError(explain(error), code="unknown_unit") from None

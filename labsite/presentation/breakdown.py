@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from operator import attrgetter
 from typing import Any, Self
 
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +11,7 @@ from labsite.presentation import figures
 from labsite.presentation.fishbone import Fishbone, fishbone
 from labsite.presentation.tables import Column, Fact, Table, text_column
 from labsite.presentation.wording import Words, symbol
+from uncertainty.messages import printed_unit
 from uncertainty.results.base import BudgetRow
 from uncertainty.stated.tables import StatedBudget
 
@@ -139,7 +139,11 @@ def _columns(rows: Sequence[BudgetRow], unit: str) -> list[Column[BudgetRow]]:
         # A standard's fixed budget has terms, and no input quantities.
         *(of_a_model if any(row.estimate is not None for row in rows) else [source]),
         Column(_("Stated value"), lambda row: row.amount, style=lambda x: figures.trimmed(x, 3)),
-        *([text_column(_("Unit"), attrgetter("unit"))] if any(row.unit for row in rows) else []),
+        *(
+            [text_column(_("Unit"), lambda row: printed_unit(row.unit))]
+            if any(row.unit for row in rows)
+            else []
+        ),
         text_column(_("Type"), lambda row: row.type),
         text_column(_("Distribution"), _distribution),
         Column(_("Divisor"), lambda row: row.divisor, style=lambda x: figures.trimmed(x, 4)),

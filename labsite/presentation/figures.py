@@ -64,12 +64,13 @@ def power_of_ten(exponent: int) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
-    return f"{number}\N{NO-BREAK SPACE}{unit}" if unit else number
+    return f"{number}\N{NO-BREAK SPACE}{messages.printed_unit(unit)}" if unit else number
 
 
 def statement(text: str) -> SafeString:
-    """The engine's statement with its symbol typeset. Only the decimal mark and the minus sign change."""
+    """The engine's statement with its symbol typeset. Only the decimal mark, the minus sign and the unit's signs change."""
     name, gap, rest = text.partition(" ")
+    rest = messages.printed_unit(rest)
     rest = re.sub(r"(?<=\d)\.(?=\d)", with_decimal_mark(".", language()), rest)
     return format_html(
         '<span class="statement">{}{}{}</span>', symbol(name), gap, re.sub(r"-(?=\d)", "−", rest)

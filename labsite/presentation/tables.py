@@ -10,6 +10,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
+from uncertainty.messages import printed_unit
 from labsite.presentation import figures
 from labsite.presentation.wording import Words, plain, symbol, words
 
@@ -49,7 +50,9 @@ class Column(Generic[Item]):
 
     @property
     def heading(self) -> str:
-        return " ".join(filter(None, [plain(self.name), self.symbol, self.unit and f"[{self.unit}]"]))
+        return " ".join(
+            filter(None, [plain(self.name), self.symbol, self.unit and f"[{printed_unit(self.unit)}]"])
+        )
 
 
 def text_column(
@@ -125,7 +128,7 @@ class Table(Generic[Item]):
             _kind(column),
             format_html('<span class="name">{}</span>', words(column.name)) if named and column.name else "",
             symbol(column.symbol),
-            format_html('<span class="unit">({})</span>', column.unit) if column.unit else "",
+            format_html('<span class="unit">({})</span>', printed_unit(column.unit)) if column.unit else "",
         )
 
 

@@ -78,6 +78,6 @@ def version_result(version: BudgetVersion) -> BudgetResult:
     key = f"budget-{digest_of(version.document)}"
     result: BudgetResult | None = caches["results"].get(key)
     if result is None:
-        result = cast(BudgetResult, uncertainty.evaluate(version.document, simulate=False))
+        result = cast(BudgetResult, uncertainty.evaluate(version.document, simulate=False, stored=True))
         caches["results"].set(key, result)
     return result

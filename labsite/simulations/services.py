@@ -30,7 +30,7 @@ def start_job(*, actor: User, document: Mapping[str, Any]) -> Job:
     seeded = {**document}
     if seeded.get("procedure", "budget") == "budget" and seeded.get("monte_carlo") is None:
         seeded["monte_carlo"] = {}
-    result = uncertainty.evaluate(seeded, simulate=False)
+    result = uncertainty.evaluate(seeded, simulate=False, stored=True)
     if not isinstance(result, uncertainty.BudgetResult):
         raise Refusal(_("Only a budget can be simulated."), code="not_a_budget", field="procedure")
     return _create_job(actor, with_seed(seeded), len(result.points))

@@ -57,6 +57,7 @@ _WORDINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\b([μumc]?m|in|ft)\.?[ -]?(Hg|H2O|W[CGS]|SS)\b", r"\1\2"),
     (r"\b([NS]m)\^3", r"\g<1>3"),
     (r"\bHRc\b", "HRC"),
+    (r"^Mg(?=/m\^?3$)", "t"),
     (r"(?<=[\w)])-(?=[^\W\d])", "·"),
 ]
 _COMPOUNDS = [

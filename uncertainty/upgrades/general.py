@@ -1,12 +1,11 @@
 """The corrections that concern every procedure."""
 
-from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any
 
 from uncertainty.figures.rounding import round_significant
 from uncertainty.messages import say
-from uncertainty.units import is_lab_spelling
+from uncertainty.units import is_lab_spelling, is_reread, is_unlisted
+from uncertainty.units.in_documents import units_in
 from uncertainty.upgrades.correction import (
     STATED_KEYS,
     Correction,
@@ -62,21 +61,12 @@ def _is_undecided(issued: StageData, now: StageData) -> bool:
     return any((line["conformity"] or {}).get("verdict") == "undecided" for line in lines_of(now))
 
 
-def _units_in(part: Any) -> Iterator[str]:
-    if isinstance(part, Mapping):
-        if isinstance(part.get("unit"), str):
-            yield part["unit"]
-        for key in ("inputs", "outputs", "unknowns"):
-            yield from _units_in(list((part.get(key) or {}).values()))
-        yield from _units_in(part.get("components"))
-    elif isinstance(part, list):
-        for each in part:
-            yield from _units_in(each)
-
-
 def _has_lab_spelling(issued: StageData, now: StageData) -> bool:
-    document = issued["document"]
-    return document.get("check_units", True) and any(map(is_lab_spelling, _units_in(document)))
+    return any(is_lab_spelling(unit) for _field, unit in units_in(issued["document"]))
+
+
+def _has_pints_symbol(issued: StageData, now: StageData) -> bool:
+    return any(is_reread(unit) or is_unlisted(unit) for _field, unit in units_in(issued["document"]))
 
 
 CORRECTIONS = (
@@ -85,6 +75,15 @@ CORRECTIONS = (
         "1.0.0",
         say("A unit was read otherwise than labs mean it, and the XML has it that way."),
         applies=_has_lab_spelling,
+        refusals=("unknown_unit", "incompatible_units", "dimensions", "reference"),
+    ),
+    Correction(
+        "unit_symbol",
+        "1.1.0",
+        say(
+            "A unit’s symbol was read as the Pint library has it, which may not be what was meant. Check the XML’s units."
+        ),
+        applies=_has_pints_symbol,
         refusals=("unknown_unit", "incompatible_units", "dimensions", "reference"),
     ),
     Correction(

@@ -37,10 +37,11 @@ def _is_share_of(result: Result, pair: Sequence[Quantity], unit: str, span: Deci
     first, second = (in_unit(each.values, each, unit) for each in pair)
     shares = in_unit(result.quantity.values, result.quantity, "")
     rounding = min(_last_digit(first), _last_digit(second))
-    for x, t, share in zip(first, second, shares, strict=True):
+    margins = in_unit(result.quantity.expanded, result.quantity, "")
+    for x, t, share, margin in zip(first, second, shares, margins, strict=True):
         whole = span or abs(t)
-        # The last term allows for a share of the reading in place of the true value.
-        slack = rounding + whole * (_last_digit(shares) / 2 + share * share * 2)
+        # A result is rounded to a digit of its U. The last term allows for a share of the reading.
+        slack = rounding + whole * (max(_last_digit(shares), margin) / 2 + share * share * 2)
         if abs(abs(x - t) - abs(share) * whole) > slack:
             return False
     return True

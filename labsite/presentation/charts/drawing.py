@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from labsite.presentation.charts.svg import cleaned, marked_symbol
 from labsite.presentation.figures import power_of_ten
-from uncertainty.messages import with_decimal_mark
+from uncertainty.messages import printed_unit, with_decimal_mark
 from uncertainty.stated.charts import Axis, Plot, Rules, Series
 
 _INK, _GRID = "#1b2430", "#e4e8ed"
@@ -135,7 +135,7 @@ def _whole_decades(values: list[float]) -> tuple[float, float]:
 
 def _label(drawn: DrawnAxis, axis: Axis, language: str, *, width: int) -> None:
     name = textwrap.fill(str(axis.name), width, max_lines=2, placeholder="…")
-    parts = [name, axis.symbol and marked_symbol(axis.symbol), axis.unit and f"({axis.unit})"]
+    parts = [name, axis.symbol and marked_symbol(axis.symbol), axis.unit and f"({printed_unit(axis.unit)})"]
     drawn.set_label_text(" ".join(filter(None, parts)))
     if axis.scale == "log":
         drawn.set_major_formatter(lambda value, _: power_of_ten(round(math.log10(value))))

@@ -9,7 +9,7 @@ from labsite.procedures.editor.fields import FIELDS, Fields
 from labsite.procedures.editor.rows import Row, given
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message
-from uncertainty.units import check_unit
+from uncertainty.units import check_new_unit
 
 
 class FieldReader:
@@ -58,7 +58,7 @@ class FieldReader:
 
     def _check_unit(self, row: Row, name: str) -> None:
         try:
-            check_unit("" if self._draft.settings.text("labels_only") else row.text(name))
+            check_new_unit("" if self._draft.settings.text("labels_only") else row.text(name))
         except DocumentError as error:
             row.refuse(name, explain(error))
 
