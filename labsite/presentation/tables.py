@@ -10,9 +10,9 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
-from uncertainty.messages import printed_unit
 from labsite.presentation import figures
 from labsite.presentation.wording import Words, plain, symbol, words
+from uncertainty.messages import printed_unit
 
 Item = TypeVar("Item")
 _EMPTY = "–"

@@ -75,7 +75,7 @@ def test_equal_limits_are_warned_of():
 
 
 @pytest.mark.parametrize(
-    ("unit", "words"), [("mPas", "1 mPas = 0.001 kg/(m*s)"), ("C", "1 C = 1 s*A"), ("°F", "0 °F = 255.372 K")]
+    ("unit", "words"), [("mPas", "1 mPas = 0.001 kg/(m·s)"), ("C", "1 C = 1 s·A"), ("°F", "0 °F = 255.372 K")]
 )
 def test_a_form_is_told_how_a_unit_is_understood(unit, words):
     assert words in str(understood(unit))

@@ -9,6 +9,7 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.common.errors import Refusal
 from labsite.equipment.models import ScopeLine
+from labsite.procedures.scope.units import check_unit_fits
 
 
 @trail.service
@@ -24,6 +25,7 @@ def save_scope_line(
         raise Refusal(_("Tick the procedures that this line holds for."), code="required", field="procedures")
     line.undecided = []
     stored = ScopeLine.objects.filter(pk=line.pk).first()
+    check_unit_fits(line, stored)
     if stored is None or not _claims_differ(stored, line) or (is_correction and not changed_on):
         return trail.save(actor, line)
     if is_correction or not changed_on:
