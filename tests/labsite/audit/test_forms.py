@@ -22,7 +22,7 @@ def test_a_stale_form_does_not_undo_another_s_change(signed_in, admin, manager, 
     certificate = reference.certificates.first()
     line = save_scope_line(
         actor=manager,
-        line=ScopeLine(quantity="x", procedures=["iso7500"], range_low=0, range_high=1, percent=1),
+        line=ScopeLine(quantity="x", procedures=["iso7500"], unit="N", range_low=0, range_high=1, percent=1),
     )
     for address, record, name in [
         (f"/customers/{run.instrument.customer_id}/edit/", run.instrument.customer, "city"),
