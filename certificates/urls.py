@@ -1,8 +1,10 @@
 from django.urls import path
 
 from certificates.views import issued, issuing, public, references, register, review, waiting
+from certificates.views.scope import scope_detail
 
 urlpatterns = [
+    path("lab/scope/<int:pk>/", scope_detail, name="scope-detail"),
     path("review/", waiting.review_list, name="review-list"),
     path("review/rows/", waiting.review_rows, name="review-rows"),
     path("review/issues/<int:first>-<int:last>/", issuing.review_batch, name="review-batch"),

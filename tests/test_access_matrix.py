@@ -45,6 +45,7 @@ WRITES = {
         run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         run-reason run-conditions
+        reference-event-create api:reference-event-list
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
         api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove
         api:instrument-range-list api:instrument-range-detail
@@ -60,6 +61,8 @@ WRITES = {
         api:budget-detail api:budget-version-list api:budget-version-simulate api:budget-version-copy api:job-cancel""",
     MANAGER: """reference-create reference-edit reference-certificate-create reference-certificate-edit reference-adopt
         reference-certificate-import reference-import
+        reference-jumps reference-event-edit api:reference-event-detail
+        conditions-edit api:conditions-detail api:scope-list api:scope-detail
         authorisation-create authorisation-edit run-clear
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
@@ -72,6 +75,7 @@ READS = """home first-steps search instrument-choices
     person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
     authorisation-list instrument-earlier-pdf api:instrument-earlier-pdf moving-in import-detail
+    conditions-list scope-detail api:scope-uncertainties api:reference-drift
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-rows review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
@@ -172,7 +176,7 @@ def addresses(lab, manager, technician):
         "attachment": attach(actor=technician, owner=run, upload=Upload("note.txt", b"Made up")),
     }
     others = {"reference_pk": reference.pk, "reference_id": reference.pk, "key": certificate.public_key}
-    others |= {"stage": "as_found", "extension": "csv", "name": "none"}
+    others |= {"stage": "as_found", "extension": "csv", "name": "none", "procedure": "iso7500"}
 
     def address(name, pattern):
         record = next(

@@ -18,8 +18,10 @@ from labsite.api.resources.jobs import Jobs
 from labsite.api.resources.orders import OrderItems, Orders
 from labsite.api.resources.procedures import Procedures
 from labsite.api.resources.readings import OriginalFiles, Readings
+from labsite.api.resources.reference_history import ReferenceDrift, ReferenceEvents
 from labsite.api.resources.references import ReferenceCertificates, References
 from labsite.api.resources.runs import Runs
+from labsite.api.resources.scope import Conditions, ScopeLines
 from labsite.api.resources.sections import Sections
 from labsite.api.resources.studies import Studies
 
@@ -70,6 +72,15 @@ urlpatterns = [
         ),
         name="reference-certificate-scan",
     ),
+    _route("references/<int:pk>/drift/", "reference-drift", ReferenceDrift, get="drift"),
+    _route("references/<int:reference_id>/log/", "reference-event-list", ReferenceEvents, **_LIST),
+    _route(
+        "references/<int:reference_id>/log/<int:pk>/", "reference-event-detail", ReferenceEvents, **_DETAIL
+    ),
+    _route("scope/", "scope-list", ScopeLines, **_LIST),
+    _route("scope/<int:pk>/", "scope-detail", ScopeLines, **_DETAIL),
+    _route("scope/<int:pk>/uncertainties/", "scope-uncertainties", ScopeLines, get="uncertainties"),
+    _route("conditions/<slug:procedure>/", "conditions-detail", Conditions, **_DETAIL),
     _route("procedures/", "procedure-list", Procedures, get="list"),
     _route("runs/", "run-list", Runs, **_LIST),
     _route("runs/<int:pk>/", "run-detail", Runs, **_DETAIL),

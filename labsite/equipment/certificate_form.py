@@ -11,6 +11,7 @@ from labsite.common.forms import DateInput, NumberListField, Sections
 from labsite.common.uploads import chosen_decimal_mark
 from labsite.equipment import kinds
 from labsite.equipment.models import Direction, ReferenceCertificate
+from labsite.equipment.queries import ask, future_query
 from labsite.equipment.table_field import UNKNOWN, TableField
 
 _POINTS_HELP = _(
@@ -73,7 +74,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
             _("Its figures"),
             [
                 *("range_low", "range_high", "expanded", "expanded_percent", "value"),
-                *("coefficients", "points", "members", "k", "dof"),
+                *("coefficients", "points", "interpolation_term", "members", "k", "dof"),
             ],
         ),
         (_("Force transducer (ISO 376)"), list(kinds.FORCE_FIELDS)),
@@ -89,6 +90,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
         fields = [
             *("number", "issuer", "calibrated_on", "valid_until", "direction", "range_low", "range_high"),
             *("expanded", "expanded_percent", "k", "dof", "value", "coefficients", "points", "members"),
+            "interpolation_term",
             *("stated_drift", "stated_drift_percent", *kinds.SPECIFICATION, *kinds.FORCE_FIELDS, "is_void"),
         ]
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
@@ -108,7 +110,11 @@ class ReferenceCertificateForm(Sections, RecordForm):
         super().__init__(**kwargs)
         self.kind = kind or kinds.kind_of(self.instance)
         unit = self.instance.reference.unit
-        for name in ("range_low", "range_high", "expanded", "stated_drift", "specification") if unit else ():
+        for name in (
+            ("range_low", "range_high", "expanded", "stated_drift", "specification", "interpolation_term")
+            if unit
+            else ()
+        ):
             self.fields[name].label = format_lazy("{} [{}]", self.fields[name].label, unit)
         self._word_for_kind()
         self._ask_direction()
@@ -177,6 +183,12 @@ class ReferenceCertificateForm(Sections, RecordForm):
         # The model form would take an emptied field for an omitted one, and keep the old figures.
         for name in {"coefficients", "points", "members"} & given.keys():
             setattr(self.instance, name, given[name])
+        if given.get("calibrated_on") and "calibrated_on" in self.changed_data:
+            ask(
+                self,
+                "calibrated_on",
+                future_query(ReferenceCertificate(calibrated_on=given["calibrated_on"])),
+            )
 
     def add_error(self, field: str | None, error: Any) -> None:
         """The record may find fault with a field that this kind does not show."""

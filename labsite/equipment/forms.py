@@ -6,7 +6,15 @@ from django.utils.translation import gettext_lazy as _
 from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.equipment.countries import country_code
-from labsite.equipment.models import Contact, Customer, EarlierCalibration, Instrument, Reference
+from labsite.equipment.models import (
+    Contact,
+    Customer,
+    EarlierCalibration,
+    Instrument,
+    Reference,
+    ReferenceEvent,
+)
+from labsite.equipment.queries import ask, twin_query
 
 
 class CustomerForm(Sections, RecordForm):
@@ -105,11 +113,31 @@ class EarlierCalibrationForm(RecordForm):
 
 
 class ReferenceForm(Sections, RecordForm):
+    sections = [
+        (
+            "",
+            [
+                "name",
+                "maker",
+                "model",
+                "serial_number",
+                "unit",
+                "location",
+                "is_other_equipment",
+                "in_service",
+                "notes",
+            ],
+        ),
+        (_("Its own limit"), ["own_limit", "own_limit_percent", "nominal"]),
+    ]
     rare = ("notes",)
 
     class Meta:
         model = Reference
-        fields = ["name", "maker", "model", "serial_number", "unit", "in_service", "notes"]
+        fields = [
+            *("name", "maker", "model", "serial_number", "unit", "location", "is_other_equipment"),
+            *("in_service", "notes", "own_limit", "own_limit_percent", "nominal"),
+        ]
         widgets = {"notes": ShortText}
         help_texts = {"name": _("What it is, such as “Force transducer 10 kN”.")}
 
@@ -117,3 +145,29 @@ class ReferenceForm(Sections, RecordForm):
         super().__init__(**kwargs)
         if not self.instance.pk:
             del self.fields["in_service"]
+
+    def clean(self) -> None:
+        super().clean()
+        identity = {name: self.cleaned_data.get(name, "") for name in ("maker", "serial_number")}
+        if identity["serial_number"] and identity.keys() & self.changed_data:
+            ask(self, "serial_number", twin_query(Reference(pk=self.instance.pk, **identity)))
+
+
+class ReferenceEventForm(RecordForm):
+    reason = forms.CharField(label=_("Reason for the change"), max_length=1000)
+
+    class Meta:
+        model = ReferenceEvent
+        fields = ["kind", "day", "description", "is_void"]
+        widgets = {"day": DateInput, "description": ShortText}
+
+    def __init__(self, *, is_manager: bool, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        kinds = ReferenceEvent.Kind
+        offered = [kinds.MAINTENANCE, kinds.ADJUSTMENT, kinds.REPAIR] if is_manager else [kinds.MAINTENANCE]
+        field: Any = self.fields["kind"]
+        field.choices = [(kind.value, kind.label) for kind in offered]
+        if not is_manager:
+            field.help_text = _("A quality manager logs an adjustment or a repair.")
+        if not self.instance.pk:
+            del self.fields["is_void"], self.fields["reason"]

@@ -19,6 +19,7 @@ SPECIFICATION = ("specification", "specification_percent")
 LASTING = (
     "stated_drift",
     "stated_drift_percent",
+    "interpolation_term",
     *SPECIFICATION,
     "temperature_coefficient",
     "correct_for_temperature",
@@ -59,10 +60,10 @@ TABLE = Kind(
     "table",
     _("Table of points"),
     _("An instrument with a correction and U at each."),
-    ("points", *SPECIFICATION),
+    ("points", "interpolation_term", *SPECIFICATION),
 )
 SET = Kind("set", _("Set"), _("Such as weights or gauge blocks, each with its own figures."), ("members",))
-FIGURES = {*FORCE.figures, *SET.figures, *SPECIFICATION}
+FIGURES = {*FORCE.figures, *SET.figures, *TABLE.figures}
 
 
 def kinds_for(reference: Reference) -> list[Kind]:

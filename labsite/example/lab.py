@@ -12,6 +12,7 @@ from labsite.calibrations.models import Run, Stage
 from labsite.equipment.models import Instrument
 from labsite.equipment.services import save_instrument
 from labsite.example import records
+from labsite.example.drifting import add_drifting_weight
 from labsite.example.logo import logo_png
 from labsite.example.machine import TENSION, add_machine_run
 from labsite.example.multimeter import add_multimeter_run
@@ -71,6 +72,7 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
     for key in (*_other_built_in_examples(shown={*box, "iso7500"}), *_SUBMITTED):
         finish(add(key, 1), is_issued=False)
     on_run(_half_finished_run(machine, manager))
+    add_drifting_weight(manager=manager)
 
 
 def renew_passwords() -> dict[str, str]:

@@ -58,7 +58,7 @@ SOURCES = [
         _("References"),
         "reference-list",
         ReferenceFilter,
-        Reference.objects.prefetch_related("certificates"),
+        Reference.objects.prefetch_related("certificates", "events"),
         REFERENCE_COLUMNS,
     ),
 ]

@@ -1,10 +1,12 @@
 from django.urls import path
 
-from labsite.procedures.views import budgets, editor, versions
+from labsite.procedures.views import budgets, conditions, editor, versions
 
 _VERSION = "budgets/<int:pk>/versions/<int:number>/"
 
 urlpatterns = [
+    path("lab/conditions/", conditions.conditions_list, name="conditions-list"),
+    path("lab/conditions/<slug:procedure>/", conditions.conditions_edit, name="conditions-edit"),
     path("budgets/", budgets.budget_list, name="budget-list"),
     path("budgets/textbook/", budgets.budget_list, {"is_textbook": True}, name="budget-textbook"),
     path("budgets/new/", editor.budget_edit, name="budget-create"),

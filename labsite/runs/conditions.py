@@ -7,15 +7,9 @@ from django.utils.translation import gettext as _
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Run, Section
 from labsite.common.forms import show_number
-from labsite.equipment.models import RoomLimits
+from labsite.procedures.conditions import limits_of
 from uncertainty.calibration.conditions import CHANGE, TEMPERATURE, ConditionLimits
 from uncertainty.messages import Message
-
-
-def limits_of(section: Section) -> ConditionLimits:
-    """Return the limits of the section's procedure: the lab's own for a built-in one, if it has set any."""
-    own = None if section.budget_version else RoomLimits.objects.filter(procedure=section.procedure).first()
-    return own.limits() if own else section.calibration.conditions
 
 
 def hints_for(limits: ConditionLimits) -> dict[str, str]:

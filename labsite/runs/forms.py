@@ -20,9 +20,10 @@ from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.common.views import whole_number
 from labsite.equipment.choosing import InstrumentSearch
 from labsite.equipment.models import Instrument, Reference, ScopeLine
+from labsite.procedures.conditions import limits_of
 from labsite.procedures.offer import blank_section_of, blank_sections, by_field, offered_sections
 from labsite.runs import procedures
-from labsite.runs.conditions import hints_for, limits_of
+from labsite.runs.conditions import hints_for
 from labsite.runs.equipment import equipment_field
 from labsite.runs.services import DETAILS
 from labsite.runs.settings import entered_value, form_field

@@ -9,6 +9,7 @@ from certificates.selectors import content_of
 from certificates.services import issue_certificate
 from labsite.common.errors import Conflict
 from labsite.runs.conditions import deviations_of
+from labsite.runs.four_eyes import is_involved
 from tests import factories
 from tests.certificates.steps import approve
 from tests.forms import Form
@@ -87,3 +88,19 @@ def test_a_standards_own_limit_is_printed_once_and_a_missing_end_is_a_deviation(
     assert printed(factories.example_run("pressure", temperature_end=None)) == [
         "The temperature at the end was not recorded; the procedure allows a change of 2 °C."
     ]
+
+
+def test_a_lab_narrows_a_built_in_procedures_limits_but_cannot_widen_its_standards(manager, signed_in):
+    run, client = factories.submitted_run("pressure"), signed_in(manager)
+    form = Form(client, reverse("conditions-edit", args=["pressure"]), "humidity")
+    assert "The standard asks for 18 °C to 28 °C." in form.send(temperature="18; 35").text
+    assert "The standard allows a change of 2 °C." in form.send(temperature_change="").text
+    assert "Give two numbers" in form.send(humidity="60").text
+    assert printed(run) == []
+    form.send(temperature="19; 23", humidity="30; 60")
+    assert printed(run) == ["The temperature was 23.1 °C; the procedure asks for 19 °C to 23 °C."]
+    assert "19 … 23" in client.get(reverse("conditions-list")).text
+    # Whoever moves the limits of a waiting run does not approve it too.
+    assert is_involved(run, manager)
+    assert Api(manager).patch("conditions/pressure/", {"temperature": [19, 24]})["humidity"] == [30, 60]
+    assert printed(run) == []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal, NamedTuple
 
 from uncertainty.calibration.types import CertifiedLine
@@ -76,6 +77,11 @@ class Chart:
 
 
 ZERO_LINE = Rules((0.0,), colour=4, dashes="solid")
+
+
+def days_since_1970(day: date) -> int:
+    """Return a day's place on an axis of dates."""
+    return (day - date(1970, 1, 1)).days
 
 
 def line_mark(x: float, line: CertifiedLine) -> Mark:

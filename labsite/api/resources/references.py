@@ -21,7 +21,8 @@ from labsite.common.errors import Refusal
 from labsite.common.uploads import read_upload
 from labsite.common.views import download
 from labsite.equipment import filters, services
-from labsite.equipment.models import Reference, ReferenceCertificate
+from labsite.equipment.models import Reference, ReferenceCertificate, ReferenceEvent
+from labsite.equipment.queries import future_query, twin_query
 from labsite.equipment.rows import FORCE_CLASSES
 
 
@@ -64,6 +65,14 @@ class ReferenceCertificateSerializer(RecordBody):
         return certificate.scan_id is not None
 
 
+class SavedReferenceCertificateSerializer(ReferenceCertificateSerializer):
+    warnings = serializers.SerializerMethodField(help_text="A date in the future, or a jump.")
+
+    def get_warnings(self, certificate: ReferenceCertificate) -> list[str]:
+        jumps = ReferenceEvent.objects.filter(certificate=certificate, is_void=False)
+        return list(filter(None, [future_query(certificate), *(jump.description for jump in jumps)]))
+
+
 class ScanSerializer(Parameters):
     file = serializers.FileField(help_text="PDF, PNG or JPEG.")
     reason = serializers.CharField(max_length=1000)
@@ -82,9 +91,20 @@ class ReferenceSerializer(RecordBody):
             "serial_number",
             "unit",
             "in_service",
+            *("location", "is_other_equipment", "own_limit", "own_limit_percent", "nominal"),
             "notes",
             "certificates",
         ]
+
+
+class SavedReferenceSerializer(ReferenceSerializer):
+    warnings = serializers.SerializerMethodField(help_text="Another has the same maker and serial number.")
+
+    class Meta(ReferenceSerializer.Meta):
+        fields = [*ReferenceSerializer.Meta.fields, "warnings"]
+
+    def get_warnings(self, reference: Reference) -> list[str]:
+        return [query] if (query := twin_query(reference)) else []
 
 
 class ReferenceFilter(filters.ReferenceFilter):
@@ -108,24 +128,24 @@ class References(ListModelMixin, RetrieveModelMixin, Resource):
     filterset_class = ReferenceFilter
     role_to_change = Role.MANAGER
 
-    @extend_schema(summary="Add a reference standard")
+    @extend_schema(summary="Add a reference standard", responses={201: SavedReferenceSerializer})
     def create(self, request: Request) -> Response:
         """For a quality manager."""
 
         def add() -> Response:
             reference = Reference(**ReferenceSerializer.read(request.data))
             services.save_reference(actor=self.actor, reference=reference)
-            return self.created(ReferenceSerializer(reference), "reference-detail", reference.pk)
+            return self.created(SavedReferenceSerializer(reference), "reference-detail", reference.pk)
 
         return once(request, add)
 
-    @extend_schema(summary="Change a reference standard")
+    @extend_schema(summary="Change a reference standard", responses=SavedReferenceSerializer)
     @trail.service
     def partial_update(self, request: Request, pk: int) -> Response:
         """For a quality manager."""
         reference = changed(self.get_object(), ReferenceSerializer.read(request.data, partial=True))
         services.save_reference(actor=self.actor, reference=reference)
-        return Response(ReferenceSerializer(reference).data)
+        return Response(SavedReferenceSerializer(reference).data)
 
 
 @extend_schema_view(
@@ -140,7 +160,10 @@ class ReferenceCertificates(ListModelMixin, RetrieveModelMixin, Resource):
     def filter_queryset(self, queryset: Any) -> Any:
         return queryset.filter(reference=get_object_or_404(Reference, pk=self.kwargs["reference_id"]))
 
-    @extend_schema(summary="Enter a reference standard's certificate")
+    @extend_schema(
+        summary="Enter a reference standard's certificate",
+        responses={201: SavedReferenceCertificateSerializer},
+    )
     def create(self, request: Request, reference_id: int) -> Response:
         """For a quality manager. Figures are in the reference's unit."""
 
@@ -151,7 +174,10 @@ class ReferenceCertificates(ListModelMixin, RetrieveModelMixin, Resource):
 
         return once(request, add)
 
-    @extend_schema(summary="Correct or void a reference standard's certificate")
+    @extend_schema(
+        summary="Correct or void a reference standard's certificate",
+        responses=SavedReferenceCertificateSerializer,
+    )
     @trail.service
     def partial_update(self, request: Request, reference_id: int, pk: int) -> Response:
         """For a quality manager, with a `reason`."""
@@ -197,4 +223,4 @@ class ReferenceCertificates(ListModelMixin, RetrieveModelMixin, Resource):
         services.save_reference_certificate(
             actor=self.actor, certificate=changed(certificate, values), reason=reason
         )
-        return ReferenceCertificateSerializer(certificate)
+        return SavedReferenceCertificateSerializer(certificate)

@@ -13,11 +13,20 @@ from labsite.presentation.charts.plotting import plot_svg
 from labsite.presentation.wording import one_line
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.messages import Message, say, verbatim
-from uncertainty.stated.charts import Axis, Mark, Plot, Rules, Series, errors_plot, line_mark, thinned
+from uncertainty.stated.charts import (
+    Axis,
+    Mark,
+    Plot,
+    Rules,
+    Series,
+    days_since_1970,
+    errors_plot,
+    line_mark,
+    thinned,
+)
 from uncertainty.stated.tables import quantity
 from uncertainty.units import compatible, convert, is_temperature_point
 
-_EPOCH = date(1970, 1, 1)
 _COLOURS = 3
 
 Results = list[tuple[date, CertifiedResults]]
@@ -68,7 +77,7 @@ def _by_date(results: Results, y: Axis) -> Plot:
             name = line.point if level is None else f"{level:.9g} {latest.level_unit}"
             label = one_line(verbatim(name) if level is None else quantity(f"{level:.9g}", latest.level_unit))
             points.setdefault(name, (label, []))[1].append(
-                _mark((day - _EPOCH).days, line, certified, latest)
+                _mark(days_since_1970(day), line, certified, latest)
             )
     series = _coloured(list(points.values()), say("Other points"))
     judged = [line.conformity for line in latest.lines if line.conformity]

@@ -6,14 +6,19 @@ from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.common.spreadsheets import spreadsheet_response
 from labsite.common.views import form_page, posted
 from labsite.equipment.models import ScopeLine
+from labsite.procedures.scope.export import scope_sheet
 from labsite.procedures.scope.forms import ScopeLineForm
 from labsite.procedures.scope.selectors import procedure_titles
 from labsite.procedures.scope.services import save_scope_line
 
 
 def scope_list(request: HttpRequest) -> HttpResponse:
+    """List the lines, or with `?export=csv` or `xlsx` download them."""
+    if extension := request.GET.get("export"):
+        return spreadsheet_response([scope_sheet()], "scope", extension)
     titles = procedure_titles()
     rows = [
         {
