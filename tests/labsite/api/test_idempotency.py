@@ -44,6 +44,21 @@ def test_every_post_takes_effect_once(manager, run):
     entry = {"number": "1", "issuer": "NMI", "calibrated_on": "2024-01-01", "valid_until": "2025-01-01"}
     twice(f"references/{twice('references/', item)}/certificates/", {**entry, "expanded": 1})
     twice(
+        f"references/{run.first_section.references.get().reference_id}/log/",
+        {"kind": "maintenance", "description": "Cleaned"},
+    )
+    twice(
+        "scope/",
+        {
+            "quantity": "force",
+            "unit": "kN",
+            "range_low": 1,
+            "range_high": 2,
+            "percent": 1,
+            "procedures": ["iso7500"],
+        },
+    )
+    twice(
         "runs/",
         {"instrument": run.instrument_id, "reference": run.first_section.references.get().reference_id},
     )
