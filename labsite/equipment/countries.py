@@ -35,7 +35,7 @@ def _codes() -> dict[str, str]:
     from babel import Locale  # Its data would slow the start of the site.
     from babel.core import get_global
 
-    countries = {code for code in Locale("en").territories if code.isalpha()} - _NOT_COUNTRIES
+    countries = {code for code in map(str, Locale("en").territories) if code.isalpha()} - _NOT_COUNTRIES
     codes = {}
     for alias, meant in get_global("territory_aliases").items():
         if (len(alias) == 3 or alias == "UK") and alias.isalpha() and len(meant) == 1:

@@ -15,7 +15,7 @@ from labsite.audit import trail
 from labsite.equipment.models import EarlierCalibration, Instrument
 
 _MET_BY_A_CALIBRATION = relativedelta(months=2)
-"""Without an interval, a calibration this long before the due date is the one that was due."""
+"""A calibration this long before the due date is the one that was due."""
 
 
 def last_calibrated_on(instrument: Instrument) -> date | None:
@@ -33,6 +33,21 @@ def _latest(instrument: Instrument) -> tuple[date | None, EarlierCalibration | N
     return day, None
 
 
+def last_days_of_calibration() -> dict[int, date]:
+    """Return `last_calibrated_on` for every instrument that has one, by its key."""
+    certified = Instrument.objects.filter(runs__certificate__status="valid").order_by().values_list("pk")
+    days: dict[int, date] = dict(certified.annotate(Max("runs__certificate__calibrated_on")))
+    earlier = EarlierCalibration.objects.filter(is_void=False).order_by().values_list("instrument")
+    for key, day in earlier.annotate(Max("calibrated_on")):
+        days[key] = max(day, days.get(key, day))
+    return days
+
+
+def is_met(due_on: date, calibrated_on: date) -> bool:
+    """Tell whether a calibration was the one that fell due on that day, or a later one."""
+    return bool(due_on <= calibrated_on + _MET_BY_A_CALIBRATION)
+
+
 def due_after(instrument: Instrument, calibrated_on: date, stated: date | None = None) -> date | None:
     """Return the due date that a calibration gives it. `stated` is the one on a list of earlier calibrations."""
     if stated:
@@ -40,7 +55,7 @@ def due_after(instrument: Instrument, calibrated_on: date, stated: date | None =
     if instrument.interval_months:
         due_on: date = calibrated_on + relativedelta(months=instrument.interval_months)
         return due_on
-    if instrument.due_on and instrument.due_on <= calibrated_on + _MET_BY_A_CALIBRATION:
+    if instrument.due_on and is_met(instrument.due_on, calibrated_on):
         return None
     return instrument.due_on
 

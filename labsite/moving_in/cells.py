@@ -38,6 +38,7 @@ _TURNED_INTO_A_DATE = re.compile(
 _EMAIL = re.compile(r"[^\s<>,;:/()\"]+@[^\s<>,;:/()\"]+")
 _MONTH_FIRST_WITH_DOTS = re.compile(r"(?:0?\d|1[0-2])\.(?:1[3-9]|2\d|3[01])\.\d")
 _DIGITS_KEPT = 15
+_MOST_MONTHS = 1200
 _FIRST_YEAR, _MOST_YEARS_AHEAD = 1950, 25
 _NUMERIC = (Holds.AMOUNT, Holds.RANGE, Holds.INTERVAL)
 _ORDERS: dict[str | None, dates.Order] = {"day": "day", "month": "month"}
@@ -223,7 +224,7 @@ class CellReader:
             self.asked.add("period")
         period = quantities.period_named(word or remark or self.choices.get("period") or "months")
         months = quantities.whole_months(self._number(text, digits), period) if digits and period else None
-        if months is None:
+        if months is None or not 0 <= months <= _MOST_MONTHS:
             raise _refusal(_("“{text}” is not a whole number of months."), f"{text} {remark}".strip())
         return months or None
 

@@ -2,6 +2,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import Role
@@ -33,6 +34,11 @@ INSTRUMENT_COLUMNS = [
     ListColumn(_("Next calibration due"), lambda instrument: instrument.due_on, order="due_on"),
     ListColumn(_("State"), lambda instrument: instrument.get_state_display(), order="state"),
     ListColumn(_("Customer number"), lambda instrument: instrument.customer.number, export_only=True),
+    ListColumn(
+        capfirst(Instrument._meta.get_field("specification").verbose_name),
+        lambda instrument: instrument.specification.title if instrument.specification else "",
+        export_only=True,
+    ),
     ListColumn(_("Notes"), lambda instrument: instrument.notes, export_only=True),
     ListColumn(
         _("Customer"),
@@ -44,7 +50,7 @@ INSTRUMENT_COLUMNS = [
 
 
 def instrument_list(request: HttpRequest) -> HttpResponse:
-    filters = InstrumentFilter(request.GET, Instrument.objects.select_related("customer"))
+    filters = InstrumentFilter(request.GET, Instrument.objects.select_related("customer", "specification"))
     return list_page(
         request, "equipment/instrument_list.html", filters, INSTRUMENT_COLUMNS, name="instruments"
     )

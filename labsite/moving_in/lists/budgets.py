@@ -38,6 +38,7 @@ _SUMMARY = re.compile(
 )
 _EXPANDED = re.compile(r"(?:expanded|genisletilmis|erweiterte).*|u|u95")
 _MOST_ROWS = 500
+_LONGEST_NAME = 200
 
 
 class BudgetPlan(Plan):
@@ -136,6 +137,11 @@ class BudgetPlan(Plan):
             amount, row.values["divisor"] = standard, "1"
         if not name or amount is None:
             raise Refusal(gettext("A source needs a name and an amount."))
+        if len(name) > _LONGEST_NAME:
+            raise Refusal(gettext("It may have at most {limit} characters.").format(limit=_LONGEST_NAME))
+        in_percent = [figure.unit == "%" for figure in (amount, row.values.get("sensitivity")) if figure]
+        if any(in_percent[1:]) or (in_percent[0] and self.unit != "%"):
+            row.doubts.append(gettext("A spreadsheet may count 2 % as 0.02, and here it counts as 2."))
         if "sensitivity" in self.assigned and "sensitivity" not in row.values:
             raise Refusal(gettext("The sensitivity is missing. Type 1 if it has none."))
         sensitivity = row.values.get("sensitivity", Amount(1.0)).value
@@ -210,7 +216,7 @@ class BudgetPlan(Plan):
             inputs[f"x_{number}"] = source
         if self.unit and not is_unit(self.unit):
             raise Refusal(gettext("The unit {unit} is not known.").format(unit=self.unit[:40]))
-        document = {
+        document: dict[str, Any] = {
             "title": self.choices.get("title", "").strip(),
             "equations": [f"y = {' '.join(terms).removeprefix('+ ')}"],
             "inputs": inputs,
@@ -307,7 +313,7 @@ def _contradicts(shown: str, value: float) -> bool:
         stated = parse_typed(digits)
     except ValueError:
         return False
-    last_place = 10.0 ** int(stated.as_tuple().exponent)
+    last_place = 10.0 ** min(int(stated.as_tuple().exponent), 300)
     return unit != "%" and abs(abs(float(stated)) - value) > last_place + 0.02 * value
 
 

@@ -3,14 +3,12 @@
 from dataclasses import replace
 from datetime import date
 
-from django.db.models import Max
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from certificates.models import Certificate
 from labsite.common.errors import Refusal
-from labsite.equipment.due_dates import due_after
+from labsite.equipment.due_dates import due_after, last_days_of_calibration
 from labsite.equipment.models import Instrument
 from labsite.moving_in.lists import shared_columns as shared
 from labsite.moving_in.lists.register import RegisterPlan
@@ -74,14 +72,13 @@ class CalibrationPlan(RegisterPlan):
 
     def finish(self) -> None:
         """Show the due date that each instrument's latest calibration is going to set."""
-        valid = Certificate.objects.filter(status=Certificate.Status.VALID).order_by()
-        certified = dict(valid.values_list("run__instrument").annotate(Max("calibrated_on")))
+        last_days = last_days_of_calibration()
         for row in self.to_store():
             instrument = self._instruments[row]
             known = (each for each in self.calibrations[id(instrument)] if not each.is_void)
             latest = max(known, key=lambda each: each.calibrated_on, default=None)
             day = row.values["calibrated_on"]
-            if row.is_new and latest and latest.calibrated_on == day > certified.get(instrument.pk, date.min):
+            if row.is_new and latest and latest.calibrated_on == day > last_days.get(instrument.pk, date.min):
                 due_on = due_after(instrument, day, latest.due_on)
                 if due_on != instrument.due_on:
                     label = capfirst(gettext("the instrument falls due"))

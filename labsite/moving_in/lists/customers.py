@@ -1,5 +1,6 @@
 """A list of customers, with a contact in each row."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
@@ -36,7 +37,7 @@ class Customers:
 
     def add(self, customer: Customer) -> None:
         """Let it be found by its present name and number."""
-        namesakes = self._by_name[word_key(customer.name)]
+        namesakes = self._by_name[name_key(customer.name)]
         if not any(other is customer for other in namesakes):
             namesakes.append(customer)
         if customer.number:
@@ -50,16 +51,21 @@ class Customers:
         """Return the one with that number, or else with that name and no other number or city."""
         if numbered := self.numbered(number):
             return numbered
-        namesakes = self._by_name.get(word_key(name), [])
+        namesakes = self._by_name.get(name_key(name), [])
         found = [each for each in namesakes if agree(each.number, number) and agree(each.city, city)]
-        if len(found) > 1:
-            found = [each for each in found if each.name == name and same(each.city) == same(city)] or found
+        if len(found) > 1 and city:
+            found = [each for each in found if same(each.city) == same(city)] or found
         if len(found) > 1:
             message = gettext(
                 "Several customers are called {name}. Give each a customer number, and use that here."
             )
             raise Refusal(message.format(name=name))
         return found[0] if found else None
+
+
+def name_key(name: str) -> str:
+    """Return what “A & B Ltd.” has in common with “A and B Ltd”, but not with “AB Ltd”."""
+    return word_key(re.sub("[&+]", " and ", name))
 
 
 def store_customer(actor: User, customer: Customer) -> Customer:
@@ -125,12 +131,12 @@ class CustomerPlan(Plan):
             raise Refusal(gettext("The name is missing. Fill it in."))
         customer = self.customers.find(name, number, row.values.get("city", ""))
         row.title, row.is_new = name, customer is None
-        if customer and word_key(customer.name) != word_key(name):
+        if customer and name_key(customer.name) != name_key(name):
             row.doubts.append(
                 gettext("It has the number of {record}, and would rename that.").format(record=customer)
             )
         customer = customer or Customer()
-        values: dict[str, Any] = {} if word_key(customer.name) == word_key(name) else {"name": name}
+        values: dict[str, Any] = {} if name_key(customer.name) == name_key(name) else {"name": name}
         values["number"] = number
         values["address"] = "\n".join(picked(row, "address", "address_2").values())
         values |= picked(row, "postcode", "city", "country", "email", "phone", "language")

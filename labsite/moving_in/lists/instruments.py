@@ -1,15 +1,19 @@
 """A list of instruments, which may give each one's last calibration too."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
+from labsite.calibrations.models import Specification
 from labsite.common.errors import Refusal
+from labsite.equipment.due_dates import is_met, last_days_of_calibration
 from labsite.equipment.models import Customer, Instrument
 from labsite.equipment.services import save_instrument
 from labsite.moving_in.columns import Column, Holds
@@ -69,6 +73,7 @@ class InstrumentPlan(RegisterPlan):
         replace(shared.CALIBRATED_ON, label=_("last calibration"), loose_headers=""),
         Column("last_number", _("its certificate number"), Holds.IDENTIFIER, shared.NUMBER_HEADERS),
         replace(shared.VERDICT, label=_("its verdict")),
+        Column("specification", _("specification"), Holds.TEXT, "spec, spezifikation"),
         shared.NOTES,
     ]
 
@@ -79,6 +84,13 @@ class InstrumentPlan(RegisterPlan):
                 gettext("The list has no column for the customer. Choose whose instruments these are.")
             )
         return found
+
+    def begin(self) -> None:
+        super().begin()
+        self._specifications: dict[str, list[Specification]] = defaultdict(list)
+        for specification in Specification.objects.filter(is_archived=False):
+            self._specifications[same(specification.title)].append(specification)
+        self._last_days = last_days_of_calibration()
 
     def plan(self, row: Row) -> None:
         if not picked(row, "serial_number", "asset_number"):
@@ -91,6 +103,8 @@ class InstrumentPlan(RegisterPlan):
         row.is_new = instrument is None
         instrument = instrument or Instrument(customer=customer)
         values |= _figures(row, instrument) | picked(row, "interval_months", "due_on")
+        values["specification"] = self._specification(row, instrument)
+        self._doubt_a_met_date(row, instrument)
         last = {"calibrated_on": row.values.get("calibrated_on"), "number": row.values.get("last_number", "")}
         if last["number"] and not last["calibrated_on"]:
             row.notes.append(f"{gettext('Certificate')}: {last['number']}")
@@ -99,6 +113,29 @@ class InstrumentPlan(RegisterPlan):
         if last["calibrated_on"]:
             last |= picked(row, "verdict", "due_on")
             self.plan_calibration(row, instrument, last, gettext("last calibration"))
+
+    def _specification(self, row: Row, instrument: Instrument) -> Specification | None:
+        """Many lists have a tolerance under this header. What is no specification's title is kept in the notes."""
+        title = row.values.get("specification")
+        if not title or (instrument.specification and same(instrument.specification.title) == same(title)):
+            return None
+        found = self._specifications.get(same(title), [])
+        if len(found) == 1:
+            return found[0]
+        row.notes.append(f"{capfirst(gettext('specification'))}: {title}")
+        notice = gettext(
+            "Where a row does not give the title of exactly one specification, its text goes into the notes."
+        )
+        if notice not in self.notices:
+            self.notices.append(notice)
+        return None
+
+    def _doubt_a_met_date(self, row: Row, instrument: Instrument) -> None:
+        """An old list must not undo what a later calibration did to the due date."""
+        due_on, day = row.values.get("due_on"), self._last_days.get(instrument.pk)
+        if due_on and day and due_on < (instrument.due_on or date.max) and is_met(due_on, day):
+            message = gettext("Its calibration of {day} has met this due date already.")
+            row.doubts.append(message.format(day=day))
 
     def _new_customer(self, row: Row) -> Customer:
         if "customer" not in row.values:

@@ -23,7 +23,7 @@ from labsite.moving_in.quantities import Amount, in_unit
 from labsite.moving_in.rows import Row
 
 _PERCENT_IN = {"%": 1.0, "ppm": 1e-4}
-_UNCERTAINTIES = ("expanded", "expanded_percent", "standard")
+_UNCERTAINTIES = ("expanded", "expanded_percent", "standard_uncertainty")
 _OF_A_CERTIFICATE = {
     "number",
     "issuer",
@@ -50,7 +50,8 @@ class ReferencePlan(Plan):
     required = [["name"], ["serial_number", "asset_number"]]
     columns = [
         replace(
-            shared.NAME, headers=f"reference, reference standard, standard, referans, {shared.NAME.headers}"
+            shared.NAME,
+            loose_headers=f"reference standard, {shared.NAME.loose_headers}, reference, standard, referans",
         ),
         *(
             shared.MAKER,
@@ -110,7 +111,7 @@ class ReferencePlan(Plan):
         ),
         Column("expanded_percent", _("U, relative part [%]"), Holds.AMOUNT, "U rel, relative uncertainty"),
         Column(
-            "standard",
+            "standard_uncertainty",
             _("Standard uncertainty"),
             Holds.AMOUNT,
             "u, uc, std uncertainty",
@@ -170,7 +171,9 @@ class ReferencePlan(Plan):
         reference = self._known(row, values)
         row.is_new = reference is None
         reference = reference or Reference()
-        amounts = amounts_of(row, "value", "range_high", "range_low", "expanded", "standard", "stated_drift")
+        amounts = amounts_of(
+            row, "value", "range_high", "range_low", "expanded", "standard_uncertainty", "stated_drift"
+        )
         units = (
             each.unit for name, each in amounts.items() if each.unit and not _is_relative(name, each, "")
         )
@@ -216,14 +219,16 @@ class ReferencePlan(Plan):
         if day is None:
             raise Refusal(gettext("The date of calibration is missing. Fill it in."))
         if months and "valid_until" not in values:
-            values["valid_until"] = day + relativedelta(months=min(months, 1200))
+            values["valid_until"] = day + relativedelta(months=months)
         if k := self._coverage_factor(row):
             figures["k"] = k
-        if "standard" in figures or "standard_percent" in figures:
+        if "standard_uncertainty" in figures or "standard_uncertainty_percent" in figures:
             k = figures.setdefault("k", 2.0)
             for part in ("", "_percent"):
-                if f"standard{part}" in figures:
-                    figures.setdefault(f"expanded{part}", float(f"{figures.pop(f'standard{part}') * k:.12g}"))
+                if f"standard_uncertainty{part}" in figures:
+                    figures.setdefault(
+                        f"expanded{part}", float(f"{figures.pop(f'standard_uncertainty{part}') * k:.12g}")
+                    )
         known = self.certificates[id(reference)]
         found = [
             each
@@ -257,7 +262,7 @@ def _report_jumps(reference: Reference, actor: User) -> None:
 
 def _is_relative(name: str, amount: Amount, unit: str) -> bool:
     return (
-        name in ("expanded", "standard", "stated_drift")
+        name in ("expanded", "standard_uncertainty", "stated_drift")
         and amount.unit in _PERCENT_IN
         and amount.unit != unit
     )
@@ -270,7 +275,7 @@ def _figures(row: Row, amounts: dict[str, Amount], stated: str, unit: str) -> di
         if _is_relative(name, amount, unit):
             figures[f"{name}_percent"] = float(f"{amount.value * _PERCENT_IN[amount.unit]:.12g}")
         else:
-            is_difference = name in ("expanded", "standard", "stated_drift")
+            is_difference = name in ("expanded", "standard_uncertainty", "stated_drift")
             figures[name] = in_unit(
                 Amount(amount.value, amount.unit or stated), unit, difference=is_difference
             )

@@ -11,7 +11,7 @@ from labsite.common.views import whole_number
 from labsite.equipment.models import Customer, EarlierCalibration, Instrument
 from labsite.equipment.services import save_earlier_calibration
 from labsite.moving_in.columns import word_key
-from labsite.moving_in.lists.customers import Customers
+from labsite.moving_in.lists.customers import Customers, name_key
 from labsite.moving_in.planning import Plan, agree, same
 from labsite.moving_in.rows import Row
 
@@ -25,7 +25,7 @@ class RegisterPlan(Plan):
         self.by_number: dict[str, list[Instrument]] = defaultdict(list)
         """By the `loose_key` of their serial and asset numbers."""
         self.calibrations: dict[int, list[EarlierCalibration]] = defaultdict(list)
-        instruments = Instrument.objects.in_bulk()
+        instruments = Instrument.objects.select_related("specification").in_bulk()
         for instrument in instruments.values():
             instrument.customer = self.customers.by_key.get(instrument.customer_id) or instrument.customer
             self.remember(instrument)
@@ -56,7 +56,7 @@ class RegisterPlan(Plan):
             return self.chosen_customer
         name, number = row.values.get("customer", ""), row.values.get("customer_number", "")
         customer = self.customers.find(name, number)
-        if customer and name and word_key(customer.name) != word_key(name):
+        if customer and name and name_key(customer.name) != name_key(name):
             message = _("The customer number {number} is that of {customer}.")
             raise Refusal(message.format(number=number, customer=customer))
         # Many lists have the customer's number under “Customer”.

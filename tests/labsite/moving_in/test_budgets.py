@@ -57,6 +57,7 @@ def test_rows_without_headers_are_in_the_usual_order(bring_in):
         ("Reference\t0.6\tlognormal\t2\t1", "is not known"),
         ("Reference\t0.6\tnormal\t0\t1", "above zero"),
         ("Reference\t0.6\tnormal\t2\t", "sensitivity is missing"),
+        ("Reference\t0.6%\tnormal\t2\t50", "may count 2 % as 0.02"),
         ("Reference\t0.6 mm\tnormal\t2\t1", "would count as that many µm"),
         ("Reference\t0.6\tnormal\t2\t1\t0.60", "not the spreadsheet's"),
     ],

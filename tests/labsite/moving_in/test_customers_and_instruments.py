@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from labsite.calibrations.models import Specification
 from labsite.equipment.models import Contact, Customer, EarlierCalibration, Instrument
 from tests.labsite.moving_in.pages import stored
 
@@ -97,3 +98,21 @@ def test_the_last_calibration_in_a_list_of_instruments_is_kept_and_sets_the_due_
     bring_in("instruments", f"{header}A,Rule,2,12,,,2026-01-01\n")
     assert stored(Instrument, "due_on")[1] == date(2026, 1, 1)
     assert stored(EarlierCalibration, "number") == ["K-1", "K-2"]
+
+
+def test_an_old_list_does_not_undo_a_later_calibration(bring_in, upload):
+    content = "Customer,Name,Serial,Interval,Due\nA,Ring,1,12,2025-06-01\n"
+    bring_in("instruments", content)
+    bring_in("calibrations", "Serial,Date\n1,2025-05-20\n")
+    assert "has met this due date" in upload("instruments", content).text
+    bring_in("instruments", content.replace("2025-06-01", "2026-01-01"))
+
+
+def test_a_specification_is_named_by_its_title(bring_in, upload, client):
+    caliper = Specification.objects.create(title="Caliper 150 mm")
+    bring_in("instruments", "Customer,Name,Serial,Spec\nA,Caliper,1,CALIPER 150 mm\nA,Rule,2,±0.1 mm\n")
+    assert stored(Instrument, "specification", "notes") == [
+        (caliper.pk, ""),
+        (None, "Specification: ±0.1 mm"),
+    ]
+    assert "Caliper 150 mm" in client.get("/instruments/?export=csv").text
