@@ -14,7 +14,7 @@ from labsite.audit import trail
 from labsite.calibrations.models import Run, RunReference, Section
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.runs.equipment import used_equipment
-from labsite.runs.outages import is_in_doubt, outage_of
+from labsite.runs.outages import cases_doubting, uncleared_outage
 from labsite.runs.procedures import reference_links, reference_roles
 from labsite.runs.selectors import LISTED_RUNS
 
@@ -32,13 +32,15 @@ class ChainStep:
     """The reference's own certificate, where it was issued here."""
     is_out_of_service: bool
     """The reference was taken out of service, and no manager has found the calibration unaffected."""
+    cases: list[int]
+    """The numbers of those that cast doubt on the reference, and have not found the calibration unaffected."""
 
     @property
     def is_in_doubt(self) -> bool:
         """It was in calibration by the records of the day, or nothing would have been issued."""
         cited = self.link.reference_certificate
         has_lapsed = bool(cited and cited.is_void) or bool(self.source and not self.source.is_valid)
-        return has_lapsed or self.is_out_of_service
+        return has_lapsed or self.is_out_of_service or bool(self.cases)
 
 
 @dataclass(frozen=True)
@@ -68,17 +70,16 @@ def _steps(certificate: Certificate, depth: int, seen: set[int]) -> Iterator[Cha
     for link, stated in distinct.values():
         source = source_of(link.reference_certificate) if link.reference_certificate else None
         is_out = _was_out_of_service(link.reference, certificate)
-        yield ChainStep(depth, stated, content.calibrated_on, link, source, is_out)
+        cases = cases_doubting(link.reference, certificate.run)
+        yield ChainStep(depth, stated, content.calibrated_on, link, source, is_out, cases)
         if source and source.pk not in seen:
             yield from _steps(source, depth + 1, seen)
 
 
 def _was_out_of_service(reference: Reference, certificate: Certificate) -> bool:
     """A reference that is back in service still counts where it had been taken out before the issue."""
-    if not is_in_doubt(reference, certificate.run):
-        return False
-    outage = outage_of(reference, certificate.run)
-    return not reference.in_service or bool(outage and outage.at <= certificate.issued_at)
+    outage = uncleared_outage(reference, certificate.run)
+    return outage is not None and (not reference.in_service or outage.at <= certificate.issued_at)
 
 
 def _stated_links(certificate: Certificate, content: CertificateContent) -> dict[Link, Stated]:

@@ -110,7 +110,7 @@ def _trail_faults(certificate: Certificate) -> Iterator[str]:
     run = certificate.run
     files = [certificate.pdf, certificate.dcc, certificate.particulars, *filter(None, [run.frozen])]
     records: list[Audited] = [certificate, run, *files]
-    records += [*certificate.links.all(), *certificate.adoptions.all()]
+    records += [*certificate.links.all(), *certificate.adoptions.all(), *run.clearances.all()]
     for section in run.all_sections.all():
         records += [section, *section.references.all(), *section.batches.all()]
     subjects = Q()

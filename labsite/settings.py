@@ -93,6 +93,7 @@ INSTALLED_APPS = [
     "labsite.procedures",
     "labsite.runs",
     "certificates",
+    "labsite.quality",
     "labsite.orders",
     "labsite.mail",
     "labsite.moving_in",
@@ -223,9 +224,13 @@ LOGGING = {
 }
 
 # What higher layers add to the obstacles to a run's approval.
-RUN_CHECKS = ["certificates.review.chain_obstacles", "labsite.orders.agreement.obstacles"]
+RUN_CHECKS = [
+    "certificates.review.chain_obstacles",
+    "labsite.quality.cases.services.chain_obstacles",
+    "labsite.orders.agreement.obstacles",
+]
 # What higher layers do about a reference's certificate that has jumped.
-JUMP_HOOKS: list[str] = []
+JUMP_HOOKS = ["labsite.quality.cases.services.hold_jumped_reference"]
 # What higher layers bring up to date in the copy of a run that is to replace a certificate.
 REPLACEMENT_HOOKS = ["labsite.orders.inheritance.update_replacement"]
 # What higher layers do with the grid's form once its readings are saved. The first to return a response ends it.
@@ -252,6 +257,7 @@ HISTORY_DESCRIBERS = {
     "equipment.referencecertificate.points": "labsite.equipment.rows.describe_points",
     "equipment.referencecertificate.members": "labsite.equipment.rows.describe_members",
     "equipment.scopeline.procedures": "labsite.procedures.scope.selectors.describe_procedures",
+    "quality.comparison.points": "labsite.quality.comparisons.services.describe_points",
 }
 HISTORY_LEAVES_OUT = {
     "calibrations.budget": ("library_key",),
@@ -263,5 +269,9 @@ HISTORY_LEAVES_OUT = {
     "orders.item": ("number",),
     "equipment.scopeline": ("undecided",),
     "calibrations.clearance": ("recorded_by", "recorded_at"),
+    "quality.case": ("opened_by", "opened_at", "closed_by", "closed_at"),
+    "quality.hold": ("released_by", "released_at", "release_reason"),
+    "quality.decision": ("decided_by", "decided_at"),
+    "quality.comparison": ("entered_by", "entered_at"),
     "mail.mail": ("key", "topics", "body", "released_by", "created_at"),
 }

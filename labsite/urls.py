@@ -20,6 +20,7 @@ urlpatterns = [
     path("", include("labsite.procedures.authorisations.urls")),
     path("", include("labsite.procedures.scope.urls")),
     path("", include("certificates.urls")),
+    path("quality/", include("labsite.quality.urls")),
     path("", include("labsite.orders.urls")),
     path("", include("labsite.mail.urls")),
     path("", include("labsite.operations.urls")),

@@ -27,9 +27,12 @@ from labsite.orders.attachments import attach
 from labsite.procedures.authorisations.services import authorise
 from labsite.procedures.scope.services import save_scope_line
 from labsite.procedures.studies.services import store_study
+from labsite.quality.cases.services import open_case
+from labsite.quality.models import Hold
 from labsite.runs import services
 from labsite.runs.readings import table_version
 from tests import factories
+from tests.labsite.quality.steps import compare
 
 ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]
 READER, TECHNICIAN, MANAGER, ADMINISTRATOR = ROLES
@@ -46,6 +49,7 @@ WRITES = {
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         run-reason run-conditions
         reference-event-create api:reference-event-list
+        case-create case-hold run-compare
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
         api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove
         api:instrument-range-list api:instrument-range-detail
@@ -64,6 +68,7 @@ WRITES = {
         reference-jumps reference-event-edit api:reference-event-detail
         conditions-edit api:conditions-detail api:scope-list api:scope-detail
         authorisation-create authorisation-edit run-clear
+        case-decide case-add case-close hold-edit hold-release comparison-edit
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop review-list review-batch-stop""",
@@ -76,6 +81,7 @@ READS = """home first-steps search instrument-choices
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
     authorisation-list instrument-earlier-pdf api:instrument-earlier-pdf moving-in import-detail
     conditions-list scope-detail api:scope-uncertainties api:reference-drift
+    case-list case-detail comparison-list comparison-detail
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-rows review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
@@ -154,8 +160,12 @@ def addresses(lab, manager, technician):
     )
     authorisation = Authorisation(person=technician, activity="measure", procedure="iso7500")
     authorise(actor=manager, authorisations=[authorisation])
+    case = open_case(actor=technician, cause="Made up", holds=[Hold(reference=reference)])
     records = {
         "import": ListImport.objects.create(kind="customers", started_by=technician),
+        "case": case,
+        "hold": case.holds.get(),
+        "comparison": compare(certificate.run),
         "token": Token.objects.first(),
         "person": technician,
         "audit": Entry.objects.first(),

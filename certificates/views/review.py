@@ -175,7 +175,7 @@ def _states_intervals(run: Run) -> bool:
 def _mends(obstacle: Conflict, review: Review) -> list[tuple[str, str]]:
     """The pages on which it is put right, each with its name."""
     run = review.run
-    if obstacle.code == "reference_out_of_service":
+    if obstacle.code in ("reference_out_of_service", "reference_in_doubt"):
         named = [each for each in outages.references_in_doubt(run) if str(each) in obstacle.message]
         return [
             (_("Record that the run is unaffected"), reverse("run-clear", args=[run.pk, each.pk]))

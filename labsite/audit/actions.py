@@ -28,6 +28,7 @@ _WORDINGS: dict[tuple[str, str], _Wording] = {
     ("calibrations.runreference", Action.COPIED): _Wording("kept", _("Kept for a replacement")),
     ("certificates.link", Action.CREATED): _Wording("cited", _("Cited on a certificate")),
     ("orders.itemrun", Action.CREATED): _Wording("added_to_order", _("Added to an order")),
+    ("quality.hold", Action.CREATED): _Wording("held", _("Held")),
     ("audit.storedfile", Action.CREATED): _Wording("stored", _("Stored")),
 }
 

@@ -1,4 +1,4 @@
-"""Choosing one instrument among thousands, by a search."""
+"""Choosing one instrument among thousands, by a search, and choosing a reference."""
 
 from typing import Any
 
@@ -8,9 +8,16 @@ from django.shortcuts import render
 
 from labsite.common.views import whole_number
 from labsite.equipment.filters import InstrumentFilter
-from labsite.equipment.models import Instrument
+from labsite.equipment.models import Instrument, Reference
 
 _OFFERED = 6
+
+
+class ReferenceChoice(forms.ModelChoiceField):
+    """A list of references, in which a held one says so."""
+
+    def label_from_instance(self, obj: Reference) -> str:
+        return obj.as_offered
 
 
 class InstrumentSearch(forms.Widget):

@@ -17,11 +17,11 @@ from labsite.equipment.jumps import unreported_jumps
 from labsite.equipment.models import Reference, ReferenceCertificate
 from labsite.lab.models import Lab
 from labsite.procedures.scope.selectors import undecided_lines
+from labsite.runs import outages
 from labsite.runs.answers import unanswered_checks
 from labsite.runs.authorisations import unauthorised_measurers
 from labsite.runs.equipment import used_equipment
 from labsite.runs.evaluation import records_of, used_reference
-from labsite.runs.outages import is_in_doubt
 from labsite.runs.places import placed
 from labsite.runs.procedures import reference_links, reference_roles
 
@@ -127,12 +127,7 @@ def _state_obstacles(reference: Reference, run: Run) -> Iterator[Conflict]:
     if reference.is_same_as(run.instrument):
         message = _("{reference} cannot be the reference for its own calibration. Choose another.")
         yield Conflict(message.format(reference=reference), code="reference_is_the_item")
-    if is_in_doubt(reference, run):
-        message = _(
-            "{reference} was taken out of service. A quality manager records that this run is "
-            "unaffected, or you measure again with another reference."
-        )
-        yield Conflict(message.format(reference=reference), code="reference_out_of_service")
+    yield from outages.obstacles_of(reference, run)
     # Only a certificate that was stored before an upgrade can have a jump that nobody was told of.
     for certificate, _jumps in unreported_jumps(reference):
         message = _(

@@ -37,7 +37,7 @@ def equipment_field(run: Run) -> forms.TypedMultipleChoiceField | None:
         return None
     return forms.TypedMultipleChoiceField(
         label=_("Other equipment"),
-        choices=[(reference.pk, str(reference)) for reference in offered],
+        choices=[(reference.pk, reference.as_offered) for reference in offered.prefetch_related("holds")],
         coerce=int,
         required=False,
         widget=forms.CheckboxSelectMultiple,

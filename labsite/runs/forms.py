@@ -18,7 +18,7 @@ from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.common.views import whole_number
-from labsite.equipment.choosing import InstrumentSearch
+from labsite.equipment.choosing import InstrumentSearch, ReferenceChoice
 from labsite.equipment.models import Instrument, Reference, ScopeLine
 from labsite.procedures.conditions import limits_of
 from labsite.procedures.offer import blank_section_of, blank_sections, by_field, offered_sections
@@ -265,8 +265,8 @@ def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instru
     missing = gettext(
         "The lab has no reference standard in a unit like {unit}. A quality manager adds it under References."
     )
-    return forms.ModelChoiceField(
-        Reference.objects.filter(pk__in=fitting),
+    return ReferenceChoice(
+        Reference.objects.filter(pk__in=fitting).prefetch_related("holds"),
         label=in_words(role.label),
         initial=fitting[0] if len(fitting) == 1 else chosen,
         help_text="" if fitting else missing.format(unit=role.unit or "1"),

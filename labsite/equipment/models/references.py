@@ -73,6 +73,16 @@ class Reference(Equipment):
         return reverse("reference-detail", args=[self.pk])
 
     @property
+    def present_hold(self) -> Any:
+        """The first hold of a case on it that is not released, or None. Cases lie in a higher layer."""
+        return next((hold for hold in self.holds.all() if hold.released_at is None), None)
+
+    @property
+    def as_offered(self) -> str:
+        """Its name in a list of choices, which tells of a hold."""
+        return gettext("{reference}: held").format(reference=self) if self.present_hold else str(self)
+
+    @property
     def measures_force(self) -> bool:
         from uncertainty.units.measures import same_kind
 

@@ -209,7 +209,7 @@ def run_clear(request: HttpRequest, pk: int, reference_pk: int) -> HttpResponse:
         return back
 
     intro = _(
-        "{reference} was taken out of service. Record here that it was still good for this run, on {day}. "
+        "{reference} was taken out of service, or held. Record here that it was still good for this run, on {day}. "
         "If it was not, the run must be measured again with another reference."
     )
     return form_page(

@@ -1,0 +1,6 @@
+"""The records of quality control."""
+
+from labsite.quality.models.cases import Case, Decision, Hold
+from labsite.quality.models.comparisons import Comparison
+
+__all__ = ["Case", "Comparison", "Decision", "Hold"]

@@ -1,0 +1,1 @@
+from tests.certificates.conftest import blank_pages  # noqa: F401
