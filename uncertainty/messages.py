@@ -32,9 +32,11 @@ class Message(BaseModel):
     """What a deviation or an obstacle is, for programs. It stays when the sentence is reworded."""
 
     def coded(self, code: str) -> Message:
+        """Return a copy with this `code`."""
         return self.model_copy(update={"code": code})
 
     def render(self, language: str = "en") -> str:
+        """Return the sentence in this language, with its values filled in."""
         if self.template == _VERBATIM:
             return library_text(_show(self.values["text"], language), language)
         if self.template == _NUMERAL:
@@ -76,6 +78,7 @@ def printed_unit(unit: str) -> str:
 
 
 def superscript(exponent: int) -> str:
+    """Return a whole number in raised digits, such as ⁻¹²."""
     return str(exponent).translate(_SUPERSCRIPTS)
 
 
@@ -86,6 +89,7 @@ def library_text(text: str, language: str) -> str:
 
 
 def with_decimal_mark(number: str, language: str) -> str:
+    """Return a number's text with the language's decimal mark."""
     return number.replace(".", ",") if language in _DECIMAL_COMMA_LANGUAGES else number
 
 
