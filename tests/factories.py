@@ -182,3 +182,23 @@ def waiting_calipers(count):
         )
         runs.append(submit(run, manager=person(Role.MANAGER)))
     return runs
+
+
+def wrench_run():
+    """A draft without readings, by a made-up procedure that has every kind of criterion."""
+    from labsite.calibrations.models import Run, Section
+    from labsite.equipment.models import Instrument
+    from labsite.equipment.services import save_instrument
+    from labsite.example.records import add_customer, add_reference
+    from labsite.procedures.services import create_budget
+    from labsite.runs.services import create_run
+    from tests.uncertainty.calibration.wrench import ALL_KINDS, TESTER, wrench_budget
+
+    technician, manager = person(Role.TECHNICIAN), person(Role.MANAGER)
+    version = create_budget(actor=technician, document=wrench_budget(ALL_KINDS, point_limits=["r"]))
+    customer = add_customer("Made-up Motors", technician=technician)
+    wrench = Instrument(customer=customer, name="Torque wrench", serial_number="T-1", unit="N*m")
+    run = Run(instrument=save_instrument(actor=technician, instrument=wrench), temperature_start=22, seed=1)
+    section = Section(procedure="budget", budget_version=version, settings={"inputs": {"MPE": 4}})
+    references = {"X_r": add_reference(TESTER, manager=manager)}
+    return create_run(actor=technician, run=run, section=section, references=references)

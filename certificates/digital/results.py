@@ -31,7 +31,11 @@ def measurement_result(writer: Writer, outcome: Outcome) -> Element:
         conditions.append(_in_words(writer, _("Ambient conditions"), _("Not recorded")))
     statement = stage.statement()
     summary, verdict = statement.summary, summary_verdict(writer, statement.summary)
-    headline = [summary.subject, summary.line.statement if summary.line else summary.figure, summary.remark]
+    headline: list[Text | None] = [
+        summary.subject,
+        summary.line.statement if summary.line else summary.figure,
+        summary.remark,
+    ]
     return writer.named(
         "measurementResult",
         outcome.title or _("Results"),

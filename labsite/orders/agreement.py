@@ -92,9 +92,9 @@ def rules_in(stages: Sequence[StageCalculation]) -> set[Rule]:
     for stage in stages:
         verdicts = [line.conformity for line in stage.certified.all_lines if line.conformity]
         own = {_rule(each.rule, each.guard_band) for each in verdicts}
-        # Where no mean is judged, criteria may be, and they go by simple acceptance.
-        if not own and any(criterion.verdict for criterion in getattr(stage.result, "criteria", [])):
-            own = {_rule(DecisionRule.SIMPLE, None)}
+        # Criteria alone give the agreed verdict. Where its guard band then guards nothing, the reviewer is warned.
+        if not own and stage.certified.verdict:
+            own = {_rule_of_the_budget(stage.document)}
         rules |= own or {_NO_VERDICT}
     return rules
 

@@ -9,31 +9,25 @@ from lxml import etree
 from certificates import register
 from certificates.selectors import content_of
 from certificates.verification import lab_faults
-from labsite.calibrations.models import Run, Section, Stage
-from labsite.equipment.models import Instrument
-from labsite.equipment.services import save_instrument
-from labsite.example.records import add_customer, add_reference, submit
-from labsite.procedures.services import create_budget
+from labsite.calibrations.models import Stage
+from labsite.example.records import submit
+from labsite.orders.agreement import follows_rule
+from labsite.orders.models import Item
 from labsite.runs import grid, live, readings
+from labsite.runs.evaluation import calculate
 from labsite.runs.places import Place
 from labsite.runs.procedures import grid_columns
-from labsite.runs.services import create_run
+from tests import factories
 from tests.certificates.reading import text_of_pdf
-from tests.certificates.steps import approve, correct, replace
+from tests.certificates.steps import approve, correct, edit, replace
 from tests.labsite.api.client import Api
-from tests.uncertainty.calibration.wrench import ALL_KINDS, TESTER, wrench_budget, wrench_rows
+from tests.uncertainty.calibration.wrench import wrench_rows
 from uncertainty.tables.types import Table
 
 
 @pytest.fixture
-def run(technician, manager):
-    version = create_budget(actor=technician, document=wrench_budget(ALL_KINDS, point_limits=["r"]))
-    customer = add_customer("Made-up Motors", technician=technician)
-    wrench = Instrument(customer=customer, name="Torque wrench", serial_number="T-1", unit="N*m")
-    run = Run(instrument=save_instrument(actor=technician, instrument=wrench), temperature_start=22, seed=1)
-    section = Section(procedure="budget", budget_version=version, settings={"inputs": {"MPE": 4}})
-    references = {"X_r": add_reference(TESTER, manager=manager)}
-    return create_run(actor=technician, run=run, section=section, references=references)
+def run(lab):
+    return factories.wrench_run()
 
 
 def send_readings(run):
@@ -57,7 +51,10 @@ def test_a_failed_criterion_is_named_in_every_medium(run, manager, signed_in):
 
     certificate = approve(submit(run, manager=manager))
     printed = " ".join(text_of_pdf(certificate.pdf.read()).split())
-    assert all(words in printed for words in ("“Span” fails", "−4.84", "judged by simple acceptance"))
+    assert all(
+        words in printed
+        for words in ("“Span” fails", "−4.84", "judged by simple acceptance", "marked † are not")
+    )
     xml = etree.fromstring(certificate.dcc.read())
     verdicts = xml.xpath("//*[local-name() = 'conformityXMLList']/text()")
     assert verdicts == ["pass fail", "pass pass", "fail", "pass"]
@@ -71,6 +68,17 @@ def test_a_failed_criterion_is_named_in_every_medium(run, manager, signed_in):
     changes = [str(change) for change in content_of(replacement).replaces.changes]
     assert any("was −5.88 %, limits ±4, Fail, is now −4.84 %" in change for change in changes), changes
     assert list(lab_faults()) == []
+
+
+@pytest.mark.parametrize(("rule", "verdict"), [("none", None), ("simple", "fail"), ("binary", "fail")])
+def test_criteria_follow_the_order(run, rule, verdict):
+    send_readings(run)
+    stage = calculate(edit(run, decision_rule=rule).first_section, Stage.AS_FOUND)
+    assert stage.certified.verdict == verdict
+    assert follows_rule(Item(decision_rule=rule), [stage])
+    assert not follows_rule(Item(decision_rule="simple" if rule == "none" else "none"), [stage])
+    warnings = stage.calibration.warnings_to_acknowledge(stage.result)
+    assert [each.code for each in warnings] == (["rule_not_applied"] if rule == "binary" else [])
 
 
 def test_the_live_grid_judges_each_point_before_the_table_is_complete(run):

@@ -193,7 +193,7 @@ class Criteria:
         columns = [self.points.cells[name] for name in self.points.tabled if name in inputs]
         if not columns:
             return np.ones(len(self.points), dtype=int)
-        is_read = ~np.isnan(columns).all(axis=0)
+        is_read: Numbers = ~np.isnan(columns).all(axis=0)
         return np.array([is_read[rows].sum() for rows in self.points.rows])
 
     def _unseen_readings(self, criterion: Criterion) -> Iterator[Message]:

@@ -24,6 +24,7 @@ def limit_columns(name: str, unit: str, *, is_difference: bool = False) -> list[
             required=False,
             is_difference=is_difference,
             is_screened=False,
+            is_asked=False,
         )
         for side, description in zip(SIDES, descriptions, strict=True)
     ]

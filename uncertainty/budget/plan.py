@@ -38,6 +38,7 @@ class ReferenceUse(Schema):
 
     @property
     def is_read(self) -> bool:
+        """Whether the technician reads the reference, as a value or as a signal."""
         return self.use in ("reading", "signal")
 
     @property
@@ -272,7 +273,8 @@ def tolerated(plan: Plan, budget: Mapping[str, Any]) -> list[dict[str, Any]]:
     if plan.judge_mean:
         return [budget["outputs"][plan.certified]]
     of_each = [criterion for criterion in budget.get("criteria", []) if criterion["measure"] == "each"]
-    return [criterion for criterion in of_each if criterion["of"] in (plan.certified, [plan.certified])]
+    at_points = [criterion for criterion in of_each if criterion.get("over") != "all"]
+    return [criterion for criterion in at_points if criterion["of"] in (plan.certified, [plan.certified])]
 
 
 def _check_criteria(plan: Plan, budget: Mapping[str, Any]) -> None:

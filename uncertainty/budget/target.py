@@ -73,7 +73,8 @@ def _largest_root(b: float, w: float, r: float, room: float) -> float:
     # Squaring gives a quartic, some of whose roots are those of the other sign of w.
     quadratic = np.polynomial.Polynomial([-room, 2 * b, 1])
     quartic = quadratic**2 - 4 * w**2 * np.polynomial.Polynomial([r**2, 0, 1])
-    for y in sorted(quartic.roots().real, reverse=True):
+    roots: list[float] = np.real(quartic.roots()).tolist()
+    for y in sorted(roots, reverse=True):
         if y >= 0 and abs(quadratic(y) + 2 * w * math.hypot(y, r)) < 1e-7:
             return float(y * scale)
     return math.nan

@@ -210,6 +210,7 @@ class CriterionResult(Record):
 
     @property
     def is_of_each_reading(self) -> bool:
+        """Whether it judges single readings one by one, so that a certificate prints them."""
         return self.measure == "each" and self.over == "point"
 
 

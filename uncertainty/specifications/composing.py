@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from uncertainty.budget.limit_columns import without_limits
+from uncertainty.budget.limit_columns import SIDES, without_limits
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.tolerance import JudgedDocument
 from uncertainty.documents.schema import Citation
+from uncertainty.errors import DocumentError
+from uncertainty.messages import say
 from uncertainty.procedures.base import Calibration
 from uncertainty.specifications.points import layout_of, measured_points, pair_points, without_unread_rows
 from uncertainty.specifications.schema import Point, SpecifiedSection
+from uncertainty.tables.headers import split_header
 
 NO_VERDICT = "none"
 ERROR = "E"
@@ -72,9 +75,19 @@ def _add_limits(
         rows = [specified.bounds_at(point, ERROR).model_dump(exclude_none=True) for point in points]
         document["limits"] = {**document.get("limits", {}), "rows": rows}
         return
+    _check_no_own_limits(document["readings"], specified)
     for pairing, point in zip(pairings, points, strict=True):
         if point:
             document["readings"][pairing.measured.rows[0]] |= _limit_cells(point)
+
+
+def _check_no_own_limits(rows: list[dict[str, Any]], specified: SpecifiedSection) -> None:
+    """Refuse limits from a file or a rig in place of the specification's, which the certificate cites."""
+    names = {split_header(header)[0] for header in rows[0]}
+    for column in [f"{side}({name})" for name in specified.limited for side in SIDES]:
+        if column in names:
+            message = say("The specification sets these limits. Empty the column {column}.", column=column)
+            raise DocumentError(message, field="readings", code="specified_limits", column=column)
 
 
 def _limit_cells(point: Point) -> Mapping[str, float]:

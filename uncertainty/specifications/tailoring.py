@@ -6,7 +6,7 @@ from typing import Any
 
 from uncertainty.budget.first_order import first_order
 from uncertainty.budget.limit_columns import judged_names
-from uncertainty.budget.plan import declared_unit, plan_of
+from uncertainty.budget.plan import declared_unit, plan_of, tolerated
 from uncertainty.budget.problem import prepare
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, shorten
@@ -88,14 +88,7 @@ def _drop_limits(budget: Budget, name: str) -> None:
     plan, table = plan_of(budget), budget["calibration"]
     if name in plan.point_limits:
         table["point_limits"] = [each for each in plan.point_limits if each != name]
-    toleranced = [plan.certified]
-    if not plan.judge_mean:
-        criteria = budget.get("criteria", [])
-        toleranced = [
-            each["name"]
-            for each in criteria
-            if each["measure"] == "each" and plan.certified in outputs_of(each)
-        ]
+    toleranced = [plan.certified] if plan.judge_mean else [each["name"] for each in tolerated(plan, budget)]
     if name not in toleranced or not plan.tolerances:
         return
     table["read_once"] = [each for each in plan.read_once if each not in plan.tolerances]

@@ -41,6 +41,8 @@ class Column:
     """Only its last row is asked for."""
     is_screened: bool = True
     """False where neighbouring rows say nothing of each other, and the procedure looks for slips itself."""
+    is_asked: bool = True
+    """False of a limit, which the grid's Enter passes over, lest a gauge's next reading land in it."""
 
     @property
     def header(self) -> str:

@@ -198,7 +198,8 @@ class Draft:
             rows(Group),
             last_key,
             read_off=rows(ReadOff),
-            criteria=rows(Criterion),
+            # The plan's ticks come earlier in the form than the criteria themselves.
+            criteria=sorted(rows(Criterion), key=lambda criterion: criterion.key),
         )
 
     def new(self, kind: type[RowType], /, **typed: str) -> RowType:

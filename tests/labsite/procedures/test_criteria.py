@@ -7,7 +7,7 @@ import pytest
 from labsite.procedures.changes import changes_between
 from labsite.procedures.services import create_budget
 from tests.labsite.procedures.editing import SUM, Editor
-from tests.uncertainty.calibration.wrench import EACH, wrench_budget
+from tests.uncertainty.calibration.wrench import ALL_KINDS, EACH, wrench_budget
 
 TABLE = "point\ta\tupper(c_1) [mg]\nlow\t1.0\t250\nlow\t1.3\t\n"
 
@@ -42,6 +42,12 @@ def test_a_criterion_and_a_column_of_limits_follow_their_results_new_name(editor
         "m",
         [{"a [g]": 1, "upper(m)": 2}],
     )
+
+
+def test_criteria_keep_their_order(signed_in, technician):
+    document = wrench_budget(ALL_KINDS, point_limits=["r"])
+    editor = Editor(signed_in(technician), create_budget(actor=technician, document=document))
+    assert editor.document["criteria"] == ALL_KINDS
 
 
 def test_working_backwards_says_what_each_component_may_be(editor):

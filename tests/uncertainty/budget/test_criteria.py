@@ -190,6 +190,14 @@ def test_a_document_without_its_limits_has_the_figures_and_no_verdict():
     assert (evaluate(bare).verdict, values_of(bare)) == (None, [(0.4, None), (0.6, None)])
 
 
+def test_a_figure_that_counts_as_on_its_limit_is_printed_on_it():
+    rows = table("point x r", ("a", 0, 0), ("a", 1.0000000005))
+    document = judged(rows, {"measure": "range", "limits": {"upper": 1}})
+    assert ["a", "1.0", "≤", "1", "Pass"] in map(
+        str.split, text_report(document, evaluate(document)).splitlines()
+    )
+
+
 def test_the_report_prints_the_digit_that_decides():
     rows = table("point x r", ("a", 1, 1), ("a", 2.0004))
     document = judged(rows, {"measure": "range", "limits": {"upper": 1}})
@@ -221,6 +229,14 @@ def test_a_component_at_its_allowed_size_gives_the_target(keys):
             component[key] = np.multiply(amount, factor).tolist()
         assert factor > 1
         assert y_of(changed).expanded_uncertainty == pytest.approx(1.5)
+
+
+def test_the_allowed_size_of_an_error_that_two_inputs_share():
+    # The two are one error, so u(y) = x + 0.1, and U = 1 allows x = 0.4.
+    inputs = {name: given(1, expanded=0.2, k=2, reference="Block") for name in "ab"}
+    document = budget("y = a + b", inputs, coverage={"k": 2})
+    document["outputs"]["y"]["target"] = 1
+    assert [row.allowed for row in y_of(document).budget] == pytest.approx([0.4, 0.4])
 
 
 def test_a_target_that_the_others_just_meet_allows_nothing_more():

@@ -18,7 +18,11 @@ from uncertainty import DocumentError, evaluate
 from uncertainty.budget.limit_columns import without_limits
 from uncertainty.budget.plan import check_plan
 from uncertainty.calibration.margins import share_of_limit, worst_share
+from uncertainty.documents.schema import parse
 from uncertainty.procedures.registry import calibration_named, calibration_of
+from uncertainty.specifications.composing import Requirements, compose
+from uncertainty.specifications.schema import SpecifiedSection
+from uncertainty.specifications.tailoring import tailored
 from uncertainty.stated.listing import stated_figures
 from uncertainty.stated.text import stated_lines
 
@@ -51,6 +55,24 @@ def test_the_tolerance_judges_each_reading_and_not_the_mean():
     assert certified(wrench_run(mpe=None)).verdict is None
 
 
+def test_the_tolerance_leaves_other_criteria_their_own_limits():
+    assert wrench_run(ALL_KINDS)["criteria"][1:] == ALL_KINDS[1:]
+
+
+def test_a_table_cannot_loosen_the_limits_of_a_specification():
+    section = parse(
+        SpecifiedSection, {"procedure": "wrench", "limits": {"single": {"lower": -4, "upper": 4}}}
+    )
+    calibration, rows = calibration_named("budget", tailored(wrench_budget(), "N*m", section)), wrench_rows()
+    assert (
+        certified(compose(calibration, wrench_records(rows, mpe=None), Requirements(section))).verdict
+        == "fail"
+    )
+    rows[-1]["lower(single)"] = -6
+    with pytest.raises(DocumentError, match="specification sets these limits"):
+        compose(calibration, wrench_records(rows, mpe=None), Requirements(section))
+
+
 def test_the_summary_gives_the_figure_that_fails_and_names_its_criterion():
     summary = stated(wrench_run()).summary
     assert (summary.line, summary.figure) == (None, "a = -5.88 %")
@@ -61,12 +83,34 @@ def test_the_summary_gives_the_figure_that_fails_and_names_its_criterion():
     assert stated(without_limits(wrench_run(ALL_KINDS))).summary.verdict is None
 
 
+def test_the_means_keep_their_place_and_their_verdict_beside_criteria():
+    def summary(mean, upper):
+        budget = wrench_budget([EACH | {"measure": "range", "limits": {"upper": upper}}], judge_mean=True)
+        return stated(calibration_named("budget", budget).compose(wrench_records(mpe=mean))).summary
+
+    both = summary(2, 1)
+    assert (both.line.point, str(both.verdict_in_full.words)) == ("120", "Fail: Each reading")
+    assert str(summary(2, 9).verdict_in_full.words) == "Fail"
+
+
+def test_a_scatter_that_is_limited_by_a_share_has_no_lower_limit():
+    budget = wrench_budget(
+        [EACH, {"name": "s", "of": "X_r", "measure": "s", "limits": {"percent": 1, "of": "X_a"}}]
+    )
+    budget["outputs"]["X_r"] = {"unit": "N*m"}
+    found = certified(calibration_named("budget", budget).compose(wrench_records())).criteria[1]
+    assert [(each.lower, each.upper, each.verdict) for each in found.values] == [
+        (None, 0.4, "pass"),
+        (None, 1.2, "fail"),
+    ]
+
+
 def test_judged_readings_are_printed_with_the_digit_that_decides():
     # 100/104.17 − 1 is −4.003 %, and 100/104.165 − 1 is −3.998 %.
     statement = stated(wrench_run(rows=wrench_rows({100: [104.17, 104.165, 100, 101, 102]})))
     (row,) = rows_of(statement.tables[1])
     assert row == ["100", "-4.003", "-4.0", "0.0", "-1.0", "-2.0", "-4.003", "±4", "Fail"]
-    assert "simple acceptance" in str(statement.tables[1].notes[-1])
+    assert any("simple acceptance" in str(note) for note in statement.tables[1].notes)
 
 
 def test_many_readings_go_on_in_further_rows():

@@ -24,13 +24,21 @@ _NAMES = {"each": say("Worst reading"), "range": say("Range of the readings"), "
 
 
 class CriteriaTables:
-    """`row_names` are the columns that name each point. By default they are its label."""
+    """`row_names` are the columns that name each point. By default they are its label.
+
+    `is_accredited` says whether all the results are that the criteria are taken of.
+    """
 
     def __init__(
-        self, result: BudgetResult, plan: Plan | None = None, row_names: Sequence[StatedColumn] = ()
+        self,
+        result: BudgetResult,
+        plan: Plan | None = None,
+        row_names: Sequence[StatedColumn] = (),
+        *,
+        is_accredited: bool = True,
     ) -> None:
         self.result, self.criteria = result, [as_stated(each) for each in result.criteria]
-        self.printed = printed_outputs(result, plan)
+        self.printed, self.is_accredited = printed_outputs(result, plan), is_accredited
         labels = [Label(point.point or "1") for point in result.points]
         self.row_names = list(row_names) or [StatedColumn(say("Point"), labels)]
         self._places = {each.name: self._places_of(each) for each in self.criteria}
@@ -52,8 +60,11 @@ class CriteriaTables:
             note = say("It is taken of the single readings of {names}.", names=", ".join(each.of))
             tables.append(StatedTable(verbatim(each.label), [*self.row_names, self._judged(each)], [note]))
         tables += self._over_all_points()
-        if any(each.verdict for each in self.criteria):
-            tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, _SIMPLE])
+        notes = [_SIMPLE] if any(each.verdict for each in self.criteria) else []
+        if not self.is_accredited:
+            notes.append(say("Figures that rest on a result marked † are not accredited."))
+        if tables:
+            tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *notes])
         return tables
 
     def summary(self, of_means: Summary) -> Summary:

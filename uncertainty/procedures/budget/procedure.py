@@ -179,14 +179,21 @@ class BudgetCalibration(Calibration[BudgetResult]):
         repeats = min(plan.repeats, max(1, _MOST_SUGGESTED_ROWS // len(points)))
         columns, wanted = plan_columns(plan, self.definition), {*asked_limits(plan, self.definition), *names}
         limits = run_limit_columns(self.definition) if columns else []
+        shown = [column for column in limits if column.name in wanted]
+        advice = say(
+            "Rows with the same point are repeated readings. "
+            "Leave a cell empty where you did not read that value again."
+        )
+        if shown:
+            hint = say(
+                "Give a point’s limit in one of its rows. Enter passes over the limits; the arrow keys reach them."
+            )
+            advice = say("{first} {second}", first=advice, second=hint)
         return ReadingTable(
-            columns + [column for column in limits if column.name in wanted],
+            columns + shown,
             further=[column for column in limits if column.name not in wanted],
             first_column=[label for label in points for _repeat in range(repeats)],
-            advice=say(
-                "Rows with the same point are repeated readings. "
-                "Leave a cell empty where you did not read that value again."
-            ),
+            advice=advice,
         )
 
     def compose(self, records: Records) -> dict[str, Any]:

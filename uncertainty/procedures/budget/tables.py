@@ -50,7 +50,8 @@ class BudgetTables:
 
     def statement(self) -> Statement:
         """Return all that a certificate says of the result."""
-        criteria = CriteriaTables(self.result, self.plan, self._row_names())
+        is_accredited = all(line.accredited for line in self.certified.all_lines)
+        criteria = CriteriaTables(self.result, self.plan, self._row_names(), is_accredited=is_accredited)
         tables = [
             self._results(),
             *map(self._further, self.certified.further),

@@ -23,7 +23,8 @@ const endsAtLastRow = Boolean(form.dataset.endsAtLastRow && cellsOf(body.rows[bo
 /** The cells that hold readings, in the order in which they are taken. */
 function takingOrder() {
   const rows = [...body.rows].map(cellsOf);
-  if (!bySeries) return rows.flatMap((cells) => cells.filter((cell, index) => !isLabel(index) || !cell.value));
+  const isTaken = (cell, index) => (isLabel(index) ? !cell.value : !("notAsked" in headings[index].dataset));
+  if (!bySeries) return rows.flatMap((cells) => cells.filter(isTaken));
   const series = new Set(headings.map((heading) => heading.dataset.series).filter(Boolean));
   return [...series].flatMap((name) => {
     const { runs } = headings.find((heading) => heading.dataset.series === name).dataset;
