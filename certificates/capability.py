@@ -15,13 +15,15 @@ from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.calibration.scope import cmc_of
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults, ScopeLineData
 from uncertainty.messages import say
-from uncertainty.stated.charts import Axis, Mark, Plot, Series, thinned
+from uncertainty.stated.charts import Axis, Mark, Plot, Scale, Series, thinned
 from uncertainty.units import difference_unit
 from uncertainty.units.measures import at_most, rescale, same_kind, within
 
 MOST_CERTIFICATES = 100
 _MAGNIFIED = 1e6
 _STEPS = 40
+_WIDE = 100
+"""A range that spans more than this factor is drawn on logarithmic axes."""
 
 
 @dataclass(frozen=True)
@@ -101,12 +103,16 @@ def _lines(certified: CertifiedResults) -> list[CertifiedLine]:
 
 def capability_plot(line: ScopeLine, found: list[RealUncertainty]) -> Plot:
     """Return the chart of each real U against its level, with the line's CMC."""
-    span = line.range_high - line.range_low
-    levels = [line.range_low + span * step / _STEPS for step in range(_STEPS + 1)]
+    low, high = line.range_low, line.range_high
+    scale: Scale = "log" if 0 < _WIDE * low < high and all(each.expanded for each in found) else "linear"
+    shares = [step / _STEPS for step in range(_STEPS + 1)]
+    levels = [
+        low * (high / low) ** share if scale == "log" else low + (high - low) * share for share in shares
+    ]
     cmc = tuple(Mark(level, cmc_of(line.data(), level)) for level in levels)
     series = [Series(cmc, "CMC", "line", 3)]
     for label, is_below, colour in ((say("U of a run"), False, 0), (say("U below the CMC"), True, 1)):
         if marks := [Mark(each.level, each.expanded) for each in found if each.is_below == is_below]:
             series.append(Series(thinned(marks), label, colour=colour))
-    y = Axis(say("Expanded uncertainty"), "U", difference_unit(line.unit))
-    return Plot(Axis(line.quantity, unit=line.unit), y, tuple(series))
+    y = Axis(say("Expanded uncertainty"), "U", difference_unit(line.unit), scale)
+    return Plot(Axis(line.quantity, unit=line.unit, scale=scale), y, tuple(series))

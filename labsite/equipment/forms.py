@@ -115,7 +115,7 @@ class EarlierCalibrationForm(RecordForm):
 class ReferenceForm(Sections, RecordForm):
     sections = [
         (
-            "",
+            _("Identity"),
             [
                 "name",
                 "maker",

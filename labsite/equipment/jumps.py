@@ -25,12 +25,15 @@ _MOST_NAMED = 3
 
 def unreported_jumps(reference: Reference) -> Iterator[tuple[ReferenceCertificate, list["Jump"]]]:
     """Yield the latest certificate of each direction that has jumped, unless its log has that already."""
-    reported = {event.certificate_id for event in reference.events.all() if not event.is_void}
-    for latest in reference.present_certificates(date.max):
-        if latest.pk in reported:
-            continue
-        if jumps := history_of(reference.certificates_by(date.max, latest.direction)).jumps():
-            yield latest, jumps
+    passed = {event.certificate_id for event in reference.events.all() if not event.is_void}
+    # One that is dated in the future must not hide today's.
+    for day in (timezone.localdate(), date.max):
+        for latest in reference.present_certificates(day):
+            if latest.pk in passed:
+                continue
+            passed.add(latest.pk)
+            if jumps := history_of(reference.certificates_by(day, latest.direction)).jumps():
+                yield latest, jumps
 
 
 @trail.service

@@ -13,6 +13,7 @@ from uncertainty.budget.document import read_document, refusal
 from uncertainty.budget.points import Points, read_points
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument
 from uncertainty.budget.shared_errors import shared_use
+from uncertainty.calibration.terms import INTERPOLATION
 from uncertainty.figures.coverage import coverage_probability
 from uncertainty.messages import Message, say
 from uncertainty.model.build import build_model
@@ -185,7 +186,8 @@ def _absolute_kelvins(document: BudgetDocument, points: Points, model: Model) ->
 def second_drifts(document: BudgetDocument) -> Iterator[Message]:
     """Warn of an input that allows for a drift which a reference's record brings too."""
     parts = (part for given in document.inputs.values() for part in given.components)
-    if not any(part.reference and part.half_width and not part.specification for part in parts):
+    limits = (part for part in parts if part.reference and part.half_width)
+    if all(part.specification or part.label == INTERPOLATION for part in limits):
         return
     for name, given in document.inputs.items():
         labels = [part.label for part in given.components if not part.reference]

@@ -58,7 +58,8 @@ def unknown_drifts(references: Iterable[ReferenceData]) -> Iterator[Message]:
     for reference in references:
         earlier = [point.previous_correction for point in reference.points]
         earlier += [reference.previous_value, *(member.previous_value for member in reference.members)]
-        earlier += [each.observed_drift for each in (reference, *reference.points, *reference.members)]
+        earlier += [reference.observed_drift, *(point.observed_drift for point in reference.points)]
+        earlier += [member.observed_drift for member in reference.members]
         try:
             if all(figure is None for figure in earlier):
                 stated_drift_of(reference)

@@ -96,6 +96,12 @@ def test_a_jump_is_reported_once_and_again_only_if_its_figures_change(weight, ce
     assert told[1:] == [("C-2025-06-01", [0.912])]
 
 
+def test_a_certificate_dated_in_the_future_hides_no_jump_of_todays(weight, certify):
+    for day, value in (("2098-06-01", 10000.0009), ("2025-06-01", 10000.01281)):
+        certify(weight, day, value=value, expanded=0.0003, expanded_percent=None)
+    assert ("C-2025-06-01", [0.012]) in told
+
+
 def test_a_limit_that_the_latest_certificate_breaks_is_a_jump(weight, manager):
     weight.own_limit = 0.0008
     services.save_reference(actor=manager, reference=weight)
