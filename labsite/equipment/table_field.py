@@ -28,6 +28,8 @@ class TableField(forms.Field):
         super().__init__(widget=widget, required=False, template_name="equipment/_table_field.html")
         self.unit, self.usual, self.mark = unit, usual, mark
         self.stored: Rows = []
+        self.k = 2.0
+        """The coverage factor that the form gives the table's U."""
         if name == "points":
             self.columns, self._read = transcribing.point_columns(unit), transcribing.read_points
         else:
@@ -36,7 +38,7 @@ class TableField(forms.Field):
 
     def read(self, data: bytes | str) -> tuple[Rows, list[str]]:
         """The rows, and what was left out or assumed."""
-        transcript = self._read(data, self.unit, self.mark)
+        transcript = self._read(data, self.unit, self.mark, self.k)
         return transcript.rows, [in_words(notice) for notice in transcript.notices]
 
     def to_python(self, value: Any) -> Rows:

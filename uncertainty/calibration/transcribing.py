@@ -1,6 +1,7 @@
 """The table on a reference's certificate, from typed or pasted text or from a file."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,11 +11,36 @@ import numpy as np
 from uncertainty.messages import Message, say
 from uncertainty.tables import read_table
 from uncertainty.tables.faults import refusal
+from uncertainty.tables.headers import name_key, split_header
 from uncertainty.tables.rows import in_unit
-from uncertainty.tables.types import Column, DecimalMark
+from uncertainty.tables.types import Column, DecimalMark, Source
 from uncertainty.units.measures import denoised, same_kind
 
 Row = dict[str, Any]
+
+_FACTOR = re.compile(r"(?i)(?<![a-z])k ?[=≈:] ?(\d{1,2}(?:[.,]\d{1,4})?)")
+_COVERAGE = re.compile(rf"{_FACTOR.pattern}|(?:p ?= ?)?(?<![\d.,])95(?:[.,]\d+)? ?%|(?<=U)_?95\b")
+_STANDARD = "standard uncertainty"
+_STANDARD_NAME = re.compile(
+    r"u(?:_?(?:c|rel))?|u ?\([^()]*\)|(?i:(?:combined )?(?:standard|std\.?) ?unc\w*\.?)"
+)
+_UNCERTAINTY = (
+    "u",
+    "uncertainty",
+    "unc",
+    "unc.",
+    "measurementuncertainty",
+    "belirsizlik",
+    "messunsicherheit",
+)
+_OTHER_NAMES = {
+    "reading": ("indication", "indicated value", "okuma", "gösterge değeri", "Anzeige"),
+    "correction": ("düzeltme", "Korrektion", "Korrektur"),
+    "error": ("error of indication", "indication error", "hata", "Messabweichung"),
+    "U": ("expanded uncertainty", "genişletilmiş belirsizlik", "erweiterte Messunsicherheit"),
+    "nominal": ("nominal value", "anma değeri", "Nennwert"),
+    "k": ("coverage factor", "kapsam faktörü", "Erweiterungsfaktor"),
+}
 
 
 @dataclass(frozen=True)
@@ -33,8 +59,8 @@ def point_columns(unit: str) -> dict[str, Column]:
         "at": Column("reading", unit),
         "correction": Column("correction", unit, required=False, is_difference=True),
         "error": Column("error", unit, required=False, is_difference=True),
-        "expanded": Column("U", unit, required=False, is_difference=True),
-        "expanded_percent": Column("U_rel", "%", required=False),
+        "expanded": Column("U", unit, required=False, is_difference=True, is_half_width=True),
+        "expanded_percent": Column("U_rel", "%", required=False, is_half_width=True),
         "iso376_class": Column("class", required=False, is_text=True),
     }
 
@@ -46,14 +72,14 @@ def member_columns(unit: str) -> dict[str, Column]:
         "nominal": Column("nominal", unit),
         "value": Column("value", unit, required=False),
         "deviation": Column("deviation", unit, required=False, is_difference=True),
-        "expanded": Column("U", unit, required=False, is_difference=True),
-        "mpe": Column("MPE", unit, required=False, is_difference=True),
+        "expanded": Column("U", unit, required=False, is_difference=True, is_half_width=True),
+        "mpe": Column("MPE", unit, required=False, is_difference=True, is_half_width=True),
     }
 
 
-def read_points(data: bytes | str, unit: str, mark: DecimalMark | None = None) -> Transcript:
+def read_points(data: bytes | str, unit: str, mark: DecimalMark | None = None, k: float = 2.0) -> Transcript:
     """Read a certificate's table of points. An error becomes a correction, with the opposite sign."""
-    read = _read(data, point_columns(unit), mark)
+    read = _read(data, point_columns(unit), mark, k)
     _check_one_of(read.rows, "correction", "error")
     for key in ("correction", "error"):
         # An empty cell among corrections is an omission, and not a correction of 0.
@@ -65,9 +91,9 @@ def read_points(data: bytes | str, unit: str, mark: DecimalMark | None = None) -
     return read
 
 
-def read_members(data: bytes | str, unit: str, mark: DecimalMark | None = None) -> Transcript:
+def read_members(data: bytes | str, unit: str, mark: DecimalMark | None = None, k: float = 2.0) -> Transcript:
     """Read a certificate's table of a set's members. A deviation becomes a value."""
-    read = _read(data, member_columns(unit), mark)
+    read = _read(data, member_columns(unit), mark, k)
     _check_one_of(read.rows, "value", "deviation")
     for row in read.rows:
         row["name"] = " ".join(row["name"].split())
@@ -76,8 +102,13 @@ def read_members(data: bytes | str, unit: str, mark: DecimalMark | None = None) 
     return read
 
 
-def _read(data: bytes | str, columns: dict[str, Column], mark: DecimalMark | None) -> Transcript:
-    table = read_table(data, list(columns.values()), decimal_mark=mark)
+def _read(data: bytes | str, columns: dict[str, Column], mark: DecimalMark | None, k: float) -> Transcript:
+    """Read a table whose U has the coverage factor `k`."""
+    columns = columns | {
+        "k": Column("k", required=False),
+        "u": Column(_STANDARD, required=False, is_text=True),
+    }
+    table = read_table(data, list(columns.values()), decimal_mark=mark, respell=_respelt)
     keys = {column.name: key for key, column in columns.items()}
     rows: list[Row] = [{} for _ in table.rows]
     for at, found in enumerate(table.columns):
@@ -94,7 +125,45 @@ def _read(data: bytes | str, columns: dict[str, Column], mark: DecimalMark | Non
     for key, column in columns.items():
         if column.required:
             _check_filled(rows, key, column.name)
-    return Transcript(rows, table.notices)
+    _check_coverage(rows, table.sources, k)
+    kept = [{key: value for key, value in row.items() if key not in ("k", "u")} for row in rows]
+    return Transcript(kept, table.notices)
+
+
+def _respelt(header: str) -> str:
+    """Return a header as `point_columns` or `member_columns` names it: `U [mK]` for `±U (k=2) in mK`."""
+    plain = " ".join(_COVERAGE.sub(" ", header[:200]).replace("±", " ").split())
+    plain = re.sub(r"[(\[][\s,;]*[)\]]|(?<=[(\[])[\s,;]+|[\s,;]+(?=[)\]]|$)", "", plain).strip()
+    name, unit = split_header(plain)
+    suffix = f" [{unit}]" if unit else ""
+    # A coverage factor or probability says that an uncertainty is an expanded one, whatever its letter.
+    is_expanded = bool(_COVERAGE.search(header[:200]))
+    if _STANDARD_NAME.fullmatch(name) and not is_expanded:
+        return _STANDARD
+    key = name_key(name)
+    if is_expanded and key in _UNCERTAINTY:
+        return f"U{suffix}"
+    own = next((own for own, others in _OTHER_NAMES.items() if key in map(name_key, others)), name)
+    return own + suffix if own != name or is_expanded or "±" in header else header
+
+
+def _check_coverage(rows: Sequence[Row], sources: Sequence[Source], k: float) -> None:
+    """Refuse an uncertainty that would be divided by another factor than its own."""
+    expanded = [source.header for source in sources if source.name in ("U", "U_rel")]
+    if not expanded and any("u" in row for row in rows):
+        message = say(
+            "A small u is a standard uncertainty. Give the expanded uncertainty, and head its column with a capital U."
+        )
+        raise refusal(message, code="standard_uncertainty", column="u")
+    stated = [float(found[1].replace(",", ".")) for header in expanded if (found := _FACTOR.search(header))]
+    stated += [row["k"] for row in rows if "k" in row]
+    if stated and not math.isclose(min(stated), k):
+        message = say(
+            "The table's U has k = {stated}, and the coverage factor in the form is {k}. Make the two agree.",
+            stated=min(stated),
+            k=float(k),
+        )
+        raise refusal(message, code="coverage_factor", column="k")
 
 
 def _is_relative(found: Column, expected: Column, others: Sequence[Column]) -> bool:

@@ -16,6 +16,8 @@ from uncertainty.text.numbers import MINUS_SIGNS
 
 _GROUPERS = " \u00a0\u2009\u202f'\u2019"
 _SIGN = "[+\\-" + "".join(map(chr, MINUS_SIGNS)) + "]?"
+# Balances print the sign at the left edge of the field.
+_FIRST_SIGN = rf"(?:{_SIGN[:-1]} *+)?"
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -23,7 +25,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
     fraction = rf"(?:\d*+|(?:\d{{3}}[{_GROUPERS}])+\d{{1,4}})"
     exponent = rf"(?:[eEdD]{_SIGN}\d{{1,3}})?"
     plain = rf"(?:\d++(?:[{mark}]{fraction})?|[{mark}]\d++){exponent}"
-    number = rf"{_SIGN}(?:{plain}|{grouped}(?:[{mark}]{fraction})?)"
+    number = rf"{_FIRST_SIGN}(?:{plain}|{grouped}(?:[{mark}]{fraction})?)"
     return re.compile(rf"(?!.{{{MAX_NUMBER_LENGTH + 1}}})(?:{number})?", re.ASCII | re.DOTALL)
 
 
@@ -40,8 +42,8 @@ _ALL_SIMPLE = {
     )
     for mark in ".,"
 }
-_EITHER_WAY = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}[.,]\d{{3}}")
-_BELOW_A_THOUSAND = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}")
+_EITHER_WAY = re.compile(rf"{_FIRST_SIGN}[1-9]\d{{0,2}}[.,]\d{{3}}")
+_BELOW_A_THOUSAND = re.compile(rf"{_FIRST_SIGN}[1-9]\d{{0,2}}")
 
 
 class Exact(str):

@@ -15,6 +15,7 @@ DASHES = frozenset("-–—")
 """A dash alone stands for an empty cell."""
 
 FAILED_READING = re.compile(r"(?i)[+-]?(?:nan|inf(?:inity)?|∞)|n/a|null|#[A-Z/0]+[!?]|#N/A|#+#|=[^=].*")
+_PLUS_MINUS = re.compile(r"(?:±|\+/?[-−])\s*(?=[\d.,])")
 _RULER = re.compile(r"[-=_+:*─ ]{3,}")
 _INDEX_WORDS = re.compile(r"#|n|i|no\.?|nr\.?|id|index|sample|row|record|scan|sira(?:no)?")
 _TIME_WORDS = re.compile(
@@ -49,6 +50,7 @@ class Grid:
     """Each line is one number with a decimal comma, or else two whole numbers."""
     hidden: set[int] = field(default_factory=set)
     """The lines that a sheet hides or filters out."""
+    hidden_columns: set[int] = field(default_factory=set)
     merged: dict[tuple[int, int], str] = field(default_factory=dict)
     """By line and position, the text of the merged cell that covers a place."""
     summaries: set[tuple[int, int]] = field(default_factory=set)
@@ -66,7 +68,15 @@ def kind(cell: str) -> str:
         return NUMBER
     if OVERLOAD_WORD.fullmatch(cell) or split_amount(cell)[1]:
         return NUMBER
+    if (size := without_plus_minus(cell)) != cell:
+        return kind(size)
     return STAMP if starts_like_number(cell) else TEXT
+
+
+def without_plus_minus(cell: str) -> str:
+    """Return `±0.002` as 0.002, and any other cell as it is."""
+    found = _PLUS_MINUS.match(cell)
+    return cell[found.end() :] if found else cell
 
 
 def split_amount(cell: str) -> tuple[str, str]:

@@ -19,6 +19,8 @@ _LIMIT = re.compile(r"(?i:lower|upper)\([^()]+\)")
 _WITH_UNIT = re.compile(
     r"((?i:u|lower|upper)\s*\([^()]+\)|[^\[(/]+?)\s*(?:/?\s*\[(.*)\]|/?\s*\((.*)\)|/(.+)|\sin\s(.+))"
 )
+# After a unit's bracket, these are a slip of the hand or mark a footnote.
+_STRAY = "'’′\"*: "
 _SPACING = re.compile(r"[\s_\-\u200b\ufeff]+")
 
 
@@ -141,6 +143,8 @@ class HeaderMatcher:
 
 
 def _split(header: str) -> tuple[str, str]:
+    if header.rstrip(_STRAY).endswith((")", "]")):
+        header = header.rstrip(_STRAY)
     parts = _WITH_UNIT.fullmatch(header) if len(header) <= _LONGEST_HEADER else None
     if parts is None:
         return header, ""

@@ -12,6 +12,7 @@ from uncertainty.tables.prose import is_prose
 
 SAMPLE_ROWS = 2 * MAX_TITLE_LINES + 50
 _LONGEST_UNIT = 20
+_ROW_NUMBER = re.compile(r"(?i)#(?: ?(?:no|nr|id|sample|scan|point|reading)\.?|\d+)?")
 _SETTING = re.compile(r"[^\W\d][\w.)]* ?[=:]")
 
 Recogniser = Callable[[str], Match | None]
@@ -81,6 +82,9 @@ def _heads_readings(head: Rows, shapes: list[str], at: int) -> bool:
     """Whether a comment has a name for each column below it. A date and a time may share one."""
     below = next((i for i in range(at + 1, len(head)) if NUMBER in shapes[i] and not is_comment(head[i])), at)
     spare = len(shapes[below]) - len(shapes[at])
+    # In `#,x,Note` the # names the column that counts the rows, and the last cells below may be empty.
+    if _ROW_NUMBER.fullmatch(head[at][0]) and len(shapes[at]) > 1 and spare <= 0:
+        return below > at and (head[at][0] == "#" or len(head[below]) == len(head[at]))
     return 0 <= spare < max(shapes[below].count(STAMP), 1) and not is_prose(head[at], is_comment=True)
 
 
@@ -157,5 +161,5 @@ def _next_row(head: Rows, at: int) -> int:
 
 def uncommented(row: list[str]) -> list[str]:
     """Return a header without its comment mark. NumPy and many loggers write the header as a comment."""
-    first = row[0].lstrip("#/% ") if is_comment(row) else row[0]
+    first = row[0].lstrip("#/% ") if is_comment(row) and not row[0][1:].isdecimal() else row[0]
     return [" ".join(cell.split()) for cell in (first or row[0], *row[1:])]

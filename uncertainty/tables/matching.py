@@ -1,7 +1,7 @@
 """Which of a file's columns is which of a procedure's."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from uncertainty.errors import DocumentError
@@ -23,10 +23,13 @@ from uncertainty.tables.headers import (
     unit_suffix,
 )
 from uncertainty.tables.prose import is_setting
+from uncertainty.tables.series import are_series, is_beside_series
 from uncertainty.tables.types import Column
 
 _ASSIGNED, _OTHER_CASE, _GUESSED = -1, 2, 3
 _NEAR_MISS = 0.8
+# What a clock adds to a time, and a balance to a stable, net or gross reading.
+_NO_UNITS = ("AM", "PM", "UTC", "GMT", "ST", "NT", "GS", "NET", "GROSS", "+", "-")
 
 
 @dataclass
@@ -44,6 +47,7 @@ class FileColumn:
     """The user chose to leave it out."""
     chosen_unit: str = ""
     """The user's, which holds over the file's."""
+    is_hidden: bool = False
 
     def mostly(self, cell_kind: str) -> bool:
         """Tell whether over half of its first filled cells are of this `kind`."""
@@ -58,6 +62,7 @@ class ColumnChooser:
         expected: Sequence[Column],
         assignment: Mapping[str, str] | None,
         units: Mapping[str, str] | None,
+        respell: Callable[[str], str] | None = None,
     ) -> None:
         self.expected = expected
         self.sole = sole_column(expected)
@@ -65,12 +70,21 @@ class ColumnChooser:
         self._by_name = {column.name: column for column in expected}
         self._assignment = assignment or {}
         self._units = units or {}
+        self._respell = respell or str
+        self.series = self._by_name.get("series") if self.sole else None
+        """The column of labels, where the sole column may come as several series side by side."""
 
     def recognise(self, header: str) -> Match | None:
         """Return the procedure's column that a header means, or None."""
-        return self._assigned(header, header) or self._matcher.match(header) or self._suffixed(header)
+        return self._assigned(header, header) or self._by_header(header)
 
-    def choose(self, headers: list[str], units: list[str], sample: list[list[str]]) -> list[FileColumn]:
+    def _by_header(self, header: str) -> Match | None:
+        header = self._respell(header)
+        return self._matcher.match(header) or self._suffixed(header)
+
+    def choose(
+        self, headers: list[str], units: list[str], sample: list[list[str]], hidden: Collection[int] = ()
+    ) -> list[FileColumn]:
         """Return the file's columns, each with its match. `sample` is the first rows of readings."""
         columns = []
         for at, header in enumerate(headers):
@@ -80,14 +94,26 @@ class ColumnChooser:
             column.is_dismissed = self._assignment.get(key) == ""
             column.chosen_unit = self._units.get(key, "").strip()
             if not column.is_dismissed:
-                column.match = (
-                    self._assigned(key, header) or self._matcher.match(header) or self._suffixed(header)
-                )
+                column.match = self._assigned(key, header) or self._by_header(header)
+            column.is_hidden = at in hidden
             columns.append(column)
+        _pass_over_hidden(columns)
         _keep_closest(columns)
-        if self.sole and self.sole.name in self.missing(columns) and (found := _only_readings(columns)):
-            found.match = Match(self.sole, _unit_in_free_header(found.header, self.sole), _GUESSED)
+        if self.sole and self.sole.name in self.missing(columns):
+            for found in _only_readings(columns, takes_series=self.series is not None):
+                found.match = Match(self.sole, _unit_in_free_header(found.header, self.sole), _GUESSED)
         return columns
+
+    def side_by_side(self, columns: Sequence[FileColumn]) -> list[int]:
+        """Return the positions of the series that stand side by side, or none. The user may assign them so."""
+        found = [
+            at
+            for at, column in enumerate(columns)
+            if column.match
+            and column.match.column is self.sole
+            and column.match.looseness in (_ASSIGNED, _GUESSED)
+        ]
+        return found if self.series and len(found) > 1 else []
 
     def missing(self, columns: Sequence[FileColumn]) -> list[str]:
         """Return the names of the required columns that nothing matches."""
@@ -95,19 +121,29 @@ class ColumnChooser:
 
     def check(self, columns: Sequence[FileColumn], *, partial: bool) -> None:
         """Refuse doubled and misspelt columns and, unless `partial`, missing ones."""
-        _check_duplicates(columns)
+        further_series = self.side_by_side(columns)[1:]
+        _check_duplicates([column for at, column in enumerate(columns) if at not in further_series])
         unmatched = [column for column in columns if not column.match and not column.is_dismissed]
         missing = self.missing(columns)
         if not any(column.match and not column.match.column.is_text for column in columns):
             missing = missing or [column.name for column in self.expected if not column.is_text]
             partial = False
         if missing and not partial:
+            if hidden := [column.key for column in unmatched if column.is_hidden and any(column.sample)]:
+                message = say(
+                    "The table lacks these columns: {columns}. These are hidden, and were left out: {hidden}. "
+                    "Show the one that you need, or correct the header.",
+                    columns=listed(missing),
+                    hidden=listed(hidden),
+                )
+                raise refusal(message, code="missing_column", column=missing[0])
             raise _missing(
                 missing, [column.key for column in unmatched if column.header or any(column.sample)]
             )
         absent = self._absent(columns)
         for column in unmatched:
-            _check_not_a_slip(column, absent)
+            if not column.is_hidden:
+                _check_not_a_slip(replace(column, header=self._respell(column.header)), absent)
 
     def _assigned(self, key: str, header: str) -> Match | None:
         column = self._by_name.get(self._assignment.get(key, ""))
@@ -122,7 +158,7 @@ class ColumnChooser:
         return Match(column, suffix, _ASSIGNED, is_suffix=bool(suffix))
 
     def _suffixed(self, header: str) -> Match | None:
-        for end in re.finditer(r"[_ ]", header[:40]):
+        for end in re.finditer(r"[_ ,]", header[:40]):
             match = self._matcher.match(header[: end.start()])
             if match and match.column.unit and not match.unit and not match.column.is_text:
                 name, unit = unit_suffix(header, match.column.unit)
@@ -166,6 +202,19 @@ def _is_guess(match: Match) -> bool:
     return match.looseness == _GUESSED or (match.looseness == _OTHER_CASE and is_optional_letter)
 
 
+def _pass_over_hidden(columns: list[FileColumn]) -> None:
+    """A hidden column is read only for want of a visible one, and where the result would suffer without it."""
+    visible = {column.match.column.name for column in columns if column.match and not column.is_hidden}
+    for column in columns:
+        if column.is_hidden and column.match and column.match.looseness != _ASSIGNED:
+            wanted = column.match.column
+            is_needed = (
+                wanted.required or wanted.is_text or is_uncertainty(wanted.name) or is_limit(wanted.name)
+            )
+            if wanted.name in visible or wanted.any_header or not is_needed:
+                column.match = None
+
+
 def _keep_closest(columns: list[FileColumn]) -> None:
     """With both t and T in a file, the input t takes the one that is spelt like it."""
     closest: dict[str, int] = {}
@@ -176,17 +225,27 @@ def _keep_closest(columns: list[FileColumn]) -> None:
             column.match = None
 
 
-def _only_readings(columns: list[FileColumn]) -> FileColumn | None:
-    free = [column for column in columns if any(column.sample) and not (column.match or column.is_dismissed)]
+def _only_readings(columns: list[FileColumn], *, takes_series: bool) -> list[FileColumn]:
+    """Return the one column that can hold the readings, or the series that stand side by side, or none."""
+    free = [
+        its for its in columns if any(its.sample) and not (its.match or its.is_dismissed or its.is_hidden)
+    ]
     # Text beside unnamed numbers may be a unit that is not known.
     words = {cell for column in free if column.mostly(TEXT) and not column.header for cell in column.sample}
-    if not all(is_unit(word) or word.upper() in ("AM", "PM", "UTC", "GMT") for word in words):
-        return None
+    if not all(is_unit(word) or word.upper() in _NO_UNITS for word in words):
+        return []
     if len(free) > 1:
         is_index = not free[0].header and counts_up(free[0].sample)
         free = [column for column in free[is_index:] if not names_time(column.header)]
     numeric = [column for column in free if column.mostly(NUMBER)] or free
-    return numeric[0] if len(numeric) == 1 else None
+    if len(numeric) == 1:
+        return numeric
+    series = [column for column in numeric if not is_beside_series(column.header)]
+    # Where words name the rows, each row may be a series, or another item.
+    has_named_rows = bool(free) and free[0].mostly(TEXT) and all(free[0].sample)
+    if takes_series and len(series) > 1 and not has_named_rows:
+        return series if are_series([its.header for its in series], [its.sample for its in series]) else []
+    return []
 
 
 def _unit_in_free_header(header: str, column: Column) -> str:
@@ -195,7 +254,12 @@ def _unit_in_free_header(header: str, column: Column) -> str:
     if unit and (is_unit(unit) or (" " not in name and header.endswith(("]", ")")))):
         return unit
     word = re.split(r"[\s_,\[(]", header.rstrip("])"))[-1]
-    return word if not unit and len(header) > 1 and fits(word, column.unit) and not is_setting(header) else ""
+    is_a_letter = (
+        len(word) == 1 and word.isupper() and header.endswith(f" {word}") and f", {word}" not in header
+    )
+    if unit or len(header) == 1 or is_a_letter or is_setting(header):
+        return ""
+    return word if fits(word, column.unit) else ""
 
 
 def _check_duplicates(columns: Sequence[FileColumn]) -> None:

@@ -55,6 +55,8 @@ class OdsBook:
                 continue
             if element.tag == f"{_TABLE}table-column":
                 count = min(_count(element, "columns-repeated"), 1024 - len(column_styles))
+                if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                    sheet.hidden_columns.update(range(len(column_styles), len(column_styles) + count))
                 column_styles += [element.get(f"{_TABLE}default-cell-style-name", "")] * count
                 continue
             count = _count(element, "rows-repeated")

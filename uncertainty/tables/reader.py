@@ -1,6 +1,6 @@
 """The one reader of tables, for uploads, pasted text, the API and the command line."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypedDict, Unpack
@@ -10,11 +10,11 @@ import numpy as np
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.body import Body, RowFitter, check_widths, find_body, spaced_row_fault
-from uncertainty.tables.decimal_marks import Cells, Decision, ambiguous, decide_mark, plain_numbers
+from uncertainty.tables.decimal_marks import Cells, Decision, Exact, ambiguous, decide_mark, plain_numbers
 from uncertainty.tables.decoding import check_file_size, decode, with_plain_lines
 from uncertainty.tables.faults import check_no_overload, check_size, listed, refusal
-from uncertainty.tables.grid import DASHES, Grid, is_comment, is_ruler
-from uncertainty.tables.headers import split_header
+from uncertainty.tables.grid import DASHES, Grid, is_comment, is_ruler, without_plus_minus
+from uncertainty.tables.headers import is_uncertainty, split_header
 from uncertainty.tables.labels import label_notices, plain_labels
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_second_header
 from uncertainty.tables.matching import ColumnChooser, FileColumn, guess_notices, unmatch_commented_name
@@ -25,9 +25,12 @@ from uncertainty.tables.multiple_tables import (
     one_table,
     several_tables,
 )
+from uncertainty.tables.series import one_below_another
+from uncertainty.tables.signs import sign_column
 from uncertainty.tables.stated_units import Measured, UnitFinder
 from uncertainty.tables.text import plain_grid, text_grid
 from uncertainty.tables.timing import Timing, timing_of
+from uncertainty.tables.two_row_headers import with_one_header_row
 from uncertainty.tables.types import Column, DecimalMark, Source, Survey, Table
 from uncertainty.tables.workbook import is_workbook, sheet_grids
 
@@ -47,6 +50,8 @@ class Choices(TypedDict, total=False):
     """Maps such a header to the unit that its cells are in."""
     table_number: int | None
     """Which of several tables, from 1. 0 reads them as one."""
+    respell: Callable[[str], str]
+    """Gives a header as the columns name it, for a kind of table that has other words for them."""
 
 
 def read_table(
@@ -56,7 +61,7 @@ def read_table(
 
     With `partial`, required columns may be absent.
     """
-    chooser = ColumnChooser(expected, choices.get("assignment"), choices.get("units"))
+    chooser = _chooser(expected, choices)
     found = _find(data, chooser, choices)
     if found.tables and found.number is None:
         raise several_tables(found.tables)
@@ -67,7 +72,7 @@ def read_table(
         raise spaced_row_fault(grid.lines[layout.units_at])
     check_widths(body, grid, layout, found.positions(is_text=False))
     chooser.check(found.columns, partial=partial)
-    cells = found.cells(body)
+    cells = found.with_signs(found.cells(body), body)
     finder = UnitFinder(grid, layout, found.columns, cells)
     measured = {at: finder.measured(at) for at in found.positions(is_text=False)}
     decision = found.decide(cells, measured, choices.get("decimal_mark"))
@@ -89,6 +94,9 @@ def read_table(
     notices += [*_column_notices(found, cells, finder, measured), *decision.notices]
     timing = found.timing(cells, body)
     notices += [*timing.notices, *timing.check(found.interval)]
+    if chooser.series and (side_by_side := chooser.side_by_side(found.columns)):
+        headers = [found.columns[at].key for at in side_by_side]
+        read = _stacked(read, headers, chooser.series, body)
     order = {column.name: at for at, column in enumerate(expected)}
     read.sort(key=lambda pair: order[pair[0].name])
     # The grid is as large as the table that is about to be made.
@@ -103,7 +111,7 @@ def read_table(
 
 def survey(data: bytes | str, expected: Sequence[Column], **choices: Unpack[Choices]) -> Survey:
     """What `read_table` would make of a file. Refuses only a file that cannot be opened."""
-    chooser = ColumnChooser(expected, choices.get("assignment"), choices.get("units"))
+    chooser = _chooser(expected, choices)
     found = _find(data, chooser, choices)
     body = found.body()
     cells = found.cells(body)
@@ -197,8 +205,24 @@ class _Found:
             ):
                 merged = (self.grid.merged.get((line, at), "") for line in body.lines)
                 texts = [text or other for text, other in zip(texts, merged, strict=True)]
+            if column.match and (
+                column.match.column.is_half_width or is_uncertainty(column.match.column.name)
+            ):
+                texts = list(map(without_plus_minus, texts))
             found.append(Cells(column.match.column.name if column.match else column.key, texts, body.lines))
         return found
+
+    def with_signs(self, cells: list[Cells], body: Body) -> list[Cells]:
+        """Return the cells, with the signs that stand in a column of their own put before their numbers."""
+        for at in self.positions(is_text=False):
+            if signs := sign_column(self.columns, at, body.rows, is_spaced=bool(self.grid.source)):
+                paired = zip(signs, cells[at].texts, strict=True)
+                cells[at] = replace(cells[at], texts=[_signed(sign, text) for sign, text in paired])
+                self.columns[at - 1].header, cells[at - 1] = (
+                    "",
+                    replace(cells[at - 1], texts=[""] * len(signs)),
+                )
+        return cells
 
     def timing(self, cells: list[Cells], body: Body) -> Timing:
         if not any(column.match and column.match.column.is_evenly_spaced for column in self.columns):
@@ -215,6 +239,27 @@ class _Found:
         if self.grid.comma_in_doubt and numbers and numbers[0].texts:
             raise ambiguous(numbers[0].at(0))
         return decide_mark(numbers, others, self.grid.separator, stated)
+
+
+def _signed(sign: str, text: str) -> str:
+    if not text or sign in ("", "+"):
+        return text
+    return Exact(f"-{text}") if type(text) is Exact and text[0] != "-" else f"-{text}"
+
+
+def _chooser(expected: Sequence[Column], choices: Choices) -> ColumnChooser:
+    return ColumnChooser(expected, choices.get("assignment"), choices.get("units"), choices.get("respell"))
+
+
+def _stacked(
+    read: list[tuple[Column, list[str]]], headers: list[str], series: Column, body: Body
+) -> list[tuple[Column, list[str]]]:
+    """Return series that stood side by side as a column of labels and one of readings, and renumber the lines."""
+    labels = next((cells for column, cells in read if column.is_text), None)
+    numbers = [pair for pair in read if not pair[0].is_text]
+    named = [(header, *pair) for header, pair in zip(headers, numbers, strict=True)]
+    labels, cells, body.lines = one_below_another(named, labels, body.lines)
+    return [(series, labels), (numbers[0][0], cells)]
 
 
 def _numbers(measured: Measured, column: Column, mark: DecimalMark | None) -> list[str]:
@@ -276,6 +321,8 @@ def _text(data: bytes | str) -> tuple[str, str]:
 
 def _match(grid: Grid, chooser: ColumnChooser) -> _Found:
     layout = find_layout(grid.rows, chooser.recognise)
+    if joined := with_one_header_row(grid, layout, chooser.recognise):
+        grid, layout = joined, find_layout(joined.rows, chooser.recognise)
     fitter = RowFitter(grid, layout)
     top = map(fitter.fitted, range(layout.start, min(len(grid.rows), layout.start + SAMPLE_ROWS)))
     sample = [row for row in top if not is_comment(row) and not is_ruler(row)]
@@ -297,7 +344,7 @@ def _match(grid: Grid, chooser: ColumnChooser) -> _Found:
             own = dict(enumerate(units))
             merged = (grid.merged.get((line, at), own.get(at, "")) for at in range(len(headers)))
             units = ["" if text == header else text for text, header in zip(merged, headers, strict=True)]
-    columns = chooser.choose(headers, units, sample)
+    columns = chooser.choose(headers, units, sample, grid.hidden_columns)
     if layout.header_at is not None and is_comment(grid.rows[layout.header_at]):
         unmatch_commented_name(columns)
     return _Found(grid, layout, units, columns)
@@ -335,8 +382,14 @@ def _column_notices(
         column.key
         for at, column in enumerate(found.columns)
         if not column.match
+        and not column.is_hidden
         and at not in finder.unit_columns.values()
         and (column.header or any(cells[at].texts))
     ]
     if unused:
         yield say("These columns were left out: {columns}.", columns=listed(unused))
+    hidden = [column for column in found.columns if column.is_hidden and any(column.sample)]
+    if read := [column.key for column in hidden if column.match]:
+        yield say("These columns are hidden, and were read: {columns}.", columns=listed(read))
+    if left_out := [column.key for column in hidden if not column.match]:
+        yield say("These columns are hidden, and were left out: {columns}.", columns=listed(left_out))

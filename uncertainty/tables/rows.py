@@ -78,6 +78,8 @@ def in_unit(values: Floats, unit: str, column: Column) -> Floats:
 
 def _in_proper_case(unit: str, expected: str) -> str:
     """A header in capitals has KN for kN. Case is restored only where one spelling alone can be meant."""
+    if unit in ("C", "F") and _converts(expected, "K"):
+        return f"°{unit}"
     is_expected = unit.casefold() == expected.casefold()
     if _converts(unit, expected):
         if is_expected and convert(1.0, unit, expected) != 1:

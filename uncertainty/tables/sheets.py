@@ -17,6 +17,8 @@ _AGGREGATE = re.compile(
 )
 _REFERENCE = re.compile(r"(?<![\w!$:])\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?(?![\w(!])")
 
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
+
 CellAddress = tuple[int, int]
 """A line from 1, and a position in it from 0."""
 
@@ -27,6 +29,7 @@ class Sheet:
 
     rows: dict[int, list[str]] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     merged: list[tuple[CellAddress, CellAddress]] = field(default_factory=list)
     """The first and the last cell of each range."""
     summaries: set[CellAddress] = field(default_factory=set)
@@ -51,6 +54,7 @@ class Sheet:
         check_size(len(filled), width)
         grid = Grid(list(filled.values()), list(filled), sheet=name, sheets=names)
         grid.hidden, grid.summaries = self.hidden, self.summaries
+        grid.hidden_columns = self.hidden_columns
         cells, last = 0, max(filled, default=0)
         for (top, left), (bottom, right) in self.merged:
             if text := next(iter(filled.get(top, [])[left:]), ""):
@@ -73,9 +77,25 @@ def cell_text(value: object, number_format: str) -> str:
         if unit or (digits and text.isdecimal()):
             return Formatted.of(text, unit=unit, shown=_padded(text, digits))
         return Exact(text)
+    if isinstance(value, datetime.datetime) and value.year == 1900 and _shows_no_date(number_format):
+        value -= _DAY_ZERO
+    if isinstance(value, datetime.timedelta):
+        return _elapsed(value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return "" if value is None else str(value).strip()
+
+
+def _shows_no_date(number_format: str) -> bool:
+    letters = set(_LITERAL.sub("", number_format).lower())
+    return bool(letters & {"h", "s"} or "[h" in number_format.lower()) and not letters & {"d", "y"}
+
+
+def _elapsed(time: datetime.timedelta) -> str:
+    """Return a duration as a sheet shows it, such as 25:00:10."""
+    minutes, seconds = divmod(round(abs(time.total_seconds()), 3), 60)
+    digits = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    return f"-{digits}" if time.days < 0 else digits
 
 
 @lru_cache(maxsize=256)

@@ -15,10 +15,11 @@ Floats = NDArray[np.float64]
 DAY = 86_400
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
 _CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,4}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?|([.,]\d+))?\s*(?i:([ap])\.?m\.?|ö([ös]))?"
+    r"(?<![\d:])(\d{1,6}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?|([.,]\d+))?\s*(?i:([ap])\.?m\.?|ö([ös]))?"
     r"\s*(?:Z\b|[A-Z]{3,4}\b)?\s*(?:([+-])(\d\d):?(\d\d)?)?"
 )
 _COMPACT = re.compile(r"^(\d{8})[T_ -](\d\d)(\d\d)(\d\d)")
+_WHOLE_DAYS = re.compile(r"(\d{1,4})(?: ?(?:d|days?|gün),? ?|\.)(?=\d\d?:\d\d:\d\d)")
 _EPOCH = date(2000, 1, 1)
 
 
@@ -33,7 +34,10 @@ def seconds_of(texts: Sequence[str]) -> Floats | None:
         pass
     dates, clocks = zip(*map(_date_and_clock, texts), strict=True)
     if not any(dates):
-        return np.unwrap(clocks, period=DAY) if all(texts) else None
+        if not all(texts):
+            return None
+        # A time of day starts again at midnight. An elapsed time passes 24 hours.
+        return np.unwrap(clocks, period=DAY) if max(clocks) < DAY else np.array(clocks)
     # 1/3, 2/3, 3/3 may be days or months: the order that keeps the log shortest is the logger's.
     readings = [days for day_first in (True, False) if (days := _days(dates, day_first)) is not None]
     if not readings:
@@ -47,6 +51,9 @@ def _date_and_clock(text: str) -> tuple[str, float]:
 
     The clock is not left to dateutil: it may be a stopwatch's, or pass 24 hours, and a log has a million.
     """
+    if days := _WHOLE_DAYS.match(text):
+        day, seconds_after = _date_and_clock(text[days.end() :])
+        return day, int(days[1]) * DAY + seconds_after
     text = _COMPACT.sub(r"\1 \2:\3:\4", text)
     clock = _CLOCK.search(text)
     if clock is None:

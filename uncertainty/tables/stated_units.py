@@ -11,13 +11,15 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.decimal_marks import Cells, Formatted, is_number, without_percent
 from uncertainty.tables.faults import refusal
-from uncertainty.tables.grid import NUMBER, TEXT, Grid, is_comment, split_amount
+from uncertainty.tables.grid import NUMBER, TEXT, Grid, is_comment, shape, split_amount
+from uncertainty.tables.header_units import unit_within
 from uncertainty.tables.headers import bare_unit, fits, is_unit, name_key, split_header
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout
 from uncertainty.tables.matching import FileColumn
 from uncertainty.tables.prose import UNIT_WORD, plain_line, stated_units
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, UnitOrigin
+from uncertainty.units import check_symbols, is_unlisted
 
 _UNIT_OF = re.compile(
     r"(?:units?(?:ofmeasure\w*)?|uom|einheit|birimi?)\(?(.*?)\)?|(.+?)(?:units?|einheit|birimi?)"
@@ -91,14 +93,56 @@ class UnitFinder:
         stated += [Stated(unit, origin) for unit in distinct]
         if column.match and column.match.column.is_signal and distinct == ["%"]:
             stated.append(Stated("1", "header"))
-        stated = stated or list(self._above(at))
+        stated = stated or [*self._within_header(column), *self._above(at)]
         if not stated:
             return Measured(cells, "")
         first = stated[0].unit
         for other, _ in stated[1:]:
             if not _is_same(first, other) and not (first.startswith("%") and other == "%"):
                 raise _two_units(column, first, other)
+        if column.match and first != column.match.column.unit and fits(first, column.match.column.unit):
+            _check_listed(first, column.match.column)
         return Measured(cells, *stated[0])
+
+    def _within_header(self, column: FileColumn) -> Iterator[Stated]:
+        """From a header that is more than the column's name."""
+        if column.match is None or name_key(column.header) == name_key(column.match.column.name):
+            return
+        if column.match.column.is_signal or self._layout.header_at is None:
+            return
+        if found := unit_within(column.header, column.match.column.unit):
+            if not found.is_certain:
+                raise _unclear(self._grid.lines[self._layout.header_at], found.unit, column)
+            yield Stated(found.unit, "header")
+
+    def _over(self, index: int, at: int) -> str:
+        """Return the unit that a row above the header gives a column, by standing over it."""
+        grid, column = self._grid, self._columns[at]
+        assert column.match
+        row, line, wanted = grid.rows[index], grid.lines[index], column.match.column.unit
+        over = grid.merged.get((line, at), row[at] if at < len(row) else "")
+        is_alone = at == 0 and (line, at) not in grid.merged and not any(row[1:])
+        unit = bare_unit(over)
+        if is_unit(unit) and unit:
+            # One letter may be a title or a setting's name, unless other cells beside it are words too.
+            is_setting = at == 0 and (
+                NUMBER in shape(row) or (is_alone and len(unit) == 1 and len(self._columns) > 1)
+            )
+            is_plainly_a_unit = unit != over or ("/" in unit and not is_unlisted(unit) and not unit.isupper())
+            if not is_setting and (fits(unit, wanted) or (wanted and is_plainly_a_unit and not is_alone)):
+                return unit
+        if is_alone or NUMBER in shape(row) or column.match.column.is_signal:
+            return ""
+        # In text, a title that was merged over several columns stands over the first alone.
+        group = over or ("" if grid.merged else next(filter(None, reversed(row[1:at] or row[:at])), ""))
+        found = None if is_unit(group) and not over else unit_within(group, wanted)
+        if found is None or (not over and not any(row[1:]) and len(row) <= at):
+            return ""
+        if over and found.is_certain:
+            return found.unit
+        if _is_same(found.unit, wanted) or not (found.is_certain or unit == found.unit):
+            return ""
+        raise _unclear(line, found.unit, column)
 
     def _chosen(self, column: FileColumn, cells: Cells, stated: list[str], in_cells: list[str]) -> Measured:
         if len(in_cells) > 1:
@@ -192,14 +236,12 @@ class UnitFinder:
                 if 0 < at < len(row) and bare_unit(row[at]):
                     yield Stated(bare_unit(row[at]), "above")
                 continue
-            if index + 1 == layout.header_at and len(layout.headers) > 1:
-                over = grid.merged.get((grid.lines[index], at), row[at] if at < len(row) else "")
-                unit = split_header(over)[1] or bare_unit(over)
-                is_title = at == 0 and (grid.lines[index], at) not in grid.merged and not any(row[1:])
-                is_plain = not re.search(r"\d", over.replace(unit, "")) and (at > 0 or unit != over)
-                if unit and is_plain and not is_title and not is_comment(row) and fits(unit, wanted.unit):
-                    yield Stated(unit, "above")
-                    continue
+            is_over = index + 1 == layout.header_at or (
+                index < (layout.header_at or 0) and len(row) == len(layout.headers) > 2 and is_unit(row[at])
+            )
+            if is_over and not is_comment(row) and (unit := self._over(index, at)):
+                yield Stated(unit, "above")
+                continue
             is_split_comment = (
                 is_comment(row) and grid.separator in (",", ";") and not UNIT_WORD.fullmatch(row[0])
             )
@@ -236,6 +278,16 @@ def _is_same(first: str, second: str) -> bool:
         return bool((in_unit(np.array([1.0, 2.0]), first, Column("", second)) == [1.0, 2.0]).all())
     except DocumentError:
         return False
+
+
+def _check_listed(unit: str, column: Column) -> None:
+    """Refuse a symbol that converts only by Pint's meaning of it, such as ML for megalitres."""
+    try:
+        if unit.casefold() != column.unit.casefold():
+            check_symbols(unit)
+    except DocumentError as error:
+        message = say("Column {column}: {fault}", column=column.name, fault=error.message)
+        raise refusal(message, code="unit", column=column.name) from None
 
 
 def _two_units(column: FileColumn, first: str, second: str) -> DocumentError:

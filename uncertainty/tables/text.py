@@ -13,6 +13,7 @@ from uncertainty.tables.faults import check_size, refusal
 from uncertainty.tables.grid import NUMBER, Grid, counts_up, is_comment, names_time, shape, split_amount
 from uncertainty.tables.headers import bare_unit, is_unit
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout, Recogniser, find_layout
+from uncertainty.tables.signs import has_signs_apart, with_signs_joined
 from uncertainty.tables.spaces import NARROW, WIDE, split_spaced
 from uncertainty.tables.types import Column, DecimalMark
 from uncertainty.units import compatible
@@ -54,9 +55,18 @@ def text_grid(text: str, recognise: Recogniser, *, sole: Column | None, mark: De
             offered.append(NARROW)
         trials = {separator: _try(sample, separator, recognise) for separator in ("", *offered)}
         separator, in_doubt = _choose(trials, sole, mark)
+        if separator in (NARROW, WIDE, "") and NARROW in trials and _has_signs_apart(trials[NARROW]):
+            joined = with_signs_joined(lines)
+            if joined != lines:
+                return text_grid("\n".join(joined), recognise, sole=sole, mark=mark)
     grid = _split(lines, separator)
     grid.comma_in_doubt = in_doubt
     return grid
+
+
+def _has_signs_apart(trial: _Trial) -> bool:
+    rows = [row for row in trial.body if NUMBER in shape(row)]
+    return has_signs_apart(rows, None if trial.layout.header_at is None else len(trial.layout.headers))
 
 
 def plain_grid(text: str) -> Grid:

@@ -22,6 +22,8 @@ class Column:
     is_text: bool = False
     is_difference: bool = False
     """An uncertainty: its unit converts without an offset."""
+    is_half_width: bool = False
+    """An uncertainty or a limit of error, whose cells may begin with ±."""
     is_signal: bool = False
     """A transducer's raw output: a unit in its header, such as mV/V, is a label and converts nothing."""
     any_header: bool = False

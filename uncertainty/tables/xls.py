@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 import xlrd
@@ -31,6 +32,7 @@ class XlsBook:
         check_size(page.nrows, page.ncols)
         sheet = Sheet({at + 1: [self._text(cell) for cell in page.row(at)] for at in range(page.nrows)})
         sheet.hidden = {at + 1 for at, row in page.rowinfo_map.items() if row.hidden}
+        sheet.hidden_columns = {at for at, column in page.colinfo_map.items() if column.hidden}
         sheet.merged = [((top + 1, left), (end, right - 1)) for top, end, left, right in page.merged_cells]
         formulas = dict(self._formulas(page.number))
         # Excel and LibreOffice store results. Libraries that cannot work them out store 0 or an empty text.
@@ -47,10 +49,15 @@ class XlsBook:
         if cell.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(value, book.datemode)
             value = moment.time() if value < 1 else moment
+            if cell.value >= 1 and "[h" in self._format(cell).lower():
+                value = timedelta(days=cell.value)
         elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
             value = bool(value)
-        number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return cell_text(value, (number_format and number_format.format_str) or "")
+        return cell_text(value, self._format(cell))
+
+    def _format(self, cell: Any) -> str:
+        found = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
+        return (found and found.format_str) or ""
 
     def _formulas(self, number: int) -> Iterator[tuple[CellAddress, str]]:
         """xlrd gives only a formula's result, though it can spell out the record."""

@@ -8,12 +8,14 @@ from typing import Any
 
 from openpyxl import load_workbook
 
-from uncertainty.limits import MAX_CELLS
+from uncertainty.limits import MAX_CELLS, MAX_COLUMNS
 from uncertainty.tables.faults import check_size
 from uncertainty.tables.sheets import Sheet, cell_text, column_position
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _ROW = re.compile(rb"<(?:\w+:)?row\b([^<>]*)>")
+_COLUMN = re.compile(rb"<(?:\w+:)?col\b([^<>]*)>")
+_END = re.compile(rb"""\s(min|max)=["'](\d{1,5})""")
 _HIDDEN = re.compile(rb"""\shidden=["'](?:1|true)""")
 _LINE = re.compile(rb"""\sr=["'](\d+)""")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)""")
@@ -45,6 +47,7 @@ class XlsxBook:
         # openpyxl shows these only when it holds a whole sheet in memory.
         if _HIDDEN.search(xml):
             sheet.hidden = set(_hidden_lines(xml))
+            sheet.hidden_columns = set(_hidden_columns(xml))
         for left, top, right, bottom in _MERGED.findall(xml):
             first, last = column_position(left.decode()), column_position(right.decode())
             sheet.merged.append(((int(top), first), (int(bottom), last)))
@@ -100,6 +103,13 @@ def _hidden_lines(xml: bytes) -> Iterator[int]:
         line = int(stated[1]) if (stated := _LINE.search(row[1])) else line + 1
         if _HIDDEN.search(row[1]):
             yield line
+
+
+def _hidden_columns(xml: bytes) -> Iterator[int]:
+    for column in _COLUMN.finditer(xml):
+        ends = dict(_END.findall(column[1]))
+        if _HIDDEN.search(column[1]) and len(ends) == 2:
+            yield from range(int(ends[b"min"]) - 1, min(int(ends[b"max"]), MAX_COLUMNS))
 
 
 def _numbered_rows(page: Any) -> Iterator[tuple[int, Any]]:
