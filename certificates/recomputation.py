@@ -141,7 +141,7 @@ class Recomputation:
         )
 
     def _calculated(self, stage: StageCalculation, document: dict[str, Any]) -> StageCalculation:
-        result = uncertainty.evaluate(document)
+        result = uncertainty.evaluate(document, stored=True)
         terms = CertificateTerms(self.content.scope_of(stage), keep_gum=bool(self.content.keep_gum_reason))
         certified = stage.calibration.certify(document, result, terms)
         return stage.model_copy(update={"document": document, "result": result, "certified": certified})
@@ -172,7 +172,7 @@ class Recomputation:
         possible = [each for each in self._corrections(stage) if each.refusals and each.applies(issued, {})]
         try:
             if possible and stage.calibration.is_written_by_the_lab:
-                uncertainty.evaluate(stage.document, simulate=False)
+                uncertainty.evaluate(stage.document, simulate=False, stored=True)
         except DocumentError as error:
             for correction in (each for each in possible if error.code in each.refusals):
                 self._found[correction] = None
@@ -213,7 +213,7 @@ class Recomputation:
         if not by_code:
             return
         # An obstacle may rest on what only today's result says.
-        result = uncertainty.evaluate(stage.document, simulate=False)
+        result = uncertainty.evaluate(stage.document, simulate=False, stored=True)
         for obstacle in section.calibration.obstacles(records, result):
             if obstacle.code in by_code:
                 self._found[by_code[obstacle.code]] = None

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from labsite.common.errors import Refusal, explain
 from uncertainty.errors import DocumentError
 from uncertainty.messages import with_decimal_mark
-from uncertainty.text.numbers import parse_typed, parse_typed_list
+from uncertainty.text.numbers import may_be_grouped, parse_typed, parse_typed_list
 
 _DASHES = BLANK_CHOICE_DASH[0][1]
 
@@ -45,6 +45,11 @@ class NumberField(forms.Field):
 
     def to_python(self, value: Any) -> float | None:
         text = "" if value is None else str(value).strip()
+        mark = with_decimal_mark(".", get_language() or "en")
+        if isinstance(value, str) and may_be_grouped(text) and mark not in text:
+            whole, decimal = (text.replace(",", its).replace(".", its) for its in ("", mark))
+            message = _("“{text}” can be read in two ways. Write {whole} or {decimal}.")
+            raise ValidationError(message.format(text=text, whole=whole, decimal=decimal), code="invalid")
         try:
             return _finite(parse_typed(text)) if text else None
         except ValueError:

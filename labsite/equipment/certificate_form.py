@@ -1,5 +1,6 @@
 """The form of a reference's certificate."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -13,6 +14,7 @@ from labsite.equipment import kinds
 from labsite.equipment.models import Direction, ReferenceCertificate
 from labsite.equipment.queries import ask, future_query
 from labsite.equipment.table_field import UNKNOWN, TableField
+from uncertainty.text.numbers import parse_typed
 
 _POINTS_HELP = _(
     "A row for each point, typed with semicolons or pasted from a spreadsheet. The correction is added "
@@ -143,6 +145,8 @@ class ReferenceCertificateForm(Sections, RecordForm):
         field.label, field.help_text = capfirst(self.instance._meta.get_field(name).verbose_name), help_text
         field.required = self.kind.figures[0] == name
         field.stored = getattr(self.instance, name)
+        with suppress(ValueError):  # The field for k says what is wrong with it.
+            field.k = float(parse_typed(self.data.get("k", "2")))
 
     def _ask_direction(self) -> None:
         reference, field = self.instance.reference, self.fields["direction"]

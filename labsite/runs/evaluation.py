@@ -143,7 +143,7 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
         with faults_in(section), work_limit(section, stage):
             checked_settings(section)  # A repeated run lacks those that are measured.
             document = compose_document(section, stage, records)
-            found = document, uncertainty.evaluate(document, simulate=False)
+            found = document, uncertainty.evaluate(document, simulate=False, stored=True)
         caches["results"].set(key, found)
     return found
 

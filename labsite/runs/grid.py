@@ -12,6 +12,7 @@ from labsite.common.forms import show_number
 from labsite.runs.evaluation import known_references, records_of
 from labsite.runs.procedures import grid_columns, planned_table, table_keys
 from labsite.runs.readings import as_number, current_table, not_a_number
+from labsite.runs.typed_marks import doubtful_cells
 from labsite.runs.typed_units import plain_number
 from uncertainty.calibration.outliers import Outlier, find_outliers
 from uncertainty.tables.bulk import clean_columns
@@ -87,8 +88,9 @@ def as_typed(table: Table) -> Table:
 
 
 def slips(table: Table, first_row: int = 1) -> list[Mark]:
-    """Every cell that is not a number."""
-    return [
+    """Every cell that is not a number, or that can be read as two."""
+    doubts = [Mark(its.row, its.column, its.message, "bad") for its in doubtful_cells(table, first_row)]
+    return doubts + [
         Mark(number, column.name, _slip(text, number, column), "bad")
         for number, row in enumerate(table.rows, first_row)
         for column, text in zip(table.columns, row, strict=True)

@@ -109,7 +109,7 @@ class _Trial:
 
     def _calculate(self, document: dict[str, Any]) -> tuple[Result, CertifiedResults]:
         with work_limit(self.place.section, self.place.stage):
-            result = uncertainty.evaluate(document, simulate=False)
+            result = uncertainty.evaluate(document, simulate=False, stored=True)
         return result, self.place.section.calibration.certify(document, result, self.terms)
 
 

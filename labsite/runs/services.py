@@ -52,10 +52,19 @@ def create_run(*, actor: User, run: Run, section: Section, references: Mapping[s
 
 def store_run(actor: User, run: Run, section: Section) -> Run:
     """Save a new run, whose first section that will be. Only inside a service."""
+    if not run.supersedes_id:
+        _check_air_pressure(run.pressure)
     run.measured_by = actor
     run.place = run.place or usual_place(section)
     run.language = run.language or Lab.current().certificate_language
     return trail.save(actor, run)
+
+
+def _check_air_pressure(hectopascals: float | None) -> None:
+    """Refuse a pressure in bar, kPa or Pa, or one whose thousands were grouped. No inhabited place lies outside."""
+    if hectopascals is not None and not 400 <= hectopascals <= 1200:
+        message = _("Give the air pressure in hPa, such as 1013, with no thousands separator.")
+        raise Refusal(message, field="pressure")
 
 
 @trail.service
@@ -71,6 +80,8 @@ def update_run(
     """Save the details of `run` and one of its sections, by default the first, as edited from that revision."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision)
+    if run.pressure != stored.pressure:
+        _check_air_pressure(run.pressure)
     for name in DETAILS:
         setattr(stored, name, getattr(run, name))
     trail.save(actor, stored, reason=reason)

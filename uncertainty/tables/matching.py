@@ -8,6 +8,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.faults import listed, refusal
 from uncertainty.tables.grid import NUMBER, TEXT, counts_up, kind, names_time
+from uncertainty.tables.header_units import unit_within
 from uncertainty.tables.headers import (
     HeaderMatcher,
     Match,
@@ -251,8 +252,11 @@ def _only_readings(columns: list[FileColumn], *, takes_series: bool) -> list[Fil
 def _unit_in_free_header(header: str, column: Column) -> str:
     """Such a header may be a title, end in a unit as `phase_ns` does, or be a formula such as `df/f`."""
     name, unit = split_header(header)
-    if unit and (is_unit(unit) or (" " not in name and header.endswith(("]", ")")))):
+    if unit and is_unit(unit):
         return unit
+    if unit and " " not in name and header.endswith(("]", ")")):
+        # It is refused as an unknown unit, unless it is a remark such as a serial number, or holds the unit.
+        return "" if re.search("[:=#]", unit) or unit_within(header, column.unit) else unit
     word = re.split(r"[\s_,\[(]", header.rstrip("])"))[-1]
     is_a_letter = (
         len(word) == 1 and word.isupper() and header.endswith(f" {word}") and f", {word}" not in header

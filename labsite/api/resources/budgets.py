@@ -165,7 +165,9 @@ class BudgetVersions(ListModelMixin, RetrieveModelMixin, Resource):
         """It has the Monte Carlo figures once the version's simulation is done."""
         document = simulation_document(self.get_object())
         return Response(
-            result_json(simulated_result(document) or uncertainty.evaluate(document, simulate=False))
+            result_json(
+                simulated_result(document) or uncertainty.evaluate(document, simulate=False, stored=True)
+            )
         )
 
     @extend_schema(summary="Simulate a version", request=None, responses={202: JobWithResultSerializer})

@@ -12,7 +12,7 @@ from labsite.presentation.tables import Column, Table, point_column, text_column
 from labsite.presentation.wording import Words, plain, symbol
 from uncertainty.budget.schema import DEFAULT_PROBABILITY, BudgetDocument, Component
 from uncertainty.documents.schema import parse
-from uncertainty.messages import verbatim
+from uncertainty.messages import printed_unit, verbatim
 
 _COLUMNS_IN_A_TABLE = 8
 _MOST_NUMBERS = 300
@@ -44,7 +44,7 @@ def entered_tables(document: Mapping[str, Any]) -> list[Table[Any]]:
         name,
         text_column(_("Description"), lambda row: verbatim(row[1].description)),
         Column(_("Value"), lambda row: row[1].value, style=figures.exact),
-        text_column(_("Unit"), lambda row: row[1].unit),
+        text_column(_("Unit"), lambda row: printed_unit(row[1].unit)),
     ]
     components: list[Column[Any]] = [
         name,

@@ -16,7 +16,7 @@ from labsite.presentation.stated import badge
 from labsite.presentation.tables import Column, Fact, Table, text_column
 from labsite.presentation.wording import symbol, words
 from uncertainty.figures.rounding import round_to_place
-from uncertainty.messages import Message, say
+from uncertainty.messages import Message, printed_unit, say
 from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import OutputResult, PointResult
 from uncertainty.stated.charts import Chart
@@ -126,7 +126,7 @@ class Output:
         columns: list[Column[str]] = [
             text_column(_("Quantity"), str, symbol),
             Column(_("Value"), lambda name: inputs[name].value, style=figures.trimmed),
-            text_column(_("Unit"), lambda name: inputs[name].unit),
+            text_column(_("Unit"), lambda name: printed_unit(inputs[name].unit)),
             Column(_("Sensitivity"), sensitivities.get, "c_i", style=partial(figures.trimmed, digits=4)),
         ]
         names = [n for n, given in inputs.items() if sensitivities.get(n) and not given.standard_uncertainty]

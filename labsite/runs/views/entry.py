@@ -24,6 +24,7 @@ from labsite.runs.places import Place
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import remove_as_left, replace_readings
 from labsite.runs.selectors import RUNS, with_names_as_approved
+from labsite.runs.typed_marks import check_marks
 from labsite.runs.typed_units import in_own_units
 from labsite.runs.views.pages import place_in
 from uncertainty.tables.types import Table
@@ -119,6 +120,7 @@ def _save(request: HttpRequest, place: Place, stored: Table, version: str, page:
     base = request.POST.get("base", "")
     reason = request.POST.get("reason", "").replace("\0", "")
     try:
+        check_marks(typed, _rows_before(page) + 1)
         with trail.one_transaction():
             batch = replace_readings(
                 actor=actor_of(request), **place.as_arguments(), table=table, seen=base, reason=reason

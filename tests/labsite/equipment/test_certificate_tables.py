@@ -1,6 +1,7 @@
 """Entering points and members. The figures are made up."""
 
 from datetime import date
+from pathlib import Path
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -14,6 +15,7 @@ from labsite.example.records import add_reference
 from tests.labsite.api.client import Api
 from uncertainty.calibration.types import ReferenceData, ReferencePoint, SetMember
 
+FILES = Path(__file__).parent / "reference_files"
 ABOUT = {"number": "C-1", "issuer": "NMI", "calibrated_on": "2025-01-10", "valid_until": "2027-01-10", "k": 2}
 POINTS = [
     {"at": 0, "correction": 0, "expanded": 0.02},
@@ -47,6 +49,12 @@ def fields_of(response):
         "Reading [°C]\tError [mK]\tU [K]\r\n0\t-10\t0,02\r\n100\t50\t0,03\r\n",
         "reading [°C];correction [°C];U [°C]\r\n0\t0,01\t0,02\r\n100\t-0,05\t0,03",
         "reading [°F],correction [°F],U [°F]\n32,0.018,0.036\n212,-0.09,0.054",
+        (FILES / "points-with-k-in-header.csv").read_text().replace("-0.02", "-0.05"),
+        "reading;correction;U [mK] (k = 2)\n0;0.01;±20\n100;-0.05;± 30",
+        "Indication;Error of indication;Expanded uncertainty (k=2, 95 %) in mK\n0;-0.01;20\n100;0.05;30",
+        "Okuma;Düzeltme;±U (k=2,00) / K\n0;0,01;0,02\n100;-0,05;0,03",
+        "reading,correction,u,U95,k\n0,0.01,0.01,+/-0.02,2\n100,-0.05,0.015,+/-0.03,2.1",
+        "reading;correction;Uncertainty (mK, k=2)\n0;+ 0.01;20\n100;- 0.05;30",
     ],
 )
 def test_a_table_is_typed_or_pasted_with_errors_or_corrections_in_any_unit(standard, browser, text):
@@ -82,7 +90,12 @@ def test_a_set_may_be_given_by_its_deviations(standard, browser):
         ("points", "reading;correction;U\n5;0.1;0.2\n5;0.1;0.2", "same reading as row 1"),
         ("points", "reading;correction;error;U\n5;0.1;-0.1;0.2", "both correction and error"),
         ("points", "reading;deviation;U\n5;0.1;0.2", "left out: deviation"),
-        ("points", "reading;correction;u\n5;0.1;0.2", "“u” was read as U"),
+        ("points", "reading;correction;u\n5;0.1;0.2", "small u is a standard"),
+        ("points", "reading;correction;u_c [mg]\n5;0.1;0.2", "small u is a standard"),
+        ("points", "reading;correction;Standard uncertainty\n5;0.1;0.2", "small u is a standard"),
+        ("points", "reading;correction;U (k=1)\n5;0.1;0.2", "has k = 1"),
+        ("points", "reading;correction;U;k\n5;0.1;0.2;2.6", "has k = 2.6"),
+        ("points", "reading;correction;U\n5;±0.1;0.2", "“±0.1” is not a number"),
         ("points", "reading;correction [V];U\n5;0.1;0.2", "Column correction"),
         ("points", "reading;U\n1,000;2\n2,000;3", "decimal"),
         ("members", "name;nominal;MPE\n1 g;1;0.1\n1 g;1;0.1", "same name as row 1"),
@@ -113,6 +126,19 @@ def test_a_file_fills_the_text_and_a_bad_one_leaves_it(standard, browser):
     assert "left out: remark" in page
     assert "typed</textarea>" in read(b"\x89PNG")
     assert not reference.certificates.exists()
+
+
+def test_a_files_uncertainty_is_taken_only_with_its_own_coverage_factor(standard, browser):
+    reference = standard("°C")
+
+    def read(name, k):
+        file = SimpleUploadedFile(name, (FILES / name).read_bytes())
+        data = {"read_table": "points", "points": "typed", "k": k, "file": file}
+        return browser.post(address(reference, "?kind=table"), data).text
+
+    assert "100;-0.02;0.03" in read("points-with-k-in-header.csv", "2")
+    assert "typed</textarea>" in read("points-with-k-in-header.csv", "3")
+    assert "typed</textarea>" in read("points-with-standard-u.csv", "2")
 
 
 @pytest.mark.parametrize("language", ["en", "tr"])

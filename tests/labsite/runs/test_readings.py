@@ -68,7 +68,7 @@ def test_a_correction_needs_a_reason_and_the_trail_keeps_both_readings(run, sign
 
 def test_another_decimal_mark_or_a_new_step_is_no_correction(run, signed_in, technician):
     rows = stored_rows(run)
-    rows[1][1] = "1,000"
+    rows[1][1] = "1,0000"
     rows.insert(5, ["4.5", "", "", "", "", "", ""])
     assert post_grid(signed_in(technician), run, rows).status_code == 302
     assert stored_rows(run) == rows
