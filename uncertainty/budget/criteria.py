@@ -92,14 +92,30 @@ class Criteria:
         self.limits, self.readings = point_limits, readings
         self.notices: list[Message] = []
         self.results = [self._judged(index, each) for index, each in enumerate(problem.document.criteria)]
-        self.notices += self._idle_rule()
+        self.notices += [*self._idle_rule(), *self._limits_not_given()]
+
+    def _has_limits(self, output: str) -> bool:
+        return set(self.limits.of_output(output)) != {NO_LIMITS}
+
+    def _limits_not_given(self) -> Iterator[Message]:
+        """Warn where the plan asks for limits at each point, none were given, and the rest gives a verdict."""
+        document = self.problem.document
+        if not (document.calibration and document.calibration.point_limits):
+            return
+        judged = [each.name for each in self.results if each.verdict]
+        judged += filter(self._has_limits, document.outputs)
+        for name in document.calibration.point_limits:
+            if judged and name not in judged:
+                yield say("No limits were given for {name}, so the verdict leaves it out.", name=name).coded(
+                    "limits_not_given"
+                )
 
     def _idle_rule(self) -> list[Message]:
         """Warn where a guard band was asked for, and only criteria, which have none, give a verdict."""
         document = self.problem.document
         if document.decision_rule.kind == "simple" or not any(each.verdict for each in self.results):
             return []
-        if any(set(self.limits.of_output(name)) != {NO_LIMITS} for name in document.outputs):
+        if any(map(self._has_limits, document.outputs)):
             return []
         message = say(
             "The decision rule has a guard band, but no mean has limits for it to guard. "

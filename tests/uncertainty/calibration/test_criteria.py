@@ -159,6 +159,15 @@ def test_a_guard_band_with_nothing_to_guard_is_pointed_out():
     assert "rule_not_applied" in [notice.code for notice in result.notices]
 
 
+def test_a_pass_that_leaves_out_a_criterion_says_so():
+    calibration = calibration_named("budget", wrench_budget([EACH, ALL_KINDS[2]], point_limits=["s"]))
+    document = calibration.compose(wrench_records(mpe=6))
+    warnings = calibration.warnings_to_acknowledge(evaluate(document, simulate=False))
+    assert [each.code for each in warnings] == ["limits_not_given"]
+    assert "met where they have limits" in str(stated(document).summary.remark)
+    assert calibration.warnings_to_acknowledge(evaluate(without_limits(document), simulate=False)) == []
+
+
 def test_the_grid_asks_for_the_limits_that_the_plan_names_and_takes_the_others():
     calibration = calibration_named("budget", wrench_budget(ALL_KINDS[:2], point_limits=["r"]))
     table = calibration.table({})

@@ -75,6 +75,8 @@ class CriteriaTables:
             return of_means
         if not failed:
             met = say("The criteria are met, by simple acceptance.")
+            if not all(value.verdict for each in self.criteria for value in each.values):
+                met = say("The criteria are met where they have limits, by simple acceptance.")
             remark = _sentences(of_means.remark, met)
             return replace(of_means, verdict=of_means.verdict or VERDICTS["pass"], remark=remark)
         labels = [verbatim(each.label) for each in failed]
