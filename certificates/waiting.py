@@ -107,9 +107,9 @@ def verdicts_of(review: Review) -> list[ShownVerdict]:
 
 
 def warnings_of(review: Review, site_url: str) -> list[str]:
-    """Return the warnings about this run, without those about the site."""
-    of_site = list(doubts_of_site(site_url))
-    return [doubt for doubt in doubts_of(review, site_url) if doubt not in of_site]
+    """Return the warnings about this run, without those about the site and those that are deviations."""
+    others = [*doubts_of_site(site_url), *map(in_words, review.content.deviations)]
+    return [doubt for doubt in doubts_of(review, site_url) if doubt not in others]
 
 
 def deviations_of(review: Review) -> list[str]:

@@ -83,7 +83,7 @@ def standings(items: Iterable[Item]) -> list[Standing]:
 
 
 def standings_of(order: Order) -> list[Standing]:
-    return standings(order.items.select_related("instrument"))
+    return standings(order.items.select_related("instrument__specification"))
 
 
 def valid_certificates(order: Order) -> list[Certificate]:

@@ -20,10 +20,9 @@ from labsite.runs.services import update_run
 CONDITIONS = ("calibrated_on", "temperature_start", "temperature_end", "humidity", "pressure")
 
 # A worker, a manager or an administrator removes these while the run waits. The technician can do nothing.
-_LEFT_TO_OTHERS = {
+LEFT_TO_OTHERS = {
     "not_simulated",
     "budget_not_approved",
-    "specification_not_approved",
     "restore_unconfirmed",
     "lab_incomplete",
     "seal_key_expired",
@@ -50,10 +49,12 @@ def other_drafts(run: Run, item: Item) -> list[Run]:
 
 def next_run(run: Run, item: Item) -> Run | None:
     """Return the run to measure after this one. One that has all its readings was left on purpose."""
-    for other in other_drafts(run, item):
-        if not all(readings.has_readings(section, Stage.AS_FOUND) for section in other.sections()):
-            return other
-    return None
+    return next(filter(lacks_readings, other_drafts(run, item)), None)
+
+
+def lacks_readings(run: Run) -> bool:
+    """Tell whether any of the run's sections has no reading yet."""
+    return not all(readings.has_readings(section, Stage.AS_FOUND) for section in run.sections())
 
 
 def unmeasured_with(run: Run, item: Item) -> list[Run]:
@@ -77,7 +78,7 @@ def reasons_to_stop(run: Run, site_url: str) -> list[str]:
         if verdict.tone in ("bad", "warn"):
             words = " · ".join(filter(None, [verdict.title, verdict.words]))
             reasons.append(_("Verdict: {verdict}").format(verdict=words))
-    reasons += [obstacle.message for obstacle in review.obstacles if obstacle.code not in _LEFT_TO_OTHERS]
+    reasons += [obstacle.message for obstacle in review.obstacles if obstacle.code not in LEFT_TO_OTHERS]
     return [*reasons, *warnings_of(review, site_url), *deviations_of(review), *stale_conditions(run)]
 
 

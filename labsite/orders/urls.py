@@ -1,6 +1,6 @@
 from django.urls import path
 
-from labsite.orders.views import attachments, intake, items, orders, sequence
+from labsite.orders.views import attachments, intake, items, orders, sequence, starting
 
 _ITEM = "orders/<int:pk>/items/<int:number>/"
 
@@ -11,6 +11,7 @@ urlpatterns = [
     path("orders/recall/", orders.recall_list, name="recall-list"),
     path("orders/<int:pk>/", orders.order_detail, name="order-detail"),
     path("orders/<int:pk>/edit/", orders.order_edit, name="order-edit"),
+    path("orders/<int:pk>/start/", starting.order_start, name="order-start"),
     path("orders/<int:pk>/return/", orders.order_return, name="order-return"),
     path("orders/<int:pk>/receipt/", orders.order_receipt, name="order-receipt"),
     path("orders/<int:pk>/labels/", orders.order_labels, name="order-labels"),

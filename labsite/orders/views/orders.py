@@ -10,15 +10,17 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.calibrations.models import Run
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import form_page, posted
 from labsite.equipment.filters import InstrumentFilter
-from labsite.orders import papers, services
+from labsite.orders import papers, sequence, services
 from labsite.orders.filters import OrderFilter
 from labsite.orders.forms import OrderForm, ReturnForm
 from labsite.orders.models import Order
 from labsite.orders.recall import NOTICE, TO_RECALL
 from labsite.orders.selectors import ORDERS, standings_of, valid_certificates
+from labsite.runs.views.entry import where_to_measure
 
 
 def _state(order: Any) -> tuple[str, str]:
@@ -74,7 +76,13 @@ def recall_list(request: HttpRequest) -> HttpResponse:
 def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(ORDERS, pk=pk)
     standings = standings_of(order)
+    actor = actor_of(request)
+    own = [run for each in standings for run in each.runs if run.measured_by_id == actor.pk]
+    drafts = [run for run in own if run.state == Run.State.DRAFT and not run.supersedes_id]
+    unfinished = next(filter(sequence.lacks_readings, drafts), None)
     context = {
+        "may_tick": actor.can_measure and any(each.awaits_a_run for each in standings),
+        "to_measure": unfinished and where_to_measure(unfinished),
         "order": order,
         "state": _state(order),
         "standings": standings,

@@ -40,7 +40,7 @@ function recognise(row) {
 function rowAfter(row) {
   const rows = [...body.querySelectorAll("[data-row]")];
   if (row !== rows.at(-1)) return rows[rows.indexOf(row) + 1];
-  body.insertAdjacentHTML("beforeend", form.querySelector("template").innerHTML.replaceAll("__prefix__", rows.length));
+  body.insertAdjacentHTML("beforeend", form.querySelector("#new-row").innerHTML.replaceAll("__prefix__", rows.length));
   form.elements["row-TOTAL_FORMS"].value = body.lastElementChild.cells[0].textContent = rows.length + 1;
   return body.lastElementChild;
 }
@@ -75,6 +75,24 @@ body.addEventListener("paste", (event) => {
     row = rowAfter(row);
   }
   event.target.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
+const kinds = form.querySelector("#kinds");
+
+kinds.querySelector("[data-add-kind]").addEventListener("click", ({ target }) => {
+  const number = form.elements["kind-TOTAL_FORMS"].value++;
+  target.insertAdjacentHTML("beforebegin", form.querySelector("#new-kind").innerHTML.replaceAll("__prefix__", number));
+  target.previousElementSibling.querySelector("input").focus();
+});
+
+// The first choice of specification says which one that is.
+kinds.addEventListener("change", async ({ target }) => {
+  if (!/-(maker|model)$/.test(target.name)) return;
+  const field = (name) => target.closest("[data-kind]").querySelector(`[name$="-${name}"]`);
+  const asked = { customer: form.elements.customer.value, maker: field("maker").value, model: field("model").value };
+  const found = await fetch(`${form.dataset.known}?${new URLSearchParams(asked)}`).then((answer) => answer.json()).catch(() => null);
+  const isCurrent = asked.maker === field("maker").value && asked.model === field("model").value;
+  if (found && isCurrent && asked.model) field("specification").options[0].text = found.specification || kinds.dataset.none;
 });
 
 const usualLanguage = form.elements.language?.value;

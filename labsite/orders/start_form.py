@@ -1,0 +1,158 @@
+"""The form with which several items are started together."""
+
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from labsite.calibrations.models import Run, RunReference, Section
+from labsite.common.digests import digest_of
+from labsite.common.errors import in_words
+from labsite.common.forms import DateInput, Sections
+from labsite.equipment.models import Instrument
+from labsite.orders.sequence import CONDITIONS
+from labsite.orders.starting import FIGURES, PlannedRun, give_settings
+from labsite.runs import procedures
+from labsite.runs.conditions import hints_for, limits_of
+from labsite.runs.equipment import equipment_field
+from labsite.runs.forms import reference_field
+from labsite.runs.settings import entered_value, form_field
+from uncertainty.calibration.settings import Setting
+from uncertainty.calibration.types import ReferenceRole
+
+
+class StartTogetherForm(Sections, forms.Form):
+    """It asks once for each reference, for the conditions, and for what a specification would have given."""
+
+    def __init__(self, planned_runs: list[PlannedRun], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.planned_runs = planned_runs
+        self._unspecified = [each for each in planned_runs if not each.run.specification_version]
+        self.sections = []
+        if self._unspecified:
+            self._ask_for_figures()
+            self._ask_for_settings(self._unspecified[0].sections[0])
+        self._ask_for_references()
+        self._ask_for_conditions()
+
+    def complete_runs(self) -> None:
+        """Put the answers of a valid form into the planned runs."""
+        given = self.cleaned_data
+        for planned in self._unspecified:
+            give_settings(planned, self._shown_settings(), {name: given.get(name) for name in FIGURES})
+        for planned in self.planned_runs:
+            for name in CONDITIONS:
+                setattr(planned.run, name, given[name])
+            planned.run.other_equipment = given.get("other_equipment", [])
+            for section in planned.sections:
+                chosen = planned.references.setdefault(section.number, {})
+                for role in procedures.reference_roles(section):
+                    if reference := given.get(_reference_name(planned, section, role)):
+                        chosen[role.key] = reference
+
+    def measured_for_each(self) -> list[str]:
+        """Return the names of the settings that are readings, which no two items can share."""
+        names = []
+        for planned in self.planned_runs:
+            for section in planned.sections:
+                measured = [each for each in section.calibration.settings() if _is_measured(section, each)]
+                names += [in_words(each.name) for each in measured if each.value_in(section.settings) is None]
+        return list(dict.fromkeys(names))
+
+    def _ask_for_figures(self) -> None:
+        instruments = [planned.run.instrument for planned in self._unspecified]
+        if all(getattr(instrument, name) for instrument in instruments for name in FIGURES):
+            return
+        self.fields |= forms.fields_for_model(Instrument, FIGURES, help_texts={"capacity": ""})
+        self.sections.append((_("For the instruments whose records lack them"), list(FIGURES)))
+
+    def _ask_for_settings(self, section: Section) -> None:
+        instruments = [planned.run.instrument for planned in self._unspecified]
+        earlier = _sections_like(section).filter(run__instrument__in=instruments).order_by("run_id").last()
+        names, self.rare = [], []
+        for setting in section.calibration.settings():
+            if setting.from_instrument or _is_measured(section, setting):
+                continue
+            name = f"settings.{setting.path}"
+            names.append(name)
+            self.fields[name] = form_field(setting)
+            if earlier and (value := entered_value(setting, earlier.settings)) is not None:
+                self.initial[name] = value
+            if setting.is_rare:
+                self.rare.append(name)
+        self.sections.append((section.procedure_title, names))
+        # The roles follow from the settings.
+        for planned in self._unspecified:
+            own = planned.sections[0]
+            own.settings = procedures.nearest_settings(
+                own, self._shown_settings() | procedures.default_settings(own)
+            )
+
+    def _shown_settings(self) -> dict[str, Any]:
+        shown = {}
+        for name in (name for name in self.fields if name.startswith("settings.")):
+            with suppress(ValidationError):
+                value = self.fields[name].clean(self[name].value())
+                if value not in (None, "", []):
+                    shown[name.removeprefix("settings.")] = value
+        return procedures.nested(shown)
+
+    def _ask_for_references(self) -> None:
+        names = []
+        is_mixed = len({planned.sections[0].procedure_identity for planned in self.planned_runs}) > 1
+        for planned in self.planned_runs:
+            for section in planned.sections:
+                for role in procedures.reference_roles(section):
+                    name = _reference_name(planned, section, role)
+                    if name in self.fields:
+                        continue
+                    names.append(name)
+                    field = reference_field(role, _last_used(section, role), section.instrument)
+                    if is_mixed or len(planned.sections) > 1:
+                        field.label = f"{in_words(section.heading)}: {field.label}"
+                    self.fields[name] = field
+        self.sections.append((_("Reference standards"), names))
+
+    def _ask_for_conditions(self) -> None:
+        self.fields |= forms.fields_for_model(Run, CONDITIONS, widgets={"calibrated_on": DateInput()})
+        self.fields["calibrated_on"].initial = timezone.localdate()
+        self.fields["temperature_start"].required = True
+        for planned in self.planned_runs:
+            for section in planned.sections:
+                limits = limits_of(section)
+                self.fields["humidity"].required |= bool(limits.humidity)
+                for name, hint in hints_for(limits).items():
+                    self.fields[name].help_text = hint
+        self.fields["temperature_end"].help_text = _(
+            "Leave it empty unless you have measured already. Each item's grid asks for it."
+        )
+        if equipment := equipment_field(Run()):
+            self.fields["other_equipment"] = equipment
+        self.sections.append((_("Conditions"), [*CONDITIONS, "other_equipment"]))
+
+
+def _is_measured(section: Section, setting: Setting) -> bool:
+    return setting.is_reading and not procedures.is_limit(section, setting)
+
+
+def _reference_name(planned: PlannedRun, section: Section, role: ReferenceRole) -> str:
+    """Items share a field where the role is the same. The sections of one item may each need their own."""
+    heading = str(section.heading) if len(planned.sections) > 1 else ""
+    return f"reference-{digest_of([section.procedure_identity, heading, role.key, role.direction])[:12]}"
+
+
+def _sections_like(section: Section) -> Any:
+    budget = section.budget_version.budget_id if section.budget_version else None
+    return Section.objects.filter(
+        procedure=section.procedure, budget_version__budget=budget, is_removed=False
+    )
+
+
+def _last_used(section: Section, role: ReferenceRole) -> int | None:
+    """The reference that last had this role in a section like this one, if it is in service."""
+    alike = _sections_like(section).filter(number=section.number)
+    links = RunReference.objects.filter(section__in=alike, role=role.key, reference__in_service=True)
+    return links.values_list("reference", flat=True).last()
