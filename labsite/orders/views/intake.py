@@ -38,8 +38,8 @@ def order_enter(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     terms, rows, fault = TermsForm(**posted(request), prefix="all"), Rows(**posted(request), prefix="row"), ""
     # A form that lacks this part has no items in it.
     kinds = Kinds(**(posted(request) if "kind-TOTAL_FORMS" in request.POST else {}), prefix="kind")
-    parts = [part for part in (head, terms, rows, kinds) if part is not None and part.is_bound]
-    if parts and all([part.is_valid() for part in parts]):
+    are_kinds_valid = not kinds.is_bound or kinds.is_valid()
+    if all([head is None or head.is_valid(), terms.is_valid(), rows.is_valid(), are_kinds_valid]):
         try:
             return redirect(_store(actor_of(request), order, terms, rows, kinds))
         except _FaultyRows:

@@ -9,6 +9,7 @@ from labsite.orders.models import Order
 from tests import factories
 from tests.certificates.steps import days_ago
 from tests.labsite.orders.steps import text_of
+from tests.labsite.specifications.steps import approved
 
 
 @pytest.fixture
@@ -95,3 +96,56 @@ def test_items_are_added_after_the_last(enter, caliper):
         (1, "Caliper"),
         (2, "Gauge"),
     ]
+
+
+def kind(**fields):
+    typed = {"name": "Caliper", "quantity": 3, "serial_numbers": "C-1\r\nC 2, C-3;\r\n\r\n", **fields}
+    return {"kind-TOTAL_FORMS": 1, "kind-INITIAL_FORMS": 0} | {
+        f"kind-0-{name}": typed[name] for name in typed
+    }
+
+
+def test_several_of_one_kind_share_their_figures_and_the_specification_of_their_model(enter, caliper):
+    specification = approved()
+    figures = {"unit": "mm", "range_low": "0", "range_high": "150", "resolution": "0,01"}
+    enter(
+        {"serial_number": "İK-1"},
+        **kind(maker="example tools", model="DC 150", **figures),
+        **{"all-condition": "Good"},
+    )
+    known, *new = Order.objects.get().items.all()
+    assert known.instrument == caliper
+    assert [item.instrument.serial_number for item in new] == ["C-1", "C 2", "C-3"]
+    for item in new:
+        each = item.instrument
+        assert (each.unit, each.range_low, each.capacity, each.resolution) == ("mm", 0, 150, 0.01)
+        assert (each.specification, item.condition) == (specification, "Good")
+    assert list(record_faults()) == []
+
+
+def test_a_known_instrument_in_the_list_gains_only_what_its_record_lacks(enter, caliper):
+    listed = {"quantity": 2, "serial_numbers": "ik-1\nC-1", "unit": "mm"}
+    enter(**kind(**listed, resolution="0.01"))
+    caliper.refresh_from_db()
+    assert (caliper.maker, caliper.resolution, Instrument.objects.count()) == ("Acme", 0.01, 2)
+    refused = text_of(enter(**kind(**listed, resolution="0.02")))
+    assert "ik-1, C-1: Its record has another value for “Resolution”: 0.01." in refused
+    assert Order.objects.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"quantity": 4}, "You counted 4, but the list has 3"),
+        ({"serial_numbers": "C-1\nc-1\nC-2"}, "“c-1” is listed twice"),
+        ({"serial_numbers": "C-1\nN/A\nC-2"}, "N/A: Give the serial number"),
+        ({"serial_numbers": "C-1\nC-2\n" + "9" * 101}, "at most 100 characters"),
+        ({"name": ""}, "C-1, C 2, C-3: This number is new"),
+        ({"resolution": "0.01"}, "needs its unit"),
+        ({"unit": "mm", "range_low": "150", "range_high": "0"}, "Swap the two"),
+        ({"unit": "nonsense"}, "nonsense"),
+    ],
+)
+def test_a_faulty_list_stores_nothing(enter, changes, said):
+    assert said in text_of(enter(**kind(**changes)))
+    assert (Order.objects.count(), Instrument.objects.count()) == (0, 1)

@@ -1,0 +1,128 @@
+"""Starting an order's ticked items together."""
+
+import re
+
+import pytest
+
+from labsite.audit.verification import record_faults
+from labsite.calibrations.models import Run
+from labsite.equipment.models import Instrument, Reference
+from labsite.equipment.services import save_instrument, save_reference
+from labsite.example.records import add_customer
+from labsite.procedures.specifications.services import create_specification
+from labsite.runs.procedures import reference_links
+from tests import factories
+from tests.certificates.steps import days_ago, edit
+from tests.forms import Form
+from tests.labsite.orders.steps import text_of
+from tests.labsite.specifications.steps import approved, caliper, instrument_of, references_of
+
+ROOM = {"temperature_start": "20,3", "humidity": "45"}
+
+
+@pytest.fixture
+def blocks(lab):
+    return references_of()["l_s"]
+
+
+@pytest.fixture
+def order(blocks):
+    """Three calipers with a specification."""
+    specification = approved()
+    instruments = [instrument_of(specification) for _ in range(3)]
+    return factories.order_of(*instruments, terms={"decision_rule": "binary"}, order_number="PO 5")
+
+
+def page_of(order, *numbers, by=""):
+    return f"/orders/{order.pk}/start/?by={by}" + "".join(f"&item={number}" for number in numbers)
+
+
+def bare(technician, serial_number, **fields):
+    customer = add_customer("Example Materials Testing", technician=technician)
+    instrument = Instrument(customer=customer, name="Item", serial_number=serial_number, **fields)
+    return save_instrument(actor=technician, instrument=instrument)
+
+
+def test_ticked_items_start_once_with_one_choice(browser, order, blocks, manager):
+    thermometer = Reference(name="Room", serial_number="T-1", unit="°C", is_other_equipment=True)
+    save_reference(actor=manager, reference=thermometer)
+    form = Form(browser, page_of(order, 1, 3), "humidity")
+    led_to = form.send(**ROOM, other_equipment=thermometer.pk).url
+    assert form.send(**ROOM, other_equipment=thermometer.pk).url == led_to
+    runs = list(Run.objects.order_by("pk"))
+    assert [run.order_link.item.number for run in runs] == [1, 3]
+    assert led_to == f"/runs/{runs[0].pk}/readings/"
+    for run in runs:
+        assert (run.temperature_start, run.temperature_end, run.humidity) == (20.3, None, 45)
+        assert (run.order_number, run.decision_rule, run.equipment()) == ("PO 5", "binary", [thermometer])
+        assert reference_links(run.first_section)["l_s"].reference == blocks
+    assert led_to in browser.get(order.get_absolute_url()).text
+    assert browser.get(page_of(order, 1, 3)).url == order.get_absolute_url()
+    assert list(record_faults()) == []
+
+
+def test_an_old_tab_starts_nothing(browser, order):
+    old = Form(browser, page_of(order, 1, 2), "humidity")
+    Form(browser, page_of(order, 2), "humidity").send(**ROOM)
+    assert "have changed since you opened" in text_of(old.send(**ROOM))
+    assert Run.objects.count() == 1
+
+
+def test_what_would_block_approval_is_said_before_anything_starts(browser, order, blocks):
+    edit(blocks.certificates.get(), valid_until=days_ago(1))
+    form = Form(browser, page_of(order, 1, 2), "humidity")
+    page = form.send(temperature_start="31", humidity="45")
+    assert text_of(page).count("was out of calibration") == 1
+    assert "31 °C" in text_of(page).replace("\xa0", " ")
+    despite = re.search(r'name="despite" value="(\w+)"', page.text)[1]
+    form.send(temperature_start="35", humidity="45", despite=despite)
+    assert not Run.objects.exists()
+    form.send(temperature_start="31", humidity="45", despite=despite)
+    assert Run.objects.count() == 2
+
+
+def test_an_item_whose_specification_is_not_approved_is_left_out(browser, order, technician):
+    waiting = create_specification(actor=technician, document=caliper(title="Other")).specification
+    edit(order.items.get(number=2).instrument, specification=waiting)
+    assert "not started: The specification “Other” is not approved" in text_of(
+        browser.get(page_of(order, 1, 2))
+    )
+    Form(browser, page_of(order, 1, 2), "humidity").send(**ROOM)
+    assert Run.objects.get().order_link.item.number == 1
+
+
+def test_an_instrument_is_offered_the_specification_of_its_model_and_keeps_it(browser, blocks, technician):
+    specification = approved()
+    order = factories.order_of(bare(technician, "A", maker="Example Tools", model="DC-150"))
+    Form(browser, page_of(order, 1), "humidity").send(**ROOM)
+    assert Run.objects.get().instrument.specification == specification
+
+
+def test_items_without_a_specification_start_from_one_procedure(browser, order, technician):
+    fine = bare(technician, "A", unit="mm", resolution=0.01)
+    mixed = factories.order_of(fine, bare(technician, "B"), order.items.first().instrument)
+    asked = browser.get(page_of(mixed, 1, 2, 3))
+    assert 'name="humidity"' not in asked.text
+    by = re.search(r'value="(\d+)">Caliper against', asked.text)[1]
+    typed = {"unit": "mm", "capacity": "150", "resolution": "0.05", "settings.inputs.E_max": "0.1"}
+    form = Form(browser, page_of(mixed, 1, 2, 3, by=by), "humidity")
+    assert len([name for name in form.fields if name.startswith("reference-")]) == 1
+    form.send(**ROOM, **typed)
+    first, second, third = Run.objects.order_by("pk")
+    assert (first.instrument.resolution, first.instrument.capacity) == (0.01, 150)
+    assert (second.instrument.resolution, second.instrument.unit) == (0.05, "mm")
+    assert second.first_section.settings["inputs"]["E_max"] in (0.1, [0.1])
+    assert (second.specification_version, bool(third.specification_version)) == (None, True)
+
+
+@pytest.mark.parametrize("key", ["pressure", "iso7500"])
+def test_a_built_in_procedure_takes_each_item_s_own_figures(browser, technician, key):
+    earlier = factories.example_run(key)
+    like = earlier.instrument
+    other = bare(technician, "A", unit=like.unit, capacity=2 * like.capacity, resolution=like.resolution)
+    order = factories.order_of(like, other)
+    sent = Form(browser, page_of(order, 1, 2, by=key), "humidity").send(**ROOM)
+    assert sent.status_code == 302, text_of(sent)
+    second, first = (run.first_section for run in Run.objects.all()[:2])
+    assert first.settings["capacity"] == like.capacity
+    assert second.settings == first.settings | {"capacity": 2 * like.capacity}
