@@ -47,7 +47,7 @@ WRITES = {
         calibration-import pdf-import budget-paste import-stop
         run-readings-so-far
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
-        run-reason run-conditions
+        run-reason run-conditions order-start
         reference-event-create api:reference-event-list
         case-create case-hold run-compare
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit

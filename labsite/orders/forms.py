@@ -74,7 +74,7 @@ class RowForm(TermsForm):
         return terms | ({"decision_rule": ""} if terms["decision_rule"] == "procedure" else {})
 
 
-Rows = forms.formset_factory(RowForm, extra=12, max_num=500, absolute_max=500, validate_max=True)
+Rows = forms.formset_factory(RowForm, extra=5, max_num=500, absolute_max=500, validate_max=True)
 
 
 class ItemForm(RecordForm):

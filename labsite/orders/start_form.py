@@ -15,8 +15,9 @@ from labsite.common.forms import DateInput, Sections
 from labsite.equipment.models import Instrument
 from labsite.orders.sequence import CONDITIONS
 from labsite.orders.starting import FIGURES, PlannedRun, give_settings
+from labsite.procedures.conditions import limits_of
 from labsite.runs import procedures
-from labsite.runs.conditions import hints_for, limits_of
+from labsite.runs.conditions import hints_for
 from labsite.runs.equipment import equipment_field
 from labsite.runs.forms import _reference_field as reference_field
 from labsite.runs.settings import entered_value, form_field

@@ -57,7 +57,7 @@ def test_thirty_calipers_take_45_page_loads_at_most_and_one_approval(worker, lab
     approved()
     references_of()
     loads = []
-    page.on("framenavigated", lambda frame: frame.url.startswith("http") and loads.append(frame.url))
+    page.on("domcontentloaded", lambda page: page.url.startswith("http") and loads.append(page.url))
 
     sign_in("technician")
     take_in(page, add_customer("Example Works", technician=technician))
@@ -78,7 +78,7 @@ def test_thirty_calipers_take_45_page_loads_at_most_and_one_approval(worker, lab
     page.get_by_role("button", name="Approve and issue the ticked runs (30)").dblclick()
     expect(page.get_by_text("Certificates issued: 30 of 30.")).to_be_visible(timeout=180_000)
 
-    assert len(loads) <= 45, loads
+    assert 30 < len(loads) <= 45, loads
     certificates = list(Certificate.objects.order_by("sequence"))
     assert [each.serial_number for each in certificates] == SERIAL_NUMBERS
     for number, certificate in enumerate(certificates):

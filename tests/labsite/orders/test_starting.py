@@ -119,10 +119,10 @@ def test_items_without_a_specification_start_from_one_procedure(browser, order, 
 def test_a_built_in_procedure_takes_each_item_s_own_figures(browser, technician, key):
     earlier = factories.example_run(key)
     like = earlier.instrument
-    other = bare(technician, "A", unit=like.unit, capacity=2 * like.capacity, resolution=like.resolution)
+    other = bare(technician, "A", unit=like.unit, capacity=like.capacity, resolution=2 * like.resolution)
     order = factories.order_of(like, other)
     sent = Form(browser, page_of(order, 1, 2, by=key), "humidity").send(**ROOM)
-    assert sent.status_code == 302, text_of(sent)
+    assert sent.status_code == 302, sent.context["form"].errors
     second, first = (run.first_section for run in Run.objects.all()[:2])
-    assert first.settings["capacity"] == like.capacity
-    assert second.settings == first.settings | {"capacity": 2 * like.capacity}
+    assert first.settings["resolution"] == like.resolution
+    assert second.settings == first.settings | {"resolution": 2 * like.resolution}
