@@ -1,5 +1,6 @@
 """A waiting run in one line: its verdict, and whether a manager may approve it without opening its review."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -18,6 +19,7 @@ from labsite.runs import four_eyes, outages
 from labsite.runs.authorisations import irregular_authorisations
 from labsite.runs.credentials import given_credentials
 from labsite.runs.outside_changes import changes_since_submission
+from labsite.simulations.selectors import job_for
 from uncertainty.calibration.margins import worst_share
 
 
@@ -36,7 +38,7 @@ class WaitingRun:
 
     run: Run
     verdicts: list[ShownVerdict] = field(default_factory=list)
-    worst_percent: float | None = None
+    worst_percent: int | None = None
     """Of the limit, as the instrument was left."""
     has_draft: bool = False
     is_being_issued: bool = False
@@ -77,7 +79,11 @@ def waiting_run(run: Run, manager: User, site_url: str) -> WaitingRun:
                 "The certificate and the audit trail will say so."
             )
         )
-    line.reasons += [obstacle.message for obstacle in review.obstacles]
+    for obstacle in review.obstacles:
+        if obstacle.code == "not_simulated" and _is_being_simulated(review):
+            line.reasons.append(_("Its Monte Carlo check is still running. Load this page again soon."))
+        else:
+            line.reasons.append(obstacle.message)
     line.reasons += [*warnings_of(review, site_url), *deviations_of(review), *_history_to_read(review)]
     if not line.reasons:
         line.ticket = _signer(manager).sign(f"{run.pk}:{review.fingerprint}")
@@ -100,7 +106,7 @@ def verdicts_of(review: Review) -> list[ShownVerdict]:
     """Return each verdict that the certificate's cover would state."""
     verdicts = []
     for outcome in outcomes_of(review.content):
-        if verdict := outcome.stated.statement.summary.verdict:
+        if verdict := outcome.stated.statement.summary.verdict_in_full:
             title = in_words(outcome.title) if outcome.title else ""
             verdicts.append(ShownVerdict(title, in_words(verdict.words), verdict.tone))
     return verdicts
@@ -115,6 +121,11 @@ def warnings_of(review: Review, site_url: str) -> list[str]:
 def deviations_of(review: Review) -> list[str]:
     """Return a sentence for each deviation from the method."""
     return [_("Deviation: {what}").format(what=in_words(each)) for each in review.content.deviations]
+
+
+def _is_being_simulated(review: Review) -> bool:
+    jobs = [job_for(stage.document) for stage in review.content.stages if stage.awaits_simulation]
+    return all(job and not job.is_finished for job in jobs)
 
 
 def _history_to_read(review: Review) -> Iterator[str]:
@@ -134,10 +145,12 @@ def _history_to_read(review: Review) -> Iterator[str]:
             yield _("The certificate of {reference} names no direction.").format(reference=used.reference)
 
 
-def _worst_percent(review: Review) -> float | None:
+def _worst_percent(review: Review) -> int | None:
     as_left = {stage.section: stage for stage in review.content.stages}
     shares = [worst_share(stage.certified) for stage in as_left.values()]
-    return max((100 * share for share in shares if share is not None), default=None)
+    # Up, so that nothing beyond its limit reads 100. The first rounding drops the noise of a value on the limit.
+    percents = [math.ceil(round(100 * share, 6)) for share in shares if share is not None]
+    return max(percents, default=None)
 
 
 def _signer(manager: User) -> signing.Signer:

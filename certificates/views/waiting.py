@@ -77,7 +77,7 @@ def review_rows(request: HttpRequest) -> HttpResponse:
 
 
 def _rows(request: HttpRequest, keys: Sequence[int]) -> dict[str, Any]:
-    found = _WAITING.in_bulk(keys)
+    found = _WAITING.prefetch_related("specification_version").in_bulk(keys)
     pending = [found[key] for key in keys if key in found]
     # After a refusal all rows are shown at once, so that they keep their ticks.
     end = math.inf if request.method == "POST" else time.monotonic() + _SECONDS_AT_ONCE

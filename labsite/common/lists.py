@@ -41,7 +41,7 @@ def list_page(
     name: str,
     context: dict[str, Any] | None = None,
     sort: str = "",
-    page_size: int = PAGE_SIZE,
+    page_size: int | None = None,
     page_context: Callable[[list[int]], dict[str, Any]] | None = None,
 ) -> HttpResponse:
     """`template` extends list.html. With `?export=csv` or `xlsx`, all that the filters find is downloaded.
@@ -62,7 +62,7 @@ def list_page(
 
     # Paging the keys alone spares the database from joining all the rows that a late page skips.
     keys = [record.pk for record in records] if is_fetched else records.values_list("pk", flat=True)
-    page = Paginator(keys, page_size).get_page(request.GET.get("page"))
+    page = Paginator(keys, page_size or PAGE_SIZE).get_page(request.GET.get("page"))
     by_key = filters.queryset.order_by().in_bulk(list(page))
     headings = [
         {

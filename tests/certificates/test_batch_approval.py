@@ -8,16 +8,20 @@ import pytest
 from certificates.issuing import queue
 from certificates.models import Certificate, QueuedIssue
 from certificates.selectors import content_of
+from certificates.services import start_replacement
 from certificates.verification import lab_faults
 from labsite.accounts.models import Role
-from labsite.calibrations.models import Authorisation
+from labsite.calibrations.models import Authorisation, Job
 from labsite.example.records import submit
+from labsite.example.specified import fill_in
 from labsite.lab.models import Lab
 from labsite.procedures.authorisations.services import authorise
 from labsite.procedures.services import add_version, install_library
 from labsite.runs.services import recall_run, return_run
+from labsite.simulations.execution import run_job_now
 from tests import factories
 from tests.certificates.steps import approve, correct, edit, reference_of
+from tests.labsite.specifications.steps import GOOD, started
 
 pytestmark = pytest.mark.usefixtures("without_heartbeat", "blank_pages")
 
@@ -49,6 +53,7 @@ def test_ticked_runs_are_issued_in_order_and_a_double_click_issues_once(page):
     assert '<td class="num">50</td>' in shown
     assert f"/review/{runs[0].pk}/draft/" in shown
     first, _second, third = tickets(shown)
+    assert tickets(page.get("/review/?sort=-2").text) == tickets(shown)[::-1]
     address = send(page, [first, third], form_key="one").url
     assert send(page, [first, third], form_key="one").url == address
     assert send(page, [first, third], form_key="another tab").url == "/review/"
@@ -111,8 +116,6 @@ def test_what_needs_a_review_cannot_be_ticked_and_an_earlier_tick_issues_nothing
 
 
 def test_corrected_returned_and_replacing_runs_cannot_be_ticked(page, manager, technician):
-    from certificates.services import start_replacement
-
     corrected, returned, issued = factories.waiting_calipers(3)
     recall_run(actor=technician, run=corrected)
     correct(corrected, 2, "l_x", "50.00")
@@ -124,6 +127,17 @@ def test_corrected_returned_and_replacing_runs_cannot_be_ticked(page, manager, t
     assert tickets(shown) == []
     for said in ("Readings were corrected", "returned before: Look again", "It replaces certificate"):
         assert said in shown
+
+
+def test_a_run_waits_for_its_simulation_and_a_departure_cannot_be_ticked(page, manager):
+    run = fill_in(started(resolution=0.02, unit="mm"), GOOD)
+    submit(run, manager=manager, simulate_now=False)
+    assert "Its Monte Carlo check is still running" in table(page)
+    run_job_now(Job.objects.get())
+    shown = table(page)
+    assert "still running" not in shown
+    assert "where the specification has 0.01" in shown
+    assert tickets(shown) == []
 
 
 def test_a_refusal_queues_nothing_and_keeps_the_ticks(page, signed_in, technician):

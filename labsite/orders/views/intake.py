@@ -100,7 +100,7 @@ def order_known(request: HttpRequest) -> HttpResponse:
         return JsonResponse({"specification": str(offered_specification(typed) or "")})
     customer = get_object_or_404(Customer, pk=whole_number(request.GET.get("customer")) or 0)
     details = {"contact_email": customer.email, "contact_phone": customer.phone}
-    details |= (
+    details.update(
         customer.orders.values("contact_name", "contact_email", "contact_phone", "language").first() or {}
     )
     if contact := customer.main_contact:

@@ -61,7 +61,7 @@ def test_empty_cells_come_last_both_ways(signed_in, technician, customers, sort,
     assert "".join(column(signed_in(technician).get(f"/instruments/?sort={sort}"), 4)) == serials
 
 
-def test_every_column_of_every_list_sorts_as_it_is_shown(signed_in, manager, monkeypatch):
+def test_every_column_of_every_list_sorts_as_it_is_shown(signed_in, manager, technician, monkeypatch):
     monkeypatch.setattr("certificates.pdf.render_pdf", lambda *_, **__: b"%PDF")
     monkeypatch.setattr("labsite.lab.seal.seal", lambda pdf, *_, **__: pdf)
     monkeypatch.setattr("labsite.common.lists.PAGE_SIZE", 12)
@@ -69,10 +69,12 @@ def test_every_column_of_every_list_sorts_as_it_is_shown(signed_in, manager, mon
     factories.issued_certificate("frequency", order_number="Ç-2")
     factories.example_run("weight")
     factories.submitted_run("iso7500")
-    manager.language = "tr"
+    manager.language = technician.language = "tr"
     manager.save()
-    client = signed_in(manager)
+    technician.save()
     for name in LISTS:
+        # A manager's table of waiting runs has columns of its own.
+        client = signed_in(technician if name == "review" else manager)
         links = html.fromstring(client.get(f"/{name}/?sort=-1").text).xpath("//a[@class='sort']/@href")
         assert len(links) >= 5
         for number, link in enumerate(links, 1):

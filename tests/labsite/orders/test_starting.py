@@ -121,7 +121,9 @@ def test_a_built_in_procedure_takes_each_item_s_own_figures(browser, technician,
     like = earlier.instrument
     other = bare(technician, "A", unit=like.unit, capacity=like.capacity, resolution=2 * like.resolution)
     order = factories.order_of(like, other)
-    sent = Form(browser, page_of(order, 1, 2, by=key), "humidity").send(**ROOM)
+    sent = Form(browser, page_of(order, 1, 2, by=key), "humidity").send(
+        **ROOM, **{"settings.direction": "tension"}
+    )
     assert sent.status_code == 302, sent.context["form"].errors
     second, first = (run.first_section for run in Run.objects.all()[:2])
     assert first.settings["resolution"] == like.resolution
