@@ -103,7 +103,7 @@ class StartTogetherForm(Sections, forms.Form):
 
     def _ask_for_references(self) -> None:
         names = []
-        is_mixed = len({planned.sections[0].procedure_identity for planned in self.planned_runs}) > 1
+        is_mixed = len({str(planned.sections[0].heading) for planned in self.planned_runs}) > 1
         for planned in self.planned_runs:
             for section in planned.sections:
                 for role in procedures.reference_roles(section):
@@ -141,8 +141,10 @@ def _is_measured(section: Section, setting: Setting) -> bool:
 
 def _reference_name(planned: PlannedRun, section: Section, role: ReferenceRole) -> str:
     """Items share a field where the role is the same. The sections of one item may each need their own."""
-    heading = str(section.heading) if len(planned.sections) > 1 else ""
-    return f"reference-{digest_of([section.procedure_identity, heading, role.key, role.direction])[:12]}"
+    # Without a specification the heading follows the direction that is chosen in this very form.
+    has_own = len(planned.sections) > 1 or (role.direction and planned.run.specification_version)
+    heading = str(section.heading) if has_own else ""
+    return f"reference-{digest_of([section.procedure_identity, heading, role.key])[:12]}"
 
 
 def _sections_like(section: Section) -> Any:
