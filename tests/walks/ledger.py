@@ -86,6 +86,7 @@ class Ledger:
         route, pk, person = form.route.url_name, form.route.kwargs.get("pk"), form.browser.user.username
         known = set(Run.objects.values_list("pk", flat=True))
         before = held_by(pk) if route in _EDITS else None
+        was_draft = route == "run-readings" and Run.objects.get(pk=pk).state == "draft"
         led_to = form.send()
         for run in Run.objects.exclude(pk__in=known):
             if run.supersedes_id:
@@ -98,6 +99,9 @@ class Ledger:
             self._note_edit(form, self.stories[pk], person)
         elif led_to:
             self._note(form, route, pk, person)
+        if was_draft and Run.objects.get(pk=pk).state == "submitted":
+            assert "next" in form.pressed, "To save the grid submitted the run."
+            self._note(form, "run-submit", pk, person)
         self.check_new_certificates()
         return led_to
 

@@ -142,6 +142,8 @@ class LabAtWork(RuleBasedStateMachine):
 
     def _review(self, run):
         reviewers = self.random.sample(MANAGERS, 2)
+        if self.work.chance(0.5) and self.work.approve_from_the_table(reviewers[0]):
+            return
         if any(self.work.approve(person, run) for person in reviewers):
             return
         if not self.work.clear(self.manager(), run) and not self.work.approve("admin", run):
@@ -220,6 +222,10 @@ class LabAtWork(RuleBasedStateMachine):
     def edit_a_section(self):
         if run := self.editable_run():
             self.work.edit_section(self.worker(), run, self.section_of(run))
+
+    @step()
+    def approve_all_that_can_be_ticked(self):
+        self.work.approve_from_the_table(self.manager())
 
     @step()
     def return_or_cancel(self):

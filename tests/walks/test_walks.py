@@ -28,7 +28,9 @@ WALKS = [
 
 @pytest.mark.long
 @pytest.mark.parametrize(("key", "number"), WALKS)
-def test_a_walk_through_the_pages(key, number, lab, without_heartbeat):
+def test_a_walk_through_the_pages(key, number, lab, without_heartbeat, monkeypatch):
+    # A walk's name is its seed, so the clock must not decide which rows a page has.
+    monkeypatch.setattr("certificates.views.waiting._SECONDS_AT_ONCE", 600)
     name, people, tally = f"{key}-{number}", add_people(), Counter()
     other = Random(name).choice([each for each in ONE_OF_EACH if each != key])
     benches = [add_bench(each, people) for each in (key, other)]

@@ -158,7 +158,8 @@ class Work:
         self.send(form.fill(cell=cells))
 
     def _grid(self, person, run, number, stage, table):
-        form = self.open(person, "run-readings", run.pk, section=number, stage=stage, table=table).form()
+        page = self.open(person, "run-readings", run.pk, section=number, stage=stage, table=table)
+        form = (self.chance(0.4) and page.form(next="")) or page.form(finish="")
         if form and "reason" in form and not self.chance(0.1):
             form["reason"] = self.words("Misread")
         return form
@@ -182,6 +183,16 @@ class Work:
             form["acknowledged"] = True
         if (led_to := self.send(form.fill(password=PASSWORD))) and self.chance(0.3):
             self.browsers[person].open(led_to)
+        return True
+
+    def approve_from_the_table(self, person):
+        """Ticks every run that can be ticked, and says whether there was any."""
+        form = self.open(person, "review-list").form()
+        if not (form and "ticket" in form):
+            return False
+        for name in {"ticket", "accepted"} & form.shown.keys():
+            form[name] = form.choices(name)
+        self.send(form.fill(password=PASSWORD))
         return True
 
     def clear(self, person, run):
