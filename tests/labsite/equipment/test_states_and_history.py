@@ -1,11 +1,13 @@
 """Instruments without a serial number, retired ones, contacts, and calibrations from before Labsite."""
 
+import io
 from datetime import date, timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
+from pypdf import PdfReader
 
 from certificates.models import Certificate
 from certificates.services import withdraw_certificate
@@ -144,8 +146,12 @@ def test_one_without_a_serial_number_is_certified_and_its_certificate_outranks_i
     weight = run.instrument
     weight.serial_number, weight.asset_number, weight.interval_months = "", "W-7", 12
     services.save_instrument(actor=technician, instrument=weight)
+    weight.customer.postcode = "06800"
+    services.save_customer(actor=technician, customer=weight.customer)
     certificate = issue(submit(run, manager=manager), manager=manager)
-    assert certificate.serial_number == "W-7"
+    cover = PdfReader(io.BytesIO(certificate.pdf.read())).pages[0].extract_text()
+    assert (certificate.serial_number, "W-7" in cover, "06800" in cover) == ("W-7", True, True)
+    assert b"postCode>06800<" in certificate.dcc.read()
     bring_in(weight, date(2020, 5, 6))
     assert weight.due_on.year == run.calibrated_on.year + 1
     withdraw_certificate(actor=manager, certificate=certificate, reason="Made up")

@@ -35,6 +35,7 @@ def test_a_budget_with_degrees_of_freedom(bring_in):
         "µm",
     )
     assert output().coverage_factor == pytest.approx(reporting.k_factor(int(dof(RESULT)), 95.45), rel=2e-3)
+    assert list(output().sensitivities.values()) == [sensitivity for _u, sensitivity, _degrees in ROWS]
     assert [row.distribution for row in output().budget].count("rectangular") == 3
     assert "spreadsheet's own U" not in page.text
 

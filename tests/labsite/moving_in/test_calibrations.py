@@ -85,6 +85,14 @@ def test_a_pdf_that_fits_no_record_or_a_taken_one_is_held_back(history, bring_in
     assert StoredFile.objects.count() == 3
 
 
+def test_a_short_number_must_be_the_whole_name(history, bring_in, upload):
+    bring_in("calibrations", "Serial,Date,Number\n1,2020-01-01,17\n")
+    assert upload("pdfs", packed({"Scan 17.pdf": None, "17.pdf": None})).outcomes == {
+        1: "Needs a look",
+        2: "New",
+    }
+
+
 @pytest.mark.parametrize(
     ("limit", "words"), [("MOST_UNPACKED", "when unpacked"), ("LARGEST_PDF", "is larger than")]
 )
