@@ -15,7 +15,7 @@ _SECTIONS = [
     (_("Runs"), "run-list", {"runs"}),
     (_("Review"), "review-list", {"review"}),
     (_("Certificates"), "certificate-list", {"certificates"}),
-    (_("Procedures"), "budget-list", {"budgets", "repeatability"}),
+    (_("Procedures"), "budget-list", {"budgets", "specifications", "repeatability"}),
     (_("Instruments"), "instrument-list", {"instruments"}),
     (_("Customers"), "customer-list", {"customers"}),
     (_("References"), "reference-list", {"references"}),

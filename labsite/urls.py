@@ -16,6 +16,7 @@ urlpatterns = [
     path("", include("labsite.runs.importing.urls")),
     path("", include("labsite.procedures.urls")),
     path("", include("labsite.procedures.studies.urls")),
+    path("", include("labsite.specifications.urls")),
     path("", include("labsite.simulations.urls")),
     path("", include("labsite.procedures.authorisations.urls")),
     path("", include("labsite.procedures.scope.urls")),

@@ -26,6 +26,7 @@ from labsite.moving_in.models import ListImport
 from labsite.orders.attachments import attach
 from labsite.procedures.authorisations.services import authorise
 from labsite.procedures.scope.services import save_scope_line
+from labsite.procedures.specifications.services import create_specification
 from labsite.procedures.studies.services import store_study
 from labsite.quality.cases.services import open_case
 from labsite.quality.models import Hold
@@ -33,6 +34,7 @@ from labsite.runs import services
 from labsite.runs.readings import table_version
 from tests import factories
 from tests.labsite.quality.steps import compare
+from tests.labsite.specifications.steps import of_one_section
 
 ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]
 READER, TECHNICIAN, MANAGER, ADMINISTRATOR = ROLES
@@ -55,6 +57,9 @@ WRITES = {
         api:instrument-range-list api:instrument-range-detail
         budget-create budget-import budget-archive budget-restore budget-edit budget-copy budget-simulate
         budget-move-on
+        specification-create specification-edit specification-copy specification-archive specification-restore
+        specification-assign run-specification run-checks api:run-checks api:specification-list
+        api:specification-detail api:specification-version-list
         order-create order-edit order-return order-item-add order-item-edit order-item-start order-item-take
         order-item-attach run-attach attachment-remove api:order-list api:order-detail api:order-item-list
         api:order-item-detail api:order-item-runs api:order-item-attachments api:run-attachments
@@ -69,6 +74,7 @@ WRITES = {
         conditions-edit api:conditions-detail api:scope-list api:scope-detail
         authorisation-create authorisation-edit run-clear
         case-decide case-add case-close hold-edit hold-release comparison-edit
+        specification-approve
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop review-list review-batch-stop""",
@@ -79,6 +85,8 @@ LOWEST_WRITER = {name: role for role, names in WRITES.items() for name in names.
 READS = """home first-steps search instrument-choices
     person-list person-detail audit-list audit-entry lab-detail lab-image customer-list customer-detail
     instrument-list instrument-detail reference-list reference-detail reference-certificate-scan reference-impact
+    specification-list specification-detail specification-version specification-changes specification-export
+    api:specification-version-detail
     authorisation-list instrument-earlier-pdf api:instrument-earlier-pdf moving-in import-detail
     conditions-list scope-detail api:scope-uncertainties api:reference-drift
     case-list case-detail comparison-list comparison-detail
@@ -161,6 +169,7 @@ def addresses(lab, manager, technician):
     authorisation = Authorisation(person=technician, activity="measure", procedure="iso7500")
     authorise(actor=manager, authorisations=[authorisation])
     case = open_case(actor=technician, cause="Made up", holds=[Hold(reference=reference)])
+    specified = of_one_section(procedure=certificate.run.first_section.budget_version.budget_id)
     records = {
         "import": ListImport.objects.create(kind="customers", started_by=technician),
         "case": case,
@@ -177,6 +186,7 @@ def addresses(lab, manager, technician):
         "run": run,
         "review": run,
         "budget": certificate.run.first_section.budget_version.budget,
+        "specification": create_specification(actor=technician, document=specified).specification,
         "study": store_study(actor=technician, document={"title": "Made up", "series": [[1, 2]]}),
         "job": Job.objects.first(),
         "certificate": certificate,

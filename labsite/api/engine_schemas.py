@@ -7,8 +7,9 @@ from pydantic.json_schema import models_json_schema
 from labsite.api.resources.reading_shapes import ROW
 from labsite.api.serializers import component
 from labsite.calibrations.calculation import StageCalculation
-from uncertainty.documents.schema import Document
+from uncertainty.documents.schema import Document, Schema
 from uncertainty.procedures.registry import calibrations, procedures
+from uncertainty.specifications.schema import SpecificationDocument
 
 Schemas = dict[str, dict[str, Any]]
 
@@ -21,7 +22,7 @@ def engine_schemas() -> Schemas:
     for document in documents:
         schemas |= _document(document)
     schemas["Document"] = {"anyOf": [component(document.__name__) for document in documents]}
-    return schemas
+    return schemas | _document(SpecificationDocument)
 
 
 def _results() -> Schemas:
@@ -34,6 +35,11 @@ def _results() -> Schemas:
         component("Document"),
     )
     outlier = {"row": {"type": "integer"}, "column": {"type": "string"}, "message": {"type": "string"}}
+    sentence = {
+        "type": "object",
+        "properties": {"code": {"type": "string"}, "message": {"type": "string"}},
+        "required": ["code", "message"],
+    }
     beside = {
         "stage": stage["stage"],
         "certified": component("CertifiedResults"),
@@ -45,11 +51,17 @@ def _results() -> Schemas:
         "conditions": {
             "description": "How the room departs from the procedures' limits, until it is approved.",
             "type": "array",
-            "items": {
-                "type": "object",
-                "properties": {"code": {"type": "string"}, "message": {"type": "string"}},
-                "required": ["code", "message"],
-            },
+            "items": sentence,
+        },
+        "departures": {
+            "description": "How the run departs from its specification, until it is approved.",
+            "type": "array",
+            "items": sentence,
+        },
+        "checks": {
+            "description": "The specification's yes-or-no checks, with the first section. One that is not met fails it.",
+            "type": "array",
+            "items": component("BudgetDocument.CheckAnswer"),
         },
         "outliers": {
             "description": "Readings far from their neighbours, until it is approved. They are never dropped.",
@@ -67,12 +79,13 @@ def _results() -> Schemas:
     return schemas
 
 
-def _document(document: type[Document]) -> Schemas:
+def _document(document: type[Schema]) -> Schemas:
     """Its parts take its name before theirs, as two procedures each have a `Reference`."""
     name = document.__name__
     schema = document.model_json_schema(ref_template=f"{_FOLDER}{name}.{{model}}")
     parts = {f"{name}.{part}": found for part, found in schema.pop("$defs", {}).items()}
-    schema["properties"]["readings"] = {"type": ["array", "null"], "items": component("Row")}
+    if issubclass(document, Document):
+        schema["properties"]["readings"] = {"type": ["array", "null"], "items": component("Row")}
     return {name: schema, **parts}
 
 

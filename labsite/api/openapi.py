@@ -100,7 +100,8 @@ def complete(result: Json, **_hook_arguments: Any) -> Json:
                 del field["format"]
     schemas["PatchedRunChangeRequest"]["required"] = ["revision"]
     schemas["PatchedSectionChangeRequest"]["required"] = ["revision"]
-    schemas["PatchedBudgetChangeRequest"]["required"] = ["is_archived"]
+    for name in ("PatchedBudgetChangeRequest", "PatchedSpecificationChangeRequest"):
+        schemas[name]["required"] = ["is_archived"]
     added = engine_schemas() | {
         "Fault": {"type": "object", "properties": _FAULT | _PLACE, "required": list(_FAULT)},
         "Error": {

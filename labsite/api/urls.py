@@ -23,6 +23,7 @@ from labsite.api.resources.references import ReferenceCertificates, References
 from labsite.api.resources.runs import Runs
 from labsite.api.resources.scope import Conditions, ScopeLines
 from labsite.api.resources.sections import Sections
+from labsite.api.resources.specifications import Specifications, SpecificationVersions
 from labsite.api.resources.studies import Studies
 
 app_name = "api"
@@ -92,6 +93,7 @@ urlpatterns = [
     _route("runs/<int:pk>/readings/", "run-readings", Readings, **_LIST, put="replace"),
     _route("runs/<int:pk>/files/", "run-file-list", OriginalFiles, get="list"),
     _route("runs/<int:pk>/files/<int:file_id>/", "run-file", OriginalFiles, get="retrieve"),
+    _route("runs/<int:pk>/checks/", "run-checks", Runs, post="answer"),
     _route("runs/<int:pk>/result/", "run-result", Runs, get="result"),
     _route("runs/<int:pk>/document/", "run-document", Runs, get="document"),
     _route("runs/<int:pk>/simulate/", "run-simulate", Runs, post="simulate"),
@@ -122,6 +124,15 @@ urlpatterns = [
     _route(f"{_VERSION}result/", "budget-version-result", BudgetVersions, get="result"),
     _route(f"{_VERSION}simulate/", "budget-version-simulate", BudgetVersions, post="simulate"),
     _route(f"{_VERSION}copy/", "budget-version-copy", BudgetVersions, post="copy"),
+    _route("specifications/", "specification-list", Specifications, **_LIST),
+    _route("specifications/<int:pk>/", "specification-detail", Specifications, **_DETAIL),
+    _route("specifications/<int:pk>/versions/", "specification-version-list", SpecificationVersions, **_LIST),
+    _route(
+        "specifications/<int:pk>/versions/<int:number>/",
+        "specification-version-detail",
+        SpecificationVersions,
+        get="retrieve",
+    ),
     _route("evaluate/", "evaluate", Calculations, post="evaluate"),
     _route("repeatability/", "repeatability", Calculations, post="repeatability"),
     _route("studies/", "study-list", Studies, **_LIST),

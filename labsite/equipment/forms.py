@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
@@ -69,7 +70,7 @@ class InstrumentForm(Sections, RecordForm):
     sections = [
         (_("Identity"), ["customer", "name", "maker", "model", "serial_number", "asset_number", "location"]),
         (_("Range"), ["unit", "capacity", "resolution", "range_low", "range_high"]),
-        (_("Recalibration"), ["interval_months", "state", "due_on", "notes"]),
+        (_("Recalibration"), ["specification", "interval_months", "state", "due_on", "notes"]),
     ]
     rare = ("location", "range_low", "range_high", "due_on", "notes")
 
@@ -78,7 +79,7 @@ class InstrumentForm(Sections, RecordForm):
         fields = [
             *("customer", "name", "maker", "model", "serial_number", "asset_number", "location"),
             *("unit", "capacity", "resolution", "range_low", "range_high"),
-            *("interval_months", "state", "due_on", "notes"),
+            *("specification", "interval_months", "state", "due_on", "notes"),
         ]
         widgets = {"due_on": DateInput, "notes": ShortText}
         help_texts = {"name": _("What it is, such as “Tensile testing machine”.")}
@@ -89,6 +90,10 @@ class InstrumentForm(Sections, RecordForm):
             self.fields["state"].required = False
         else:
             del self.fields["state"]
+        field: Any = self.fields["specification"]
+        field.queryset = field.queryset.filter(Q(is_archived=False) | Q(pk=self.instance.specification_id))
+        if not field.queryset.exists():
+            del self.fields["specification"]
 
     def clean_state(self) -> str:
         return str(self.cleaned_data["state"] or self.instance.state)

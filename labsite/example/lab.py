@@ -16,6 +16,7 @@ from labsite.example.drifting import add_drifting_weight
 from labsite.example.logo import logo_png
 from labsite.example.machine import TENSION, add_machine_run
 from labsite.example.multimeter import add_multimeter_run
+from labsite.example.specified import add_specified_calipers
 from labsite.lab.models import Lab
 from labsite.lab.services import create_lab, save_lab
 from labsite.orders.models import Item, Order
@@ -72,6 +73,8 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
     for key in (*_other_built_in_examples(shown={*box, "iso7500"}), *_SUBMITTED):
         finish(add(key, 1), is_issued=False)
     on_run(_half_finished_run(machine, manager))
+    for index, run in enumerate(add_specified_calipers(technician=technician, manager=manager)):
+        finish(run, is_issued=index == 0)
     add_drifting_weight(manager=manager)
 
 

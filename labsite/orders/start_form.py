@@ -19,7 +19,7 @@ from labsite.procedures.conditions import limits_of
 from labsite.runs import procedures
 from labsite.runs.conditions import hints_for
 from labsite.runs.equipment import equipment_field
-from labsite.runs.forms import _reference_field as reference_field
+from labsite.runs.forms import reference_field
 from labsite.runs.settings import entered_value, form_field
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import ReferenceRole

@@ -13,7 +13,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from labsite.calibrations.models import BudgetVersion, Run, Section
+from labsite.calibrations.models import BudgetVersion, Run, Section, Specification, SpecificationVersion
 from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
 from labsite.common.forms import DateInput, Sections, ShortText
@@ -30,6 +30,9 @@ from labsite.runs.settings import entered_value, form_field
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import ReferenceRole
 from uncertainty.units import compatible
+
+BY_SPECIFICATION = "specification"
+"""How an address names the instrument's specification, in place of a procedure."""
 
 
 class StartForm(forms.Form):
@@ -65,9 +68,14 @@ class StartForm(forms.Form):
         in_use = {procedure_key(section) for section in offered_sections()} | {str(asked)}
         others = [each for key, each in self._offered.items() if key in in_use and each not in same]
         groups = [*([(gettext("Last used for this instrument"), same)] if same else []), *by_field(others)]
+        self.specification = _usable_specification((data or initial).get("instrument"))
+        if self.specification and not asked:
+            self.initial.setdefault("procedure", BY_SPECIFICATION)
         if same:
             self.initial.setdefault("procedure", procedure_key(same[0]))
         choices = []
+        if self.specification:
+            choices.append((gettext("By its specification"), [(BY_SPECIFICATION, str(self.specification))]))
         for name, sections in groups:
             choices.append((name, [(procedure_key(section), self._label(section)) for section in sections]))
         self.fields["procedure"].choices = choices  # type: ignore[attr-defined]
@@ -84,6 +92,11 @@ class StartForm(forms.Form):
         section = self._offered[self.cleaned_data["procedure"]]
         section.run = Run(instrument=self.cleaned_data["instrument"])
         return section
+
+
+def _usable_specification(instrument: str | None) -> SpecificationVersion | None:
+    named = Specification.objects.filter(instruments=whole_number(instrument) or 0, is_archived=False).first()
+    return named.approved_version() if named else None
 
 
 def procedure_key(section: Section) -> str:
@@ -111,6 +124,8 @@ class SectionForm(Sections, forms.ModelForm):
         section = self.instance
         self.initial["revision"] = section.run.revision
         self._offer_ranges()
+        if not (section.pk or section.specified):
+            self._take_unit()
         settings = section.calibration.settings()
         if not (section.pk and any(_may_need_reason(setting, section) for setting in settings)):
             del self.fields["reason"]
@@ -121,7 +136,7 @@ class SectionForm(Sections, forms.ModelForm):
         roles = section.calibration.roles(self._shown_settings())
         self.roles_digest = digest_of([role.to_dict() for role in roles])
         for role in roles:
-            self.fields[f"references.{role.key}"] = _reference_field(
+            self.fields[f"references.{role.key}"] = reference_field(
                 role, references.get(role.key), section.instrument
             )
         self.rare = [*self.rare, *(f"settings.{setting.path}" for setting in settings if setting.is_rare)]
@@ -143,6 +158,13 @@ class SectionForm(Sections, forms.ModelForm):
         field.empty_label = _("The instrument as a whole")
         if not field.queryset.exists():
             del self.fields["instrument_range"]
+
+    def _take_unit(self) -> None:
+        """A new section is read in the unit of its instrument, or of the range that the form shows."""
+        shown = copy(self.instance)
+        if "instrument_range" in self.fields:
+            shown.instrument_range = self._shown(["instrument_range"]).get("instrument_range")
+        self.instance.unit = procedures.usual_unit(shown)
 
     def _shown(self, names: Iterable[str]) -> dict[str, Any]:
         """These fields' values as they stand in the form, less those that cannot be read."""
@@ -255,7 +277,8 @@ def _may_need_reason(setting: Setting, section: Section) -> bool:
     return setting.from_instrument == "unit" and section.batches.exists()
 
 
-def _reference_field(role: ReferenceRole, chosen: int | None, instrument: Instrument) -> forms.Field:
+def reference_field(role: ReferenceRole, chosen: int | None, instrument: Instrument) -> forms.Field:
+    """Return the choice among the references that could fill a role."""
     units = [role.unit, *role.other_units]
     fitting = [
         reference.pk

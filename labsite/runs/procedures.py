@@ -14,12 +14,23 @@ from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import InstrumentData, ReferenceRole
 from uncertainty.errors import DocumentError
 from uncertainty.specifications.points import layout_of, planned_rows
+from uncertainty.specifications.tailoring import units_for
 from uncertainty.tables.types import Column, Table
 from uncertainty.units.measures import same_kind
 
 
 def instrument_data(section: Section) -> InstrumentData:
     return InstrumentData.model_validate(section.instrument_range or section.instrument, from_attributes=True)
+
+
+def usual_unit(section: Section) -> str:
+    """Return the `unit` of a new section: that of its instrument or range, where its procedure has another."""
+    return fitting_unit(section, instrument_data(section).unit)
+
+
+def fitting_unit(section: Section, unit: str) -> str:
+    """Return the unit if the section's procedure is one of the lab's, and can be read in it in place of its own."""
+    return unit if section.budget_version and units_for(section.budget_version.document, unit) else ""
 
 
 def default_settings(section: Section) -> dict[str, Any]:
@@ -57,6 +68,12 @@ def measured_settings(section: Section, settings: Mapping[str, Any]) -> dict[str
 def is_limit(section: Section, setting: Setting) -> bool:
     plan = getattr(section.calibration, "plan", None)
     return bool(plan and setting.symbol in (*plan.tolerances, plan.nominal))
+
+
+def is_tolerance(section: Section, setting: Setting) -> bool:
+    """Whether a setting is a part of a budget's limits that a run may leave out."""
+    plan = getattr(section.calibration, "plan", None)
+    return bool(plan and setting.symbol in plan.tolerances)
 
 
 def settings_where(

@@ -16,6 +16,7 @@ from labsite.runs.checks import refuse_twins
 from labsite.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.runs.readings import has_readings
 from labsite.runs.setting_changes import check_direction, check_tables, corrects_a_reading
+from uncertainty.budget.plan import declared_unit, plan_of
 
 References = Mapping[str, Reference]
 """By role."""
@@ -89,6 +90,7 @@ def prepare_section(section: Section) -> None:
     check_procedure(section)
     section.clean_fields(exclude=["run"])
     _check_range(section)
+    _check_unit(section)
     section.settings = {**procedures.default_settings(section), **section.settings}
     section.settings = procedures.checked_settings(section)
 
@@ -121,6 +123,22 @@ def change_section(
         refuse_twins(stored.run)
     advance_revision(stored.run)
     return stored
+
+
+def _check_unit(section: Section) -> None:
+    if section.unit and section.unit not in (
+        procedures.fitting_unit(section, section.unit),
+        _own_unit(section),
+    ):
+        message = _(
+            "This procedure cannot be read in {unit}. Leave the unit out, or give it in the settings."
+        )
+        raise Refusal(message.format(unit=section.unit), field="unit")
+
+
+def _own_unit(section: Section) -> str:
+    budget = section.budget_version and section.budget_version.document
+    return declared_unit(plan_of(budget).level_name, budget) if budget else ""
 
 
 def _check_range(section: Section) -> None:

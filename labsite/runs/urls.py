@@ -1,6 +1,6 @@
 from django.urls import path
 
-from labsite.runs.views import actions, entry, pages, sections
+from labsite.runs.views import actions, entry, pages, sections, specified
 
 urlpatterns = [
     path("runs/", pages.run_list, name="run-list"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("runs/<int:pk>/sections/<int:number>/remove/", sections.section_remove, name="run-section-remove"),
     path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),
     path("runs/<int:pk>/readings/so-far/", entry.run_readings_so_far, name="run-readings-so-far"),
+    path("runs/<int:pk>/checks/", specified.run_checks, name="run-checks"),
     path("runs/<int:pk>/version/", actions.run_version, name="run-version"),
     path("runs/<int:pk>/submit/", actions.run_submit, name="run-submit"),
     path("runs/<int:pk>/recall/", actions.run_recall, name="run-recall"),

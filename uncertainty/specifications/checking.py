@@ -8,7 +8,7 @@ import numpy as np
 
 from uncertainty.budget.components import LABELS, term_of
 from uncertainty.budget.limit_columns import judged_names
-from uncertainty.budget.plan import declared_unit, is_example, plan_of
+from uncertainty.budget.plan import declared_unit, is_example, plan_of, tolerated
 from uncertainty.budget.schema import Limits
 from uncertainty.calibration.types import InstrumentData
 from uncertainty.errors import DocumentError
@@ -51,14 +51,26 @@ def checked_section(
     if calibration.item_unit and section.unit and not same_kind(section.unit, calibration.item_unit):
         message = say("The procedure needs a unit like {unit}.", unit=calibration.item_unit)
         raise DocumentError(message, field="unit")
+    if budget:
+        asked = {setting.symbol for setting in calibration.settings()}
+        for name in plan_of(budget).tolerances:
+            if name not in asked and name in _inputs_of(section):
+                message = say("The settings already give limits. Give them either there or here.")
+                raise DocumentError(message, field="limits")
     settings = settings_of(calibration, section)
     layout = layout_of(calibration, settings)
+    if budget and section.unit and not _has_unit_like(budget, section.unit):
+        raise DocumentError(
+            say("The procedure needs a unit like {unit}.", unit=layout.unit or "1"), field="unit"
+        )
     _check_limits(calibration, section)
     _check_points(calibration, settings, layout, section)
     if not budget:
         return section
     _check_terms(tailored(budget, section.unit, section.model_copy(update={"terms": {}})), section)
-    return section.model_copy(update={"units": _units(calibration.definition, layout, section)})
+    return section.model_copy(
+        update={"units": _units(calibration.definition, tailored(budget, section.unit), layout, section)}
+    )
 
 
 def settings_of(
@@ -112,6 +124,12 @@ def limit_units(calibration: Calibration[Any], unit: str) -> dict[str, str]:
     return {name: units[name] for name in judged_entries(calibration.definition)}
 
 
+def tolerated_names(budget: Mapping[str, Any]) -> list[str]:
+    """Return the output, or else the criteria, whose limits a run's tolerance sets."""
+    limited = tolerated(plan_of(budget), budget)
+    return [name for name, entry in judged_entries(budget).items() if any(entry is each for each in limited)]
+
+
 def settable_values(budget: Mapping[str, Any]) -> list[str]:
     """Return the inputs whose value is a constant of the procedure."""
     plan = plan_of(budget)
@@ -126,10 +144,19 @@ def settable_components(budget: Mapping[str, Any]) -> Iterator[SettableComponent
         components = given.get("components", [])
         labels = [component.get("label", "") for component in components]
         for component, label in zip(components, labels, strict=True):
-            form = next(key for key in LABELS if component.get(key) is not None)
+            form = form_of(component)
             is_brought = component.get("from_item") or is_example(name, component, plan)
             if labels.count(label) == 1 and form not in ("readings", "series") and not is_brought:
                 yield SettableComponent(name, component, form)
+
+
+def form_of(component: Mapping[str, Any]) -> str:
+    """Return the key that holds a well-formed component's amount."""
+    return next(key for key in LABELS if component.get(key) is not None)
+
+
+def _has_unit_like(budget: Mapping[str, Any], unit: str) -> bool:
+    return any(same_step(declared_unit(name, budget), unit) for name in budget["inputs"] | budget["outputs"])
 
 
 def _check_limits(calibration: Calibration[Any], section: SpecifiedSection) -> None:
@@ -231,8 +258,10 @@ def _check_terms(budget: Mapping[str, Any], section: SpecifiedSection) -> None:
             term_of(component, name, declared_unit(name, budget), np.ones(1), 1, field)
 
 
-def _units(budget: Mapping[str, Any], layout: Layout, section: SpecifiedSection) -> dict[str, str]:
-    names = [*section.units, *section.terms, *section.settings.get("inputs", {})]
+def _units(
+    budget: Mapping[str, Any], usual: Mapping[str, Any], layout: Layout, section: SpecifiedSection
+) -> dict[str, str]:
+    names = [*section.terms, *_inputs_of(section)]
     entries = judged_entries(budget)
     for name in section.limited:
         names += outputs_of(entries[name]) if "measure" in entries[name] else [name]
@@ -240,6 +269,13 @@ def _units(budget: Mapping[str, Any], layout: Layout, section: SpecifiedSection)
         names += point.values
         if point.nominal is not None:
             names.append(layout.level)
-    return {
-        name: declared_unit(name, budget) for name in names if name in budget["inputs"] | budget["outputs"]
-    }
+    # Of the others, only those need naming that the section's own unit would not give.
+    names += [name for name, unit in section.units.items() if unit != declared_unit(name, usual)]
+    known = budget["inputs"] | budget["outputs"]
+    return {name: declared_unit(name, budget) for name in names if name in known}
+
+
+def _inputs_of(section: SpecifiedSection) -> Mapping[str, Any]:
+    """The inputs that are read once, as far as its settings give them."""
+    inputs = section.settings.get("inputs")
+    return inputs if isinstance(inputs, Mapping) else {}

@@ -39,6 +39,7 @@ def with_specification(statement: Statement, document: Mapping[str, Any]) -> Sta
         remarks.insert(0, say("Check not met: {checks}.", checks=failed))
         if cited.gives_verdict:
             verdict = VERDICTS["fail"]
+            summary = replace(summary, failed=[*summary.failed, say("check “{label}”", label=failed)])
     # A class rests on the standard that the method names.
     if verdict in VERDICTS.values():
         remarks.append(_basis(cited))

@@ -33,7 +33,7 @@ class InstrumentSerializer(RecordBody):
         fields = [
             *("id", "customer", "customer_name", "name", "maker", "model", "serial_number", "asset_number"),
             *("location", "state", "unit", "range_low", "range_high"),
-            *("capacity", "resolution", "interval_months", "due_on", "notes"),
+            *("capacity", "resolution", "specification", "interval_months", "due_on", "notes"),
         ]
 
 

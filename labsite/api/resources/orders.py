@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import django_filters
@@ -19,8 +20,14 @@ from rest_framework.response import Response
 from labsite.api.base import Resource, changed, gives_file
 from labsite.api.errors import refuse_unknown
 from labsite.api.idempotency import once
-from labsite.api.resources.run_shapes import NewSectionSerializer, RunSerializer, equipment_ids
+from labsite.api.resources.run_shapes import (
+    NewSectionSerializer,
+    RunSerializer,
+    equipment_ids,
+    specification_id,
+)
 from labsite.api.resources.sections import by_role_of, take_section
+from labsite.api.resources.specifications import start_from, take_specification
 from labsite.api.serializers import RecordBody, json_object
 from labsite.audit import trail
 from labsite.calibrations.models import DecisionRule, Run
@@ -110,11 +117,12 @@ class OrderSerializer(serializers.ModelSerializer):
 
 
 class NewItemRunSerializer(NewSectionSerializer):
+    specification = specification_id()
     other_equipment = equipment_ids()
 
     class Meta:
         model = Run
-        fields = [*NewSectionSerializer.Meta.fields, *DETAILS]
+        fields = ["specification", *NewSectionSerializer.Meta.fields, *DETAILS]
         extra_kwargs = {"place": {"required": False}, "language": {"required": False}}
 
 
@@ -217,11 +225,17 @@ class OrderItems(Resource):
 
         def start() -> Response:
             values = NewItemRunSerializer.read(request.data)
-            section = take_section(values)
-            single, by_role = values.pop("reference", None), values.pop("references", {})
             details = inheritance.inherited_details(item)
             remarks = "\n".join(filter(None, [details["remarks"], values.get("remarks")]))
-            section.run = run = Run(instrument=item.instrument, **(details | values | {"remarks": remarks}))
+            values = details | values | {"remarks": remarks, "instrument": item.instrument}
+            if specification := take_specification(values, item.instrument):
+                run = start_from(
+                    specification, values, partial(runs.start_specified_for, actor=self.actor, item=item)
+                )
+                return self.created(RunSerializer(run), "run-detail", run.pk)
+            section = take_section(values)
+            single, by_role = values.pop("reference", None), values.pop("references", {})
+            section.run = run = Run(**values)
             check_procedure(section)
             section.settings = agreement.with_agreed_rule(item, section) | section.settings
             references = by_role_of(section, single, by_role)

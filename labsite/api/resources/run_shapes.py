@@ -10,7 +10,7 @@ from labsite.api.resources.jobs import JobSerializer
 from labsite.api.resources.procedures import ColumnSerializer, TableSerializer
 from labsite.api.results import WordsField
 from labsite.api.serializers import Body, RecordBody, component, object_field
-from labsite.calibrations.models import BudgetVersion, Run, Section
+from labsite.calibrations.models import BudgetVersion, Run, Section, Specification, Stage
 from labsite.calibrations.models.runs import procedure_choices
 from labsite.equipment.instrument_ranges.models import InstrumentRange
 from labsite.equipment.models import Reference
@@ -34,6 +34,17 @@ def equipment_ids() -> serializers.ListField:
     )
 
 
+def specification_id() -> serializers.PrimaryKeyRelatedField:
+    """Return the field for the specification that a new run starts from."""
+    return serializers.PrimaryKeyRelatedField(
+        queryset=Specification.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="By default the instrument's, unless you name a procedure. It gives all sections and their "
+        "settings. `references` then also takes a section's number before a role, as in `2.x_s`.",
+    )
+
+
 def _reference_ids(section: Section) -> dict[str, int]:
     return {role: link.reference_id for role, link in reference_links(section).items()}
 
@@ -54,6 +65,7 @@ class ListedSectionSerializer(serializers.ModelSerializer):
             "budget_version",
             "references",
             "settings",
+            "unit",
         ]
 
     def get_references(self, section: Section) -> dict[str, int]:
@@ -88,6 +100,16 @@ class RunSerializer(serializers.ModelSerializer):
     sections = ListedSectionSerializer(
         many=True, help_text="The first is the one that the run's own keys describe."
     )
+    specification = serializers.IntegerField(source="specification_version.specification_id", allow_null=True)
+    specification_version = serializers.IntegerField(
+        source="specification_version.number",
+        allow_null=True,
+        help_text="The number of the version that it took.",
+    )
+    decision_rule = serializers.CharField(help_text="That of its order's item, or empty.")
+    check_answers = object_field(
+        {"type": "object", "description": "By stage, and then by each check's words."}
+    )
     measured_by = serializers.CharField()
     other_equipment = equipment_ids()
     certificate = serializers.IntegerField(
@@ -100,6 +122,7 @@ class RunSerializer(serializers.ModelSerializer):
             *("id", "state", "revision", "instrument", "procedure", "budget_version", "title", "references"),
             *("settings", "measured_by", *DETAILS, "review_comment", "supersedes", "certificate"),
             *(*_NAMING, "repeats", "sections"),
+            *("specification", "specification_version", "check_answers", "decision_rule", "guard_band"),
         ]
         extra_kwargs = {"revision": {"help_text": _REVISION}}
 
@@ -140,18 +163,25 @@ class NewSectionSerializer(_RunBody):
         help_text="As `procedures` lists it.",
     )
     settings = object_field(component("RunSettings"), required=False)
+    unit = serializers.CharField(
+        max_length=40,
+        required=False,
+        allow_blank=True,
+        help_text="That in which a lab's procedure is read and printed. By default the procedure's own.",
+    )
 
     class Meta:
         model: type[Run | Section] = Section
-        fields = ["procedure", "budget_version", "reference", "references", "settings", *_NAMING]
+        fields = ["procedure", "budget_version", "reference", "references", "settings", "unit", *_NAMING]
 
 
 class NewRunSerializer(NewSectionSerializer):
+    specification = specification_id()
     other_equipment = equipment_ids()
 
     class Meta:
         model = Run
-        fields = ["instrument", *NewSectionSerializer.Meta.fields, *DETAILS]
+        fields = ["instrument", "specification", *NewSectionSerializer.Meta.fields, *DETAILS]
         extra_kwargs = {
             "place": {
                 "required": False,
@@ -205,6 +235,19 @@ class RunChangeSerializer(SectionChangeSerializer):
 class SubmissionSerializer(Body):
     revision = serializers.IntegerField(
         required=False, min_value=1, help_text="If given, the run is submitted only at this revision."
+    )
+
+
+class AnswersSerializer(Body):
+    answers = serializers.DictField(
+        child=serializers.BooleanField(), help_text="By each check's words: whether it is met."
+    )
+    stage = serializers.ChoiceField(Stage.choices, default=Stage.AS_FOUND.value)
+    reason = serializers.CharField(
+        required=False, allow_blank=True, max_length=1000, help_text="Needed to change a saved answer."
+    )
+    revision = serializers.IntegerField(
+        required=False, min_value=1, help_text="If given, they are stored only at this revision."
     )
 
 

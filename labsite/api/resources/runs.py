@@ -1,6 +1,7 @@
 """A run, from its start to its submission. Approval is for a person, in the pages."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django.core.cache import cache
@@ -16,6 +17,7 @@ from labsite.api.idempotency import once
 from labsite.api.resources import run_shapes as shapes
 from labsite.api.resources.reading_shapes import StageQuery, TableQuery, place_of
 from labsite.api.resources.sections import apply_change, by_role_of, take_section
+from labsite.api.resources.specifications import start_from, take_specification
 from labsite.api.results import result_json
 from labsite.api.serializers import Body, component
 from labsite.calibrations.calculation import StageCalculation
@@ -23,10 +25,13 @@ from labsite.calibrations.models import Run
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, Refusal, in_words
 from labsite.runs import checks, evaluation, grid, procedures, readings, services
+from labsite.runs.answers import answer_checks
 from labsite.runs.conditions import deviations_of
 from labsite.runs.copies import repeat_run
+from labsite.runs.departures import departures
 from labsite.runs.filters import RunFilter
 from labsite.runs.places import Place
+from labsite.runs.specified import start_specified_run
 from uncertainty.errors import DocumentError
 
 _EXAMPLES = {
@@ -43,7 +48,9 @@ _EXAMPLES = {
 
 @extend_schema_view(list=extend_schema(summary="Find runs"), retrieve=extend_schema(summary="Read a run"))
 class Runs(ListModelMixin, RetrieveModelMixin, Resource):
-    queryset = Run.objects.select_related("measured_by", "certificate").prefetch_related(
+    queryset = Run.objects.select_related(
+        "measured_by", "certificate", "specification_version"
+    ).prefetch_related(
         "all_sections__references", "all_sections__budget_version", "all_sections__instrument_range"
     )
     serializer_class = shapes.RunSerializer
@@ -60,9 +67,12 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
 
         def start() -> Response:
             values = shapes.NewRunSerializer.read(request.data)
-            section = take_section(values)
             today = timezone.localdate()
             values.setdefault("received_on", min(today, values.get("calibrated_on", today)))
+            if specification := take_specification(values, values["instrument"]):
+                run = start_from(specification, values, partial(start_specified_run, actor=self.actor))
+                return self.created(shapes.RunSerializer(run), "run-detail", run.pk)
+            section = take_section(values)
             single, by_role = values.pop("reference", None), values.pop("references", {})
             section.run = run = Run(**values)
             references = by_role_of(section, single, by_role)
@@ -108,9 +118,11 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
         calculation = evaluation.calculation_of(place.section, place.stage)
         is_open = not run.frozen_id
         tables = Place.tables_of(place.section, place.stage) if is_open else []
+        found = departures(run) if is_open else []
         return Response(
             {
-                **result_json(calculation.result),
+                **_with_checks(result_json(calculation.result), calculation),
+                "departures": [{"code": each.code, "message": in_words(each)} for each in found],
                 "stage": calculation.stage,
                 "certified": calculation.certified.to_dict(),
                 "obstacles": [fault_of(each) for each in _obstacles(run, calculation)] if is_open else [],
@@ -130,6 +142,12 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
         """It is self-contained: `evaluate` gives the run's result from it."""
         place = place_of(self.get_object(), self.query)
         return Response(evaluation.calculation_of(place.section, place.stage).document)
+
+    @extend_schema(summary="Answer the checks of a run's specification", request=shapes.AnswersSerializer)
+    def answer(self, request: Request, pk: int) -> Response:
+        """A run cannot be submitted until each has an answer as found. As left, an answer stays until it is given anew."""
+        run, values = self.get_object(), shapes.AnswersSerializer.read(request.data)
+        return once(request, lambda: _shown(answer_checks(actor=self.actor, run=run, **values)))
 
     @extend_schema(summary="Repeat a calibration", request=None, responses={201: shapes.RunSerializer})
     def repeat(self, request: Request, pk: int) -> Response:
@@ -186,6 +204,15 @@ class Runs(ListModelMixin, RetrieveModelMixin, Resource):
 
 def _shown(run: Run) -> Response:
     return Response(shapes.RunSerializer(run).data)
+
+
+def _with_checks(result: dict[str, Any], calculation: StageCalculation) -> dict[str, Any]:
+    """A result's own verdict knows nothing of the checks, and a rig must not read a pass where one has failed."""
+    cited = calculation.document.get("specification") or {}
+    checks = [{"is_met": None, **check} for check in cited.get("checks", [])]
+    has_failed = cited.get("gives_verdict", True) and any(check["is_met"] is False for check in checks)
+    failed = {"verdict": "fail"} if has_failed and "verdict" in result else {}
+    return {**result, **failed, "checks": checks}
 
 
 def _outliers(place: Place) -> list[dict[str, Any]]:

@@ -91,7 +91,7 @@ def take_section(values: dict[str, Any]) -> Section:
     """
     version = values.get("budget_version")
     values.setdefault("procedure", key_of(version.document) if version else DEFAULT_OF_A_RUN)
-    names = ("procedure", "budget_version", "settings", "section_title", "instrument_range")
+    names = ("procedure", "budget_version", "settings", "section_title", "instrument_range", "unit")
     return Section(**{name: values.pop(name) for name in names if name in values})
 
 

@@ -20,8 +20,9 @@ from labsite.orders import agreement, inheritance, runs, services
 from labsite.orders.forms import FiguresForm, ItemForm
 from labsite.orders.models import Item
 from labsite.orders.selectors import item_at, standings
-from labsite.runs.forms import StartForm
+from labsite.runs.forms import BY_SPECIFICATION, StartForm
 from labsite.runs.views.actions import new_run_page, offer_usual
+from labsite.runs.views.specified import specified_run_page
 
 
 def item_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
@@ -48,6 +49,10 @@ def item_start(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     instrument, key = item.instrument, request.GET.get("procedure") or request.POST.get("procedure")
     named = {"instrument": str(instrument.pk)}
     choice = StartForm({**named, "procedure": key} if key or request.POST else None, initial=named)
+    if choice.specification and not (key or request.POST or "choose" in request.GET):
+        key = BY_SPECIFICATION
+    if choice.specification and key == BY_SPECIFICATION:
+        return _by_specification(request, item)
     earlier = instrument.runs.filter(state=Run.State.APPROVED).order_by("-calibrated_on", "-pk").first()
     is_new = not (instrument.unit or instrument.runs.exists() or "procedure" in request.GET)
     figures = FiguresForm(**posted(request), instance=instrument) if is_new else None
@@ -65,6 +70,15 @@ def item_start(request: HttpRequest, pk: int, number: int) -> HttpResponse:
             return redirect(f"{request.path}?{urlencode({'procedure': key})}")
     context = {"item": item, "form": choice, "figures": figures, "earlier": earlier}
     return render(request, "orders/item_start.html", context)
+
+
+def _by_specification(request: HttpRequest, item: Item) -> HttpResponse:
+    if "procedure" not in request.GET:
+        return redirect(f"{request.path}?{urlencode({'procedure': BY_SPECIFICATION})}")
+    start, details = partial(runs.start_specified_for, item=item), inheritance.inherited_details(item)
+    return specified_run_page(
+        request, item.instrument, start, details, back=item.order.get_absolute_url(), item=item
+    )
 
 
 def _details(request: HttpRequest, item: Item, section: Section) -> HttpResponse:

@@ -45,22 +45,36 @@ def offered_specification(instrument: Instrument) -> Specification | None:
 
     A customer's own is offered only where another of that customer's instruments has it, and then comes first.
     """
-    maker, model = _folded(instrument.maker), _folded(instrument.model)
-    if not (maker and model):
-        return None
-    general, customers_own = [], []
-    for version in latest_specification_versions().select_related("specification"):
-        document, specification = version.document, version.specification
-        if _folded(document.get("maker", "")) != maker or model not in map(
-            _folded, document.get("models", [])
-        ):
-            continue
-        if document["source"]["kind"] != "customer":
-            general.append(specification)
-        elif specification.instruments.filter(customer=instrument.customer_id).exists():
-            customers_own.append(specification)
-    fitting = customers_own or general
-    return fitting[0] if len(fitting) == 1 else None
+    return _Offers().to(instrument)
+
+
+def instruments_offered(specification: Specification) -> list[Instrument]:
+    """Return the instruments in use that have no specification, and are offered this one."""
+    offers = _Offers()
+    without = Instrument.objects.filter(specification=None, state=Instrument.State.IN_USE).exclude(model="")
+    return [each for each in without.order_by("pk") if offers.to(each) == specification]
+
+
+class _Offers:
+    """The specifications by maker and model, read once for many instruments."""
+
+    def __init__(self) -> None:
+        self.by_model: dict[tuple[str, str], list[SpecificationVersion]] = {}
+        self.customers: dict[int, set[int]] = {}
+        for version in latest_specification_versions().select_related("specification"):
+            document = version.document
+            for model in set(map(_folded, document.get("models", []))):
+                self.by_model.setdefault((_folded(document.get("maker", "")), model), []).append(version)
+            if document["source"]["kind"] == "customer":
+                owners = version.specification.instruments.values_list("customer", flat=True)
+                self.customers[version.pk] = set(owners)
+
+    def to(self, instrument: Instrument) -> Specification | None:
+        key = (_folded(instrument.maker), _folded(instrument.model))
+        named = self.by_model.get(key, []) if all(key) else []
+        own = [each for each in named if instrument.customer_id in self.customers.get(each.pk, ())]
+        fitting = own or [each for each in named if each.pk not in self.customers]
+        return fitting[0].specification if len(fitting) == 1 else None
 
 
 def _folded(name: str) -> str:

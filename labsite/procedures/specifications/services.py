@@ -1,6 +1,6 @@
 """Changes to specifications. They are approved and archived by the services of procedures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,6 +11,7 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.calibrations.models import Section, Specification, SpecificationVersion
 from labsite.common.errors import Refusal, explain
+from labsite.equipment.models import Instrument
 from labsite.procedures.services import makes_a_version
 from labsite.procedures.specifications.selectors import blank_section_for
 from uncertainty.documents.schema import parse
@@ -42,6 +43,22 @@ def add_specification_version(
     specification.title = checked["title"]
     trail.save(actor, specification)
     return _save_version(actor, specification, checked, latest.number + 1)
+
+
+@trail.service
+def assign_specification(
+    *, actor: User, specification: Specification, instruments: Iterable[Instrument]
+) -> int:
+    """Give a specification to those of the instruments that still have none, and return how many they are."""
+    require(actor, Role.TECHNICIAN)
+    count = 0
+    for instrument in instruments:
+        instrument.refresh_from_db()
+        if instrument.specification_id is None:
+            instrument.specification = specification
+            trail.save(actor, instrument)
+            count += 1
+    return count
 
 
 def checked_document(document: Mapping[str, Any]) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from labsite.lab.models import Lab
 from labsite.runs import outages, procedures, services
 from labsite.runs.copies import repeat_run
 from labsite.runs.forms import (
+    BY_SPECIFICATION,
     ClearanceForm,
     ReasonForm,
     ReplacementReasonForm,
@@ -28,8 +29,10 @@ from labsite.runs.forms import (
     StartForm,
 )
 from labsite.runs.guards import EDITABLE, stored_run
+from labsite.runs.specified import start_specified_run
 from labsite.runs.views.pages import place_in
 from labsite.runs.views.sections import first_readings, reference_ids, section_page
+from labsite.runs.views.specified import specified_run_page
 
 
 @needs(Role.TECHNICIAN)
@@ -42,13 +45,21 @@ def run_start(request: HttpRequest) -> HttpResponse:
     reloads_the_list = request.method == "GET" and "HX-Request" in request.headers
     if "instrument" in asked and "procedure" in asked and not reloads_the_list:
         choice = StartForm(asked, initial={})
+        if choice.is_valid() and asked["procedure"] == BY_SPECIFICATION:
+            instrument = choice.cleaned_data["instrument"]
+            return specified_run_page(
+                request, instrument, start_specified_run, {}, back=instrument.get_absolute_url()
+            )
         if choice.is_valid():
             section = choice.new_section()
             back = section.instrument.get_absolute_url()
             return new_run_page(request, section, offer_usual(section), services.create_run, back=back)
     else:
         choice = StartForm(initial=asked)
-    return render(request, "runs/run_start.html", {"form": choice})
+        if choice.specification and not (reloads_the_list or "choose" in asked):
+            return redirect(f"{request.get_full_path()}&procedure={BY_SPECIFICATION}")
+    instrument = Instrument.objects.filter(pk=whole_number(asked.get("instrument")) or 0).first()
+    return render(request, "runs/run_start.html", {"form": choice, "instrument": instrument})
 
 
 def offer_usual(section: Section) -> Section | None:

@@ -73,6 +73,7 @@ def test_every_post_takes_effect_once(manager, run):
         form = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("a.csv", TABLE)})
         twice(f"{owner}attachments/", form, media_type=MULTIPART_CONTENT)
     twice(f"{address}readings/", TABLE, media_type="text/csv")
+    twice(f"{address}checks/", {"answers": {}}, 200)
     twice(f"{address}simulate/", status=202)
     twice(f"{address}submit/", status=200)
     twice(f"{address}recall/", status=200)
@@ -81,6 +82,12 @@ def test_every_post_takes_effect_once(manager, run):
     twice(versions, {"document": {**BUDGET_EXAMPLE, "notes": "Second"}, "based_on": 1})
     twice(f"{versions}2/copy/")
     twice(f"jobs/{twice(f'{versions}2/simulate/', status=202)}/cancel/", status=200)
+    specified = {"title": "Made up", "source": {"kind": "lab", "name": "List"}}
+    specified["sections"] = [
+        {"procedure": "frequency", "settings": {"kind": "phase", "interval": 1, "nominal": 1e7}}
+    ]
+    versions = f"specifications/{twice('specifications/', {'document': specified})}/versions/"
+    twice(versions, {"document": {**specified, "notes": "Second"}, "based_on": 1})
     twice("evaluate/", {**BUDGET_EXAMPLE, "monte_carlo": {}}, 202)
     twice("repeatability/", {"series": [[1, 2, 4]]}, 200)
     twice("studies/", {"document": {"title": "Made up", "series": [[1, 2, 4]]}})

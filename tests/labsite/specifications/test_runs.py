@@ -195,7 +195,7 @@ def test_the_orders_rule_holds_without_a_copy_and_follows_a_change(rule, verdict
 
 
 def test_no_verdict_prints_a_failed_check_without_failing(technician):
-    run = fill_in(started(), GOOD, is_met=False)
+    run = fill_in(started(), GOOD, unmet=caliper()["checks"])
     item = factories.order_of(run.instrument, terms={"decision_rule": "none"}).items.get()
     summary = stage_of(add_run(actor=technician, item=item, run=run)).statement().summary
     assert summary.verdict is None
