@@ -135,7 +135,7 @@ def _void_replaced(actor: User, reference: Reference, replacement: Certificate) 
         for entry in reference.certificates.filter(is_void=False, adoption__certificate=earlier):
             entry.is_void = True
             reason = _("Replaced by certificate {number}.").format(number=replacement)
-            save_reference_certificate(actor=actor, certificate=entry, reason=reason)
+            save_reference_certificate(actor=actor, certificate=entry, reason=reason, follows_jumps=False)
         earlier = Certificate.objects.filter(replaced_by=earlier).first()
 
 
