@@ -14,6 +14,7 @@ from tests import factories
 from tests.certificates.steps import approve
 from tests.forms import Form
 from tests.labsite.api.client import Api
+from tests.labsite.procedures.editing import Editor
 from uncertainty.calibration.conditions import ConditionLimits
 from uncertainty.documents.schema import parse
 from uncertainty.errors import DocumentError
@@ -104,3 +105,14 @@ def test_a_lab_narrows_a_built_in_procedures_limits_but_cannot_widen_its_standar
     assert is_involved(run, manager)
     assert Api(manager).patch("conditions/pressure/", {"temperature": [19, 24]})["humidity"] == [30, 60]
     assert printed(run) == []
+
+
+def test_the_editor_sets_a_procedures_limits_and_puts_a_fault_beside_its_field(technician, signed_in):
+    version = factories.example_run("caliper").first_section.budget_version
+    editor = Editor(signed_in(technician), version).change(room_temperature="22; 18")
+    assert list(editor.faults) == ["s0-room_temperature"]
+    editor.change(room_temperature="19,5; 20,5", room_change="0.5", room_humidity="")
+    assert editor.document["calibration"]["conditions"] == {
+        "temperature": [19.5, 20.5],
+        "temperature_change": 0.5,
+    }
