@@ -22,7 +22,6 @@ from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_named, calibrations
 from uncertainty.specifications.schema import SpecifiedSection
-from uncertainty.specifications.tailoring import tailored
 
 
 def procedure_choices() -> list[tuple[str, Any]]:
@@ -302,6 +301,8 @@ class Section(Audited):
         # Remembered, as a page asks many times.
         key = (self.budget_version_id, self.unit, specified)
         if self._tailored is None or self._tailored[0] != key:
+            from uncertainty.specifications.tailoring import tailored  # SciPy would slow every command.
+
             self._tailored = key, tailored(self.budget_version.document, self.unit, specified)
         return self._tailored[1]
 
