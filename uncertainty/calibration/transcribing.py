@@ -11,7 +11,7 @@ import numpy as np
 from uncertainty.messages import Message, say
 from uncertainty.tables import read_table
 from uncertainty.tables.faults import refusal
-from uncertainty.tables.headers import name_key, split_header
+from uncertainty.tables.headers import WIDE_BRACKETS, name_key, split_header
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, DecimalMark, Source
 from uncertainty.units.measures import denoised, same_kind
@@ -132,6 +132,7 @@ def _read(data: bytes | str, columns: dict[str, Column], mark: DecimalMark | Non
 
 def _respelt(header: str) -> str:
     """Return a header as `point_columns` or `member_columns` names it: `U [mK]` for `±U (k=2) in mK`."""
+    header = header.translate(WIDE_BRACKETS).replace("+/-", "±")
     plain = " ".join(_COVERAGE.sub(" ", header[:200]).replace("±", " ").split())
     plain = re.sub(r"[(\[][\s,;]*[)\]]|(?<=[(\[])[\s,;]+|[\s,;]+(?=[)\]]|$)", "", plain).strip()
     name, unit = split_header(plain)

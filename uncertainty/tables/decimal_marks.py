@@ -17,7 +17,7 @@ from uncertainty.text.numbers import MINUS_SIGNS
 _GROUPERS = " \u00a0\u2009\u202f'\u2019"
 _SIGN = "[+\\-" + "".join(map(chr, MINUS_SIGNS)) + "]?"
 # Balances print the sign at the left edge of the field.
-_FIRST_SIGN = rf"(?:{_SIGN[:-1]} *+)?"
+_FIRST_SIGN = rf"(?:{_SIGN[:-1]}[ \u00a0]*+)?"
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:

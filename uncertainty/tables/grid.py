@@ -14,6 +14,7 @@ NUMBER, STAMP, TEXT, EMPTY = "n", "s", "t", " "
 DASHES = frozenset("-–—")
 """A dash alone stands for an empty cell."""
 
+LONE_SIGNS = frozenset("+-−–")
 FAILED_READING = re.compile(r"(?i)[+-]?(?:nan|inf(?:inity)?|∞)|n/a|null|#[A-Z/0]+[!?]|#N/A|#+#|=[^=].*")
 _PLUS_MINUS = re.compile(r"(?:±|\+/?[-−])\s*(?=[\d.,])")
 _RULER = re.compile(r"[-=_+:*─ ]{3,}")
@@ -23,7 +24,7 @@ _TIME_WORDS = re.compile(
     r"|(?:(?:unix|rel(?:ative)?)?time(?:stamp|ofday)?|(?:uhr)?zeit(?:stempel)?|zaman|süre)(?:m?s|sec|min|h|utc)?"
 )
 _AMOUNT = re.compile(
-    r"([+\-−]?) *([\d.,][\d.,' \u00a0\u202f]{0,60}?(?:[eE][+-]?\d+)?)\s*([^\s\d.,:+\-/'].{0,19})"
+    r"([+\-−]?)[ \u00a0]*([\d.,][\d.,' \u00a0\u202f]{0,60}?(?:[eE][+-]?\d+)?)\s*([^\s\d.,:+\-/'].{0,19})"
 )
 _STAMP = re.compile(
     r"\d:\d\d|\d+([-/.])\d\d?\1\d\d?|\d[- ][A-Za-z]{3}[- ]\d\d|^[A-Za-z]{3,9} \d\d?,? \d{4}|\d{8}[T_ -]\d{6}"

@@ -3,9 +3,10 @@
 import re
 from typing import NamedTuple
 
-from uncertainty.tables.headers import fits
+from uncertainty.tables.headers import WIDE_BRACKETS, fits
 from uncertainty.units import convert, is_unlisted
 from uncertainty.units.names import likely_readings
+from uncertainty.units.symbols import SYMBOLS
 
 _LONGEST_HEADER = 200
 _WORD = re.compile(r"[^\s,;:=_()\[\]{}<>|]+")
@@ -30,7 +31,7 @@ def unit_within(header: str, expected: str) -> UnitInHeader | None:
 
     It is uncertain where it may be a name's letter or an amount's unit, or is one of several.
     """
-    header = header[:_LONGEST_HEADER]
+    header = header[:_LONGEST_HEADER].translate(WIDE_BRACKETS)
     if not expected:
         return None
     if factor := _FACTOR.search(header):
@@ -58,11 +59,21 @@ def _as_unit(word: re.Match[str], expected: str) -> UnitInHeader | None:
     if not text or (text.lower() in _WORDS and not is_set_off):
         return None
     # `Net/mg` ends in its unit, and `m/s` is one.
-    for unit in (text, text.partition("/")[2], f"°{text}" if text in ("C", "F") else ""):
+    ending = re.split("[-.]", text)[-1]
+    for unit in (text, text.partition("/")[2], ending, f"°{text}" if text in ("C", "F") else ""):
         if fits(unit, expected) and not is_unlisted(unit):
             return UnitInHeader(unit, not is_amount and (is_set_off or len(unit) > 1))
-    is_recased = len(text) > 1 and any(fits(its, expected) for its in likely_readings(text))
-    if is_recased and text.lower() != expected.lower():
+    # As in `NET MG` and `WeightMg`.
+    for word_or_end in (text, *re.findall("(?<=[a-z]{3})[A-Z][a-zA-Z]{1,2}$", text)):
+        readings = (word_or_end, *likely_readings(word_or_end))
+        if (
+            len(text) > 1
+            and word_or_end.lower() != expected.lower()
+            and any(fits(its, expected) for its in readings)
+        ):
+            return UnitInHeader(word_or_end, is_certain=False)
+    # One of another kind, which stands where a unit does, shows that this is another column than the wanted one.
+    if is_set_off and before[-1:] in (",", "[") and not is_amount and text in SYMBOLS:
         return UnitInHeader(text, is_certain=False)
     return None
 

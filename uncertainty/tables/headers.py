@@ -21,6 +21,7 @@ _WITH_UNIT = re.compile(
 )
 # After a unit's bracket, these are a slip of the hand or mark a footnote.
 _STRAY = "'’′\"*: "
+WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _SPACING = re.compile(r"[\s_\-\u200b\ufeff]+")
 
 
@@ -29,7 +30,7 @@ def split_header(header: str) -> tuple[str, str]:
 
     `F [N]`, `F (N)`, `F/N` and `F in N` all give ("F", "N"). `u(F)` is a name without a unit.
     """
-    header = header.strip()
+    header = header.strip().translate(WIDE_BRACKETS)
     if is_limit(header):
         return header, ""
     if header.startswith(("u(", "U(")) and is_uncertainty(header):

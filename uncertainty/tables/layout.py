@@ -6,7 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from uncertainty.limits import MAX_COLUMNS, MAX_TITLE_LINES
-from uncertainty.tables.grid import DASHES, EMPTY, NUMBER, STAMP, TEXT, is_comment, is_ruler, kind, shape
+from uncertainty.tables.grid import (
+    DASHES,
+    EMPTY,
+    LONE_SIGNS,
+    NUMBER,
+    STAMP,
+    TEXT,
+    is_comment,
+    is_ruler,
+    kind,
+    shape,
+)
 from uncertainty.tables.headers import Match, is_unit, split_header
 from uncertainty.tables.prose import is_prose
 
@@ -85,6 +96,8 @@ def _heads_readings(head: Rows, shapes: list[str], at: int) -> bool:
     # In `#,x,Note` the # names the column that counts the rows, and the last cells below may be empty.
     if _ROW_NUMBER.fullmatch(head[at][0]) and len(shapes[at]) > 1 and spare <= 0:
         return below > at and (head[at][0] == "#" or len(head[below]) == len(head[at]))
+    if spare < 0 and below > at and len(head[below]) == len(head[at]):
+        spare = 0
     return 0 <= spare < max(shapes[below].count(STAMP), 1) and not is_prose(head[at], is_comment=True)
 
 
@@ -124,11 +137,14 @@ def _by_shape(head: Rows, shapes: list[str]) -> Layout | None:
     usual = Counter(shapes[at] for at in reversed(data)).most_common(1)[0][0]
     start = next(at for at in data if shapes[at] == usual)
     # A damaged first reading belongs to the readings, where it is refused, and not to the title.
-    while start and _is_reading(shapes[start - 1]):
+    while start and (_is_reading(shapes[start - 1]) or _has_a_sign_more(head[start - 1], head[start])):
         start -= 1
     needed = usual.count(NUMBER) + (STAMP in usual)
     above = [at for at in range(start) if not is_ruler(head[at]) and not _is_aside(head, shapes, at)]
     full = [at for at in above if NUMBER not in shapes[at] and len(shapes[at].replace(EMPTY, "")) >= needed]
+    # A row of units leaves the cell of a row count or a label empty.
+    if full and full[-1] == start - 2 and not head[start - 1][0] and all(map(is_unit, head[start - 1])):
+        return Layout(uncommented(head[full[-1]]), start, full[-1], start - 1)
     if not full or any(
         not is_comment(head[at]) and NUMBER not in shapes[at] for at in above if at > full[-1]
     ):
@@ -152,6 +168,12 @@ def _is_aside(head: Rows, shapes: list[str], at: int) -> bool:
 
 def _is_reading(row_shape: str) -> bool:
     return row_shape.lstrip()[0] != TEXT and (NUMBER in row_shape or row_shape == STAMP)
+
+
+def _has_a_sign_more(row: list[str], below: list[str]) -> bool:
+    """A balance prints a sign before some readings only."""
+    words = {cell for cell in row if kind(cell) == TEXT} - set(below)
+    return NUMBER in shape(row) and words <= LONE_SIGNS and not LONE_SIGNS.isdisjoint([*row, *below])
 
 
 def _next_row(head: Rows, at: int) -> int:

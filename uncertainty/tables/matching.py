@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.faults import listed, refusal
-from uncertainty.tables.grid import NUMBER, TEXT, counts_up, kind, names_time
+from uncertainty.tables.grid import NUMBER, TEXT, counts_up, kind, names_index, names_time
 from uncertainty.tables.header_units import unit_within
 from uncertainty.tables.headers import (
     HeaderMatcher,
@@ -240,7 +240,8 @@ def _only_readings(columns: list[FileColumn], *, takes_series: bool) -> list[Fil
         free = [column for column in free[is_index:] if not names_time(column.header)]
     numeric = [column for column in free if column.mostly(NUMBER)] or free
     if len(numeric) == 1:
-        return numeric
+        is_a_count = names_index(numeric[0].header) and numeric[0].sample[:3] == ["1", "2", "3"]
+        return [] if is_a_count else numeric
     series = [column for column in numeric if not is_beside_series(column.header)]
     # Where words name the rows, each row may be a series, or another item.
     has_named_rows = bool(free) and free[0].mostly(TEXT) and all(free[0].sample)
@@ -256,7 +257,7 @@ def _unit_in_free_header(header: str, column: Column) -> str:
         return unit
     if unit and " " not in name and header.endswith(("]", ")")):
         # It is refused as an unknown unit, unless it is a remark such as a serial number, or holds the unit.
-        return "" if re.search("[:=#]", unit) or unit_within(header, column.unit) else unit
+        return "" if re.search(r"[:=#]| \d{3}", unit) or unit_within(header, column.unit) else unit
     word = re.split(r"[\s_,\[(]", header.rstrip("])"))[-1]
     is_a_letter = (
         len(word) == 1 and word.isupper() and header.endswith(f" {word}") and f", {word}" not in header

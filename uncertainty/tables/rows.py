@@ -24,6 +24,8 @@ __all__ = ["in_unit", "read_rows", "split_header", "table_rows"]
 
 Floats = NDArray[np.float64]
 
+# Each has only this meaning in a column of its kind.
+_MEANT = {"C": "°C", "F": "°F", "MG": "mg"}
 _LONGEST_RECASED = 5
 _MAYBE_GROUPED = re.compile(r"\W?[1-9][0-9]{0,2},[0-9]{3}")
 
@@ -78,8 +80,8 @@ def in_unit(values: Floats, unit: str, column: Column) -> Floats:
 
 def _in_proper_case(unit: str, expected: str) -> str:
     """A header in capitals has KN for kN. Case is restored only where one spelling alone can be meant."""
-    if unit in ("C", "F") and _converts(expected, "K"):
-        return f"°{unit}"
+    if unit in _MEANT and _converts(_MEANT[unit], expected):
+        return _MEANT[unit]
     is_expected = unit.casefold() == expected.casefold()
     if _converts(unit, expected):
         if is_expected and convert(1.0, unit, expected) != 1:

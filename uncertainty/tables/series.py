@@ -34,8 +34,9 @@ def are_series(headers: Sequence[str], samples: Sequence[Sequence[str]]) -> bool
     stems = {_stem(name) for name in names}
     if len(set(names)) < len(names) or len(stems) != 1 or None in stems:
         return False
-    if len({split_header(header)[1] for header in headers if not _DAY.fullmatch(header)}) > 1:
-        return True
+    units = {split_header(header)[1] for header in headers if not _DAY.fullmatch(header)}
+    if len(units) > 1:
+        return "" not in units
     values = [
         [value for cell in sample if isfinite(value := rough_value(split_amount(cell)[0]))]
         for sample in samples

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from uncertainty.messages import say, shorten
 from uncertainty.tables.faults import refusal
-from uncertainty.tables.grid import TEXT, kind, starts_like_number
+from uncertainty.tables.grid import LONE_SIGNS, TEXT, kind, starts_like_number
 from uncertainty.tables.headers import name_key
 from uncertainty.tables.matching import FileColumn
 
-_SIGNS = frozenset("+-−–")
 _APART = re.compile(r"(?<![^ \t])([+\-−–])( +)(?=[.,]?\d)")
-_SIGN_HEADERS = ("sign", "polarity", "+/", "±", "vorzeichen", "vz", "işaret", "isaret")
+_DIRECTION = re.compile("dir|richtung|yön")
+_SIGN_HEADERS = ("sign", "pol", "polarity", "+/", "±", "vorzeichen", "vz", "işaret", "isaret")
 
 
 def has_signs_apart(rows: Sequence[list[str]], header_width: int | None) -> bool:
@@ -39,7 +39,7 @@ def with_signs_joined(lines: Sequence[str]) -> list[str]:
 
 def _lone_sign(row: list[str]) -> int | None:
     return next(
-        (at for at in range(len(row) - 1) if row[at] in _SIGNS and starts_like_number(row[at + 1])), None
+        (at for at in range(len(row) - 1) if row[at] in LONE_SIGNS and starts_like_number(row[at + 1])), None
     )
 
 
@@ -53,16 +53,19 @@ def sign_column(
     if not at or columns[at - 1].match or columns[at - 1].is_dismissed:
         return []
     before = columns[at - 1]
-    if not set(before.sample) <= {"", *_SIGNS}:
+    if not set(before.sample) <= {"", *LONE_SIGNS}:
         return []
     signs = [row[at - 1] if at <= len(row) else "" for row in rows]
-    if not any(signs) or not set(signs) <= {"", *_SIGNS}:
+    if not any(signs) or not set(signs) <= {"", *LONE_SIGNS}:
         return []
     is_named = name_key(before.header) in _SIGN_HEADERS
     if is_named or (not before.header and ("+" in signs or "" in signs)):
         return signs
     # Between spaces, its header may be the first word of the readings' own.
-    if before.header and not is_spaced:
+    may_be_signs = (
+        not before.header or is_spaced or ("+" in signs and not _DIRECTION.match(name_key(before.header)))
+    )
+    if not may_be_signs or set(signs) <= {"", "+"}:
         return []
     message = say(
         "The dashes before column “{column}” may be minus signs or empty cells. "

@@ -16,7 +16,7 @@ from uncertainty.tables.header_units import unit_within
 from uncertainty.tables.headers import bare_unit, fits, is_unit, name_key, split_header
 from uncertainty.tables.layout import SAMPLE_ROWS, Layout
 from uncertainty.tables.matching import FileColumn
-from uncertainty.tables.prose import UNIT_WORD, plain_line, stated_units
+from uncertainty.tables.prose import UNIT_WORD, is_setting, plain_line, stated_units
 from uncertainty.tables.rows import in_unit
 from uncertainty.tables.types import Column, UnitOrigin
 from uncertainty.units import check_symbols, is_unlisted
@@ -24,6 +24,7 @@ from uncertainty.units import check_symbols, is_unlisted
 _UNIT_OF = re.compile(
     r"(?:units?(?:ofmeasure\w*)?|uom|einheit|birimi?)\(?(.*?)\)?|(.+?)(?:units?|einheit|birimi?)"
 )
+_LIKE_A_QUOTIENT = re.compile("(?!n/a)[a-z]{1,3}/[a-z]{1,3}")
 _LONGEST_NAME = 3
 """In words. What a longer phrase gives the unit of cannot be told."""
 
@@ -125,13 +126,18 @@ class UnitFinder:
         unit = bare_unit(over)
         if is_unit(unit) and unit:
             # One letter may be a title or a setting's name, unless other cells beside it are words too.
-            is_setting = at == 0 and (
+            is_name = at == 0 and (
                 NUMBER in shape(row) or (is_alone and len(unit) == 1 and len(self._columns) > 1)
             )
             is_plainly_a_unit = unit != over or ("/" in unit and not is_unlisted(unit) and not unit.isupper())
-            if not is_setting and (fits(unit, wanted) or (wanted and is_plainly_a_unit and not is_alone)):
+            if not is_name and (fits(unit, wanted) or (wanted and is_plainly_a_unit and not is_alone)):
                 return unit
-        if is_alone or NUMBER in shape(row) or column.match.column.is_signal:
+        if NUMBER in shape(row) or column.match.column.is_signal or (is_alone and len(self._columns) > 1):
+            return ""
+        # It is put in its proper case, or refused as unknown, like a unit in the header.
+        if wanted and "/" in unit and (fits(unit.lower(), wanted) or _LIKE_A_QUOTIENT.fullmatch(unit)):
+            return unit
+        if is_setting(over) or (is_alone and is_comment(grid.rows[index + 1])):
             return ""
         # In text, a title that was merged over several columns stands over the first alone.
         group = over or ("" if grid.merged else next(filter(None, reversed(row[1:at] or row[:at])), ""))
@@ -236,8 +242,18 @@ class UnitFinder:
                 if 0 < at < len(row) and bare_unit(row[at]):
                     yield Stated(bare_unit(row[at]), "above")
                 continue
-            is_over = index + 1 == layout.header_at or (
-                index < (layout.header_at or 0) and len(row) == len(layout.headers) > 2 and is_unit(row[at])
+            # Without a header, names may still stand over the readings, above a remark.
+            is_unnamed = (
+                layout.header_at is None and index < layout.start and len(row) == len(layout.headers) > 1
+            )
+            is_over = (
+                index + 1 == layout.header_at
+                or (is_unnamed and not grid.source and not is_setting(" ".join(row)))
+                or (
+                    index < (layout.header_at or 0)
+                    and len(row) == len(layout.headers) > 2
+                    and is_unit(row[at])
+                )
             )
             if is_over and not is_comment(row) and (unit := self._over(index, at)):
                 yield Stated(unit, "above")

@@ -136,6 +136,8 @@ def _choose(trials: dict[str, _Trial], sole: Column | None, mark: DecimalMark | 
         return best.separator, False
     elif sole and _is_name_and_unit(best.layout.headers, sole):
         return "", False
+    if best.separator == "," and not any("," in row[0] for row in whole.body):
+        return "", False
     if best.separator == "," and sole:
         return ("," if mark == "." else ""), mark is None
     return best.separator, False

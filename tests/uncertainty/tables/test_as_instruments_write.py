@@ -42,6 +42,8 @@ def book(rows, merged=(), hidden="", time_format=""):
         "ST,GS,-  0.012 g\nST,GS,+  0.014 g\nST,GS,-  0.013 g",
         "ST,-00000.012  g\nST,+00000.014  g\nST,-00000.013  g",
         "Weight\n-  0,012\n   0,014\n−  0,013",
+        "S S  -  0.012 g\nS S     0.014 g\nS S  -  0.013 g",
+        "-\u00a0 0.012\n0.014\n-\u00a00.013",
         "Net weight\n-  0.012\n+  0.014\n-  0.013",
         "No value\n1 - 0.012\n2   0.014\n3 - 0.013",
         "10:00:01 - 0.012 g\n10:00:02 + 0.014 g\n10:00:03 - 0.013 g",
@@ -57,11 +59,26 @@ def test_a_sign_apart_from_its_digits_counts(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1 - 10.01\n2 - 10.02\n3 - 10.04", "-;0,012\n-;0,014", "Net weight\n-  0.012\n-  0.014"]
+    "text",
+    [
+        "1 - 10.01\n2 - 10.02\n3 - 10.04",
+        "-;0,012\n-;0,014",
+        "S;Net\n-;0,012\n+;0,014",
+        "Net weight\n-  0.012\n-  0.014",
+    ],
 )
 def test_dashes_that_may_be_signs_or_not_are_refused(text):
     with pytest.raises(DocumentError, match="minus signs or empty cells"):
         read_table(text, GRAMS)
+
+
+def test_a_first_reading_with_a_sign_is_no_title():
+    assert numbers("-,0.012\n,0.014", GRAMS, "value") == [-0.012, 0.014]
+
+
+@pytest.mark.parametrize("top", ["Net, mg (S/N: 5521)", "Mass [mg]\nvalue", "mg\nvalue"])
+def test_a_single_column_has_the_unit_that_stands_over_it(top):
+    assert numbers(f"{top}\n10.5\n11.5", GRAMS, "value") == pytest.approx([0.0105, 0.0115])
 
 
 def test_a_dash_under_a_name_is_still_an_empty_cell():
@@ -74,7 +91,7 @@ def test_a_dash_under_a_name_is_still_an_empty_cell():
     [
         *("Net, mg (S/N: 5521)", "Net [mg] balance 2", "Weight (mg) (stable)", "Mass in mg (gross)", "Net (gross, mg)"),
         *("Net_mg_ch1", "mg", "Net/mg (ID 7)", "Gewicht [mg]*", "value (mg)'", "Weight in milligrams", "Unit: mg"),
-        "200 g weight, mg",
+        "200 g weight, mg", "Weight-mg", "value [MG]", "value （mg）", "Net, mg\n;-", "Net\n;mg",
     ],
 )  # fmt: skip
 def test_a_unit_within_a_header_is_used(header):
@@ -83,7 +100,16 @@ def test_a_unit_within_a_header_is_used(header):
 
 @pytest.mark.parametrize(
     "header",
-    ["Net MG raw", "Net kg or mg (ID 7)", "Net in 0.1 mg steps", "Net x1000", "Net ×10⁻³ g net", "Net [Mg]"],
+    [
+        "Net MG raw",
+        "WeightMg",
+        "Length, mm (S/N: 1)",
+        "Net kg or mg (ID 7)",
+        "Net in 0.1 mg steps",
+        "Net x1000",
+        "Net ×10⁻³ g net",
+        "Net [Mg]",
+    ],
 )
 def test_what_may_be_a_unit_is_asked_about(header):
     text = f"No;{header}\n1;10.5\n2;11.5"
@@ -94,10 +120,16 @@ def test_what_may_be_a_unit_is_asked_about(header):
 
 
 @pytest.mark.parametrize(
-    "header", ["Net (S/N: 5521)", "200 g weight", "Mass in air", "Balance A", "Weight at 20 °C"]
+    "header",
+    ["Net (S/N: 5521)", "Net (S/N 5521)", "200 g weight", "Mass in air", "Balance A", "Weight at 20 °C"],
 )
 def test_other_words_in_a_header_are_no_unit(header):
     assert numbers(f"No;{header}\n1;10.5\n2;11.5", GRAMS, "value") == [10.5, 11.5]
+
+
+def test_a_count_of_rows_is_no_reading():
+    with pytest.raises(DocumentError, match="lacks these columns"):
+        read_table("No,Net\n1,\n2,\n3,", GRAMS)
 
 
 def test_an_assigned_header_gives_its_unit_too():
@@ -114,6 +146,7 @@ def test_an_assigned_header_gives_its_unit_too():
         "Speed in m/s,Status\nx,flag",
         "x,flag\nMeters per Second,",
         '"x, m/s",flag',
+        "M/S,Flag\nx,flag",
         "m s-1,Flag\nx,flag",
     ],
 )
@@ -126,6 +159,7 @@ def test_a_compound_unit_near_the_header_is_used(top):
     [
         ("hh:mm,kg/s\ntime,x\n10:00,1\n10:01,2", SPEED, "kg/s"),
         (";Mass [g];\npoint;x;r\na;1;2\na;2;3", MASS, "may or may not"),
+        ("s,mtr/sek\ntime,x\n1,10\n2,20", SPEED, "mtr/sek"),
         ("x [kn]\n10\n20", SPEED, "kN or knot"),
     ],
 )
@@ -142,6 +176,7 @@ def test_a_unit_that_cannot_be_used_is_refused(text, columns, words):
         "#\tx [g]\tNote\n1\t1.5\n2\t2.5\tok",
         "# Logger 7\n#,x [g],Note\n1,1.5,\n2,2.5,",
         "#No,x [g],Note\n1,1.5,\n2,2.5,",
+        "#Time,x [g],Note\n10:00,1.5,\n10:01,2.5,",
         "#point,x [g]\na,1.5\na,2.5",
         book([["#", "x [g]", "Note"], [1, 1.5], [2, 2.5]]),
     ],
@@ -173,7 +208,8 @@ def test_series_side_by_side(text):
 
 
 @pytest.mark.parametrize(
-    "header", ["Reference,Reading", "Ch 1,Ch 2", "Nominal,Run 1,Run 2", "Operator,Trial 1,Trial 2"]
+    "header",
+    ["Reference,Reading", "Ch 1,Ch 2", "Day 1 (cm),Day 2", "Nominal,Run 1,Run 2", "Operator,Trial 1,Trial 2"],
 )
 def test_other_columns_side_by_side_are_no_series(header):
     rows = {"Ch": "10.1,45\n10.2,45.1", "No": "10,10.1,10.2\n20,20.1,20.2", "Op": "a,10.1,10.2\nb,10.3,10.2"}

@@ -67,3 +67,12 @@ def test_other_formulas_are_readings(formula):
 
 def test_a_format_that_shows_thousands_gives_no_unit():
     assert read_table(workbook([["x", "y"], [1, 2000]], formats={"B2": '0.0,"kN"'}), XY).assumed == ["y"]
+
+
+def test_a_column_that_an_open_document_hides_is_named():
+    def hide(part):
+        return part.replace(b"<table:table-column ", b'<table:table-column table:visibility="collapse" ', 1)
+
+    assert "hidden, and were read: point" in said(
+        read_table(repacked((FILES / "made-up.ods").read_bytes(), hide), COLUMNS)
+    )
