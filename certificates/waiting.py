@@ -12,7 +12,7 @@ from certificates.outcomes import outcomes_of
 from certificates.review import Review, draft_review
 from certificates.selectors import corrections_of
 from labsite.accounts.models import User
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import ReadingBatch, Run
 from labsite.common.errors import BAD_INPUT, Refusal, explain, in_words
 from labsite.lab.models import Lab
 from labsite.runs import four_eyes, outages
@@ -21,6 +21,9 @@ from labsite.runs.credentials import given_credentials
 from labsite.runs.outside_changes import changes_since_submission
 from labsite.simulations.selectors import job_for
 from uncertainty.calibration.margins import worst_share
+
+_MOST_ROWS = 500
+"""Of a table of readings. A longer one may take seconds, for which the whole list would wait."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,9 @@ def waiting_run(run: Run, manager: User, site_url: str) -> WaitingRun:
     if last_issue and last_issue.failure:
         message = _("The last approval, by {person}, led to no certificate. {cause}")
         line.notes.append(message.format(person=last_issue.approved_by, cause=last_issue.failure))
+    if ReadingBatch.objects.filter(section__run=run, total_rows__gt=_MOST_ROWS).exists():
+        line.reasons.append(_("It has too many readings to be worked out in this table."))
+        return line
     try:
         review = draft_review(run)
     except BAD_INPUT as error:

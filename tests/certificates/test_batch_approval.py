@@ -140,6 +140,14 @@ def test_a_run_waits_for_its_simulation_and_a_departure_cannot_be_ticked(page, m
     assert tickets(shown) == []
 
 
+def test_a_run_with_many_readings_is_left_to_its_own_review(page, monkeypatch):
+    factories.waiting_calipers(1)
+    monkeypatch.setattr("certificates.waiting._MOST_ROWS", 4)
+    shown = table(page)
+    assert "too many readings" in shown
+    assert tickets(shown) == []
+
+
 def test_a_refusal_queues_nothing_and_keeps_the_ticks(page, signed_in, technician):
     factories.waiting_calipers(2)
     first, second = tickets(table(page))

@@ -11,7 +11,9 @@ import matplotlib
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from labsite.presentation.charts.svg import cleaned, marked_symbol
 from labsite.presentation.figures import power_of_ten
@@ -22,6 +24,7 @@ _INK, _GRID = "#1b2430", "#e4e8ed"
 _COLOURS = ("#0f5c8c", "#b45309", "#2f7d4f", "#a32a2a", "#7b8594")
 _MARKERS = "osD^v"
 _SIZE = (6.8, 3.0)  # inches: the width of the text on A4
+_SVG_DPI = 72
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "labsite",
@@ -47,7 +50,8 @@ _one_at_a_time = threading.Lock()
 @lru_cache(maxsize=128)
 def draw(plot: Plot, language: str) -> str:
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=_SIZE, layout="constrained")
+        figure = Figure(figsize=_SIZE, dpi=_SVG_DPI)
+        canvas = FigureCanvasSVG(figure)
         axes = figure.add_subplot()
         for series in plot.series:
             _draw_series(axes, series)
@@ -63,7 +67,9 @@ def draw(plot: Plot, language: str) -> str:
             columns = len(labels) if fit_in_a_row else max(1, 110 // (max(map(len, labels)) + 8))
             figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
         svg = BytesIO()
-        figure.savefig(svg, format="svg")
+        # With a layout engine of its own, the figure would be drawn twice.
+        ConstrainedLayoutEngine().execute(figure)
+        canvas.print_svg(svg)
     return cleaned(svg.getvalue())
 
 
