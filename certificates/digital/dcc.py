@@ -109,13 +109,14 @@ def _kind_of_place(content: CertificateContent) -> str:
 
 def _item(writer: Writer, content: CertificateContent) -> Element:
     instrument = content.instrument
+    is_known_by_asset = not instrument.serial_number and printable(instrument.asset_number)
     return writer.named(
         "item",
         instrument.name,
         *_make(writer, instrument.maker, instrument.model),
         dcc(
             "identifications",
-            _serial_number(writer, instrument.serial_number) if instrument.serial_number else None,
+            None if is_known_by_asset else _serial_number(writer, instrument.serial_number),
             _identification(writer, "customer", instrument.asset_number, _("Asset number")),
         ),
     )

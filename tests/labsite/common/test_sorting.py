@@ -51,7 +51,7 @@ def test_the_database_folds_as_python_does(technician):
     )
 
 
-@pytest.mark.parametrize(("sort", "serials"), [("5", "bca"), ("-5", "cba"), ("2", "cab"), ("-2", "acb")])
+@pytest.mark.parametrize(("sort", "serials"), [("6", "bca"), ("-6", "cba"), ("2", "cab"), ("-2", "acb")])
 def test_empty_cells_come_last_both_ways(signed_in, technician, customers, sort, serials):
     for serial, maker, day in (("a", "Z", None), ("b", "", date(2030, 1, 1)), ("c", "y", date(2031, 1, 1))):
         instrument = Instrument(
