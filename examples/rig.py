@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """A rig that calibrates a testing machine, and sends each row of readings as it takes it.
 
-    rig.py MACHINE_SERIAL REFERENCE_SERIAL TEMPERATURE < readings.csv
+    rig.py MACHINE_SERIAL REFERENCE_SERIAL TEMPERATURE [TEMPERATURE_AT_THE_END] < readings.csv
 
 LABSITE_URL and LABSITE_TOKEN say where and as whom. Put your own hardware into `take_readings`.
 """
@@ -60,24 +60,27 @@ def find(kind: str, serial_number: str) -> int:
     return int(found[0]["id"])
 
 
-def calibrate(machine: str, reference: str, temperature: str) -> None:
+def calibrate(machine: str, reference: str, temperature: str, at_the_end: str = "") -> None:
     details = {
         "instrument": find("instruments", machine),
         "reference": find("references", reference),
         "temperature_start": float(temperature),
+        "temperature_end": float(at_the_end) if at_the_end else None,
     }
     run = f"runs/{call('runs/', details)['id']}/"
     for row in take_readings():
         for warning in call(f"{run}readings/", row)["warnings"]:
             print(warning, file=sys.stderr)
     result = call(f"{run}result/")
-    for warning in result["warnings"] + [outlier["message"] for outlier in result["outliers"]]:
+    for warning in result["warnings"] + [
+        each["message"] for each in result["outliers"] + result["conditions"]
+    ]:
         print(warning, file=sys.stderr)
     print(f"{result['declared']['statement']}, class {result['declared']['class']}")
     print(f"Run {call(f'{run}submit/', {})['id']} waits for review.")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
+    if len(sys.argv) not in (4, 5):
         sys.exit(__doc__)
     calibrate(*sys.argv[1:])
