@@ -39,6 +39,7 @@ from labsite.runs.conditions import deviations_to_add
 from labsite.runs.departures import departures
 from labsite.runs.equipment import UsedEquipment, used_equipment
 from labsite.runs.evaluation import UsedReference, calculations, used_references
+from labsite.runs.guards import refuse_check
 from labsite.runs.procedures import reference_roles
 from labsite.runs.selectors import RUNS
 from uncertainty.calibration.types import CertifiedLine
@@ -67,6 +68,7 @@ class Review:
 def draft_review(run: Run, *, keep_gum_reason: str = "", language: str | None = None) -> Review:
     """The review as the records stand now. A run that cannot be computed raises Refusal or DocumentError."""
     run = RUNS.prefetch_related("all_sections").get(pk=run.pk)
+    refuse_check(run)
     reason = " ".join(keep_gum_reason.split())
     if len(reason) > MAX_REASON_LENGTH:
         message = _("Say it in {limit} characters or fewer.").format(limit=MAX_REASON_LENGTH)

@@ -19,7 +19,7 @@ _SECTIONS = [
     (_("Instruments"), "instrument-list", {"instruments"}),
     (_("Customers"), "customer-list", {"customers"}),
     (_("References"), "reference-list", {"references"}),
-    (_("Quality"), "case-list", {"quality"}),
+    (_("Quality"), "check-list", {"quality"}),
     (_("Lab"), "lab-detail", {"lab", "people", "audit"}),
 ]
 

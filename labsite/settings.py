@@ -233,6 +233,8 @@ RUN_CHECKS = [
 JUMP_HOOKS = ["labsite.quality.cases.services.hold_jumped_reference"]
 # What higher layers bring up to date in the copy of a run that is to replace a certificate.
 REPLACEMENT_HOOKS = ["labsite.orders.inheritance.update_replacement"]
+# What takes the run of an intermediate check when it is submitted.
+CHECK_RECORDER = "labsite.quality.checks.services.record_check"
 # What higher layers do with the grid's form once its readings are saved. The first to return a response ends it.
 GRID_HOOKS = ["labsite.orders.views.sequence.after_saving"]
 
@@ -257,6 +259,7 @@ HISTORY_DESCRIBERS = {
     "equipment.referencecertificate.points": "labsite.equipment.rows.describe_points",
     "equipment.referencecertificate.members": "labsite.equipment.rows.describe_members",
     "equipment.scopeline.procedures": "labsite.procedures.scope.selectors.describe_procedures",
+    "quality.checkplan.references": "labsite.quality.checks.services.describe_references",
     "quality.comparison.points": "labsite.quality.comparisons.services.describe_points",
 }
 HISTORY_LEAVES_OUT = {
@@ -269,6 +272,7 @@ HISTORY_LEAVES_OUT = {
     "orders.item": ("number",),
     "equipment.scopeline": ("undecided",),
     "calibrations.clearance": ("recorded_by", "recorded_at"),
+    "quality.checkrecord": ("points", "void_reason"),
     "quality.case": ("opened_by", "opened_at", "closed_by", "closed_at"),
     "quality.hold": ("released_by", "released_at", "release_reason"),
     "quality.decision": ("decided_by", "decided_at"),

@@ -33,7 +33,7 @@ from labsite.quality.models import Hold
 from labsite.runs import services
 from labsite.runs.readings import table_version
 from tests import factories
-from tests.labsite.quality.steps import compare
+from tests.labsite.quality.steps import compare, weight_check
 from tests.labsite.specifications.steps import of_one_section
 
 ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]
@@ -51,7 +51,7 @@ WRITES = {
         run-start run-edit run-readings run-submit run-recall run-simulate run-cancel run-import run-paste run-version
         run-reason run-conditions order-start
         reference-event-create api:reference-event-list
-        case-create case-hold run-compare
+        case-create case-hold run-compare check-start api:check-runs api:case-list
         run-repeat run-section-add run-section-edit run-section-remove instrument-range-create instrument-range-edit
         api:run-repeat api:run-section-list api:run-section-detail api:run-section-remove
         api:instrument-range-list api:instrument-range-detail
@@ -73,8 +73,8 @@ WRITES = {
         reference-jumps reference-event-edit api:reference-event-detail
         conditions-edit api:conditions-detail api:scope-list api:scope-detail
         authorisation-create authorisation-edit run-clear
-        case-decide case-add case-close hold-edit hold-release comparison-edit
         specification-approve
+        case-decide case-add case-close hold-edit hold-release comparison-edit check-create check-edit check-void
         scope-create scope-edit budget-approve review-run certificate-withdraw certificate-adopt api:reference-list
         api:reference-detail api:reference-certificate-list api:reference-certificate-detail
         api:reference-certificate-scan review-issue-stop review-list review-batch-stop""",
@@ -89,7 +89,8 @@ READS = """home first-steps search instrument-choices
     api:specification-version-detail
     authorisation-list instrument-earlier-pdf api:instrument-earlier-pdf moving-in import-detail
     conditions-list scope-detail api:scope-uncertainties api:reference-drift
-    case-list case-detail comparison-list comparison-detail
+    case-list case-detail comparison-list comparison-detail check-list check-detail assessor
+    api:check-list api:check-detail api:comparison-list api:comparison-detail api:case-detail api:case-rows
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
     budget-changes budget-export budget-chart job-progress review-rows review-draft certificate-list certificate-detail
     certificate-pdf certificate-dcc certificate-iea43 certificate-label certificate-document certificate-scan
@@ -173,6 +174,7 @@ def addresses(lab, manager, technician):
     records = {
         "import": ListImport.objects.create(kind="customers", started_by=technician),
         "case": case,
+        "check": weight_check(),
         "hold": case.holds.get(),
         "comparison": compare(certificate.run),
         "token": Token.objects.first(),

@@ -53,7 +53,7 @@ def _verdict(line: RegisterLine) -> str:
     return register.verdict_in_words(line.verdict_words)
 
 
-_COLUMNS = [
+REGISTER_COLUMNS = [
     *CERTIFICATE_COLUMNS,
     ListColumn(
         _("Procedure"),
@@ -93,7 +93,12 @@ def certificate_list(request: HttpRequest) -> HttpResponse:
         "totals": register.totals(filters.qs) if has_period and not unread else None,
     }
     return list_page(
-        request, "certificates/certificate_list.html", filters, _COLUMNS, name="certificates", context=context
+        request,
+        "certificates/certificate_list.html",
+        filters,
+        REGISTER_COLUMNS,
+        name="certificates",
+        context=context,
     )
 
 

@@ -17,6 +17,7 @@ from labsite.api.resources.instrument_ranges import InstrumentRanges
 from labsite.api.resources.jobs import Jobs
 from labsite.api.resources.orders import OrderItems, Orders
 from labsite.api.resources.procedures import Procedures
+from labsite.api.resources.quality import CaseRows, Cases, CheckRuns, Checks, Comparisons
 from labsite.api.resources.readings import OriginalFiles, Readings
 from labsite.api.resources.reference_history import ReferenceDrift, ReferenceEvents
 from labsite.api.resources.references import ReferenceCertificates, References
@@ -133,6 +134,14 @@ urlpatterns = [
         SpecificationVersions,
         get="retrieve",
     ),
+    _route("checks/", "check-list", Checks, get="list"),
+    _route("checks/<int:pk>/", "check-detail", Checks, get="retrieve"),
+    _route("checks/<int:pk>/runs/", "check-runs", CheckRuns, **_LIST),
+    _route("comparisons/", "comparison-list", Comparisons, get="list"),
+    _route("comparisons/<int:pk>/", "comparison-detail", Comparisons, get="retrieve"),
+    _route("cases/", "case-list", Cases, **_LIST),
+    _route("cases/<int:pk>/", "case-detail", Cases, get="retrieve"),
+    _route("cases/<int:pk>/rows/", "case-rows", CaseRows, get="list"),
     _route("evaluate/", "evaluate", Calculations, post="evaluate"),
     _route("repeatability/", "repeatability", Calculations, post="repeatability"),
     _route("studies/", "study-list", Studies, **_LIST),

@@ -13,7 +13,7 @@ _OWN_WORDS = {
     **dict.fromkeys(("calibrations.budgetversion", "certificates.queuedissue"), _ALL),
     **dict.fromkeys(("calibrations.section", "calibrations.furthersection"), rf".+, {_DIRECTION}|{_ALL}"),
     **dict.fromkeys(("equipment.referencecertificate", "certificates.link"), rf".+\), {_DIRECTION}"),
-    **dict.fromkeys(("quality.case", "quality.decision"), r"((?:Case|Run) \d+)"),
+    **dict.fromkeys(("quality.case", "quality.decision", "quality.checkrecord"), r"((?:Case|Run) \d+)"),
     "calibrations.readingbatch": r"(.+), (.+)",
     "calibrations.authorisation": r"(.+) \((\w+)\)",
     "equipment.scopeline": rf".+ \({_DIRECTION}\), .+|.+ \((Only in the lab|Only on site)\)",

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from labsite.common.digests import digest_of
 from labsite.common.fields import ExactJSONField
@@ -84,7 +85,7 @@ class Action(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Withdrawn")
     REVOKED = "revoked", _("Revoked")
     RECORDED = "recorded", _("Recorded as a check")
-    RELEASED = "released", _("Released")
+    RELEASED = "released", pgettext_lazy("hold", "Released")
     CLOSED = "closed", _("Closed")
     PASSWORD_SET = "password_set", _("Password set")
     PASSWORD_GIVEN = "password_given", _("Password set by someone else")

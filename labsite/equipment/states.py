@@ -14,6 +14,8 @@ def state_of(reference: Reference) -> tuple[str, str]:
     today = timezone.localdate()
     present = reference.present_certificates(today)
     lapsed = [certificate for certificate in present if certificate.valid_until < today]
+    if reference.present_hold:
+        return (_("Held") if reference.in_service else _("Held, and out of service")), "bad"
     if not reference.in_service:
         return _("Out of service"), "plain"
     if any(unreported_jumps(reference)):

@@ -16,6 +16,7 @@ from labsite.example.drifting import add_drifting_weight
 from labsite.example.logo import logo_png
 from labsite.example.machine import TENSION, add_machine_run
 from labsite.example.multimeter import add_multimeter_run
+from labsite.example.quality import add_check_and_case
 from labsite.example.specified import add_specified_calipers
 from labsite.lab.models import Lab
 from labsite.lab.services import create_lab, save_lab
@@ -76,6 +77,8 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
     for index, run in enumerate(add_specified_calipers(technician=technician, manager=manager)):
         finish(run, is_issued=index == 0)
     add_drifting_weight(manager=manager)
+    standard = box["weight"].first_section.references.get().reference
+    add_check_and_case(standard, technician=technician, manager=manager)
 
 
 def renew_passwords() -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
@@ -20,6 +21,9 @@ from labsite.orders.models import Order
 from labsite.orders.selectors import ORDERS
 from labsite.procedures.scope.selectors import lines_to_decide_on
 from labsite.procedures.selectors import procedures_to_approve
+from labsite.quality.cases.views import CASES
+from labsite.quality.checks.selectors import checks_due
+from labsite.quality.models import Case, CheckPlan
 
 _SHOWN = 6
 _NOTICE = timedelta(days=60)
@@ -66,6 +70,11 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
             own_list + "returned",
             "warn",
         )
+    open_cases = CASES.filter(closed_at=None)
+    yield group(
+        _("Cases that are not closed"), open_cases, _case, f"{reverse('case-list')}?state=open", "bad"
+    )
+    yield group(_("Checks that are due"), checks_due(date.min, today), _check, reverse("check-list"), "warn")
     lapsed = [due for due in references_due(today, today) if due.valid_until < today]
     yield group(
         _("References out of calibration"), lapsed, _reference, f"{reverse('reference-list')}?sort=5", "bad"
@@ -93,6 +102,8 @@ def coming(actor: User, today: date) -> Iterator[Group]:
         yield group(
             _("Your runs in review"), submitted, _run, f"{reverse('review-list')}?measured_by={actor.pk}"
         )
+    soon = checks_due(today + timedelta(days=1), today + timedelta(days=7))
+    yield group(_("Checks due within a week"), soon, _check, reverse("check-list"))
     ending = [due for due in references_due(today, today + _NOTICE) if due.valid_until >= today]
     yield group(_("References due within 60 days"), ending, _reference, f"{reverse('reference-list')}?sort=5")
     yield _instruments(
@@ -172,3 +183,13 @@ def _returned(run: Run) -> Task:
 
 def _to_review(run: Run) -> Task:
     return replace(_run(run), url=reverse("review-run", args=[run.pk]))
+
+
+def _case(case: Case) -> Task:
+    held = [hold.reference.as_offered for hold in case.holds.all() if hold.released_at is None]
+    detail = "; ".join(held) or Truncator(case.cause).chars(100)
+    return Task(f"{case}: {case.get_source_display()}", case.get_absolute_url(), detail)
+
+
+def _check(plan: CheckPlan) -> Task:
+    return Task(plan.title, plan.get_absolute_url(), "; ".join(map(str, plan.tested())), plan.due_on)

@@ -58,7 +58,7 @@ SOURCES = [
         _("References"),
         "reference-list",
         ReferenceFilter,
-        Reference.objects.prefetch_related("certificates", "events"),
+        Reference.objects.prefetch_related("certificates", "events", "holds"),
         REFERENCE_COLUMNS,
     ),
 ]

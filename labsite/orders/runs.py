@@ -15,7 +15,7 @@ from labsite.orders import agreement, inheritance
 from labsite.orders.models import Item, ItemRun
 from labsite.orders.selectors import item_of
 from labsite.runs.copies import repeat_run
-from labsite.runs.guards import EDITABLE, advance_revision, stored_run
+from labsite.runs.guards import EDITABLE, advance_revision, refuse_check, stored_run
 from labsite.runs.services import create_run
 from labsite.runs.specified import start_specified_run
 
@@ -54,6 +54,7 @@ def add_run(*, actor: User, item: Item, run: Run) -> Run:
     """A draft that was started without the order now inherits from it. Its own remarks stay."""
     require(actor, Role.TECHNICIAN)
     run = stored_run(run, *EDITABLE)
+    refuse_check(run)
     if run.supersedes_id or item_of(run):
         raise Conflict(_("This run replaces another, or has its order already."), code="has_order")
     item = _link(actor, item, run)

@@ -15,6 +15,7 @@ class RunFigure:
     """One certified line, and where it stands in its run."""
 
     key: str
+    section: int
     label: Message
     unit: str
     line: CertifiedLine
@@ -29,16 +30,18 @@ def figures_of(run: Run, stages: Sequence[StageCalculation]) -> list[RunFigure]:
         if stage.stage == "as_left":
             place.append(say("As left"))
         for results in (stage.certified, *stage.certified.further):
-            figures += _figures(f"{stage.section}/{stage.stage}", place, results)
+            figures += _figures(stage, place, results)
     return figures
 
 
-def _figures(key: str, place: list[Message], results: CertifiedResults) -> Iterator[RunFigure]:
+def _figures(stage: StageCalculation, place: list[Message], results: CertifiedResults) -> Iterator[RunFigure]:
     for is_decreasing, lines in enumerate((results.lines, results.decreasing)):
         for line in filter(None, lines):
             words = [*place, _name(results, line), *([say("decreasing")] if is_decreasing else [])]
-            own_key = f"{key}/{results.symbol}/{results.unit}/{is_decreasing}/{line.point}"
-            yield RunFigure(own_key, joined(words) or results.description, results.unit, line)
+            key = (
+                f"{stage.section}/{stage.stage}/{results.symbol}/{results.unit}/{is_decreasing}/{line.point}"
+            )
+            yield RunFigure(key, stage.section, joined(words) or results.description, results.unit, line)
 
 
 def _name(results: CertifiedResults, line: CertifiedLine) -> Message:

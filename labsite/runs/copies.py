@@ -12,7 +12,7 @@ from labsite.calibrations.models import ReadingBatch, Run, RunReference, Section
 from labsite.common.errors import Conflict, required_reason
 from labsite.procedures.selectors import approved_after, take_same_readings
 from labsite.runs import procedures
-from labsite.runs.guards import stored_run
+from labsite.runs.guards import refuse_check, stored_run
 from labsite.runs.places import faults_in
 from labsite.runs.readings import live_batches
 from labsite.runs.sections import check_procedure
@@ -62,6 +62,7 @@ def repeat_run(*, actor: User, run: Run) -> Run:
     """
     require(actor, Role.TECHNICIAN)
     earlier = stored_run(run, *Run.State)
+    refuse_check(earlier)
     kept = _values(earlier, "instrument", "place", "language", "with_annex", "on_site")
     kept["other_equipment"] = [each.pk for each in earlier.equipment() if each.in_service]
     new = Run(**kept, measured_by=actor, repeats=earlier)

@@ -236,6 +236,11 @@ class RunForm(SectionForm):
             (_("Conditions"), conditions),
             (_("For the certificate"), [name for name in DETAILS if name not in conditions]),
         ]
+        if self.instance.run.is_check:
+            self.sections[-1] = (_("For the record"), ["calibrated_on", "remarks"])
+            self.fields["remarks"].help_text = ""
+            for name in set(DETAILS) - {*conditions, "calibrated_on", "remarks"}:
+                self.fields.pop(name, None)
 
     def _ask_about_the_room(self) -> None:
         """Show the procedure's limits, and leave out the fields for which this lab has no use."""

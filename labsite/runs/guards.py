@@ -47,3 +47,13 @@ def check_table(section: Section, stage: str, key: str, seen: str | None) -> Non
 def advance_revision(run: Run) -> None:
     Run.objects.filter(pk=run.pk).update(revision=F("revision") + 1)
     run.refresh_from_db(fields=["revision", "state"])
+
+
+def refuse_check(run: Run) -> None:
+    """Refuse the run of an intermediate check, for what only a calibration can have."""
+    if run.is_check:
+        message = _(
+            "{run} is an intermediate check. It has no certificate and no order, and is started from its "
+            "check's page."
+        )
+        raise Conflict(message.format(run=run), code="is_check")

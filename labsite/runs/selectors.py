@@ -20,9 +20,9 @@ RecordType = TypeVar("RecordType", bound=Audited)
 
 def as_approved(run: Run, record: RecordType) -> RecordType:
     """A record that the run names. Once the run is approved, later edits do not reach it."""
-    if run.state != Run.State.APPROVED:
+    if run.state not in (Run.State.APPROVED, Run.State.RECORDED):
         return record
-    approvals = trail.history(run).filter(action__in=[Action.APPROVED, Action.SELF_APPROVED])
+    approvals = trail.history(run).filter(action__in=[Action.APPROVED, Action.SELF_APPROVED, Action.RECORDED])
     return trail.as_it_was(record, approvals.values_list("sequence", flat=True).first() or 0)
 
 

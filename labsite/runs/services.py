@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from django.conf import settings
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role, User
@@ -131,7 +133,7 @@ def simulate_stage(*, actor: User, section: Section, stage: str) -> Job:
 
 
 def submit_run(*, actor: User, run: Run, revision: int | None = None) -> Run:
-    """Hand a complete run to the quality manager, and start its simulation if it needs one."""
+    """Hand a complete run to the quality manager, and start its simulation if it needs one. Record a check."""
     require(actor, Role.TECHNICIAN)
     stored = stored_run(run, *EDITABLE, revision=revision)
     if stored.temperature_start is None:
@@ -140,7 +142,10 @@ def submit_run(*, actor: User, run: Run, revision: int | None = None) -> Run:
     if unanswered := unanswered_checks(stored):
         raise unanswered
     # Worked out before the lock is taken, as it may take long. The revision shows that it still holds.
-    evaluation.calculations(stored)
+    stages = evaluation.calculations(stored)
+    if stored.is_check:
+        recorded: Run = import_string(settings.CHECK_RECORDER)(actor=actor, run=stored, stages=stages)
+        return recorded
     return _submit(actor, stored)
 
 
@@ -219,6 +224,16 @@ def freeze_run(
     return _move(
         actor, stored, Run.State.APPROVED, Action.SELF_APPROVED if is_own else Action.APPROVED, reason=reason
     )
+
+
+@trail.service
+def freeze_check(*, actor: User, run: Run, stages: Sequence[StageCalculation]) -> Run:
+    """Record an intermediate check with these results. Only the `CHECK_RECORDER` calls this."""
+    require(actor, Role.TECHNICIAN)
+    stored = stored_run(run, *EDITABLE, revision=run.revision)
+    frozen = evaluation.FROZEN_FORM.dump_json(list(stages))
+    stored.frozen = trail.store_file(actor, f"run-{stored.pk}.json", "application/json", frozen)
+    return _move(actor, stored, Run.State.RECORDED, Action.RECORDED)
 
 
 def _move(actor: User, run: Run, state: Run.State, action: Action, *, reason: str = "") -> Run:

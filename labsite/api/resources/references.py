@@ -80,6 +80,12 @@ class ScanSerializer(Parameters):
 
 class ReferenceSerializer(RecordBody):
     certificates = ReferenceCertificateSerializer(many=True, read_only=True, help_text="The latest first.")
+    held_in_case = serializers.IntegerField(
+        source="present_hold.case_id",
+        read_only=True,
+        allow_null=True,
+        help_text="While a case holds it, no run that uses it is approved.",
+    )
 
     class Meta:
         model = Reference
@@ -91,6 +97,7 @@ class ReferenceSerializer(RecordBody):
             "serial_number",
             "unit",
             "in_service",
+            "held_in_case",
             *("location", "is_other_equipment", "own_limit", "own_limit_percent", "nominal"),
             "notes",
             "certificates",
@@ -123,7 +130,7 @@ class ReferenceFilter(filters.ReferenceFilter):
     retrieve=extend_schema(summary="Read a reference standard"),
 )
 class References(ListModelMixin, RetrieveModelMixin, Resource):
-    queryset = Reference.objects.prefetch_related("certificates")
+    queryset = Reference.objects.prefetch_related("certificates", "holds")
     serializer_class = ReferenceSerializer
     filterset_class = ReferenceFilter
     role_to_change = Role.MANAGER

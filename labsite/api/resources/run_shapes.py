@@ -121,7 +121,7 @@ class RunSerializer(serializers.ModelSerializer):
         fields = read_only_fields = [
             *("id", "state", "revision", "instrument", "procedure", "budget_version", "title", "references"),
             *("settings", "measured_by", *DETAILS, "review_comment", "supersedes", "certificate"),
-            *(*_NAMING, "repeats", "sections"),
+            *(*_NAMING, "repeats", "is_check", "sections"),
             *("specification", "specification_version", "check_answers", "decision_rule", "guard_band"),
         ]
         extra_kwargs = {"revision": {"help_text": _REVISION}}

@@ -154,6 +154,8 @@ class Run(Audited):
         return reverse("run-detail", args=[self.pk])
 
     def clean(self) -> None:
+        if self.is_check:
+            self.received_on = self.calibrated_on
         if self.received_on and self.calibrated_on and self.received_on > self.calibrated_on:
             raise ValidationError({"received_on": gettext("This is after the date of calibration.")})
         if self.other_equipment and len(self.equipment()) != len(self.other_equipment):

@@ -28,7 +28,7 @@ from uncertainty.stated.charts import Plot
 from uncertainty.stated.drift import drift_plot
 from uncertainty.units.measures import same_kind
 
-REFERENCES = Reference.objects.prefetch_related("certificates", "events")
+REFERENCES = Reference.objects.prefetch_related("certificates", "events", "holds")
 
 
 def _valid_until(reference: Reference) -> date | None:

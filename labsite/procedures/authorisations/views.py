@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import django_filters
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -26,9 +28,9 @@ class AuthorisationFilter(django_filters.FilterSet):  # type: ignore[misc]
     )
 
 
-def authorisation_list(request: HttpRequest) -> HttpResponse:
-    edit_page = _edit_page if actor_of(request).can_review else None
-    columns = [
+def authorisation_columns(edit_page: Callable[[Authorisation], str] | None = None) -> list[ListColumn]:
+    """Return the columns of their list, with a link to the page that edits each if there is one."""
+    return [
         ListColumn(
             _("Person"), lambda each: str(each.person), link=lambda each: each.person.get_absolute_url()
         ),
@@ -39,6 +41,11 @@ def authorisation_list(request: HttpRequest) -> HttpResponse:
         ListColumn(_("Evidence of competence"), lambda each: each.basis),
         ListColumn(_("State"), _state, badge=lambda each: "good" if _holds(each) else "plain"),
     ]
+
+
+def authorisation_list(request: HttpRequest) -> HttpResponse:
+    edit_page = _edit_page if actor_of(request).can_review else None
+    columns = authorisation_columns(edit_page)
     filters = AuthorisationFilter(request.GET, _AUTHORISATIONS.all())
     return list_page(request, "authorisations/list.html", filters, columns, name="authorisations")
 

@@ -166,7 +166,7 @@ class _Stage:
         try:
             with work_limit(section, name):
                 document = compose_document(section, name, records_of(section, self.used | changed))
-                result = uncertainty.evaluate(document, simulate=False)
+                result = uncertainty.evaluate(document, simulate=False, stored=True)
         except DocumentError:
             # Its own words are advice for a technician who is entering a run.
             if changed:

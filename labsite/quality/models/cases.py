@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
@@ -115,9 +115,14 @@ class Hold(Audited):
         _("member of the set"), max_length=100, blank=True, help_text=_("The one that has the error.")
     )
     released_by = models.ForeignKey(
-        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("released by")
+        User,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=pgettext_lazy("hold", "released by"),
     )
-    released_at = models.DateTimeField(_("released"), null=True, blank=True)
+    released_at = models.DateTimeField(pgettext_lazy("hold", "released"), null=True, blank=True)
     release_reason = models.TextField(_("why it can be used again"), max_length=1000, blank=True)
 
     class Meta:

@@ -37,6 +37,10 @@ class ComparedPoint(Record):
     def is_satisfactory(self) -> bool:
         return is_satisfactory(self.en)
 
+    @property
+    def verdict(self) -> str:
+        return gettext("Satisfactory") if self.is_satisfactory else gettext("Unsatisfactory")
+
 
 COMPARED_POINTS = TypeAdapter(list[ComparedPoint])
 
@@ -77,7 +81,7 @@ class Comparison(Audited, Searchable):
 
     @property
     def verdict(self) -> str:
-        return gettext("Satisfactory") if self.worst.is_satisfactory else gettext("Unsatisfactory")
+        return self.worst.verdict
 
     @property
     def tone(self) -> str:

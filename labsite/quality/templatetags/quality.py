@@ -7,10 +7,14 @@ from django import template
 from django.db.models import Q
 
 from labsite.calibrations.models import Run
+from labsite.common.errors import in_words
 from labsite.common.forms import show_number
 from labsite.equipment.models import Reference
+from labsite.quality.checks.selectors import checks_of
 from labsite.quality.models import Case
 from labsite.runs.outages import cases_doubting, references_of
+from uncertainty.figures.rounding import round_result
+from uncertainty.messages import numeral
 
 register = template.Library()
 
@@ -19,6 +23,12 @@ register = template.Library()
 def significant(value: float, digits: int = 2) -> str:
     """Return a number to so many significant digits, with its sign."""
     return ("+" if value > 0 else "") + show_number(float(f"{value:.{digits}g}")).replace("-", "−")
+
+
+@register.filter
+def beside(value: float, uncertainty: float) -> str:
+    """Return a value to the place of an uncertainty's second digit."""
+    return in_words(numeral(round_result(value, uncertainty).value)) if uncertainty else show_number(value)
 
 
 @register.inclusion_tag("quality/_of_run.html")
@@ -32,6 +42,7 @@ def quality_of_run(run: Run) -> dict[str, Any]:
     decided = run.decisions.exclude(outcome="unaffected").values("case")
     return {
         "cases": Case.objects.filter(Q(pk__in=numbers) | Q(pk__in=decided)),
+        "record": run.check_record if run.is_check else None,
         "comparisons": run.comparisons.all(),
     }
 
@@ -47,6 +58,7 @@ def quality_of_reference(context: Mapping[str, Any], reference: Reference) -> di
     """A reference's checks and cases."""
     return {
         "reference": reference,
+        "plans": checks_of(reference),
         "holds": reference.holds.select_related("case").order_by("-pk"),
         "user": context["user"],
     }

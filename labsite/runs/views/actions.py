@@ -135,7 +135,8 @@ def run_repeat(request: HttpRequest, pk: int) -> HttpResponse:
 def run_submit(request: HttpRequest, pk: int) -> HttpResponse:
     revision = whole_number(request.POST.get("revision"))
     run = services.submit_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk), revision=revision)
-    messages.success(request, _("The run now waits for a quality manager's review."))
+    if not run.is_check:
+        messages.success(request, _("The run now waits for a quality manager's review."))
     return redirect(run)
 
 

@@ -99,7 +99,7 @@ def run_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "obstacles": [
             each for each in obstacles if each.code != "not_simulated" and each.message not in faults
         ],
-        "could_approve": run.is_editable and _could_approve(run, actor),
+        "could_approve": run.is_editable and not run.is_check and _could_approve(run, actor),
         "files": imported.values("source_id", "source__name", "entered_at"),
     }
     return render(request, "runs/run_detail.html", context)

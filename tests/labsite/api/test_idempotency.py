@@ -17,6 +17,7 @@ from labsite.equipment.models import Customer
 from labsite.runs import recording
 from labsite.simulations.execution import run_job_now
 from tests.labsite.api.client import Api, operations
+from tests.labsite.quality.steps import weight_check
 from tests.paths import CASES
 
 KEY = {"headers": {"Idempotency-Key": "5b1f"}}
@@ -89,6 +90,9 @@ def test_every_post_takes_effect_once(manager, run):
     versions = f"specifications/{twice('specifications/', {'document': specified})}/versions/"
     twice(versions, {"document": {**specified, "notes": "Second"}, "based_on": 1})
     twice("evaluate/", {**BUDGET_EXAMPLE, "monte_carlo": {}}, 202)
+    twice("cases/", {"cause": "Made up"})
+    plan = weight_check()
+    twice(f"checks/{plan.pk}/runs/", {"reference": plan.references[0]})
     twice("repeatability/", {"series": [[1, 2, 4]]}, 200)
     twice("studies/", {"document": {"title": "Made up", "series": [[1, 2, 4]]}})
     assert len(sent) == sum(method == "post" for method, _path, _operation in operations())

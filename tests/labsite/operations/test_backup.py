@@ -28,6 +28,7 @@ from labsite.operations.restore import restore_backup
 from labsite.orders.attachments import attach
 from labsite.simulations.services import start_job
 from tests import factories
+from tests.labsite.quality.steps import check, compare, weight_check
 from tests.simulations import budget
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
@@ -68,6 +69,7 @@ def test_every_row_comes_back_exactly_and_the_lab_works_on(technician):
     add_customer('Işık Ölçüm\u2028 \\ "A.Ş." %s', technician=technician)
     for owner in (run, factories.order_of(run.instrument).items.get()):
         attach(actor=technician, owner=owner, upload=Upload("bytes", bytes(range(256))))
+    compare(check(weight_check(), 100).run, off_by=2)
     before, saved = every_row(), backed_up()
     empty_the_lab()
     create_lab()  # A first start, which nobody has signed in to.
