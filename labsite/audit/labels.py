@@ -11,6 +11,7 @@ _DIRECTION = r"(Tension|Compression)"
 _OWN_WORDS = {
     **dict.fromkeys(("calibrations.run", "calibrations.job", "orders.order", "orders.itemrun"), _ALL),
     **dict.fromkeys(("calibrations.budgetversion", "certificates.queuedissue"), _ALL),
+    "calibrations.specificationversion": _ALL,
     **dict.fromkeys(("calibrations.section", "calibrations.furthersection"), rf".+, {_DIRECTION}|{_ALL}"),
     **dict.fromkeys(("equipment.referencecertificate", "certificates.link"), rf".+\), {_DIRECTION}"),
     **dict.fromkeys(("quality.case", "quality.decision", "quality.checkrecord"), r"((?:Case|Run) \d+)"),
@@ -26,7 +27,7 @@ _OWN_WORDS = {
 
 def label_in_words(record_type: str, label: str) -> str:
     """The name that the trail gave a record."""
-    if record_type == "calibrations.budget":
+    if record_type in ("calibrations.budget", "calibrations.specification"):
         return authored(label)
     match = record_type in _OWN_WORDS and re.fullmatch(_OWN_WORDS[record_type], label)
     if not match:

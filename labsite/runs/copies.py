@@ -17,7 +17,12 @@ from labsite.runs.places import faults_in
 from labsite.runs.readings import live_batches
 from labsite.runs.sections import check_procedure
 from labsite.runs.services import DETAILS
-from labsite.runs.specified import specified_sections, store_records, usual_references
+from labsite.runs.specified import (
+    specified_sections,
+    store_records,
+    unfollowed_specification,
+    usual_references,
+)
 
 _OF_A_SECTION = ("section_title", "instrument_range", "procedure", "budget_version", "settings", "unit")
 _REQUIRED = ("specification_version", "check_answers", "decision_rule", "guard_band")
@@ -59,6 +64,7 @@ def repeat_run(*, actor: User, run: Run) -> Run:
     """A draft of today with the same sections, steps, limits and references, and nothing that was measured.
 
     A run that had a specification starts again from it as it is now: from its instrument's, if that names one.
+    So does a run whose instrument has since got one for the same procedure.
     """
     require(actor, Role.TECHNICIAN)
     earlier = stored_run(run, *Run.State)
@@ -67,7 +73,7 @@ def repeat_run(*, actor: User, run: Run) -> Run:
     kept["other_equipment"] = [each.pk for each in earlier.equipment() if each.in_service]
     new = Run(**kept, measured_by=actor, repeats=earlier)
     # All are checked before the run is saved, so that a refusal uses up no run's number.
-    if earlier.specification_version:
+    if earlier.specification_version or unfollowed_specification(earlier):
         if not new.instrument.specification_id:
             new.specification_version = earlier.specification_version
         sections = specified_sections(new)

@@ -121,6 +121,17 @@ def store_records(actor: User, sections: list[Section]) -> None:
             section.instrument_range = trail.save(actor, section.instrument_range, reason=reason)
 
 
+def unfollowed_specification(run: Run) -> SpecificationVersion | None:
+    """Return the instrument's specification, if it is in force for one of the procedures of a run that has none."""
+    specification = run.instrument.specification
+    if run.specification_version_id or specification is None or specification.is_archived:
+        return None
+    version = specification.approved_version()
+    sections = version.content.sections if version else []
+    named = {blank_section_for(section.procedure).procedure_identity for section in sections}
+    return version if any(section.procedure_identity in named for section in run.sections()) else None
+
+
 def usual_references(section: Section, earlier: Run) -> dict[str, Reference]:
     """Return, by role, the references in service that an earlier run used in a section like this one."""
     alike = [each for each in earlier.sections() if each.procedure_identity == section.procedure_identity]

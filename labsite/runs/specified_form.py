@@ -57,7 +57,7 @@ class SpecifiedRunForm(RunForm):
             if len(self._all) > 1:
                 field.label = format_html("{}: {}", in_words(section.heading), field.label)
             if setting.is_rare:
-                self.rare = [*self.rare, name]
+                self.rare = [*self.rare, name]  # type: ignore[assignment]
 
     def _shown_settings(self) -> dict[str, Any]:
         return procedures.nearest_settings(self.instance, self.instance.settings)

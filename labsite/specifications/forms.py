@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -157,8 +158,8 @@ class SectionFields:
                 self._add("limits", f"limits.{name}.{side}", field, getattr(own, side, None))
             if self.outline.budget:
                 of = (own and own.of) or self.outline.layout.level
-                words = _("{figure}, a further share of {name}").format(figure=label, name=of)
-                field = NumberField(label=_with_unit(words, "%"))
+                share = gettext("{figure}, a further share of {name}").format(figure=label, name=of)
+                field = NumberField(label=_with_unit(share, "%"))
                 self._add("limits", f"limits.{name}.percent", field, own and own.percent, is_rare=True)
 
     def _add_terms(self) -> None:
@@ -281,12 +282,12 @@ class SpecificationForm(Sections, forms.Form):
         self.initial["based_on"] = based_on
         self.has_new_unit = False
         opened = document.get("sections", [])
-        sections = self._sent_sections() if data else [parse(SpecifiedSection, each) for each in opened]
+        sections = self._sent_sections(data) if data else [parse(SpecifiedSection, each) for each in opened]
         self.parts = [SectionFields(self, index, section) for index, section in enumerate(sections)]
 
-    def _sent_sections(self) -> list[SpecifiedSection]:
+    def _sent_sections(self, data: QueryDict) -> list[SpecifiedSection]:
         sections = []
-        for index, text in enumerate(self.data.getlist("section")[:MAX_SECTIONS]):
+        for index, text in enumerate(data.getlist("section")[:MAX_SECTIONS]):
             try:
                 section = parse(SpecifiedSection, json.loads(text))
             except (ValueError, TypeError):
@@ -352,7 +353,14 @@ class SpecificationForm(Sections, forms.Form):
 
 def _units_shown(section: SpecifiedSection) -> tuple[Any, ...]:
     outline = Outline(section)
-    return outline.layout.unit, outline.limit_units
+    terms, settings = outline.terms(), outline.calibration.settings()
+    return (
+        outline.layout.unit,
+        outline.limit_units,
+        outline.value_units,
+        [each.unit for each in terms],
+        [each.unit for each in settings],
+    )
 
 
 def _with_unit(label: str, unit: str) -> str:

@@ -7,6 +7,7 @@ from labsite.runs import evaluation, procedures, readings
 from labsite.specifications.forms import named_procedure
 from uncertainty.budget.limit_columns import SIDES
 from uncertainty.budget.plan import Plan, plan_of
+from uncertainty.calibration.settings import Setting
 from uncertainty.specifications.checking import limit_units, tolerated_names
 from uncertainty.specifications.points import Layout, Measured, layout_of, measured_points, pair_points
 from uncertainty.specifications.schema import MAX_POINTS
@@ -62,14 +63,14 @@ def _settings(section: Section) -> dict[str, Any]:
     kept = procedures.repeated_settings(section)
     from_record = procedures.default_settings(section)
 
-    def is_kept(setting: Any) -> bool:
+    def is_kept(setting: Setting) -> bool:
         if setting.from_instrument:
             # They follow from the section's figures only where all of them do.
             return (
                 any(kept.get(path) != value for path, value in from_record.items())
                 or setting.path not in from_record
             )
-        return setting.kind != "text" and setting.value_in(kept) != setting.default
+        return setting.kind != "text" and bool(setting.value_in(kept) != setting.default)
 
     return procedures.settings_where(section, kept, is_kept)
 

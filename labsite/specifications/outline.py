@@ -1,5 +1,6 @@
 """What a specification's section can say of its procedure: the names, words and units of all that it may set."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -80,22 +81,25 @@ class Outline:
         for name in checking.settable_values(self.budget):
             given, own = self.budget["inputs"][name], self.specified.terms.get(name)
             label = authored(given.get("description") or name)
-            terms.append(SettableTerm(name, label, given.get("unit", ""), given["value"], own and own.value))
+            value = own.value if own else None
+            terms.append(SettableTerm(name, label, given.get("unit", ""), given["value"], value))
         return terms
 
     def _component(self, settable: checking.SettableComponent) -> SettableTerm:
-        assert self.budget
         name, component, form = settable.input, dict(settable.component), settable.form
         label, usual, own = component.get("label", ""), component[form], None
         term = self.specified.terms.get(name)
         for replacement in term.components if term else []:
             if replacement.label == label:
-                given = replacement.model_dump(exclude_defaults=True)
-                form = checking.form_of(given)
-                is_alike = form == settable.form and given.get("unit") == component.get("unit")
-                component, own, usual = given, given[form], usual if is_alike else None
-        unit = component.get("unit") or (
-            "" if component.get("relative") else declared_unit(name, self.budget)
-        )
+                component = replacement.model_dump(exclude_defaults=True)
+                form = checking.form_of(component)
+                own = component[form]
+        unit = self._unit_of(name, component)
+        if (form, unit) != (settable.form, self._unit_of(name, settable.component)):
+            usual = None
         words = f"{authored(label or name)} ({'±' if form == 'half_width' else in_words(LABELS[form])})"
         return SettableTerm(name, words, difference_unit(unit), usual, own, component, form)
+
+    def _unit_of(self, name: str, component: Mapping[str, Any]) -> str:
+        own: str = component.get("unit") or ""
+        return own if own or component.get("relative") else declared_unit(name, self.budget or {})

@@ -24,7 +24,7 @@ _TOLERANCE = "tolerance"
 _OTHER_HEADERS = {
     "point": ("nokta",),
     "nominal": ("nominal value", "anma değeri"),
-    "members": ("elemanlar",),
+    "members": ("parçalar", "elemanlar"),
     _TOLERANCE: ("tol", "tol.", "tolerans"),
     "lower": ("lower", "lower limit", "alt sınır"),
     "upper": ("upper", "upper limit", "üst sınır"),

@@ -20,7 +20,6 @@ from uncertainty.specifications.points import Layout, layout_of
 from uncertainty.specifications.schema import SpecifiedSection
 from uncertainty.specifications.tailoring import judged_entries, outputs_of, tailored
 from uncertainty.tables.headers import is_limit
-from uncertainty.units import check_unit
 from uncertainty.units.measures import same_kind, same_step
 
 
@@ -46,8 +45,6 @@ def checked_section(
 ) -> SpecifiedSection:
     """Return the section with the unit of each quantity that it gives a figure of. Refuse one that does not fit."""
     calibration = fitted_procedure(key, budget, section)
-    if section.unit and (not budget or budget.get("check_units", True)):
-        check_unit(section.unit, field="unit")
     if calibration.item_unit and section.unit and not same_kind(section.unit, calibration.item_unit):
         message = say("The procedure needs a unit like {unit}.", unit=calibration.item_unit)
         raise DocumentError(message, field="unit")

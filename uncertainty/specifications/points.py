@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
@@ -20,6 +20,7 @@ from uncertainty.units.measures import NOISE, has_offset, rescale_step
 # How far from its nominal value a point may be measured. These are Labsite's own choice.
 _OF_THE_NOMINAL, _OF_THE_LARGEST, _KELVINS = 0.05, 0.005, 2.0
 _OF_A_SETS_MEMBERS = 0.001
+_MOST_PLANNED_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ def layout_of(calibration: Calibration[Any], settings: Mapping[str, Any]) -> Lay
 def planned_rows(specified: SpecifiedSection, layout: Layout) -> list[dict[str, str | float]]:
     """Return the rows of an empty table, each with the cells that are known before anything is read."""
     rows = []
+    repeats = min(layout.repeats, max(1, _MOST_PLANNED_ROWS // max(1, len(specified.points))))
     for label, point in zip(specified.labels, specified.points, strict=True):
         cells: dict[str, str | float] = {}
         if layout.label:
@@ -94,7 +96,7 @@ def planned_rows(specified: SpecifiedSection, layout: Layout) -> list[dict[str, 
             cells[layout.level] = point.nominal
         if point.members:
             cells[layout.members] = point.members
-        rows += [cells | point.values] * layout.repeats
+        rows += [cells | point.values] * repeats
     return rows
 
 
@@ -177,6 +179,11 @@ def pair_points(specified: SpecifiedSection, layout: Layout, points: Sequence[Me
     for at, indexes in enumerate(nearby):
         for index in indexes:
             take(at, index)
+    # Other members make another point, but one that is close by tells more than a label does.
+    loose = replace(layout, members="")
+    for at, point in enumerate(points):
+        for index in [] if nearby[at] else _nearby(specified, loose, point):
+            take(at, index, is_moved=True)
     for at, index in enumerate(namesakes):
         if not nearby[at]:
             take(at, index, is_moved=True)

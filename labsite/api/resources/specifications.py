@@ -194,7 +194,7 @@ def start_from(specification: Specification, values: dict[str, Any], start: Call
                 message.format(count=len(roles), roles=", ".join(sorted(roles)) or "{}"), field="reference"
             )
         by_role = {roles.pop(): single}
-    by_path = {}
+    by_path: dict[str, Any] = {}
     for name, value in settings.items():
         is_group = name == "inputs" and isinstance(value, dict)
         by_path |= {f"{name}.{key}": each for key, each in value.items()} if is_group else {name: value}

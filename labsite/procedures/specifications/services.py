@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role, User
@@ -11,6 +12,7 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.calibrations.models import Section, Specification, SpecificationVersion
 from labsite.common.errors import Refusal, explain
+from labsite.common.fields import validate_unit
 from labsite.equipment.models import Instrument
 from labsite.procedures.services import makes_a_version
 from labsite.procedures.specifications.selectors import blank_section_for
@@ -68,6 +70,7 @@ def checked_document(document: Mapping[str, Any]) -> dict[str, Any]:
     for index, specified in enumerate(content.sections):
         with faults_in_section(index, len(content.sections)):
             blank = blank_section_for(specified.procedure)
+            _check_unit(specified.unit)
             sections.append(fitted_to(blank, specified))
             # What `Section.heading` is made of.
             heading = specified.title.casefold() or (
@@ -97,6 +100,14 @@ def faults_in_section(index: int, count: int) -> Iterator[None]:
         if count > 1:
             message = _("Section {number}: {fault}").format(number=index + 1, fault=message)
         raise Refusal(message, code=error.code, field=f"sections.{index}.{error.field}".rstrip(".")) from None
+
+
+def _check_unit(unit: str) -> None:
+    """As an instrument's record does, into which a run may copy it."""
+    try:
+        validate_unit(unit)
+    except ValidationError as error:
+        raise Refusal(explain(error), code="unknown_unit", field="unit") from None
 
 
 def _save_version(

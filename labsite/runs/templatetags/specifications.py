@@ -12,6 +12,7 @@ from labsite.runs import readings
 from labsite.runs.answers import asked_checks
 from labsite.runs.departures import departures
 from labsite.runs.places import Place
+from labsite.runs.specified import unfollowed_specification
 
 register = template.Library()
 
@@ -19,7 +20,7 @@ register = template.Library()
 @register.inclusion_tag("runs/_departures.html")
 def specification_departures(run: Run) -> dict[str, Any]:
     """List where an open run departs from its specification."""
-    return {"departures": departures(run)}
+    return {"departures": departures(run), "unfollowed": unfollowed_specification(run)}
 
 
 @register.inclusion_tag("runs/_answering.html", takes_context=True)

@@ -22,7 +22,7 @@ from labsite.runs.sections import add_section, remove_section, update_section
 from labsite.runs.services import submit_run
 from labsite.runs.specified import start_specified_run
 from tests import factories
-from tests.certificates.steps import publish, replace
+from tests.certificates.steps import edit, publish, replace
 from tests.labsite.specifications.steps import (
     GOOD,
     answer_all,
@@ -81,6 +81,13 @@ def test_missing_added_and_moved_points_are_departures_at_each_stage():
     assert departures_of(run) == ["As left: The specification's point 1 (0 mm) was not measured."]
 
 
+def test_other_members_near_a_point_take_its_limits_before_a_label_does():
+    run = started()
+    enter(run, [*ROWS[:2], "4 50+20+1.3 71.30", "3 100+20+1.3 121.30", ROWS[4]])
+    assert limits_of(run) == [NARROW] * 3 + [WIDE] * 2
+    assert departures_of(run)[0] == "Point 4 (71.3 mm) stands in for the specification's point 3 (70 mm)."
+
+
 def test_other_limits_other_sections_and_another_resolution_are_departures(technician):
     document = caliper({"limits": {}, "points": [], "settings": {"inputs": {"E_max": 0.03}}})
     run = started(document, unit="mm", resolution=0.05)
@@ -130,6 +137,28 @@ def test_a_run_takes_the_version_approved_at_its_start_and_repeat_takes_the_pres
     assert repeated.check_answers == {}
     fill_in(repeated, GOOD)
     assert (limits_of(run)[-1], limits_of(repeated)[-1]) == (WIDE, (-0.05, 0.04))
+
+
+def test_repeat_takes_a_specification_that_the_instrument_has_got_since(technician):
+    plain, other = factories.example_run("caliper"), factories.example_run("thermometer")
+    specification = approved()
+    for run in (plain, other):
+        edit(run.instrument, specification=specification)
+    repeated = repeat_run(actor=technician, run=plain)
+    assert limits_of(fill_in(repeated, GOOD)) == [NARROW] * 3 + [WIDE] * 2
+    assert repeat_run(actor=technician, run=other).specification_version is None
+
+
+@pytest.mark.long
+def test_a_replacement_says_that_a_check_was_corrected(manager, blank_pages):
+    certificate = issue(submit(fill_in(started(), GOOD), manager=manager), manager=manager)
+
+    def fail(run):
+        answers = {"Jaws undamaged": False}
+        answer_checks(actor=run.measured_by, run=run, stage="as_found", answers=answers, reason="Misjudged")
+
+    changes = " ".join(map(str, content_of(replace(certificate, fail)).replaces.changes))
+    assert "Jaws undamaged: was Yes, is now No" in changes
 
 
 def test_an_unapproved_specification_starts_no_run(technician, manager):
@@ -205,9 +234,11 @@ def test_no_verdict_prints_a_failed_check_without_failing(technician):
 def test_an_inch_caliper_is_typed_and_certified_in_inches():
     points = [{"members": "50", "limits": {"E": {"upper": 0.001}}}]
     run = started(of_one_section(procedure="caliper", unit="in", resolution=0.0005, points=points))
+    factories.scope_line("caliper", quantity="length", unit="mm", range_low=40, range_high=60, absolute=0.127)
     assert grid_columns(run.first_section)[-1].header == "l_x [in]"
     certified = stage_of(fill_in(run, ["1.9700"])).certified
     assert (certified.unit, certified.lines[0].value) == ("in", pytest.approx(1.97 - 50 / 25.4))
+    assert certified.lines[0].expanded_uncertainty == pytest.approx(0.005)  # The CMC.
     assert (limits_of(run), verdict_of(run)) == ([(None, 0.001)], "Fail")
 
 
