@@ -112,8 +112,8 @@ def chain_obstacles(
     if section.is_first:
         used += [(equipment, "") for equipment in section.run.equipment()]
     for reference, direction in dict.fromkeys(used):
-        # The certificate before the latest gives the drift.
-        for own in reference.certificates_by(section.run.calibrated_on, direction)[:2]:
+        # The earlier certificates give the drift.
+        for own in reference.certificates_by(section.run.calibrated_on, direction):
             source = source_of(own)
             if source is None:
                 continue

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from lxml import html
 
+from labsite import settings as site_settings
 from labsite.audit import trail
 from labsite.common.errors import Refusal
 from labsite.equipment import services
@@ -195,3 +196,19 @@ def test_the_log_is_kept_in_the_pages_the_api_and_the_trail(weight, manager, tec
         ("repair", True),
     ]
     assert trail.history(weight).filter(record_type="equipment.referenceevent").count() == 3
+
+
+def test_a_jump_that_is_typed_in_holds_the_reference(weight, manager, signed_in, settings):
+    settings.JUMP_HOOKS = site_settings.JUMP_HOOKS
+    run, client = factories.example_run("weight", references={"W_s": weight}), signed_in(manager)
+    form = Form(client, reverse("reference-certificate-create", args=[weight.pk]), "number")
+    form.send(
+        number="J",
+        calibrated_on=days_ago(1),
+        valid_until="2099-01-01",
+        value="10000.01281",
+        expanded="0.0003",
+    )
+    assert state_of(Reference.objects.get(pk=weight.pk))[1] == "bad"
+    assert codes(run) == {"reference_held"}
+    assert "Certificate J shows a jump." in client.get(weight.get_absolute_url()).text
