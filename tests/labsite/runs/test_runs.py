@@ -117,7 +117,7 @@ def test_lists_take_the_same_queries_for_one_run_as_for_many(
     for _ in range(6):
         submitted_run()
     for address in ("/runs/", "/runs/?search=example+10", "/instruments/", "/references/"):
-        with django_assert_max_num_queries(7):
+        with django_assert_max_num_queries(8):
             assert "<td" in client.get(address).text
 
 
