@@ -26,6 +26,7 @@ from labsite.common.forms import show_error
 from labsite.common.lists import list_page
 from labsite.common.views import posted, whole_number
 from labsite.procedures.selectors import procedures_to_approve
+from labsite.procedures.specifications.selectors import waiting_specifications
 from labsite.runs.filters import RunFilter
 from labsite.runs.selectors import LISTED_RUNS
 from labsite.runs.views.pages import RUN_COLUMNS
@@ -55,7 +56,10 @@ def review_list(request: HttpRequest) -> HttpResponse:
         "form": form,
         "site_warnings": list(doubts_of_site(request.build_absolute_uri("/"))),
         "accepted": request.POST.getlist("accepted"),
-        "versions": procedures_to_approve(),
+        "to_approve": [
+            (_("Procedures to approve"), procedures_to_approve()),
+            (_("Specifications to approve"), waiting_specifications()),
+        ],
     }
     return list_page(
         request,

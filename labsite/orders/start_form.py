@@ -5,16 +5,18 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.models import Run, RunReference, Section
 from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
+from labsite.common.fields import validate_unit
 from labsite.common.forms import DateInput, Sections
 from labsite.equipment.models import Instrument
 from labsite.orders.sequence import CONDITIONS
-from labsite.orders.starting import FIGURES, PlannedRun, give_settings
+from labsite.orders.starting import FIGURES, PlannedRun, give_figures, give_settings
 from labsite.procedures.conditions import limits_of
 from labsite.runs import procedures
 from labsite.runs.conditions import hints_for
@@ -39,11 +41,32 @@ class StartTogetherForm(Sections, forms.Form):
         self._ask_for_references()
         self._ask_for_conditions()
 
+    def clean(self) -> None:
+        """Refuse to read one typed limit in two units, or in another than the one that stood beside it."""
+        units = sorted({each.run.instrument.unit for each in self._unspecified} - {""})
+        if len(units) > 1:
+            message = _(
+                "The instruments without a specification have different units: {units}. Start each unit apart."
+            )
+            raise ValidationError(message.format(units=", ".join(units)))
+        if len({each.sections[0].unit for each in self._unspecified}) > 1:
+            raise ValidationError({"unit": self.fields["unit"].error_messages["required"]})
+        if self.data.get("shown_unit", "") != self.unit:
+            message = _(
+                "The settings are now in {unit}, the unit of the instruments. Check them, and start again."
+            )
+            raise ValidationError(message.format(unit=self.unit or "–"))
+
+    @property
+    def unit(self) -> str:
+        """The instruments' unit, where the procedure's settings are asked for in that and not in its own."""
+        return self._unspecified[0].sections[0].unit if self._unspecified else ""
+
     def complete_runs(self) -> None:
         """Put the answers of a valid form into the planned runs."""
         given = self.cleaned_data
         for planned in self._unspecified:
-            give_settings(planned, self._shown_settings(), {name: given.get(name) for name in FIGURES})
+            give_settings(planned, self._shown_settings())
         for planned in self.planned_runs:
             for name in CONDITIONS:
                 setattr(planned.run, name, given[name])
@@ -65,14 +88,18 @@ class StartTogetherForm(Sections, forms.Form):
 
     def _ask_for_figures(self) -> None:
         instruments = [planned.run.instrument for planned in self._unspecified]
-        if all(getattr(instrument, name) for instrument in instruments for name in FIGURES):
-            return
-        self.fields |= forms.fields_for_model(Instrument, FIGURES, help_texts={"capacity": ""})
-        self.sections.append((_("For the instruments whose records lack them"), list(FIGURES)))
+        if not all(getattr(instrument, name) for instrument in instruments for name in FIGURES):
+            self.fields |= forms.fields_for_model(Instrument, FIGURES, help_texts={"capacity": ""})
+            self.fields["unit"].validators.append(validate_unit)
+            self.sections.append((_("For the instruments whose records lack them"), list(FIGURES)))
+        figures = self._shown([name for name in FIGURES if name in self.fields])
+        for planned in self._unspecified:
+            give_figures(planned, figures)
 
     def _ask_for_settings(self, section: Section) -> None:
         instruments = [planned.run.instrument for planned in self._unspecified]
-        earlier = _sections_like(section).filter(run__instrument__in=instruments).order_by("run_id").last()
+        alike = _sections_like(section).filter(run__instrument__in=instruments, unit=section.unit)
+        earlier = alike.order_by("run_id").last()
         names, self.rare = [], []
         for setting in section.calibration.settings():
             if setting.from_instrument or _is_measured(section, setting):
@@ -92,18 +119,23 @@ class StartTogetherForm(Sections, forms.Form):
                 own, self._shown_settings() | procedures.default_settings(own)
             )
 
-    def _shown_settings(self) -> dict[str, Any]:
+    def _shown(self, names: list[str]) -> dict[str, Any]:
+        """The values of these fields as they stand, less those that are empty or cannot be read."""
         shown = {}
-        for name in (name for name in self.fields if name.startswith("settings.")):
+        for name in names:
             with suppress(ValidationError):
                 value = self.fields[name].clean(self[name].value())
                 if value not in (None, "", []):
-                    shown[name.removeprefix("settings.")] = value
-        return procedures.nested(shown)
+                    shown[name] = value
+        return shown
+
+    def _shown_settings(self) -> dict[str, Any]:
+        shown = self._shown([name for name in self.fields if name.startswith("settings.")])
+        return procedures.nested({name.removeprefix("settings."): value for name, value in shown.items()})
 
     def _ask_for_references(self) -> None:
         names = []
-        is_mixed = len({str(planned.sections[0].heading) for planned in self.planned_runs}) > 1
+        places = {_place(planned, section) for planned in self.planned_runs for section in planned.sections}
         for planned in self.planned_runs:
             for section in planned.sections:
                 for role in procedures.reference_roles(section):
@@ -112,8 +144,8 @@ class StartTogetherForm(Sections, forms.Form):
                         continue
                     names.append(name)
                     field = reference_field(role, _last_used(section, role), section.instrument)
-                    if is_mixed or len(planned.sections) > 1:
-                        field.label = f"{in_words(section.heading)}: {field.label}"
+                    if len(places) > 1:
+                        field.label = f"{_place(planned, section)}: {field.label}"
                     self.fields[name] = field
         self.sections.append((_("Reference standards"), names))
 
@@ -139,15 +171,18 @@ def _is_measured(section: Section, setting: Setting) -> bool:
     return setting.is_reading and not procedures.is_limit(section, setting)
 
 
+def _place(planned: PlannedRun, section: Section) -> str:
+    """Name the sections that share their references. A machine's ranges and directions each have their own."""
+    if planned.run.specification_version and not section.budget_version:
+        return f"{planned.title}, {in_words(section.heading)}"
+    return section.procedure_title
+
+
 def _reference_name(planned: PlannedRun, section: Section, role: ReferenceRole) -> str:
-    """Items share a field where the role is the same. The sections of one item may each need their own."""
-    # Without a specification the heading follows the direction that is chosen in this very form.
-    has_own = len(planned.sections) > 1 or (role.direction and planned.run.specification_version)
-    heading = str(section.heading) if has_own else ""
-    return f"reference-{digest_of([section.procedure_identity, heading, role.key])[:12]}"
+    return f"reference-{digest_of([section.procedure_identity, _place(planned, section), role.key])[:12]}"
 
 
-def _sections_like(section: Section) -> Any:
+def _sections_like(section: Section) -> QuerySet[Section]:
     budget = section.budget_version.budget_id if section.budget_version else None
     return Section.objects.filter(
         procedure=section.procedure, budget_version__budget=budget, is_removed=False
@@ -155,7 +190,10 @@ def _sections_like(section: Section) -> Any:
 
 
 def _last_used(section: Section, role: ReferenceRole) -> int | None:
-    """The reference that last had this role in a section like this one, if it is in service."""
-    alike = _sections_like(section).filter(number=section.number)
+    """The reference in service that last had this role for this instrument, or under this specification."""
+    is_alike = Q(run__instrument=section.instrument)
+    if version := section.run.specification_version:
+        is_alike |= Q(run__specification_version__specification=version.specification_id)
+    alike = _sections_like(section).filter(is_alike, number=section.number)
     links = RunReference.objects.filter(section__in=alike, role=role.key, reference__in_service=True)
     return links.values_list("reference", flat=True).last()

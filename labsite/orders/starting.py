@@ -64,14 +64,20 @@ def plan_by_procedure(item: Item, like: Section) -> PlannedRun:
     return PlannedRun(item, run, [section])
 
 
-def give_settings(planned: PlannedRun, settings: Mapping[str, Any], figures: Mapping[str, Any]) -> None:
-    """Complete a run without a specification. The figures fill only what its instrument's record lacks."""
+def give_figures(planned: PlannedRun, figures: Mapping[str, Any]) -> None:
+    """Fill in what the record of an instrument without a specification lacks, and take the run's unit from it."""
     instrument, section = planned.run.instrument, planned.sections[0]
     if not (instrument.unit and figures.get("unit")) or instrument.unit == figures["unit"]:
         for name in FIGURES:
             if figures.get(name) and not getattr(instrument, name):
                 planned.figures[name] = figures[name]
                 setattr(instrument, name, figures[name])
+    section.unit = procedures.usual_unit(section)
+
+
+def give_settings(planned: PlannedRun, settings: Mapping[str, Any]) -> None:
+    """Complete a run without a specification. Refuse settings that its procedure does not take."""
+    section = planned.sections[0]
     section.settings = {**settings, **procedures.default_settings(section)}
     section.settings = agreement.with_agreed_rule(planned.item, section)
     try:

@@ -17,11 +17,12 @@ from labsite.example.specified import fill_in
 from labsite.lab.models import Lab
 from labsite.procedures.authorisations.services import authorise
 from labsite.procedures.services import add_version, install_library
+from labsite.procedures.specifications.services import create_specification
 from labsite.runs.services import recall_run, return_run
 from labsite.simulations.execution import run_job_now
 from tests import factories
 from tests.certificates.steps import approve, correct, edit, reference_of
-from tests.labsite.specifications.steps import GOOD, started
+from tests.labsite.specifications.steps import GOOD, caliper, started
 
 pytestmark = pytest.mark.usefixtures("without_heartbeat", "blank_pages")
 
@@ -183,13 +184,15 @@ def test_rows_that_take_long_follow_and_a_batch_can_be_stopped(page, monkeypatch
     assert [each.failure for each in QueuedIssue.objects.all()] == ["Quality manager stopped it."] * 2
 
 
-def test_procedures_wait_once_they_are_used_or_edited(page, technician):
+def test_specifications_wait_and_procedures_once_they_are_used_or_edited(page, technician):
     install_library(["weight"])
     assert "to-approve" not in table(page)
     used = factories.example_run("caliper").first_section.budget_version
     weight = type(used).objects.get(budget__library_key="weight")
     document = {**weight.document, "notes": "Ours"}
     edited = add_version(actor=technician, budget=weight.budget, document=document, based_on=None)
+    specification = create_specification(actor=technician, document=caliper())
     for shown in (table(page), page.get("/").text):
+        assert specification.get_absolute_url() in shown
         assert str(used) in shown
         assert str(edited) in shown

@@ -49,8 +49,15 @@ def order_enter(request: HttpRequest, pk: int | None = None) -> HttpResponse:
                 fault = str(error)
             else:
                 show_error(head, error)
-    context = {"order": order if pk else None, "head": head, "terms": terms, "rows": rows, "fault": fault}
-    context |= {"kinds": kinds, "has_kinds": kinds.is_bound and kinds.has_changed()}
+    context = {
+        "order": order if pk else None,
+        "head": head,
+        "terms": terms,
+        "rows": rows,
+        "kinds": kinds,
+        "has_kinds": kinds.is_bound and kinds.has_changed(),
+        "fault": fault,
+    }
     return render(request, "orders/order_enter.html", context)
 
 
@@ -99,10 +106,12 @@ def order_known(request: HttpRequest) -> HttpResponse:
         typed.customer_id = whole_number(request.GET.get("customer")) or 0
         return JsonResponse({"specification": str(offered_specification(typed) or "")})
     customer = get_object_or_404(Customer, pk=whole_number(request.GET.get("customer")) or 0)
-    details = {"contact_email": customer.email, "contact_phone": customer.phone}
-    details.update(
-        customer.orders.values("contact_name", "contact_email", "contact_phone", "language").first() or {}
-    )
+    last = customer.orders.values("contact_name", "contact_email", "contact_phone", "language").first()
+    details: dict[str, Any] = {
+        "contact_email": customer.email,
+        "contact_phone": customer.phone,
+        **(last or {}),
+    }
     if contact := customer.main_contact:
         details |= {
             "contact_name": contact.name,

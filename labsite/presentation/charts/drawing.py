@@ -69,7 +69,7 @@ def draw(plot: Plot, language: str) -> str:
         svg = BytesIO()
         # With a layout engine of its own, the figure would be drawn twice.
         ConstrainedLayoutEngine().execute(figure)
-        canvas.print_svg(svg)
+        canvas.print_figure(svg, format="svg")
     return cleaned(svg.getvalue())
 
 

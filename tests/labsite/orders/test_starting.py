@@ -9,6 +9,7 @@ from labsite.calibrations.models import Run
 from labsite.equipment.models import Instrument, Reference
 from labsite.equipment.services import save_instrument, save_reference
 from labsite.example.records import add_customer
+from labsite.procedures.specifications.selectors import blank_section_for
 from labsite.procedures.specifications.services import create_specification
 from labsite.runs.procedures import reference_links
 from tests import factories
@@ -128,3 +129,21 @@ def test_a_built_in_procedure_takes_each_item_s_own_figures(browser, technician,
     second, first = (run.first_section for run in Run.objects.all()[:2])
     assert first.settings["resolution"] == like.resolution
     assert second.settings == first.settings | {"resolution": 2 * like.resolution}
+
+
+def test_one_typed_limit_is_never_read_in_another_unit(browser, order, technician):
+    by = order.items.first().instrument.specification.latest_version().content.sections[0].procedure
+    by = blank_section_for(by).budget_version_id
+    mixed = factories.order_of(
+        bare(technician, "A", unit="mm"), bare(technician, "B", unit="in"), bare(technician, "C")
+    )
+    typed = {**ROOM, "settings.inputs.E_max": "0.001", "resolution": "0.0005"}
+    refused = Form(browser, page_of(mixed, 1, 2, by=by), "humidity").send(**typed)
+    assert "different units: in, mm" in text_of(refused)
+    form = Form(browser, page_of(mixed, 3, by=by), "humidity")
+    asked_again = form.send(**typed, unit="in")
+    assert "The settings are now in in" in text_of(asked_again)
+    assert "[in]" in text_of(asked_again)
+    assert not Run.objects.exists()
+    form.send(**typed, unit="in", shown_unit="in")
+    assert Run.objects.get().first_section.unit == "in"
