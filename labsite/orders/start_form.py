@@ -168,7 +168,7 @@ class StartTogetherForm(Sections, forms.Form):
 
 
 def _is_measured(section: Section, setting: Setting) -> bool:
-    return setting.is_reading and not procedures.is_limit(section, setting)
+    return setting.is_reading and not procedures.is_tolerance(section, setting)
 
 
 def _place(planned: PlannedRun, section: Section) -> str:
