@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
 from labsite.accounts.models import User
-from labsite.calibrations.models import BudgetVersion, Run
+from labsite.calibrations.models import BudgetVersion, Run, SpecificationVersion
 from labsite.equipment.models import Instrument, ReferenceCertificate, ScopeLine
 from labsite.equipment.selectors import references_due
 from labsite.mail import letters, server
@@ -21,6 +21,7 @@ from labsite.orders.models import Order
 from labsite.orders.selectors import ORDERS
 from labsite.procedures.scope.selectors import lines_to_decide_on
 from labsite.procedures.selectors import procedures_to_approve
+from labsite.procedures.specifications.selectors import waiting_specifications
 from labsite.quality.cases.views import CASES
 from labsite.quality.checks.selectors import checks_due
 from labsite.quality.models import Case, CheckPlan
@@ -87,6 +88,8 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
         yield group(
             _("Procedures to approve"), procedures_to_approve(), _version, reverse("review-list"), "warn"
         )
+        title = _("Specifications to approve")
+        yield group(title, waiting_specifications(), _version, reverse("review-list"), "warn")
         yield group(_("Waiting for review"), waiting, _to_review, reverse("review-list"), "busy")
     if actor.can_measure:
         yield group(_("Your runs to finish"), own.filter(state=Run.State.DRAFT), _run, own_list + "draft")
@@ -167,7 +170,7 @@ def _scope_line(line: ScopeLine) -> Task:
     return Task(str(line), reverse("scope-edit", args=[line.pk]))
 
 
-def _version(version: BudgetVersion) -> Task:
+def _version(version: BudgetVersion | SpecificationVersion) -> Task:
     return Task(str(version), version.get_absolute_url())
 
 

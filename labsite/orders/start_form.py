@@ -49,18 +49,18 @@ class StartTogetherForm(Sections, forms.Form):
                 "The instruments without a specification have different units: {units}. Start each unit apart."
             )
             raise ValidationError(message.format(units=", ".join(units)))
-        if len({each.sections[0].unit for each in self._unspecified}) > 1:
+        if len({_units_of_settings(each.sections[0]) for each in self._unspecified}) > 1:
             raise ValidationError({"unit": self.fields["unit"].error_messages["required"]})
-        if self.data.get("shown_unit", "") != self.unit:
+        if self.data.get("shown_unit", "") != self.settings_unit:
             message = _(
                 "The settings are now in {unit}, the unit of the instruments. Check them, and start again."
             )
-            raise ValidationError(message.format(unit=self.unit or "–"))
+            raise ValidationError(message.format(unit=self.settings_unit or "–"))
 
     @property
-    def unit(self) -> str:
-        """The instruments' unit, where the procedure's settings are asked for in that and not in its own."""
-        return self._unspecified[0].sections[0].unit if self._unspecified else ""
+    def settings_unit(self) -> str:
+        """The units in which the settings are asked for. They follow the instruments' own."""
+        return _units_of_settings(self._unspecified[0].sections[0]) if self._unspecified else ""
 
     def complete_runs(self) -> None:
         """Put the answers of a valid form into the planned runs."""
@@ -98,8 +98,9 @@ class StartTogetherForm(Sections, forms.Form):
 
     def _ask_for_settings(self, section: Section) -> None:
         instruments = [planned.run.instrument for planned in self._unspecified]
-        alike = _sections_like(section).filter(run__instrument__in=instruments, unit=section.unit)
-        earlier = alike.order_by("run_id").last()
+        earlier = _sections_like(section).filter(run__instrument__in=instruments).order_by("run_id").last()
+        if earlier and _units_of_settings(earlier) != self.settings_unit:
+            earlier = None
         names, self.rare = [], []
         for setting in section.calibration.settings():
             if setting.from_instrument or _is_measured(section, setting):
@@ -169,6 +170,11 @@ class StartTogetherForm(Sections, forms.Form):
 
 def _is_measured(section: Section, setting: Setting) -> bool:
     return setting.is_reading and not procedures.is_tolerance(section, setting)
+
+
+def _units_of_settings(section: Section) -> str:
+    units = [each.unit for each in section.calibration.settings() if not _is_measured(section, each)]
+    return ", ".join(dict.fromkeys(filter(None, units)))
 
 
 def _place(planned: PlannedRun, section: Section) -> str:

@@ -108,7 +108,8 @@ def test_items_without_a_specification_start_from_one_procedure(browser, order, 
     typed = {"unit": "mm", "capacity": "150", "resolution": "0.05", "settings.inputs.E_max": "0.1"}
     form = Form(browser, page_of(mixed, 1, 2, 3, by=by), "humidity")
     assert len([name for name in form.fields if name.startswith("reference-")]) == 1
-    form.send(**ROOM, **typed)
+    sent = form.send(**ROOM, **typed)
+    assert sent.status_code == 302, text_of(sent)
     first, second, third = Run.objects.order_by("pk")
     assert (first.instrument.resolution, first.instrument.capacity) == (0.01, 150)
     assert (second.instrument.resolution, second.instrument.unit) == (0.05, "mm")
