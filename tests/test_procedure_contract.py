@@ -20,6 +20,8 @@ from tests.engine import typed_rows
 from tests.labsite.api.client import Api
 from tests.labsite.presentation.shown import text_of
 from tests.paths import ROOT
+from uncertainty.library import keys_in
+from uncertainty.library.examples import example_run
 from uncertainty.messages import verbatim
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibrations, procedures
@@ -59,12 +61,22 @@ def type_into_the_grid(client, run, example):
     assert saved.url == run.get_absolute_url()
 
 
-@pytest.mark.parametrize("key", calibrations())
+def examples():
+    """The shortest example of each procedure, and every one that the library has as a file."""
+    filed = keys_in("runs")
+    for procedure in calibrations().values():
+        runs = {name: run for name, run in procedure.examples().items() if name not in filed}
+        yield min(runs, key=lambda name: len(runs[name].cells))
+    for name in filed:
+        yield pytest.param(name, marks=pytest.mark.long)
+
+
+@pytest.mark.parametrize("name", list(examples()))
 def test_a_procedure_goes_from_its_readings_to_a_verified_replacement(
-    key, technician, manager, signed_in, monkeypatch
+    name, technician, manager, signed_in, monkeypatch
 ):
-    procedure = calibrations()[key]
-    name, example = min(procedure.examples().items(), key=lambda entry: len(entry[1].cells))
+    example = example_run(name)
+    key, procedure = example.procedure, calibrations()[example.procedure]
     evaluate, deviation = procedure.evaluate, verbatim(DEVIATION).coded("made_up")
 
     def deviating(self, document, **options):

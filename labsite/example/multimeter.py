@@ -10,8 +10,8 @@ from labsite.example import records
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import add_readings
 from labsite.runs.sections import add_section
-from uncertainty.library import OTHER_FUNCTIONS
 from uncertainty.library.examples import example_run
+from uncertainty.procedures.budget.examples import OTHER_FUNCTIONS
 from uncertainty.tables.types import Table
 
 

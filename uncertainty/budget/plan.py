@@ -86,6 +86,10 @@ class Plan(Schema):
     """Outputs and criteria whose limits the technician's table asks for at each point."""
     shown_readings: list[str] = []
     """Outputs whose single readings are printed although no criterion judges them."""
+    resolution: str = ""
+    """A constant whose value a run takes from the item's resolution, for a criterion that counts its steps."""
+    reads_display: bool = True
+    """False where the item's display is not read, as for a micrometer's faces. U then needs no resolution."""
     layout: Literal["", "cup_anemometer"] = ""
     conditions: ConditionLimits = ConditionLimits()
 
@@ -108,6 +112,12 @@ class Plan(Schema):
     def signals(self) -> list[str]:
         """The inputs that are read as a reference's signal."""
         return [name for name, use in self.references.items() if use.use == "signal"]
+
+    @property
+    def direction(self) -> Direction:
+        """That in which the item is loaded, where all references that give a signal agree on it."""
+        directions = {self.references[name].direction for name in self.signals}
+        return directions.pop() if len(directions) == 1 else ""
 
     @property
     def sets(self) -> list[str]:
@@ -139,6 +149,7 @@ def check_plan(budget: Mapping[str, Any]) -> Plan:
     _check_limits(plan, budget)
     _check_criteria(plan, budget)
     _check_signals(plan, budget)
+    _check_resolution(plan, budget)
     for name in plan.read + plan.read_once:
         _check_studies(name, budget["inputs"][name].get("components", []))
     for name in plan.references:
@@ -308,6 +319,16 @@ def _check_signals(plan: Plan, budget: Mapping[str, Any]) -> None:
         if same_kind(declared_unit(name, budget), "K"):
             message = say("{name} is a temperature. Convert its signal in the equations.", name=name)
             raise _fault(f"references.{name}.use", message)
+
+
+def _check_resolution(plan: Plan, budget: Mapping[str, Any]) -> None:
+    brought = {*plan.read, *plan.read_once, *plan.references}
+    if plan.resolution and (plan.resolution not in budget["inputs"] or plan.resolution in brought):
+        message = say(
+            "{name} is to take the item's resolution, so it must be an input that is not read and has no reference.",
+            name=plan.resolution,
+        )
+        raise _fault("resolution", message)
 
 
 def _check_studies(name: str, components: list[Mapping[str, Any]]) -> None:

@@ -7,7 +7,10 @@ from uncertainty.messages import Message, say
 
 FIELDS = {
     "force": say("Force"),
+    "torque": say("Torque"),
+    "hardness": say("Hardness"),
     "mass": say("Mass"),
+    "volume": say("Volume"),
     "length": say("Length"),
     "pressure": say("Pressure"),
     "temperature": say("Temperature"),

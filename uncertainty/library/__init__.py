@@ -1,7 +1,9 @@
 """Budgets to start from. Those with a `calibration` plan are ready procedures."""
 
+import copy
 import tomllib
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -12,6 +14,18 @@ KEYS = (
     "multimeter-resistance",
     "thermometer",
     "weight-set",
+    "torque-setting",
+    "torque-indicating",
+    "astm-e4-tension",
+    "astm-e4-compression",
+    "micrometer",
+    "micrometer-faces",
+    "dial-gauge",
+    "dial-gauge-repeatability",
+    "plug-ring-gauge",
+    "rockwell-c",
+    "rockwell-b",
+    "pipette",
     "drag-disk-anemometer",
     "cup-anemometer",
     "resistor",
@@ -29,9 +43,6 @@ KEYS = (
 
 TEXTBOOK = KEYS[KEYS.index("end-gauge") :]
 """Worked examples from publications, to learn from."""
-
-OTHER_FUNCTIONS = {"multimeter-current": ("DC current", "mA"), "multimeter-resistance": ("resistance", "kΩ")}
-"""The multimeter's procedure again, for another quantity in another unit."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +68,29 @@ def entry(key: str) -> Entry:
     """A fresh copy, which the caller may change. KeyError for a key that is not in `KEYS`."""
     if key not in KEYS:
         raise KeyError(key)
-    name = "multimeter" if key in OTHER_FUNCTIONS else key
-    text = (files(__name__) / f"{name}.toml").read_text(encoding="utf-8")
-    if key in OTHER_FUNCTIONS:
-        quantity, unit = OTHER_FUNCTIONS[key]
-        text = text.replace("DC voltage", quantity).replace('unit = "V"', f'unit = "{unit}"')
-    return Entry(key, tomllib.loads(text))
+    return Entry(key, read_file("", key))
+
+
+def read_file(folder: str, key: str) -> dict[str, Any]:
+    """Return a fresh copy of one of the library's files. With `like = "KEY"`, it has only what differs from that one."""
+    own = copy.deepcopy(_parsed(folder, key))
+    return _merged(read_file(folder, own.pop("like")), own) if "like" in own else own
+
+
+def keys_in(folder: str) -> list[str]:
+    """Return the names of the files in one of the library's folders, without their endings."""
+    names = [file.name for file in (files(__name__) / folder).iterdir()]
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+
+@cache
+def _parsed(folder: str, key: str) -> dict[str, Any]:
+    return tomllib.loads((files(__name__) / folder / f"{key}.toml").read_text(encoding="utf-8"))
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Tables are merged. Anything else, a list too, is replaced."""
+    for key, value in changes.items():
+        is_table = isinstance(value, dict) and key in base
+        base[key] = _merged(base[key], value) if is_table else value
+    return base

@@ -130,7 +130,7 @@ def tolerated_names(budget: Mapping[str, Any]) -> list[str]:
 def settable_values(budget: Mapping[str, Any]) -> list[str]:
     """Return the inputs whose value is a constant of the procedure."""
     plan = plan_of(budget)
-    brought = {*plan.read, *plan.read_once, *plan.references}
+    brought = {*plan.read, *plan.read_once, *plan.references, plan.resolution}
     return [name for name, given in budget["inputs"].items() if name not in brought and "value" in given]
 
 

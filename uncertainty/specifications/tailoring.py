@@ -46,6 +46,8 @@ def units_for(budget: Mapping[str, Any], unit: str) -> dict[str, str]:
     own = declared_unit(plan.level_name, budget)
     # A cup anemometer's standard fixes its units, and a curve's read-off points are in the author's.
     is_fixed = plan.layout or (budget.get("fit") or {}).get("at") or budget.get("check_units") is False
+    if not plan.reads_display:
+        return {}
     if not unit or unit == own or is_fixed or not same_kind(unit, own) or same_kind(unit, ""):
         return {}
     shown = [*plan.read, *plan.read_once, *plan.references, *plan.shown, plan.level_name, *budget["outputs"]]

@@ -261,6 +261,8 @@ PLAN: Fields = {
     "room_change": Field(_("Largest change of temperature [K]"), "number", "conditions.temperature_change"),
     "room_humidity": Field(_("Relative humidity [%], from and to"), "numbers", "conditions.humidity"),
     "mean_not_judged": Field(_("Print the mean without judging it"), "opposite", "judge_mean"),
+    "item_resolution": Field(_("Input that takes the item's resolution as its value"), "name", "resolution"),
+    "display_not_read": Field(_("The item's display is not read"), "opposite", "reads_display"),
     "layout": Field(
         _("Certificate layout"), "select", "layout", {"": _("Plain"), "cup_anemometer": _("Cup anemometer")}
     ),

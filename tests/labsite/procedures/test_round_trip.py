@@ -126,6 +126,7 @@ EVERY_KEY = {
         "tolerance_percent": "P",
         "tolerance_digits": "S",
         "tolerance_of": "d",
+        "reads_display": False,
     },
 }
 

@@ -1,5 +1,4 @@
 import json
-from importlib.resources import files
 
 import pytest
 from pytest import approx
@@ -7,7 +6,7 @@ from pytest import approx
 from tests.engine import certify, obstacles
 from tests.paths import CASES
 from uncertainty import evaluate
-from uncertainty.library import KEYS, OTHER_FUNCTIONS, entries, entry
+from uncertainty.library import KEYS, entries, entry, keys_in
 from uncertainty.library.examples import SCOPE, example_run, example_runs
 from uncertainty.procedures.registry import calibrations
 
@@ -15,10 +14,7 @@ READY = [each.key for each in entries() if "calibration" in each.document]
 
 
 def test_every_file_is_listed_and_every_procedure_has_an_example():
-    names = [file.name for file in files("uncertainty.library").iterdir()]
-    assert {name.removesuffix(".toml") for name in names if name.endswith(".toml")} == set(KEYS) - set(
-        OTHER_FUNCTIONS
-    )
+    assert keys_in("") == sorted(KEYS)
     assert set(example_runs()) == {*calibrations(), *READY} - {"budget"}
 
 

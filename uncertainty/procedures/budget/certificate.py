@@ -132,7 +132,7 @@ def _certified(
             level=place.level,
             level_text=_level_text(found(point, level_name)),
             value=output.value,
-            cmc=cmc_at(place, scope),
+            cmc=cmc_at(replace(place, direction=plan.direction), scope),
             specification=output.conformity,
             digits=rounding.digits,
             mode=rounding.mode,

@@ -133,6 +133,8 @@ def compose(
                 document["notes"] = f"{document['notes']}\n{_correction_note(name, reference)}".strip()
 
     take_resolution(document, records.instrument)
+    if name := plan.resolution:
+        document["inputs"][name]["value"] = resolution_in(declared_unit(name, budget), records.instrument)
     set_limits(plan, document, {name: given.tolist() for name, given in once.items()}, records.instrument)
     if statement := plan.statement or records.statement:
         document["calibration"]["statement"] = statement

@@ -11,8 +11,11 @@ from uncertainty.calibration.types import (
     ScopeLineData,
     SetMember,
 )
-from uncertainty.library import OTHER_FUNCTIONS, entry
+from uncertainty.library import entry, keys_in, read_file
 from uncertainty.procedures.examples import ExampleRun, cells_of
+
+OTHER_FUNCTIONS = {"multimeter-current": ("DC current", "mA"), "multimeter-resistance": ("resistance", "kΩ")}
+"""The multimeter's further procedures, each with its quantity and unit."""
 
 _THERMOCOUPLE_READINGS = """
 1 600  11.4 39.0 600.3  20627
@@ -171,7 +174,25 @@ def _weight_set() -> ExampleRun:
 def examples() -> dict[str, ExampleRun]:
     """Return the example runs of the library's procedures, by their keys."""
     runs = [_drag_disk(), _cup(), _resistor(), _weight(), _gauge_block(), _thermocouple(), _end_gauge()]
-    return {run.library_key or "": run for run in (*runs, *everyday_runs())}
+    runs += [*everyday_runs(), *map(_from_file, keys_in("runs"))]
+    return {run.library_key or "": run for run in runs}
+
+
+def _from_file(key: str) -> ExampleRun:
+    """Return the run in the library's `runs/KEY.toml`. Its table has a row a line, with commas between cells."""
+    run = read_file("runs", key)
+    start, end = run["temperatures"]
+    return ExampleRun(
+        "budget",
+        run["instrument"],
+        {"inputs": run.get("read_once", {})},
+        {role: ReferenceData(**figures) for role, figures in run["references"].items()},
+        [[cell.strip() for cell in line.split(",")] for line in run["table"].strip().splitlines()],
+        ScopeLineData(**run["scope"]),
+        InstrumentData(**run.get("figures", {})),
+        (start, end),
+        library_key=key,
+    )
 
 
 def _run(

@@ -138,9 +138,9 @@ def _resolution_fault(
     budget: Mapping[str, Any], item: InstrumentData, result: BudgetResult
 ) -> Message | None:
     """The certificate prints the item's resolution, so its U must allow for that very one."""
-    if not item.resolution:
-        return None
     plan, fixed = plan_of(budget), []
+    if not item.resolution or not plan.reads_display:
+        return None
     for name, given in budget["inputs"].items():
         for part in given.get("components", []):
             unit = part.get("unit") or declared_unit(name, budget)
