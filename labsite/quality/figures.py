@@ -24,7 +24,7 @@ class RunFigure:
 def figures_of(run: Run, stages: Sequence[StageCalculation]) -> list[RunFigure]:
     """Return the figures at all points of these stages. One that sums up a whole range is left out."""
     headings = {section.number: section.heading for section in run.sections()}
-    figures = []
+    figures: list[RunFigure] = []
     for stage in stages:
         place = [headings[stage.section]] if len(headings) > 1 else []
         if stage.stage == "as_left":
@@ -35,7 +35,8 @@ def figures_of(run: Run, stages: Sequence[StageCalculation]) -> list[RunFigure]:
 
 
 def _figures(stage: StageCalculation, place: list[Message], results: CertifiedResults) -> Iterator[RunFigure]:
-    for is_decreasing, lines in enumerate((results.lines, results.decreasing)):
+    series: list[Sequence[CertifiedLine | None]] = [results.lines, results.decreasing]
+    for is_decreasing, lines in enumerate(series):
         for line in filter(None, lines):
             words = [*place, _name(results, line), *([say("decreasing")] if is_decreasing else [])]
             key = (

@@ -168,7 +168,7 @@ def requirements_of(section: Section, stage: str) -> Requirements:
             checks=[CheckAnswer(label=label, is_met=answer) for label, answer in answers.items()],
             gives_verdict=run.decision_rule != NO_VERDICT,
         )
-    return Requirements(section.specified, citation, str(run.decision_rule), run.guard_band)
+    return Requirements(section.specified, citation, str(run.decision_rule), run.guard_band, run.is_check)
 
 
 def _rows(section: Section, stage: str, key: str) -> list[Row]:

@@ -29,6 +29,8 @@ class Requirements:
     rule: str = ""
     """The kind of decision rule that the customer asked for, or `NO_VERDICT`. Empty leaves the procedure's."""
     guard_band: float | None = None
+    is_check: bool = False
+    """An intermediate check is judged by its limits alone, and its U is not checked by a simulation."""
 
 
 def takes_limits(calibration: Calibration[Any]) -> bool:
@@ -52,7 +54,11 @@ def compose(calibration: Calibration[Any], records: Records, requirements: Requi
         return _without_limits(document, calibration)
     if requirements.section and requirements.section.limited:
         _add_limits(document, calibration, records, requirements.section)
-    if requirements.rule:
+    if requirements.is_check:
+        document["decision_rule"] = {"kind": "simple", "least_tur": 0.0}
+        if calibration.is_written_by_the_lab:
+            document["calibration"]["statement"] = "gum"
+    elif requirements.rule:
         band = 1.0 if requirements.guard_band is None else requirements.guard_band
         agreed = {"kind": requirements.rule, "guard_band": band}
         document["decision_rule"] = {**(document.get("decision_rule") or {}), **agreed}

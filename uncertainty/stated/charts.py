@@ -10,7 +10,7 @@ from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, say
 
 MOST_MARKS = 600
-Scale = Literal["linear", "log", "date", "count"]
+Scale = Literal["linear", "log", "date", "day", "count"]
 
 
 class Mark(NamedTuple):
@@ -51,7 +51,7 @@ class Axis:
     symbol: str = ""
     unit: str = ""
     scale: Scale = "linear"
-    """Dates are days since 1970."""
+    """Dates are days since 1970. `date` names months, and `day` suits marks that are only days apart."""
 
 
 @dataclass(frozen=True)

@@ -128,9 +128,9 @@ def _scale(axes: Axes, plot: Plot) -> None:
         axes.set(xscale="log", xlim=_whole_decades([m.x for s in plot.series for m in s.marks]))
     if plot.y.scale == "log":
         axes.set(yscale="log", ylim=_whole_decades([m.y for s in plot.series for m in s.marks]))
-    if plot.x.scale == "date":
+    if plot.x.scale in ("date", "day"):
         days = [mark.x for series in plot.series for mark in series.marks]
-        margin = max(120, (max(days) - min(days)) / 20)
+        margin = max(120 if plot.x.scale == "date" else 3, (max(days) - min(days)) / 20)
         axes.set_xlim(min(days) - margin, max(days) + margin)
 
 
@@ -146,9 +146,10 @@ def _label(drawn: DrawnAxis, axis: Axis, language: str, *, width: int) -> None:
     if axis.scale == "log":
         drawn.set_major_formatter(lambda value, _: power_of_ten(round(math.log10(value))))
         drawn.set_minor_formatter(ticker.NullFormatter())
-    elif axis.scale == "date":
-        drawn.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=8))  # type: ignore[no-untyped-call]
-        drawn.set_major_formatter(dates.DateFormatter("%Y-%m"))  # type: ignore[no-untyped-call]
+    elif axis.scale in ("date", "day"):
+        form, most = ("%Y-%m", 8) if axis.scale == "date" else ("%Y-%m-%d", 7)
+        drawn.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=most))  # type: ignore[no-untyped-call]
+        drawn.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
     else:
         whole = axis.scale == "count"
         drawn.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10], integer=whole))

@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate
+from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.equipment.choosing import ReferenceChoice
 from labsite.equipment.models import Reference
@@ -41,7 +42,7 @@ class CaseForm(NewHoldForm):
         self.fields["reference"].required = False
 
 
-class HoldForm(Sections, forms.ModelForm):
+class HoldForm(Sections, RecordForm):
     reason = forms.CharField(
         label=_("Reason"),
         max_length=1000,

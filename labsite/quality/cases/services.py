@@ -82,6 +82,7 @@ def change_hold(*, actor: User, hold: Hold, reason: str) -> Hold:
     stored_open_case(stored.case)
     for name in HOLD_DETAILS:
         setattr(stored, name, getattr(hold, name))
+    stored.edited_from = hold.edited_from
     stored.clean_fields()
     _check_error(stored)
     return trail.save(actor, stored, reason=required_reason(reason))

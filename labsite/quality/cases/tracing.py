@@ -10,7 +10,7 @@ from certificates.models import Certificate, Link
 from certificates.traceability import affected_by, open_runs_affected
 from labsite.calibrations.models import Clearance, Run
 from labsite.quality.models import Case, Decision, Hold
-from labsite.runs.outages import references_of
+from labsite.runs.outages import cases_doubting, references_of
 
 _RUNS = Run.objects.select_related("certificate__replaced_by", "instrument__customer")
 
@@ -98,6 +98,8 @@ def traced(case: Case) -> list[Traced]:
         reach = reaches.get(run.pk) or Reach()
         decision = decisions.get(run.pk) or _from_findings(case, run, reach, findings[run.pk])
         decision.run = run
+        if case.is_open and _is_outdated(decision, reach, findings[run.pk]):
+            decision.outcome = ""
         rows.append(Traced(run, reach, decision, replacements.get(run.pk)))
     return rows
 
@@ -105,11 +107,24 @@ def traced(case: Case) -> list[Traced]:
 def _from_findings(case: Case, run: Run, reach: Reach, findings: list[Clearance]) -> Decision:
     """A manager may have cleared the run on its own page."""
     decision = Decision(case=case, run=run)
-    cleared = {each.reference_id for each in findings if each.calibrated_on == run.calibrated_on}
-    if reach.holds and not reach.is_indirect and {hold.reference_id for hold in reach.holds} <= cleared:
+    if reach.holds and not reach.is_indirect and not _without_finding(run, reach, findings):
         decision.outcome, decision.reason = Decision.Outcome.UNAFFECTED.value, findings[-1].reason
         decision.decided_by, decision.decided_at = findings[-1].recorded_by, findings[-1].recorded_at
     return decision
+
+
+def _is_outdated(decision: Decision, reach: Reach, findings: list[Clearance]) -> bool:
+    """Whether a run was found unaffected before its day changed, or before another of its references was held."""
+    if decision.outcome != Decision.Outcome.UNAFFECTED:
+        return False
+    # A replacement may have its finding from the original.
+    lacking = _without_finding(decision.run, reach, findings)
+    return any(decision.case_id in cases_doubting(hold.reference, decision.run) for hold in lacking)
+
+
+def _without_finding(run: Run, reach: Reach, findings: list[Clearance]) -> list[Hold]:
+    cleared = {each.reference_id for each in findings if each.calibrated_on == run.calibrated_on}
+    return [hold for hold in reach.holds if hold.reference_id not in cleared]
 
 
 def _reaches(case: Case) -> dict[int, Reach]:

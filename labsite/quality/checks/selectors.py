@@ -70,7 +70,7 @@ class ControlChart:
             rules.append(Rules(self.lines.at(2), "± 2 s", colour=4, dashes="dotted"))
             rules.append(Rules(self.lines.at(3), "± 3 s", colour=1))
         y = Axis(self.latest.label, unit=self.latest.unit)
-        return Plot(Axis(say("Date of the check"), scale="date"), y, tuple(series), tuple(rules))
+        return Plot(Axis(say("Date of the check"), scale="day"), y, tuple(series), tuple(rules))
 
 
 def charts_of(plan: CheckPlan) -> list[ControlChart]:

@@ -116,7 +116,7 @@ def record_check(*, actor: User, run: Run, stages: Sequence[StageCalculation]) -
         # What could make a pass worthless must not keep a failure from being acted on.
         if not failures or obstacle.code == "future_date":
             raise obstacle
-    as_found = [stage for stage in stages if stage.stage == Stage.AS_FOUND]
+    as_found = [stage for stage in stages if stage.stage == Stage.AS_FOUND.value]
     points = [_checked(frozen, figure) for figure in figures_of(frozen, as_found)]
     record.points, record.has_passed = CHECKED_POINTS.dump_python(points, mode="json"), not failures
     if failures:

@@ -10,11 +10,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.audit.forms import RecordForm
 from labsite.calibrations.models import Run, Specification
 from labsite.common.errors import in_words
 from labsite.common.filters import SearchFilterSet
@@ -33,17 +34,21 @@ from labsite.runs.views.specified import specified_run_page
 PLANS = CheckPlan.objects.select_related("instrument", "specification")
 PLAN_COLUMNS = [
     ListColumn(_("Intermediate check"), str, link=own_page, order="title"),
+    ListColumn(_("State"), lambda plan: plan.state_in_words, badge=lambda plan: plan.tone),
     ListColumn(_("References that it tests"), lambda plan: "; ".join(map(str, plan.tested()))),
     ListColumn(_("What is measured"), lambda plan: str(plan.instrument), export_only=True),
-    ListColumn(_("Specification"), lambda plan: str(plan.specification), export_only=True),
+    ListColumn(
+        pgettext_lazy("of a kind of instrument", "Specification"),
+        lambda plan: str(plan.specification),
+        export_only=True,
+    ),
     ListColumn(_("Interval [days]"), lambda plan: plan.interval_days, order="interval_days"),
     ListColumn(_("Last check"), lambda plan: plan.last_record and plan.last_record.run.calibrated_on),
     ListColumn(_("Next check"), lambda plan: plan.due_on),
-    ListColumn(_("State"), lambda plan: plan.state_in_words, badge=lambda plan: plan.tone),
 ]
 
 
-class PlanForm(Sections, forms.ModelForm):
+class PlanForm(Sections, RecordForm):
     references = forms.TypedMultipleChoiceField(
         label=_("References that it tests"),
         help_text=_("A failed check holds these."),
@@ -142,7 +147,7 @@ def records_sheet(records: Any) -> Sheet:
             )
         if not record.checked:
             rows.append(about)
-    header = [
+    header: list[Any] = [
         _("Intermediate check"),
         _("Date"),
         _("Run"),
@@ -183,7 +188,7 @@ def check_start(request: HttpRequest, pk: int) -> HttpResponse:
     plan.instrument.specification = plan.specification
     start = partial(services.start_check, plan=plan)
     return specified_run_page(
-        request, plan.instrument, start, {"is_check": True}, back=plan.get_absolute_url()
+        request, plan.instrument, start, {"is_check": True}, may_choose=False, back=plan.get_absolute_url()
     )
 
 

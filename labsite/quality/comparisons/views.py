@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
+from labsite.audit.forms import RecordForm
 from labsite.calibrations.models import Run
 from labsite.common.errors import in_words
 from labsite.common.filters import IdFilter, SearchFilterSet
@@ -37,7 +38,7 @@ class ComparisonFilter(SearchFilterSet):
     run = IdFilter("run")
 
 
-class ComparisonForm(forms.ModelForm):
+class ComparisonForm(RecordForm):
     """It has an assigned value and a U for each figure of the run. Those left empty are not compared."""
 
     class Meta:
@@ -48,7 +49,7 @@ class ComparisonForm(forms.ModelForm):
         super().__init__(**options)
         if self.instance.pk:
             self.fields["reason"] = forms.CharField(label=_("Reason"), max_length=1000, widget=ShortText)
-        self.details = list(self)
+        self.details = self.visible_fields()
         self.figures = services.comparable_figures(self.instance.run)
         stored = {point.key: point for point in self.instance.compared}
         for index, figure in enumerate(self.figures):

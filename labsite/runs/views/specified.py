@@ -29,14 +29,18 @@ def specified_run_page(
     instrument: Instrument,
     start: Callable[..., Run],
     details: dict[str, Any],
+    *,
+    may_choose: bool = True,
     **context: Any,
 ) -> HttpResponse:
     """Show or save the form of a new run by the instrument's specification. `start` is like `start_specified_run`."""
     run = Run(instrument=instrument)
-    choosing = f"{request.path}?instrument={instrument.pk}&choose"
+    choosing = f"{request.path}?instrument={instrument.pk}&choose" if may_choose else ""
     try:
         sections = specified_sections(run)
     except Refusal as fault:
+        if not may_choose:
+            raise
         messages.error(request, fault.message)
         return redirect(choosing)
     run.place, run.language = usual_place(sections[0]), Lab.current().certificate_language

@@ -13,9 +13,15 @@ from labsite.equipment.models import Reference
 from labsite.equipment.services import save_reference, save_reference_certificate
 from labsite.example.records import submit
 from labsite.quality.cases.decisions import add_certificates, decide
-from labsite.quality.cases.services import change_hold, close_case, open_case, release_reference
+from labsite.quality.cases.services import (
+    change_hold,
+    close_case,
+    hold_reference,
+    open_case,
+    release_reference,
+)
 from labsite.quality.cases.tracing import traced
-from labsite.quality.models import Case
+from labsite.quality.models import Case, Hold
 from labsite.runs.outages import clear_run
 from labsite.runs.services import cancel_run
 from tests import factories
@@ -83,6 +89,20 @@ def test_a_finding_answers_one_case_and_no_outage():
     clear_run(actor=manager(), run=run, reference=reference_of(run), reason="On its own page")
     assert codes(run) == set()
     assert close(second.case).decisions.get().reason == "On its own page"
+
+
+def test_a_finding_does_not_cover_a_reference_that_is_held_later_or_another_day():
+    run = factories.example_run("drag-disk-anemometer", with_readings=False, calibrated_on=days_ago(2))
+    first, second = references_of(run).values()
+    case = hold(first).case
+    for change in (
+        lambda: hold_reference(actor=manager(), case=case, hold=Hold(reference=second)),
+        lambda: edit(run, calibrated_on=days_ago(1)),
+    ):
+        decide_on(case, "unaffected", runs=[run])
+        assert states(case) == {str(run): "Unaffected"}
+        change()
+        assert states(case) == {str(run): "Not decided"}
 
 
 def test_held_equipment_blocks_and_is_traced():
@@ -218,6 +238,7 @@ def test_a_held_reference_says_so_where_it_is_shown_or_offered(technician, signe
         run.get_absolute_url(),
         certificate.get_absolute_url(),
         f"/references/{reference.pk}/impact/",
+        reference.get_absolute_url(),
     ):
         text = client.get(page).text
         assert case in text and "&lt;b&gt;Dropped" in text, page

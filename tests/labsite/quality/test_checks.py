@@ -17,6 +17,7 @@ from labsite.quality.checks.selectors import charts_of
 from labsite.quality.checks.services import save_plan, start_check, void_record
 from labsite.quality.models import Case, CheckPlan, CheckRecord
 from labsite.runs.copies import repeat_run
+from labsite.runs.evaluation import calculations
 from labsite.runs.services import submit_run
 from tests import factories
 from tests.certificates.steps import days_ago, edit, reference_of
@@ -68,10 +69,46 @@ def test_a_check_ends_in_a_record_with_no_certificate_order_or_recall(technician
 
 
 @pytest.mark.parametrize(
-    ("milligrams", "has_passed"), [(79.9, True), (80.1, False), (-39.9, True), (-40.1, False)]
+    ("milligrams", "has_passed"), [(80, True), (80.1, False), (-40, True), (-40.1, False)]
 )
 def test_it_fails_outside_its_limits_whatever_the_guard_band_of_certificates(milligrams, has_passed):
-    assert check(weight_check(), milligrams).has_passed is has_passed
+    record = check(weight_check(), milligrams)
+    assert record.has_passed is has_passed
+    assert calculations(record.run)[0].certified.verdict == ("pass" if has_passed else "fail")
+
+
+def test_its_page_claims_no_simulation_and_an_archived_specification_starts_nothing(technician, signed_in):
+    plan, client = weight_check(), signed_in(technician)
+    page = client.get(check(plan, 20).get_absolute_url()).text
+    assert "Recorded as a check" in page and "checked U" not in page
+    assert "Start without it" not in client.get(f"{plan.get_absolute_url()}start/").text
+    edit(plan.specification, is_archived=True)
+    assert client.get(f"{plan.get_absolute_url()}start/").status_code == 409
+
+
+def test_a_built_in_procedure_is_judged_by_its_class(technician, manager):
+    example = example_run("iso7500")
+    references = specified.references_of("iso7500")
+    found = []
+    for number, needed in enumerate(("1", None)):
+        settings = {**example.settings, "class_needed": needed} if needed else example.settings
+        document = specified.of_one_section(procedure="iso7500", settings=settings) | {"title": str(number)}
+        plan = CheckPlan(title="Machine", references=[references["reference"].pk], interval_days=30)
+        plan.specification = specified.approved(document)
+        save_plan(actor=manager, plan=plan, name="Check machine", serial_number="M-1")
+        for gain in (1, 1.05):
+            run = Run(temperature_start=23, temperature_end=23)
+            start_check(actor=technician, plan=plan, run=run, references=references)
+            rows = [
+                [f"{float(x) * gain:.6f}" if x and n in (2, 4, 6) else x for n, x in enumerate(row)]
+                for row in example.cells
+            ]
+            specified.enter(run, rows)
+            try:
+                found.append(submit_run(actor=technician, run=run).check_record.has_passed)
+            except Conflict as refusal:
+                found.append(refusal.code)
+    assert found == [True, False, "check_without_limits", False]
 
 
 def test_a_failure_holds_the_reference_from_the_last_pass_and_a_held_one_can_be_checked():
