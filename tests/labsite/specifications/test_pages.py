@@ -8,8 +8,10 @@ from labsite.example.specified import fill_in
 from labsite.procedures.services import approve_version
 from labsite.procedures.specifications.selectors import offered_specification
 from labsite.runs import readings
+from labsite.runs.grid import starting_table
 from labsite.runs.procedures import grid_columns, reference_links, table_keys
 from labsite.runs.specified import specified_sections, start_specified_run
+from labsite.runs.views.sections import reference_ids
 from tests import factories
 from tests.certificates.steps import edit
 from tests.forms import Form
@@ -282,3 +284,31 @@ def test_a_run_without_a_specification_takes_its_instruments_unit(browser):
         assert fahrenheit.value == pytest.approx(1.8 * celsius.value)
         assert fahrenheit.expanded_uncertainty == pytest.approx(1.8 * celsius.expanded_uncertainty)
         assert fahrenheit.conformity.upper == pytest.approx(0.9)
+
+
+def test_in_turkish_an_edited_table_keeps_its_decimal_commas_apart_from_its_members(browser, technician):
+    specification = approved()
+    edit(technician, language="tr")
+    form = Form(browser, f"/specifications/{specification.pk}/versions/1/edit/", "title")
+    assert "2;21,3;20+1.3;-0,02;0,02" in form.fields[POINTS][0]
+    form.send(**{POINTS: form.fields[POINTS][0] + "6;1,3;1.3;;0,015"})
+    before, after = (
+        version.document["sections"][0]["points"] for version in specification.versions.order_by("pk")
+    )
+    assert after == [*before, {"nominal": 1.3, "members": "1.3", "limits": {"E": {"upper": 0.015}}}]
+
+
+@pytest.mark.long
+def test_a_machines_run_of_several_sections_is_saved_and_repeated(browser, manager):
+    run = factories.machine_run()
+    response = Form(browser, f"/runs/{run.pk}/specification/", "title").send(name="ISO 7500-1")
+    assert response.status_code == 302, text_of(response)
+    approve_version(actor=manager, version=Specification.objects.get().latest_version())
+    browser.post(f"/runs/{run.pk}/repeat/")
+    again = Run.objects.latest("pk")
+    assert (again.specification_version.number, departures_of(again)) == (1, [])
+    for before, section in zip(run.sections(), again.sections(), strict=True):
+        assert section.heading == before.heading
+        assert reference_ids(section) == reference_ids(before)
+        steps = [float(row[0]) for row in readings.current_table(before, "as_found").rows]
+        assert [float(row[0]) for row in starting_table(section).rows] == steps
