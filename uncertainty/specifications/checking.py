@@ -20,6 +20,7 @@ from uncertainty.specifications.points import Layout, layout_of
 from uncertainty.specifications.schema import SpecifiedSection
 from uncertainty.specifications.tailoring import judged_entries, outputs_of, tailored
 from uncertainty.tables.headers import is_limit
+from uncertainty.units import check_new_unit
 from uncertainty.units.measures import same_kind, same_step
 
 
@@ -64,6 +65,9 @@ def checked_section(
     _check_points(calibration, settings, layout, section)
     if not budget:
         return section
+    for name, unit in section.units.items():
+        if unit not in (declared_unit(name, budget), section.unit):
+            check_new_unit(unit, field=f"units.{name}")
     _check_terms(tailored(budget, section.unit, section.model_copy(update={"terms": {}})), section)
     return section.model_copy(
         update={"units": _units(calibration.definition, tailored(budget, section.unit), layout, section)}

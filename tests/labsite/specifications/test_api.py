@@ -59,6 +59,7 @@ def test_a_specification_is_stored_versioned_and_archived(api, manager):
         ({"points": [{"limits": {"E": {"lower": 1}}}]}, "points.0.limits.E"),
         ({"units": {"E": "kg"}}, "units.E"),
         ({"unit": "kg"}, "unit"),
+        ({"unit": "kn"}, "unit"),
     ],
 )
 def test_a_section_that_does_not_fit_its_procedure_is_refused_at_its_key(api, section, field):
