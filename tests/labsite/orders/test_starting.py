@@ -16,7 +16,7 @@ from tests import factories
 from tests.certificates.steps import days_ago, edit
 from tests.forms import Form
 from tests.labsite.orders.steps import text_of
-from tests.labsite.specifications.steps import approved, caliper, instrument_of, references_of
+from tests.labsite.specifications.steps import GOOD, approved, caliper, instrument_of, references_of
 
 ROOM = {"temperature_start": "20,3", "humidity": "45"}
 
@@ -148,3 +148,19 @@ def test_one_typed_limit_is_never_read_in_another_unit(browser, order, technicia
     assert not Run.objects.exists()
     form.send(**typed, unit="in", shown_unit="in")
     assert Run.objects.get().first_section.unit == "in"
+
+
+def test_the_sections_of_one_procedure_share_a_reference_and_are_measured_in_turn(browser, blocks):
+    document = caliper({"title": "Outside jaws"}, checks=[])
+    document["sections"].append(document["sections"][0] | {"title": "Inside jaws"})
+    specification = approved(document)
+    order = factories.order_of(instrument_of(specification), instrument_of(specification))
+    address = Form(browser, page_of(order, 1, 2), "humidity").send(**ROOM).url
+    visited = []
+    for button in ("finish", "next"):
+        visited.append(address)
+        grid, readings = Form(browser, address, "cell"), iter(GOOD)
+        address = grid.send(cell=[cell or next(readings) for cell in grid.fields["cell"]], **{button: ""}).url
+    first, second = Run.objects.order_by("pk")
+    assert visited == [f"/runs/{first.pk}/readings/", f"/runs/{first.pk}/readings/?section=2"]
+    assert (first.state, address) == ("submitted", f"/runs/{second.pk}/readings/")
