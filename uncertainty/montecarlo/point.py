@@ -221,14 +221,7 @@ class _Simulation:
                 ).coded("heavy_tails")
             )
         if monte_carlo.converged is False:
-            notices.append(
-                say(
-                    "The simulation of {name} reached its ceiling of {trials} trials before its tolerance. "
-                    "Use the Sobol sampler, or fewer digits.",
-                    name=name,
-                    trials=monte_carlo.trials,
-                )
-            )
+            notices.append(_ceiling_notice(name, monte_carlo))
         return notices
 
     def _causes(self, name: str, batch: int) -> Message:
@@ -240,3 +233,19 @@ class _Simulation:
 
     def _error(self, fault: Message, name: str) -> DocumentError:
         return self.problem.points.error(fault, self.index, f"outputs.{name}")
+
+
+def _ceiling_notice(name: str, monte_carlo: MonteCarlo) -> Message:
+    if monte_carlo.sampler == "sobol":
+        return say(
+            "The simulation of {name} reached its ceiling of {trials} trials before its tolerance. "
+            "Use fewer digits.",
+            name=name,
+            trials=monte_carlo.trials,
+        )
+    return say(
+        "The simulation of {name} reached its ceiling of {trials} trials before its tolerance. "
+        "Use the Sobol sampler, or fewer digits.",
+        name=name,
+        trials=monte_carlo.trials,
+    )

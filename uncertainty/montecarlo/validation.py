@@ -6,7 +6,7 @@ from uncertainty.budget.points import Points
 from uncertainty.messages import Message, say
 from uncertainty.montecarlo.point import SimulatedOutput, SimulatedPoint
 from uncertainty.montecarlo.statistics import tolerance
-from uncertainty.results.budget import BudgetResult, OutputResult, PointResult, Validation
+from uncertainty.results.budget import BudgetResult, MonteCarlo, OutputResult, PointResult, Validation
 
 _ROUNDING = 1e-14
 
@@ -71,9 +71,24 @@ def _plausibility_checks(name: str, validation: Validation, simulated: Simulated
         return []
     message = say(
         "The simulation's own scatter at the ends of the interval of {name}, {scatter}, is too large to decide "
-        "the validation against a tolerance of {tolerance}. Use more trials, adaptive trials or the Sobol sampler.",
+        "the validation against a tolerance of {tolerance}. {advice}",
         name=name,
         scatter=float(f"{max(simulated.end_scatter):.2g}"),
         tolerance=validation.tolerance,
+        advice=_how_to_decide(simulated.monte_carlo),
     )
     return [message.coded("validation_undecided")]
+
+
+def _how_to_decide(monte_carlo: MonteCarlo) -> Message:
+    """Name only what the procedure does not do already."""
+    is_adaptive = monte_carlo.converged is not None
+    if monte_carlo.sampler == "sobol":
+        return (
+            say("Use a fixed, larger number of trials.")
+            if is_adaptive
+            else say("Use more trials or adaptive trials.")
+        )
+    if is_adaptive:
+        return say("Use a fixed, larger number of trials, or the Sobol sampler.")
+    return say("Use more trials, adaptive trials or the Sobol sampler.")

@@ -156,6 +156,18 @@ def test_warnings():
     assert warnings_of(simulated("y = x", X, 200_000, coverage={"probability": 0.95})) == ""
 
 
+@pytest.mark.parametrize("sampler", ["random", "sobol"])
+def test_only_a_random_simulation_is_advised_to_use_sobol(sampler, monkeypatch):
+    wide = {"x": given(0, 9)}
+    undecided = warnings_of(simulated("y = x", wide, 1000, sampler))
+    assert "too large to decide" in undecided and ("Sobol" in undecided) == (sampler == "random")
+    monkeypatch.setattr(limits, "MAX_TRIALS", 2**18)
+    adaptive = {"trials": "adaptive", "seed": 1, "sampler": sampler, "digits": 4}
+    unfinished = warnings_of(budget("y = x", wide, monte_carlo=adaptive))
+    assert "reached its ceiling" in unfinished and ("Sobol" in unfinished) == (sampler == "random")
+    assert "adaptive trials" not in unfinished
+
+
 def test_a_fixed_k_is_simulated_at_its_normal_probability():
     y = y_of(simulated("y = x", {"x": given(0, 1, dof=3)}, 1000, coverage={"k": 3}))
     assert y.monte_carlo.coverage_probability == pytest.approx(0.9973, abs=1e-5)
