@@ -165,6 +165,7 @@ def test_a_late_answer_disturbs_neither_text_nor_caret(transactional_db, technic
             page.wait_for_timeout(20)
         return held.pop()
 
+    _group(page, "b").locator("summary").first.click()
     _group(page, "b").get_by_role("button", name="Limits").click()
     late = next_request()
     value = _group(page, "a").get_by_label("Value", exact=True)
