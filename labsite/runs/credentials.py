@@ -19,6 +19,7 @@ def given_credentials(run: Run, approver: User) -> Iterator[str]:
     """A sentence for each password or token that its owner did not make, up to the run's approval.
 
     From before the run began, only those count that were given by another of its people or the command line.
+    A rig's token from before is named only until a run of its person is approved, as a reviewer has then seen it.
     """
     history = entries_of([run]).order_by("sequence")
     began, approval = history.values_list("at", flat=True)[0], approval_of(run)
@@ -30,8 +31,22 @@ def given_credentials(run: Run, approver: User) -> Iterator[str]:
     is_password = Q(action__in=[Action.PASSWORD_GIVEN, Action.PASSWORD_SET])
     is_token = Q(action=Action.CREATED, record_type=Token._meta.label_lower)
     for entry in entries.filter(is_password | is_token, at__gte=began - _LOOKING_BACK).order_by("sequence"):
-        if entry.actor_id != entry.subject_id and (entry.at >= began or entry.actor_id in {None, *people}):
+        if entry.actor_id == entry.subject_id:
+            continue
+        if entry.at >= began or (entry.actor_id in {None, *people} and not _is_known_token(entry, approval)):
             yield _in_words(entry)
+
+
+def _is_known_token(entry: Entry, approval: Entry | None) -> bool:
+    if entry.action != Action.CREATED:
+        return False
+    approvals = Entry.objects.filter(
+        record_type=Run._meta.label_lower,
+        record_id__in=Run.objects.filter(measured_by=entry.subject_id).values("pk"),
+        action=Action.APPROVED,
+        sequence__gt=entry.sequence,
+    )
+    return (approvals.filter(sequence__lt=approval.pk) if approval else approvals).exists()
 
 
 def _in_words(entry: Entry) -> str:

@@ -233,3 +233,12 @@ def test_a_return_of_the_original_is_no_second_look_at_its_replacement(manager, 
     copy = start_replacement(actor=technician, certificate=certificate, reason="Made up")
     change(manager, run.instrument, serial_number="Other")
     assert_barred(submit_run(actor=technician, run=copy), manager)
+
+
+def test_a_rigs_token_is_named_at_the_first_review_alone(manager, technician, signed_in):
+    create_token(actor=None, user=technician, name="Rig")
+    first, client = factories.submitted_run(), signed_in(manager)
+    assert "made on the command line" in client.get(f"/review/{first.pk}/").text
+    certificate = approve(first)
+    assert "made on the command line" not in client.get(f"/review/{factories.submitted_run().pk}/").text
+    assert "made on the command line" in client.get(certificate.get_absolute_url()).text
