@@ -95,6 +95,7 @@ INSTALLED_APPS = [
     "certificates",
     "labsite.quality",
     "labsite.orders",
+    "labsite.customer_page",
     "labsite.mail",
     "labsite.moving_in",
     "labsite.api",
@@ -277,5 +278,6 @@ HISTORY_LEAVES_OUT = {
     "quality.hold": ("released_by", "released_at", "release_reason"),
     "quality.decision": ("decided_by", "decided_at"),
     "quality.comparison": ("entered_by", "entered_at"),
+    "customer_page.customerlink": ("created_by", "created_at"),
     "mail.mail": ("key", "topics", "body", "released_by", "created_at"),
 }

@@ -23,6 +23,7 @@ urlpatterns = [
     path("", include("certificates.urls")),
     path("quality/", include("labsite.quality.urls")),
     path("", include("labsite.orders.urls")),
+    path("", include("labsite.customer_page.urls")),
     path("", include("labsite.mail.urls")),
     path("", include("labsite.operations.urls")),
     path("api/v1/", include("labsite.api.urls")),

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, reverse
 
+from certificates.models import Certificate
 from certificates.review import draft_review
 from certificates.services import start_replacement, withdraw_certificate
 from labsite.accounts.models import Role, Token
@@ -18,7 +19,9 @@ from labsite.audit.models import Entry
 from labsite.calibrations.models import Authorisation, Job
 from labsite.common.digests import digest_of_bytes
 from labsite.common.uploads import Upload
-from labsite.equipment.models import ScopeLine
+from labsite.customer_page.models import CustomerLink
+from labsite.customer_page.services import make_link
+from labsite.equipment.models import Customer, ScopeLine
 from labsite.example.records import issue, submit
 from labsite.mail.letters import for_certificate
 from labsite.mail.services import set_aside
@@ -39,7 +42,15 @@ from tests.labsite.specifications.steps import of_one_section
 ROLES = [Role.READER, Role.TECHNICIAN, Role.MANAGER, Role.ADMINISTRATOR]
 READER, TECHNICIAN, MANAGER, ADMINISTRATOR = ROLES
 
-PUBLIC = {"sign-in", "sign-out", "setup", "health", "certificate-public"}
+PUBLIC = {"sign-in", "sign-out", "setup", "health", "certificate-public", "own-entry"}
+# These open only with a customer's link, and show only what is that customer's.
+BY_LINK = {
+    "own-instruments",
+    "own-orders",
+    "own-certificates",
+    "own-certificates-zip",
+    "own-certificate-file",
+}
 # The lowest role that may send anything but a GET. A new route fails the test until it is entered here.
 WRITES = {
     READER: """password-change language-change token-create repeatability api:evaluate api:repeatability""",
@@ -72,6 +83,7 @@ WRITES = {
         reference-certificate-import reference-import
         reference-jumps reference-event-edit api:reference-event-detail
         conditions-edit api:conditions-detail api:scope-list api:scope-detail
+        customer-link-create link-revoke link-send
         authorisation-create authorisation-edit run-clear
         specification-approve
         case-decide case-add case-close hold-edit hold-release comparison-edit check-create check-edit check-void
@@ -173,6 +185,10 @@ def addresses(lab, manager, technician):
     specified = of_one_section(procedure=certificate.run.first_section.budget_version.budget_id)
     records = {
         "import": ListImport.objects.create(kind="customers", started_by=technician),
+        "link": CustomerLink.objects.create(
+            customer=certificate.customer, name="Made up", created_by=manager
+        ),
+        "own-certificate": certificate,
         "case": case,
         "check": weight_check(),
         "hold": case.holds.get(),
@@ -212,7 +228,7 @@ def addresses(lab, manager, technician):
 
 
 def test_every_route_has_its_rule():
-    assert {name for name, _ in routes()} == PUBLIC | READ_ONLY | set(LOWEST_WRITER)
+    assert {name for name, _ in routes()} == PUBLIC | BY_LINK | READ_ONLY | set(LOWEST_WRITER)
 
 
 def test_strangers_and_those_who_left_reach_only_the_public_pages(addresses, admin):
@@ -226,11 +242,26 @@ def test_strangers_and_those_who_left_reach_only_the_public_pages(addresses, adm
             for method in ("get", "post"):
                 response, changed = visitor.send(method, address)
                 is_turned_away = response.status_code == 401 or response.get("Location", "").startswith(
-                    "/sign-in/"
+                    "/for-customers/" if name in BY_LINK else "/sign-in/"
                 )
                 if changed or not (is_turned_away or name in PUBLIC):
                     wrong.append((name, method, response.status_code))
     assert wrong == []
+
+
+@pytest.mark.parametrize("is_own", [True, False])
+def test_a_link_opens_only_its_own_customers_records(is_own, addresses, manager):
+    certificate = Certificate.objects.earliest("pk")
+    customer = certificate.customer if is_own else Customer.objects.create(name="Another")
+    visitor = Visitor()
+    secret = make_link(actor=manager, link=CustomerLink(customer=customer, name="Made up"))
+    visitor.pages.post(addresses["own-entry"], {"link": secret})
+    addresses["own-certificate-file"] = addresses["own-certificate-file"].replace(".csv", ".xml")
+    private = [each.encode() for each in (certificate.customer.name, certificate.number)]
+    for name in addresses.keys() - PUBLIC:
+        response, changed = visitor.send("get", addresses[name])
+        is_shown = any(each in response.content for each in private)
+        assert not changed and is_shown == (is_own and name in BY_LINK), name
 
 
 @pytest.mark.long

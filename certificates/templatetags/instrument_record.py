@@ -4,8 +4,10 @@ from datetime import date
 from typing import Any
 
 from django import template
+from django.utils import timezone
 
 from certificates.models import Certificate
+from certificates.register import TONES, line_of, verdict_in_words
 from certificates.selectors import frozen_stages
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
@@ -21,6 +23,29 @@ register = template.Library()
 _MOST_RUNS = 20
 
 History = list[tuple[date, StageCalculation]]
+
+
+@register.inclusion_tag("certificates/instrument_state.html")
+def instrument_state(instrument: Instrument) -> dict[str, Any]:
+    """Show its state, its specification, the verdict of its latest calibration and its next date."""
+    valid = Certificate.objects.filter(run__instrument=instrument, status=Certificate.Status.VALID)
+    certificate = valid.order_by("-calibrated_on", "-pk").first()
+    earlier = instrument.earlier_calibrations.filter(is_void=False).first()
+    due_on = instrument.due_on if instrument.is_in_use else None
+    context = {
+        "instrument": instrument,
+        "due_on": due_on,
+        "is_overdue": due_on and due_on < timezone.localdate(),
+    }
+    if certificate is None or (earlier and earlier.calibrated_on > certificate.calibrated_on):
+        return context | {"earlier": earlier}
+    line = line_of(certificate)
+    verdict = verdict_in_words(line.verdict_words) or line.get_verdict_display()
+    return context | {
+        "certificate": certificate,
+        "verdict": verdict,
+        "tone": TONES.get(line.verdict, "plain"),
+    }
 
 
 @register.inclusion_tag("certificates/instrument_record.html")

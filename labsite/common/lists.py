@@ -110,6 +110,7 @@ def table_of(records: Any, columns: Sequence[ListColumn]) -> dict[str, Any]:
     rows = [
         [
             {
+                "title": column.title,
                 "value": column.value(record),
                 "link": column.link and column.link(record),
                 "badge": column.badge and column.badge(record),

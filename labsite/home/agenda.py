@@ -18,6 +18,7 @@ from labsite.equipment.selectors import references_due
 from labsite.mail import letters, server
 from labsite.mail.models import Mail
 from labsite.orders.models import Order
+from labsite.orders.recall import NOT_ON_ORDER
 from labsite.orders.selectors import ORDERS
 from labsite.procedures.scope.selectors import lines_to_decide_on
 from labsite.procedures.selectors import procedures_to_approve
@@ -115,13 +116,10 @@ def coming(actor: User, today: date) -> Iterator[Group]:
 
 
 def _instruments(title: str, first: date, last: date, tone: str = "plain") -> Group:
-    """Of those past their day the latest come first, since some never come back."""
+    """Those on no open order. Of those past their day the latest come first, since some never come back."""
     is_past = first == date.min
-    due = Instrument.objects.filter(state=Instrument.State.IN_USE, due_on__range=(first, last))
-    due = due.select_related("customer")
-    url = f"{reverse('instrument-list')}?state=in_use&due_by={last}" + (
-        "&sort=-6" if is_past else f"&due_from={first}&sort=6"
-    )
+    due = NOT_ON_ORDER.filter(due_on__range=(first, last))
+    url = f"{reverse('recall-list')}?due_by={last}" + ("" if is_past else f"&due_from={first}")
     return group(title, due.order_by("-due_on" if is_past else "due_on"), _instrument, url, tone)
 
 

@@ -20,7 +20,7 @@ from labsite.equipment.models import Customer, Instrument, Reference
 from labsite.equipment.views.customers import CUSTOMER_COLUMNS
 from labsite.equipment.views.instruments import INSTRUMENT_COLUMNS
 from labsite.equipment.views.references import REFERENCE_COLUMNS
-from labsite.orders.filters import OrderFilter
+from labsite.orders.filters import OrderFilter, labelled_item
 from labsite.orders.selectors import ORDERS
 from labsite.orders.views.orders import ORDER_COLUMNS
 from labsite.runs.filters import RunFilter
@@ -73,6 +73,5 @@ def search(request: HttpRequest) -> HttpResponse:
         if found:
             table = table_of(found[:_SHOWN], source.columns)
             groups.append({"source": source, "table": table, "has_more": len(found) > _SHOWN})
-    return render(
-        request, "search.html", {"searched": words, "faults": form["search"].errors, "groups": groups}
-    )
+    context = {"searched": words, "faults": form["search"].errors, "groups": groups}
+    return render(request, "search.html", context | {"item": labelled_item(words)})

@@ -11,12 +11,14 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate
 from labsite.calibrations.models import Run
 from labsite.common.errors import Conflict
+from labsite.customer_page.models import CustomerLink
+from labsite.customer_page.services import address_with, require_valid
 from labsite.equipment.models import Customer
 from labsite.equipment.selectors import references_due
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
-from labsite.mail.models import Mail
+from labsite.mail.models import SECRET_PLACE, Mail
 from labsite.orders.models import Order
-from labsite.orders.recall import NOTICE, TO_RECALL
+from labsite.orders.recall import NOTICE, TO_RECALL, contact_of
 from labsite.orders.selectors import ORDERS, item_of, valid_certificates
 
 _NEWS = timedelta(days=90)
@@ -70,8 +72,8 @@ def for_certificate(certificate: Certificate) -> Mail:
 
 
 def reminder(customer: Customer) -> Mail:
-    """Propose a mail that lists a customer's instruments that are due."""
-    if not (due := list(_to_remind().filter(customer=customer))):
+    """Propose a mail that lists a customer's instruments that are due, however long ago."""
+    if not (due := list(_to_remind(date.min).filter(customer=customer))):
         raise Conflict(_("This customer has been reminded of all that is due."), code="nothing_due")
 
     def words() -> Words:
@@ -81,10 +83,27 @@ def reminder(customer: Customer) -> Mail:
             _("Please reply to book a date, or to tell us that one is no longer in use."),
         ]
 
-    last = customer.certificates.first()
-    language = last.language if last else Lab.current().certificate_language
-    mail = _to_customer(Mail.Kind.REMINDER, customer, None, language, words)
+    mail = _to_customer(Mail.Kind.REMINDER, customer, None, _usual_language(customer), words)
     mail.topics = [_due(instrument.pk, instrument.due_on) for instrument in due]
+    return mail
+
+
+def for_link(link: CustomerLink, site_url: str) -> Mail:
+    """Propose a mail with a link to the customer's page. Its secret is made only as the mail leaves."""
+    require_valid(link)
+
+    def words() -> Words:
+        until = [_("It works until {day}.").format(day=link.expires_on)] if link.expires_on else []
+        return _("Your instruments and certificates"), [
+            _(
+                "This link shows your instruments with their due dates, your open orders and your certificates:"
+            ),
+            address_with(SECRET_PLACE, site_url),
+            " ".join([_("It needs no password, so give it only to those who may see them."), *until]),
+        ]
+
+    mail = _to_customer(Mail.Kind.LINK, link.customer, None, _usual_language(link.customer), words)
+    mail.link = link
     return mail
 
 
@@ -117,8 +136,12 @@ def certificates_to_tell_of() -> list[Certificate]:
 
 
 def customers_to_remind() -> QuerySet[Any]:
-    """Each with its earliest due date as `due_on`, the earliest first."""
-    customers = Customer.objects.filter(instruments__in=_to_remind().values("pk"))
+    """Return the customers to whom a reminder is proposed, by their earliest due date, which is `due_on`.
+
+    What is long overdue proposes none: a lab that has just moved in has years of that.
+    """
+    due = _to_remind(timezone.localdate() - NOTICE)
+    customers = Customer.objects.filter(instruments__in=due.values("pk"))
     return customers.annotate(due_on=Min("instruments__due_on")).order_by("due_on", "pk")
 
 
@@ -167,17 +190,24 @@ def _to_customer(
     kind: str, customer: Customer, order: Order | None, language: str, words: Callable[[], Words]
 ) -> Mail:
     lab = Lab.current()
-    contact = order if order and order.contact_email else customer.orders.exclude(contact_email="").first()
+    if order and order.contact_email:
+        name, address = order.contact_name, order.contact_email
+    else:
+        name, address = contact_of(customer)
 
     def as_a_letter() -> Words:
         subject, paragraphs = words()
-        greeting = _("Dear {name},").format(name=(contact and contact.contact_name) or customer.name)
+        greeting = _("Dear {name},").format(name=name or customer.name)
         return subject, [greeting, *paragraphs, "\n".join(filter(None, [lab.name, lab.phone, lab.email]))]
 
-    recipients = contact.contact_email if contact else customer.email
-    return _written(
-        Mail(kind=kind, customer=customer, order=order, recipients=recipients), language, as_a_letter
-    )
+    mail = Mail(kind=kind, customer=customer, order=order, recipients=address)
+    return _written(mail, customer.language or language, as_a_letter)
+
+
+def _usual_language(customer: Customer) -> str:
+    """For a customer whose record names no language: that of their latest order, or else certificate."""
+    latest = customer.orders.first() or customer.certificates.first()
+    return latest.language if latest else Lab.current().certificate_language
 
 
 def _written(mail: Mail, language: str, words: Callable[[], Words]) -> Mail:
@@ -191,10 +221,10 @@ def _written(mail: Mail, language: str, words: Callable[[], Words]) -> Mail:
     return mail
 
 
-def _to_remind() -> QuerySet[Any]:
-    """The instruments of whose due date nobody has been told. Only those that were told of are loaded."""
+def _to_remind(since: date) -> QuerySet[Any]:
+    """The instruments of whose due date nobody was told lately. Only those that were told of are loaded."""
     today, told = timezone.localdate(), _told(Mail.Kind.REMINDER, 2 * NOTICE + timedelta(days=1))
-    due = TO_RECALL.filter(due_on__range=(today - NOTICE, today + NOTICE))
+    due = TO_RECALL.filter(due_on__range=(since, today + NOTICE))
     known = due.filter(pk__in={int(topic.split(":")[1]) for topic in told}).values_list("pk", "due_on")
     return due.exclude(pk__in=[key for key, due_on in known if _due(key, due_on) in told])
 

@@ -16,8 +16,11 @@ from labsite.audit.models import Audited
 from labsite.background.models import LEASE_FIELDS, Leased
 from labsite.common.fields import ExactJSONField
 from labsite.common.search import Searchable
+from labsite.customer_page.models import CustomerLink
 from labsite.equipment.models import Customer
 from labsite.orders.models import Order
+
+SECRET_PLACE = "[secret]"
 
 
 def addresses_in(text: str) -> list[str]:
@@ -49,6 +52,7 @@ class Mail(Leased, Audited, Searchable):
         CERTIFICATES = "certificates", _("Certificates")
         NOTICE = "notice", _("Replacement or withdrawal")
         REMINDER = "reminder", _("Reminder to a customer")
+        LINK = "link", _("Link to the customer's page")
         LAB = "lab", _("To the lab")
 
     class State(models.TextChoices):
@@ -72,6 +76,15 @@ class Mail(Leased, Audited, Searchable):
     order = models.ForeignKey(
         Order, models.PROTECT, null=True, blank=True, related_name="mails", verbose_name=_("order")
     )
+    link = models.ForeignKey(
+        CustomerLink,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("link to the customer's page"),
+    )
+    """Its secret takes the place of `SECRET_PLACE` as the mail leaves."""
     topics = models.JSONField(_("what it tells of"), default=list, blank=True)
     """Such as `withdrawn:12` or `due:7:2027-03-01`. None is proposed a second time."""
     attached = models.JSONField(_("attached certificates"), default=list, blank=True)

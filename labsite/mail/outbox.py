@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from labsite.audit import trail
 from labsite.background.leases import Lease, release
 from labsite.common.errors import BAD_INPUT, explain
+from labsite.customer_page.services import secret_for_mail
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.mail import letters, parts, server
-from labsite.mail.models import Mail
+from labsite.mail.models import SECRET_PLACE, Mail
 from labsite.mail.services import check_attachments, enqueue
 
 logger = logging.getLogger(__name__)
@@ -41,6 +42,8 @@ def _deliver(mail: Mail) -> dict[str, server.Failure]:
     own, failures = server.sender(), dict[str, server.Failure]()
     try:
         with server.connected() as session:
+            if mail.link:  # This copy of the mail is never saved.
+                mail.body = mail.body.replace(SECRET_PLACE, secret_for_mail(mail.link))
             largest = min(server.size_limit(session) or parts.LARGEST, parts.LARGEST)
             for part in parts.parts_of(mail, own, largest):
                 waiting = [each for each in mail.lacking(part.names) if each not in mail.refused | failures]

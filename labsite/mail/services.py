@@ -9,14 +9,15 @@ from labsite.accounts.permissions import require
 from labsite.audit import trail
 from labsite.background import broker
 from labsite.common.errors import Conflict, Refusal
+from labsite.customer_page.services import require_valid
 from labsite.mail import server
-from labsite.mail.models import Mail
+from labsite.mail.models import SECRET_PLACE, Mail
 
 
 @trail.service
 def release(*, actor: User, mail: Mail) -> Mail:
     """Have a worker send it. It is stored first, so that no restart loses it."""
-    require(actor, Role.TECHNICIAN)
+    require(actor, _role_for(mail))
     mail.released_by = actor
     return enqueue(actor, mail)
 
@@ -26,6 +27,9 @@ def enqueue(actor: User | None, mail: Mail) -> Mail:
     server.sender()
     if not mail.recipients:
         raise Refusal(_("Give the address to send it to."), code="required", field="recipients")
+    if mail.link and SECRET_PLACE not in mail.body:
+        message = _("Keep the address that ends in {place}. The link’s secret goes there as the mail leaves.")
+        raise Refusal(message.format(place=SECRET_PLACE), field="body")
     check_attachments(mail)
     mail.state, mail.subject = Mail.State.WAITING.value, " ".join(mail.subject.split())
     mail.attempts, mail.next_try_at, mail.published_at = 0, timezone.now(), None
@@ -35,7 +39,9 @@ def enqueue(actor: User | None, mail: Mail) -> Mail:
 
 
 def check_attachments(mail: Mail) -> None:
-    """Refuse a mail that holds a certificate which is no longer valid."""
+    """Refuse a mail that holds a certificate or a link which is no longer valid."""
+    if mail.link:
+        require_valid(mail.link)
     for certificate in mail.certificates:
         if not certificate.is_valid:
             message = _(
@@ -68,8 +74,12 @@ def stop(*, actor: User, mail: Mail) -> Mail:
     return trail.save(actor, stored)
 
 
+def _role_for(mail: Mail) -> Role:
+    return Role.MANAGER if mail.link_id else Role.TECHNICIAN
+
+
 def _unsent(actor: User, mail: Mail) -> Mail:
-    require(actor, Role.TECHNICIAN)
+    require(actor, _role_for(mail))
     # The row's own lock keeps a worker from taking it meanwhile.
     unsent = Mail.objects.select_for_update().filter(
         state__in=(Mail.State.WAITING, Mail.State.FAILED), lease=None

@@ -8,5 +8,6 @@ urlpatterns = [
     path("mail/<int:pk>/", views.mail_detail, name="mail-detail"),
     path("orders/<int:pk>/send/", views.mail_order, name="order-send"),
     path("certificates/<int:pk>/send/", views.mail_certificate, name="certificate-send"),
+    path("links/<int:pk>/send/", views.mail_link, name="link-send"),
     path("customers/<int:pk>/remind/", views.mail_reminder, name="customer-remind"),
 ]

@@ -19,6 +19,7 @@ from labsite.common.errors import Conflict
 from labsite.common.filters import SearchFilterSet
 from labsite.common.lists import ListColumn, list_page, own_page
 from labsite.common.views import form_page, posted, sent_form
+from labsite.customer_page.models import CustomerLink
 from labsite.equipment.models import Customer
 from labsite.mail import letters, server, services
 from labsite.mail.models import Mail
@@ -100,6 +101,13 @@ def mail_certificate(request: HttpRequest, pk: int) -> HttpResponse:
 def mail_reminder(request: HttpRequest, pk: int) -> HttpResponse:
     """Propose and send a customer's reminder."""
     return _letter_page(request, lambda: letters.reminder(get_object_or_404(Customer, pk=pk)))
+
+
+@needs(Role.MANAGER)
+def mail_link(request: HttpRequest, pk: int) -> HttpResponse:
+    """Propose and send a link to a customer's page."""
+    site_url = request.build_absolute_uri("/")
+    return _letter_page(request, lambda: letters.for_link(get_object_or_404(CustomerLink, pk=pk), site_url))
 
 
 @needs(Role.TECHNICIAN)

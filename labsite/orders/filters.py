@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 import django_filters
@@ -9,6 +10,15 @@ from labsite.common.filters import IdFilter, SearchFilterSet
 from labsite.common.views import whole_number
 from labsite.equipment.models import Customer
 from labsite.orders.models import Item
+
+_LABEL = re.compile(r"\s*(?:[^\W\d]+\s*)?([0-9]{1,9})\s*/\s*([0-9]{1,4})\s*")
+
+
+def labelled_item(text: str) -> Item | None:
+    """Return the item whose label bears this number, such as “Order 12/3” or “12/3”."""
+    if label := _LABEL.fullmatch(text):
+        return Item.objects.filter(order=int(label[1]), number=int(label[2])).first()
+    return None
 
 
 class OrderFilter(SearchFilterSet):
@@ -28,6 +38,11 @@ class OrderFilter(SearchFilterSet):
             | Q(customer__in=Customer.objects.filter(search_text__contains=word))
             | Q(pk__in=Item.objects.filter(instrument__search_text__contains=word).values("order"))
         )
+
+    def filter_search(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        found = super().filter_search(queryset, name, value)
+        item = labelled_item(value)
+        return found | queryset.filter(pk=item.order_id) if item else found
 
     def filter_state(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
         found = queryset.filter(is_open=value != "closed")

@@ -1,5 +1,6 @@
 """What is printed or downloaded for a whole order."""
 
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 from zipfile import ZipFile
@@ -8,6 +9,7 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from certificates.doubts import public_address
+from certificates.models import Certificate
 from certificates.selectors import picture_address
 from labsite.audit.trail import intact
 from labsite.common.errors import Conflict
@@ -37,11 +39,17 @@ def certificates(order: Order) -> HttpResponse:
     valid = valid_certificates(order)
     if not valid:
         raise Conflict(_("This order has no valid certificate."), code="no_certificate")
+    return zipped(valid, f"order-{order.pk}-certificates.zip")
+
+
+def zipped(certificates: Iterable[Certificate], name: str) -> HttpResponse:
+    """Return a download with each certificate's PDF and XML, as they were issued."""
     content = BytesIO()
     with ZipFile(content, "w") as package:
-        for file in (file for certificate in valid for file in (certificate.pdf, certificate.dcc)):
-            package.writestr(file.name.replace("\\", "-"), intact(file))
-    return download(content.getvalue(), f"order-{order.pk}-certificates.zip", "application/zip")
+        for certificate in certificates:
+            for file in (certificate.pdf, certificate.dcc):
+                package.writestr(file.name.replace("\\", "-"), intact(file))
+    return download(content.getvalue(), name, "application/zip")
 
 
 def _items(order: Order) -> list[Item]:

@@ -114,3 +114,10 @@ def item_of(run: Run) -> Item | None:
 def waiting_items(instrument_id: int) -> list[Item]:
     items = OPEN_ITEMS.filter(instrument=instrument_id)
     return [standing.item for standing in standings(items) if standing.awaits_a_run]
+
+
+def on_other_orders(order: Order) -> list[Item]:
+    """Return the open items of other orders whose instruments are open on this one too."""
+    instruments = OPEN_ITEMS.filter(order=order).values("instrument")
+    others = OPEN_ITEMS.filter(instrument__in=instruments).exclude(order=order)
+    return list(others.select_related("order", "instrument").order_by("pk"))

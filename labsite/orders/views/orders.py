@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,7 +20,7 @@ from labsite.orders.filters import OrderFilter
 from labsite.orders.forms import OrderForm, ReturnForm
 from labsite.orders.models import Order
 from labsite.orders.recall import NOTICE, TO_RECALL
-from labsite.orders.selectors import ORDERS, standings_of, valid_certificates
+from labsite.orders.selectors import ORDERS, on_other_orders, standings_of, valid_certificates
 from labsite.runs.views.entry import where_to_measure
 
 
@@ -59,6 +60,12 @@ _RECALL_COLUMNS = [
     ListColumn(_("Certificate"), lambda due: due.last_certificate or ""),
     ListColumn(_("Next calibration due"), lambda due: due.due_on),
 ]
+_REMIND = ListColumn(
+    _("Mail"),
+    lambda due: str(_("Remind")),
+    link=lambda due: reverse("customer-remind", args=[due.customer_id]),
+    order="customer__name",
+)
 
 
 def order_list(request: HttpRequest) -> HttpResponse:
@@ -70,7 +77,9 @@ def recall_list(request: HttpRequest) -> HttpResponse:
     asked = request.GET.copy()
     asked.setdefault("due_by", (timezone.localdate() + NOTICE).isoformat())
     filters = InstrumentFilter(asked, TO_RECALL.all())
-    return list_page(request, "orders/recall_list.html", filters, _RECALL_COLUMNS, name="recall")
+    can_mail = settings.SMTP_URL and actor_of(request).can_measure and "export" not in asked
+    columns = [*_RECALL_COLUMNS, _REMIND] if can_mail else _RECALL_COLUMNS
+    return list_page(request, "orders/recall_list.html", filters, columns, name="recall")
 
 
 def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -85,6 +94,7 @@ def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "to_measure": unfinished and where_to_measure(unfinished),
         "order": order,
         "state": _state(order),
+        "elsewhere": on_other_orders(order),
         "standings": standings,
         "certificates": valid_certificates(order),
         "has_items_here": any(not (each.item.returned_on or each.item.is_removed) for each in standings),

@@ -24,7 +24,7 @@ LISTS = [
 
 
 def column(response, number):
-    cells = html.fromstring(response.text).xpath(f"//table[@class='records']/tbody/tr/td[{number}]")
+    cells = html.fromstring(response.text).xpath(f"//table[@class='records stacked']/tbody/tr/td[{number}]")
     return [cell.text_content() for cell in cells]
 
 

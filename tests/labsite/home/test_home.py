@@ -31,7 +31,7 @@ def test_an_instrument_is_coming_up_until_its_day(signed_in, technician, reader)
         save_instrument(actor=technician, instrument=instrument)
         page = client.get("/").context
         groups = {
-            name: group for name in ("to_do", "coming") for group in page[name] if "instruments" in group.url
+            name: group for name in ("to_do", "coming") for group in page[name] if "recall" in group.url
         }
         assert list(groups) == ([part] if part else [])
         assert not part or instrument.serial_number in client.get(groups[part].url).text

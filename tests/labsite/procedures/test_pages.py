@@ -23,7 +23,7 @@ def site(signed_in, technician):
 
 
 def _titles(response):
-    return lxml.html.fromstring(response.text).xpath("//table[@class='records']//td[1]/a/text()")
+    return lxml.html.fromstring(response.text).xpath("//table[@class='records stacked']//td[1]/a/text()")
 
 
 def test_the_list_is_searched_and_filtered(site, technician, manager, version):
