@@ -16,6 +16,11 @@ from labsite.procedures.services import create_budget
 from tests.certificates.digital.test_dcc import texts
 from tests.certificates.digital.test_non_si_runs import comparison, run_in
 from tests.certificates.steps import approve
+from uncertainty import units
+
+
+def forget_units():
+    units._unit.cache_clear()
 
 
 def listed_if_from_1_1_0(certificate):
@@ -75,3 +80,17 @@ def test_a_line_of_the_scope_needs_a_unit_that_its_procedures_measure(technician
         save(procedure, right)
         with pytest.raises(Refusal, match="cannot be converted"):
             save(procedure, wrong)
+
+
+def test_a_result_that_took_its_unit_from_a_misread_symbol_still_verifies(
+    technician, manager, blank_pages, monkeypatch
+):
+    document = comparison("G", "G", outputs={"E": {}})
+    with monkeypatch.context() as earlier:
+        earlier.setattr("uncertainty.units.names._GAUSSIAN", ())
+        forget_units()
+        run = run_in("G", document, technician, manager)
+        certificate = approve(records.submit(run, manager=manager))
+    forget_units()
+    assert content_of(certificate).stages[0].certified.unit.startswith("kg^(1/2)")
+    assert listed_if_from_1_1_0(certificate) == {"unit_symbol", "unit_of_result"}

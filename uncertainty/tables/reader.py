@@ -50,7 +50,7 @@ class Choices(TypedDict, total=False):
     """Maps such a header to the unit that its cells are in."""
     table_number: int | None
     """Which of several tables, from 1. 0 reads them as one."""
-    respell: Callable[[str], str]
+    respell: Callable[[str], str] | None
     """Gives a header as the columns name it, for a kind of table that has other words for them."""
 
 

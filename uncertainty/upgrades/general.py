@@ -69,6 +69,13 @@ def _has_pints_symbol(issued: StageData, now: StageData) -> bool:
     return any(is_reread(unit) or is_unlisted(unit) for _field, unit in units_in(issued["document"]))
 
 
+def _took_its_unit_from_a_symbol(issued: StageData, now: StageData) -> bool:
+    """An output that names no unit gets the SI unit of its inputs, and so moves when they are read otherwise."""
+    document = issued["document"]
+    lacks_a_unit = any("unit" not in (output or {}) for output in (document.get("outputs") or {}).values())
+    return lacks_a_unit and any(is_reread(unit) for _field, unit in units_in(document))
+
+
 CORRECTIONS = (
     Correction(
         "unit_spelling",
@@ -85,6 +92,13 @@ CORRECTIONS = (
         ),
         applies=_has_pints_symbol,
         refusals=("unknown_unit", "incompatible_units", "dimensions", "reference"),
+    ),
+    Correction(
+        "unit_of_result",
+        "1.1.0",
+        say("A result without a unit of its own was stated in the SI unit of a misread symbol."),
+        ("result.points.*", "result.notices*", "result.warnings*", "certified.*"),
+        _took_its_unit_from_a_symbol,
     ),
     Correction(
         "rpm_without_an_angle",

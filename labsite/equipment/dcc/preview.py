@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labsite.common.errors import BAD_INPUT, Refusal, explain
-from labsite.common.forms import show_number
+from labsite.common.forms import NumberField, show_number
 from labsite.common.search import fold
 from labsite.common.views import whole_number
 from labsite.equipment import kinds
@@ -17,7 +17,6 @@ from labsite.equipment.dcc.meanings import MEANINGS, figures_of, stated_meaning
 from labsite.equipment.dcc.shares import stated_span
 from labsite.equipment.dcc.tables import Result
 from labsite.equipment.models import Reference, ReferenceCertificate
-from uncertainty.text.numbers import parse_typed
 from uncertainty.units.measures import same_kind, same_step
 
 
@@ -116,14 +115,10 @@ def _warnings(dcc: Dcc, reference: Reference) -> Iterator[str]:
 
 
 def _span(text: str) -> float | None:
-    if not text:
-        return None
-    try:
-        if (span := float(parse_typed(text))) > 0:
-            return span
-    except ValueError:
-        pass
-    raise Refusal(_("The span must be a number above zero."))
+    span: float | None = NumberField(required=False).clean(text)
+    if span is not None and span <= 0:
+        raise Refusal(_("The span must be a number above zero."))
+    return span
 
 
 def _work_out(preview: Preview, result: Result, reference: Reference) -> None:
