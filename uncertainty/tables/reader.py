@@ -130,6 +130,7 @@ def survey(data: bytes | str, expected: Sequence[Column], **choices: Unpack[Choi
     timing = found.timing(cells, body)
     shown = [at for at, column in enumerate(found.columns) if column.header or any(cells[at].texts)]
     columns = [found.columns[at] for at in shown]
+    stacked_count = sum(bool(text) for at in chooser.side_by_side(found.columns) for text in cells[at].texts)
     return Survey(
         sheets=found.grid.sheets,
         sheet=found.grid.sheet,
@@ -141,7 +142,7 @@ def survey(data: bytes | str, expected: Sequence[Column], **choices: Unpack[Choi
         rows=[
             [str(cells[at].texts[row]) for at in shown] for row in range(min(_PREVIEW_ROWS, len(body.rows)))
         ],
-        row_count=len(body.rows),
+        row_count=stacked_count or len(body.rows),
         encoding=found.grid.encoding,
         separator=(found.grid.separator or "")[:1],
         decimal_mark=mark,

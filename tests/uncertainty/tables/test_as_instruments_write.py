@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from tests.uncertainty.tables.test_kinds import MASS, PHASE, VALUE, numbers
 from tests.uncertainty.tables.test_reader import said
 from uncertainty import DocumentError
-from uncertainty.tables import Column, read_table
+from uncertainty.tables import Column, read_table, survey
 
 GRAMS = [VALUE[0], replace(VALUE[1], unit="g")]
 SPEED = [Column("x", "km/h")]
@@ -205,6 +205,7 @@ def test_series_side_by_side(text):
     assert numbers(text, VALUE, "value") == pytest.approx([10.1, 10.3, 10.2, 10.4, 10.5])
     labels = [row[0] for row in read_table(text, VALUE).rows]
     assert [labels.count(label) for label in dict.fromkeys(labels)] == [3, 2]
+    assert survey(text, VALUE).row_count == 5
 
 
 @pytest.mark.parametrize(
