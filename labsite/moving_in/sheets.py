@@ -14,6 +14,7 @@ from labsite.common.uploads import Upload
 from labsite.common.views import whole_number
 from labsite.moving_in.columns import Column, header_key, recognise, takes_unit
 from labsite.moving_in.rows import KEEP, Choices, Row
+from uncertainty.tables.decimal_marks import Exact, Formatted
 from uncertainty.tables.decoding import check_file_size, decode
 from uncertainty.tables.grid import Grid
 from uncertainty.tables.text import plain_grid
@@ -177,7 +178,7 @@ def _headers(grid: Grid, start: int, width: int, columns: Sequence[Column]) -> t
 
 
 def _cells(grid: Grid, at: int, width: int) -> list[str]:
-    cells = [plain_cell(getattr(cell, "shown", cell)) for cell in grid.rows[at][:width]]
+    cells = [plain_cell(_as_shown(cell)) for cell in grid.rows[at][:width]]
     cells += [""] * (width - len(cells))
     line = grid.lines[at]
     for position in range(width) if grid.merged else ():
@@ -186,6 +187,13 @@ def _cells(grid: Grid, at: int, width: int) -> list[str]:
         if text and not cells[position] and grid.merged.get((line, position - 1)) is not text:
             cells[position] = plain_cell(text)
     return cells
+
+
+def _as_shown(cell: str) -> str:
+    """A workbook's number with the unit, or the zeros in front, that its format adds."""
+    if not isinstance(cell, Formatted):
+        return cell
+    return Exact(f"{cell} {cell.unit}") if cell.unit else cell.shown
 
 
 def _assign(listing: Listing, columns: Sequence[Column], found: dict[int, Column], choices: Choices) -> None:

@@ -28,7 +28,7 @@ from uncertainty.tables.multiple_tables import (
 from uncertainty.tables.series import one_below_another
 from uncertainty.tables.signs import sign_column
 from uncertainty.tables.stated_units import Measured, UnitFinder
-from uncertainty.tables.text import plain_grid, text_grid
+from uncertainty.tables.text import text_grid
 from uncertainty.tables.timing import Timing, timing_of
 from uncertainty.tables.two_row_headers import with_one_header_row
 from uncertainty.tables.types import Column, DecimalMark, Source, Survey, Table
@@ -150,26 +150,6 @@ def survey(data: bytes | str, expected: Sequence[Column], **choices: Unpack[Choi
         tables=[table.name for table in found.tables],
         step=timing.step if timing.clashes(found.interval) or not found.interval else None,
     )
-
-
-def read_cells(data: bytes | str, *, filename: str = "", sheet: str | None = None) -> list[list[str]]:
-    """Any table's cells as text, all rows equally wide. Row i stands on line i + 1, so empty rows stay.
-
-    A workbook's dates are in ISO form, and its numbers have a decimal point and the zeros that it shows in front.
-    """
-    if isinstance(data, bytes) and _is_workbook(data, filename):
-        grid = next((grid for grid in sheet_grids(data, sheet) if grid.rows), Grid([], []))
-    else:
-        grid = plain_grid(_text(data)[0])
-    width, height = max(map(len, grid.rows), default=0), max(grid.lines, default=0)
-    check_size(height, width)
-    rows = [[""] * width for _ in range(height)]
-    for line, row in zip(grid.lines, grid.rows, strict=True):
-        rows[line - 1][: len(row)] = (getattr(cell, "shown", cell) for cell in row)
-    for (line, position), text in grid.merged.items():
-        if grid.merged.get((line - 1, position)) is text and (line, position - 1) not in grid.merged:
-            rows[line - 1][position] = rows[line - 2][position]
-    return rows
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ class InstrumentPlan(RegisterPlan):
             _("state"),
             Holds.CHOICE,
             "status, instrument status, asset status, durum, durumu, zustand",
+            "cal status",
             choices={
                 "in_use": (_STATE.IN_USE.label, shared.IN_USE),
                 "retired": (_STATE.RETIRED.label, shared.RETIRED),

@@ -8,7 +8,7 @@ from labsite.moving_in.columns import Column, Holds
 YES = "yes, y, true, 1, x, ✓, evet, e, doğru, ja, j, wahr"
 NO = "no, n, false, 0, hayır, h, yanlış, nein, falsch"
 IN_USE = (
-    "active, in service, current, ok, calibrated, in calibration, due, overdue, past due, "
+    "active, in service, current, ok, calibrated, in calibration, valid, expired, due soon, due, overdue, past due, "
     "aktif, faal, kullanılıyor, aktiv, in betrieb, im einsatz"
 )
 RETIRED = (
@@ -75,7 +75,7 @@ LOCATION = Column(
     _("location"),
     Holds.TEXT,
     "current location, yer, yeri, bulunduğu yer, kullanım yeri, lokasyon, standort, einsatzort",
-    "department, dept, area, room, site, bölüm, abteilung",
+    "room location, department, dept, area, room, site, bölüm, abteilung",
 )
 UNIT = Column("unit", _("unit"), Holds.UNIT, "units, unit of measure, uom, birim, birimi, einheit")
 RANGE = Column(
@@ -128,14 +128,16 @@ CALIBRATED_ON = Column(
     "calibrated_on", _("date of calibration"), Holds.DATE, CALIBRATED_HEADERS, "date, tarih, datum"
 )
 NUMBER_HEADERS = (
-    "cert no, cert, cal cert no, last cert no, report no, rapor no, kalibrierschein, kalibrierschein-nr"
+    "cert no, cert, cal cert, cal cert no, last cert no, report no, "
+    "rapor no, kalibrierschein, kalibrierschein-nr"
 )
 NUMBER = Column("number", _("certificate number"), Holds.IDENTIFIER, NUMBER_HEADERS, "number")
 ISSUER = Column(
     "issuer",
     _("issued by"),
     Holds.TEXT,
-    "cal lab, laboratory, lab, cal provider, cal vendor, laboratuvar, kalibrasyon laboratuvarı, labor, kalibrierlabor",
+    "issuing agency, cal lab, laboratory, lab, cal provider, cal vendor, laboratuvar, "
+    "kalibrasyon laboratuvarı, labor, kalibrierlabor",
 )
 _VERDICT = EarlierCalibration.Verdict
 VERDICT = Column(

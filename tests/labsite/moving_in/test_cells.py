@@ -1,7 +1,9 @@
 """Cells as people type them and spreadsheets spoil them."""
 
+import io
 from datetime import date
 
+import openpyxl
 import pytest
 
 from labsite.equipment.models import Instrument
@@ -101,3 +103,13 @@ def test_a_workbook_s_serial_numbers_keep_their_zeros_and_lost_digits_are_refuse
     page.choose(skip_faulty="on").press_import()
     assert page.outcomes[6] == "Needs a look"
     assert stored(Instrument, "serial_number")[:4] == ["004711", "0004712", "8939010102358478435", "12E3"]
+
+
+def test_a_unit_in_a_cell_s_format_counts(bring_in):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Customer", "Name", "Serial", "Capacity", "Resolution"])
+    book.active.append(["A", "Press", 1, 1.125, 5])
+    book.active["D2"].number_format, book.active["E2"].number_format = '0.000 "kN"', '0 "N"'
+    book.save(file)
+    bring_in("instruments", file.getvalue())
+    assert stored(Instrument, "unit", "capacity", "resolution") == [("kN", 1.125, 0.005)]

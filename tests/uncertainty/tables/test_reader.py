@@ -10,7 +10,8 @@ from tests.engine import columns
 from tests.uncertainty.tables.dialects import workbook
 from uncertainty import DocumentError
 from uncertainty.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
-from uncertainty.tables import Column, faults, read_cells, read_table, survey
+from uncertainty.tables import Column, faults, read_table, survey
+from uncertainty.tables.text import plain_grid
 
 XY = [Column("x"), Column("y", "N")]
 POINTS = [
@@ -202,16 +203,9 @@ def test_assignment_and_survey():
     assert read_table("y\n1", XY, partial=True).rows == [["1"]]
 
 
-def test_read_cells_keeps_line_numbers():
-    text = 'Name;City\n\n"Ak, Ltd; A";İzmir\nB'
-    assert read_cells(text.encode("cp1254")) == [
-        ["Name", "City"],
-        ["", ""],
-        ["Ak, Ltd; A", "İzmir"],
-        ["B", ""],
-    ]
-    sheet = [["Due", "Serial"], [datetime.datetime(2026, 3, 1), 1200]]
-    assert read_cells(workbook(sheet)) == [["Due", "Serial"], ["2026-03-01", "1200"]]
+def test_a_table_of_anything_keeps_its_line_numbers():
+    grid = plain_grid('Name;City\n\n"Ak, Ltd; A";İzmir\nB')
+    assert (grid.lines, grid.rows) == ([1, 3, 4], [["Name", "City"], ["Ak, Ltd; A", "İzmir"], ["B"]])
 
 
 def test_a_workbooks_numbers_are_not_judged_by_the_mark_of_its_text():

@@ -5,7 +5,8 @@ import pytest
 from tests.uncertainty.tables.dialects import workbook
 from tests.uncertainty.tables.test_cases import FILES
 from tests.uncertainty.tables.test_reader import XY, refused, repacked, said
-from uncertainty.tables import Column, faults, read_cells, read_table
+from uncertainty.tables import Column, faults, read_table
+from uncertainty.tables.workbook import sheet_grids
 
 COLUMNS = [Column("point", is_text=True), Column("x", "m/s"), Column("r", "N"), Column("h")]
 
@@ -36,8 +37,10 @@ def test_formats_merged_cells_hidden_rows_and_formulas(data):
 
 
 def test_serial_numbers_are_read_as_shown(data):
-    assert read_cells(data, sheet="Instruments")[1:] == [["004711", "2027-03-04"], ["012-0045", "a  b"]]
-    assert read_cells(data)[2][4] == "2026-03-01 10:00:01"
+    readings, instruments = sheet_grids(data, None)
+    shown = [[getattr(cell, "shown", cell) for cell in row] for row in instruments.rows[1:]]
+    assert shown == [["004711", "2027-03-04"], ["012-0045", "a  b"]]
+    assert readings.rows[readings.lines.index(3)][4] == "2026-03-01 10:00:01"
 
 
 def test_limits_and_damage(data, monkeypatch):
