@@ -62,6 +62,11 @@ def test_a_symbol_that_was_misread_is_listed(unit, written, listed, technician, 
     assert listed_if_from_1_1_0(certificate) == listed
 
 
+def test_the_grid_prints_a_raised_dot(technician, manager, signed_in):
+    run = run_in("N*m", comparison("N*m", "N*m"), technician, manager)
+    assert "<var>x</var> [N·m]" in signed_in(technician).get(f"/runs/{run.pk}/readings/").text
+
+
 def test_a_line_of_the_scope_needs_a_unit_that_its_procedures_measure(technician, manager):
     own = str(create_budget(actor=technician, document=comparison("N*m", "N*m")).budget_id)
 

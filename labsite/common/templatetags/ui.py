@@ -9,8 +9,10 @@ from django.utils.html import format_html
 
 from labsite.common.errors import authored, in_words
 from labsite.common.forms import Sections, is_folded, show_number, word_blank_choice
+from uncertainty.messages import printed_unit
 
 register = template.Library()
+register.filter(printed_unit)
 register.filter("say", in_words)
 register.filter(authored)
 
