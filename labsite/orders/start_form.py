@@ -15,7 +15,7 @@ from labsite.common.errors import in_words
 from labsite.common.fields import validate_unit
 from labsite.common.forms import DateInput, Sections
 from labsite.equipment.models import Instrument
-from labsite.orders.sequence import CONDITIONS
+from labsite.orders.sequence import CONDITIONS, is_measured, unread_settings
 from labsite.orders.starting import FIGURES, PlannedRun, give_figures, give_settings
 from labsite.procedures.conditions import limits_of
 from labsite.runs import procedures
@@ -23,7 +23,6 @@ from labsite.runs.conditions import hints_for
 from labsite.runs.equipment import equipment_field
 from labsite.runs.forms import reference_field
 from labsite.runs.settings import entered_value, form_field
-from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.types import ReferenceRole
 
 
@@ -79,12 +78,7 @@ class StartTogetherForm(Sections, forms.Form):
 
     def measured_for_each(self) -> list[str]:
         """Return the names of the settings that are readings, which no two items can share."""
-        names = []
-        for planned in self.planned_runs:
-            for section in planned.sections:
-                measured = [each for each in section.calibration.settings() if _is_measured(section, each)]
-                names += [in_words(each.name) for each in measured if each.value_in(section.settings) is None]
-        return list(dict.fromkeys(names))
+        return unread_settings(section for planned in self.planned_runs for section in planned.sections)
 
     def _ask_for_figures(self) -> None:
         instruments = [planned.run.instrument for planned in self._unspecified]
@@ -103,7 +97,7 @@ class StartTogetherForm(Sections, forms.Form):
             earlier = None
         names, self.rare = [], []
         for setting in section.calibration.settings():
-            if setting.from_instrument or _is_measured(section, setting):
+            if setting.from_instrument or is_measured(section, setting):
                 continue
             name = f"settings.{setting.path}"
             names.append(name)
@@ -168,12 +162,8 @@ class StartTogetherForm(Sections, forms.Form):
         self.sections.append((_("Conditions"), [*CONDITIONS, "other_equipment"]))
 
 
-def _is_measured(section: Section, setting: Setting) -> bool:
-    return setting.is_reading and not procedures.is_tolerance(section, setting)
-
-
 def _units_of_settings(section: Section) -> str:
-    units = [each.unit for each in section.calibration.settings() if not _is_measured(section, each)]
+    units = [each.unit for each in section.calibration.settings() if not is_measured(section, each)]
     return ", ".join(dict.fromkeys(filter(None, units)))
 
 

@@ -6,11 +6,12 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
-from labsite.calibrations.models import Run
+from labsite.calibrations.models import Run, Section
 from labsite.common.digests import digest_of
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.forms import DateInput, NumberField
@@ -32,16 +33,22 @@ class ConditionsForm(forms.Form):
         self.fields["temperature_start"].required = True
 
 
-def on_grid(request: HttpRequest, run: Run) -> dict[str, Any] | None:
+def on_grid(request: HttpRequest, section: Section) -> dict[str, Any] | None:
     """Return what the grid shows of the run's order, or None where “Submit and next” is not offered."""
+    run = section.run
     item = sequence.item_in_work(run)
     if item is None:
         return None
+    route, keys = (
+        ("run-edit", [run.pk]) if section.is_first else ("run-section-edit", [run.pk, section.number])
+    )
     following = sequence.next_run(run, item)
     shown: dict[str, Any] = {
         "item": item,
         "next": following,
         "next_address": following and where_to_measure(following),
+        "unread": sequence.unread_settings([section]),
+        "details": reverse(route, args=keys, query={"then": request.get_full_path()}),
         "stale": list(sequence.stale_conditions(run)),
         "temperature": request.POST.get("temperature_end", run.temperature_end),
     }

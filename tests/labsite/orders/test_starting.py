@@ -17,6 +17,7 @@ from tests.certificates.steps import days_ago, edit
 from tests.forms import Form
 from tests.labsite.orders.steps import text_of
 from tests.labsite.specifications.steps import GOOD, approved, caliper, instrument_of, references_of
+from uncertainty.library.specifications import example_specifications
 
 ROOM = {"temperature_start": "20,3", "humidity": "45"}
 
@@ -164,3 +165,16 @@ def test_the_sections_of_one_procedure_share_a_reference_and_are_measured_in_tur
     first, second = Run.objects.order_by("pk")
     assert visited == [f"/runs/{first.pk}/readings/", f"/runs/{first.pk}/readings/?section=2"]
     assert (first.state, address) == ("submitted", f"/runs/{second.pk}/readings/")
+
+
+def test_what_is_read_once_for_each_item_is_named_before_its_readings(browser):
+    references_of("torque-setting")
+    order = factories.order_of(instrument_of(approved(example_specifications()["torque-setting"])))
+    assert "measured for each item" in text_of(browser.get(page_of(order, 1)))
+    grid = Form(browser, page_of(order, 1), "humidity").send(**ROOM).url
+    page = browser.get(grid)
+    assert "Still to be entered for this item: Range due to reproducibility" in text_of(page)
+    details = Form(browser, re.search(r'href="([^"]*)">Edit the details', page.text)[1], "humidity")
+    typed = {f"settings.inputs.b_{name}": "0.1" for name in ("rep", "od", "int", "l")}
+    assert details.send(**typed).url == grid
+    assert "Still to be entered" not in text_of(browser.get(grid))
