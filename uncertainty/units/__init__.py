@@ -136,7 +136,7 @@ def is_unlisted(unit: str) -> bool:
 def _unlisted_symbol(unit: str) -> str:
     """Return the first symbol that is neither listed nor a full name, without the power that m3 has."""
     for token in _TOKEN.findall(_respelt(unit)):
-        symbol = token[:-1] if token[-1].isdecimal() and not name_of(token) else token
+        symbol: str = token[:-1] if token[-1].isdecimal() and not name_of(token) else token
         if symbol.isidentifier() and not (is_listed(symbol) or is_listed(token) or scale_named(token)):
             return symbol
     return ""
