@@ -14,6 +14,7 @@ from certificates.content import (
 from certificates.outcomes import within
 from labsite.calibrations.calculation import StageCalculation
 from labsite.calibrations.models import Section
+from labsite.lab.models import PRINTED_LANGUAGES
 from labsite.runs.procedures import reading_table, table_keys
 from uncertainty.calibration.certifying import CertificateTerms
 from uncertainty.figures.rounding import shortest_decimal
@@ -22,6 +23,10 @@ from uncertainty.stated.listing import stated_figures
 from uncertainty.upgrades.frozen import upgraded_document
 
 _MOST_RESULTS_LISTED = 25
+_TEXTS = {
+    "en": say("Description of the method in English"),
+    "tr": say("Description of the method in Turkish"),
+}
 
 Facts = Sequence[tuple[Message, Any]]
 
@@ -94,6 +99,9 @@ def _section(content: CertificateContent) -> Facts:
     facts: list[tuple[Message, Any]] = [
         (say("Method"), content.method),
         (say("Version of the procedure"), content.procedure_version),
+        (say("Procedure document"), content.document.citation),
+        (say("Edition of the standard"), content.document.edition),
+        *((_TEXTS[code], text) for code, text in content.document.texts(PRINTED_LANGUAGES[content.language])),
         (say("Heading"), section and say("“{text}”", text=section.heading)),
     ]
     if section and (named := section.instrument_range):

@@ -1,18 +1,19 @@
 """All that a certificate says, frozen when it is issued. The PDF and XML are made from this alone."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import Literal
 
 from labsite.calibrations.calculation import StageCalculation
 from uncertainty.calibration.types import ReferenceData, ScopeLineData
-from uncertainty.messages import Message
+from uncertainty.messages import Message, say, verbatim
 from uncertainty.results.base import Record
 from uncertainty.upgrades.frozen import lines_by_name
 
 Language = Literal["en", "tr", "both"]
 
 # Two directions may share a certificate, which is then cited once.
-_NOT_CITED: Any = {"section": True, "role": True, "data": set(ReferenceData.model_fields) - {"iso376_class"}}
+_NOT_CITED = {"section", "role", "data"}
 
 
 class LabContent(Record):
@@ -66,11 +67,35 @@ class RangeContent(Record):
     resolution: float | None = None
 
 
+class DocumentContent(Record):
+    """The lab's own document for a procedure."""
+
+    number: str = ""
+    revision: str = ""
+    edition: str = ""
+    """Of the standard."""
+    text_en: str = ""
+    text_tr: str = ""
+
+    def texts(self, languages: Sequence[str]) -> list[tuple[str, str]]:
+        """Return the code and the text of each of these languages that has one."""
+        known = {"en": self.text_en, "tr": self.text_tr}
+        return [(code, known[code]) for code in languages if known[code]]
+
+    @property
+    def citation(self) -> Message | None:
+        """Its number with its revision, if it has a number."""
+        if self.revision:
+            return say("{number}, revision {revision}", number=self.number, revision=self.revision)
+        return verbatim(self.number) if self.number else None
+
+
 class SectionContent(Record):
     number: int
     heading: Message
     method: Message
     procedure_version: int | None = None
+    document: DocumentContent = DocumentContent()
     instrument_range: RangeContent | None = None
 
 
@@ -141,11 +166,13 @@ class CertificateContent(Record):
     capabilities: list[ScopeLineContent]
     order_number: str = ""
     with_annex: bool = True
+    layout: Literal["usual", "without_charts", "compact"] = "usual"
     place: str
     received_on: date
     calibrated_on: date
     method: Message
     procedure_version: int | None = None
+    document: DocumentContent = DocumentContent()
     deviations: list[Message]
     conditions: Conditions
     remarks: str = ""
@@ -158,7 +185,7 @@ class CertificateContent(Record):
     keep_gum_reason: str = ""
     replaces: Replacement | None = None
     sections: list[SectionContent] = []
-    """Empty where the only section has no title and no range. `method` and its version are the first's."""
+    """Empty where the only section has no title and no range. `method`, its version and its document are the first's."""
     stages: list[StageCalculation]
     """Section by section: as found, then as left where the item was adjusted."""
 
@@ -174,6 +201,7 @@ class CertificateContent(Record):
             "sections": [section],
             "method": section.method,
             "procedure_version": section.procedure_version,
+            "document": section.document,
             "instrument": self.instrument.model_copy(update=figures),
             "references": [each for each in self.references if each.section == section.number],
             "stages": [stage for stage in self.stages if stage.section == section.number],
@@ -190,5 +218,12 @@ class CertificateContent(Record):
     @property
     def distinct_references(self) -> list[ReferenceContent]:
         """Each certificate of a reference once, however many sections and roles used it."""
-        found = {each.model_dump_json(exclude=_NOT_CITED): each for each in self.references}
+        return [uses[-1] for uses in self.uses_of_references]
+
+    @property
+    def uses_of_references(self) -> list[list[ReferenceContent]]:
+        """For each certificate of a reference, the sections and roles that used it."""
+        found: dict[str, list[ReferenceContent]] = {}
+        for each in self.references:
+            found.setdefault(each.model_dump_json(exclude=_NOT_CITED), []).append(each)
         return list(found.values())

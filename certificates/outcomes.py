@@ -7,6 +7,7 @@ from functools import cached_property
 from certificates.content import CertificateContent, SectionContent
 from certificates.enclosures import document_name
 from labsite.calibrations.calculation import StageCalculation
+from labsite.lab.models import PRINTED_LANGUAGES
 from labsite.presentation.stated import StatementView
 from labsite.runs.places import anchor_of
 from uncertainty.messages import Message, say
@@ -42,6 +43,11 @@ class Outcome:
         subject = str(self.stated.statement.summary.subject)
         is_said = self.section and subject.startswith(f"{self.section.heading},")
         return self.stage if is_said else self.title
+
+    @property
+    def method_texts(self) -> list[tuple[str, str]]:
+        """The lab's description of its method, with the code of each printed language that has one."""
+        return self.content.document.texts(PRINTED_LANGUAGES[self.content.language])
 
     @property
     def anchor(self) -> str:

@@ -11,6 +11,7 @@ from certificates.content import (
     CertificateContent,
     Conditions,
     CustomerContent,
+    DocumentContent,
     EquipmentContent,
     InstrumentContent,
     LabContent,
@@ -33,6 +34,7 @@ from labsite.common.errors import Conflict, Refusal, explain
 from labsite.equipment.models import Reference
 from labsite.lab.models import CertificateLanguage, Lab, Restoration
 from labsite.lab.services import current_key
+from labsite.procedures.documents import document_of
 from labsite.procedures.scope.selectors import scope_of
 from labsite.runs import checks
 from labsite.runs.conditions import deviations_to_add
@@ -163,12 +165,14 @@ def _file_obstacles(content: CertificateContent) -> Iterator[Conflict]:
 
 
 def _content(run: Run, references: list[UsedReference], reason: str, language: str) -> CertificateContent:
-    stages, sections = calculations(run, keep_gum=bool(reason)), _sections(run)
+    stages, lab = calculations(run, keep_gum=bool(reason)), Lab.current()
+    every = [_section(section, stages) for section in run.sections()]
     first = run.first_section
+    sections = every if len(every) > 1 or first.section_title or first.instrument_range else []
     return CertificateContent(
         software=f"Labsite {__version__}",
         language=language,
-        lab=_lab(Lab.current()),
+        lab=_lab(lab),
         customer=CustomerContent.model_validate(run.instrument.customer, from_attributes=True),
         instrument=InstrumentContent.model_validate(run.instrument, from_attributes=True),
         references=[_reference(used) for used in references],
@@ -179,12 +183,14 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
             for line in scope_of(section)
         ],
         order_number=run.order_number,
-        with_annex=Lab.current().with_annex if run.with_annex is None else run.with_annex,
+        with_annex=lab.with_annex if run.with_annex is None else run.with_annex,
+        layout=lab.certificate_layout,
         place=run.place,
         received_on=run.received_on,
         calibrated_on=run.calibrated_on,
-        method=first.calibration.method,
-        procedure_version=first.budget_version.number if first.budget_version else None,
+        method=every[0].method,
+        procedure_version=every[0].procedure_version,
+        document=every[0].document,
         deviations=_deviations(run, sections, stages),
         conditions=Conditions.model_validate(run, from_attributes=True),
         remarks=run.remarks,
@@ -195,21 +201,17 @@ def _content(run: Run, references: list[UsedReference], reason: str, language: s
     )
 
 
-def _sections(run: Run) -> list[SectionContent]:
-    sections = run.sections()
-    if len(sections) == 1 and not (sections[0].section_title or sections[0].instrument_range):
-        return []
-    return [
-        SectionContent(
-            number=section.number,
-            heading=section.heading,
-            method=section.calibration.method,
-            procedure_version=section.budget_version.number if section.budget_version else None,
-            instrument_range=section.instrument_range
-            and RangeContent.model_validate(section.instrument_range, from_attributes=True),
-        )
-        for section in sections
-    ]
+def _section(section: Section, stages: list[StageCalculation]) -> SectionContent:
+    as_found = next(stage for stage in stages if stage.section == section.number)
+    return SectionContent(
+        number=section.number,
+        heading=section.heading,
+        method=section.calibration.method_of(as_found.document),
+        procedure_version=section.budget_version.number if section.budget_version else None,
+        document=DocumentContent.model_validate(document_of(section) or {}, from_attributes=True),
+        instrument_range=section.instrument_range
+        and RangeContent.model_validate(section.instrument_range, from_attributes=True),
+    )
 
 
 def _by_number(run: Run) -> dict[int, Section]:

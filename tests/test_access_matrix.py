@@ -21,13 +21,14 @@ from labsite.common.digests import digest_of_bytes
 from labsite.common.uploads import Upload
 from labsite.customer_page.models import CustomerLink
 from labsite.customer_page.services import make_link
-from labsite.equipment.models import Customer, ScopeLine
+from labsite.equipment.models import Customer, ProcedureDocument, ScopeLine
 from labsite.example.records import issue, submit
 from labsite.mail.letters import for_certificate
 from labsite.mail.services import set_aside
 from labsite.moving_in.models import ListImport
 from labsite.orders.attachments import attach
 from labsite.procedures.authorisations.services import authorise
+from labsite.procedures.documents import save_document
 from labsite.procedures.scope.services import save_scope_line
 from labsite.procedures.specifications.services import create_specification
 from labsite.procedures.studies.services import store_study
@@ -84,6 +85,7 @@ WRITES = {
         reference-jumps reference-event-edit api:reference-event-detail
         conditions-edit api:conditions-detail api:scope-list api:scope-detail
         customer-link-create link-revoke link-send
+        document-create document-edit api:document-list api:document-detail
         authorisation-create authorisation-edit run-clear
         specification-approve
         case-decide case-add case-close hold-edit hold-release comparison-edit check-create check-edit check-void
@@ -100,7 +102,7 @@ READS = """home first-steps search instrument-choices
     specification-list specification-detail specification-version specification-changes specification-export
     api:specification-version-detail
     authorisation-list instrument-earlier-pdf api:instrument-earlier-pdf moving-in import-detail
-    conditions-list scope-detail api:scope-uncertainties api:reference-drift
+    conditions-list document-list scope-detail api:scope-uncertainties api:reference-drift
     case-list case-detail comparison-list comparison-detail check-list check-detail assessor
     api:check-list api:check-detail api:comparison-list api:comparison-detail api:case-detail api:case-rows
     scope-list run-list run-detail run-file run-export run-chart run-template budget-list budget-detail budget-version
@@ -179,6 +181,7 @@ def addresses(lab, manager, technician):
     line = ScopeLine(
         quantity="force", procedures=["iso7500"], unit="kN", range_low=1.0, range_high=10.0, percent=0.01
     )
+    document = ProcedureDocument(procedure="iso7500", valid_from=run.calibrated_on, number="P-07")
     authorisation = Authorisation(person=technician, activity="measure", procedure="iso7500")
     authorise(actor=manager, authorisations=[authorisation])
     case = open_case(actor=technician, cause="Made up", holds=[Hold(reference=reference)])
@@ -201,6 +204,7 @@ def addresses(lab, manager, technician):
         "reference-certificate": reference.certificates.first(),
         "reference": reference,
         "scope": save_scope_line(actor=manager, line=line),
+        "document": save_document(actor=manager, document=document),
         "run": run,
         "review": run,
         "budget": certificate.run.first_section.budget_version.budget,

@@ -17,6 +17,8 @@ _QUANTITY = "{figure} {unit}"
 _UNIT_POWER = re.compile(r"(?:\^|\*\*)(?:(-?\d{1,2})(?![\d.])|\((-?\d{1,2})\))")
 _UNIT_TIMES = re.compile(r" ?(?<!\*)\*(?!\*) ?")
 _TIMES_TEN = "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10"
+_DIGITS = re.compile(r"(\d+)(?:\.(\d+))?")
+_MOST_UNGROUPED = 4
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST_QUOTE = 40
 
@@ -35,13 +37,14 @@ class Message(BaseModel):
         """Return a copy with this `code`."""
         return self.model_copy(update={"code": code})
 
-    def render(self, language: str = "en") -> str:
-        """Return the sentence in this language, with its values filled in."""
+    def render(self, language: str = "en", *, is_grouped: bool = False) -> str:
+        """Return the sentence in this language, with its values filled in and, if asked, its numerals `grouped`."""
         if self.template == _VERBATIM:
             return library_text(_show(self.values["text"], language), language)
         if self.template == _NUMERAL:
-            return written(str(self.values["numeral"]), language)
-        values = {name: _show(value, language) for name, value in self.values.items()}
+            digits = str(self.values["numeral"])
+            return written(grouped(digits) if is_grouped else digits, language)
+        values = {name: _show(value, language, is_grouped) for name, value in self.values.items()}
         if self.template == _QUANTITY:
             values["unit"] = printed_unit(values["unit"])
         return _catalogue("uncertainty", language).gettext(self.template).format(**values)
@@ -71,6 +74,24 @@ def written(digits: str, language: str) -> str:
     return with_decimal_mark(raised, language).replace("-", "−")
 
 
+def grouped(text: str) -> str:
+    """Return numbers with their digits in threes, where a side of the decimal point has over four.
+
+    The groups are parted by a space, which is no language's decimal mark (SI Brochure, 5.4.4).
+    """
+
+    def in_threes(digits: str) -> str:
+        if len(digits) <= _MOST_UNGROUPED:
+            return digits
+        return "\N{NO-BREAK SPACE}".join(digits[at : at + 3] for at in range(0, len(digits), 3))
+
+    def number(found: re.Match[str]) -> str:
+        whole = in_threes(found[1][::-1])[::-1]
+        return f"{whole}.{in_threes(found[2])}" if found[2] else whole
+
+    return _DIGITS.sub(number, text)
+
+
 def printed_unit(unit: str) -> str:
     """Return `N*m` as N·m, and `kg/m^3` as kg/m³. Documents and results keep a unit as it was typed."""
     raised = _UNIT_POWER.sub(lambda power: superscript(int(power[1] or power[2])), unit)
@@ -93,9 +114,9 @@ def with_decimal_mark(number: str, language: str) -> str:
     return number.replace(".", ",") if language in _DECIMAL_COMMA_LANGUAGES else number
 
 
-def _show(value: int | float | str | Message, language: str) -> str:
+def _show(value: int | float | str | Message, language: str, is_grouped: bool = False) -> str:
     if isinstance(value, Message):
-        return value.render(language)
+        return value.render(language, is_grouped=is_grouped)
     if isinstance(value, float):
         return with_decimal_mark(f"{value:.6g}", language)
     return str(value)

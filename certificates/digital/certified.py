@@ -11,7 +11,8 @@ from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import verbatim
 from uncertainty.results.budget import Acceptance, Conformity, CriterionValue
 from uncertainty.stated import digits
-from uncertainty.stated.printing import VERDICTS, stated_acceptance, stated_ends
+from uncertainty.stated.limits import acceptance_of, stated_limits
+from uncertainty.stated.printing import VERDICTS, stated_ends
 from uncertainty.stated.tables import Summary
 
 _METHODS = {
@@ -155,8 +156,8 @@ def _limits(
 
 
 def _conformity(writer: Writer, lines: list[CertifiedLine], unit: DsiUnit) -> Element:
-    judged = [line.conformity for line in lines if line.conformity]
-    accepted = [ends for line in lines if (ends := stated_acceptance(line.conformity, line.rounded.value))]
+    judged = [limits for line in lines if (limits := stated_limits(line))]
+    accepted = [ends for line in lines if (ends := acceptance_of(line))]
     first, data = judged[0], _limits(writer, judged, accepted, unit)
     if first.rule in ("binary", "non_binary"):
         band = real(digits.exact(first.guard_band), dsi_unit(""))

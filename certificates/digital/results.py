@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
 from certificates.content import CertificateContent, Conditions
 from certificates.digital.certified import summary_verdict
 from certificates.digital.dsi import NON_SI, dsi_unit
-from certificates.digital.markup import Element, Text, Writer, dcc, real
+from certificates.digital.markup import Element, Text, Writer, dcc, optional, real
 from certificates.digital.tables import table_result
 from certificates.outcomes import Outcome, within
 from uncertainty.messages import Message, say, verbatim
@@ -88,8 +88,15 @@ def _method(writer: Writer, content: CertificateContent) -> Element:
     def version() -> str:
         return gettext("Procedure version %(version)s") % {"version": content.procedure_version}
 
-    description = writer.text("description", version) if content.procedure_version else None
-    return writer.named("usedMethod", content.method, description)
+    document = content.document
+    said: list[Text] = [version] if content.procedure_version else []
+    if document.citation:
+        said.append(within(say("Procedure document"), document.citation))
+    if texts := dict(document.texts(writer.languages)):
+        # Where a language lacks its text, the other's stands for it, as on paper.
+        said.append(lambda: texts.get(get_language() or "") or next(iter(texts.values())))
+    description = writer.text("description", *said) if said else None
+    return writer.named("usedMethod", content.method, description, optional("norm", document.edition))
 
 
 def _conditions(writer: Writer, given: Conditions) -> Iterator[Element]:

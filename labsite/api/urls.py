@@ -12,6 +12,7 @@ from labsite.api.resources.budgets import Budgets, BudgetVersions
 from labsite.api.resources.calculations import Calculations
 from labsite.api.resources.certificates import Certificates
 from labsite.api.resources.contacts_and_history import Contacts, EarlierCalibrations
+from labsite.api.resources.documents import ProcedureDocuments
 from labsite.api.resources.equipment import Customers, Instruments
 from labsite.api.resources.instrument_ranges import InstrumentRanges
 from labsite.api.resources.jobs import Jobs
@@ -82,6 +83,8 @@ urlpatterns = [
     _route("scope/", "scope-list", ScopeLines, **_LIST),
     _route("scope/<int:pk>/", "scope-detail", ScopeLines, **_DETAIL),
     _route("scope/<int:pk>/uncertainties/", "scope-uncertainties", ScopeLines, get="uncertainties"),
+    _route("documents/", "document-list", ProcedureDocuments, **_LIST),
+    _route("documents/<int:pk>/", "document-detail", ProcedureDocuments, **_DETAIL),
     _route("conditions/<slug:procedure>/", "conditions-detail", Conditions, **_DETAIL),
     _route("procedures/", "procedure-list", Procedures, get="list"),
     _route("runs/", "run-list", Runs, **_LIST),

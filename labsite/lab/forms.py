@@ -74,7 +74,10 @@ class LabForm(Sections, RecordForm):
         ),
         (
             _("Certificates"),
-            ["numbering", "certificate_language", "public_url", "with_annex", "wording_en", "wording_tr"],
+            [
+                *("numbering", "certificate_language", "certificate_layout", "public_url"),
+                *("with_annex", "wording_en", "wording_tr"),
+            ],
         ),
         (_("Fields of work"), ["unused_fields"]),
         (_("Rules"), ["minimum_r", "allows_self_approval"]),
@@ -103,6 +106,7 @@ class LabForm(Sections, RecordForm):
                 "allows_self_approval",
             ),
             "public_url",
+            "certificate_layout",
             "with_annex",
             "unused_fields",
         ]
@@ -113,11 +117,15 @@ class LabForm(Sections, RecordForm):
         super().__init__(**kwargs)
         for name in ("name", "address", "city", "country"):
             self.fields[name].required = True
+        self.fields["certificate_layout"].required = False
         if "air speed" in self.instance.unused_fields:
             del self.fields["minimum_r"]
         for name in IMAGE_FIELDS:
             if not getattr(self.instance, f"{name}_id"):
                 del self.fields[f"remove_{name}"]
+
+    def clean_certificate_layout(self) -> str:
+        return str(self.cleaned_data["certificate_layout"] or self.instance.certificate_layout)
 
     def clean_country(self) -> str:
         return str(self.cleaned_data["country"]).upper()

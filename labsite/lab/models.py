@@ -18,6 +18,12 @@ class CertificateLanguage(models.TextChoices):
     BOTH = "both", _("Turkish and English")
 
 
+class CertificateLayout(models.TextChoices):
+    USUAL = "usual", _("Usual, with charts")
+    WITHOUT_CHARTS = "without_charts", _("Usual, without charts")
+    COMPACT = "compact", _("Compact: small type and no charts")
+
+
 PRINTED_LANGUAGES = {"en": ("en",), "tr": ("tr",), "both": ("tr", "en")}
 """By a `CertificateLanguage`, the codes of those that are printed, in their order.
 
@@ -81,6 +87,9 @@ class Lab(Audited):
     )
     certificate_language = models.CharField(
         _("usual language of certificates"), max_length=4, choices=CertificateLanguage, default="en"
+    )
+    certificate_layout = models.CharField(
+        _("layout of certificates"), max_length=20, choices=CertificateLayout, default="usual"
     )
     with_annex = models.BooleanField(
         _("certificates have an annex with the calculation"),

@@ -1,6 +1,6 @@
 """One uncertainty budget, as the table of EA-4/02 and as bars."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self
@@ -13,7 +13,7 @@ from labsite.presentation.tables import Column, Fact, Table, text_column
 from labsite.presentation.wording import Words, symbol
 from uncertainty.messages import printed_unit
 from uncertainty.results.base import BudgetRow
-from uncertainty.stated.tables import StatedBudget
+from uncertainty.stated.tables import StatedBudget, StatedTable
 
 _MOST_BARS = 12
 _SMALLEST_SHARE = 0.0005  # that is not shown as 0.0 %
@@ -47,6 +47,7 @@ class Breakdown:
     dof: float | None = None
     covariance_share: float = 0.0
     is_raised: bool = False
+    correlations: Callable[[], StatedTable] | None = None
 
     @classmethod
     def of(cls, budget: StatedBudget) -> Self:
@@ -62,6 +63,7 @@ class Breakdown:
             budget.dof,
             budget.covariance_share,
             line.raised_to_cmc,
+            budget.correlations,
         )
 
     @property

@@ -8,7 +8,7 @@ from typing import ParamSpec
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from labsite.presentation.wording import language, symbol
+from labsite.presentation.wording import in_groups, language, symbol
 from uncertainty import messages
 from uncertainty.messages import with_decimal_mark
 from uncertainty.stated import digits
@@ -18,7 +18,7 @@ Given = ParamSpec("Given")
 
 def written(number: str) -> str:
     """A number that is already rounded."""
-    return messages.written(number, language())
+    return messages.written(in_groups(number), language())
 
 
 def _in_writing(style: Callable[Given, str]) -> Callable[Given, str]:
@@ -33,6 +33,7 @@ fixed = _in_writing(digits.fixed)
 significant = _in_writing(digits.significant)
 trimmed = _in_writing(digits.trimmed)
 exact = _in_writing(digits.exact)
+stated = _in_writing(digits.stated)
 beside = _in_writing(digits.beside)
 factor = _in_writing(digits.factor)
 percent = _in_writing(digits.percent)
@@ -70,7 +71,9 @@ def with_unit(number: str, unit: str) -> str:
 def statement(text: str) -> SafeString:
     """The engine's statement with its symbol typeset. Only the decimal mark, the minus sign and the unit's signs change."""
     name, gap, rest = text.partition(" ")
-    rest = messages.printed_unit(rest)
+    # The star of a U that is raised to the CMC is no product of units.
+    rest, space, marks = rest.partition("\N{NO-BREAK SPACE}*")
+    rest = in_groups(messages.printed_unit(rest)) + space + marks
     rest = re.sub(r"(?<=\d)\.(?=\d)", with_decimal_mark(".", language()), rest)
     return format_html(
         '<span class="statement">{}{}{}</span>', symbol(name), gap, re.sub(r"-(?=\d)", "−", rest)

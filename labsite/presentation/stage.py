@@ -1,6 +1,6 @@
 """A stage's calculation with all that shows it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from labsite.presentation.stated import StatementView, table_of
 from labsite.presentation.tables import Table
 from uncertainty.messages import Message
 from uncertainty.stated.charts import Chart
-from uncertainty.stated.printing import printed
+from uncertainty.stated.printing import as_numbers
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class StageView:
     def sheets(self) -> list[Table[Any]]:
         statement = self.stated.statement
         stated = [*statement.tables, *([] if self.derivation else statement.annex)]
-        tables: list[Table[Any]] = [table_of(printed(replace(table, is_facts=False))) for table in stated]
+        tables: list[Table[Any]] = [table_of(as_numbers(table)) for table in stated]
         if self.derivation:
             return tables + self.derivation.sheets()
         budgets = [(budget.place, Breakdown.of(budget)) for budget in statement.budgets]

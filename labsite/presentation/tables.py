@@ -18,8 +18,10 @@ Item = TypeVar("Item")
 _EMPTY = "–"
 _TAG = re.compile("<[^>]*>?")
 _STATEMENT = 'class="statement"'
-_NUMBER = re.compile(r"\D*\d+(?:[.,](\d+))?")
+_NUMBER = re.compile(r"\D*[\d\xa0]+(?:[.,]([\d\xa0]+))?")
+_GAP = "\N{NO-BREAK SPACE}"
 _MOST_PADDING = 6
+_MOST_GAPS = 2
 _LONG_WORD = 18
 _TEXT_WIDTH = 487  # points
 _LETTER_WIDTH = 0.47  # of the type size, on average
@@ -108,15 +110,15 @@ class Table(Generic[Item]):
             rows.append(f'<tr><th scope="row" {first}</th><td {"</td><td ".join(others)}</td></tr>')
         return mark_safe("\n".join(rows))
 
-    def size_on_paper(self, cells: list[list[SafeString]]) -> float:
-        """The type size, in points, at which the table fits across A4. Paper cannot scroll."""
+    def size_across_the_page(self, cells: list[list[SafeString]]) -> float:
+        """The type size, in points, at which the table would reach across A4. Paper cannot scroll."""
         columns = zip(self.columns, *cells, strict=True)
         letters = sum(
             max(_unbroken(self._header(column), False), *(_unbroken(cell, column.numeric) for cell in below))
             + _LETTERS_BETWEEN
             for column, *below in columns
         )
-        return min(8.0 if self.is_wide else 9.0, _TEXT_WIDTH / (_LETTER_WIDTH * letters))
+        return _TEXT_WIDTH / (_LETTER_WIDTH * letters)
 
     def head(self) -> SafeString:
         return mark_safe("".join(self._header(column) for column in self.columns))
@@ -149,19 +151,21 @@ class Fact:
 
 def _aligned(cells: list[SafeString]) -> list[SafeString]:
     """A number with fewer decimals than others is padded by the style sheet, so that its text stays as it is."""
-    places = [len(found[1] or "") if (found := _NUMBER.fullmatch(cell)) else None for cell in cells]
-    most = max(filter(None, places), default=0)
-    return [
-        cell
-        if own in (None, most)
-        else format_html(
-            '<span class="short-{}{}">{}</span>',
-            min(most - (own or 0), _MOST_PADDING),
-            "" if own else " whole",
-            cell,
-        )
-        for cell, own in zip(cells, places, strict=True)
-    ]
+    decimals = [found[1] or "" if (found := _NUMBER.fullmatch(cell)) else None for cell in cells]
+    longest = max(filter(None, decimals), key=len, default="")
+    aligned = []
+    for cell, own in zip(cells, decimals, strict=True):
+        if own is None or len(own) == len(longest):
+            aligned.append(cell)
+            continue
+        gaps = longest.count(_GAP) - own.count(_GAP)
+        classes = [f"short-{min(len(longest) - len(own) - gaps, _MOST_PADDING)}"]
+        if not own:
+            classes.append("whole")
+        if gaps:
+            classes.append(f"gaps-{min(gaps, _MOST_GAPS)}")
+        aligned.append(format_html('<span class="{}">{}</span>', " ".join(classes), cell))
+    return aligned
 
 
 def _kind(column: Column[Item], cell: str = "") -> str:
@@ -180,4 +184,4 @@ def _unbroken(markup: str, is_number: bool) -> int:
     text = unescape(_TAG.sub("", markup))
     if is_number or _STATEMENT in markup:
         return len(text)
-    return min(_LONG_WORD, max(map(len, text.split()), default=0))
+    return min(_LONG_WORD, max(map(len, re.split("[ \n]", text))))

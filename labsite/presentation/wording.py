@@ -12,7 +12,7 @@ from django.utils.functional import lazy
 from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from uncertainty.messages import Message
+from uncertainty.messages import Message, grouped
 from uncertainty.model.typeset import symbol_html
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ Words: TypeAlias = "StrOrPromise | Message"
 """Text that is not yet in any language: a lazy translation, a message, or a user's own words."""
 
 _second_language: ContextVar[str | None] = ContextVar("second_language", default=None)
+_is_grouped: ContextVar[bool] = ContextVar("is_grouped", default=False)
 
 
 @contextmanager
@@ -33,6 +34,21 @@ def printed_in(first: str, second: str | None = None) -> Iterator[None]:
             yield
     finally:
         _second_language.reset(token)
+
+
+@contextmanager
+def digits_in_groups() -> Iterator[None]:
+    """Inside, long numbers are set in groups of three digits. That is for paper, from which nobody pastes."""
+    token = _is_grouped.set(True)
+    try:
+        yield
+    finally:
+        _is_grouped.reset(token)
+
+
+def in_groups(numbers: str) -> str:
+    """Return numbers with their digits grouped, where the medium has them so."""
+    return grouped(numbers) if _is_grouped.get() else numbers
 
 
 def language() -> str:
@@ -63,7 +79,7 @@ def translated(template: "StrOrPromise", **values: object) -> "StrOrPromise":
 
 
 def plain(text: Words) -> str:
-    return text.render(language()) if isinstance(text, Message) else str(text)
+    return text.render(language(), is_grouped=_is_grouped.get()) if isinstance(text, Message) else str(text)
 
 
 @lru_cache(maxsize=4096)

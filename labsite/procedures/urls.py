@@ -1,12 +1,15 @@
 from django.urls import path
 
-from labsite.procedures.views import budgets, conditions, editor, versions
+from labsite.procedures.views import budgets, conditions, documents, editor, versions
 
 _VERSION = "budgets/<int:pk>/versions/<int:number>/"
 
 urlpatterns = [
     path("lab/conditions/", conditions.conditions_list, name="conditions-list"),
     path("lab/conditions/<slug:procedure>/", conditions.conditions_edit, name="conditions-edit"),
+    path("lab/documents/", documents.document_list, name="document-list"),
+    path("lab/documents/new/<slug:procedure>/", documents.document_create, name="document-create"),
+    path("lab/documents/<int:pk>/", documents.document_edit, name="document-edit"),
     path("budgets/", budgets.budget_list, name="budget-list"),
     path("budgets/textbook/", budgets.budget_list, {"is_textbook": True}, name="budget-textbook"),
     path("budgets/new/", editor.budget_edit, name="budget-create"),

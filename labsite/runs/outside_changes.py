@@ -29,6 +29,15 @@ STATED = {
         *("customer", "asset_number", "capacity", "resolution", "interval_months"),
     },
     "equipment.instrumentrange": {"name", "unit", "capacity", "resolution"},
+    "equipment.proceduredocument": {
+        "procedure",
+        "valid_from",
+        "number",
+        "revision",
+        "edition",
+        "text_en",
+        "text_tr",
+    },
     "equipment.reference": _IDENTITY,
     "equipment.referencecertificate": {field.name for field in ReferenceCertificate._meta.concrete_fields}
     - {"id", "reference", "scan"},
@@ -127,7 +136,14 @@ def _about_its_records(run: Run) -> Q:
     return reduce(
         or_,
         (Q(record_type=record._meta.label_lower, record_id=record.pk) for record in records),
-        Q(record_type__in=["lab.lab", "equipment.scopeline", "equipment.roomlimits"])
+        Q(
+            record_type__in=[
+                "lab.lab",
+                "equipment.scopeline",
+                "equipment.roomlimits",
+                "equipment.proceduredocument",
+            ]
+        )
         | Q(record_type="equipment.referenceevent", subject_id__in=[reference.pk for reference in references])
         | Q(record_type="equipment.referencecertificate", record_id__in=list(certificates)),
     )
@@ -152,6 +168,9 @@ def _bears_on(run: Run, entry: Entry, values: Mapping[str, Any]) -> bool:
         return values["kind"] in ("adjustment", "repair") and values["day"] <= run.calibrated_on.isoformat()
     if entry.record_type == "equipment.roomlimits":
         return any(section.procedure == values["procedure"] for section in run.sections())
+    if entry.record_type == "equipment.proceduredocument":
+        is_used = any(section.procedure_identity == values["procedure"] for section in run.sections())
+        return is_used and values["valid_from"] <= run.calibrated_on.isoformat()
     if entry.record_type != "equipment.scopeline":
         return True
     if "procedures" not in values:  # Up to release 1.1.0, a line held for its quantity.

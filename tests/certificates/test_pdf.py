@@ -176,9 +176,9 @@ def test_the_language_is_the_certificates_own():
             english = text_of(markup(content_of("weight")))
     assert "«End of certificate» End of certificate" in both
     assert turkish.count("End of certificate") == 1
-    assert "10000,025" in both
-    assert "10000,025" in turkish
-    assert "10000.025" in english
+    assert "10 000,025" in both
+    assert "10 000,025" in turkish
+    assert "10 000.025" in english
     assert "«" not in english
 
 

@@ -6,7 +6,7 @@ from scipy import integrate, special
 from tests.uncertainty.budgets import budget, given, refusal_of, y_of
 from uncertainty.calibration.certifying import Figure, symmetric_line
 from uncertainty.figures.conformity import judge
-from uncertainty.stated.printing import stated_acceptance
+from uncertainty.stated.limits import stated_acceptance
 
 
 def integrated(T, low, high, u, share):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -116,6 +116,31 @@ def read_correlations(document: BudgetDocument, points: Points, shared: list[lis
     for point in suspects:
         _check_possible(correlations.matrix(points, point), names)
     return correlations
+
+
+def coefficients_at(correlations: Correlations, points: Points, point: int) -> dict[tuple[str, str], float]:
+    """Return r of each correlated pair of inputs as wholes, whatever ties them (JCGM 100, 5.2.2)."""
+    u = [float(_at(term, point)) for term in points.terms]
+    whole: dict[str, float] = defaultdict(float)
+    for term, own in zip(points.terms, u, strict=True):
+        whole[term.input] = float(np.hypot(whole[term.input], own))
+    found: dict[tuple[str, str], float] = defaultdict(float)
+
+    def add(one: int, other: int, r: float) -> None:
+        first, second = sorted(points.terms[index].input for index in (one, other))
+        if u[one] and u[other]:
+            found[first, second] += r * u[one] * u[other] / (whole[first] * whole[second])
+
+    for row, column in zip(*np.nonzero(np.triu(correlations.stated)), strict=True):
+        found[correlations.names[row], correlations.names[column]] = float(correlations.stated[row, column])
+    for group in correlations.groups:
+        matrix = group.pattern(point).T @ group.pattern(point)
+        for row, column in combinations(range(len(group.terms)), 2):
+            add(group.terms[row], group.terms[column], float(matrix[row, column]))
+    for error in correlations.shared:
+        for one, other in combinations(error, 2):
+            add(one, other, 1.0)
+    return {pair: r for pair, r in sorted(found.items()) if r}
 
 
 def _reached(names: set[str], together: list[list[str]]) -> set[str]:

@@ -107,6 +107,10 @@ class Calibration(Procedure[Found]):
     def method(self) -> Message:
         """As the certificate prints it."""
 
+    def method_of(self, document: Data) -> Message:
+        """Return the method of one run. It is `method`, unless that says what this run did not do."""
+        return self.method
+
     def settings(self) -> list[Setting]:
         """Return the settings that a run asks for, in the order of its form."""
         return settings_of(self.settings_type)

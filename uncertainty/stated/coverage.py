@@ -69,7 +69,7 @@ def _probability(lines: Sequence[CertifiedLine]) -> Message:
         )
     covered = [line.real_probability or line.coverage_probability for line in lines]
     low, high = min(covered), max(covered)
-    if digits.percent(low) != digits.percent(high):
+    if digits.about(low) != digits.about(high):
         if low < LEAST_USUAL_COVERAGE:
             return say(
                 "Few readings make the coverage probability p low for some results. "
@@ -77,7 +77,7 @@ def _probability(lines: Sequence[CertifiedLine]) -> Message:
             )
         return say(
             "The coverage probability p is from {low} % to {high} %.",
-            low=numeral(digits.percent(low)),
-            high=numeral(digits.percent(high)),
+            low=numeral(digits.about(low)),
+            high=numeral(digits.about(high)),
         )
-    return say("The coverage probability is about {p} %.", p=numeral(digits.percent(low)))
+    return say("The coverage probability is about {p} %.", p=numeral(digits.about(low)))

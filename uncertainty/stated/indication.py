@@ -1,7 +1,6 @@
 """What is stated alike of all instruments whose error of indication is found at several levels."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from functools import partial
 
 from uncertainty.calibration.tolerance import Tolerance
@@ -16,7 +15,7 @@ ERROR = say("Error of indication")
 
 def places_of(numbers: Iterable[str]) -> int:
     """The most decimal places among them."""
-    return max(0, *(-int(Decimal(number).as_tuple().exponent) for number in numbers))
+    return max(map(digits.decimals, numbers))
 
 
 def finest_style(lines: Sequence[CertifiedLine], others: Iterable[float]) -> digits.Style:

@@ -8,7 +8,8 @@ from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.stated.digits import percent
-from uncertainty.stated.printing import VERDICTS, limits_of
+from uncertainty.stated.limits import limits_of, stated_limits
+from uncertainty.stated.printing import VERDICTS
 from uncertainty.stated.tables import (
     Cell,
     Label,
@@ -96,10 +97,10 @@ def _line_in_words(line: CertifiedLine, unit: str) -> Message:
     remarks = [] if line.accredited else [say("not accredited")]
     if line.coverage_probability < LEAST_USUAL_COVERAGE:
         remarks.append(numeral(f"p = {percent(line.coverage_probability)} %"))
-    if line.conformity:
+    if judged := stated_limits(line):
         remarks += [
-            say("limits {limits}", limits=limits_of(line.conformity)),
-            VERDICTS[line.conformity.verdict].words,
+            say("limits {limits}", limits=limits_of(judged)),
+            VERDICTS[judged.verdict].words,
         ]
     for remark in remarks:
         stated = say("{first}, {second}", first=stated, second=remark)

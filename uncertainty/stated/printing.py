@@ -1,16 +1,14 @@
 """A stated table as people read it, with its certified lines spread over plain columns."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from uncertainty.calibration.certifying import LEAST_USUAL_COVERAGE
 from uncertainty.calibration.types import CertifiedLine
-from uncertainty.figures.conformity import meets
-from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, numeral, say, verbatim
-from uncertainty.results.budget import Acceptance, Conformity, CriterionValue
+from uncertainty.results.budget import Conformity
 from uncertainty.stated import digits
+from uncertainty.stated.limits import acceptance_of, limits_of, stated_limits
 from uncertainty.stated.tables import Cell, Number, StatedColumn, StatedTable, Verdict, Written
 
 VERDICTS = {
@@ -34,6 +32,12 @@ def printed(table: StatedTable, *, with_marks: bool = True) -> StatedTable:
     if with_marks:
         notes[:0] = mark_notes([line for column in table.columns for line in column.lines])
     return replace(table, columns=columns, notes=[*notes, *table.notes])
+
+
+def as_numbers(table: StatedTable) -> StatedTable:
+    """Return the table for a spreadsheet, where a value and its U are always numbers in columns of their own."""
+    columns = [replace(column, with_statements=False) for column in table.columns]
+    return printed(replace(table, columns=columns, is_facts=False))
 
 
 def stated_ends(line: CertifiedLine) -> tuple[str, str] | None:
@@ -127,9 +131,13 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
         return StatedColumn(name, cells, symbol, unit)
 
     unit = column.unit
-    yield part(column.name, column.symbol, unit, lambda line: _as_stated(line.rounded.value))
-    if not all(line.is_interval for line in lines):
-        yield part(say("Expanded uncertainty"), "U", unit, _expanded)
+    if column.with_statements:
+        symbol = lines[0].statement.partition(" ")[0]
+        yield part(column.name, f"{symbol} = {column.symbol} ± U", "", lambda line: Written(line.statement))
+    else:
+        yield part(column.name, column.symbol, unit, lambda line: _as_stated(line.rounded.value))
+        if not all(line.is_interval for line in lines):
+            yield part(say("Expanded uncertainty"), "U", unit, _expanded)
     if any(map(stated_ends, lines)):
         yield part(say("Lower end"), "y_low", unit, lambda line: _end(line, 0))
         yield part(say("Upper end"), "y_high", unit, lambda line: _end(line, 1))
@@ -139,17 +147,13 @@ def _spread(column: StatedColumn, with_marks: bool) -> Iterator[StatedColumn]:
     if not is_k_said_once and any(line.coverage_factor for line in lines):
         yield part(say("Coverage factor"), "k", "", _factor)
     covered = {line.coverage_probability for line in lines}
-    if len(set(map(digits.percent, covered))) > 1 or min(covered) < LEAST_USUAL_COVERAGE:
+    if len(set(map(digits.about, covered))) > 1 or min(covered) < LEAST_USUAL_COVERAGE:
         yield part(say("Coverage probability"), "p", "%", _probability)
     if any(line.conformity for line in lines):
-        yield part(
-            say("Limits"), "", unit, lambda line: limits_of(line.conformity) if line.conformity else None
-        )
+        yield part(say("Limits"), "", unit, _limits)
         if any(map(_acceptance, lines)):
             yield part(say("Acceptance limits"), "", unit, _acceptance)
         yield part(say("Verdict"), "", "", lambda line: worst_verdict([line]))
-    if column.with_statements:
-        yield part(say("Result"), "", "", lambda line: Written(line.statement))
 
 
 def _as_stated(text: str) -> Number:
@@ -172,44 +176,14 @@ def _probability(line: CertifiedLine) -> Cell:
     return Number(100 * line.coverage_probability, digits.percent(line.coverage_probability))
 
 
-def stated_acceptance(judged: Conformity | None, rounded_value: str) -> Acceptance | None:
-    """Where there is a guard band. Rounded inwards, a place beyond the value, so they bear its verdict out."""
-    if judged is None or judged.acceptance is None or judged.rule == "simple":
-        return None
-    exact, place = judged.acceptance, -len(rounded_value.partition(".")[2]) - 1
-    lower = None if exact.lower is None else float(round_to_place(exact.lower, place, "ceiling"))
-    upper = None if exact.upper is None else float(round_to_place(exact.upper, place, "floor"))
-    if lower is not None and upper is not None and lower > upper:
-        return exact
-    return Acceptance(lower=lower, upper=upper)
+def _limits(line: CertifiedLine) -> Message | None:
+    judged = stated_limits(line)
+    return limits_of(judged) if judged else None
 
 
 def _acceptance(line: CertifiedLine) -> Message | None:
-    accepted = stated_acceptance(line.conformity, line.rounded.value)
+    accepted = acceptance_of(line)
     return limits_of(accepted) if accepted else None
-
-
-def digits_within(value: float, limits: Sequence[CriterionValue], places: int) -> str:
-    """Return a value to `places`, or to as many more as show on which side of each of these limits it lies."""
-    ranges = []
-    for each in limits:
-        low = -math.inf if each.lower is None else each.lower
-        high = math.inf if each.upper is None else each.upper
-        if meets(value, each.lower, each.upper):
-            # One part in 10⁹ beyond a limit counts as on it, and is printed so.
-            value = min(max(value, low), high)
-        ranges.append((low, high))
-    return digits.compact(digits.deciding(value, ranges, places))
-
-
-def limits_of(judged: Conformity | Acceptance | CriterionValue) -> Message:
-    """Return limits as they are printed: ±0.5, ≤ 2, or 1 to 3."""
-    lower, upper = judged.lower, judged.upper
-    if lower is None or upper is None:
-        return numeral(f"≤ {digits.trimmed(upper or 0)}" if lower is None else f"≥ {digits.trimmed(lower)}")
-    if lower == -upper:
-        return numeral(f"±{digits.trimmed(upper)}")
-    return say("{low} to {high}", low=numeral(digits.trimmed(lower)), high=numeral(digits.trimmed(upper)))
 
 
 def _rule_notes(column: StatedColumn) -> list[Message]:

@@ -1,6 +1,6 @@
 """A result as tables. Every medium is made from these, so that no two can disagree."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Literal, NamedTuple
@@ -14,6 +14,10 @@ from uncertainty.stated.digits import Style
 
 Tone = Literal["good", "warn", "bad", "plain"]
 Role = Literal["", "nominal", "reference", "indication", "error", "value"]
+
+
+SAID_ONCE = "said_once"
+"""The code of a note that explains the method. A certificate prints it under the first table that has it."""
 
 
 class Number(NamedTuple):
@@ -57,7 +61,7 @@ class StatedColumn:
     role: Role = ""
     """What the column is to another program that reads the XML."""
     with_statements: bool = False
-    """Certified lines are also written out, as in E = (q ± U) %."""
+    """Certified lines are written out, as in E = (q ± U) %, in place of a column each for q and U."""
     standard_uncertainties: Sequence[Number] = ()
     is_difference: bool = False
     """Its unit converts without an offset, although it may be °F."""
@@ -83,6 +87,8 @@ class StatedTable:
     """It has one row, and is set as named figures."""
     formula: str = ""
     """In symbols: what its figures are the coefficients of."""
+    describes_item: bool = False
+    """Its facts are of the item and not of these readings, so a certificate prints those that sections share once."""
 
     def __len__(self) -> int:
         return len(self.columns[0].cells) if self.columns else 0
@@ -100,6 +106,8 @@ class StatedBudget:
     line: CertifiedLine
     dof: float | None = None
     covariance_share: float = 0.0
+    correlations: Callable[[], StatedTable] | None = None
+    """Makes the table of its inputs' correlations, where they count. That takes the model, so it waits until asked."""
 
 
 @dataclass(frozen=True)

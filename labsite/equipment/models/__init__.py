@@ -1,6 +1,7 @@
 from labsite.equipment.models.base import Direction, Equipment
 from labsite.equipment.models.conditions import RoomLimits
 from labsite.equipment.models.customers import Contact, Customer
+from labsite.equipment.models.documents import ProcedureDocument
 from labsite.equipment.models.instruments import EarlierCalibration, Instrument
 from labsite.equipment.models.references import (
     Reference,
@@ -17,6 +18,7 @@ __all__ = [
     "EarlierCalibration",
     "Equipment",
     "Instrument",
+    "ProcedureDocument",
     "Reference",
     "ReferenceCertificate",
     "ReferenceEvent",

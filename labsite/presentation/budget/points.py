@@ -25,7 +25,7 @@ from uncertainty.stated.charts import (
     Series,
     thinned,
 )
-from uncertainty.stated.printing import limits_of, stated_acceptance
+from uncertainty.stated.limits import limits_of, stated_acceptance
 from uncertainty.stated.risks import population_note, ratio_column, risk_chart, risk_columns
 from uncertainty.stated.tables import Label, StatedColumn, StatedTable
 

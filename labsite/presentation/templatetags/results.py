@@ -27,6 +27,7 @@ from uncertainty.stated.tables import StatedTable
 register = template.Library()
 
 _MOST_ROWS_ON_A_PAGE = 100
+_ROOM_TO_SPARE = 1.35
 
 for _filter in (
     wording.words,
@@ -38,6 +39,7 @@ for _filter in (
     figures.significant,
     figures.trimmed,
     figures.exact,
+    figures.stated,
     figures.factor,
     figures.percent,
     figures.chance,
@@ -72,7 +74,7 @@ def budget_view(result: BudgetResult, document: Mapping[str, Any], charts_url: s
 @register.inclusion_tag("results/parts/stated.html", takes_context=True)
 def stated_table(context: template.Context, stated: StatedTable) -> dict[str, Any]:
     spread = printed(stated)
-    shared = {name: context[name] for name in ("on_paper", "most_rows") if name in context}
+    shared = {name: context[name] for name in ("on_paper", "most_rows", "largest_type") if name in context}
     return {"stated": spread, "as_table": None if spread.is_facts else table_of(spread), **shared}
 
 
@@ -84,11 +86,14 @@ def table(context: template.Context, shown: Table[Any] | None) -> dict[str, Any]
     if on_paper and shown.is_wide:
         shown = replace(shown, terse=True)
     cells = shown.cells(context.get("most_rows", _MOST_ROWS_ON_A_PAGE))
+    largest = (context.get("largest_type") or 9.0) - (1.0 if shown.is_wide else 0.0)
+    fitting = shown.size_across_the_page(cells) if on_paper else 0.0
     return {
         "table": shown,
         "body": shown.body(cells),
         "limit": len(cells) if len(cells) < len(shown.items) else None,
-        "size_on_paper": f"{shown.size_on_paper(cells):.1f}" if on_paper else "",
+        "size_on_paper": f"{min(largest, fitting):.1f}" if on_paper else "",
+        "is_roomy": fitting > _ROOM_TO_SPARE * largest,
     }
 
 

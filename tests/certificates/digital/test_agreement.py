@@ -11,6 +11,7 @@ from labsite.presentation.stage import StageView
 from tests.certificates.contents import KINDS, calculate, content_of, example_document
 from tests.certificates.digital.test_dcc import VARIANTS, items, thermometer, xml_of
 from tests.certificates.test_pdf import markup
+from tests.labsite.presentation.shown import text_of
 from tests.uncertainty.budgets import budget
 from uncertainty import evaluate
 from uncertainty.calibration.types import ScopeLineData
@@ -23,6 +24,7 @@ POWER = r"\s×\s10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
 
 
 def figures_in(text):
+    text = re.sub(r"(?<=\d)\xa0(?=\d)", "", text)
     found = re.findall(rf"([-−]?[0-9]+(?:[.,][0-9]+)?)(?:{POWER})?", text)
     return [Decimal(f"{digits}e{power or 0}".translate(PLAIN)) for digits, power in found]
 
@@ -62,12 +64,13 @@ def test_the_xml_has_the_printed_statements_and_figures(name):
     results = "//dcc:result" if name == "cup-anemometer" else "//dcc:result[not(.//si:standardMU)]"
     lists = f"{results}//si:realListXMLList[not(*/*)]/si:valueXMLList"
     assert set(map(Decimal, items(xml, f"{plain} | {lists}"))) <= on_paper
-    assert {100 * Decimal(p) for p in items(xml, "//si:coverageProbabilityXMLList")} <= on_paper
+    for p in (100 * Decimal(each) for each in items(xml, "//si:coverageProbabilityXMLList")):
+        assert {p, round(p)} & on_paper
 
 
 def test_a_limit_is_printed_with_all_its_digits():
     content = thermometer("K", outputs={"E": {"unit": "K", "limits": {"upper": 10000000.0005}}})
-    assert "≤ 10000000.0005" in markup(content).text_content()
+    assert "≤ 10 000 000.0005" in text_of(markup(content))
 
 
 def test_the_printed_coefficients_give_the_curve_far_from_the_origin():

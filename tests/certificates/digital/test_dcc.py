@@ -202,7 +202,7 @@ def test_the_summary_gives_its_verdict_or_class():
 
 
 def test_a_label_is_never_converted():
-    assert texts(xml_of("labels"), "//dcc:result[1]//si:valueXMLList")[0] == "32"
+    assert texts(xml_of("labels"), "//dcc:result[1]//si:valueXMLList")[0] == "32.0"
     assert "|pts" in texts(xml_of("labels"), "//dcc:nonSIUnit")
 
 

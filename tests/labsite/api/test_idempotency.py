@@ -59,6 +59,7 @@ def test_every_post_takes_effect_once(manager, run):
             "procedures": ["iso7500"],
         },
     )
+    twice("documents/", {"procedure": "iso7500", "number": "P-07"})
     twice(
         "runs/",
         {"instrument": run.instrument_id, "reference": run.first_section.references.get().reference_id},

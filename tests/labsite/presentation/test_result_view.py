@@ -28,8 +28,6 @@ def test_a_testing_machine_shows_its_declared_range_steps_and_budget():
     root = page(shown_case("force-10kN"))
     assert "E = (0.140 ± 0.082) % Class 0.5" in text_of(root)
     assert table_rows(root, "Increasing force")[3][3:] == [
-        "0.114",
-        "0.065",
         "E = (0.114 ± 0.065) %",
         "0.036",
         "0.033",
@@ -52,8 +50,8 @@ def test_certified_figures_replace_the_computed_ones_and_are_marked():
     scope = [ScopeLineData(quantity="force", unit="kN", range_low=2, range_high=10, percent=0.07)]
     stage = calculate(example_document("iso7500"), capabilities=scope)
     root = page(stage)
-    stated = [" ".join(row[3:6]).strip() for row in table_rows(root, "Increasing force")[1:4]]
-    assert stated == ["0.14 0.11 †", "0.111 0.082", "0.114 0.070 *"]
+    stated = [" ".join(row[3:5]).strip() for row in table_rows(root, "Increasing force")[1:4]]
+    assert stated == ["E = (0.14 ± 0.11) % †", "E = (0.111 ± 0.082) %", "E = (0.114 ± 0.070) % *"]
     assert "* The uncertainty is raised" in text_of(root)
     assert "† Not accredited" in text_of(root)
 

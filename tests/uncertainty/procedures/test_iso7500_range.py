@@ -16,7 +16,7 @@ from uncertainty.calibration.types import ScopeLineData
 from uncertainty.procedures.registry import calibration_of
 from uncertainty.procedures.report import text_report
 from uncertainty.results import result_from_dict
-from uncertainty.stated.printing import printed
+from uncertainty.stated.printing import as_numbers, printed
 
 MAIN = (20, 40, 60, 80, 100)
 
@@ -201,7 +201,7 @@ def test_nothing_reads_as_a_u_below_the_cmc():
     statement = calibration_of(document).state(
         document, result, certify(document, result, capabilities=scope)
     )
-    tables = [printed(table) for table in (*statement.tables, *statement.annex)]
+    tables = [as_numbers(table) for table in (*statement.tables, *statement.annex)]
     assert {
         cell.digits
         for table in tables

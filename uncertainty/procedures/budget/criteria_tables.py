@@ -11,7 +11,8 @@ from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.budget.criteria import as_stated, printed_outputs
 from uncertainty.results.budget import BudgetResult, CriterionResult, CriterionValue
 from uncertainty.stated import digits
-from uncertainty.stated.printing import VERDICTS, digits_within, limits_of
+from uncertainty.stated.limits import criterion_limits, digits_within, limits_of
+from uncertainty.stated.printing import VERDICTS
 from uncertainty.stated.tables import Cell, Label, Number, StatedColumn, StatedTable, Summary, quantity
 from uncertainty.units.measures import same_kind
 
@@ -42,6 +43,7 @@ class CriteriaTables:
         labels = [Label(point.point or "1") for point in result.points]
         self.row_names = list(row_names) or [StatedColumn(say("Point"), labels)]
         self._places = {each.name: self._places_of(each) for each in self.criteria}
+        self.criteria = [self._with_stated_limits(each) for each in self.criteria]
 
     def tables(self) -> list[StatedTable]:
         """Return the single readings, then the criteria at each point, then those over all points."""
@@ -87,6 +89,15 @@ class CriteriaTables:
         symbol = first.of[0] if first.measure == "each" and len(first.of) == 1 else first.name
         figure = f"{symbol} = {self._digits(first, _worst(first))} {first.unit}".rstrip()
         return Summary(of_means.subject, VERDICTS["fail"], None, _sentences(*failures), labels, figure)
+
+    def _with_stated_limits(self, criterion: CriterionResult) -> CriterionResult:
+        values = []
+        for point, judged in enumerate(criterion.values):
+            readings: list[float] = []
+            for name in criterion.of if criterion.is_of_each_reading else ():
+                readings += self.result.points[point].outputs[name].readings or []
+            values.append(criterion_limits(judged, self._places[criterion.name], readings))
+        return criterion.model_copy(update={"values": values})
 
     def _failure(self, criterion: CriterionResult) -> Message:
         worst, label = _worst(criterion), verbatim(criterion.label)
@@ -188,9 +199,9 @@ class CriteriaTables:
         """Return the decimal places of values as they were read, or else, as of a quotient, those of the finest mean."""
         means = (point.outputs[name] for point in self.result.points for name in names)
         of_means = max(
-            (_decimals(each.rounded.value) for each in means if each.expanded_uncertainty), default=3
+            (digits.decimals(each.rounded.value) for each in means if each.expanded_uncertainty), default=3
         )
-        as_read = max(_decimals(digits.plain(float(f"{value:.12g}"))) for value in set(values))
+        as_read = max(digits.decimals(digits.plain(float(f"{value:.12g}"))) for value in set(values))
         return as_read if as_read <= of_means + 1 else of_means
 
 
@@ -206,10 +217,6 @@ def _meaning(criterion: CriterionResult) -> Message:
     if criterion.measure == "range":
         return say("Range of {names}", names=names)
     return say("Standard deviation of {names}", names=names)
-
-
-def _decimals(number: str) -> int:
-    return len(number.partition(".")[2])
 
 
 def _sentences(*sentences: Message | None) -> Message:

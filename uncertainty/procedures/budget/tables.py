@@ -9,15 +9,16 @@ from uncertainty.budget.plan import plan_of
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.messages import Message, say, verbatim
 from uncertainty.procedures.budget.certificate import found, is_error
+from uncertainty.procedures.budget.correlated import CorrelationTables
 from uncertainty.procedures.budget.criteria_tables import CriteriaTables
 from uncertainty.procedures.budget.curve import curve_of
+from uncertainty.procedures.budget.places import places_of_input
 from uncertainty.results.budget import BudgetResult, OutputResult
 from uncertainty.stated import digits
 from uncertainty.stated.charts import MOST_MARKS, Axis, Chart, errors_plot
 from uncertainty.stated.printing import deciding_line, worst_verdict
 from uncertainty.stated.risks import population_note, ratio_column, risk_chart, risk_columns
 from uncertainty.stated.tables import (
-    Cell,
     Label,
     Number,
     Role,
@@ -36,6 +37,8 @@ from uncertainty.units import difference_unit
 from uncertainty.units.measures import same_kind
 
 _MOST_CHECKS_LISTED = 30
+# The library's text up to release 1.1.0, which labs have in their stored procedures. A run may have any number.
+_REWORDED = {"Diameter of the disk, from twelve readings 15° apart": "Diameter of the disk"}
 
 
 class BudgetTables:
@@ -47,6 +50,13 @@ class BudgetTables:
         self.result, self.certified, self.plan = result, certified, plan_of(document)
         self.meanings = meanings_of(document)
         self.curve = curve_of(result, certified.curve_factor)
+        self.correlations = CorrelationTables(document, result)
+        first = result.points[0].inputs
+        self.places = {
+            name: places_of_input(document, name)
+            for name in (*self.plan.read, *self.plan.read_once)
+            if name in first and name not in self.plan.references
+        }
 
     def statement(self) -> Statement:
         """Return all that a certificate says of the result."""
@@ -96,7 +106,7 @@ class BudgetTables:
             low, high = (digits.trimmed(float(line.level_text)) for line in (ordered[0], ordered[-1]))
             where = stretch(low, high, certified.level_unit)
         elif self._has_levels:
-            where = quantity(lines[0].level_text, certified.level_unit)
+            where = quantity(self._levels()[0].digits, certified.level_unit)
         else:
             return Summary(certified.description, verdict, lines[0])
         subject = say("{first}, {second}", first=certified.description, second=where)
@@ -106,7 +116,7 @@ class BudgetTables:
             return Summary(subject, verdict, lines[0] if len(lines) == 1 else None)
         shown = deciding_line(lines)
         if abs(shown.value) < max(abs(line.value) for line in lines):
-            level = quantity(shown.level_text, certified.level_unit)
+            level = quantity(self._levels()[lines.index(shown)].digits, certified.level_unit)
             remark = say(
                 "The error at {level} is given, since it decides the verdict. Others are larger.", level=level
             )
@@ -139,9 +149,37 @@ class BudgetTables:
         lines = self.certified.lines
         columns = [self._points()] if len(lines) > 1 else []
         if self._has_levels:
-            levels = [Number(line.level or 0.0, line.level_text) for line in lines]
-            columns.append(self._beside(self.certified.level_symbol, levels))
+            columns.append(self._beside(self.certified.level_symbol, self._levels()))
         return columns
+
+    def _levels(self) -> list[Number]:
+        name, lines = self.certified.level_symbol, self.certified.lines
+        if self._is_indication(name):
+            return self._values(name)
+        return self._like_the_indication(name, [Number(line.level or 0.0, line.level_text) for line in lines])
+
+    def _is_indication(self, name: str) -> bool:
+        """Whether it was read to known places. A nominal value is typed too, but has no uncertainty."""
+        points = self.result.points
+        return self.places.get(name) is not None and any(p.inputs[name].standard_uncertainty for p in points)
+
+    def _like_the_indication(self, name: str, cells: list[Number]) -> list[Number]:
+        """Return a reference's values without the zeros by which they are longer than the item's readings."""
+        first = self.result.points[0]
+        unit = found(first, name).unit
+        alike = [
+            each for each in self.plan.read if self._is_indication(each) and first.inputs[each].unit == unit
+        ]
+        if not alike or any("e" in cell.digits for cell in cells):
+            return cells
+        needed = [digits.decimals(digits.plain(float(cell.digits))) for cell in cells]
+        places = max(*needed, *(self.places[each] or 0 for each in alike))
+        shortened = []
+        for cell, point in zip(cells, self.result.points, strict=True):
+            # An uncertain value gains no places.
+            own = digits.decimals(cell.digits) if found(point, name).standard_uncertainty else places
+            shortened.append(Number(cell.value, digits.fixed(float(cell.digits), min(own, places))))
+        return shortened
 
     def _stated(self, certified: CertifiedResults) -> StatedColumn:
         name = certified.symbol
@@ -174,11 +212,14 @@ class BudgetTables:
             if name not in stated and name in first.inputs | first.outputs
         ]
 
-    def _values(self, name: str) -> list[Cell]:
+    def _values(self, name: str) -> list[Number]:
         values = [found(point, name) for point in self.result.points]
-        return [
+        if self._is_indication(name):
+            return [Number(each.value, digits.as_read(each.value, self.places[name] or 0)) for each in values]
+        cells = [
             Number(each.value, digits.beside(each.value, 2 * each.standard_uncertainty)) for each in values
         ]
+        return self._like_the_indication(name, cells) if name in self.plan.references else cells
 
     def _beside(self, name: str, cells: list[Any]) -> StatedColumn:
         first = found(self.result.points[0], name)
@@ -274,13 +315,12 @@ class BudgetTables:
     def _budgets(self) -> Iterator[StatedBudget]:
         for certified in (self.certified, *self.certified.further):
             symbol, unit = certified.symbol, difference_unit(certified.unit)
-            for point, line in zip(self.result.points, certified.lines, strict=True):
+            for index, (point, line) in enumerate(zip(self.result.points, certified.lines, strict=True)):
                 output = point.outputs[symbol]
                 place = say("point {label}", label=point.point) if len(self.result.points) > 1 else None
-                u = output.standard_uncertainty
-                yield StatedBudget(
-                    place, symbol, unit, output.budget, u, line, output.dof, output.covariance_share
-                )
+                u, share = output.standard_uncertainty, output.covariance_share
+                pairs = partial(self.correlations.table, symbol, index, unit) if share else None
+                yield StatedBudget(place, symbol, unit, output.budget, u, line, output.dof, share, pairs)
 
 
 def _where_judged(column: StatedColumn, certified: CertifiedResults) -> StatedColumn:
@@ -292,4 +332,5 @@ def _where_judged(column: StatedColumn, certified: CertifiedResults) -> StatedCo
 def meanings_of(document: Mapping[str, Any]) -> dict[str, Message]:
     """What the document's author says that each name means."""
     named = {**document.get("inputs", {}), **document.get("outputs", {})}
-    return {name: verbatim(given["description"]) for name, given in named.items() if given.get("description")}
+    texts = {name: given["description"] for name, given in named.items() if given.get("description")}
+    return {name: verbatim(_REWORDED.get(text, text)) for name, text in texts.items()}

@@ -7,7 +7,7 @@ from uncertainty.procedures.budget.criteria_tables import CriteriaTables
 from uncertainty.procedures.budget.curve import Curve, curve_of
 from uncertainty.results.base import BudgetRow
 from uncertainty.results.budget import BudgetResult, MonteCarlo, OutputResult, PointResult
-from uncertainty.stated.printing import limits_of, stated_acceptance
+from uncertainty.stated.limits import limits_of, stated_acceptance
 from uncertainty.stated.risks import ratio_column, risk_columns
 from uncertainty.stated.tables import Number
 from uncertainty.stated.text import Lines, brief, budget_lines, dof_text, stated_lines, table_lines

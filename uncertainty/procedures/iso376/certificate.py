@@ -318,7 +318,8 @@ class TransducerTables:
         )
 
     def _series(self) -> StatedTable:
-        style = partial(signal_digits, document=self.document)
+        deflections = (each for step in self.result.steps for each in step.deflections)
+        style = partial(digits.as_read, places=digits.places_read(deflections, self.document.resolution))
         series = zip(*(step.deflections for step in self.result.steps), strict=True)
         columns = [
             StatedColumn(None, numbers(values, style), f"X_{n}", self.result.signal_unit)

@@ -28,6 +28,7 @@ from uncertainty.stated.charts import ZERO_LINE, Axis, Chart, Plot, Series, line
 from uncertainty.stated.classes import class_cell, class_limits_rule, class_verdict
 from uncertainty.stated.digits import plain
 from uncertainty.stated.tables import (
+    SAID_ONCE,
     Label,
     StatedBudget,
     StatedColumn,
@@ -184,6 +185,10 @@ class ForceTables:
     def _of_part(self, part: int, each_step: Sequence[Each]) -> list[Each]:
         return [each for each, step in zip(each_step, self.result.steps, strict=False) if step.part == part]
 
+    def _as_read(self, part: int) -> digits.Style:
+        indications = (each for step in self._of_part(part, self.result.steps) for each in step.indications)
+        return partial(digits.as_read, places=digits.places_read(indications, self.setups[part].resolution))
+
     def _in_part(self, title: Message, part: int) -> Message:
         return say("{title}, part {n}", title=title, n=part + 1) if len(self.references) > 1 else title
 
@@ -213,7 +218,7 @@ class ForceTables:
 
     def _increasing(self, part: int) -> StatedTable:
         steps, lines = self._of_part(part, self.result.steps), self._of_part(part, self.certified.lines)
-        indicated = numbers((fmean(step.indications) for step in steps), self._force_digits)
+        indicated = numbers((fmean(step.indications) for step in steps), self._as_read(part))
         true = numbers((fmean(step.reference_forces) for step in steps), self._force_digits)
         columns = [
             self._nominal(steps),
@@ -264,7 +269,7 @@ class ForceTables:
             if any(line.raised_to_cmc for line in self.certified.all_lines):
                 note = say("For decreasing force, the error is q + v.")
             columns = [self._nominal(steps), error, _characteristic("v", steps)]
-            yield StatedTable(self._in_part(say("Decreasing force"), part), columns, [note])
+            yield StatedTable(self._in_part(say("Decreasing force"), part), columns, [note.coded(SAID_ONCE)])
 
     def _agreement(self) -> Iterator[StatedTable]:
         if shared := self.result.agreement:
@@ -278,7 +283,7 @@ class ForceTables:
             note = say(
                 "The later part’s error less the earlier one’s. It counts like b in the class of both steps."
             )
-            yield StatedTable(say("Agreement of the references"), columns, [note])
+            yield StatedTable(say("Agreement of the references"), columns, [note.coded(SAID_ONCE)])
 
     def _declared(self) -> StatedTable:
         declared, unit = self.result.declared, self.result.unit
@@ -310,13 +315,13 @@ class ForceTables:
             text(say("Remarks of the inspection"), document.inspection_remarks),
         )
         if table.columns:
-            yield table
+            yield replace(table, describes_item=True)
 
     def _series(self, part: int) -> Iterator[StatedTable]:
         """A few series to a table, so that it fits the page."""
         steps, unit = self._of_part(part, self.result.steps), self.result.unit
         kinds: list[tuple[Message, str, str, str, digits.Style]] = [
-            (say("Indicated force"), "indications", "F_i", unit, self._force_digits),
+            (say("Indicated force"), "indications", "F_i", unit, self._as_read(part)),
             (say("True force"), "reference_forces", "F_", unit, self._force_digits),
             (say("Error of the series"), "errors", "q_", "%", digits.fixed),
         ]

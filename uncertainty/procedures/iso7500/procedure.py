@@ -254,6 +254,17 @@ class MachineCalibration(Calibration[ForceResult]):
     def evaluate(self, document: Data, *, simulate: bool, threads: int | None) -> ForceResult:
         return calculation.evaluate(document)
 
+    def method_of(self, document: Data) -> Message:
+        references = [part["reference"] for part in document.get("parts") or [document]]
+        are_weights = [bool(reference.get("weights")) for reference in references]
+        if all(are_weights):
+            return say("ISO 7500-1: comparison of the indicated force with dead weights")
+        if any(are_weights):
+            return say(
+                "ISO 7500-1: comparison of the indicated force with dead weights and a force-proving instrument"
+            )
+        return self.method
+
     def roles(self, settings: Data) -> list[ReferenceRole]:
         return roles(settings)
 

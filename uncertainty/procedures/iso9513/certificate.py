@@ -8,6 +8,7 @@ from uncertainty.calibration.certifying import CertificateTerms, Figure, fixed_k
 from uncertainty.calibration.classes import as_judged
 from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import CertifiedResults
+from uncertainty.figures.rounding import round_to_place
 from uncertainty.messages import Message, numeral, say, verbatim
 from uncertainty.procedures.iso9513.classes import CLASS_LIMITS, error_limits
 from uncertainty.procedures.iso9513.result import Criterion, ExtensometerResult, ExtensometerStep
@@ -106,7 +107,10 @@ class ExtensometerTables:
     def _errors(self) -> StatedTable:
         steps, unit = self.result.steps, self.result.unit
         style = partial(digits.beside, uncertainty=self.document.resolution)
-        indicated = numbers((fmean(step.indications) for step in steps), style)
+        places = digits.places_read((x for step in steps for x in step.indications), self.document.resolution)
+        indicated = numbers(
+            (fmean(step.indications) for step in steps), partial(digits.as_read, places=places)
+        )
         true = numbers((fmean(step.displacements) for step in steps), style)
         columns = [
             self._nominal(),
@@ -126,13 +130,20 @@ class ExtensometerTables:
             errors = [self._error_of_series(step, n) for step in steps]
             columns.append(StatedColumn(say("Error of the series"), errors, f"E_{n + 1}", unit))
         if name := self.result.class_:
-            limits = (CLASS_LIMITS[name].error.at(fmean(step.displacements), unit) for step in steps)
+            limits = [self._limit(name, step) for step in steps]
             heading = say("Limit of class {name}", name=numeral(name))
-            columns.append(StatedColumn(heading, numbers(limits, digits.plain), unit=unit))
+            columns.append(StatedColumn(heading, limits, unit=unit))
         deciders = [joined([_DECIDERS[key] for key in step.decided_by]) for step in steps]
         if any(deciders):
             columns.append(StatedColumn(say("Class decided by"), deciders))
         return StatedTable(say("Each series"), columns)
+
+    def _limit(self, name: str, step: ExtensometerStep) -> Number:
+        """Return a class's limit, rounded down to a place beyond the errors that are printed beside it."""
+        limit = CLASS_LIMITS[name].error.at(fmean(step.displacements), self.result.unit)
+        errors = [self._error_of_series(step, n).digits for n in range(len(step.errors))]
+        places = max(map(digits.decimals, [*errors, digits.trimmed(limit, 1)])) + 1
+        return Number(limit, digits.plain(float(round_to_place(limit, -places, "floor"))))
 
     def _error_of_series(self, step: ExtensometerStep, n: int) -> Number:
         ranges = [(-limit, limit) for limit in error_limits(step.displacements[n], self.result.unit)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 from statistics import fmean
 
@@ -121,10 +122,11 @@ class PressureTables:
     ) -> None:
         self.document, self.result, self.certified = document, result, certified
         self.steps, self.unit = result.steps, result.unit
-        self.style = finest_style(certified.lines, [document.resolution])
-        self.pressures = self._column(
-            say("Pressure"), (step.pressure for step in self.steps), "p", "reference"
-        )
+        self.fine = finest_style(certified.lines, [document.resolution])
+        indications = (each for step in self.steps for each in step.indications)
+        self.style = partial(digits.as_read, places=digits.places_read(indications, document.resolution))
+        pressures = numbers((step.pressure for step in self.steps), self.fine)
+        self.pressures = StatedColumn(say("Pressure"), pressures, "p", self.unit, "reference")
         self.vented = next((step for step in self.steps if step.p == 0), None)
         self.is_zeroed = self.steps[0].p == 0 or bool(result.zero_readings)
 
@@ -151,7 +153,10 @@ class PressureTables:
         )
 
     def _column(self, name: Message, values: Iterable[float], symbol: str, role: Role = "") -> StatedColumn:
-        return StatedColumn(name, numbers(values, self.style), symbol, self.unit, role)
+        """Return a column of the gauge's readings, or of their means. All have the places of the longest."""
+        read = list(values)
+        style = partial(digits.fixed, places=places_of(map(self.style, read)))
+        return StatedColumn(name, numbers(read, style), symbol, self.unit, role)
 
     def _summary(self) -> Summary:
         if self.certified.further:
@@ -267,7 +272,7 @@ class PressureTables:
             corrected = say(
                 "The pressure is that at the gauge. It includes a head correction of {amount}, for a height of the "
                 "reference above the gauge of {height} m and a liquid of {density} kg/m³.",
-                amount=quantity(self.style(head.pressure_of(head.height, unit)), unit),
+                amount=quantity(self.fine(head.pressure_of(head.height, unit)), unit),
                 height=numeral(digits.trimmed(head.height)),
                 density=numeral(digits.trimmed(head.density)),
             )
@@ -280,7 +285,8 @@ class PressureTables:
             self._column(_DIRECTIONS["rising" if n % 2 else "falling"], values, f"M_{n}")
             for n, values in enumerate(series, 1)
         ]
-        shown = self._column(say("Pressure on the reference"), (step.p for step in self.steps), "")
+        pressures = numbers((step.p for step in self.steps), self.fine)
+        shown = StatedColumn(say("Pressure on the reference"), pressures, unit=self.unit)
         # The budgets follow, whose U may be more than 2 u_c.
         return StatedTable(say("The series as read"), [shown, *columns], list(self._least()))
 
