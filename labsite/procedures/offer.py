@@ -42,6 +42,14 @@ def by_field(sections: Iterable[Section]) -> list[tuple[str, list[Section]]]:
     return [(headings[key], group) for key, group in groups.items() if group]
 
 
+def choices_by_field(sections: Iterable[Section]) -> list[tuple[str, list[tuple[str, str]]]]:
+    """Return a form's choices of those procedures, each by the identity that all its versions share."""
+    choices = []
+    for heading, group in by_field(sections):
+        choices.append((heading, [(each.procedure_identity, each.procedure_title) for each in group]))
+    return choices
+
+
 def procedures_in_use() -> dict[str, Section]:
     """A section of each, by its identity: those for new runs, and those of open runs, even if archived since."""
     in_work = Section.objects.filter(run__state__in=Run.OPEN_STATES, is_removed=False)

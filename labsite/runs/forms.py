@@ -20,6 +20,7 @@ from labsite.common.forms import DateInput, Sections, ShortText
 from labsite.common.views import whole_number
 from labsite.equipment.choosing import InstrumentSearch, ReferenceChoice
 from labsite.equipment.models import Instrument, Reference, ScopeLine
+from labsite.procedures.choosing import ProcedureList
 from labsite.procedures.conditions import limits_of
 from labsite.procedures.offer import blank_section_of, blank_sections, by_field, offered_sections
 from labsite.runs import procedures
@@ -51,7 +52,7 @@ class StartForm(forms.Form):
             }
         ),
     )
-    procedure = forms.ChoiceField(label=_("Procedure"), widget=forms.RadioSelect)
+    procedure = forms.ChoiceField(label=_("Procedure"), widget=ProcedureList)
 
     def __init__(self, data: Any = None, *, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
@@ -77,21 +78,34 @@ class StartForm(forms.Form):
         if self.specification:
             choices.append((gettext("By its specification"), [(BY_SPECIFICATION, str(self.specification))]))
         for name, sections in groups:
-            choices.append((name, [(procedure_key(section), self._label(section)) for section in sections]))
+            choices.append((name, [(procedure_key(each), _procedure_label(each)) for each in sections]))
         self.fields["procedure"].choices = choices  # type: ignore[attr-defined]
-
-    @staticmethod
-    def _label(section: Section) -> str:
-        if (version := section.budget_version) is None:
-            return section.procedure_title
-        note = "" if version.approved_at else gettext("not yet approved")
-        return format_html('{} <span class="muted">{}</span>', version, note and f"({note})")
 
     def new_section(self) -> Section:
         """Return the first section of a new run, with the chosen procedure. Neither is saved."""
         section = self._offered[self.cleaned_data["procedure"]]
         section.run = Run(instrument=self.cleaned_data["instrument"])
         return section
+
+
+class OtherProcedureForm(forms.Form):
+    """The choice of a further section's procedure. `offered` has a section of each, by its key."""
+
+    procedure = forms.ChoiceField(label=_("Procedure"), widget=ProcedureList)
+
+    def __init__(self, offered: dict[str, Section], present: Section) -> None:
+        super().__init__(initial={"procedure": procedure_key(present)})
+        choices = []
+        for name, sections in by_field(offered.values()):
+            choices.append((name, [(procedure_key(each), _procedure_label(each)) for each in sections]))
+        self.fields["procedure"].choices = choices  # type: ignore[attr-defined]
+
+
+def _procedure_label(section: Section) -> str:
+    if (version := section.budget_version) is None:
+        return section.procedure_title
+    note = "" if version.approved_at else gettext("not yet approved")
+    return format_html('{} <span class="muted">{}</span>', version, note and f"({note})")
 
 
 def _usable_specification(instrument: str | None) -> SpecificationVersion | None:

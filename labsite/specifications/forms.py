@@ -15,7 +15,7 @@ from labsite.common.errors import Refusal, explain, lazy_words
 from labsite.common.fields import validate_unit
 from labsite.common.forms import NumberField, Sections, ShortText, show_number
 from labsite.presentation.wording import symbol
-from labsite.procedures.offer import by_field, offered_sections
+from labsite.procedures.offer import choices_by_field, offered_sections
 from labsite.runs.procedures import nested
 from labsite.runs.settings import entered_value, form_field
 from labsite.specifications.outline import Outline
@@ -32,12 +32,7 @@ _FIGURES = ("unit", "range_low", "range_high", "resolution", "title", "range_nam
 
 def procedure_choices() -> list[Any]:
     """Return the procedures on offer by field, each under the name that a specification gives it."""
-    choices: list[Any] = [("", gettext("Choose…"))]
-    for name, sections in by_field(offered_sections()):
-        choices.append(
-            (name, [(section.procedure_identity, section.procedure_title) for section in sections])
-        )
-    return choices
+    return [("", gettext("Choose…")), *choices_by_field(offered_sections())]
 
 
 def named_procedure(identity: str) -> str | int:

@@ -24,6 +24,7 @@ def test_from_typed_readings_to_the_certificate(transactional_db, lab, page, sig
     page.goto("/")
     page.get_by_role("link", name="Start a run").first.click()
     page.get_by_label(str(instrument)).check()
+    page.get_by_label("Search the procedures").fill("7500")
     page.get_by_label("Testing machine, ISO 7500-1").check()
     page.get_by_role("button", name="Continue").click()
     page.get_by_label("Direction").select_option("tension")

@@ -7,7 +7,8 @@ from labsite.audit.forms import RecordForm
 from labsite.calibrations.models import Authorisation
 from labsite.common.forms import DateInput
 from labsite.procedures.authorisations.selectors import procedure_of
-from labsite.procedures.offer import procedures_in_use
+from labsite.procedures.choosing import ProcedureTicks
+from labsite.procedures.offer import choices_by_field, procedures_in_use
 
 _DATES = {"valid_from": DateInput, "valid_until": DateInput}
 
@@ -18,7 +19,7 @@ class GrantForm(forms.ModelForm):
     activities = forms.MultipleChoiceField(
         label=_("Authorised for"), choices=Authorisation.Activity, widget=forms.CheckboxSelectMultiple
     )
-    procedures = forms.MultipleChoiceField(label=_("Procedures"), widget=forms.CheckboxSelectMultiple)
+    procedures = forms.MultipleChoiceField(label=_("Procedures"), widget=ProcedureTicks)
 
     class Meta:
         model = Authorisation
@@ -29,7 +30,7 @@ class GrantForm(forms.ModelForm):
         super().__init__(**kwargs)
         self._offered = procedures_in_use()
         field: Any = self.fields["procedures"]
-        field.choices = [(key, each.procedure_title) for key, each in self._offered.items()]
+        field.choices = choices_by_field(self._offered.values())
 
     def authorisations(self) -> list[Authorisation]:
         shared = {name: self.cleaned_data[name] for name in self.Meta.fields}

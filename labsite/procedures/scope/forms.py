@@ -8,7 +8,8 @@ from labsite.audit.forms import RecordForm
 from labsite.common.forms import DateInput, Sections
 from labsite.equipment.models import ScopeLine
 from labsite.lab.models import Lab
-from labsite.procedures.offer import by_field, procedures_in_use
+from labsite.procedures.choosing import ProcedureTicks
+from labsite.procedures.offer import choices_by_field, procedures_in_use
 from labsite.procedures.scope.selectors import procedure_titles
 
 _FIGURES = [
@@ -33,9 +34,7 @@ class ScopeLineForm(Sections, RecordForm):
     ]
     rare = ("direction", "combine", "site", "in_force")
 
-    procedures = forms.MultipleChoiceField(
-        label=_("It holds for"), widget=forms.CheckboxSelectMultiple, required=False
-    )
+    procedures = forms.MultipleChoiceField(label=_("It holds for"), widget=ProcedureTicks, required=False)
     changed_on = forms.DateField(
         label=_("The change holds from"),
         help_text=_("Earlier calibrations keep the line as it was."),
@@ -69,9 +68,7 @@ class ScopeLineForm(Sections, RecordForm):
 def _choices(named: list[str]) -> list[tuple[str, list[tuple[str, str]]]]:
     """The procedures by field, and then the archived ones that the line names."""
     offered = procedures_in_use()
-    groups = []
-    for heading, sections in by_field(offered.values()):
-        groups.append((heading, [(each.procedure_identity, each.procedure_title) for each in sections]))
+    groups = choices_by_field(offered.values())
     titles = procedure_titles()
     if archived := [(identity, titles[identity]) for identity in named if identity not in offered]:
         groups.append((str(_("Archived")), archived))

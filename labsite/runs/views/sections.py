@@ -18,7 +18,7 @@ from labsite.common.errors import in_words
 from labsite.common.views import form_page, posted, sent_form, whole_number
 from labsite.procedures.offer import offered_sections
 from labsite.runs import procedures, sections
-from labsite.runs.forms import RemovalForm, SectionForm, procedure_key
+from labsite.runs.forms import OtherProcedureForm, RemovalForm, SectionForm, procedure_key
 from labsite.runs.guards import EDITABLE, stored_run
 from labsite.runs.places import Place
 
@@ -107,7 +107,7 @@ def section_add(request: HttpRequest, pk: int) -> HttpResponse:
         SectionForm(**posted(request), instance=section, references=reference_ids(like if like.pk else None)),
         save,
         title=_("New section of {run}: {instrument}").format(run=run, instrument=run.instrument),
-        others={key: each.procedure_title for key, each in offered.items() if key != procedure_key(like)},
+        others=OtherProcedureForm(offered, like),
         action=_("Continue to the readings"),
         back=run.get_absolute_url(),
     )

@@ -97,6 +97,45 @@ document.addEventListener("htmx:load", ({ target }) => {
   countTicks();
 });
 
+// A list of procedures shows those that have every word of its search, in their title or their field, and the chosen ones.
+const plainWords = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ı", "i");
+const PROCEDURE_SEARCH = ".procedure-list > [type=search]";
+function searchProcedures(box) {
+  const words = plainWords(box.value).split(/\s+/).filter(Boolean);
+  const found = [];
+  for (const group of box.parentElement.querySelectorAll("details")) {
+    for (const choice of group.querySelectorAll("input")) {
+      const text = plainWords(`${group.querySelector("b").textContent} ${choice.parentElement.textContent}`);
+      const isFound = words.every((word) => text.includes(word));
+      if (isFound) found.push(choice);
+      choice.parentElement.hidden = !isFound && !choice.checked;
+    }
+    group.hidden = !group.querySelector("label:not([hidden])");
+    group.open = words.length > 0 || "wasOpen" in group.dataset || Boolean(group.querySelector(":checked"));
+  }
+  box.parentElement.querySelector("[role=status] > span").hidden = found.length > 0;
+  return found;
+}
+document.addEventListener("input", ({ target }) => target.matches(PROCEDURE_SEARCH) && searchProcedures(target));
+document.addEventListener("keydown", (event) => {
+  if (!event.target.matches?.(PROCEDURE_SEARCH) || !["Enter", "ArrowDown"].includes(event.key)) return;
+  event.preventDefault();
+  const [first] = event.target.value.trim() ? searchProcedures(event.target) : [];
+  // The Enter that may follow sends the form, which must then have the procedure that has the focus.
+  if (first?.type === "radio") first.checked = true;
+  first?.focus();
+});
+// A browser can ask for a missing choice only where it is shown.
+document.addEventListener("invalid", ({ target }) => {
+  const box = target.closest(".procedure-list")?.querySelector("[type=search]");
+  if (!box) return;
+  if (box.value) {
+    box.value = "";
+    searchProcedures(box);
+  }
+  target.closest("details").open = true;
+}, true);
+
 // A link to something folded unfolds it.
 function unfold(hash) {
   const target = document.getElementById(hash.slice(1));
