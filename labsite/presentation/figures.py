@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from labsite.presentation.wording import in_groups, language, symbol
 from uncertainty import messages
-from uncertainty.messages import with_decimal_mark
+from uncertainty.messages import library_text, with_decimal_mark
 from uncertainty.stated import digits
 
 Given = ParamSpec("Given")
@@ -40,9 +40,12 @@ percent = _in_writing(digits.percent)
 
 
 def point_label(label: str) -> str:
-    """A label that is a number takes the decimal mark, unless it may be thousands, like 1.000."""
+    """A label that is a number takes the decimal mark, unless it may be thousands, like 1.000.
+
+    One of the library's, such as "Flatness", is translated.
+    """
     is_number = re.fullmatch(r"[-+−]?\d+\.\d+", label) and not re.fullmatch(r"\D?[1-9]\d{0,2}\.\d{3}", label)
-    return with_decimal_mark(label, language()) if is_number else label
+    return with_decimal_mark(label, language()) if is_number else library_text(label, language())
 
 
 def chance(fraction: float) -> str:

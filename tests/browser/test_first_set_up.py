@@ -39,7 +39,6 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
     )
     fill_in(page, {"Full name": "Quality Manager", "Username": "manager", "Password": GIVEN})
 
-    page.locator(".procedure-list summary", has_text="Force").click()
     page.get_by_label("Testing machine, ISO 7500-1").check()
     fill_in(
         page,
@@ -70,7 +69,6 @@ def test_from_an_empty_lab_to_its_first_certificate(transactional_db, page):
     fill_in(
         page, {"Name": "Press", "Serial number": "P-1", "Unit": "kN", "Capacity": "10", "Resolution": "0.001"}
     )
-    page.locator(".procedure-list summary", has_text="Force").click()
     page.get_by_label("Testing machine, ISO 7500-1").check()
     fill_in(page, {}, "Continue")
     page.get_by_label("Direction").select_option("tension")

@@ -71,6 +71,9 @@ class Plan(Schema):
     """Inputs that are read with either polarity, each with the one whose sign it takes."""
     points: list[str] = []
     repeats: int = Field(default=1, ge=1, le=10_000)
+    order: Literal["", "series", "up_and_down"] = ""
+    """How the grid is typed. By default, each point with its repeats. `series`: all points, and then all again.
+    `up_and_down`: the last column that is read is taken on the way back."""
     references: dict[str, ReferenceUse] = {}
     tolerance: str = ""
     nominal: str = ""

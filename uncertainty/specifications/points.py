@@ -35,6 +35,8 @@ class Layout:
     is_level_set: bool = True
     """False where the level is read on a reference, and so is not known beforehand."""
     repeats: int = 1
+    is_in_series: bool = False
+    """All points are read, and then all again."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ def layout_of(calibration: Calibration[Any], settings: Mapping[str, Any]) -> Lay
             unit=declared_unit(level, calibration.definition),
             is_level_set=level in plan.read and level not in plan.references,
             repeats=plan.repeats,
+            is_in_series=plan.order == "series",
         )
     named = next((column for column in columns if column.names_row), None)
     if named is None:
@@ -96,8 +99,10 @@ def planned_rows(specified: SpecifiedSection, layout: Layout) -> list[dict[str, 
             cells[layout.level] = point.nominal
         if point.members:
             cells[layout.members] = point.members
-        rows += [cells | point.values] * repeats
-    return rows
+        rows.append(cells | point.values)
+    if layout.is_in_series:
+        return rows * repeats
+    return [row for row in rows for _repeat in range(repeats)]
 
 
 def without_unread_rows(rows: Sequence[Row], specified: SpecifiedSection, layout: Layout) -> list[Row]:

@@ -252,6 +252,16 @@ PLAN: Fields = {
     "level": Field(_("Place in the range is given by"), "name", "level"),
     "points": Field(_("Suggested points, one a line"), "lines", "points"),
     "repeats": Field(_("Suggested readings a point"), "whole", "repeats"),
+    "reading_order": Field(
+        _("Order of the readings"),
+        "select",
+        "order",
+        {
+            "": _("Each point with its repeats"),
+            "series": _("All points, and then all again"),
+            "up_and_down": _("The last column on the way back"),
+        },
+    ),
     "tolerance": Field(_("Each item's tolerance"), "name", "tolerance"),
     "nominal": Field(_("Around the nominal value"), "name", "nominal"),
     "tolerance_percent": Field(_("Plus a share of the reading"), "name", "tolerance_percent"),

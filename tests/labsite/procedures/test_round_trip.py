@@ -127,6 +127,7 @@ EVERY_KEY = {
         "tolerance_digits": "S",
         "tolerance_of": "d",
         "reads_display": False,
+        "order": "series",
     },
 }
 

@@ -14,7 +14,7 @@ from labsite.runs.procedures import planned_table
 from labsite.runs.specified import start_specified_run
 from tests import factories
 from tests.certificates.reading import text_of_pdf
-from tests.certificates.steps import approve
+from tests.certificates.steps import approve, edit
 from tests.labsite.specifications import steps
 from uncertainty.library import keys_in
 from uncertainty.library.examples import example_run
@@ -88,6 +88,18 @@ def test_a_wrench_in_pounds_is_typed_and_judged_in_pounds(lab):
     mean = (29.8 + 29.9 + 31.5 + 29.8 + 29.9) / 5
     assert budget["Resolution at zero"] == approx(100 * 0.1 / 12**0.5 / mean)
     assert budget["Output drive"] == approx(100 * 0.35 / 12**0.5 / mean)
+
+
+def test_astm_e4_is_typed_run_by_run(lab):
+    section = started("astm-e4").first_section
+    assert [row[1] for row in planned_table(section).rows] == ["5", "10", "20", "35", "50"] * 2
+    assert section.calibration.table(section.settings).first_column == ["1", "2", "3", "4", "5"] * 2
+
+
+def test_the_librarys_names_of_points_are_shown_in_turkish(lab, technician, signed_in):
+    run = filled("plug-gauge")
+    page = signed_in(edit(technician, language="tr")).get(run.get_absolute_url())
+    assert "GEÇMEZ" in page.text
 
 
 @pytest.mark.long

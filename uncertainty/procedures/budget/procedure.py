@@ -100,6 +100,17 @@ def _read(records: Records, rows: list[int]) -> list[int]:
     ]
 
 
+def _up_and_down(columns: list[Column], plan: Plan) -> list[Column]:
+    """Return the columns as two series: the last one that is read is typed from the last row to the first."""
+    ordered = []
+    for column in columns:
+        if column.name in plan.read[-1:]:
+            ordered.append(replace(column, series="falling", runs="up"))
+        else:
+            ordered.append(column if column.names_row else replace(column, series="rising"))
+    return ordered
+
+
 class BudgetCalibration(Calibration[BudgetResult]):
     """Its `definition` is a budget with a `calibration` plan."""
 
@@ -189,10 +200,11 @@ class BudgetCalibration(Calibration[BudgetResult]):
                 "Give a point’s limit in one of its rows. Enter passes over the limits; the arrow keys reach them."
             )
             advice = say("{first} {second}", first=advice, second=hint)
+        labels = [label for label in points for _repeat in range(repeats)]
         return ReadingTable(
-            columns + shown,
+            (_up_and_down(columns, plan) if plan.order == "up_and_down" else columns) + shown,
             further=[column for column in limits if column.name not in wanted],
-            first_column=[label for label in points for _repeat in range(repeats)],
+            first_column=points * repeats if plan.order == "series" else labels,
             advice=advice,
         )
 
