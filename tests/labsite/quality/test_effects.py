@@ -108,6 +108,14 @@ def test_a_transducers_gain_moves_q_in_its_own_section_and_changes_the_class():
     assert large.shift == pytest.approx(-300 / 103, rel=0.01)
 
 
+def test_a_criterion_on_single_readings_turns_although_the_mean_is_not_judged():
+    """The lowest reading, 120 against 119.5, reaches −4 % where the true torque is 125/119.5 times as large."""
+    certificate = factories.issued_certificate("torque-indicating")
+    turning = 100 * (125 / 119.5 - 1)
+    found = [effect(certificate, error_percent=turning + each).changes_verdict for each in (-0.01, 0.01)]
+    assert found == [False, True]
+
+
 def test_a_signal_that_jumps_under_the_same_polynomial_is_not_taken_for_no_effect():
     certificate = factories.issued_certificate(calibrated_on=days_ago(5))
     case = next_certificate(
