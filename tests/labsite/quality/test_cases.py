@@ -6,7 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from certificates.services import start_replacement, withdraw_certificate
-from certificates.verification import lab_faults
+from certificates.verification import certificate_findings, lab_faults
 from labsite.accounts.models import Role
 from labsite.common.errors import Conflict, Refusal
 from labsite.equipment.models import Reference
@@ -61,8 +61,8 @@ def test_nothing_is_approved_while_the_reference_is_held_not_even_a_cleared_run(
     with pytest.raises(PermissionDenied):
         release_reference(actor=technician, hold=held, reason="Looks good")
     release(held)
-    approve(run)
-    assert list(lab_faults(lambda *_: None)) == []
+    findings, _corrected = certificate_findings(approve(run))
+    assert [faults for _title, faults in findings if faults] == []
 
 
 def test_a_release_frees_the_runs_outside_the_period_and_no_others():
@@ -139,7 +139,7 @@ def test_a_replacement_needs_two_people_and_the_case_waits_for_it(technician):
     with pytest.raises(Conflict, match="is closed"):
         decide_on(held.case, "withdrawn", new)
     assert decide_on(held.case, "", certificate, customer_told_on=days_ago(0))[0].customer_told_on
-    assert list(lab_faults(lambda *_: None)) == []
+    assert list(lab_faults()) == []
 
 
 def test_a_changed_decision_takes_back_the_finding_and_a_cancelled_replacement_shows(technician):
