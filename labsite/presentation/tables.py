@@ -130,7 +130,9 @@ class Table(Generic[Item]):
             _kind(column),
             format_html('<span class="name">{}</span>', words(column.name)) if named and column.name else "",
             symbol(column.symbol),
-            format_html('<span class="unit">({})</span>', printed_unit(column.unit)) if column.unit else "",
+            format_html('<span class="unit">({})</span>', printed_unit(column.unit))
+            if column.unit not in ("", "1")
+            else "",
         )
 
 

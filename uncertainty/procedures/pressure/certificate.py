@@ -124,7 +124,8 @@ class PressureTables:
         self.steps, self.unit = result.steps, result.unit
         self.fine = finest_style(certified.lines, [document.resolution])
         indications = (each for step in self.steps for each in step.indications)
-        self.style = partial(digits.as_read, places=digits.places_read(indications, document.resolution))
+        self.places_read = digits.places_read(indications, document.resolution)
+        self.style = partial(digits.as_read, places=self.places_read)
         pressures = numbers((step.pressure for step in self.steps), self.fine)
         self.pressures = StatedColumn(say("Pressure"), pressures, "p", self.unit, "reference")
         self.vented = next((step for step in self.steps if step.p == 0), None)
@@ -153,9 +154,9 @@ class PressureTables:
         )
 
     def _column(self, name: Message, values: Iterable[float], symbol: str, role: Role = "") -> StatedColumn:
-        """Return a column of the gauge's readings, or of their means. All have the places of the longest."""
-        read = list(values)
-        style = partial(digits.fixed, places=places_of(map(self.style, read)))
+        """Return a column of the gauge's readings, or of their means. A mean is no finer than U."""
+        read, finest = list(values), max(self.places_read, digits.decimals(self.fine(0.0)))
+        style = partial(digits.fixed, places=min(places_of(map(self.style, read)), finest))
         return StatedColumn(name, numbers(read, style), symbol, self.unit, role)
 
     def _summary(self) -> Summary:
