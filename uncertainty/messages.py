@@ -77,7 +77,7 @@ def written(digits: str, language: str) -> str:
 def grouped(text: str) -> str:
     """Return numbers with their digits in threes, where a side of the decimal point has over four.
 
-    The groups are parted by a space, which is no language's decimal mark (SI Brochure, 5.4.4).
+    The groups are parted by a space, which is no language's decimal mark, as the SI has it.
     """
 
     def in_threes(digits: str) -> str:
