@@ -95,10 +95,10 @@ def word_key(text: str) -> str:
 def header_key(header: str) -> str:
     """Return what “Serial No.”, “serial_number” and “Serial #” have in common."""
     header = header.strip(" *:")
-    if header in ("u", "U"):  # One is half the other.
-        return header
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("#", " no ").replace("№", " no ")
     words = re.findall(r"[^\W_]+|%", fold(spaced))
+    if words[:1] == ["u"] and (letter := re.search("[uU]", header)):  # u is half of U.
+        words[0] = letter[0]
     if words == ["s", "n"]:
         return "sn"
     if words == ["s", "no"]:  # The running number of a row.
@@ -118,8 +118,9 @@ def remark_in(header: str, column: Column) -> str:
 def recognise(headers: Sequence[str], columns: Sequence[Column]) -> dict[int, Column]:
     """Return the column that each header means, by its position. Each column takes its best header."""
     readings = [_readings(header) for header in headers]
-    # Where all headers have one case, nothing tells U from u.
-    if (letters := _BRACKETS.sub("", "".join(headers))).islower() or letters.isupper():
+    # Among headers in capitals, or where all are in small letters, nothing tells U from u.
+    letters = _BRACKETS.sub("", " ".join(headers))
+    if letters.islower() or re.sub(r"\bu\b", "", letters).isupper():
         readings = [
             [("", "") if key in ("u", "U") else (key, remark) for key, remark in ways] for ways in readings
         ]

@@ -32,6 +32,9 @@ def test_references_come_with_their_past_certificates_and_scans(bring_in):
     ("header", "cell", "expected"),
     [
         ("U", "0.04", (0.04, None, 2)),
+        ("U (±)", "0.04", (0.04, None, 2)),
+        ("U [-]", "0.04", (0.04, None, 2)),
+        ("U_rel", "0.1", (None, 0.1, 2)),
         ("u", "0.02", (0.04, None, 2)),
         ("Standard uncertainty", "20 mK", (0.04, None, 2)),
         ("U (k=3)", "0.06", (0.06, None, 3)),
@@ -73,7 +76,9 @@ def test_only_a_jump_of_the_latest_certificate_is_reported(bring_in):
     assert stored(ReferenceEvent, "certificate__number") == ["B2022"]
 
 
-@pytest.mark.parametrize("recase", [str.lower, str.upper])
+@pytest.mark.parametrize(
+    "recase", [str.lower, str.upper, lambda text: text.upper().replace("U (MG)", "u (mg)")]
+)
 def test_u_is_asked_where_all_headers_have_one_case(recase, upload):
     header, rows = WEIGHTS.split("\n", 1)
     page = upload("references", f"{recase(header)}\n{rows}")
