@@ -106,6 +106,12 @@ def test_no_text_claims_what_was_not_done():
     assert machine.method_of(example_document("iso7500")) == machine.method
 
 
+def test_a_sentence_names_an_output_with_a_subscript_in_words():
+    text = text_of(markup(content_of("dial-gauge", with_annex=False)))
+    assert "Range of “Error, rising”, “Error, falling”" in text
+    assert "_" not in text
+
+
 def label(language="en", **instrument):
     content = content_of("caliper", language=language, calibrated_on=date(2026, 8, 31))
     lab = LAB.model_copy(update={"name": "Laboratory " * 30})

@@ -13,7 +13,16 @@ from uncertainty.results.budget import BudgetResult, CriterionResult, CriterionV
 from uncertainty.stated import digits
 from uncertainty.stated.limits import criterion_limits, digits_within, limits_of
 from uncertainty.stated.printing import VERDICTS
-from uncertainty.stated.tables import Cell, Label, Number, StatedColumn, StatedTable, Summary, quantity
+from uncertainty.stated.tables import (
+    Cell,
+    Label,
+    Number,
+    StatedColumn,
+    StatedTable,
+    Summary,
+    joined,
+    quantity,
+)
 from uncertainty.units.measures import same_kind
 
 _READINGS_IN_A_ROW = 10
@@ -59,7 +68,7 @@ class CriteriaTables:
             else:
                 tables.append(self._readings(name))
         for each in at_points:
-            note = say("It is taken of the single readings of {names}.", names=", ".join(each.of))
+            note = say("It is taken of the single readings of {names}.", names=self._in_words(each.of))
             tables.append(StatedTable(verbatim(each.label), [*self.row_names, self._judged(each)], [note]))
         tables += self._over_all_points()
         notes = [_SIMPLE] if any(each.verdict for each in self.criteria) else []
@@ -120,13 +129,21 @@ class CriteriaTables:
             limits=limits,
         )
 
+    def _in_words(self, names: Sequence[str]) -> Message:
+        """Name outputs in a sentence. That cannot set a subscript, so a symbol with one gives way to its description."""
+        parts = []
+        for name in names:
+            description = self.result.points[0].outputs[name].description if "_" in name else ""
+            parts.append(say("“{text}”", text=verbatim(description)) if description else verbatim(name))
+        return joined(parts) or verbatim("")
+
     def _readings_of(self, name: str) -> list[list[float]]:
         return [point.outputs[name].readings or [] for point in self.result.points]
 
     def _readings(self, name: str) -> StatedTable:
         """A point with more readings than a row holds goes on in further rows."""
         by_point, first = self._readings_of(name), self.result.points[0].outputs[name]
-        title = say("Single readings of {name}", name=name)
+        title = say("Single readings of {name}", name=self._in_words([name]))
         if sum(map(len, by_point)) > _MOST_READINGS:
             counts = [Number(len(some), str(len(some))) for some in by_point]
             note = say("They are too many to print. The calculation’s document holds them all.")
@@ -145,7 +162,10 @@ class CriteriaTables:
         for number, column in enumerate(zip(*rows, strict=True), 1):
             symbol = f"{name}({number})" if "_" in name else f"{name}_{number}"
             columns.append(StatedColumn(None, column, symbol, first.unit, is_difference=first.is_difference))
-        note = say("The numbered columns are the single readings of {name}, in the order taken.", name=name)
+        note = say(
+            "The numbered columns are the single readings of {name}, in the order taken.",
+            name=self._in_words([name]),
+        )
         return StatedTable(title, columns, [note])
 
     def _judged(self, criterion: CriterionResult) -> StatedColumn:
@@ -171,7 +191,10 @@ class CriteriaTables:
             cells = [Number(each.values[0].value, self._digits(each, each.values[0])) for each in criteria]
             columns = [
                 StatedColumn(say("Criterion"), [verbatim(each.label) for each in criteria]),
-                StatedColumn(say("Taken over all points"), [_meaning(each) for each in criteria]),
+                StatedColumn(
+                    say("Taken over all points"),
+                    [_meaning(each, self._in_words(each.of)) for each in criteria],
+                ),
                 StatedColumn(say("Result"), cells, "", unit, is_difference=is_difference, judged=values),
             ]
             yield StatedTable(say("Criteria over all points"), columns)
@@ -210,8 +233,7 @@ def _worst(criterion: CriterionResult) -> CriterionValue:
     return max(failed, key=lambda each: criterion_share(each) or math.inf)
 
 
-def _meaning(criterion: CriterionResult) -> Message:
-    names = ", ".join(criterion.of)
+def _meaning(criterion: CriterionResult, names: Message) -> Message:
     if criterion.measure == "each":
         return say("Worst value of {names}", names=names)
     if criterion.measure == "range":
