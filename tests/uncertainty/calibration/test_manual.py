@@ -5,7 +5,7 @@ from tests.paths import ROOT
 from tests.uncertainty.calibration.gauge import gauge_run
 from uncertainty import evaluate
 
-MANUAL = ROOT / "docs/procedures.md"
+MANUAL = ROOT / "docs/procedure-format.md"
 
 
 def test_the_manuals_procedure_evaluates_and_gives_a_run():
