@@ -71,6 +71,7 @@ WRITES = {
         budget-move-on
         specification-create specification-edit specification-copy specification-archive specification-restore
         specification-assign run-specification run-checks api:run-checks api:specification-list
+        run-present-specification
         api:specification-detail api:specification-version-list
         order-create order-edit order-return order-item-add order-item-edit order-item-start order-item-take
         order-item-attach run-attach attachment-remove api:order-list api:order-detail api:order-item-list

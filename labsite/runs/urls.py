@@ -14,6 +14,11 @@ urlpatterns = [
     path("runs/<int:pk>/readings/", entry.run_readings, name="run-readings"),
     path("runs/<int:pk>/readings/so-far/", entry.run_readings_so_far, name="run-readings-so-far"),
     path("runs/<int:pk>/checks/", specified.run_checks, name="run-checks"),
+    path(
+        "runs/<int:pk>/present-specification/",
+        specified.run_present_specification,
+        name="run-present-specification",
+    ),
     path("runs/<int:pk>/version/", actions.run_version, name="run-version"),
     path("runs/<int:pk>/submit/", actions.run_submit, name="run-submit"),
     path("runs/<int:pk>/recall/", actions.run_recall, name="run-recall"),

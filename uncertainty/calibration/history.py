@@ -10,6 +10,7 @@ from functools import cached_property
 from numpy.polynomial import Polynomial
 
 from uncertainty.calibration.drift import Kind, Observation, Track
+from uncertainty.calibration.members import member_key
 from uncertainty.calibration.references import (
     CORRECTION_SLOPES,
     Allowance,
@@ -171,7 +172,7 @@ class History:
     def _of_member(self, member: SetMember) -> Track:
         observations = []
         for (day, data), members in zip(self.certificates, self._members, strict=True):
-            same = members.get((member.name, member.nominal))
+            same = members.get((member_key(member.name), member.nominal))
             if same and same.value is not None:
                 observations.append(
                     self._observation(day, data, same.value, same.expanded or 0, same.nominal)
@@ -190,7 +191,8 @@ class History:
     @cached_property
     def _members(self) -> list[dict[tuple[str, float], SetMember]]:
         return [
-            {(each.name, each.nominal): each for each in data.members} for _day, data in self.certificates
+            {(member_key(each.name), each.nominal): each for each in data.members}
+            for _day, data in self.certificates
         ]
 
 

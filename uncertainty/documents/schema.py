@@ -51,6 +51,8 @@ class Citation(Schema):
     checks: list[CheckAnswer] = []
     gives_verdict: bool = True
     """False where the customer wants no verdict. A failed check is then only printed."""
+    gives_limits: bool = True
+    """False where the run is judged by limits that were entered for it, and are not the specification's."""
 
 
 class Document(Schema):

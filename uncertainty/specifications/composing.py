@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from uncertainty.budget.limit_columns import SIDES, without_limits
+from uncertainty.budget.limit_columns import SIDES, is_limit_header, without_limits
+from uncertainty.budget.plan import plan_of
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.tolerance import JudgedDocument
 from uncertainty.documents.schema import Citation
@@ -47,6 +48,8 @@ def compose(calibration: Calibration[Any], records: Records, requirements: Requi
     # A procedure that was imported from a run's document may still name that run's specification.
     document.pop("specification", None)
     if citation := requirements.citation:
+        if _has_own_limits(calibration, records, requirements.section):
+            citation = citation.model_copy(update={"gives_limits": False})
         document["specification"] = citation.model_dump(exclude_defaults=True)
     if not takes_limits(calibration):
         return document
@@ -65,6 +68,28 @@ def compose(calibration: Calibration[Any], records: Records, requirements: Requi
     return document
 
 
+def _has_own_limits(
+    calibration: Calibration[Any], records: Records, specified: SpecifiedSection | None
+) -> bool:
+    """Whether a verdict would rest on limits that the specification does not give."""
+    if specified is None:
+        return True
+    tolerances = plan_of(calibration.definition).tolerances if calibration.is_written_by_the_lab else []
+    for setting in calibration.settings():
+        if setting.path.startswith("limit_") or setting.symbol in tolerances:
+            own, given = setting.value_in(records.settings), setting.value_in(specified.settings)
+            if _as_list(own) != _as_list(given):
+                return True
+    columns = [header for header in records.rows[0] if is_limit_header(header)] if records.rows else []
+    return any(row.get(header) is not None for header in columns for row in records.rows)
+
+
+def _as_list(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
+
+
 def _without_limits(document: dict[str, Any], calibration: Calibration[Any]) -> dict[str, Any]:
     if calibration.is_written_by_the_lab:
         return without_limits(document)
@@ -80,6 +105,8 @@ def _add_limits(
     if not calibration.is_written_by_the_lab:
         rows = [specified.bounds_at(point, ERROR).model_dump(exclude_none=True) for point in points]
         document["limits"] = {**document.get("limits", {}), "rows": rows}
+        return
+    if not document.get("readings"):  # All its inputs are read once, so it has no points.
         return
     _check_no_own_limits(document["readings"], specified)
     for pairing, point in zip(pairings, points, strict=True):

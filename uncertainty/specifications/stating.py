@@ -53,6 +53,13 @@ def _basis(cited: Citation) -> Message:
         "title": verbatim(cited.title),
         "version": cited.version,
     }
+    if not cited.gives_limits:
+        return say(
+            "The verdict rests on limits that were set for this calibration, and not on those of "
+            "“{title}”, version {version}.",
+            title=names["title"],
+            version=cited.version,
+        )
     match cited.kind:
         case "standard":
             return say("The verdict rests on the standard {source} (“{title}”, version {version}).", **names)

@@ -12,15 +12,23 @@ from labsite.runs import readings
 from labsite.runs.answers import asked_checks
 from labsite.runs.departures import departures
 from labsite.runs.places import Place
+from labsite.runs.present_specification import present_specification
 from labsite.runs.specified import unfollowed_specification
 
 register = template.Library()
 
 
-@register.inclusion_tag("runs/_departures.html")
-def specification_departures(run: Run) -> dict[str, Any]:
-    """List where an open run departs from its specification."""
-    return {"departures": departures(run), "unfollowed": unfollowed_specification(run)}
+@register.inclusion_tag("runs/_departures.html", takes_context=True)
+def specification_departures(context: template.Context, run: Run) -> dict[str, Any]:
+    """List where an open run departs from its specification, and offer the one that has taken its place."""
+    return {
+        "run": run,
+        "departures": departures(run),
+        "unfollowed": unfollowed_specification(run),
+        "present": present_specification(run),
+        "user": context.get("user"),
+        "csrf_token": context.get("csrf_token"),
+    }
 
 
 @register.inclusion_tag("runs/_answering.html", takes_context=True)

@@ -13,10 +13,11 @@ from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
 from labsite.calibrations.models import Run
 from labsite.common.errors import Refusal
-from labsite.common.views import posted
+from labsite.common.views import posted, whole_number
 from labsite.equipment.models import Instrument
 from labsite.lab.models import Lab
 from labsite.runs.answers import save_posted_answers
+from labsite.runs.present_specification import take_present_specification
 from labsite.runs.services import usual_place
 from labsite.runs.specified import specified_sections
 from labsite.runs.specified_form import SpecifiedRunForm
@@ -73,3 +74,17 @@ def run_checks(request: HttpRequest, pk: int) -> HttpResponse:
         actor_of(request), place, request.POST, request.POST.get("reason", "").replace("\0", "")
     )
     return redirect(place.section.run)
+
+
+@require_POST
+@needs(Role.TECHNICIAN)
+def run_present_specification(request: HttpRequest, pk: int) -> HttpResponse:
+    """Move a run to the specification that is in force for its instrument."""
+    run = take_present_specification(
+        actor=actor_of(request),
+        run=get_object_or_404(Run, pk=pk),
+        version_id=whole_number(request.POST.get("version")),
+        revision=whole_number(request.POST.get("revision")),
+    )
+    messages.success(request, _("The run now follows “{version}”.").format(version=run.specification_version))
+    return redirect(run)

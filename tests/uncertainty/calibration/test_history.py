@@ -191,3 +191,14 @@ def test_a_cmc_may_be_a_sum_in_quadrature():
     figures = {"quantity": "length", "unit": "mm", "range_low": 0, "range_high": 100}
     line = ScopeLineData(**figures, absolute=0.003, percent=0.004, combine="quadrature")
     assert cmc_at(ScopePoint(100, "mm", "µm"), [line]) == pytest.approx(5)
+
+
+def test_a_member_keeps_its_history_when_a_certificate_spells_its_name_otherwise():
+    def weights(value):
+        name = "0,5G" if value else "0.5 g"
+        return {"members": [SetMember(name=name, nominal=500, value=500 + value, expanded=0.03)]}
+
+    found = history((0, 0.4), weights, stated_drift=0.01)
+    data = found.data_on(year(1.5))
+    assert joint_drift(data, data.members) == 0.4
+    assert [jump.change for jump in found.jumps()] == [0.4]
