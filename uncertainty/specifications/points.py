@@ -163,7 +163,8 @@ def _composed_level(document: Mapping[str, Any], layout: Layout, row: int, membe
 def pair_points(specified: SpecifiedSection, layout: Layout, points: Sequence[Measured]) -> list[Pairing]:
     """Find each measured point in the specification: by where it lies, and failing that by its label.
 
-    A file may number its points otherwise or have them in another order, so a label alone decides last.
+    A file may number its points otherwise or have them in another order, so a number alone decides last.
+    A name such as “NO GO” decides first, since other members of a set may serve for the same point.
     """
     by_label = {label.casefold(): index for index, label in enumerate(specified.labels)}
     namesakes = [by_label.get(point.label.casefold()) for point in points]
@@ -177,10 +178,13 @@ def pair_points(specified: SpecifiedSection, layout: Layout, points: Sequence[Me
             taken.add(index)
 
     for at, index in enumerate(namesakes):
-        if index is not None and (
-            index in nearby[at] or not _is_placed(specified.points[index], layout, points[at])
-        ):
+        if index is None:
+            continue
+        by_level = _nearby(specified, layout, replace(points[at], members=""))
+        if index in (*nearby[at], *by_level) or not _is_placed(specified.points[index], layout, points[at]):
             take(at, index)
+        elif _is_named_so(specified, index, layout, points[at]):
+            take(at, index, is_moved=True)
     for at, indexes in enumerate(nearby):
         for index in indexes:
             take(at, index)
@@ -190,7 +194,7 @@ def pair_points(specified: SpecifiedSection, layout: Layout, points: Sequence[Me
         for index in [] if nearby[at] else _nearby(specified, loose, point):
             take(at, index, is_moved=True)
     for at, index in enumerate(namesakes):
-        if not nearby[at]:
+        if points[at].level is None or (not nearby[at] and _is_nearest(specified, index, layout, points[at])):
             take(at, index, is_moved=True)
     for at, point in enumerate(points):
         found.setdefault(at, Pairing(point, next(iter(nearby[at]), None), is_added=True))
@@ -208,6 +212,26 @@ def _member_keys(members: str) -> set[str]:
 def _is_placed(point: Point, layout: Layout, measured: Measured) -> bool:
     """Whether more than their labels can be compared."""
     return bool(point.members) or (_nominal(point, layout) is not None and measured.level is not None)
+
+
+def _is_named_so(specified: SpecifiedSection, index: int, layout: Layout, measured: Measured) -> bool:
+    """Whether the label that the two share is more than a number, and their levels do not contradict it."""
+    point = specified.points[index]
+    if not point.label or point.label.isdigit():
+        return False
+    nominal = _nominal(point, layout)
+    if nominal is None or measured.level is None:
+        return True
+    return abs(measured.level - nominal) <= _allowance(nominal, 0.0, replace(layout, members=""))
+
+
+def _is_nearest(specified: SpecifiedSection, index: int | None, layout: Layout, measured: Measured) -> bool:
+    """Whether no other point of the specification lies nearer, whose limits would then be the more likely."""
+    distances = {}
+    for at, point in enumerate(specified.points):
+        if (nominal := _nominal(point, layout)) is not None and measured.level is not None:
+            distances[at] = abs(measured.level - nominal)
+    return index not in distances or distances[index] == min(distances.values())
 
 
 def _nearby(specified: SpecifiedSection, layout: Layout, measured: Measured) -> list[int]:

@@ -81,19 +81,23 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
 });
 
 // A box marked data-tick-all ticks the boxes of that name, also those that arrive later. data-tick-count counts them.
+// It clears, but never ticks, a box marked data-tick-singly.
 const boxesNamed = (name) => [...document.querySelectorAll(`input[type=checkbox][name="${name}"]`)];
+const isSingly = (box) => "tickSingly" in box.dataset;
 function countTicks() {
   for (const counter of document.querySelectorAll("[data-tick-count]")) {
     counter.textContent = `(${boxesNamed(counter.dataset.tickCount).filter((box) => box.checked).length})`;
   }
 }
 document.addEventListener("change", ({ target }) => {
-  if (target.dataset.tickAll) for (const box of boxesNamed(target.dataset.tickAll)) box.checked = target.checked;
+  if (target.dataset.tickAll) {
+    for (const box of boxesNamed(target.dataset.tickAll)) box.checked = target.checked && (box.checked || !isSingly(box));
+  }
   countTicks();
 });
 document.addEventListener("htmx:load", ({ target }) => {
   const name = document.querySelector("[data-tick-all]:checked")?.dataset.tickAll;
-  for (const box of name && target !== document.body ? boxesNamed(name) : []) box.checked ||= target.contains(box);
+  for (const box of name && target !== document.body ? boxesNamed(name) : []) box.checked ||= target.contains(box) && !isSingly(box);
   countTicks();
 });
 
