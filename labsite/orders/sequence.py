@@ -1,6 +1,6 @@
 """Working through the runs of an order one after another: which comes next, and when to stop at one."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.utils import timezone
@@ -10,13 +10,12 @@ from certificates.review import draft_review
 from certificates.waiting import deviations_of, verdicts_of, warnings_of
 from labsite.accounts.models import User
 from labsite.audit import trail
-from labsite.calibrations.models import Run, Section, Stage
-from labsite.common.errors import Conflict, in_words
+from labsite.calibrations.models import Run, Stage
+from labsite.common.errors import Conflict
 from labsite.common.templatetags.ui import shown
 from labsite.orders.models import Item
-from labsite.runs import procedures, readings
+from labsite.runs import readings
 from labsite.runs.services import update_run
-from uncertainty.calibration.settings import Setting
 
 CONDITIONS = ("calibrated_on", "temperature_start", "temperature_end", "humidity", "pressure")
 
@@ -81,21 +80,6 @@ def reasons_to_stop(run: Run, site_url: str) -> list[str]:
             reasons.append(_("Verdict: {verdict}").format(verdict=words))
     reasons += [obstacle.message for obstacle in review.obstacles if obstacle.code not in LEFT_TO_OTHERS]
     return [*reasons, *warnings_of(review, site_url), *deviations_of(review), *stale_conditions(run)]
-
-
-def is_measured(section: Section, setting: Setting) -> bool:
-    """Tell whether a setting is read on the item, so that no two items can share it."""
-    return setting.is_reading and not procedures.is_tolerance(section, setting)
-
-
-def unread_settings(sections: Iterable[Section]) -> list[str]:
-    """Return the names of the values that the lab's procedures read once for a run, and that these still lack."""
-    names = []
-    for section in sections:
-        for setting in section.calibration.settings() if section.budget_version else ():
-            if is_measured(section, setting) and setting.value_in(section.settings) in (None, []):
-                names.append(in_words(setting.name))
-    return list(dict.fromkeys(names))
 
 
 def stale_conditions(run: Run) -> Iterator[str]:

@@ -15,13 +15,14 @@ from labsite.common.errors import in_words
 from labsite.common.fields import validate_unit
 from labsite.common.forms import DateInput, Sections
 from labsite.equipment.models import Instrument
-from labsite.orders.sequence import CONDITIONS, is_measured, unread_settings
+from labsite.orders.sequence import CONDITIONS
 from labsite.orders.starting import FIGURES, PlannedRun, give_figures, give_settings
 from labsite.procedures.conditions import limits_of
 from labsite.runs import procedures
 from labsite.runs.conditions import hints_for
 from labsite.runs.equipment import equipment_field
 from labsite.runs.forms import reference_field
+from labsite.runs.read_once import is_read_once, unread
 from labsite.runs.settings import entered_value, form_field
 from uncertainty.calibration.types import ReferenceRole
 
@@ -78,7 +79,8 @@ class StartTogetherForm(Sections, forms.Form):
 
     def measured_for_each(self) -> list[str]:
         """Return the names of the settings that are readings, which no two items can share."""
-        return unread_settings(section for planned in self.planned_runs for section in planned.sections)
+        sections = [section for planned in self.planned_runs for section in planned.sections]
+        return list(dict.fromkeys(in_words(each.name) for section in sections for each in unread(section)))
 
     def _ask_for_figures(self) -> None:
         instruments = [planned.run.instrument for planned in self._unspecified]
@@ -97,7 +99,7 @@ class StartTogetherForm(Sections, forms.Form):
             earlier = None
         names, self.rare = [], []
         for setting in section.calibration.settings():
-            if setting.from_instrument or is_measured(section, setting):
+            if setting.from_instrument or is_read_once(section, setting):
                 continue
             name = f"settings.{setting.path}"
             names.append(name)
@@ -163,7 +165,7 @@ class StartTogetherForm(Sections, forms.Form):
 
 
 def _units_of_settings(section: Section) -> str:
-    units = [each.unit for each in section.calibration.settings() if not is_measured(section, each)]
+    units = [each.unit for each in section.calibration.settings() if not is_read_once(section, each)]
     return ", ".join(dict.fromkeys(filter(None, units)))
 
 

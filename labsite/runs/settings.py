@@ -12,6 +12,7 @@ from labsite.common.errors import in_words
 from labsite.common.forms import NumberField, NumberListField
 from labsite.presentation.wording import symbol
 from uncertainty.calibration.settings import Setting
+from uncertainty.messages import printed_unit
 
 _FIELDS: dict[str, type[forms.Field]] = {
     "number": NumberField,
@@ -54,4 +55,6 @@ def shown_settings(section: Section) -> list[tuple[str, str]]:
 def _label(setting: Setting) -> str:
     name = in_words(setting.label)
     comma = ", " if name and setting.symbol else ""
-    return format_html("{}{}{}{}", name, comma, symbol(setting.symbol), setting.unit and f" [{setting.unit}]")
+    return format_html(
+        "{}{}{}{}", name, comma, symbol(setting.symbol), setting.unit and f" [{printed_unit(setting.unit)}]"
+    )

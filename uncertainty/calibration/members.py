@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from uncertainty.calibration.references import drifts_of, reference_fault
 from uncertainty.calibration.types import ReferenceData, SetMember
-from uncertainty.messages import say, shorten
+from uncertainty.messages import Message, say, shorten
 from uncertainty.tables.faults import listed, refusal
 from uncertainty.units.measures import denoised
 from uncertainty.work_limit import spend
@@ -23,15 +23,19 @@ def member_key(name: str) -> str:
     return "".join(name.split()).casefold().replace(",", ".")
 
 
+def lacks_members(reference: ReferenceData) -> Message:
+    """Say that a reference which is used as a set has no members."""
+    return say(
+        "The procedure names the members of a set, and the certificate of {name} lists none. "
+        "Enter them, or choose another reference.",
+        name=reference.name,
+    )
+
+
 def members_named(reference: ReferenceData, text: str, *, row: int, column: str) -> list[SetMember]:
     """The members in a cell such as `200 g + 50 g`. `row` is from 1."""
     if not reference.members:
-        message = say(
-            "The procedure names the members of a set, and the certificate of {name} lists none. "
-            "Enter them, or choose another reference.",
-            name=reference.name,
-        )
-        raise reference_fault(message)
+        raise reference_fault(lacks_members(reference))
     spend(len(reference.members) + text.count("+") ** 2)
     known = {member_key(member.name): member for member in reference.members}
     used: list[SetMember] = []

@@ -19,7 +19,7 @@ from labsite.audit import trail
 from labsite.calibrations.models import Run, Stage
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
-from labsite.runs import answers, grid, live, readings
+from labsite.runs import answers, grid, live, read_once, readings
 from labsite.runs.places import Place
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import remove_as_left, replace_readings
@@ -66,6 +66,7 @@ def run_readings_so_far(request: HttpRequest, pk: int) -> HttpResponse:
         return JsonResponse(asdict(live.SoFar()))
     read = in_own_units(typed)
     answers.suppose_posted_answers(place, request.POST)
+    read_once.suppose_posted(place.section, request.POST)
     found = live.so_far(place, read)
     respelt = []
     for index, rows in enumerate(zip(typed.rows, read.rows, strict=True)):
@@ -127,6 +128,7 @@ def _save(request: HttpRequest, place: Place, stored: Table, version: str, page:
             )
             saved = _version(place) if batch else version
             answers.save_posted_answers(actor_of(request), place, request.POST, reason)
+            read_once.save_posted(actor_of(request), place.section, request.POST, reason)
     except BAD_INPUT as error:
         if "later" in request.POST:
             return JsonResponse({"fault": explain(error)})
@@ -211,6 +213,7 @@ def _show(
         "tables": Place.tables_of(place.section, place.stage),
         "following": _next_empty(place),
         "checks": answers.asked_checks(place, request.POST),
+        "read_once": read_once.ReadOnceForm(place.section, request.POST),
         "page": page,
         "draft_name": f"{place.section.run.pk}/{place.anchor}/{place.key}/{page.number}",
         "is_live": context["is_editable"] and not page.has_other_pages(),

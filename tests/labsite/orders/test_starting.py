@@ -12,6 +12,7 @@ from labsite.example.records import add_customer
 from labsite.procedures.specifications.selectors import blank_section_for
 from labsite.procedures.specifications.services import create_specification
 from labsite.runs.procedures import reference_links
+from labsite.runs.settings import shown_settings
 from tests import factories
 from tests.certificates.steps import days_ago, edit
 from tests.forms import Form
@@ -81,6 +82,15 @@ def test_what_would_block_approval_is_said_before_anything_starts(browser, order
     assert not Run.objects.exists()
     form.send(temperature_start="31", humidity="45", despite=despite)
     assert Run.objects.count() == 2
+
+
+def test_a_set_that_was_brought_in_without_its_members_is_named_before_anything_starts(
+    browser, order, blocks
+):
+    edit(blocks.certificates.get(), members=[], expanded=0.0001)
+    page = Form(browser, page_of(order, 1, 2), "humidity").send(**ROOM)
+    assert text_of(page).count("names the members of a set, and the certificate") == 1
+    assert not Run.objects.exists()
 
 
 def test_an_item_whose_specification_is_not_approved_is_left_out(browser, order, technician):
@@ -167,14 +177,33 @@ def test_the_sections_of_one_procedure_share_a_reference_and_are_measured_in_tur
     assert (first.state, address) == ("submitted", f"/runs/{second.pk}/readings/")
 
 
-def test_what_is_read_once_for_each_item_is_named_before_its_readings(browser):
+def test_what_is_read_once_for_each_item_is_typed_on_its_grid(browser):
     references_of("torque-setting")
     order = factories.order_of(instrument_of(approved(example_specifications()["torque-setting"])))
     assert "measured for each item" in text_of(browser.get(page_of(order, 1)))
-    grid = Form(browser, page_of(order, 1), "humidity").send(**ROOM).url
-    page = browser.get(grid)
-    assert "Still to be entered for this item: Range due to reproducibility" in text_of(page)
-    details = Form(browser, re.search(r'href="([^"]*)">Edit the details', page.text)[1], "humidity")
-    typed = {f"settings.inputs.b_{name}": "0.1" for name in ("rep", "od", "int", "l")}
-    assert details.send(**typed).url == grid
-    assert "Still to be entered" not in text_of(browser.get(grid))
+    address = Form(browser, page_of(order, 1), "humidity").send(**ROOM).url
+    assert "will state a deviation" not in text_of(browser.get(address))
+    grid = Form(browser, address, "cell")
+    cells = [cell or "20" for cell in grid.fields["cell"]]
+    typed = {f"once-inputs.b_{name}": "0,1" for name in ("rep", "od", "int")}
+
+    refused = grid.send(cell=cells, **typed, **{"once-inputs.b_l": "O.2"})
+    assert (
+        "Range due to the loading point" in re.search(r'notice bad" role="alert">\s*<p>(.*)', refused.text)[1]
+    )
+    assert 'value="O.2"' in refused.text
+    assert not Run.objects.get().first_section.settings.get("inputs", {}).get("b_rep")
+
+    stale = Form(browser, address, "cell")
+    assert Form(browser, address, "cell").send(cell=cells, **typed).url == address
+    assert "Say why" in stale.send(cell=cells, **{"once-inputs.b_rep": "0.3"}).text
+    assert re.findall(r'name="once-([^"]*)"', browser.get(address).text) == ["inputs.b_l"]
+    Form(browser, address, "cell").send(**{"once-inputs.b_l": "0.2"})
+    shown = dict(shown_settings(Run.objects.get().first_section))
+    assert [value for label, value in shown.items() if "Range due to" in label] == [
+        "0.1",
+        "0.1",
+        "0.1",
+        "0.2",
+    ]
+    assert "Read once" not in text_of(browser.get(address))

@@ -7,6 +7,7 @@ from typing import Any
 
 from uncertainty.budget.plan import Plan, ReferenceUse, declared_unit, plan_of
 from uncertainty.budget.shared_errors import SHARED_REFERENCE
+from uncertainty.calibration.members import lacks_members
 from uncertainty.calibration.obstacles import out_of_range
 from uncertainty.calibration.records import Records
 from uncertainty.calibration.scope import in_result_unit
@@ -69,6 +70,9 @@ def known_obstacles(plan: Plan, records: Records) -> Iterator[Message]:
             yield from _other_direction(records.references[name], use.direction)
         if name in records.references and use.use == "signal":
             yield from uncorrected_temperature(records.references[name], records.temperatures)
+    for name in plan.sets:
+        if name in records.references and not records.references[name].members:
+            yield lacks_members(records.references[name]).coded("members_missing")
     yield from missing_specifications(plan, records.references)
 
 

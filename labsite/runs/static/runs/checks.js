@@ -5,7 +5,7 @@ const groups = [...document.querySelectorAll("#checks [role=radiogroup]")];
 /** The first button of the first check that has no answer yet. */
 export const openCheck = () => groups.find((group) => !group.querySelector(":checked"))?.querySelector("input");
 
-/** A key answers by the first letter of its word, in the page's language or in English. `then` gets the focus last. */
+/** A key answers by the first letter of its word, in the page's language or in English. `then` gives what is focused last. */
 export function enableChecks(then) {
   for (const group of groups) {
     group.addEventListener("keydown", (event) => {
@@ -17,7 +17,7 @@ export function enableChecks(then) {
       if (!chosen && key !== "enter") return;
       event.preventDefault();
       chosen?.click();
-      (openCheck() ?? then).focus();
+      (openCheck() ?? then()).focus();
     });
   }
 }

@@ -13,9 +13,12 @@ const headings = [...form.querySelectorAll("th[data-name]")];
 const bySeries = Boolean(form.dataset.bySeries);
 const firstNumber = Number(body.rows[0].cells[0].textContent);
 const mainButton = form.querySelector(".actions > .primary");
+const readOnce = [...form.querySelectorAll("#read-once input")];
 
 const cellsOf = (row) => [...row.querySelectorAll("input")];
 const firstEmpty = (cells) => cells.find((cell) => !cell.value);
+/** Where Enter leads after the readings and checks: to the temperature if the procedure needs it, or to the button. */
+const lastStop = () => firstEmpty([...form.querySelectorAll("[data-needed]")]) ?? mainButton;
 const isLabel = (index) => "namesRow" in headings[index].dataset;
 // In a series of like items the points are planned, and the last reading leads on to the next item.
 const endsAtLastRow = Boolean(form.dataset.endsAtLastRow && cellsOf(body.rows[body.rows.length - 1])[0].value);
@@ -98,7 +101,7 @@ function advance(cell, step, isEnter) {
   if (next) goTo(next);
   else if (step < 0) return false;
   else if (mayGrow && cell.value) addRowAndGo(row);
-  else (openCheck() ?? mainButton).focus();
+  else (openCheck() ?? lastStop()).focus();
   return true;
 }
 
@@ -126,6 +129,16 @@ function handleKey(event, cell) {
 
 body.addEventListener("keydown", (event) => {
   if (event.target.matches("input") && handleKey(event, event.target)) event.preventDefault();
+});
+
+// Enter leads through the values that are read once and into the table, and does not send the form.
+form.addEventListener("keydown", (event) => {
+  const at = readOnce.indexOf(event.target);
+  if (at < 0 || event.key !== "Enter") return;
+  event.preventDefault();
+  const next = firstEmpty([...readOnce.slice(at + 1), ...takingOrder()]);
+  if (next) goTo(next);
+  else (openCheck() ?? lastStop()).focus();
 });
 
 document.addEventListener("keydown", (event) => {
@@ -157,11 +170,11 @@ function setRows(rows) {
   fill(0, headings.map((heading) => heading.dataset.name), [...rows.entries()]);
 }
 
-enableChecks(mainButton);
+enableChecks(lastStop);
 enablePaste(form, fill);
 enableKeypad(form, (cell) => advance(cell, 1, true));
 enableLiveResults(form);
 blurCutColumns(form);
 enableSaving(setRows).then(() => {
-  if (!form.querySelector("[aria-invalid='true']")) goTo(firstEmpty(takingOrder()));
+  if (!form.querySelector("[aria-invalid='true']")) goTo(firstEmpty([...readOnce, ...takingOrder()]));
 });
