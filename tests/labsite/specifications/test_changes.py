@@ -112,6 +112,7 @@ def test_a_replacement_corrects_a_verdict_that_rested_on_a_wrong_limit(manager, 
     assert content_of(corrected).stages[0].certified.verdict == "fail"
     assert "limits ±0.025, Fail" in " ".join(map(str, content_of(corrected).replaces.changes))
     for each in (certificate, corrected):
+        each.refresh_from_db()
         assert [faults for _check, faults in certificate_findings(each)[0] if faults] == []
 
 
