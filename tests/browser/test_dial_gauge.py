@@ -11,7 +11,6 @@ def test_enter_goes_down_the_rising_readings_and_up_the_falling_ones(transaction
     run = started("dial-gauge")
     sign_in("technician")
     page.goto(f"/runs/{run.pk}/readings/")
-    page.locator("#grid tbody input[name=cell]").nth(2).focus()
     rising, falling = ([f"{length}.00{error}" for length in range(11)] for error in (1, 2))
     for reading in [*rising, *reversed(falling)]:
         page.keyboard.type(reading)

@@ -5,6 +5,7 @@ import lzma
 import sqlite3
 from collections import Counter
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection
@@ -13,7 +14,7 @@ from django.urls import reverse
 from certificates.models import Certificate
 from labsite import __version__
 from labsite.accounts.models import User
-from labsite.calibrations.models import Job, ReadingBatch, Run
+from labsite.calibrations.models import Budget, Job, ReadingBatch, Run
 from labsite.cli import main
 from labsite.example.records import issue
 from labsite.mail.models import Mail
@@ -22,6 +23,7 @@ from labsite.simulations.execution import run_job_now
 from tests import restoring
 from tests.labsite.api.client import Api
 from tests.labsite.operations.store_lab import LABS
+from uncertainty import library
 
 PASSWORD = "a long test password"
 STORED = sorted([*LABS.glob("*.zip"), *LABS.glob("*.sqlite3.xz")])
@@ -227,3 +229,15 @@ def open_sections_and_stages(api):
     assert stages("sections") == [(1, "as_found"), (3, "as_found")]
     assert stages("as-left") == [(1, "as_found"), (1, "as_left")]
     assert len(ReadingBatch.objects.get(section__run__instrument__serial_number="long-log").rows) == 40_000
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("stored", [LABS / "1.1.0.zip"], indirect=True, ids=["1.1.0"])
+def test_an_upgraded_lab_gets_the_librarys_new_procedures_unapproved(stored, monkeypatch):
+    site = Mock(**{"serve.side_effect": KeyboardInterrupt})
+    monkeypatch.setattr("labsite.cli.serve.Site", lambda arguments: site)
+    assert not Budget.objects.filter(library_key="pipette").exists()
+    main(["serve"])
+    assert set(library.KEYS) <= set(Budget.objects.values_list("library_key", flat=True))
+    assert Budget.objects.get(library_key="pipette").latest_version().approved_at is None
+    assert main(["verify"]) == 0

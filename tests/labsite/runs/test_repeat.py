@@ -8,11 +8,11 @@ from labsite.runs.readings import current_table
 from labsite.runs.recording import add_readings
 from labsite.runs.services import update_run
 from tests import factories
+from tests.examples import EXAMPLE_KEYS
 from uncertainty.errors import DocumentError
-from uncertainty.library.examples import example_runs
 
 
-@pytest.mark.parametrize("key", example_runs())
+@pytest.mark.parametrize("key", EXAMPLE_KEYS)
 def test_every_procedure_is_repeated_and_its_pages_open(signed_in, technician, key):
     earlier, client = factories.example_run(key), signed_in(technician)
     assert client.post(f"/runs/{earlier.pk}/repeat/", follow=True).status_code == 200

@@ -11,8 +11,8 @@ from labsite.calibrations.models import Run
 from labsite.common.errors import Conflict
 from labsite.equipment.services import save_instrument, save_reference_certificate
 from labsite.runs import checks, evaluation, four_eyes, services
+from tests.examples import EXAMPLE_KEYS
 from tests.factories import example_run, submitted_run
-from uncertainty.library.examples import example_runs
 
 
 def obstacle_codes(run):
@@ -32,7 +32,7 @@ def test_the_page_has_the_published_machine_s_result(signed_in, reader):
     assert "(0.114 ± 0.065)" in page.replace("\xa0", " ")
 
 
-@pytest.mark.parametrize("key", example_runs())
+@pytest.mark.parametrize("key", EXAMPLE_KEYS)
 def test_every_procedure_has_its_pages(signed_in, technician, key):
     run, client = example_run(key), signed_in(technician)
     assert "Submit for review" in client.get(run.get_absolute_url()).text
