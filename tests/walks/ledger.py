@@ -18,8 +18,12 @@ from certificates.selectors import content_of
 from labsite.calibrations.models import Authorisation, ReadingBatch, Run, RunReference, Section
 from labsite.equipment.models import Instrument, Reference, ReferenceCertificate, ScopeLine
 from labsite.orders.models import ItemRun
+from labsite.quality.models import Hold
 
-_EDITS = ("run-edit", "run-readings", "run-section-add", "run-section-edit", "run-section-remove")
+_EDITS = (
+    *("run-edit", "run-readings", "run-section-add", "run-section-edit", "run-section-remove"),
+    "run-present-specification",
+)
 _NOT_STATED = ("state", "revision", "review_comment", "frozen_id")
 
 
@@ -33,6 +37,8 @@ class Story:
     """Who last changed the readings of each section, stage and table."""
     cleared: set[int] = field(default_factory=set)
     """The references out of service by which a manager found it unaffected."""
+    cleared_holds: set[int] = field(default_factory=set)
+    """The holds that there were on a reference when a manager found it unaffected by that."""
     submitter: str = ""
     submitted: object = None
     """What it held then."""
@@ -91,7 +97,9 @@ class Ledger:
         for run in Run.objects.exclude(pk__in=known):
             if run.supersedes_id:
                 original = deepcopy(self.stories[run.supersedes_id])
-                self.stories[run.pk] = Story(original.hands, original.tables, original.cleared)
+                self.stories[run.pk] = Story(
+                    original.hands, original.tables, original.cleared, original.cleared_holds
+                )
             else:
                 self.stories[run.pk].hands.add(person)
         if route in _EDITS and held_by(pk) != before:
@@ -118,7 +126,11 @@ class Ledger:
             story = self.stories[pk]
             story.submitter, story.submitted, story.changed_since = person, held_by(pk), set()
         elif route == "run-clear":
-            self.stories[pk].cleared.add(form.route.kwargs["reference_pk"])
+            reference = form.route.kwargs["reference_pk"]
+            self.stories[pk].cleared.add(reference)
+            self.stories[pk].cleared_holds.update(
+                each.pk for each in Hold.objects.filter(reference=reference)
+            )
         elif route == "reference-edit" and "in_service" in changes and not form["in_service"]:
             for story in self.stories.values():
                 story.cleared.discard(pk)
@@ -166,6 +178,8 @@ class Ledger:
             _check_two_people(certificate, story)
             _check_readings(run, content, story)
             _check_references(run, content, story)
+            _check_holds(run, story)
+            _check_specification(run, content)
             _check_order(run, content)
             _check_scope(run, content)
             if not run.supersedes_id and run.calibrated_on == latest_valid_day(run.instrument):
@@ -212,12 +226,29 @@ def _check_references(run, content, story):
         assert usable.exists(), "Its reference was not in calibration."
 
 
+def _check_holds(run, story):
+    for hold in Hold.objects.filter(reference__in=references_of(run)):
+        assert hold.released_at, "Its reference is held."
+        if hold.since <= run.calibrated_on < timezone.localdate(hold.released_at):
+            assert hold.pk in story.cleared_holds, "Nobody found it unaffected by a case."
+
+
+def _check_specification(run, content):
+    version = run.specification_version
+    cited = content.stages[0].document.get("specification") or {}
+    assert cited.get("version") == (version and version.number), "It cites another specification."
+    if version:
+        assert version.approved_by not in (None, version.created_by), "Only one person saw its specification."
+
+
 def _check_order(run, content):
     if not (item := item_of(run)):
         return
     assert content.order_number == item.order.order_number, "It has another order number."
     for stage in content.stages if item.decision_rule else ():
         rules = {line.conformity.rule for line in stage.certified.all_lines if line.conformity}
+        if not rules and stage.certified.verdict:  # Criteria alone judge it.
+            rules = {stage.document["decision_rule"]["kind"]}
         assert (rules or {"none"}) == {item.decision_rule}, f"Section {stage.section} departs from the order."
 
 

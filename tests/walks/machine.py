@@ -17,9 +17,10 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from certificates.models import Certificate
 from certificates.verification import lab_faults
-from labsite.calibrations.models import Authorisation, Run
+from labsite.calibrations.models import Authorisation, Run, SpecificationVersion
 from labsite.equipment.models import Reference, ScopeLine
 from labsite.orders.models import Item
+from labsite.quality.models import Hold
 from tests.factories import PASSWORD
 from tests.walks.bench import EVERYONE, MANAGERS, TECHNICIANS, days_ago
 from tests.walks.ledger import item_of, live_sections, references_of
@@ -258,6 +259,30 @@ class LabAtWork(RuleBasedStateMachine):
         )
 
     @step()
+    def hold_or_release_a_reference(self):
+        if (hold := self.one_of(Hold.objects.filter(released_at=None))) and self.work.chance(0.7):
+            self.work.release(self.manager(), hold)
+            return
+        values = {"reference": self.reference().pk, "since": days_ago(self.random.choice((5, 30, 300)))}
+        self.work.submit_form(self.worker(), "case-create", cause=self.work.words("Dropped"), **values)
+
+    @step()
+    def write_a_specification_and_repeat_by_it(self):
+        if not (run := self.run_in("approved", "submitted")):
+            return
+        self.work.specify(self.worker(), run)
+        if version := SpecificationVersion.objects.filter(approved_at=None).order_by("pk").last():
+            self.work.approve_specification(self.manager(), version)
+        if Run.objects.filter(state__in=OPEN).count() < 3:
+            self.work.repeat(self.worker(), run)
+
+    @step()
+    def take_the_present_specification(self):
+        if run := self.one_of(Run.objects.filter(state__in=OPEN).exclude(specification_version=None)):
+            self.work.press(self.worker(), run, "run-recall")
+            self.work.press(self.worker(), run, "run-present-specification")
+
+    @step()
     def edit_a_references_certificate(self):
         certificate = self.reference().certificates.first()
         changes = [
@@ -342,6 +367,8 @@ class LabAtWork(RuleBasedStateMachine):
         assert replaced.exists(), "The lab is stuck."
         assert list(lab_faults()) == []
         self.tally.update(Certificate.objects.values_list("status", flat=True))
+        specified = Certificate.objects.exclude(run__specification_version=None)
+        self.tally.update(specified=specified.count(), holds=Hold.objects.count())
         self.tally.update(
             steps=self.steps, requests=sum(": GET" in line or ": POST" in line for line in self.work.diary)
         )

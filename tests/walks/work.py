@@ -8,6 +8,7 @@ from labsite.audit.models import Entry
 from labsite.calibrations.models import Job
 from labsite.equipment.models import Reference
 from labsite.orders.models import Item
+from labsite.quality.models import Hold
 from labsite.simulations.execution import run_job_now
 from tests.factories import PASSWORD
 from tests.walks.bench import days_ago
@@ -138,7 +139,8 @@ class Work:
         """Types the example's readings into each of the section's tables."""
         for table, rows in self.bench_of(live_sections(run)[number]).example.all_cells.items():
             if form := self._grid(person, run, number, stage, table):
-                cells = [cell for row in rows for cell in row]
+                # A specification takes the place of the columns of limits, which come last.
+                cells = [cell for row in rows for cell in row[: len(form.shown["column"])]]
                 if self.browsers[person].user.language == "tr":
                     cells = [
                         cell.replace(".", ",") if cell.replace(".", "").isdigit() else cell for cell in cells
@@ -221,14 +223,35 @@ class Work:
         return self.send(form) and Item.objects.latest("pk")
 
     def restore_references(self, person, bench):
-        """Each is put back in service and in calibration."""
+        """Each is released, and put back in service and in calibration."""
         own = [pk for each in bench.references.values() for pk in each]
+        for hold in Hold.objects.filter(reference__in=own, released_at=None):
+            self.release(person, hold)
         for reference in Reference.objects.filter(pk__in=own).order_by("pk"):
             if not reference.in_service:
                 self.submit_form(person, "reference-edit", reference.pk, in_service=True)
             latest = reference.certificates.first()
             if latest.is_void or latest.valid_until < days_ago(0):
                 self.edit_certificate(person, latest, is_void=False, valid_until=days_ago(-60))
+
+    def release(self, person, hold):
+        self.submit_form(person, "hold-release", hold.pk, reason=self.words("Checked again"))
+
+    def specify(self, person, run):
+        """Saves the run as its instrument's specification, or else revises that."""
+        if specification := run.instrument.specification:
+            page = self.open(
+                person, "specification-edit", specification.pk, specification.latest_version().number
+            )
+        else:
+            page = self.open(person, "run-specification", run.pk)
+        if form := page.form():
+            self.send(form.fill(name=self.words("Data sheet")))
+
+    def approve_specification(self, person, version):
+        form = self.open(person, "specification-approve", version.specification_id, version.number).form()
+        if form and "password" in form:
+            self.send(form.fill(password=PASSWORD))
 
     def edit_certificate(self, person, certificate, **values):
         keys = certificate.reference_id, certificate.pk
