@@ -14,6 +14,7 @@ from labsite.calibrations.models import Run, Stage
 from labsite.common.errors import Conflict, Refusal, authored
 from labsite.runs.guards import EDITABLE, advance_revision, stored_run
 from labsite.runs.places import Place
+from labsite.runs.readings import has_readings
 
 _ANSWERS = {"yes": True, "no": False}
 
@@ -36,12 +37,25 @@ def answers_at(run: Run, stage: str) -> dict[str, bool | None]:
 
 
 def unanswered_checks(run: Run) -> Conflict | None:
-    """Return what keeps a run from being submitted while a check has no answer."""
+    """Return what keeps a run from being submitted while a check has no answer, or one that nothing would state."""
     labels = [authored(label) for label, answer in answers_at(run, Stage.AS_FOUND).items() if answer is None]
     if not labels:
-        return None
+        return _unstated_answers(run)
     message = _("These checks are not answered: {checks}. Answer each with yes or no.")
     return Conflict(message.format(checks="; ".join(labels)), code="check_unanswered", field="checks")
+
+
+def _unstated_answers(run: Run) -> Conflict | None:
+    """A certificate states the answers as left beside the first section's readings as left."""
+    as_found, as_left = answers_at(run, Stage.AS_FOUND), answers_at(run, Stage.AS_LEFT)
+    changed = [authored(label) for label in as_found if as_left[label] != as_found[label]]
+    if not changed or has_readings(run.first_section, Stage.AS_LEFT):
+        return None
+    message = _(
+        "These checks have another answer as left, but there are no readings as left: {checks}. "
+        "Enter those readings, or correct the answer."
+    )
+    return Conflict(message.format(checks="; ".join(changed)), code="check_unanswered", field="checks")
 
 
 @trail.service

@@ -19,6 +19,7 @@ from labsite.runs.present_specification import (
     take_present_specification,
 )
 from labsite.runs.sections import update_section
+from labsite.runs.services import submit_run
 from labsite.runs.specified import start_specified_run
 from tests import factories
 from tests.certificates.steps import edit, replace
@@ -147,3 +148,13 @@ def test_a_procedure_without_a_table_takes_its_specifications_limits(technician,
     run = Run(instrument=steps.instrument_of(steps.approved(specified)), temperature_start=20)
     start_specified_run(actor=technician, run=run, references={}, measured={1: {"inputs.x": [12]}})
     assert (limits_of(run), verdict_of(run)) == ([(-1, 1)], "Fail")
+
+
+def test_a_check_that_fails_as_left_is_not_lost_for_want_of_readings_as_left(technician):
+    run = fill_in(started(), GOOD)
+    steps.answer_all(run, is_met=False, stage="as_left")
+    with pytest.raises(Conflict, match="another answer as left, but there are no readings as left"):
+        submit_run(actor=technician, run=run)
+    steps.enter(run, ["5 150 150.03"], "as_left")
+    assert submit_run(actor=technician, run=run).state == "submitted"
+    assert verdict_of(run, "as_left") == "Fail"
