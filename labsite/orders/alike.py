@@ -20,6 +20,7 @@ from labsite.procedures.specifications.selectors import offered_specification
 
 MOST_ITEMS = 500
 _FIGURES = ("unit", "range_low", "range_high", "resolution")
+_SHARED = (*_FIGURES, "interval_months")
 _BETWEEN_NUMBERS = re.compile(r"[\r\n\t,;]")
 
 
@@ -47,8 +48,8 @@ class AlikeForm(forms.Form):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.fields |= forms.fields_for_model(Instrument, _FIGURES, help_texts={"unit": ""})
-        self.order_fields(["name", "maker", "model", "specification", *_FIGURES])
+        self.fields |= forms.fields_for_model(Instrument, _SHARED, help_texts={"unit": ""})
+        self.order_fields(["name", "maker", "model", "specification", *_SHARED])
 
     def clean_serial_numbers(self) -> list[str]:
         """Return the numbers as a list. One that stands twice is a slip of the scanner or the hand."""
@@ -78,7 +79,7 @@ class AlikeForm(forms.Form):
 
     def complete(self, actor: User, instrument: Instrument) -> Instrument:
         """Save the instrument with what its record lacks. Refuse a record that says something else."""
-        for name in (*_FIGURES, "specification"):
+        for name in (*_SHARED, "specification"):
             typed, recorded = self.cleaned_data[name], getattr(instrument, name)
             if typed in (None, ""):
                 continue

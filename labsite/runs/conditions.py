@@ -25,6 +25,11 @@ def hints_for(limits: ConditionLimits) -> dict[str, str]:
     return hints
 
 
+def needs_end_temperature(run: Run) -> bool:
+    """Tell whether the procedure of any section limits the change of temperature."""
+    return any(limits_of(section).temperature_change for section in run.sections())
+
+
 def deviations_in(section: Section) -> list[Message]:
     """Return how its run's conditions depart from one section's limits. Both may be unsaved."""
     run = section.run

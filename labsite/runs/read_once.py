@@ -1,4 +1,4 @@
-"""The values that a lab's procedure reads once for each item, which the grid asks for while they are missing."""
+"""What the grid asks for beside its table: the values that are read once, and the temperature at the end."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -6,12 +6,15 @@ from typing import Any
 
 from django import forms
 from django.utils.html import strip_tags
+from django.utils.translation import gettext as _
 
 from labsite.accounts.models import User
-from labsite.calibrations.models import Section
+from labsite.calibrations.models import Run, Section
 from labsite.common.errors import BAD_INPUT, Refusal
+from labsite.common.forms import NumberField
 from labsite.runs import procedures
 from labsite.runs.sections import update_section
+from labsite.runs.services import update_run
 from labsite.runs.settings import form_field
 from uncertainty.calibration.settings import Setting
 
@@ -67,6 +70,18 @@ def save_posted(actor: User, section: Section, posted: Mapping[str, Any], reason
         section.settings = before
     section.settings = stored.settings
     run.refresh_from_db(fields=["revision"])
+
+
+def save_end_temperature(actor: User, run: Run, posted: Mapping[str, Any]) -> None:
+    """Store the temperature at the end, if one was sent with the grid."""
+    try:
+        temperature = NumberField(required=False).clean(posted.get("end_temperature"))
+    except forms.ValidationError as error:
+        raise Refusal(f"{_('Temperature at the end [°C]')}: {error.messages[0]}") from None
+    if temperature is not None:
+        stored = Run.objects.get(pk=run.pk)
+        stored.temperature_end = temperature
+        update_run(actor=actor, run=stored, revision=stored.revision)
 
 
 def suppose_posted(section: Section, posted: Mapping[str, Any]) -> None:

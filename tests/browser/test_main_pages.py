@@ -12,6 +12,11 @@ LISTS = ("runs", "review", "certificates", "budgets", "instruments", "references
 
 def faults_of(page, address):
     assert page.goto(address).ok, address
+    return faults_shown(page)
+
+
+def faults_shown(page):
+    address = page.url
     violations = Axe().run(page).response["violations"]
     faults = [
         f"{address}: {violation['id']} at {violation['nodes'][0]['target']}"

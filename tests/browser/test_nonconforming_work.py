@@ -7,6 +7,7 @@ from certificates.models import Certificate
 from certificates.verification import lab_faults
 from labsite.equipment.models import Reference
 from labsite.example.quality import WEIGHT_SPECIFICATION
+from labsite.quality.models import Case
 from tests import factories
 from tests.certificates.steps import days_ago, reference_of
 from tests.labsite.specifications.steps import approved
@@ -58,7 +59,8 @@ def test_a_failed_check_ends_in_replaced_certificates_and_a_released_reference(w
 
     sign_in("manager")
     page.goto("/")
-    click(page, "Case 1: Failed check", "link")
+    number = Case.objects.get().pk
+    click(page, f"Case {number}: Failed check", "link")
     case = page.url
     click(page, "Period and error", "link")
     page.get_by_label("Error, absolute").fill("70")
@@ -69,6 +71,9 @@ def test_a_failed_check_ends_in_replaced_certificates_and_a_released_reference(w
     page.get_by_label("Customer told on").fill(str(days_ago(0)))
     decide(page, "All", "Replace", "The standard was 70 mg heavier than its certificate said")
     expect(page.get_by_text("To be replaced")).to_have_count(2)
+    page.get_by_role("button", name="Not decided", exact=True).click()
+    expect(page.locator(".decisions input")).to_have_count(4)
+    expect(page.locator(".decisions :checked")).to_have_count(0)
 
     page.goto(f"/references/{standard.pk}/certificates/{standard.certificates.first().pk}/edit/")
     page.get_by_label("Certified value").fill("10000.075")
@@ -78,7 +83,7 @@ def test_a_failed_check_ends_in_replaced_certificates_and_a_released_reference(w
     sign_in("technician")
     for certificate in Certificate.objects.all():
         page.goto(certificate.run.successors.get().get_absolute_url())
-        expect(page.get_by_text("is held in case 1")).to_be_visible()
+        expect(page.get_by_text(f"is held in case {number}")).to_be_visible()
         click(page, "Submit for review")
 
     sign_in("manager")

@@ -91,6 +91,19 @@ def test_a_standards_own_limit_is_printed_once_and_a_missing_end_is_a_deviation(
     ]
 
 
+def test_the_grid_asks_for_the_temperature_at_the_end_while_it_is_missing(technician, signed_in):
+    run, client = factories.example_run("pressure", temperature_end=None), signed_in(technician)
+    address = reverse("run-readings", args=[run.pk])
+    assert "was not recorded" not in client.get(address).text
+    form = Form(client, address, "end_temperature")
+    refused = form.send(end_temperature="2x").text
+    assert "Temperature at the end [°C]: " in refused and 'value="2x"' in refused
+    assert form.send(end_temperature="23,4").url == address
+    run.refresh_from_db()
+    assert run.temperature_end == 23.4
+    assert "end_temperature" not in client.get(address).text
+
+
 def test_a_lab_narrows_a_built_in_procedures_limits_but_cannot_widen_its_standards(manager, signed_in):
     run, client = factories.submitted_run("pressure"), signed_in(manager)
     form = Form(client, reverse("conditions-edit", args=["pressure"]), "humidity")

@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from certificates import register
 from certificates.models import Certificate
 from labsite.audit.trail import intact
 from labsite.common.errors import Conflict
@@ -53,6 +54,14 @@ def _replacement(certificate: Certificate) -> str:
     return certificate.latest.number
 
 
+def _verdict(certificate: Certificate) -> tuple[str, str]:
+    """Its words and their tone, lest “Valid” be read as a pass. Only a valid certificate's verdict holds."""
+    if not (certificate.is_valid and hasattr(certificate, "line")):
+        return "", ""
+    line = certificate.line
+    return register.verdict_in_words(line.verdict_words), register.TONES.get(line.verdict, "")
+
+
 def _file_column(title: str, extension: str) -> ListColumn:
     def address(certificate: Certificate) -> str:
         if selectors.was_misaddressed(certificate):
@@ -85,6 +94,7 @@ _CERTIFICATE_COLUMNS = [
     ListColumn(
         _("State"), lambda each: each.get_status_display(), badge=lambda each: each.tone, order="status"
     ),
+    ListColumn(_("Verdict"), lambda each: _verdict(each)[0], badge=lambda each: _verdict(each)[1]),
     ListColumn(_("Replaced by"), _replacement),
     _file_column("PDF", "pdf"),
     _file_column("XML", "xml"),
@@ -119,11 +129,12 @@ def orders(request: HttpRequest, customer: Customer) -> HttpResponse:
 
 @for_the_links_customer
 def certificates(request: HttpRequest, customer: Customer) -> HttpResponse:
-    """List the customer's certificates."""
+    """List the customer's certificates, with the verdicts that the register's index has."""
+    register.catch_up()
     return list_page(
         request,
         "customer_page/certificates.html",
-        _CertificateFilter(request.GET, selectors.certificates_of(customer)),
+        _CertificateFilter(request.GET, selectors.certificates_of(customer).select_related("line")),
         _CERTIFICATE_COLUMNS,
         name="certificates",
         context=_context(customer, "certificates"),

@@ -18,11 +18,8 @@ from labsite.common.forms import DateInput, NumberField
 from labsite.common.views import form_page, posted
 from labsite.orders import sequence
 from labsite.orders.models import Item
-from labsite.procedures.conditions import limits_of
-from labsite.runs.conditions import deviations_of
 from labsite.runs.services import submit_run
 from labsite.runs.views.entry import where_to_measure
-from uncertainty.calibration.conditions import MISSING
 
 
 class ConditionsForm(forms.Form):
@@ -52,9 +49,6 @@ def on_grid(request: HttpRequest, section: Section) -> dict[str, Any] | None:
         "next_address": following and where_to_measure(following),
         "details": reverse(route, args=keys, query={"then": request.get_full_path()}),
         "stale": list(sequence.stale_conditions(run)),
-        # The grid itself asks for the temperature at the end, and submitting stops at whatever is missing.
-        "deviations": [each for each in deviations_of(run) if each.code != MISSING],
-        "needs_temperature": any(limits_of(each).temperature_change for each in run.sections()),
         "temperature": request.POST.get("temperature_end", run.temperature_end),
     }
     if request.method == "GET" and "stopped" in request.GET:

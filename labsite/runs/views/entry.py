@@ -19,7 +19,7 @@ from labsite.audit import trail
 from labsite.calibrations.models import Run, Stage
 from labsite.common.errors import BAD_INPUT, explain
 from labsite.common.views import whole_number
-from labsite.runs import answers, grid, live, read_once, readings
+from labsite.runs import answers, conditions, grid, live, read_once, readings
 from labsite.runs.places import Place
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import remove_as_left, replace_readings
@@ -27,6 +27,7 @@ from labsite.runs.selectors import RUNS, with_names_as_approved
 from labsite.runs.typed_marks import check_marks
 from labsite.runs.typed_units import in_own_units
 from labsite.runs.views.pages import place_in
+from uncertainty.calibration.conditions import MISSING
 from uncertainty.tables.types import Table
 
 _ROWS_A_PAGE = 500
@@ -129,6 +130,7 @@ def _save(request: HttpRequest, place: Place, stored: Table, version: str, page:
             saved = _version(place) if batch else version
             answers.save_posted_answers(actor_of(request), place, request.POST, reason)
             read_once.save_posted(actor_of(request), place.section, request.POST, reason)
+            read_once.save_end_temperature(actor_of(request), place.section.run, request.POST)
     except BAD_INPUT as error:
         if "later" in request.POST:
             return JsonResponse({"fault": explain(error)})
@@ -214,6 +216,9 @@ def _show(
         "following": _next_empty(place),
         "checks": answers.asked_checks(place, request.POST),
         "read_once": read_once.ReadOnceForm(place.section, request.POST),
+        "needs_temperature": conditions.needs_end_temperature(place.section.run),
+        # The grid itself asks for the temperature at the end. The run's page names what is still missing then.
+        "deviations": [each for each in conditions.deviations_of(place.section.run) if each.code != MISSING],
         "page": page,
         "draft_name": f"{place.section.run.pk}/{place.anchor}/{place.key}/{page.number}",
         "is_live": context["is_editable"] and not page.has_other_pages(),

@@ -117,6 +117,7 @@ def test_replaced_and_withdrawn_ones_are_marked_and_left_out_of_the_zip_file(
     visitor = visitor_of(certificate.customer, manager)
     shown = text_of(visitor.get(LISTS[2]))
     assert f"Replaced{new}" in shown and "WithdrawnPDF" in shown and "A reason" not in shown
+    assert re.findall(r"Valid(\w+)PDF", shown) == ["Pass"]
     assert 'filename="Withdrawn - ' in file_of(visitor, withdrawn)["Content-Disposition"]
     package = ZipFile(BytesIO(visitor.get(f"{PAGE}certificates.zip").content))
     assert package.namelist() == [new.pdf.name, new.dcc.name]

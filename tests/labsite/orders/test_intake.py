@@ -107,7 +107,13 @@ def kind(**fields):
 
 def test_several_of_one_kind_share_their_figures_and_the_specification_of_their_model(enter, caliper):
     specification = approved()
-    figures = {"unit": "mm", "range_low": "0", "range_high": "150", "resolution": "0,01"}
+    figures = {
+        "unit": "mm",
+        "range_low": "0",
+        "range_high": "150",
+        "resolution": "0,01",
+        "interval_months": 12,
+    }
     enter(
         {"serial_number": "İK-1"},
         **kind(maker="example tools", model="DC 150", **figures),
@@ -119,7 +125,7 @@ def test_several_of_one_kind_share_their_figures_and_the_specification_of_their_
     for item in new:
         each = item.instrument
         assert (each.unit, each.range_low, each.capacity, each.resolution) == ("mm", 0, 150, 0.01)
-        assert (each.specification, item.condition) == (specification, "Good")
+        assert (each.specification, each.interval_months, item.condition) == (specification, 12, "Good")
     assert list(record_faults()) == []
 
 
