@@ -1,1 +1,1 @@
-"""Review, issue and proof of calibration certificates."""
+"""Review, issue and verification of calibration certificates."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from django.core import signing
 from django.utils.translation import gettext as _
 
-from certificates.doubts import doubts_of, doubts_of_site
 from certificates.outcomes import outcomes_of
 from certificates.review import Review, draft_review
+from certificates.review_warnings import warnings_of_site, warnings_to_acknowledge
 from certificates.selectors import corrections_of
 from labsite.accounts.models import User
 from labsite.calibrations.models import ReadingBatch, Run
@@ -120,8 +120,8 @@ def verdicts_of(review: Review) -> list[ShownVerdict]:
 
 def warnings_of(review: Review, site_url: str) -> list[str]:
     """Return the warnings about this run, without those about the site and those that are deviations."""
-    others = [*doubts_of_site(site_url), *map(in_words, review.content.deviations)]
-    return [doubt for doubt in doubts_of(review, site_url) if doubt not in others]
+    others = [*warnings_of_site(site_url), *map(in_words, review.content.deviations)]
+    return [warning for warning in warnings_to_acknowledge(review, site_url) if warning not in others]
 
 
 def deviations_of(review: Review) -> list[str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from certificates.doubts import doubts_of
 from certificates.review import Review, draft_review
+from certificates.review_warnings import warnings_to_acknowledge
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit.models import Entry, Head
@@ -44,7 +44,7 @@ class Checked:
     simulated: list[str]
     """The digests by which its simulations are found."""
 
-    def is_disturbed(self) -> bool:
+    def is_stale(self) -> bool:
         """Whether any record has changed since, other than those that are known to have no bearing on it."""
         run = self.review.run
         own = {
@@ -59,7 +59,7 @@ class Checked:
         return Entry.objects.filter(bearing, sequence__gt=self.head.sequence).exists()
 
     def renewed(self) -> "Checked":
-        return check(self.approval) if self.is_disturbed() else self
+        return check(self.approval) if self.is_stale() else self
 
 
 def check(approval: Approval) -> Checked:
@@ -74,10 +74,10 @@ def check(approval: Approval) -> Checked:
         raise _stale()
     for obstacle in review.obstacles:
         raise obstacle
-    doubts = doubts_of(review, approval.site_url)
-    if approval.accepted is not None and not set(doubts) <= set(approval.accepted):
+    warnings = warnings_to_acknowledge(review, approval.site_url)
+    if approval.accepted is not None and not set(warnings) <= set(approval.accepted):
         raise _stale()
-    if doubts and not approval.acknowledged:
+    if warnings and not approval.acknowledged:
         raise Conflict(
             _("Nothing is issued. Read the warnings, and tick that you accept them."), code="unacknowledged"
         )
@@ -85,7 +85,7 @@ def check(approval: Approval) -> Checked:
     simulated = [
         digest_of(stage.document) for stage in review.content.stages if stage.calibration.is_simulated
     ]
-    return Checked(replace(approval, actor=actor, accepted=doubts), review, is_own, head, simulated)
+    return Checked(replace(approval, actor=actor, accepted=warnings), review, is_own, head, simulated)
 
 
 def _stale() -> Conflict:

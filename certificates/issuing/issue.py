@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates.issuing.approval import Checked
-from certificates.issuing.proof import Proof, Terms, make_proof
+from certificates.issuing.rendering import Issuance, RenderedCertificate, render_certificate
 from certificates.models import Certificate, Link
 from certificates.review import Review, original_of
 from labsite.accounts.models import User
@@ -38,40 +38,40 @@ def issue(
     on_stored: Callable[[], None] = lambda: None,
 ) -> Certificate:
     """`on_stored` is part of the transaction that stores the certificate."""
-    proof, attempt = None, 0
+    rendered, attempt = None, 0
     while True:
         attempt += 1
         with suppress(_Overtaken):
-            if proof is None or not proof.terms.hold_for(checked):
+            if rendered is None or not rendered.issuance.hold_for(checked):
                 checked = checked.renewed()
-                proof = _watched_proof(checked, on_progress)
+                rendered = _render_watched(checked, on_progress)
             checked = checked.renewed()
-            if certificate := _store_if_true(checked, proof, attempt > _PATIENT_ATTEMPTS, on_stored):
+            if certificate := _store_if_true(checked, rendered, attempt > _PATIENT_ATTEMPTS, on_stored):
                 return certificate
 
 
-def _watched_proof(checked: Checked, on_progress: Watcher) -> Proof:
-    terms, looked_at = Terms.of(checked, timezone.now()), time.monotonic()
+def _render_watched(checked: Checked, on_progress: Watcher) -> RenderedCertificate:
+    issuance, looked_at = Issuance.of(checked, timezone.now()), time.monotonic()
 
     def watch(progress: float) -> None:
         nonlocal looked_at
         on_progress(progress)
         if time.monotonic() - looked_at >= _SECONDS_BETWEEN_LOOKS:
             looked_at = time.monotonic()
-            if not terms.hold_for(checked):
+            if not issuance.hold_for(checked):
                 raise _Overtaken
 
     with watched_by(watch):
-        return make_proof(checked, terms)
+        return render_certificate(checked, issuance)
 
 
 @trail.service
 def _store_if_true(
-    checked: Checked, proof: Proof, may_check: bool, on_stored: Callable[[], None]
+    checked: Checked, rendered: RenderedCertificate, may_check: bool, on_stored: Callable[[], None]
 ) -> Certificate | None:
     if may_check:
         checked = checked.renewed()
-    if checked.is_disturbed() or not proof.terms.hold_for(checked):
+    if checked.is_stale() or not rendered.issuance.hold_for(checked):
         return None
     actor, review = checked.approval.actor, checked.review
     content = review.content
@@ -79,12 +79,12 @@ def _store_if_true(
         actor=actor,
         run=review.run,
         stages=content.stages,
-        frozen=proof.frozen,
+        frozen=rendered.frozen,
         reason=content.keep_gum_reason,
     )
     last_day = last_calibrated_on(run.instrument)
-    certificate = _certificate(actor, run, review, proof)
-    trail.save(actor, certificate, Action.ISSUED, reason=_acknowledgement(proof.terms.acknowledged))
+    certificate = _certificate(actor, run, review, rendered)
+    trail.save(actor, certificate, Action.ISSUED, reason=_acknowledgement(rendered.issuance.acknowledged))
     _link_references(actor, certificate, review)
     if original := original_of(run):
         _mark_replaced(actor, original, certificate)
@@ -95,17 +95,17 @@ def _store_if_true(
     return certificate
 
 
-def _certificate(actor: User, run: Run, review: Review, proof: Proof) -> Certificate:
+def _certificate(actor: User, run: Run, review: Review, rendered: RenderedCertificate) -> Certificate:
     """Unsaved, with its files stored."""
-    terms, content, lab = proof.terms, review.content, Lab.current()
-    name = terms.number.replace("/", "-")
+    issuance, content, lab = rendered.issuance, review.content, Lab.current()
+    name = issuance.number.replace("/", "-")
     return Certificate(
         run=run,
-        number=terms.number,
-        series=terms.series,
-        sequence=terms.sequence,
-        issued_at=terms.issued_at,
-        public_key=proof.public_key,
+        number=issuance.number,
+        series=issuance.series,
+        sequence=issuance.sequence,
+        issued_at=issuance.issued_at,
+        public_key=rendered.public_key,
         approved_by=actor,
         language=content.language,
         customer=run.instrument.customer,
@@ -115,14 +115,14 @@ def _certificate(actor: User, run: Run, review: Review, proof: Proof) -> Certifi
         calibrated_on=content.calibrated_on,
         logo_id=lab.logo_id,
         accreditation_mark_id=lab.accreditation_mark_id,
-        particulars=trail.store_file(actor, f"{name}.json", "application/json", proof.particulars),
-        dcc=trail.store_file(actor, f"{name}.xml", "application/xml", proof.dcc),
-        pdf=trail.store_file(actor, f"{name}.pdf", "application/pdf", proof.pdf),
+        particulars=trail.store_file(actor, f"{name}.json", "application/json", rendered.particulars),
+        dcc=trail.store_file(actor, f"{name}.xml", "application/xml", rendered.dcc),
+        pdf=trail.store_file(actor, f"{name}.pdf", "application/pdf", rendered.pdf),
     )
 
 
-def _acknowledgement(doubts: list[str]) -> str:
-    return _("Accepted: {warnings}").format(warnings=" ".join(doubts)) if doubts else ""
+def _acknowledgement(warnings: list[str]) -> str:
+    return _("Accepted: {warnings}").format(warnings=" ".join(warnings)) if warnings else ""
 
 
 def _link_references(actor: User, certificate: Certificate, review: Review) -> None:

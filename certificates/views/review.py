@@ -10,13 +10,13 @@ from django.utils.html import format_html
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
-from certificates.doubts import doubts_of
 from certificates.forms import ApprovalForm, DraftChoicesForm, ReturnForm
 from certificates.issuing import queue
 from certificates.issuing.approval import Approval
 from certificates.models import QueuedIssue
 from certificates.outcomes import outcomes_of
 from certificates.review import Review, draft_review, original_of
+from certificates.review_warnings import warnings_to_acknowledge
 from certificates.selectors import corrections_of
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, needs
@@ -154,7 +154,7 @@ def _findings(request: HttpRequest, run: Run, shown: dict[str, str]) -> dict[str
         context |= {
             "review": review,
             "outcomes": outcomes_of(review.content),
-            "doubts": doubts_of(review, request.build_absolute_uri("/")),
+            "warnings": warnings_to_acknowledge(review, request.build_absolute_uri("/")),
             "has_intervals": any(line.is_interval for line in review.lines),
             "offers_gum": any(line.is_interval or line.is_too_narrow for line in review.lines),
             "obstacles": [

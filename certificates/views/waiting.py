@@ -12,10 +12,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from certificates.doubts import doubts_of_site
 from certificates.forms import BatchApprovalForm
 from certificates.issuing import queue
 from certificates.issuing.approval import Approval
+from certificates.review_warnings import warnings_of_site
 from certificates.waiting import read_ticket, waiting_run
 from labsite.accounts.models import Role
 from labsite.accounts.permissions import actor_of, require
@@ -54,7 +54,7 @@ def review_list(request: HttpRequest) -> HttpResponse:
             show_error(form, error)
     context = {
         "form": form,
-        "site_warnings": list(doubts_of_site(request.build_absolute_uri("/"))),
+        "site_warnings": list(warnings_of_site(request.build_absolute_uri("/"))),
         "accepted": request.POST.getlist("accepted"),
         "to_approve": [
             (_("Procedures to approve"), procedures_to_approve()),
@@ -103,7 +103,7 @@ def _approve(request: HttpRequest, password: str) -> HttpResponse:
     fingerprints = dict(read_ticket(ticket, actor) for ticket in request.POST.getlist("ticket"))
     if not fingerprints:
         raise Refusal(_("Tick at least one run."), code="required")
-    accepted = list(doubts_of_site(site_url))
+    accepted = list(warnings_of_site(site_url))
     if not set(accepted) <= set(request.POST.getlist("accepted")):
         message = _("Nothing is issued. Read the warnings, and tick that you accept them.")
         raise Refusal(message, code="unacknowledged")

@@ -92,10 +92,10 @@ class ShortText(forms.Textarea):
         super().__init__({"rows": 2, "class": "growing half" if is_half else "growing"})
 
 
-class Sections:
+class FieldGroups:
     """For a form with headed groups of fields. Fields that no group names come last."""
 
-    sections: list[tuple[Any, list[str]]] = []
+    groups: list[tuple[Any, list[str]]] = []
     rare: Collection[str] = ()
     """Fields that most users pass over. They are folded away until they hold something of their own."""
     fields: dict[str, forms.Field]
@@ -103,15 +103,13 @@ class Sections:
     def grouped(self) -> list[tuple[Any, list[forms.BoundField]]]:
         assert isinstance(self, forms.BaseForm)
         left = {field.name: field for field in self.visible_fields()}
-        groups = [
-            (title, [left.pop(name) for name in names if name in left]) for title, names in self.sections
-        ]
+        groups = [(title, [left.pop(name) for name in names if name in left]) for title, names in self.groups]
         return [(title, fields) for title, fields in [*groups, ("", list(left.values()))] if fields]
 
 
 def is_folded(field: forms.BoundField) -> bool:
     """Return whether a field is one of its form's rare ones, and has neither a value of its own nor an error."""
-    if not isinstance(field.form, Sections) or field.name not in field.form.rare or field.errors:
+    if not isinstance(field.form, FieldGroups) or field.name not in field.form.rare or field.errors:
         return False
     return not field.field.has_changed(field.field.initial, field.value())
 

@@ -7,7 +7,7 @@ from django.db.models import BooleanField, Case, CharField, F, OuterRef, Q, Quer
 from certificates.models import Certificate
 from labsite.equipment.models import Customer, Instrument
 from labsite.orders.models import Item, Order
-from labsite.orders.selectors import ORDERS, Standing, standings
+from labsite.orders.selectors import ORDERS, ItemStatus, statuses
 
 
 def instruments_of(customer: Customer) -> QuerySet[Any]:
@@ -42,10 +42,10 @@ def orders_of(customer: Customer) -> QuerySet[Any]:
     return ORDERS.filter(customer=customer, is_open=True).order_by("promised_on", "pk")
 
 
-def items_by_order(customer: Customer) -> dict[Order, list[Standing]]:
+def items_by_order(customer: Customer) -> dict[Order, list[ItemStatus]]:
     """Return the open orders with their items, less those whose instruments are now another customer's."""
-    orders: dict[Order, list[Standing]] = {order: [] for order in orders_of(customer)}
+    orders: dict[Order, list[ItemStatus]] = {order: [] for order in orders_of(customer)}
     items = Item.objects.filter(order__in=orders, is_removed=False, instrument__customer=customer)
-    for status in standings(items.select_related("order", "instrument").order_by("number")):
+    for status in statuses(items.select_related("order", "instrument").order_by("number")):
         orders[status.item.order].append(status)
     return orders

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from certificates.doubts import public_address
+from certificates.review_warnings import public_address
 from labsite.accounts.models import Role, User
 from labsite.accounts.permissions import require
 from labsite.audit import trail

@@ -8,7 +8,7 @@ from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
-from labsite.common.forms import DateInput, NumberListField, Sections
+from labsite.common.forms import DateInput, FieldGroups, NumberListField
 from labsite.common.uploads import chosen_decimal_mark
 from labsite.equipment import kinds
 from labsite.equipment.models import Direction, ReferenceCertificate
@@ -58,7 +58,7 @@ def other_direction(first: ReferenceCertificate) -> dict[str, Any]:
     return starting_from(last or first) | shared | {"direction": direction}
 
 
-class ReferenceCertificateForm(Sections, RecordForm):
+class ReferenceCertificateForm(FieldGroups, RecordForm):
     coefficients = NumberListField(
         label=_("Polynomial"),
         required=False,
@@ -67,7 +67,7 @@ class ReferenceCertificateForm(Sections, RecordForm):
     scan_file = forms.FileField(label=_("Scan"), required=False, help_text=_("PDF, PNG or JPEG."))
     reason = forms.CharField(label=_("Reason for the change"), max_length=1000)
 
-    sections = [
+    groups = [
         (
             _("The certificate"),
             ["number", "issuer", "calibrated_on", "valid_until", "direction", "scan_file"],

@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
-from labsite.common.forms import DateInput, Sections, ShortText
+from labsite.common.forms import DateInput, FieldGroups, ShortText
 from labsite.equipment.countries import country_code
 from labsite.equipment.models import (
     Contact,
@@ -18,7 +18,7 @@ from labsite.equipment.models import (
 from labsite.equipment.queries import ask, twin_query
 
 
-class CustomerForm(Sections, RecordForm):
+class CustomerForm(FieldGroups, RecordForm):
     rare = ("number", "phone", "language", "notes")
 
     country = forms.CharField(
@@ -66,8 +66,8 @@ class ContactForm(RecordForm):
             del self.fields["is_current"]
 
 
-class InstrumentForm(Sections, RecordForm):
-    sections = [
+class InstrumentForm(FieldGroups, RecordForm):
+    groups = [
         (_("Identity"), ["customer", "name", "maker", "model", "serial_number", "asset_number", "location"]),
         (_("Range"), ["unit", "capacity", "resolution", "range_low", "range_high"]),
         (_("Recalibration"), ["specification", "interval_months", "state", "due_on", "notes"]),
@@ -117,8 +117,8 @@ class EarlierCalibrationForm(RecordForm):
             self.fields["pdf_file"].help_text = ""
 
 
-class ReferenceForm(Sections, RecordForm):
-    sections = [
+class ReferenceForm(FieldGroups, RecordForm):
+    groups = [
         (
             _("Identity"),
             [

@@ -9,7 +9,7 @@ from labsite.accounts.forms import new_password_field
 from labsite.accounts.models import User
 from labsite.audit.forms import RecordForm
 from labsite.common.errors import lazy_words
-from labsite.common.forms import Sections, ShortText
+from labsite.common.forms import FieldGroups, ShortText
 from labsite.lab.models import Lab
 from uncertainty.procedures.registry import fields
 
@@ -44,7 +44,7 @@ class SetupForm(forms.ModelForm):
             raise forms.ValidationError(_("The two passwords differ. Type both again."))
 
 
-class LabForm(Sections, RecordForm):
+class LabForm(FieldGroups, RecordForm):
     logo_file = forms.FileField(label=_("Logo"), required=False, help_text=_("PNG or JPEG."))
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
     accreditation_mark_file = forms.FileField(
@@ -61,7 +61,7 @@ class LabForm(Sections, RecordForm):
         required=False,
     )
 
-    sections = [
+    groups = [
         (_("The lab"), ["name", "address", "city", "country", "email", "phone", "logo_file", "remove_logo"]),
         (
             _("Accreditation"),

@@ -182,7 +182,9 @@ class CellReader:
                 return None
             is_a_date_cell = self.listing.sheet and re.fullmatch(r"\d{4}-\d\d-\d\d", text)
             if is_a_date_cell or _TURNED_INTO_A_DATE.fullmatch(text):
-                row.doubts.append(_("A spreadsheet may have turned “{text}” into a date.").format(text=text))
+                row.warnings.append(
+                    _("A spreadsheet may have turned “{text}” into a date.").format(text=text)
+                )
         # A program that took the column for numbers writes 4711 as 4711.0.
         return re.sub(r"^(\d{3,})\.0$", r"\1", " ".join(text.split()))
 

@@ -114,10 +114,10 @@ def _shown_row(plan: Plan, row: Row) -> dict[str, Any]:
             if (
                 position in plan.listing.assigned
                 or position in row.corrected
-                or (cell and (row.doubts or position > named))
+                or (cell and (row.warnings or position > named))
             ):
                 cells.append((f"cell-{row.number}-{position}", plan.listing.header_of(position), cell))
-    may_accept = bool(row.doubts or row.no_record or row.is_accepted)
+    may_accept = bool(row.warnings or row.no_record or row.is_accepted)
     fields = [f"skip-{row.number}", f"accept-{row.number}", *(name for name, _header, _cell in cells)]
     return {
         "row": row,

@@ -20,7 +20,7 @@ Choices = Mapping[str, str]
 | `keep_rest`, `fill_down`, `customer` | What becomes of other columns, and of rows without a customer |
 | `decimal_mark`, `date_order`, `period` | How to read what the file leaves open |
 | `cell-R-P`, `instead-P-DIGEST` | A correction of one cell, and of all in a column that have one text |
-| `skip-R`, `accept-R`, `skip_faulty` | To leave row R out, to take it despite its doubts, and to leave out all with faults |
+| `skip-R`, `accept-R`, `skip_faulty` | To leave row R out, to take it despite its warnings, and to skip all with faults |
 """
 
 KEEP = "+notes"
@@ -56,7 +56,7 @@ class Row:
     """By the column's name. Empty cells are left out."""
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     """They hold the row back like faults, until the user accepts it."""
     is_accepted: bool = False
     is_skipped: bool = False
@@ -73,7 +73,7 @@ class Row:
             return Outcome.SKIPPED
         if self.no_record and not self.is_accepted:
             return Outcome.IGNORED
-        if self.faults or (self.doubts and not self.is_accepted):
+        if self.faults or (self.warnings and not self.is_accepted):
             return Outcome.FAULTY
         if self.is_new:
             return Outcome.NEW

@@ -223,7 +223,7 @@ def _mark_other_rows(listing: Listing, above: list[list[str]]) -> None:
         elif (
             len(filled) == 1 and len(listing.assigned) > 2 and row is listing.rows[-1] and _is_apart(listing)
         ):
-            row.doubts.append(_("It stands apart below the list, and may be a remark."))
+            row.warnings.append(_("It stands apart below the list, and may be a remark."))
 
 
 def _repeats(cells: list[str], keys: list[str]) -> bool:
@@ -258,8 +258,10 @@ def _mark_shifted_rows(listing: Listing, grid: Grid, start: int) -> None:
         length = lengths[row.number] if grid.separator and not row.corrected else usual
         beyond = unnamed if grid.separator else unnamed - listing.kept
         if length > usual or any(row.cells[position] for position in beyond):
-            row.doubts.append(_("It has more cells than the headers, so some may stand in the wrong column."))
+            row.warnings.append(
+                _("It has more cells than the headers, so some may stand in the wrong column.")
+            )
         elif length < named and writes_every_cell:
-            row.doubts.append(
+            row.warnings.append(
                 _("It has fewer cells than the headers, so some may stand in the wrong column.")
             )

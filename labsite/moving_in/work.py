@@ -154,7 +154,7 @@ def _report(plan: Plan) -> dict[str, Any]:
     left_out = []
     for row in plan.rows:
         if row.is_left_out:
-            cause = " ".join([*row.faults, *row.doubts]) or row.no_record or str(row.outcome.label)
+            cause = " ".join([*row.faults, *row.warnings]) or row.no_record or str(row.outcome.label)
             left_out.append([row.number, cause, row.text])
     return {"counts": dict(plan.counts()), "left_out": left_out}
 

@@ -9,7 +9,7 @@ from labsite.calibrations.models import DecisionRule
 from labsite.common.forms import DateInput, ShortText
 from labsite.equipment.models import Instrument
 from labsite.orders.models import Item, Order
-from labsite.orders.selectors import Standing
+from labsite.orders.selectors import ItemStatus
 
 _RULES = [("", _("As the procedure has it")), *DecisionRule.choices]
 
@@ -107,7 +107,7 @@ class ReturnForm(forms.Form):
     returned_on = forms.DateField(label=_("Date"), initial=timezone.localdate, widget=DateInput)
     note = forms.CharField(label=_("To whom, or by which carrier"), max_length=400, required=False)
 
-    def __init__(self, order: Order, here: list[Standing], **kwargs: Any) -> None:
+    def __init__(self, order: Order, here: list[ItemStatus], **kwargs: Any) -> None:
         super().__init__(**kwargs)
         field: Any = self.fields["items"]
         field.choices = [(each.item.number, f"{each.item} · {each.state.label}") for each in here]

@@ -13,7 +13,7 @@ from labsite.common.errors import Refusal
 from labsite.lab.models import PRINTED_LANGUAGES, Lab
 from labsite.orders import agreement
 from labsite.orders.models import Item
-from labsite.orders.selectors import as_at, item_of, standings
+from labsite.orders.selectors import as_at, item_of, statuses
 from labsite.presentation.wording import one_line, printed_in
 from labsite.runs.outside_changes import approval_of
 from labsite.runs.services import return_as_changed
@@ -38,7 +38,7 @@ def inherited_details(item: Item) -> dict[str, Any]:
 
 def pass_on(actor: User, before: Item, item: Item) -> None:
     """Take a change of an item or its order to the item's open runs. Only inside a service."""
-    for run in standings([item])[0].runs:
+    for run in statuses([item])[0].runs:
         if run.state not in Run.OPEN_STATES:
             continue
         order = item.order

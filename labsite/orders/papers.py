@@ -8,8 +8,8 @@ from zipfile import ZipFile
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from certificates.doubts import public_address
 from certificates.models import Certificate
+from certificates.review_warnings import public_address
 from certificates.selectors import picture_address
 from labsite.audit.trail import intact
 from labsite.common.errors import Conflict

@@ -37,7 +37,7 @@ def _contact(customer: str) -> dict[str, Any]:
 
 def contact_of(customer: Customer) -> tuple[str, str]:
     """Return the name and the email address that the recall list gives for a customer."""
-    customers = Customer.objects.annotate(**_contact("pk"))
+    customers: Any = Customer.objects.annotate(**_contact("pk"))
     name, address = customers.values_list("contact_name", "contact_email").get(pk=customer.pk)
     return name, address or customer.email
 

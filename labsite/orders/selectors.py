@@ -37,7 +37,7 @@ _TONES = {"in_work": "warn", "in_review": "busy", "certified": "good", "withdraw
 
 
 @dataclass
-class Standing:
+class ItemStatus:
     item: Item
     runs: list[Run] = field(default_factory=list)
     """The oldest first, with replacements and without those that were cancelled."""
@@ -68,8 +68,8 @@ class Standing:
         return self.state in (ItemState.WAITING, ItemState.WITHDRAWN) and not self.item.returned_on
 
 
-def standings(items: Iterable[Item]) -> list[Standing]:
-    found = {item.pk: Standing(item) for item in items}
+def statuses(items: Iterable[Item]) -> list[ItemStatus]:
+    found = {item.pk: ItemStatus(item) for item in items}
     owners = {link.run_id: found[link.item_id] for link in ItemRun.objects.filter(item__in=found)}
     live = Run.objects.exclude(state=Run.State.CANCELLED).select_related("certificate").order_by("pk")
     runs = list(live.filter(pk__in=owners))
@@ -82,13 +82,13 @@ def standings(items: Iterable[Item]) -> list[Standing]:
     return list(found.values())
 
 
-def standings_of(order: Order) -> list[Standing]:
-    return standings(order.items.select_related("instrument__specification"))
+def statuses_of(order: Order) -> list[ItemStatus]:
+    return statuses(order.items.select_related("instrument__specification"))
 
 
 def valid_certificates(order: Order) -> list[Certificate]:
     """Those of its own customer. An instrument may have changed hands, or a replacement corrected the name."""
-    certificates = [each for standing in standings_of(order) for each in standing.certificates]
+    certificates = [each for status in statuses_of(order) for each in status.certificates]
     return [each for each in certificates if each.is_valid and each.customer_id == order.customer_id]
 
 
@@ -113,7 +113,7 @@ def item_of(run: Run) -> Item | None:
 
 def waiting_items(instrument_id: int) -> list[Item]:
     items = OPEN_ITEMS.filter(instrument=instrument_id)
-    return [standing.item for standing in standings(items) if standing.awaits_a_run]
+    return [status.item for status in statuses(items) if status.awaits_a_run]
 
 
 def on_other_orders(order: Order) -> list[Item]:

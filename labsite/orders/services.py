@@ -19,7 +19,7 @@ from labsite.equipment.services import save_instrument
 from labsite.lab.models import Lab
 from labsite.orders import agreement, inheritance
 from labsite.orders.models import Item, Order
-from labsite.orders.selectors import standings
+from labsite.orders.selectors import statuses
 
 
 @trail.service
@@ -60,7 +60,7 @@ def save_item(*, actor: User, item: Item) -> Item:
     elif not order.items.filter(pk=item.pk, instrument=instrument).exists():
         message = _("An item keeps its instrument. Take it off the order, and add another.")
         raise Conflict(message, field="instrument")
-    elif item.is_removed and standings([item])[0].runs:
+    elif item.is_removed and statuses([item])[0].runs:
         message = _("This item has a run, so it stays on the order. Cancel the run, or record the return.")
         raise Conflict(message, code="has_run", field="is_removed")
     twins = order.items.filter(instrument=instrument, is_removed=False).exclude(pk=item.pk)
@@ -80,9 +80,9 @@ def _keep_certified_rule(before: Item, item: Item) -> None:
     """Refuse a new rule that a valid certificate did not use, unless a replacement is under way to take it."""
     if (before.decision_rule, before.guard_band) == (item.decision_rule, item.guard_band):
         return
-    standing = standings([item])[0]
-    being_replaced = {run.supersedes_id for run in standing.runs}
-    for certificate in standing.certificates:
+    status = statuses([item])[0]
+    being_replaced = {run.supersedes_id for run in status.runs}
+    for certificate in status.certificates:
         is_final = certificate.is_valid and certificate.run_id not in being_replaced
         if is_final and not agreement.follows_rule(item, frozen_stages(certificate)):
             message = _(

@@ -13,7 +13,7 @@ from labsite.calibrations.models import Run, RunReference, Section
 from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
 from labsite.common.fields import validate_unit
-from labsite.common.forms import DateInput, Sections
+from labsite.common.forms import DateInput, FieldGroups
 from labsite.equipment.models import Instrument
 from labsite.orders.sequence import CONDITIONS
 from labsite.orders.starting import FIGURES, PlannedRun, give_figures, give_settings
@@ -27,14 +27,14 @@ from labsite.runs.settings import entered_value, form_field
 from uncertainty.calibration.types import ReferenceRole
 
 
-class StartTogetherForm(Sections, forms.Form):
+class StartTogetherForm(FieldGroups, forms.Form):
     """It asks once for each reference, for the conditions, and for what a specification would have given."""
 
     def __init__(self, planned_runs: list[PlannedRun], **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.planned_runs = planned_runs
         self._unspecified = [each for each in planned_runs if not each.run.specification_version]
-        self.sections = []
+        self.groups = []
         if self._unspecified:
             self._ask_for_figures()
             self._ask_for_settings(self._unspecified[0].sections[0])
@@ -87,7 +87,7 @@ class StartTogetherForm(Sections, forms.Form):
         if not all(getattr(instrument, name) for instrument in instruments for name in FIGURES):
             self.fields |= forms.fields_for_model(Instrument, FIGURES, help_texts={"capacity": ""})
             self.fields["unit"].validators.append(validate_unit)
-            self.sections.append((_("For the instruments whose records lack them"), list(FIGURES)))
+            self.groups.append((_("For the instruments whose records lack them"), list(FIGURES)))
         figures = self._shown([name for name in FIGURES if name in self.fields])
         for planned in self._unspecified:
             give_figures(planned, figures)
@@ -108,7 +108,7 @@ class StartTogetherForm(Sections, forms.Form):
                 self.initial[name] = value
             if setting.is_rare:
                 self.rare.append(name)
-        self.sections.append((section.procedure_title, names))
+        self.groups.append((section.procedure_title, names))
         # The roles follow from the settings.
         for planned in self._unspecified:
             own = planned.sections[0]
@@ -144,7 +144,7 @@ class StartTogetherForm(Sections, forms.Form):
                     if len(places) > 1:
                         field.label = f"{_place(planned, section)}: {field.label}"
                     self.fields[name] = field
-        self.sections.append((_("Reference standards"), names))
+        self.groups.append((_("Reference standards"), names))
 
     def _ask_for_conditions(self) -> None:
         self.fields |= forms.fields_for_model(Run, CONDITIONS, widgets={"calibrated_on": DateInput()})
@@ -161,7 +161,7 @@ class StartTogetherForm(Sections, forms.Form):
         )
         if equipment := equipment_field(Run()):
             self.fields["other_equipment"] = equipment
-        self.sections.append((_("Conditions"), [*CONDITIONS, "other_equipment"]))
+        self.groups.append((_("Conditions"), [*CONDITIONS, "other_equipment"]))
 
 
 def _units_of_settings(section: Section) -> str:

@@ -15,7 +15,7 @@ from labsite.equipment.models import Reference
 from labsite.equipment.services import save_instrument
 from labsite.orders import agreement, inheritance, runs
 from labsite.orders.models import Item
-from labsite.orders.selectors import standings
+from labsite.orders.selectors import statuses
 from labsite.orders.sequence import LEFT_TO_OTHERS
 from labsite.procedures.specifications.selectors import version_in_force
 from labsite.runs import checks, conditions, procedures
@@ -109,10 +109,10 @@ def _obstacles(planned: PlannedRun, actor: User) -> Iterator[Conflict]:
 def start_together(*, actor: User, planned_runs: Sequence[PlannedRun]) -> list[Run]:
     """Start all of these runs, or none."""
     require(actor, Role.TECHNICIAN)
-    for standing in standings(Item.objects.filter(pk__in=[each.item.pk for each in planned_runs])):
-        if not standing.awaits_a_run:
+    for status in statuses(Item.objects.filter(pk__in=[each.item.pk for each in planned_runs])):
+        if not status.awaits_a_run:
             message = _("{item} has been started or returned meanwhile. Open the order again.")
-            raise Conflict(message.format(item=standing.item), code="wrong_state")
+            raise Conflict(message.format(item=status.item), code="wrong_state")
     started = []
     for planned in planned_runs:
         try:

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from labsite.calibrations.models import BudgetVersion, Run, Section, Specification, SpecificationVersion
 from labsite.common.digests import digest_of
 from labsite.common.errors import in_words
-from labsite.common.forms import DateInput, Sections, ShortText
+from labsite.common.forms import DateInput, FieldGroups, ShortText
 from labsite.common.views import whole_number
 from labsite.equipment.choosing import InstrumentSearch, ReferenceChoice
 from labsite.equipment.models import Instrument, Reference, ScopeLine
@@ -118,7 +118,7 @@ def procedure_key(section: Section) -> str:
     return str(section.budget_version_id or section.procedure)
 
 
-class SectionForm(Sections, forms.ModelForm):
+class SectionForm(FieldGroups, forms.ModelForm):
     """Its own fields are named `settings.…` and `references.…`, as the services name them in a refusal."""
 
     revision = forms.IntegerField(widget=forms.HiddenInput)
@@ -154,7 +154,7 @@ class SectionForm(Sections, forms.ModelForm):
                 role, references.get(role.key), section.instrument
             )
         self.rare = [*self.rare, *(f"settings.{setting.path}" for setting in settings if setting.is_rare)]
-        self.sections = [
+        self.groups = [
             (section.procedure_title, [*SectionForm.Meta.fields, *self._names("settings.")]),
         ]
 
@@ -246,12 +246,12 @@ class RunForm(SectionForm):
         self.fields["with_annex"].widget.choices = annex
         self._ask_about_the_room()
         conditions = ["temperature_start", "temperature_end", "humidity", "pressure", "other_equipment"]
-        self.sections += [
+        self.groups += [
             (_("Conditions"), conditions),
             (_("For the certificate"), [name for name in DETAILS if name not in conditions]),
         ]
         if self.instance.run.is_check:
-            self.sections[-1] = (_("For the record"), ["calibrated_on", "remarks"])
+            self.groups[-1] = (_("For the record"), ["calibrated_on", "remarks"])
             self.fields["remarks"].help_text = ""
             for name in set(DETAILS) - {*conditions, "calibrated_on", "remarks"}:
                 self.fields.pop(name, None)

@@ -29,7 +29,7 @@ class SpecifiedRunForm(RunForm):
         for section in sections:
             self._ask_for_references(section, usual_references(section, earlier) if earlier else {})
             self._ask_for_readings(section)
-        self.sections[0] = (_("Read once for the run"), self._names("settings."))
+        self.groups[0] = (_("Read once for the run"), self._names("settings."))
 
     def _ask_for_references(self, section: Section, usual: dict[str, Reference]) -> None:
         """The sections of one of the lab's procedures share their references. A machine's ranges have their own."""

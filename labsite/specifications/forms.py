@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labsite.common.errors import Refusal, explain, lazy_words
 from labsite.common.fields import validate_unit
-from labsite.common.forms import NumberField, Sections, ShortText, show_number
+from labsite.common.forms import FieldGroups, NumberField, ShortText, show_number
 from labsite.presentation.wording import symbol
 from labsite.procedures.offer import choices_by_field, offered_sections
 from labsite.runs.procedures import nested
@@ -226,7 +226,7 @@ class SectionFields:
         return terms
 
 
-class SpecificationForm(Sections, forms.Form):
+class SpecificationForm(FieldGroups, forms.Form):
     """A specification's whole document. A button may add or remove a section, and the page is then shown again."""
 
     based_on = forms.IntegerField(widget=forms.HiddenInput, required=False)

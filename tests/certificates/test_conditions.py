@@ -3,8 +3,8 @@
 import pytest
 from django.urls import reverse
 
-from certificates.doubts import doubts_of
 from certificates.review import draft_review
+from certificates.review_warnings import warnings_to_acknowledge
 from certificates.selectors import content_of
 from certificates.services import issue_certificate
 from labsite.common.errors import Conflict
@@ -60,7 +60,7 @@ def test_a_hot_and_damp_room_is_printed_and_must_be_accepted(manager):
         "The relative humidity was 92 %; the procedure asks for 0 % to 75 %.",
     ]
     review = draft_review(run)
-    assert doubts_of(review, "https://lab.example.org") == expected
+    assert warnings_to_acknowledge(review, "https://lab.example.org") == expected
     with pytest.raises(Conflict, match="tick that you accept"):
         issue_certificate(
             actor=manager, run=run, fingerprint=review.fingerprint, site_url="https://lab.example.org"

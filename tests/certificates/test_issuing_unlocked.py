@@ -91,12 +91,12 @@ def test_an_approver_who_has_left_meanwhile_issues_nothing(run, manager, meanwhi
 def test_a_change_in_the_last_moment_before_the_lock_is_noticed(run, lab, monkeypatch, restless):
     store, attempts = issue._store_if_true, []
 
-    def late(checked, proof, may_check, on_stored):
+    def late(checked, rendered, may_check, on_stored):
         attempts.append(may_check)
         if may_check or not restless:
             edit(run.instrument, serial_number="Other")
         edit(lab, minimum_r=1 / len(attempts))
-        return store(checked, proof, may_check, on_stored)
+        return store(checked, rendered, may_check, on_stored)
 
     monkeypatch.setattr(issue, "_store_if_true", late)
     with pytest.raises(Conflict, match="has changed since"):

@@ -16,7 +16,7 @@ open_lab()
 from django.db import connection  # noqa: E402
 from django.utils import timezone  # noqa: E402
 
-from certificates.issuing import approval, issue, proof  # noqa: E402
+from certificates.issuing import approval, issue, rendering  # noqa: E402
 from certificates.models import Certificate, Link  # noqa: E402
 from certificates.review import draft_review  # noqa: E402
 from labsite.accounts.models import User  # noqa: E402
@@ -45,7 +45,7 @@ def is_killed_after(count):
     connection.close()
     getattr(connection, "close_pool", lambda: None)()
     if not (child := os.fork()):
-        with patch.object(issue, "make_proof", return_value=typeset), die_after(count):
+        with patch.object(issue, "render_certificate", return_value=typeset), die_after(count):
             issue.issue(checked)
         os._exit(0)
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGKILL
@@ -56,7 +56,9 @@ given = approval.Approval(
     User.objects.get(username="manager"), run, draft_review(run).fingerprint, "https://lab.example.org"
 )
 checked, before = approval.check(given), records()
-typeset = proof.make_proof(checked, proof.Terms.of(checked, timezone.now()))  # Once, as it takes a second.
+typeset = rendering.render_certificate(
+    checked, rendering.Issuance.of(checked, timezone.now())
+)  # Once, as it takes a second.
 kills = 0
 while is_killed_after(kills + 1):
     kills += 1

@@ -34,7 +34,7 @@ from labsite.calibrations.models import DecisionRule, Run
 from labsite.common.errors import Refusal
 from labsite.orders import agreement, filters, inheritance, papers, runs, services
 from labsite.orders.models import Item, Order
-from labsite.orders.selectors import ORDERS, ItemState, Standing, item_at, standings, standings_of
+from labsite.orders.selectors import ORDERS, ItemState, ItemStatus, item_at, statuses, statuses_of
 from labsite.runs.sections import check_procedure
 from labsite.runs.services import DETAILS
 
@@ -64,7 +64,7 @@ class OrderItemSerializer(serializers.ModelSerializer):
     decision_rule = serializers.ChoiceField(
         DecisionRule.choices, allow_blank=True, help_text="Empty leaves it to the procedure."
     )
-    state = serializers.ChoiceField(ItemState.choices, source="standing.state")
+    state = serializers.ChoiceField(ItemState.choices, source="status.state")
     runs = serializers.SerializerMethodField(help_text="Replacements too, but none that was cancelled.")
     certificates = serializers.SerializerMethodField(help_text="Replaced and withdrawn ones too.")
 
@@ -75,10 +75,10 @@ class OrderItemSerializer(serializers.ModelSerializer):
         ]
 
     def get_runs(self, item: Any) -> list[int]:
-        return [run.pk for run in item.standing.runs]
+        return [run.pk for run in item.status.runs]
 
     def get_certificates(self, item: Any) -> list[int]:
-        return [certificate.pk for certificate in item.standing.certificates]
+        return [certificate.pk for certificate in item.status.certificates]
 
 
 class OrderChangeSerializer(RecordBody):
@@ -112,8 +112,8 @@ class OrderSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(OrderItemSerializer(many=True))
     def get_items(self, order: Order) -> list[Any]:
-        found = self.context["standings"][order.pk] if "standings" in self.context else standings_of(order)
-        return [_shown(standing).data for standing in found]
+        found = self.context["statuses"][order.pk] if "statuses" in self.context else statuses_of(order)
+        return [_shown(status).data for status in found]
 
 
 class NewItemRunSerializer(NewSectionSerializer):
@@ -142,9 +142,9 @@ class Orders(ListModelMixin, RetrieveModelMixin, Resource):
         """The items of a whole page of orders are looked up together."""
         if args and kwargs.get("many"):
             by_order = defaultdict(list)
-            for standing in standings(Item.objects.filter(order__in=args[0])):
-                by_order[standing.item.order_id].append(standing)
-            kwargs["context"] = {**self.get_serializer_context(), "standings": by_order}
+            for status in statuses(Item.objects.filter(order__in=args[0])):
+                by_order[status.item.order_id].append(status)
+            kwargs["context"] = {**self.get_serializer_context(), "statuses": by_order}
         return super().get_serializer(*args, **kwargs)
 
     @extend_schema(
@@ -202,19 +202,19 @@ class OrderItems(Resource):
         def add() -> Response:
             item = Item(order=order, **NewOrderItemSerializer.read(request.data))
             services.save_item(actor=self.actor, item=item)
-            return self.created(_shown(Standing(item)), "order-item-detail", pk, item.number)
+            return self.created(_shown(ItemStatus(item)), "order-item-detail", pk, item.number)
 
         return once(request, add)
 
     @extend_schema(summary="Read an item")
     def retrieve(self, request: Request, pk: int, number: int) -> Response:
-        return Response(_shown(*standings([item_at(pk, number)])).data)
+        return Response(_shown(*statuses([item_at(pk, number)])).data)
 
     @extend_schema(summary="Change an item, or record its return", request=OrderItemChangeSerializer)
     @trail.service
     def partial_update(self, request: Request, pk: int, number: int) -> Response:
         item = changed(item_at(pk, number), OrderItemChangeSerializer.read(request.data, partial=True))
-        return Response(_shown(*standings([services.save_item(actor=self.actor, item=item)])).data)
+        return Response(_shown(*statuses([services.save_item(actor=self.actor, item=item)])).data)
 
     @extend_schema(
         summary="Start a run for an item", request=NewItemRunSerializer, responses={201: RunSerializer}
@@ -245,9 +245,9 @@ class OrderItems(Resource):
         return once(request, start)
 
 
-def _shown(standing: Standing) -> OrderItemSerializer:
-    standing.item.standing = standing  # type: ignore[attr-defined]
-    return OrderItemSerializer(standing.item)
+def _shown(status: ItemStatus) -> OrderItemSerializer:
+    status.item.status = status  # type: ignore[attr-defined]
+    return OrderItemSerializer(status.item)
 
 
 @contextmanager

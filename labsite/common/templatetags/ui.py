@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from labsite.common.errors import authored, in_words
-from labsite.common.forms import Sections, is_folded, show_number, word_blank_choice
+from labsite.common.forms import FieldGroups, is_folded, show_number, word_blank_choice
 from uncertainty.messages import printed_unit
 
 register = template.Library()
@@ -46,7 +46,7 @@ def field_groups(form: forms.BaseForm) -> list[tuple[Any, list[forms.BoundField]
     """Return a form's visible fields under their headings."""
     for field in form.fields.values():
         word_blank_choice(field)
-    return form.grouped() if isinstance(form, Sections) else [("", form.visible_fields())]
+    return form.grouped() if isinstance(form, FieldGroups) else [("", form.visible_fields())]
 
 
 @register.inclusion_tag("forms/fields.html")

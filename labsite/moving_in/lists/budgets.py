@@ -141,7 +141,7 @@ class BudgetPlan(Plan):
             raise Refusal(gettext("It may have at most {limit} characters.").format(limit=_LONGEST_NAME))
         in_percent = [figure.unit == "%" for figure in (amount, row.values.get("sensitivity")) if figure]
         if any(in_percent[1:]) or (in_percent[0] and self.unit != "%"):
-            row.doubts.append(gettext("A spreadsheet may count 2 % as 0.02, and here it counts as 2."))
+            row.warnings.append(gettext("A spreadsheet may count 2 % as 0.02, and here it counts as 2."))
         if "sensitivity" in self.assigned and "sensitivity" not in row.values:
             raise Refusal(gettext("The sensitivity is missing. Type 1 if it has none."))
         sensitivity = row.values.get("sensitivity", Amount(1.0)).value
@@ -156,7 +156,7 @@ class BudgetPlan(Plan):
             message = gettext(
                 "It is in {unit} with a sensitivity of 1, and would count as that many {result}."
             )
-            row.doubts.append(message.format(unit=unit, result=self.unit))
+            row.warnings.append(message.format(unit=unit, result=self.unit))
         contribution = abs(sensitivity * amount.value) / divisor
         # Under “Standard uncertainty”, some spreadsheets have the input's and some its contribution.
         shown = next(
@@ -165,7 +165,7 @@ class BudgetPlan(Plan):
         fits_neither = _contradicts(shown, contribution) and _contradicts(shown, abs(amount.value) / divisor)
         if fits_neither or _contradicts(row.values.get("contribution", ""), contribution):
             message = gettext("Its figures give a contribution of {value}, which is not the spreadsheet's.")
-            row.doubts.append(message.format(value=_rounded(contribution)))
+            row.warnings.append(message.format(value=_rounded(contribution)))
         # The sensitivity holds any conversion, so a unit is only a label here.
         source = {
             "value": 0,

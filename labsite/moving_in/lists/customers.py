@@ -132,7 +132,7 @@ class CustomerPlan(Plan):
         customer = self.customers.find(name, number, row.values.get("city", ""))
         row.title, row.is_new = name, customer is None
         if customer and name_key(customer.name) != name_key(name):
-            row.doubts.append(
+            row.warnings.append(
                 gettext("It has the number of {record}, and would rename that.").format(record=customer)
             )
         customer = customer or Customer()

@@ -105,7 +105,7 @@ class InstrumentPlan(RegisterPlan):
         instrument = instrument or Instrument(customer=customer)
         values |= _figures(row, instrument) | picked(row, "interval_months", "due_on")
         values["specification"] = self._specification(row, instrument)
-        self._doubt_a_met_date(row, instrument)
+        self._warn_of_a_met_date(row, instrument)
         last = {"calibrated_on": row.values.get("calibrated_on"), "number": row.values.get("last_number", "")}
         if last["number"] and not last["calibrated_on"]:
             row.notes.append(f"{gettext('Certificate')}: {last['number']}")
@@ -131,12 +131,12 @@ class InstrumentPlan(RegisterPlan):
             self.notices.append(notice)
         return None
 
-    def _doubt_a_met_date(self, row: Row, instrument: Instrument) -> None:
+    def _warn_of_a_met_date(self, row: Row, instrument: Instrument) -> None:
         """An old list must not undo what a later calibration did to the due date."""
         due_on, day = row.values.get("due_on"), self._last_days.get(instrument.pk)
         if due_on and day and due_on < (instrument.due_on or date.max) and is_met(due_on, day):
             message = gettext("Its calibration of {day} has met this due date already.")
-            row.doubts.append(message.format(day=day))
+            row.warnings.append(message.format(day=day))
 
     def _new_customer(self, row: Row) -> Customer:
         if "customer" not in row.values:
@@ -157,7 +157,7 @@ class InstrumentPlan(RegisterPlan):
         if len(found) > 1:
             raise Refusal(gettext("Several instruments have this number. Give the maker and the model."))
         if not found:
-            self._doubt_near_misses(row, customer)
+            self._warn_of_near_misses(row, customer)
             return None
         both_numbers = [same(row.values.get(name, "")) for name in ("serial_number", "asset_number")]
         is_sure = all(both_numbers) and both_numbers == [
@@ -165,12 +165,12 @@ class InstrumentPlan(RegisterPlan):
             same(found[0].asset_number),
         ]
         if not (is_sure or agree(found[0].name, row.values.get("name")) or self.is_planned(found[0])):
-            row.doubts.append(
+            row.warnings.append(
                 gettext("It has the number of {record}, and would rename that.").format(record=found[0])
             )
         return found[0]
 
-    def _doubt_near_misses(self, row: Row, customer: Customer) -> None:
+    def _warn_of_near_misses(self, row: Row, customer: Customer) -> None:
         name = "serial_number" if "serial_number" in row.values else "asset_number"
         number = row.values[name]
         for other in self.numbered_like(number, customer):
@@ -179,7 +179,7 @@ class InstrumentPlan(RegisterPlan):
             ) == loose_key(number)
             if is_respelt and not self.is_planned(other) and agree(other.name, row.values.get("name")):
                 message = gettext("It would be added beside {record}, whose number is nearly the same.")
-                row.doubts.append(message.format(record=other))
+                row.warnings.append(message.format(record=other))
 
 
 def amounts_of(row: Row, *names: str) -> dict[str, Amount]:

@@ -89,7 +89,7 @@ class PdfPlan(Plan):
                     gettext("It is a reference's certificate, which only a quality manager may add.")
                 )
             if stored:
-                row.doubts.append(gettext("It would take the place of another PDF with this number."))
+                row.warnings.append(gettext("It would take the place of another PDF with this number."))
             row.is_new = not stored
             row.changes.append(
                 Change(str(record.audit_subject), None, f"{record.number}, {record.calibrated_on}")

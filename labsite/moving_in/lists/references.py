@@ -210,7 +210,7 @@ class ReferencePlan(Plan):
             )
         if alike and not found and not any(map(self.is_planned, alike)):
             message = gettext("It would be added beside {record}, whose number is nearly the same.")
-            row.doubts.append(message.format(record=alike[0]))
+            row.warnings.append(message.format(record=alike[0]))
         return found[0] if found else None
 
     def _plan_certificate(self, row: Row, reference: Reference, figures: dict[str, float]) -> bool:

@@ -102,7 +102,7 @@ class RegisterPlan(Plan):
         for other in known if number and not found else ():
             if same(other.number) == same(number) and not other.is_void:
                 message = _("The instrument has a calibration with this number on {day}.")
-                row.doubts.append(message.format(day=other.calibrated_on))
+                row.warnings.append(message.format(day=other.calibrated_on))
         calibration = found[0] if found else EarlierCalibration(instrument=instrument)
         self.edit(
             row,

@@ -19,7 +19,7 @@ from labsite.equipment.services import save_instrument
 from labsite.orders import agreement, inheritance, runs, services
 from labsite.orders.forms import FiguresForm, ItemForm
 from labsite.orders.models import Item
-from labsite.orders.selectors import item_at, standings
+from labsite.orders.selectors import item_at, statuses
 from labsite.runs.forms import BY_SPECIFICATION, StartForm
 from labsite.runs.views.actions import new_run_page, offer_usual
 from labsite.runs.views.specified import specified_run_page
@@ -27,7 +27,7 @@ from labsite.runs.views.specified import specified_run_page
 
 def item_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     item = item_at(pk, number)
-    return render(request, "orders/item_detail.html", {"item": item, "standing": standings([item])[0]})
+    return render(request, "orders/item_detail.html", {"item": item, "status": statuses([item])[0]})
 
 
 @needs(Role.TECHNICIAN)

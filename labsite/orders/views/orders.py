@@ -20,7 +20,7 @@ from labsite.orders.filters import OrderFilter
 from labsite.orders.forms import OrderForm, ReturnForm
 from labsite.orders.models import Order
 from labsite.orders.recall import NOTICE, TO_RECALL
-from labsite.orders.selectors import ORDERS, on_other_orders, standings_of, valid_certificates
+from labsite.orders.selectors import ORDERS, on_other_orders, statuses_of, valid_certificates
 from labsite.runs.views.entry import where_to_measure
 
 
@@ -84,20 +84,20 @@ def recall_list(request: HttpRequest) -> HttpResponse:
 
 def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(ORDERS, pk=pk)
-    standings = standings_of(order)
+    statuses = statuses_of(order)
     actor = actor_of(request)
-    own = [run for each in standings for run in each.runs if run.measured_by_id == actor.pk]
+    own = [run for each in statuses for run in each.runs if run.measured_by_id == actor.pk]
     drafts = [run for run in own if run.state == Run.State.DRAFT and not run.supersedes_id]
     unfinished = next(filter(sequence.lacks_readings, drafts), None)
     context = {
-        "may_tick": actor.can_measure and any(each.awaits_a_run for each in standings),
+        "may_tick": actor.can_measure and any(each.awaits_a_run for each in statuses),
         "to_measure": unfinished and where_to_measure(unfinished),
         "order": order,
         "state": _state(order),
         "elsewhere": on_other_orders(order),
-        "standings": standings,
+        "statuses": statuses,
         "certificates": valid_certificates(order),
-        "has_items_here": any(not (each.item.returned_on or each.item.is_removed) for each in standings),
+        "has_items_here": any(not (each.item.returned_on or each.item.is_removed) for each in statuses),
     }
     return render(request, "orders/order_detail.html", context)
 
@@ -117,7 +117,7 @@ def order_edit(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Role.TECHNICIAN)
 def order_return(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    here = [each for each in standings_of(order) if not (each.item.returned_on or each.item.is_removed)]
+    here = [each for each in statuses_of(order) if not (each.item.returned_on or each.item.is_removed)]
     if not here:
         return redirect(order)
 

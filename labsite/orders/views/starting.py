@@ -16,7 +16,7 @@ from labsite.common.forms import show_error
 from labsite.common.views import posted, sent_form
 from labsite.orders import starting
 from labsite.orders.models import Item, Order
-from labsite.orders.selectors import standings_of
+from labsite.orders.selectors import statuses_of
 from labsite.orders.start_form import StartTogetherForm
 from labsite.procedures.offer import by_field, offered_sections
 from labsite.procedures.specifications.selectors import offered_specification
@@ -35,7 +35,7 @@ def order_start(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
     ticked = request.GET.getlist("item")
     items = [
-        each.item for each in standings_of(order) if each.awaits_a_run and str(each.item.number) in ticked
+        each.item for each in statuses_of(order) if each.awaits_a_run and str(each.item.number) in ticked
     ]
     if not items:
         messages.warning(request, _("Tick at least one item that is not started."))

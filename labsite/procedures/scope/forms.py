@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from labsite.audit.forms import RecordForm
-from labsite.common.forms import DateInput, Sections
+from labsite.common.forms import DateInput, FieldGroups
 from labsite.equipment.models import ScopeLine
 from labsite.lab.models import Lab
 from labsite.procedures.choosing import ProcedureTicks
@@ -26,8 +26,8 @@ _FIGURES = [
 _DAYS = ["valid_from", "valid_until", "in_force"]
 
 
-class ScopeLineForm(Sections, RecordForm):
-    sections = [
+class ScopeLineForm(FieldGroups, RecordForm):
+    groups = [
         ("", [*_FIGURES, *_DAYS]),
         (_("Procedures"), ["procedures"]),
         (_("If you change the range, the CMC or the procedures"), ["changed_on", "is_correction"]),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate
 from labsite.audit.forms import RecordForm
-from labsite.common.forms import DateInput, Sections, ShortText
+from labsite.common.forms import DateInput, FieldGroups, ShortText
 from labsite.equipment.choosing import ReferenceChoice
 from labsite.equipment.models import Reference
 from labsite.quality.cases.services import HOLD_DETAILS
@@ -42,14 +42,14 @@ class CaseForm(NewHoldForm):
         self.fields["reference"].required = False
 
 
-class HoldForm(Sections, RecordForm):
+class HoldForm(FieldGroups, RecordForm):
     reason = forms.CharField(
         label=_("Reason"),
         max_length=1000,
         widget=ShortText,
         help_text=_("How you know the period or the error."),
     )
-    sections = [
+    groups = [
         (_("Period"), ["since", "until"]),
         (_("Size of the error, if it is known"), ["error", "error_unit", "error_percent", "member"]),
     ]

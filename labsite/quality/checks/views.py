@@ -19,7 +19,7 @@ from labsite.audit.forms import RecordForm
 from labsite.calibrations.models import Run, Specification
 from labsite.common.errors import in_words
 from labsite.common.filters import SearchFilterSet
-from labsite.common.forms import Sections
+from labsite.common.forms import FieldGroups
 from labsite.common.lists import PAGE_SIZE, ListColumn, list_page, own_page
 from labsite.common.spreadsheets import Cell, Sheet, spreadsheet_response
 from labsite.common.views import form_page, posted, whole_number
@@ -48,7 +48,7 @@ PLAN_COLUMNS = [
 ]
 
 
-class PlanForm(Sections, RecordForm):
+class PlanForm(FieldGroups, RecordForm):
     references = forms.TypedMultipleChoiceField(
         label=_("References that it tests"),
         help_text=_("A failed check holds these."),
@@ -62,7 +62,7 @@ class PlanForm(Sections, RecordForm):
         help_text=_("Leave both empty if the reference itself is measured, against another."),
     )
     serial_number = forms.CharField(label=_("Serial number"), required=False, max_length=100)
-    sections = [
+    groups = [
         ("", ["title", "specification", "interval_days", "is_active", "references"]),
         (_("The check standard that is measured with them"), ["name", "serial_number"]),
     ]

@@ -13,7 +13,7 @@ from labsite.audit.verification import file_faults
 from labsite.common.errors import Conflict
 from labsite.example.logo import logo_png
 from labsite.orders.models import Attachment
-from labsite.orders.selectors import ORDERS, standings_of
+from labsite.orders.selectors import ORDERS, statuses_of
 from labsite.orders.services import save_item
 from labsite.runs.four_eyes import is_involved
 from labsite.runs.services import cancel_run
@@ -27,7 +27,7 @@ def test_an_item_stands_where_its_runs_and_certificates_do(signed_in, technician
     client = signed_in(technician)
 
     def state():
-        return standings_of(order)[0].state
+        return statuses_of(order)[0].state
 
     def downloaded():
         package = ZipFile(BytesIO(client.get(f"/orders/{order.pk}/certificates/").content))

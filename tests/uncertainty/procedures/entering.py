@@ -25,7 +25,7 @@ def entered(key, settings=None, scope=(), **changes):
         certified=certified,
         statement=procedure.state(document, result, certified),
         obstacles=[each.code for each in procedure.obstacles(records, result)],
-        doubts=[str(each) for each in procedure.warnings_to_acknowledge(result)],
+        warnings=[str(each) for each in procedure.warnings_to_acknowledge(result)],
         deviations=[each.code for each in result.deviations],
         as_reference=lambda unit: procedure.as_reference(document, result, certified, unit).figures,
     )

@@ -46,7 +46,7 @@ def term(step, key):
 
 def test_the_example_raises_no_alarm_and_its_certificate_has_all_three_tests():
     run = balance()
-    assert run.obstacles == run.doubts == run.deviations == []
+    assert run.obstacles == run.warnings == run.deviations == []
     errors, repeatability, eccentricity, *_ = run.statement.tables
     assert "acclimatised" in " ".join(map(str, errors.notes))
     assert digits_in(repeatability, "s") == ["0.000014", "0.000075"]
@@ -165,7 +165,7 @@ def test_too_few_loads_repeats_and_positions_are_deviations():
     tables = {key: cells[:4] for key, cells in EXAMPLE.tables.items()}
     run = balance(cells=[*EXAMPLE.cells[:4], EXAMPLE.cells[0]], tables=tables)
     assert run.deviations == ["loads", "repeats", "positions", "part_of_range"]
-    assert run.doubts == run.obstacles == []
+    assert run.warnings == run.obstacles == []
     assert [line.point for line in run.certified.lines] == ["0", "10", "50", "100", "0 (2)"]
 
 
@@ -187,7 +187,7 @@ def test_three_repeats_do_from_100_kg(load, deviates):
 def test_a_slip_is_acknowledged_or_blocks(key, row, column, text, codes):
     run = balance(**with_table(key, with_cell(EXAMPLE.all_cells[key], row, column, text)))
     assert run.obstacles == codes
-    assert [f"row {row}, column indication" in doubt for doubt in run.doubts] == [True]
+    assert [f"row {row}, column indication" in warning for warning in run.warnings] == [True]
 
 
 def test_loads_that_grow_by_decades_and_a_tared_centre_raise_no_alarm():
@@ -195,7 +195,7 @@ def test_loads_that_grow_by_decades_and_a_tared_centre_raise_no_alarm():
     assert find_outliers(Table(grid_columns("balance", EXAMPLE.settings), cells)) == []
     tared = [["100", each] for each in ("0", "0.0001", "-0.0002", "0", "0")]
     run = balance(**with_table("eccentricity", tared))
-    assert (run.doubts, run.result.steps) == ([], balance().result.steps)
+    assert (run.warnings, run.result.steps) == ([], balance().result.steps)
 
 
 @pytest.mark.parametrize(

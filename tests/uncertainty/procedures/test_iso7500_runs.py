@@ -108,7 +108,7 @@ def test_directions(reference, direction, codes):
     assert MACHINE.roles(records.settings)[0].direction == (direction or "")
 
 
-def test_doubts_that_would_make_the_certificate_untrue_are_obstacles():
+def test_review_warnings_that_would_make_the_certificate_untrue_are_obstacles():
     assert obstacles(run(rows=rows_of([0, -2, -4, -6, -8, -10, 0]), direction="tension")) == [
         "negative_tension"
     ]

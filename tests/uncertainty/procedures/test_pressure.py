@@ -39,7 +39,7 @@ def verdicts(run):
 
 def test_the_example_raises_no_alarm():
     run = gauge()
-    assert run.obstacles == run.doubts == run.deviations == []
+    assert run.obstacles == run.warnings == run.deviations == []
 
 
 def test_a_table_corrects_the_reference_and_gives_its_uncertainty_and_drift():
@@ -136,7 +136,7 @@ def test_a_compound_gauge_has_nothing_subtracted_and_raises_no_alarm():
     figures = InstrumentData(unit="bar", capacity=3)
     run = gauge(settings, cells=COMPOUND, references=standard(expanded=0.001), figures=figures)
     assert (run.result.zero_error, run.result.steps[3].rising) == (0.01, 1.51)
-    assert run.obstacles == run.doubts == run.deviations == []
+    assert run.obstacles == run.warnings == run.deviations == []
     assert find_outliers(Table(grid_columns("pressure", EXAMPLE.settings | settings), COMPOUND)) == []
 
 
@@ -177,7 +177,7 @@ def test_a_reference_with_few_degrees_of_freedom_widens_k():
 def test_departures_from_the_sequence_are_deviations():
     run = gauge({"preloads": 1}, cells=EXAMPLE.cells[:5], temperatures=(17.5, 20))
     assert run.deviations == ["points", "part_of_span", "preloads", "temperature", "temperature_change"]
-    assert run.obstacles == run.doubts == []
+    assert run.obstacles == run.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -199,7 +199,7 @@ def test_the_run_must_agree_with_the_instruments_record(settings, record, codes)
 
 def test_a_slip_is_acknowledged_or_blocks():
     slight, gross = (gauge(cells=with_cell(EXAMPLE.cells, 5, 1, text)) for text in ("25.031", "2.0031"))
-    assert slight.obstacles == [] and "Row 5, column M1" in slight.doubts[0]
+    assert slight.obstacles == [] and "Row 5, column M1" in slight.warnings[0]
     assert gross.obstacles == ["far_from_reference"]
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from certificates.doubts import doubts_of
 from certificates.review import draft_review
+from certificates.review_warnings import warnings_to_acknowledge
 from certificates.selectors import content_of
 from certificates.services import issue_certificate
 from labsite.accounts.models import Role
@@ -19,13 +19,13 @@ from uncertainty.library import entry
 PUBLIC = "https://lab.example.org/"
 
 
-def doubts(run, site_url=PUBLIC):
-    return doubts_of(draft_review(run), site_url)
+def warnings(run, site_url=PUBLIC):
+    return warnings_to_acknowledge(draft_review(run), site_url)
 
 
 def test_a_missing_address_must_be_acknowledged_and_that_is_recorded(manager, blank_pages, signed_in):
     run = factories.submitted_run("weight")
-    assert doubts(run) == []
+    assert warnings(run) == []
     edit(run.instrument.customer, address="")
     fingerprint = draft_review(run).fingerprint
     with pytest.raises(Conflict) as refusal:
@@ -55,22 +55,22 @@ def test_a_missing_address_must_be_acknowledged_and_that_is_recorded(manager, bl
 )
 def test_a_qr_code_that_the_customer_cannot_follow_is_named(address, lab):
     run = factories.submitted_run("frequency")
-    assert [address.rstrip("/") in doubt for doubt in doubts(run, address)] == [True]
+    assert [address.rstrip("/") in warning for warning in warnings(run, address)] == [True]
     edit(Lab.current(), public_url=PUBLIC)
-    assert doubts(run, address) == []
+    assert warnings(run, address) == []
 
 
 def test_an_outlier_must_be_acknowledged(manager):
     run = factories.example_run("gauge-block")
     correct(run, 3, "dL", "-6")
-    assert len(doubts(submit(run, manager=manager))) == 1
+    assert len(warnings(submit(run, manager=manager))) == 1
 
 
 def test_a_fit_below_the_labs_r_is_a_deviation(manager):
     edit(Lab.current(), minimum_r=0.9999999)
     review = draft_review(factories.submitted_run("cup-anemometer"))
     assert [deviation.code for deviation in review.content.deviations] == ["low_correlation"]
-    assert doubts_of(review, PUBLIC) == []
+    assert warnings_to_acknowledge(review, PUBLIC) == []
 
 
 def with_changed_procedure(key, manager, change):
@@ -87,7 +87,7 @@ def test_a_warning_of_the_model_must_be_acknowledged(manager):
     def forget_buoyancy(document):
         document["equations"] = ["W_x = W_s + dC"]
 
-    assert doubts(with_changed_procedure("weight", manager, forget_buoyancy)) == [
+    assert warnings(with_changed_procedure("weight", manager, forget_buoyancy)) == [
         "No equation uses these inputs: b."
     ]
 

@@ -7,12 +7,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates.content import CertificateContent
-from certificates.doubts import public_address
 from certificates.enclosures import enclosures
 from certificates.glyphs import missing_glyphs
 from certificates.issuing.approval import Checked
 from certificates.models import Certificate, new_public_key
 from certificates.numbers import last_sequence, refuse_if_brought_in
+from certificates.review_warnings import public_address
 from certificates.selectors import frozen_particulars
 from labsite.accounts.models import Role, User
 from labsite.common.errors import Conflict
@@ -24,7 +24,7 @@ from uncertainty.messages import Message, say, verbatim
 
 
 @dataclass(frozen=True)
-class Terms:
+class Issuance:
     """All that a certificate's files owe to the records, beyond what was reviewed."""
 
     issued_at: datetime
@@ -40,7 +40,7 @@ class Terms:
     time_stamp_url: str
 
     @classmethod
-    def of(cls, checked: Checked, now: datetime) -> "Terms":
+    def of(cls, checked: Checked, now: datetime) -> "Issuance":
         approval, lab = checked.approval, Lab.current()
         return cls(
             now,
@@ -55,12 +55,12 @@ class Terms:
         )
 
     def hold_for(self, checked: Checked) -> bool:
-        return self == Terms.of(checked, self.issued_at)
+        return self == Issuance.of(checked, self.issued_at)
 
 
 @dataclass(frozen=True)
-class Proof:
-    terms: Terms
+class RenderedCertificate:
+    issuance: Issuance
     public_key: str
     frozen: bytes
     particulars: bytes
@@ -68,13 +68,13 @@ class Proof:
     pdf: bytes
 
 
-def make_proof(checked: Checked, terms: Terms) -> Proof:
+def render_certificate(checked: Checked, issuance: Issuance) -> RenderedCertificate:
     # lxml, pyHanko and the charts are slow to import.
     from certificates.digital.dcc import dcc_xml
     from certificates.pdf import certificate_pdf
 
     public_key = new_public_key()
-    content = _issued_content(checked, terms, public_key)
+    content = _issued_content(checked, issuance, public_key)
     for obstacle in missing_glyphs(content):  # In the approver's name, or the number.
         raise obstacle
     frozen, particulars, dcc = (
@@ -83,28 +83,30 @@ def make_proof(checked: Checked, terms: Terms) -> Proof:
         dcc_xml(content),
     )
     enclosed = enclosures(content, dcc=dcc, particulars=particulars, frozen=frozen)
-    pdf = _sealed(certificate_pdf(content, attachments=enclosed), terms)
-    return Proof(terms, public_key, frozen, particulars, dcc, pdf)
+    pdf = _sealed(certificate_pdf(content, attachments=enclosed), issuance)
+    return RenderedCertificate(issuance, public_key, frozen, particulars, dcc, pdf)
 
 
-def _issued_content(checked: Checked, terms: Terms, public_key: str) -> CertificateContent:
+def _issued_content(checked: Checked, issuance: Issuance, public_key: str) -> CertificateContent:
     printed = ("number", "issued_at", "approved_by", "approver_function", "acknowledged", "self_approved")
     added = {
-        "verification_url": terms.address + Certificate(public_key=public_key).public_path,
+        "verification_url": issuance.address + Certificate(public_key=public_key).public_path,
         "audit_anchor": checked.head.hash,
     }
-    return checked.review.content.model_copy(update={name: getattr(terms, name) for name in printed} | added)
+    return checked.review.content.model_copy(
+        update={name: getattr(issuance, name) for name in printed} | added
+    )
 
 
-def _sealed(pdf: bytes, terms: Terms) -> bytes:
+def _sealed(pdf: bytes, issuance: Issuance) -> bytes:
     from labsite.lab.seal import seal
     from labsite.lab.time_stamps import seal_with_stamp
 
     try:
         return (
-            seal_with_stamp(pdf, terms.key, terms.time_stamp_url)
-            if terms.time_stamp_url
-            else seal(pdf, terms.key)
+            seal_with_stamp(pdf, issuance.key, issuance.time_stamp_url)
+            if issuance.time_stamp_url
+            else seal(pdf, issuance.key)
         )
     except Conflict as fault:
         message = _(

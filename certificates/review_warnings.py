@@ -14,9 +14,9 @@ from labsite.runs.conditions import deviations_of
 from labsite.runs.summary import summarise_run
 
 
-def doubts_of(review: Review, site_url: str) -> list[str]:
+def warnings_to_acknowledge(review: Review, site_url: str) -> list[str]:
     """`site_url` is the address at which the reviewer works."""
-    return list(dict.fromkeys([*_of_the_result(review), *_of_the_cover(review), *doubts_of_site(site_url)]))
+    return list(dict.fromkeys([*_of_the_result(review), *_of_the_cover(review), *warnings_of_site(site_url)]))
 
 
 def public_address(site_url: str) -> str:
@@ -26,12 +26,12 @@ def public_address(site_url: str) -> str:
 
 def _of_the_result(review: Review) -> Iterator[str]:
     stages = review.content.stages
-    doubts = (
-        (stage.section, doubt)
+    warnings = (
+        (stage.section, warning)
         for stage in stages
-        for doubt in stage.calibration.warnings_to_acknowledge(stage.result)
+        for warning in stage.calibration.warnings_to_acknowledge(stage.result)
     )
-    yield from map(in_words, with_headings(review.content.sections, doubts))
+    yield from map(in_words, with_headings(review.content.sections, warnings))
     yield from map(in_words, deviations_of(review.run))
     for summary in summarise_run(review.run, stages):
         yield from (mark.message for mark in summary.outliers)
@@ -46,7 +46,7 @@ def _of_the_cover(review: Review) -> Iterator[str]:
         )
 
 
-def doubts_of_site(site_url: str) -> Iterator[str]:
+def warnings_of_site(site_url: str) -> Iterator[str]:
     """Yield the warnings that are about this site, and so the same for every run."""
     if _is_local(address := public_address(site_url)):
         message = _(
