@@ -264,6 +264,7 @@ def _results(content: CertificateContent, others: dict[Any, StageCalculation]) -
 
 
 def result_changes(old: StageCalculation, new: StageCalculation) -> list[Message]:
+    """Return a sentence for each of the first stated figures that differ between two results."""
     return _first_ones(list(_differences(stated_figures(old.statement()), stated_figures(new.statement()))))
 
 

@@ -34,6 +34,7 @@ def calculation_documents(content: CertificateContent) -> dict[str, bytes]:
 
 
 def document_name(content: CertificateContent, stage: StageCalculation) -> str:
+    """Return the name of the embedded file that holds a stage's calculation document."""
     words = ["calculation"]
     if len(content.sections) > 1:
         words.append(f"section-{stage.section}")

@@ -16,6 +16,7 @@ from labsite.lab.models import CertificateLanguage
 
 
 def new_public_key() -> str:
+    """Return the unguessable part of a certificate's public address."""
     return secrets.token_urlsafe(16)
 
 

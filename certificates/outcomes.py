@@ -59,6 +59,7 @@ class Outcome:
 
 
 def outcomes_of(content: CertificateContent) -> list[Outcome]:
+    """Return each stage of a certificate, with the content of its own section."""
     narrowed = content.by_section()
     return [
         Outcome(stage, narrowed[stage.section], document_name(content, stage)) for stage in content.stages
@@ -77,6 +78,7 @@ def with_headings(sections: Sequence[SectionContent], said: Iterable[tuple[int, 
 
 
 def within(heading: Message, sentence: Message) -> Message:
+    """Return a sentence with its section's heading before it."""
     return say("{place}: {fault}", place=heading, fault=sentence).coded(sentence.code)
 
 

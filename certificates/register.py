@@ -87,19 +87,23 @@ def line_faults(certificate: Certificate) -> Iterator[str]:
 
 
 def distinct(field: str) -> list[str]:
+    """Return the values that a column of the register has."""
     return list(RegisterLine.objects.order_by().values_list(field, flat=True).distinct())
 
 
 def procedure_title(name: str) -> str:
+    """Return the title of a built-in procedure or a budget, in the active language."""
     standard = calibrations().get(name)
     return in_words(standard.title) if standard else authored(name)
 
 
 def procedure_titles(procedures: str) -> str:
+    """Return the titles of a register line's procedures."""
     return "; ".join(map(procedure_title, procedures.splitlines()))
 
 
 def verdict_in_words(stored: str) -> str:
+    """Return a register line's stored verdicts in the active language."""
     return " · ".join(map(in_words, _WORDS.validate_json(stored)))
 
 

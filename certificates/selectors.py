@@ -13,6 +13,7 @@ from labsite.runs.evaluation import FROZEN_FORM
 
 
 def content_of(certificate: Certificate) -> CertificateContent:
+    """Return all that a certificate states, from its frozen files."""
     content = particulars_of(certificate)
     pictures = {
         "logo": picture_address(certificate.logo),
@@ -31,14 +32,17 @@ def particulars_of(certificate: Certificate) -> CertificateContent:
 
 
 def frozen_stages(certificate: Certificate) -> list[StageCalculation]:
+    """Return a certificate's documents and results, as they were frozen at approval."""
     return FROZEN_FORM.validate_json(trail.intact(certificate.run.frozen))
 
 
 def frozen_particulars(content: CertificateContent) -> bytes:
+    """Return the JSON that is stored of a certificate's content, without its stages and pictures."""
     return content.model_dump_json(exclude={"stages": True, "lab": {"logo", "accreditation_mark"}}).encode()
 
 
 def picture_address(picture: StoredFile | None) -> str:
+    """Return a stored picture as a `data:` address."""
     return f"data:{picture.media_type};base64,{b64encode(picture.read()).decode()}" if picture else ""
 
 

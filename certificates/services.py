@@ -34,6 +34,7 @@ def issue_certificate(
 
 @trail.service
 def withdraw_certificate(*, actor: User, certificate: Certificate, reason: str) -> Certificate:
+    """Withdraw a valid certificate, for a reason that the trail keeps."""
     require(actor, Role.MANAGER)
     stored = Certificate.objects.get(pk=certificate.pk)
     if not stored.is_valid:

@@ -20,6 +20,7 @@ _LIBRARIES = ("NumPy", "SciPy", "Pint", "pydantic", "Django", "WeasyPrint", "pyH
 
 
 def versions() -> list[str]:
+    """Return the versions of Python and of the libraries that a result depends on."""
     return [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in _LIBRARIES)]
 
 
@@ -32,6 +33,7 @@ def examples_of(checks: Sequence[Check]) -> list[dict[str, Any]]:
 
 
 def validation_pdf(checks: Sequence[Check]) -> bytes:
+    """Return the software validation report for these checks against published examples."""
     context = {
         "software": f"Labsite {__version__}",
         "run_at": timezone.now(),

@@ -53,6 +53,7 @@ class Affected:
 
 
 def source_of(reference_certificate: ReferenceCertificate) -> Certificate | None:
+    """Return the lab's own certificate from which a reference's was adopted, if it was."""
     return Certificate.objects.filter(adoptions__reference_certificate=reference_certificate).first()
 
 

@@ -25,6 +25,7 @@ _SECTIONS = [
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
+    """Give every template the main menu, and the name under which the browser keeps this person's drafts."""
     section = request.path.split("/")[1]
     menu = [
         {"label": label, "route": route, "current": section in paths} for label, route, paths in _SECTIONS

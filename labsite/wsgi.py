@@ -13,6 +13,7 @@ _site = get_wsgi_application()
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    """Pass a request to Django."""
     # Django fails, before any middleware, on an RFC 2231 parameter in an unknown encoding. None is of use here.
     if "*" in (content_type := environ.get("CONTENT_TYPE", "")):
         environ["CONTENT_TYPE"] = ";".join(

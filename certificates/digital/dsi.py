@@ -62,6 +62,7 @@ class DsiUnit:
 
 
 def dsi_unit(unit: str) -> DsiUnit:
+    """Return a unit in the D-SI's notation, or marked as non-SI where that has none for it."""
     try:
         # A stored record may have a symbol that Pint reads otherwise than the lab meant it.
         return non_si_unit(unit) if has_scale(unit) or is_unlisted(unit) else _converted(unit)
@@ -70,6 +71,7 @@ def dsi_unit(unit: str) -> DsiUnit:
 
 
 def non_si_unit(unit: str) -> DsiUnit:
+    """Return a unit as the lab wrote it, with the D-SI's mark for units outside the SI."""
     return DsiUnit(NON_SI + (unit.strip() or "1"))
 
 

@@ -27,14 +27,17 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
+    """Return a text without the characters that XML cannot hold."""
     return _NOT_IN_XML.sub(" ", stripped(text)).strip()
 
 
 def dcc(tag: str, *children: Child, **attributes: str) -> Element:
+    """Return an element in the DCC's namespace."""
     return _element("dcc", tag, children, attributes)
 
 
 def si(tag: str, *children: Child) -> Element:
+    """Return an element in the D-SI's namespace."""
     return _element("si", tag, children, {})
 
 
@@ -49,6 +52,7 @@ def tokens(items: Iterable[str]) -> str:
 
 
 def real(figure: str, target: DsiUnit, uncertainty: Element | None = None) -> Element:
+    """Return an `si:real`: one figure with its unit and any uncertainty."""
     return si(
         "real",
         si("value", target.value(figure)),
@@ -58,6 +62,7 @@ def real(figure: str, target: DsiUnit, uncertainty: Element | None = None) -> El
 
 
 def real_list(figures: Iterable[str], target: DsiUnit, uncertainty: Element | None = None) -> Element:
+    """Return an `si:realListXMLList`: figures of one unit, with any uncertainties."""
     return si(
         "realListXMLList",
         si("valueXMLList", tokens(map(target.value, figures))),

@@ -21,6 +21,7 @@ _RELEASE = re.compile(r"\d{1,3}(\.\d{1,3}){0,3}")
 
 
 def measurement_result(writer: Writer, outcome: Outcome) -> Element:
+    """Return the `dcc:measurementResult` of one section at one stage."""
     content, stage = outcome.content, outcome.calculation
     writer = replace(writer, units_are_labels=stage.document.get("check_units") is False)
     conditions = list(_conditions(writer, content.conditions))

@@ -23,6 +23,7 @@ _TABLE, _INDEX = "basic_1IndexTable", "basic_tableIndex0"
 
 
 def table_result(writer: Writer, table: StatedTable) -> Element:
+    """Return a stated table as a `dcc:result`."""
     formula = writer.text("text", table.formula) if table.formula else None
     if table.is_facts and not any(column.lines for column in table.columns):
         data = [_fact(writer, column, 0) for column in table.columns]

@@ -69,6 +69,7 @@ class RenderedCertificate:
 
 
 def render_certificate(checked: Checked, issuance: Issuance) -> RenderedCertificate:
+    """Make a certificate's frozen files, its XML and its sealed PDF. Nothing is stored."""
     # lxml, pyHanko and the charts are slow to import.
     from certificates.digital.dcc import dcc_xml
     from certificates.pdf import certificate_pdf

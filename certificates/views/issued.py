@@ -27,6 +27,7 @@ from labsite.runs.forms import ReplacementReasonForm
 
 
 def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show an issued certificate, with its chain of traceability."""
     certificate = get_object_or_404(Certificate, pk=pk)
     run, content, chain = certificate.run, content_of(certificate), chain_of(certificate)
     plans = [each.stages[-1].document.get("calibration") or {} for each in content.by_section().values()]
@@ -49,16 +50,19 @@ def certificate_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def certificate_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send the PDF as it was issued."""
     pdf = get_object_or_404(Certificate, pk=pk).pdf
     return download(intact(pdf), pdf.name, pdf.media_type, inline=True)
 
 
 def certificate_dcc(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send the XML as it was issued."""
     dcc = get_object_or_404(Certificate, pk=pk).dcc
     return download(intact(dcc), dcc.name, dcc.media_type)
 
 
 def certificate_iea43(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send a cup anemometer's certificate as IEA Wind Task 43 JSON."""
     from certificates.digital.iea43 import iea43_json
 
     certificate = get_object_or_404(Certificate, pk=pk)
@@ -70,6 +74,7 @@ def certificate_iea43(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def certificate_document(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    """Send one of the certificate's calculation documents."""
     certificate = get_object_or_404(Certificate, pk=pk)
     document = calculation_documents(content_of(certificate)).get(name)
     if document is None:
@@ -78,6 +83,7 @@ def certificate_document(request: HttpRequest, pk: int, name: str) -> HttpRespon
 
 
 def certificate_scan(request: HttpRequest, pk: int, link_pk: int) -> HttpResponse:
+    """Send the scan of a reference's certificate that was on file at issue."""
     scan = get_object_or_404(get_object_or_404(Certificate, pk=pk).links, pk=link_pk).scan
     if scan is None:
         raise Http404
@@ -85,6 +91,7 @@ def certificate_scan(request: HttpRequest, pk: int, link_pk: int) -> HttpRespons
 
 
 def certificate_label(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send the label for the instrument."""
     from certificates.pdf import label_pdf
 
     certificate = get_object_or_404(Certificate, pk=pk)
@@ -94,6 +101,7 @@ def certificate_label(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def certificate_check(request: HttpRequest, pk: int) -> HttpResponse:
+    """Verify one certificate, and show what was found."""
     from certificates.verification import certificate_findings
 
     certificate = get_object_or_404(Certificate, pk=pk)
@@ -110,6 +118,7 @@ def certificate_check(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for the reason, and start the run that is to replace a certificate."""
     certificate = get_object_or_404(Certificate, pk=pk)
 
     def save(form: ReplacementReasonForm) -> Run:
@@ -137,6 +146,7 @@ def certificate_replace(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def certificate_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for the reason and the password, and withdraw a certificate."""
     certificate = get_object_or_404(Certificate, pk=pk)
 
     def save(form: WithdrawalForm) -> Certificate:

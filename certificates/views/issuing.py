@@ -37,6 +37,7 @@ def review_issue(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @needs(Role.MANAGER)
 def review_issue_stop(request: HttpRequest, pk: int) -> HttpResponse:
+    """Stop a worker from issuing a run's certificate."""
     if queued := QueuedIssue.unfinished().filter(run=pk).first():
         queue.stop_issue(actor=actor_of(request), queued=queued)
     return redirect("review-issue", pk)

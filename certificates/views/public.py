@@ -24,6 +24,7 @@ from labsite.lab.models import LostNumbers, Restoration
 @csrf_exempt  # It changes nothing, and a visitor needs no cookie.
 @never_cache
 def public_page(request: HttpRequest, key: str) -> HttpResponse:
+    """Show whether a certificate is valid, and compare a visitor's PDF with the issued one."""
     certificate = Certificate.objects.filter(public_key=key).first()
     if certificate is None:
         may_be_lost = Restoration.waiting().exists() or LostNumbers.objects.exists()

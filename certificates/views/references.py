@@ -61,6 +61,7 @@ _CUSTOMER_COLUMNS = [
 
 
 def reference_impact(request: HttpRequest, pk: int) -> HttpResponse:
+    """List the certificates and open runs that rest on a reference in a period."""
     reference = get_object_or_404(Reference, pk=pk)
     form = PeriodForm({**_whole_period(reference), **request.GET.dict()})
     if not reference.directions:
@@ -99,6 +100,7 @@ def _whole_period(reference: Reference) -> dict[str, date]:
 
 @needs(Role.MANAGER)
 def reference_adopt(request: HttpRequest, pk: int) -> HttpResponse:
+    """Choose one of the lab's own certificates, and take its figures for a reference."""
     reference = get_object_or_404(Reference, pk=pk)
     if chosen := whole_number(request.GET.get("certificate")):
         return _adoption_page(request, reference, get_object_or_404(Certificate, pk=chosen))
@@ -108,6 +110,7 @@ def reference_adopt(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def certificate_adopt(request: HttpRequest, pk: int) -> HttpResponse:
+    """Make a certificate's instrument a reference standard, with that certificate's figures."""
     certificate = get_object_or_404(Certificate, pk=pk)
     return _adoption_page(request, None, certificate)
 

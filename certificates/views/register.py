@@ -76,6 +76,7 @@ REGISTER_COLUMNS = [
 
 
 def certificate_list(request: HttpRequest) -> HttpResponse:
+    """List or export the register of certificates."""
     unread = register.catch_up()
     if unread and request.GET.get("export"):
         message = gettext(

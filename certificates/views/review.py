@@ -35,6 +35,7 @@ _WAITING = RUNS.filter(state=Run.State.SUBMITTED).order_by("pk")
 
 
 def review_draft(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send a run's certificate as a draft PDF."""
     from certificates.pdf import certificate_pdf
 
     run = get_object_or_404(Run, pk=pk)

@@ -37,6 +37,7 @@ def gives_file(handler: Handler) -> Handler:
 
 
 def changed(record: Record, values: dict[str, Any]) -> Record:
+    """Set these values on a record, and return it unsaved."""
     for name, value in values.items():
         setattr(record, name, value)
     return record
@@ -122,6 +123,7 @@ class Resource(GenericViewSet):
 
 
 def refuse_repeats(parameters: Iterable[tuple[str, Sequence[Any]]]) -> None:
+    """Refuse a parameter that is given more than once."""
     for name, values in parameters:
         if len(values) > 1:
             raise Refusal(_("{field} is given more than once. Give it once.").format(field=name), field=name)

@@ -17,6 +17,7 @@ _FOLDER = "#/components/schemas/"
 
 
 def engine_schemas() -> Schemas:
+    """Return the JSON schemas of documents, settings and results, by their names in the OpenAPI schema."""
     schemas = {"Row": ROW, **_results(), **_settings()}
     documents = [procedure.document_type for procedure in procedures()]
     for document in documents:

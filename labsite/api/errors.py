@@ -50,6 +50,7 @@ def refuse_unknown(given: Iterable[str], known: Iterable[str]) -> None:
 
 
 def fault_of(error: Refusal | DocumentError) -> Fault:
+    """Return a refusal in the API's shape, with its row, column and section where it has them."""
     row, column = getattr(error, "row", None), getattr(error, "column", None)
     found = fault(error.code, explain(error), error.field) | {"row": row, "column": column}
     if getattr(error, "section", 1) != 1:
@@ -60,11 +61,13 @@ def fault_of(error: Refusal | DocumentError) -> Fault:
 
 
 def fault(code: str, message: str, field: str = "") -> Fault:
+    """Return a fault in the API's shape."""
     code = _CODES.get(code, code)
     return {"code": code, "message": message, "field": field or None, "row": None, "column": None}
 
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response:
+    """Answer any exception of an API view with a status and its faults."""
     status, (first, *others) = _faults(error)
     headers = {}
     if status == 401:

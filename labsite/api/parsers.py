@@ -121,4 +121,5 @@ class TableFileParser(BaseParser):
 
 
 def table_file_parsers() -> list[BaseParser]:
+    """Return a parser for each media type in which readings may be posted as a file."""
     return [TableFileParser(media_type) for media_type in _TABLE_FILES]

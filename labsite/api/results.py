@@ -11,6 +11,7 @@ from uncertainty.results import Result
 
 
 def result_json(result: Result) -> dict[str, Any]:
+    """Return a result's JSON, with its warnings in the request's language."""
     return {**result.to_dict(), "warnings": [in_words(notice) for notice in result.notices]}
 
 

@@ -23,6 +23,7 @@ _SOUND = re.compile(r"-?[0-9.]{1,50}(?:[eE][+-]?[0-9]{1,2})?")
 
 
 def table_of_values(values: list[Any], accepted: Sequence[Column]) -> Table:
+    """Return plain values as a table, for a procedure that has one column of numbers."""
     numeric = [column for column in accepted if not column.is_text]
     if len(numeric) != 1:
         message = _(
@@ -62,12 +63,14 @@ def table_of_rows(rows: list[Any], accepted: Sequence[Column]) -> Table:
 
 
 def refuse_empty_rows(table: Table, accepted: Sequence[Column]) -> None:
+    """Refuse a table with a row in which no cell is filled."""
     for number, row in enumerate(table.rows, 1):
         if not any(row):
             raise empty_cell(number, (table.columns or accepted)[0].name)
 
 
 def plain_number(text: str) -> str:
+    """Return a typed number with a decimal point and an ASCII minus sign."""
     return text.strip().translate(MINUS_SIGNS).replace(",", ".")
 
 

@@ -38,6 +38,7 @@ def object_field(schema: dict[str, Any], **options: Any) -> serializers.DictFiel
 
 
 def json_object(data: Any) -> Mapping[str, Any]:
+    """Return a body that is a JSON object, and refuse any other."""
     if not isinstance(data, Mapping):
         raise Refusal(_("The body must be a JSON object, in curly brackets."))
     return data
@@ -80,6 +81,7 @@ class RecordBody(Body, serializers.ModelSerializer):
 
 
 def check_json_types(fields: Mapping[str, serializers.Field], data: Mapping[str, Any]) -> None:
+    """Refuse values whose JSON type is not their field's, which the serializer would convert."""
     faults = {name: mend for name, value in data.items() if (mend := _type_fault(fields[name], value))}
     if faults:
         raise serializers.ValidationError(faults, code="wrong_type")

@@ -36,6 +36,7 @@ class InstrumentSearch(forms.Widget):
 
 
 def instrument_choices(request: HttpRequest) -> HttpResponse:
+    """Answer a search in a form's list of instruments."""
     choices = _choices(request.GET.get("search", ""), request.GET.get("instrument", ""))
     return render(request, "equipment/_instrument_choices.html", choices)
 

@@ -67,10 +67,12 @@ FIGURES = {*FORCE.figures, *SET.figures, *TABLE.figures}
 
 
 def kinds_for(reference: Reference) -> list[Kind]:
+    """Return the kinds of certificate that a reference in this unit can have."""
     return [*([FORCE] if reference.measures_force else []), READING, TABLE, VALUE, SET]
 
 
 def figures_of(certificate: ReferenceCertificate) -> set[str]:
+    """Return the names of the figures that a reference's certificate gives."""
     values = {name: getattr(certificate, name) for name in FIGURES}
     # A figure of 0 is one, though it equals an unticked box.
     return {name for name, value in values.items() if value is not False and value not in (None, "", [])}

@@ -29,12 +29,14 @@ def checked_points(rows: Any) -> Rows:
 
 
 def checked_members(rows: Any) -> Rows:
+    """Return a set's members as they are stored. Refuse faulty ones."""
     members = _parsed(rows, SetMember, "members")
     _refuse(_member_faults(members), "members")
     return [member.model_dump(exclude=FROM_BEFORE) for member in members]
 
 
 def row_titles(unit: str = "") -> dict[str, str]:
+    """Return the heading of each column of points or members, by its key."""
     after = f" [{unit}]" if unit else ""
     return {
         "name": _("Name"),
@@ -55,6 +57,7 @@ def describe_points(record: Mapping[str, Any]) -> dict[str, str]:
 
 
 def describe_members(record: Mapping[str, Any]) -> dict[str, str]:
+    """Return a set's members in words, for a record's history."""
     return _described(record.get("members", []), "name")
 
 

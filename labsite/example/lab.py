@@ -82,6 +82,7 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
 
 
 def renew_passwords() -> dict[str, str]:
+    """Give the example lab's people new passwords, and return them by username."""
     passwords = {}
     for user in User.objects.filter(username__in=USERNAMES):
         passwords[user.username] = renew_password(user=user, actor=user)

@@ -11,6 +11,7 @@ _BLUE, _AMBER = "#0f4c75", "#f2a541"
 
 
 def logo_png() -> bytes:
+    """Draw the example lab's logo, a dial."""
     image = Image.new("RGBA", (_DRAWN, _DRAWN))
     draw = ImageDraw.Draw(image)
     draw.circle(_at(0, 0), 0.49 * _DRAWN, fill=_BLUE)

@@ -18,6 +18,7 @@ TENSION, COMPRESSION = whole_machine("tension"), whole_machine("compression")
 
 
 def add_machine(*, technician: User) -> Instrument:
+    """Add the made-up 100 kN testing machine."""
     instrument = Instrument(
         customer=records.add_customer("Example Materials Testing", technician=technician),
         name=TENSION.instrument,

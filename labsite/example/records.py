@@ -26,6 +26,7 @@ _YEAR = timedelta(days=365)
 
 
 def add_customer(name: str, *, technician: User) -> Customer:
+    """Return the made-up customer of that name. Add it if it is not there."""
     customer = Customer(name=name, address="2 Example Road", city="Bursa", country="TR")
     return Customer.objects.filter(name=name).first() or equipment.save_customer(
         actor=technician, customer=customer
@@ -57,6 +58,7 @@ def _procedure_identity(key: str) -> str:
 
 
 def add_reference(data: ReferenceData, *, manager: User) -> Reference:
+    """Add a made-up reference standard, with certificates that give these figures."""
     serial = f"REF-{Reference.objects.count() + 1:03}"
     reference = Reference(name=data.name, maker="Example Standards", serial_number=serial, unit=data.unit)
     equipment.save_reference(actor=manager, reference=reference)
@@ -154,6 +156,7 @@ def submit(run: Run, *, manager: User, simulate_now: bool = True) -> Run:
 
 
 def issue(run: Run, *, manager: User, site_url: str = "http://127.0.0.1:8000") -> Certificate:
+    """Approve a submitted run, with its warnings accepted, and return its certificate."""
     fingerprint = draft_review(run).fingerprint
     return issue_certificate(
         actor=manager, run=run, fingerprint=fingerprint, site_url=site_url, acknowledged=True

@@ -57,6 +57,7 @@ def group(
     url: str,
     tone: str = "plain",
 ) -> Group:
+    """Return a group with a task for each of the first records, and the count of them all."""
     count = records.count() if isinstance(records, QuerySet) else len(records)
     return Group(title, [task(record) for record in records[:_SHOWN]] if count else [], count, tone, url)
 
@@ -100,6 +101,7 @@ def for_today(actor: User, today: date) -> Iterator[Group]:
 
 
 def coming(actor: User, today: date) -> Iterator[Group]:
+    """Yield the groups of what is not due yet."""
     yield _orders(_("Orders in hand"), Q(promised_on__gt=today))
     if not actor.can_review:
         submitted = _RUNS.filter(measured_by=actor, state=Run.State.SUBMITTED)

@@ -22,6 +22,7 @@ class Step(NamedTuple):
 
 
 def first_steps(actor: User) -> list[Step]:
+    """Return the steps from an empty lab to its first certificate, each with whether it is done."""
     lab = Lab.current()
     steps: list[Step] = []
 
@@ -58,5 +59,6 @@ def first_steps(actor: User) -> list[Step]:
 
 
 def next_step(request: HttpRequest, taken: int) -> HttpResponse:
+    """Lead to the first step after this one that is left and that the person may take."""
     left = (step.url for step in first_steps(actor_of(request))[taken:] if step.url and not step.is_done)
     return redirect(next(left, "home"))

@@ -65,6 +65,7 @@ SOURCES = [
 
 
 def search(request: HttpRequest) -> HttpResponse:
+    """Show the first matches in each list."""
     form = SearchFilterSet(request.GET, Customer.objects.none()).form
     words = form.cleaned_data["search"] if form.is_valid() else ""
     groups = []

@@ -12,6 +12,7 @@ from labsite.operations import daily
 
 
 def home(request: HttpRequest) -> HttpResponse:
+    """Show what needs doing, what is coming, and the latest certificates."""
     actor, today = actor_of(request), timezone.localdate()
     certificates = Certificate.objects.order_by("-pk")[:5]
     context = {

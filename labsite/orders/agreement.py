@@ -83,6 +83,7 @@ def departures(item: Item, section: Section, stages: Sequence[StageCalculation] 
 
 
 def follows_rule(item: Item, stages: Sequence[StageCalculation]) -> bool:
+    """Return whether these results were judged by the item's agreed rule, if it has one."""
     return not item.decision_rule or rules_in(stages) == {_rule(item.decision_rule, item.guard_band)}
 
 

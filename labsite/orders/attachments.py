@@ -58,6 +58,7 @@ def remove_attachment(*, actor: User, attachment: Attachment, reason: str) -> At
 
 
 def served(attachment: Attachment) -> HttpResponse:
+    """Return an attachment's file as a response. Refuse one that no longer has its digest."""
     file = attachment.file
     if digest_of_bytes(content := file.read()) != file.sha256:
         message = _("This file was changed outside Labsite. Run “labsite verify”, and restore a backup.")

@@ -60,6 +60,7 @@ GUARDED = (DecisionRule.BINARY, DecisionRule.NON_BINARY)
 
 
 def rule_in_words(rule: str, guard_band: float | None) -> str:
+    """Return a decision rule with its guard band, as pages and papers name it."""
     if not rule:
         return gettext("As the procedure has it")
     band = f" {1 if guard_band is None else guard_band:g} × U" if rule in GUARDED else ""

@@ -22,6 +22,7 @@ from labsite.presentation.wording import printed_in
 
 
 def receipt(order: Order) -> HttpResponse:
+    """Return the PDF that confirms what the lab received, and on what terms."""
     return _pdf("receipt", order, {"items": _items(order), "logo": picture_address(Lab.current().logo)})
 
 

@@ -46,6 +46,7 @@ def start_specified_for(
 
 @trail.service
 def repeat_for(*, actor: User, item: Item, earlier: Run) -> Run:
+    """Start an item's run as a repeat of an earlier one."""
     return add_run(actor=actor, item=item, run=repeat_run(actor=actor, run=earlier))
 
 

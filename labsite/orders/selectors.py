@@ -69,6 +69,7 @@ class ItemStatus:
 
 
 def statuses(items: Iterable[Item]) -> list[ItemStatus]:
+    """Return each item with its runs and their replacements. The queries do not grow with the items."""
     found = {item.pk: ItemStatus(item) for item in items}
     owners = {link.run_id: found[link.item_id] for link in ItemRun.objects.filter(item__in=found)}
     live = Run.objects.exclude(state=Run.State.CANCELLED).select_related("certificate").order_by("pk")
@@ -83,6 +84,7 @@ def statuses(items: Iterable[Item]) -> list[ItemStatus]:
 
 
 def statuses_of(order: Order) -> list[ItemStatus]:
+    """Return the status of each item of an order."""
     return statuses(order.items.select_related("instrument__specification"))
 
 
@@ -100,18 +102,21 @@ def as_at(item: Item, entry: Entry) -> Item:
 
 
 def item_at(order_id: int, number: int) -> Item:
+    """Return an order's item by its number, or raise `Http404`."""
     return get_object_or_404(
         Item.objects.select_related("order", "instrument"), order=order_id, number=number
     )
 
 
 def item_of(run: Run) -> Item | None:
+    """Return the item for which a run, or the one that it replaces, was started."""
     while run.supersedes:
         run = run.supersedes
     return Item.objects.filter(links__run=run).select_related("order").first()
 
 
 def waiting_items(instrument_id: int) -> list[Item]:
+    """Return an instrument's items on open orders that still need a run."""
     items = OPEN_ITEMS.filter(instrument=instrument_id)
     return [status.item for status in statuses(items) if status.awaits_a_run]
 

@@ -94,6 +94,7 @@ def _keep_certified_rule(before: Item, item: Item) -> None:
 
 @trail.service
 def record_return(*, actor: User, order: Order, numbers: Sequence[int], day: date, note: str) -> None:
+    """Record that these items of an order went back to the customer."""
     require(actor, Role.TECHNICIAN)
     items = order.items.filter(number__in=numbers, returned_on=None, is_removed=False)
     if len(items) != len(set(numbers)):

@@ -54,20 +54,24 @@ def chance(fraction: float) -> str:
 
 
 def degrees_of_freedom(dof: float | None) -> str:
+    """Return degrees of freedom as they are shown. None is infinite."""
     if dof is None:
         return "∞"
     return significant(dof) if dof >= 1e4 else fixed(dof, 0 if dof >= 100 or dof == int(dof) else 1)
 
 
 def count(number: float) -> str:
+    """Return a whole number, in groups of three from 10 000."""
     return f"{int(number):,}".replace(",", "\N{NO-BREAK SPACE}") if number >= 10_000 else str(int(number))
 
 
 def power_of_ten(exponent: int) -> str:
+    """Return a power of ten with a raised exponent."""
     return "10" + messages.superscript(exponent)
 
 
 def with_unit(number: str, unit: str) -> str:
+    """Return a number and its unit, joined so that no line breaks between them."""
     return f"{number}\N{NO-BREAK SPACE}{messages.printed_unit(unit)}" if unit else number
 
 

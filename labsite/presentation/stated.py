@@ -78,6 +78,7 @@ def table_of(printed: StatedTable) -> Table[int]:
 
 
 def shown(cell: Cell) -> str:
+    """Return a stated table's cell as pages and paper show it."""
     match cell:
         case Number():
             return figures.written(cell.digits)
@@ -93,6 +94,7 @@ def shown(cell: Cell) -> str:
 
 
 def badge(verdict: Verdict) -> SafeString:
+    """Return a verdict's words as a badge in its colour."""
     return format_html('<span class="verdict badge {}">{}</span>', verdict.tone, words(verdict.words))
 
 

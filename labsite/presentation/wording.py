@@ -52,6 +52,7 @@ def in_groups(numbers: str) -> str:
 
 
 def language() -> str:
+    """Return the active language's two letters."""
     return (translation.get_language() or "en").partition("-")[0]
 
 
@@ -65,6 +66,7 @@ def in_each_language(write: Callable[[], str]) -> SafeString:
 
 
 def words(text: Words) -> SafeString:
+    """Return a text as HTML, in each of the languages that are being printed."""
     return in_each_language(lambda: plain(text))
 
 
@@ -79,6 +81,7 @@ def translated(template: "StrOrPromise", **values: object) -> "StrOrPromise":
 
 
 def plain(text: Words) -> str:
+    """Return a text in the active language, without markup."""
     return text.render(language(), is_grouped=_is_grouped.get()) if isinstance(text, Message) else str(text)
 
 

@@ -28,6 +28,7 @@ class Change:
 
 
 def changes_between(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> list[Change]:
+    """Return what differs between two versions of a budget, in the editor's words."""
     before, after = dict(_statements(draft_of(earlier))), dict(_statements(draft_of(later)))
     return [
         Change(*place, *_differing_lines(before.get(place, ""), after.get(place, "")))

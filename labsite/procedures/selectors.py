@@ -16,6 +16,7 @@ from uncertainty.results import BudgetResult
 
 
 def latest_versions() -> QuerySet[BudgetVersion]:
+    """Return the latest version of each budget."""
     later = BudgetVersion.objects.filter(budget=OuterRef("budget"), number__gt=OuterRef("number"))
     return BudgetVersion.objects.filter(~Exists(later))
 
@@ -41,6 +42,7 @@ def procedures_to_approve() -> QuerySet[BudgetVersion]:
 
 
 def approved_before(version: BudgetVersion) -> BudgetVersion | None:
+    """Return the last approved version before this one."""
     return version.budget.versions.filter(number__lt=version.number, approved_at__isnull=False).first()
 
 

@@ -26,6 +26,7 @@ AnyVersioned = TypeVar("AnyVersioned", bound=Versioned)
 
 
 def create_budget(*, actor: User, document: Mapping[str, Any]) -> BudgetVersion:
+    """Check a document, and store it as the first version of a new budget."""
     require(actor, Role.TECHNICIAN)
     return _create(actor, _checked(document))
 
@@ -39,6 +40,7 @@ def add_version(
 
 
 def copy_budget(*, actor: User, version: BudgetVersion) -> BudgetVersion:
+    """Store a version as the first version of a new budget."""
     require(actor, Role.TECHNICIAN)
     title = _("Copy of {title}").format(title=authored(version.title))[:MAX_TITLE_LENGTH]
     return _create(actor, {**version.document, "title": title})
@@ -59,6 +61,7 @@ def approve_version(*, actor: User, version: AnyVersion) -> AnyVersion:
 
 
 def bar_to_approving(version: Version, user: User) -> Conflict | None:
+    """Return the refusal that keeps its author from approving a version, or None."""
     if version.created_by != user or Lab.current().allows_self_approval:
         return None
     message = _(
@@ -87,6 +90,7 @@ def install_library(keys: Sequence[str] | None = None) -> None:
 
 
 def check_title(title: str) -> None:
+    """Refuse a title that is empty, too long or not plain text."""
     if not title.strip():
         raise Refusal(_("Give the budget a title."), code="required", field="title")
     if len(title) > MAX_TITLE_LENGTH or "\0" in title:

@@ -19,6 +19,7 @@ MEASURE, APPROVE = Authorisation.Activity.MEASURE, Authorisation.Activity.APPROV
 
 
 def unauthorised_measurers(run: Run) -> Iterator[Conflict]:
+    """Yield an obstacle for each person who measured in a run without an authorisation."""
     if not are_in_use():
         return
     found: dict[str, Conflict] = {}
@@ -29,6 +30,7 @@ def unauthorised_measurers(run: Run) -> Iterator[Conflict]:
 
 
 def unauthorised_measurer(section: Section, person: User, day: date) -> Iterator[Conflict]:
+    """Yield an obstacle if this person might not measure by the section's procedure on that day."""
     if are_in_use() and not _authorisation(section, person, MEASURE, day):
         message = _(
             "{person} was not authorised to measure by “{procedure}” on {day}. A quality manager records the "
@@ -38,6 +40,7 @@ def unauthorised_measurer(section: Section, person: User, day: date) -> Iterator
 
 
 def unauthorised_approver(run: Run, user: User) -> Iterator[Conflict]:
+    """Yield an obstacle for each of a run's procedures that this person may not approve today."""
     today = timezone.localdate()
     sections = run.sections() if are_in_use() else []
     for title in {

@@ -63,6 +63,7 @@ def section_obstacles(
 
 
 def refuse_twins(run: Run) -> None:
+    """Refuse a run in which two sections would have the same heading."""
     for obstacle in _twins(run):
         raise obstacle
 

@@ -61,6 +61,7 @@ class UsedReference:
 
 
 def used_references(section: Section) -> list[UsedReference]:
+    """Return a section's reference for each role, with the certificate that holds on its day."""
     links = reference_links(section)
     with faults_in(section):
         return [_used(section, role, links.get(role.key)) for role in reference_roles(section)]
@@ -109,6 +110,7 @@ def records_of(section: Section, references: dict[str, ReferenceData]) -> Record
 
 
 def seed_of(section: Section) -> int:
+    """Return the seed of a section's simulation: the run's own, or else its procedure version's."""
     if section.run.seed is not None or section.budget_version is None:
         return section.run.seed or 0
     return int(simulation_document(section.budget_version)["monte_carlo"]["seed"])
@@ -149,6 +151,7 @@ def first_order(section: Section, stage: str) -> tuple[dict[str, Any], Result]:
 
 
 def compose_document(section: Section, stage: str, records: Records) -> dict[str, Any]:
+    """Return the calculation document of a section at one stage, from its records and readings."""
     tables = {key: _rows(section, stage, key) for key in table_keys(section)}
     records = replace(records, is_before_adjustment=stage != stages_of(section)[-1])
     records = replace(records, rows=tables.pop("", []), tables=tables)
@@ -208,6 +211,7 @@ def calculations(run: Run, *, keep_gum: bool = False) -> list[StageCalculation]:
 
 
 def calculation_of(section: Section, stage: str, *, keep_gum: bool = False) -> StageCalculation:
+    """Return a section's result at one stage: the frozen one if the run has that, or else a new one."""
     if not section.run.frozen_id:
         return calculate(section, stage, keep_gum=keep_gum)
     for calculation in calculations(section.run):

@@ -108,6 +108,8 @@ def _slip(text: str, row: int, column: Column) -> str:
 
 
 def outliers(table: Table) -> list[Outlier]:
+    """Return the readings of a typed table that stand far from the others."""
+
     def plain(text: str, column: Column) -> str:
         number = None if column.is_text else as_number(text)
         return text if column.is_text else "" if number is None else str(number)
@@ -123,6 +125,7 @@ def outliers(table: Table) -> list[Outlier]:
 
 
 def outlier_marks(found: Iterable[Outlier]) -> list[Mark]:
+    """Return a mark for the cell of each outlier."""
     return [Mark(outlier.row, outlier.column, in_words(outlier.message), "warn") for outlier in found]
 
 

@@ -45,6 +45,7 @@ def check_table(section: Section, stage: str, key: str, seen: str | None) -> Non
 
 
 def advance_revision(run: Run) -> None:
+    """Count a change of the run, so that a form or client that saw it earlier is refused."""
     Run.objects.filter(pk=run.pk).update(revision=F("revision") + 1)
     run.refresh_from_db(fields=["revision", "state"])
 

@@ -50,6 +50,7 @@ def _section(snapshot: Mapping[str, Any]) -> Section:
 
 
 def describe_columns(snapshot: Mapping[str, Any]) -> dict[str, str]:
+    """Return a batch's columns in words, for a run's history."""
     return {_("Columns"): ", ".join(Column(name, unit).header for name, unit in snapshot["columns"])}
 
 

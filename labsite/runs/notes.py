@@ -15,6 +15,7 @@ _STEP_TOLERANCE = 0.01
 
 
 def notes_of(table: Table) -> list[Note]:
+    """Return what the reader noticed in a file, as it is stored with the batch."""
     notes: list[Note] = [{"message": notice.model_dump()} for notice in table.remarks]
     return [*notes, {"step": table.step}] if table.step else notes
 

@@ -74,10 +74,12 @@ def lineage(run: Run) -> list[Run]:
 
 
 def entries_of(runs: list[Run]) -> QuerySet[Entry]:
+    """Return the trail's entries for these runs and all that belongs to them."""
     return Entry.objects.filter(subject_type=Run._meta.label_lower, subject_id__in=[run.pk for run in runs])
 
 
 def approval_of(run: Run) -> Entry | None:
+    """Return the trail's entry for a run's approval, if it has one."""
     return trail.history(run).filter(action__in=[Action.APPROVED, Action.SELF_APPROVED]).first()
 
 
@@ -108,6 +110,7 @@ def changes_since_submission(run: Run) -> list[OutsideChange]:
 
 
 def changes_since_approval(run: Run) -> list[OutsideChange]:
+    """Return the later changes to the records that an approved run's certificate states."""
     approval = approval_of(run)
     return [OutsideChange(*found) for found in _stated_changes(run, approval.pk, None)] if approval else []
 

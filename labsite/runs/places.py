@@ -59,11 +59,13 @@ class Place:
 
 
 def anchor_of(section: int, stage: str) -> str:
+    """Return the id of a section's stage within the run's page."""
     return str(stage) if section == 1 else f"section-{section}-{stage}"
 
 
 @contextmanager
 def faults_in(section: Section) -> Iterator[None]:
+    """Make a refusal that is raised within the block name this section."""
     try:
         yield
     except (Refusal, DocumentError) as error:

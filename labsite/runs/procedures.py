@@ -20,6 +20,7 @@ from uncertainty.units.measures import same_kind
 
 
 def instrument_data(section: Section) -> InstrumentData:
+    """Return the unit, range and resolution of the instrument, or of the range that the section names."""
     return InstrumentData.model_validate(section.instrument_range or section.instrument, from_attributes=True)
 
 
@@ -66,6 +67,7 @@ def measured_settings(section: Section, settings: Mapping[str, Any]) -> dict[str
 
 
 def is_limit(section: Section, setting: Setting) -> bool:
+    """Return whether a setting gives the instrument's limits."""
     plan = getattr(section.calibration, "plan", None)
     return bool(plan and setting.symbol in (*plan.tolerances, plan.nominal))
 
@@ -118,6 +120,7 @@ def nearest_settings(section: Section, given: Mapping[str, Any]) -> dict[str, An
 
 
 def reference_roles(section: Section) -> list[ReferenceRole]:
+    """Return the roles that references must fill in a section."""
     return section.calibration.roles(section.settings)
 
 
@@ -134,10 +137,12 @@ def reference_links(section: Section) -> dict[str, RunReference]:
 
 
 def table_keys(section: Section) -> list[str]:
+    """Return the keys of a section's tables of readings. The main one's is empty."""
     return section.calibration.table_keys(section.settings)
 
 
 def reading_table(section: Section, names: Collection[str] = (), key: str = "") -> ReadingTable:
+    """Return the columns and suggested rows of one of a section's tables. Refuse an unknown key."""
     if key not in (keys := table_keys(section)):
         message = _("There is no table “{key}” here. Name none for the main one, or one of these: {keys}.")
         words = message.format(key=key[:40], keys=", ".join(filter(None, keys)) or "–")

@@ -40,16 +40,19 @@ def live_batches(section: Section, stage: str, key: str = "") -> QuerySet[Readin
 
 
 def live_notes(section: Section, stage: str, key: str = "") -> list[Note]:
+    """Return the import notes of the batches that still count in a table."""
     return [
         note for notes in live_batches(section, stage, key).values_list("notes", flat=True) for note in notes
     ]
 
 
 def row_count(section: Section, stage: str, key: str = "") -> int:
+    """Return how many rows a table has now, without loading them."""
     return batches_of(section, key).filter(stage=stage).values_list("total_rows", flat=True).last() or 0
 
 
 def has_readings(section: Section, stage: str) -> bool:
+    """Return whether anything was read in any table of a section at that stage."""
     return any(is_read(section, stage, key) for key in table_keys(section))
 
 
@@ -105,6 +108,7 @@ def all_stages(run: Run) -> list[tuple[Section, Stage]]:
 
 
 def current_table(section: Section, stage: str, key: str = "") -> Table:
+    """Return a table as it stands, from the batches that still count."""
     return assemble(section, list(live_batches(section, stage, key)), key)
 
 
@@ -130,6 +134,7 @@ def assemble(section: Section, batches: list[ReadingBatch], key: str = "") -> Ta
 
 
 def in_column_unit(texts: list[str], unit: str, column: Column) -> list[str]:
+    """Return cells that were entered in `unit`, converted to their column's."""
     if unit in ("", column.unit) or column.is_signal or column.is_text:
         return texts
     values = in_unit(np.array([float(parse_typed(text)) if text else np.nan for text in texts]), unit, column)
@@ -138,6 +143,7 @@ def in_column_unit(texts: list[str], unit: str, column: Column) -> list[str]:
 
 
 def as_number(text: str) -> Decimal | None:
+    """Return a typed cell's number, or None if it is none."""
     try:
         return parse_typed(text)
     except ValueError:
@@ -169,6 +175,7 @@ def _value(text: str, row: int, column: Column) -> str | float | None:
 
 
 def not_a_number(text: str, row: int, column: Column) -> CellRefusal:
+    """Return the refusal of a cell that should hold a number."""
     message = _("Row {row}, column {column}: “{text}” is not a number. Correct it.")
     words = message.format(row=row, column=column.name, text=text[:40])
     return CellRefusal(words, code="not_a_number", row=row, column=column.name)

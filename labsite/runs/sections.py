@@ -65,6 +65,7 @@ def remove_section(*, actor: User, section: Section, reason: str = "", revision:
 
 
 def is_measured(section: Section) -> bool:
+    """Return whether a section has readings, or a change of its settings would correct one."""
     return any(has_readings(section, stage) for stage in Stage) or corrects_a_reading(section, {})
 
 

@@ -159,12 +159,14 @@ def _submit(actor: User, run: Run) -> Run:
 
 @trail.service
 def recall_run(*, actor: User, run: Run) -> Run:
+    """Take a submitted run back from review, as a draft."""
     require(actor, Role.TECHNICIAN)
     return _move(actor, stored_run(run, Run.State.SUBMITTED), Run.State.DRAFT, Action.RECALLED)
 
 
 @trail.service
 def return_run(*, actor: User, run: Run, comment: str) -> Run:
+    """Send a submitted run back to its technician, with a comment."""
     require(actor, Role.MANAGER)
     stored = stored_run(run, Run.State.SUBMITTED)
     stored.review_comment = required_reason(comment, "comment")

@@ -38,6 +38,7 @@ _STUDY = {"series": [[10.01, 10.03, 9.99], [10.02, 10.0, 10.04]], "unit": "mm"}
 
 
 def document_body(name: str) -> dict[str, dict[str, str]]:
+    """Return the OpenAPI description of a body that is a document, in JSON or TOML."""
     return {JsonParser.media_type: component(name), TomlParser.media_type: {"type": "string"}}
 
 

@@ -108,6 +108,7 @@ def apply_change(section: Section, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def by_role_of(section: Section, single: Reference | None, by_role: dict[str, Any]) -> dict[str, Reference]:
+    """Return a section's references by role, from the body's `reference` or `references`."""
     if single is None:
         return by_role
     if by_role:

@@ -25,6 +25,7 @@ from uncertainty.specifications.schema import SpecifiedSection
 
 
 def procedure_choices() -> list[tuple[str, Any]]:
+    """Return the key and the title of each registered procedure that gives certificates."""
     return [(key, lazy_words(procedure.title)) for key, procedure in calibrations().items()]
 
 

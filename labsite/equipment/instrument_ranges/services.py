@@ -10,6 +10,7 @@ from labsite.equipment.instrument_ranges.models import InstrumentRange
 
 @trail.service
 def save_range(*, actor: User, instrument_range: InstrumentRange) -> InstrumentRange:
+    """Create or change one of an instrument's ranges. No two have the same name."""
     require(actor, Role.TECHNICIAN)
     others = instrument_range.instrument.ranges.exclude(pk=instrument_range.pk)
     if any(fold(other.name) == fold(instrument_range.name) for other in others):

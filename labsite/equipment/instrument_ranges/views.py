@@ -19,6 +19,7 @@ class RangeForm(RecordForm):
 
 @needs(Role.TECHNICIAN)
 def range_edit(request: HttpRequest, pk: int, range_pk: int | None = None) -> HttpResponse:
+    """Show and save the form for an instrument's range."""
     instrument = get_object_or_404(Instrument, pk=pk)
     if range_pk is None:
         edited, title = InstrumentRange(instrument=instrument, unit=instrument.unit), _("Add a range")

@@ -125,6 +125,7 @@ class Reference(Equipment):
 
 
 def validate_coefficients(coefficients: Any) -> None:
+    """Refuse a polynomial that is not 2 to 10 finite numbers."""
     is_numbers = isinstance(coefficients, list) and all(
         type(value) in (int, float) and abs(value) < math.inf for value in coefficients
     )

@@ -23,6 +23,7 @@ from labsite.equipment.views.references import without_drift
 
 @needs(Role.MANAGER)
 def certificate_edit(request: HttpRequest, reference_pk: int, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for a reference's certificate."""
     reference = get_object_or_404(Reference, pk=reference_pk)
     offered = kinds.kinds_for(reference)
     kind = next((each for each in offered if each.key == request.GET.get("kind")), None)
@@ -100,6 +101,7 @@ def _table_from_file(request: HttpRequest, form: ReferenceCertificateForm, name:
 
 
 def certificate_scan(request: HttpRequest, reference_pk: int, pk: int) -> HttpResponse:
+    """Send the scan of a reference's certificate."""
     scan = get_object_or_404(get_object_or_404(Reference, pk=reference_pk).certificates, pk=pk).scan
     if scan is None:
         raise Http404

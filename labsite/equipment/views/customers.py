@@ -41,11 +41,13 @@ CUSTOMER_COLUMNS = [
 
 
 def customer_list(request: HttpRequest) -> HttpResponse:
+    """List or export the customers."""
     filters = CustomerFilter(request.GET, Customer.objects.prefetch_related("contacts"))
     return list_page(request, "equipment/customer_list.html", filters, CUSTOMER_COLUMNS, name="customers")
 
 
 def customer_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a customer, with their contacts, links and instruments."""
     customer = get_object_or_404(Customer, pk=pk)
     in_use_first = customer.instruments.order_by("state", Folded("name"), "pk")
     table = table_of(in_use_first[:PAGE_SIZE], INSTRUMENT_COLUMNS[:-1])
@@ -54,6 +56,7 @@ def customer_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def customer_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for a new or an existing customer."""
     customer = get_object_or_404(Customer, pk=pk) if pk else Customer(country=Lab.current().country)
     return form_page(
         request,

@@ -50,6 +50,7 @@ INSTRUMENT_COLUMNS = [
 
 
 def instrument_list(request: HttpRequest) -> HttpResponse:
+    """List or export the instruments."""
     filters = InstrumentFilter(request.GET, Instrument.objects.select_related("customer", "specification"))
     return list_page(
         request, "equipment/instrument_list.html", filters, INSTRUMENT_COLUMNS, name="instruments"
@@ -57,12 +58,14 @@ def instrument_list(request: HttpRequest) -> HttpResponse:
 
 
 def instrument_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show an instrument, with its calibrations."""
     instrument = get_object_or_404(Instrument.objects.select_related("customer"), pk=pk)
     return render(request, "equipment/instrument_detail.html", {"instrument": instrument})
 
 
 @needs(Role.TECHNICIAN)
 def instrument_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for a new or an existing instrument."""
     if not Customer.objects.exists():
         messages.info(request, _("An instrument belongs to a customer. Add the customer first."))
         return redirect("customer-create")

@@ -63,6 +63,7 @@ REFERENCE_COLUMNS = [
 
 
 def reference_list(request: HttpRequest) -> HttpResponse:
+    """List or export the reference standards."""
     filters = ReferenceFilter(request.GET, REFERENCES.all())
     return list_page(request, "equipment/reference_list.html", filters, REFERENCE_COLUMNS, name="references")
 
@@ -146,6 +147,7 @@ def event_edit(request: HttpRequest, pk: int, event_pk: int | None = None) -> Ht
 
 @needs(Role.MANAGER)
 def reference_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for a new or an existing reference standard."""
     reference = get_object_or_404(Reference, pk=pk) if pk else Reference()
     if not Reference.objects.exists() and len(lines := ScopeLine.objects.all()[:2]) == 1:
         reference.unit = lines[0].unit  # A new lab has just entered the line that this standard serves.

@@ -34,11 +34,13 @@ def attach(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
 
 
 def attachment_file(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send an attachment."""
     return attachments.served(get_object_or_404(Attachment, pk=pk))
 
 
 @needs(Role.TECHNICIAN)
 def attachment_remove(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for the reason, and mark an attachment as removed."""
     attachment = get_object_or_404(Attachment, pk=pk)
     return form_page(
         request,

@@ -26,12 +26,14 @@ from labsite.runs.views.specified import specified_run_page
 
 
 def item_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Show an order's item, with its runs and attachments."""
     item = item_at(pk, number)
     return render(request, "orders/item_detail.html", {"item": item, "status": statuses([item])[0]})
 
 
 @needs(Role.TECHNICIAN)
 def item_edit(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Show and save the form for an item's terms."""
     item = item_at(pk, number)
     return form_page(
         request,

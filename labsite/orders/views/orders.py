@@ -69,11 +69,13 @@ _REMIND = ListColumn(
 
 
 def order_list(request: HttpRequest) -> HttpResponse:
+    """List or export the orders."""
     filters = OrderFilter(request.GET, ORDERS.all())
     return list_page(request, "orders/order_list.html", filters, ORDER_COLUMNS, name="orders")
 
 
 def recall_list(request: HttpRequest) -> HttpResponse:
+    """List or export the instruments that are due, by default within 60 days."""
     asked = request.GET.copy()
     asked.setdefault("due_by", (timezone.localdate() + NOTICE).isoformat())
     filters = InstrumentFilter(asked, TO_RECALL.all())
@@ -83,6 +85,7 @@ def recall_list(request: HttpRequest) -> HttpResponse:
 
 
 def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show an order, and how far each item has come."""
     order = get_object_or_404(ORDERS, pk=pk)
     statuses = statuses_of(order)
     actor = actor_of(request)
@@ -104,6 +107,7 @@ def order_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def order_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form for an order's details."""
     order = get_object_or_404(Order, pk=pk)
     return form_page(
         request,
@@ -116,6 +120,7 @@ def order_edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def order_return(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form that records which items went back."""
     order = get_object_or_404(Order, pk=pk)
     here = [each for each in statuses_of(order) if not (each.item.returned_on or each.item.is_removed)]
     if not here:
@@ -145,12 +150,15 @@ def order_return(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def order_receipt(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send an order's receipt."""
     return papers.receipt(get_object_or_404(Order, pk=pk))
 
 
 def order_labels(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send the labels for an order's items."""
     return papers.labels(get_object_or_404(Order, pk=pk), request.build_absolute_uri("/"))
 
 
 def order_certificates(request: HttpRequest, pk: int) -> HttpResponse:
+    """Send an order's valid certificates as one ZIP file."""
     return papers.certificates(get_object_or_404(Order, pk=pk))

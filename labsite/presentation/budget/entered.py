@@ -38,6 +38,7 @@ _PARTS = {
 
 
 def entered_tables(document: Mapping[str, Any]) -> list[Table[Any]]:
+    """Return a budget's document as tables: its inputs, components and settings, as they were entered."""
     budget = parse(BudgetDocument, {**document, "readings": None})
     name: Column[Any] = text_column(_("Quantity"), itemgetter(0), lambda row: symbol(row[0]))
     inputs: list[Column[Any]] = [

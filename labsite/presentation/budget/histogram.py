@@ -14,6 +14,7 @@ _TALLEST_CURVE = 3
 
 
 def histogram_plot(name: str, output: OutputResult) -> Plot:
+    """Return the plot of an output's simulated distribution."""
     run = output.monte_carlo
     assert run
     edges, valid = run.histogram.edges, run.trials - run.invalid_trials

@@ -147,6 +147,7 @@ class BudgetView:
 
 
 def derivation_of(calculation: StageCalculation) -> BudgetView | None:
+    """Return the view of how a stage's budget was worked out, or None for a built-in procedure."""
     if not isinstance(calculation.result, BudgetResult):
         return None
     return BudgetView(calculation.result, calculation.document, calculation.certified)

@@ -49,6 +49,7 @@ _one_at_a_time = threading.Lock()
 
 @lru_cache(maxsize=128)
 def draw(plot: Plot, language: str) -> str:
+    """Return a plot as SVG, with the language's decimal mark."""
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=_SIZE, dpi=_SVG_DPI)
         canvas = FigureCanvasSVG(figure)

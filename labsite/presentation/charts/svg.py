@@ -24,6 +24,7 @@ def marked_symbol(name: str) -> str:
 
 
 def svg_symbol(name: str) -> SafeString:
+    """Return a quantity's symbol as SVG text, with its index lowered."""
     return mark_safe(_lowered(escape(marked_symbol(name))))
 
 

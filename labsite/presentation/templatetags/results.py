@@ -67,12 +67,14 @@ def stage_view(calculation: StageCalculation, charts_url: str = "", is_folded: b
 
 @register.simple_tag
 def budget_view(result: BudgetResult, document: Mapping[str, Any], charts_url: str = "") -> SafeString:
+    """Render a budget's result, with its tables and charts."""
     context = {"view": BudgetView(result, document), "charts_url": charts_url}
     return render_to_string("results/result.html", context)
 
 
 @register.inclusion_tag("results/parts/stated.html", takes_context=True)
 def stated_table(context: template.Context, stated: StatedTable) -> dict[str, Any]:
+    """Render one of a result's stated tables."""
     spread = printed(stated)
     shared = {name: context[name] for name in ("on_paper", "most_rows", "largest_type") if name in context}
     return {"stated": spread, "as_table": None if spread.is_facts else table_of(spread), **shared}
@@ -80,6 +82,7 @@ def stated_table(context: template.Context, stated: StatedTable) -> dict[str, An
 
 @register.inclusion_tag("results/parts/table.html", takes_context=True)
 def table(context: template.Context, shown: Table[Any] | None) -> dict[str, Any]:
+    """Render a table, or nothing if it has no rows."""
     if not shown or not shown.items:
         return {}
     on_paper = context.get("on_paper")
@@ -99,6 +102,7 @@ def table(context: template.Context, shown: Table[Any] | None) -> dict[str, Any]
 
 @register.inclusion_tag("results/parts/chart.html", takes_context=True)
 def chart(context: template.Context, shown: Chart | None, name_point: bool = False) -> dict[str, Any]:
+    """Render a chart: from its own address where the page gives one, and otherwise in place."""
     if not shown:
         return {}
     if address := context.get("charts_url"):
@@ -111,6 +115,7 @@ def chart(context: template.Context, shown: Chart | None, name_point: bool = Fal
 
 @register.filter
 def svg_address(svg: str) -> str:
+    """Return an SVG picture as a `data:` address."""
     return "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
 
 

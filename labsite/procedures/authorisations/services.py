@@ -23,6 +23,7 @@ def authorise(*, actor: User, authorisations: Sequence[Authorisation]) -> None:
 
 @trail.service
 def change_authorisation(*, actor: User, authorisation: Authorisation, reason: str) -> Authorisation:
+    """Change, end or void an authorisation, for a reason that the trail keeps."""
     require(actor, Role.MANAGER)
     return _save(actor, authorisation, required_reason(reason))
 

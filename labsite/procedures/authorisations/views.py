@@ -44,6 +44,7 @@ def authorisation_columns(edit_page: Callable[[Authorisation], str] | None = Non
 
 
 def authorisation_list(request: HttpRequest) -> HttpResponse:
+    """List or export who may measure and approve by which procedure."""
     edit_page = _edit_page if actor_of(request).can_review else None
     columns = authorisation_columns(edit_page)
     filters = AuthorisationFilter(request.GET, _AUTHORISATIONS.all())
@@ -52,6 +53,8 @@ def authorisation_list(request: HttpRequest) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def authorisation_create(request: HttpRequest) -> HttpResponse:
+    """Show and save the form that authorises a person."""
+
     def save(form: GrantForm) -> str:
         services.authorise(actor=actor_of(request), authorisations=form.authorisations())
         return reverse("authorisation-list")
@@ -73,6 +76,7 @@ def authorisation_create(request: HttpRequest) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def authorisation_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form that changes an authorisation."""
     authorisation = get_object_or_404(_AUTHORISATIONS, pk=pk)
 
     def save(form: AuthorisationForm) -> str:

@@ -56,6 +56,7 @@ def follow_equations(draft: Draft) -> None:
 
 
 def rename(draft: Draft, quantity: Quantity, name: str) -> None:
+    """Give a quantity another name, also in the table of points, and remember its earlier ones."""
     earlier = [*quantity.earlier_names, quantity.name]
     earlier = earlier[: earlier.index(name)] if name in earlier else earlier
     rename_column(draft, quantity.name, name)

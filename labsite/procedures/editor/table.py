@@ -44,6 +44,7 @@ class PastedTable:
 
 
 def table_text(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Return a budget's stored rows as the text of the editor's table."""
     text = io.StringIO()
     writer = csv.DictWriter(text, _headers(rows), delimiter="\t", lineterminator="\n")
     if rows:
@@ -53,6 +54,7 @@ def table_text(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def read_pasted(draft: Draft) -> PastedTable:
+    """Return the rows in the editor's table, with what the reader noticed."""
     settings, pasted = draft.settings, PastedTable()
     text = settings.typed.get("table", "")
     if not text.strip():

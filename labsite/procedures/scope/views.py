@@ -34,6 +34,7 @@ def scope_list(request: HttpRequest) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def scope_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for a line of the scope."""
     line = get_object_or_404(ScopeLine, pk=pk) if pk else ScopeLine()
 
     def save(form: ScopeLineForm) -> ScopeLine:

@@ -30,6 +30,7 @@ def citable(result: RepeatabilityResult) -> dict[str, tuple[float, float]]:
 
 
 def check_citations(document: Mapping[str, Any]) -> None:
+    """Refuse a budget whose component cites a study that does not give its figures."""
     for name, given in parse(BudgetDocument, {**document, "readings": None}).inputs.items():
         for index, component in enumerate(given.components):
             if component.study and (fault := _fault(component, given.unit)):

@@ -60,11 +60,13 @@ def study(request: HttpRequest) -> HttpResponse:
 
 
 def study_list(request: HttpRequest) -> HttpResponse:
+    """List the stored repeatability studies."""
     filters = SearchFilterSet(request.GET, Study.objects.select_related("created_by").defer("document"))
     return list_page(request, "repeatability/list.html", filters, _COLUMNS, name="studies")
 
 
 def study_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show or export a stored study."""
     stored = get_object_or_404(Study, pk=pk)
     result = stored.result
     if "export" in request.GET:

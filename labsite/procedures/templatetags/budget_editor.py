@@ -59,6 +59,7 @@ def field(
 
 @register.simple_tag
 def fault(row: Row, name: str) -> SafeString:
+    """Render what is wrong or missing in one of a row's fields."""
     found = row.faults.get(name)
     if not found:
         return mark_safe("")

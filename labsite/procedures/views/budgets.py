@@ -36,6 +36,7 @@ _COLUMNS = [
 
 
 def budget_list(request: HttpRequest, is_textbook: bool = False) -> HttpResponse:
+    """List the lab's budgets, or the textbook examples."""
     latest = BudgetVersion.objects.filter(budget=OuterRef("pk")).order_by("-number")
     fields = ("number", "is_procedure", "approved_at", "created_at")
     budgets = Budget.objects.annotate(**{name: Subquery(latest.values(name)[:1]) for name in fields})
@@ -58,6 +59,8 @@ def _hidden_library_keys() -> list[str]:
 
 @needs(Role.TECHNICIAN)
 def budget_import(request: HttpRequest) -> HttpResponse:
+    """Show and save the form that makes a budget from a TOML or JSON file."""
+
     def save(form: ImportForm) -> BudgetVersion:
         version = services.create_budget(actor=actor_of(request), document=form.document())
         for notice in form.notices:
@@ -77,5 +80,6 @@ def budget_import(request: HttpRequest) -> HttpResponse:
 @require_POST
 @needs(Role.TECHNICIAN)
 def budget_archive(request: HttpRequest, pk: int, is_archived: bool) -> HttpResponse:
+    """Archive a budget, or restore it."""
     budget = get_object_or_404(Budget, pk=pk)
     return redirect(services.set_archived(actor=actor_of(request), record=budget, is_archived=is_archived))

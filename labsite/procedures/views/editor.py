@@ -22,6 +22,7 @@ from labsite.simulations.services import start_job
 
 @needs(Role.TECHNICIAN)
 def budget_edit(request: HttpRequest, pk: int | None = None, number: int = 0) -> HttpResponse:
+    """Show the editor, answer each change with the live result, and save a new version."""
     version = None if pk is None else find_version(pk, number)
     is_posted = request.method == "POST"
     if is_posted:

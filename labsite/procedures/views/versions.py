@@ -34,15 +34,18 @@ from uncertainty.errors import DocumentError
 
 
 def find_version(pk: int, number: int) -> BudgetVersion:
+    """Return a budget's version by its number, or raise `Http404`."""
     versions = get_object_or_404(Budget, pk=pk).versions.select_related("created_by", "approved_by")
     return get_object_or_404(versions, number=number)
 
 
 def budget_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a budget's latest version."""
     return version_detail(request, pk, get_object_or_404(Budget, pk=pk).latest_version().number)
 
 
 def version_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Show a version, with its example's result."""
     version = find_version(pk, number)
     versions = list(version.budget.versions.defer("document").select_related("created_by", "approved_by"))
     job = job_for(selectors.simulation_document(version))
@@ -57,6 +60,7 @@ def version_detail(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 
 def version_chart(request: HttpRequest, pk: int, number: int, name: str) -> HttpResponse:
+    """Send one of a version's charts."""
     chart = BudgetView(selectors.version_result(find_version(pk, number))).charts.get(name)
     if chart is None:
         raise Http404
@@ -64,6 +68,7 @@ def version_chart(request: HttpRequest, pk: int, number: int, name: str) -> Http
 
 
 def version_export(request: HttpRequest, pk: int, number: int, extension: str) -> HttpResponse:
+    """Send a version as a document, a spreadsheet or a PDF report."""
     version = find_version(pk, number)
     name = f"{slugify(version.title, allow_unicode=True)[:80] or 'budget'}-v{number}"
     match extension:
@@ -90,6 +95,7 @@ def version_changes(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Show what a version changes, and approve it with a password."""
     version = find_version(pk, number)
     if version.approved_at:
         messages.info(request, _("This version is already approved."))
@@ -119,6 +125,7 @@ def version_approve(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 @require_POST
 @needs(Role.TECHNICIAN)
 def version_simulate(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Start the simulation of a version's example."""
     version = find_version(pk, number)
     start_job(actor=actor_of(request), document=selectors.simulation_document(version))
     return redirect(version)
@@ -127,6 +134,7 @@ def version_simulate(request: HttpRequest, pk: int, number: int) -> HttpResponse
 @require_POST
 @needs(Role.TECHNICIAN)
 def version_copy(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    """Copy a version into a new budget, and open that in the editor."""
     copy = services.copy_budget(actor=actor_of(request), version=find_version(pk, number))
     return redirect("budget-edit", copy.budget_id, copy.number)
 

@@ -9,6 +9,7 @@ from labsite.runs.places import Place
 
 
 def remembered(place: Place) -> dict[str, str]:
+    """Return the columns that the lab last assigned to a file's headers for this table."""
     found = ColumnAssignment.objects.filter(procedure=_key(place)).first()
     return found.columns if found else {}
 

@@ -21,6 +21,7 @@ _UNFOLDED = 5
 
 @register.simple_tag
 def given_credentials(run: Run, approver: User) -> list[str]:
+    """Return a sentence for each password or token of the run's people that its owner did not make."""
     return list(credentials.given_credentials(run, approver))
 
 

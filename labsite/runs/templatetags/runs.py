@@ -83,6 +83,7 @@ def shown_equipment(run: Run) -> list[Reference]:
 
 @register.inclusion_tag("runs/_later_version.html")
 def later_version(run: Run, user: User) -> dict[str, Any]:
+    """Offer each section the later approved version of its procedure."""
     offers = [
         {"place": Place(section), "own": own, "later": later, "fits": take_same_readings(own, later)}
         for section in run.sections()

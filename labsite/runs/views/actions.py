@@ -125,6 +125,7 @@ def run_edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def run_repeat(request: HttpRequest, pk: int) -> HttpResponse:
+    """Start a new run like this one, without its readings."""
     run = repeat_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk))
     message = _("The new run has the same sections, steps, limits and references. Enter today's conditions.")
     messages.success(request, message)
@@ -133,6 +134,7 @@ def run_repeat(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def run_submit(request: HttpRequest, pk: int) -> HttpResponse:
+    """Submit a run for review, or record it if it is a check."""
     revision = whole_number(request.POST.get("revision"))
     run = services.submit_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk), revision=revision)
     if not run.is_check:
@@ -157,6 +159,7 @@ def run_version(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def run_recall(request: HttpRequest, pk: int) -> HttpResponse:
+    """Take a run back from review."""
     return redirect(services.recall_run(actor=actor_of(request), run=get_object_or_404(Run, pk=pk)))
 
 
@@ -178,6 +181,7 @@ def run_simulate(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def run_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for the reason, and cancel a run."""
     run = stored_run(get_object_or_404(Run, pk=pk), *EDITABLE)
     return form_page(
         request,
@@ -196,6 +200,7 @@ def run_cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.TECHNICIAN)
 def run_reason(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form that corrects the reason for a replacement."""
     run = stored_run(get_object_or_404(Run, pk=pk), *Run.OPEN_STATES)
     is_waiting = run.state == Run.State.SUBMITTED
     return form_page(
@@ -212,6 +217,7 @@ def run_reason(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs(Role.MANAGER)
 def run_clear(request: HttpRequest, pk: int, reference_pk: int) -> HttpResponse:
+    """Show and save a manager's finding that a run is unaffected by its reference's fault."""
     run = stored_run(get_object_or_404(Run, pk=pk), *Run.OPEN_STATES)
     reference = get_object_or_404(Reference, pk=reference_pk)
     back = reverse("review-run", args=[pk]) if run.state == Run.State.SUBMITTED else run.get_absolute_url()

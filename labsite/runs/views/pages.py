@@ -111,6 +111,7 @@ def _could_approve(run: Run, user: User) -> bool:
 
 
 def run_chart(request: HttpRequest, pk: int, stage: str, name: str) -> HttpResponse:
+    """Send one of a result's charts."""
     place = place_in(request, get_object_or_404(RUNS, pk=pk), stage)
     calculation = evaluation.calculation_of(place.section, place.stage, keep_gum="keep_gum" in request.GET)
     chart = StageView(calculation).charts.get(name)
@@ -120,6 +121,7 @@ def run_chart(request: HttpRequest, pk: int, stage: str, name: str) -> HttpRespo
 
 
 def run_export(request: HttpRequest, pk: int, stage: str, extension: str) -> HttpResponse:
+    """Send a result's tables as a spreadsheet."""
     place = place_in(request, get_object_or_404(RUNS, pk=pk), stage)
     calculation = evaluation.calculation_of(place.section, place.stage)
     name = f"run-{pk}-{place.anchor.replace('_', '-')}"

@@ -72,6 +72,7 @@ def _edit_instead(request: HttpRequest) -> HttpResponse | None:
 
 
 def reference_ids(section: Section | None) -> dict[str, int]:
+    """Return the keys of a section's references, by role."""
     links = procedures.reference_links(section) if section else {}
     return {role: link.reference_id for role, link in links.items()}
 

@@ -14,7 +14,7 @@ from labsite.runs.sections import update_section
 from labsite.runs.summary import summarise_run
 from tests.certificates.conftest import blank_pages  # noqa: F401
 from tests.certificates.steps import approve
-from tests.certificates.test_review_warnings import warnings
+from tests.certificates.test_review_warnings import warnings as review_warnings
 from tests.factories import example_run
 from tests.labsite.api.client import token_of
 from tests.labsite.runs.importing.test_files import CLEAN, send  # noqa: F401
@@ -108,7 +108,7 @@ def test_the_reviewer_sees_it_after_an_edit_and_in_a_replacement(lab, send, tech
         actor=technician, section=run.first_section, stage="as_found", table=edited, revision=run.revision
     )
     run = submit(run, manager=manager)
-    assert "On import: Line 14 is not a row" in " ".join(warnings(run))
+    assert "On import: Line 14 is not a row" in " ".join(review_warnings(run))
     copy = start_replacement(actor=manager, certificate=approve(run), reason="A slip")
     assert "Line 14" in warnings(copy)
     send(copy, CLEAN.encode(), save="")
