@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
 
 from certificates.models import Certificate
-from labsite.equipment.models import Contact, Customer, Instrument
+from labsite.equipment.models import Contact, Customer, EarlierCalibration, Instrument
 from labsite.orders.models import Order
 from labsite.orders.selectors import OPEN_ITEMS
 
@@ -45,6 +45,7 @@ def contact_of(customer: Customer) -> tuple[str, str]:
 _LAST_CERTIFICATE = Certificate.objects.filter(
     run__instrument=OuterRef("pk"), customer=OuterRef("customer"), status=Certificate.Status.VALID
 )
+_LAST_BROUGHT_IN = EarlierCalibration.objects.filter(instrument=OuterRef("pk"), is_void=False)
 
 NOT_ON_ORDER = Instrument.objects.select_related("customer").filter(
     ~Exists(OPEN_ITEMS.filter(instrument=OuterRef("pk"))), due_on__isnull=False, state=Instrument.State.IN_USE
@@ -53,6 +54,9 @@ NOT_ON_ORDER = Instrument.objects.select_related("customer").filter(
 
 TO_RECALL = NOT_ON_ORDER.annotate(
     **_contact("customer"),
-    last_certificate=Subquery(_LAST_CERTIFICATE.order_by("-calibrated_on", "-pk").values("number")[:1]),
+    last_certificate=Coalesce(
+        Subquery(_LAST_CERTIFICATE.order_by("-calibrated_on", "-pk").values("number")[:1]),
+        Subquery(_LAST_BROUGHT_IN.order_by("-calibrated_on", "-pk").values("number")[:1]),
+    ),
 ).order_by("customer__name", "customer_id", "due_on", "pk")
-"""The same, by customer, with the contact and the last certificate."""
+"""The same, by customer, with the contact and the last certificate, or else the last that was brought in."""

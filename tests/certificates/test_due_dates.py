@@ -4,7 +4,8 @@ import pytest
 from django.utils import timezone
 
 from certificates.services import withdraw_certificate
-from labsite.equipment.services import save_instrument
+from labsite.equipment.models import EarlierCalibration
+from labsite.equipment.services import save_earlier_calibration, save_instrument
 from labsite.orders.recall import TO_RECALL
 from tests import factories
 from tests.certificates.steps import edit, reference_of, replace
@@ -82,6 +83,14 @@ def test_a_replacement_moves_it_only_with_the_day_of_calibration(gauge):
     assert gauge.due_on == date(2026, 5, 5)
     replace(second, lambda run: edit(run, received_on=MARCH, calibrated_on=MARCH))
     assert gauge.due_on == date(2025, 9, 10)
+
+
+def test_the_recall_names_a_certificate_that_was_brought_in_until_there_is_a_new_one(gauge):
+    earlier = EarlierCalibration(instrument=gauge.instrument, calibrated_on=date(2024, 3, 1), number="24/17")
+    save_earlier_calibration(actor=gauge.manager, calibration=earlier)
+    assert TO_RECALL.get().last_certificate == "24/17"
+    new = gauge.certify(MARCH)
+    assert TO_RECALL.get().last_certificate == new.number
 
 
 def test_after_a_withdrawal_the_recall_goes_by_the_certificate_before(gauge):

@@ -50,6 +50,8 @@ def test_a_fail_stops_until_the_technician_submits_it_as_it_is(browser, runs):
     stop = enter(browser, runs[0], "50.45").url
     page = browser.get(stop)
     assert "not submitted: Verdict: Fail" in text_of(page)
+    as_left = re.search(r'href="([^"]*)">Add readings after an adjustment', page.text)[1]
+    assert "Readings (As left)" in text_of(browser.get(as_left.replace("&amp;", "&")))
     assert Form(browser, stop, "cell").send(next="").url == stop
     assert states() == ["draft"] * 3
     seen = re.search(r'name="next" value="(\w+)"', page.text)[1]
