@@ -21,6 +21,7 @@ from labsite.runs.credentials import given_credentials
 from labsite.runs.outside_changes import changes_since_submission
 from labsite.simulations.selectors import job_for
 from uncertainty.calibration.margins import worst_share
+from uncertainty.calibration.required_class import CLASS_NEEDED
 
 _MOST_ROWS = 500
 """Of a table of readings. A longer one may take seconds, for which the whole list would wait."""
@@ -154,6 +155,11 @@ def _history_to_read(review: Review) -> Iterator[str]:
 def _worst_percent(review: Review) -> int | None:
     as_left = {stage.section: stage for stage in review.content.stages}
     shares = [worst_share(stage.certified) for stage in as_left.values()]
+    shares += [
+        stage.statement().summary.class_share
+        for stage in as_left.values()
+        if stage.document.get(CLASS_NEEDED)
+    ]
     # Up, so that nothing beyond its limit reads 100. The first rounding drops the noise of a value on the limit.
     percents = [math.ceil(round(100 * share, 6)) for share in shares if share is not None]
     return max(percents, default=None)

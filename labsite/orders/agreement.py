@@ -13,12 +13,14 @@ from labsite.orders.models import GUARDED, Item, rule_in_words
 from labsite.orders.selectors import item_of
 from labsite.runs import procedures
 from uncertainty.budget.plan import plan_of
-from uncertainty.specifications.composing import takes_limits
+from uncertainty.calibration.required_class import CLASS_NEEDED
+from uncertainty.specifications.composing import takes_class, takes_limits
 
 Rule = tuple[str, float]
 """Its kind and its guard band."""
 
-_OF_A_VERDICT = ("decision_rule", "guard_band", "least_tur", "limit_")
+_OF_A_VERDICT = ("decision_rule", "guard_band", "least_tur", "limit_", CLASS_NEEDED)
+_OF_A_CLASS = (DecisionRule.SIMPLE.value, 1.0)
 _NO_VERDICT = (DecisionRule.NONE.value, 1.0)
 
 
@@ -50,6 +52,13 @@ def check_procedure(item: Item, section: Section) -> None:
         "{order} asks for the decision rule “{agreed}”, but “{procedure}” takes none. "
         "Choose another procedure, or agree with the customer and change the item."
     )
+    if takes_class(section.calibration):
+        if item.decision_rule == DecisionRule.SIMPLE:
+            return
+        message = _(
+            "{order} asks for the decision rule “{agreed}”, but “{procedure}” assigns classes by its standard’s "
+            "own rule, which has no guard band. Agree on simple acceptance with the customer, and change the item."
+        )
     words = message.format(order=item.order, agreed=item.rule_in_words, procedure=section.procedure_title)
     raise Conflict(words, code="other_decision_rule", field="procedure")
 
@@ -78,6 +87,11 @@ def departures(item: Item, section: Section, stages: Sequence[StageCalculation] 
             "{order} asks for “{agreed}”, but this run gives “{used}”. Change the run’s limits or rule, "
             "or agree with the customer and change the item."
         )
+        if rule == _NO_VERDICT and takes_class(section.calibration):
+            message = _(
+                "{order} asks for “{agreed}”, but this run gives “{used}”. Choose the class needed in the "
+                "run’s details, or agree with the customer and change the item."
+            )
         words = message.format(order=order, agreed=item.rule_in_words, used=rule_in_words(*rule))
         yield Conflict(words, code="other_decision_rule")
 
@@ -88,7 +102,7 @@ def follows_rule(item: Item, stages: Sequence[StageCalculation]) -> bool:
 
 
 def rules_in(stages: Sequence[StageCalculation]) -> set[Rule]:
-    """Those by which the stages are judged. A stage without limits counts as “No verdict”."""
+    """Those by which the stages are judged. A stage without limits or a needed class counts as “No verdict”."""
     rules = set()
     for stage in stages:
         verdicts = [line.conformity for line in stage.certified.all_lines if line.conformity]
@@ -96,6 +110,8 @@ def rules_in(stages: Sequence[StageCalculation]) -> set[Rule]:
         # Criteria alone give the agreed verdict. Where its guard band then guards nothing, the reviewer is warned.
         if not own and stage.certified.verdict:
             own = {_rule_of_the_budget(stage.document)}
+        if stage.document.get(CLASS_NEEDED):
+            own = {_OF_A_CLASS}
         rules |= own or {_NO_VERDICT}
     return rules
 
@@ -103,6 +119,8 @@ def rules_in(stages: Sequence[StageCalculation]) -> set[Rule]:
 def _expected_rule(section: Section) -> Rule:
     """The one that its verdicts will follow, by its run, its settings and its procedure."""
     run, budget, settings = section.run, section.budget_document, section.settings
+    if settings.get(CLASS_NEEDED) and run.decision_rule != DecisionRule.NONE:
+        return _OF_A_CLASS
     if not _has_limits(section):
         return _NO_VERDICT
     if run.decision_rule:

@@ -120,6 +120,15 @@ class JudgedDocument(Document):
         return as_certified(found, error)
 
 
+RuleSetting = Annotated[
+    Rule | None, Setting(say("Decision rule"), say("As agreed with the customer."), choices=_RULES)
+]
+GuardBandSetting = Annotated[float | None, Setting(say("Guard band, times U"), say("If not 1."))]
+LeastTurSetting = Annotated[
+    float | None, Setting(say("No pass where tolerance ÷ U is below"), say("If not 1."))
+]
+
+
 class ToleranceSettings(Schema):
     """Name it first among a model's bases, and its fields come last."""
 
@@ -133,28 +142,27 @@ class ToleranceSettings(Schema):
     limit_percent_of_span: Annotated[
         Percent | None, Setting(say("Limit of error, of the span"), unit="%")
     ] = None
-    decision_rule: Annotated[
-        Rule | None, Setting(say("Decision rule"), say("As agreed with the customer."), choices=_RULES)
-    ] = None
-    guard_band: Annotated[float | None, Setting(say("Guard band, times U"), say("If not 1."))] = Field(
-        default=None, ge=0, le=100
-    )
-    least_tur: Annotated[
-        float | None, Setting(say("No pass where tolerance ÷ U is below"), say("If not 1."))
-    ] = Field(default=None, ge=0, le=100)
+    decision_rule: RuleSetting = None
+    guard_band: GuardBandSetting = Field(default=None, ge=0, le=100)
+    least_tur: LeastTurSetting = Field(default=None, ge=0, le=100)
 
     @model_validator(mode="after")
     def _limits_and_rule_go_together(self) -> Self:
         has_limits = self.limit_absolute or self.limit_percent_of_reading or self.limit_percent_of_span
-        if has_limits and not self.decision_rule:
-            raise DocumentError(say("A verdict needs a decision rule. Choose one."), field="decision_rule")
-        if self.decision_rule and not has_limits:
-            message = say("A decision rule needs a limit of error. Enter one, or choose no rule.")
-            raise DocumentError(message, field="limit_absolute")
-        if self.guard_band and self.decision_rule in (None, "simple", "rss"):
-            message = say("This decision rule has no guard band. Remove it, or choose another rule.")
-            raise DocumentError(message, field="guard_band")
+        check_rule(bool(has_limits), self.decision_rule, self.guard_band)
         return self
+
+
+def check_rule(has_limits: bool, rule: Rule | None, guard_band: float | None) -> None:
+    """Refuse a run's limit without a rule, a rule without a limit, and a guard band that the rule does not use."""
+    if has_limits and not rule:
+        raise DocumentError(say("A verdict needs a decision rule. Choose one."), field="decision_rule")
+    if rule and not has_limits:
+        message = say("A decision rule needs a limit of error. Enter one, or choose no rule.")
+        raise DocumentError(message, field="limit_absolute")
+    if guard_band and rule in (None, "simple", "rss"):
+        message = say("This decision rule has no guard band. Remove it, or choose another rule.")
+        raise DocumentError(message, field="guard_band")
 
 
 def tolerance_keys(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from uncertainty.errors import DocumentError
 from uncertainty.messages import Message, say, shorten
 from uncertainty.procedures.base import Calibration
 from uncertainty.procedures.registry import calibration_named
-from uncertainty.specifications.composing import ERROR, takes_limits
+from uncertainty.specifications.composing import ERROR, takes_class, takes_point_limits
 from uncertainty.specifications.points import Layout, layout_of
 from uncertainty.specifications.schema import SpecifiedSection
 from uncertainty.specifications.tailoring import judged_entries, outputs_of, tailored
@@ -120,7 +120,7 @@ def _checked_but_for_readings(calibration: Calibration[Any], settings: Mapping[s
 def limit_units(calibration: Calibration[Any], unit: str) -> dict[str, str]:
     """Return the unit of each output and criterion that a specification may limit, by name."""
     if not calibration.is_written_by_the_lab:
-        return {ERROR: unit} if takes_limits(calibration) else {}
+        return {ERROR: unit} if takes_point_limits(calibration) else {}
     units = judged_names(calibration.definition)
     return {name: units[name] for name in judged_entries(calibration.definition)}
 
@@ -161,8 +161,10 @@ def _has_unit_like(budget: Mapping[str, Any], unit: str) -> bool:
 
 
 def _check_limits(calibration: Calibration[Any], section: SpecifiedSection) -> None:
-    if section.limited and not takes_limits(calibration):
-        message = say("This procedure gives its standard's classes, and takes no limits. Remove them.")
+    if section.limited and not takes_point_limits(calibration):
+        message = say("This procedure takes its limit among the settings. Give it there.")
+        if takes_class(calibration):
+            message = say("This procedure gives its standard's classes, and takes no limits. Remove them.")
         raise DocumentError(message, field="limits")
     if not calibration.is_written_by_the_lab:
         for name in set(section.limited) - {ERROR}:

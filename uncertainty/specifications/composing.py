@@ -7,6 +7,7 @@ from typing import Any
 from uncertainty.budget.limit_columns import SIDES, is_limit_header, without_limits
 from uncertainty.budget.plan import plan_of
 from uncertainty.calibration.records import Records
+from uncertainty.calibration.required_class import CLASS_NEEDED
 from uncertainty.calibration.tolerance import JudgedDocument
 from uncertainty.documents.schema import Citation
 from uncertainty.errors import DocumentError
@@ -35,8 +36,18 @@ class Requirements:
 
 
 def takes_limits(calibration: Calibration[Any]) -> bool:
-    """Whether a procedure judges against limits. The others give a standard's classes, or no verdict."""
+    """Whether a procedure judges against limits. The others give a standard's classes."""
     return calibration.is_written_by_the_lab or issubclass(calibration.document_type, JudgedDocument)
+
+
+def takes_point_limits(calibration: Calibration[Any]) -> bool:
+    """Whether a specification's `limits` apply. A log of readings has no points, and its limit is a setting."""
+    return takes_limits(calibration) and not calibration.column_key
+
+
+def takes_class(calibration: Calibration[Any]) -> bool:
+    """Whether a run of the procedure can require one of its standard's classes."""
+    return CLASS_NEEDED in calibration.document_type.model_fields
 
 
 def compose(calibration: Calibration[Any], records: Records, requirements: Requirements) -> dict[str, Any]:
@@ -52,6 +63,8 @@ def compose(calibration: Calibration[Any], records: Records, requirements: Requi
             citation = citation.model_copy(update={"gives_limits": False})
         document["specification"] = citation.model_dump(exclude_defaults=True)
     if not takes_limits(calibration):
+        if requirements.rule == NO_VERDICT:
+            document.pop(CLASS_NEEDED, None)
         return document
     if requirements.rule == NO_VERDICT:
         return _without_limits(document, calibration)
@@ -71,12 +84,12 @@ def compose(calibration: Calibration[Any], records: Records, requirements: Requi
 def _has_own_limits(
     calibration: Calibration[Any], records: Records, specified: SpecifiedSection | None
 ) -> bool:
-    """Whether a verdict would rest on limits that the specification does not give."""
+    """Whether a verdict would rest on limits or a class that the specification does not give."""
     if specified is None:
         return True
     tolerances = plan_of(calibration.definition).tolerances if calibration.is_written_by_the_lab else []
     for setting in calibration.settings():
-        if setting.path.startswith("limit_") or setting.symbol in tolerances:
+        if setting.path.startswith(("limit_", CLASS_NEEDED)) or setting.symbol in tolerances:
             own, given = setting.value_in(records.settings), setting.value_in(specified.settings)
             if _as_list(own) != _as_list(given):
                 return True

@@ -28,7 +28,9 @@ def stated_figures(statement: Statement) -> list[tuple[Message, Message | None]]
     cells = [entry for table in statement.tables for entry in _named_cells(table)]
     cells.sort(key=lambda entry: isinstance(entry[1], Number))
     seen: Counter[str] = Counter()
-    figures = []
+    figures: list[tuple[Message, Message | None]] = []
+    if verdict := statement.summary.verdict:
+        figures.append((say("Verdict on the cover"), verdict.words))
     for name, cell, column in cells:
         seen[str(name)] += 1
         count = seen[str(name)]

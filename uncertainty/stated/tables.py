@@ -122,11 +122,16 @@ class Summary:
     """The labels of the criteria that fail."""
     figure: str = ""
     """In place of a line, such as `r = 4.4 HRC`, where a criterion fails and the means do not."""
+    class_found: Message | None = None
+    """Where the verdict is on a needed class."""
+    class_share: float | None = None
+    """The largest share that any of the instrument's figures takes of its limit in that class."""
 
     @property
     def verdict_in_full(self) -> Verdict | None:
-        """The verdict with the criteria that fail, for where it stands without the remark."""
-        return self.verdict and naming(self.verdict, self.failed)
+        """The verdict with the criteria that fail and the class found, for where it stands without the remark."""
+        causes = [*self.failed, self.class_found] if self.class_found else self.failed
+        return self.verdict and naming(self.verdict, causes)
 
 
 @dataclass(frozen=True)

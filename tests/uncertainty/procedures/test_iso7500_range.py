@@ -229,14 +229,14 @@ def test_the_scope_goes_by_direction(direction, is_accredited):
 @pytest.mark.parametrize(
     ("error", "needed", "words", "tone"),
     [
-        (0.7, 1, "Class 1; the needed class 1 is met", "good"),
-        (0.7, "0.5", "Class 1; the needed class 0.5 is not met", "bad"),
-        (4, "3", "Meets no class; the needed class 3 is not met", "bad"),
+        (0.7, 1, "Pass: Class 1", "good"),
+        (0.7, "0.5", "Fail: Class 1", "bad"),
+        (4, "3", "Fail: Meets no class", "bad"),
     ],
 )
 def test_the_summary_says_whether_the_needed_class_is_met(error, needed, words, tone):
     document = machine((error,) * 3, class_needed=needed)
-    verdict = stated(document).summary.verdict
+    verdict = stated(document).summary.verdict_in_full
     assert (str(verdict.words), verdict.tone) == (words, tone)
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from uncertainty.calibration.adoption import AS_STATED, Derived, least_coverage, other_quantity
 from uncertainty.calibration.certifying import CertificateTerms, Figure, no_uncertainty, symmetric_line
 from uncertainty.calibration.scope import ScopePoint, cmc_at
+from uncertainty.calibration.tolerance import JudgedDocument
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.errors import DocumentError
 from uncertainty.figures.rounding import shortest_decimal, statement
@@ -16,6 +17,7 @@ from uncertainty.results.base import Rounded
 from uncertainty.stated import digits
 from uncertainty.stated.charts import Axis, Chart, Mark, Plot, Series
 from uncertainty.stated.digits import plain
+from uncertainty.stated.printing import worst_verdict
 from uncertainty.stated.tables import (
     StatedBudget,
     StatedColumn,
@@ -38,17 +40,16 @@ _DEVIATIONS = {
 _PHASE_UNITS = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"), (1e-12, "ps"))
 
 
-def certify(result: FrequencyResult, terms: CertificateTerms) -> CertifiedResults:
+def certify(document: JudgedDocument, result: FrequencyResult, terms: CertificateTerms) -> CertifiedResults:
     """Return the offset as the one certified line. A result without an uncertainty is refused."""
     if result.uncertainty is None:
         message = say("A certificate needs the uncertainty of the frequency reference. Add it.")
         raise DocumentError(message, field="reference")
     cmc = cmc_at(ScopePoint(result.nominal, "Hz", ""), terms.scope)
     text = plain(result.nominal) if result.nominal else ""
-    figure = Figure("y", "", text, result.nominal, text, result.offset, cmc)
-    line = symmetric_line(
-        figure, result.uncertainty.expanded_uncertainty, k=result.uncertainty.coverage_factor
-    )
+    U, k = result.uncertainty.expanded_uncertainty, result.uncertainty.coverage_factor
+    judged = document.judged(result.offset, U, k, None, document.limits.bounds(0, 0.0, 0.0))
+    line = symmetric_line(Figure("y", "", text, result.nominal, text, result.offset, cmc, judged), U, k=k)
     if not line.expanded_uncertainty:
         raise DocumentError(no_uncertainty(line), field="reference", code="zero_uncertainty")
     notices = []
@@ -109,7 +110,7 @@ def state(result: FrequencyResult, certified: CertifiedResults | None) -> Statem
         found = result.uncertainty
         budgets.append(StatedBudget(None, "y", "", found.budget, found.standard_uncertainty, line, found.dof))
     return Statement(
-        Summary(subject, line=line),
+        Summary(subject, worst_verdict([line]) if line else None, line),
         [_offset(result, line), _stability(result)],
         charts=charts,
         annex=[

@@ -17,7 +17,9 @@ from uncertainty.calibration.references import (
     reference_fault,
     uncertainty_of,
 )
+from uncertainty.calibration.tolerance import JudgedDocument, tolerance_keys
 from uncertainty.calibration.types import CertifiedResults, ReferenceData, ReferenceRole
+from uncertainty.documents.schema import parse
 from uncertainty.figures.rounding import round_significant
 from uncertainty.messages import Message, say
 from uncertainty.procedures.base import Calibration, Data
@@ -118,7 +120,10 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
         reference = frequency_reference(chosen(_ROLE, records.references), settings.get("nominal"))
         (values,) = read_rows(records.rows, self.columns(settings)).values()
         check_filled(values, settings["kind"])
-        given = records.given() if settings["kind"] == "phase" else records.given("start")
+        left_out = ["limit_absolute", "decision_rule", "guard_band", "least_tur"]
+        if settings["kind"] != "phase":
+            left_out.append("start")
+        given = records.given(*left_out) | tolerance_keys(settings)
         return {"procedure": self.key, **given, "reference": reference, "values": values.tolist()}
 
     def known_obstacles(self, records: Records) -> Iterator[Message]:
@@ -151,7 +156,9 @@ class FrequencyCalibration(Calibration[FrequencyResult]):
                 ).coded("resolution_left_out")
 
     def certify(self, document: Data, result: FrequencyResult, terms: CertificateTerms) -> CertifiedResults:
-        return certificate.certify(result, terms)
+        # The readings may be a million, and the verdict needs none of them.
+        judging = {key: document[key] for key in ("limits", "decision_rule") if key in document}
+        return certificate.certify(parse(JudgedDocument, judging), result, terms)
 
     def state(self, document: Data, result: FrequencyResult, certified: CertifiedResults) -> Statement:
         return state(result, certified)

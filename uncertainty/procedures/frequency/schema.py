@@ -1,11 +1,19 @@
 """The document of the `frequency` procedure, and the settings that a run asks for beside the readings."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from uncertainty.calibration.settings import Setting
-from uncertainty.documents.schema import Document, Schema
+from uncertainty.calibration.tolerance import (
+    GuardBandSetting,
+    JudgedDocument,
+    LeastTurSetting,
+    RuleSetting,
+    check_rule,
+)
+from uncertainty.documents.schema import Schema
+from uncertainty.errors import DocumentError
 from uncertainty.limits import MAX_ROWS
 from uncertainty.messages import say
 from uncertainty.procedures.frequency.result import Start
@@ -30,7 +38,7 @@ class Reference(Schema):
     offset: float = 0.0
 
 
-class FrequencyDocument(Document):
+class FrequencyDocument(JudgedDocument):
     """Evenly spaced readings of phase or frequency, `interval` seconds apart."""
 
     procedure: Literal["frequency"] = "frequency"
@@ -44,6 +52,15 @@ class FrequencyDocument(Document):
     values: list[float] | None = Field(default=None, max_length=MAX_ROWS, fail_fast=True)
     factors: list[Annotated[int, Field(ge=1)]] | None = Field(default=None, max_length=MAX_FACTORS)
     reference: Reference | None = None
+
+    @model_validator(mode="after")
+    def _limits_the_offset(self) -> Self:
+        if self.limits.percent_of_reading or self.limits.percent_of_span or self.limits.rows:
+            message = say(
+                "A frequency standard takes one limit, on its fractional offset. Give it as limits.absolute."
+            )
+            raise DocumentError(message, field="limits")
+        return self
 
 
 class FrequencySettings(Schema):
@@ -64,3 +81,15 @@ class FrequencySettings(Schema):
         float | None,
         Setting(say("Resolution of the counter"), say("In the unit of the readings."), is_required=True),
     ] = Field(default=None, gt=0)
+    limit_absolute: Annotated[
+        float | None,
+        Setting(say("Limit of the fractional offset"), say("For a verdict. Without a unit, such as 5e-11.")),
+    ] = Field(default=None, gt=0, lt=1)
+    decision_rule: RuleSetting = None
+    guard_band: GuardBandSetting = Field(default=None, ge=0, le=100)
+    least_tur: LeastTurSetting = Field(default=None, ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _limit_and_rule_go_together(self) -> Self:
+        check_rule(bool(self.limit_absolute), self.decision_rule, self.guard_band)
+        return self

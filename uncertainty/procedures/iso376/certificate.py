@@ -8,6 +8,7 @@ from statistics import fmean
 from uncertainty.calibration import adoption
 from uncertainty.calibration.certifying import ENOUGH_DOF, CertificateTerms, Figure, fixed_k_line
 from uncertainty.calibration.force import DIRECTIONS
+from uncertainty.calibration.required_class import with_needed_class
 from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.temperature import as_list
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults, ReferencePoint
@@ -36,7 +37,7 @@ from uncertainty.stated.tables import (
     quantity,
     stretch,
 )
-from uncertainty.units.measures import denoised, rescale, same_kind
+from uncertainty.units.measures import at_most, denoised, rescale, same_kind
 
 _BASES = {
     "C": say(
@@ -195,11 +196,19 @@ class TransducerTables:
         )
 
     def _summary(self) -> Summary:
-        """The widest range that has a class in the case of use, and so the worst class."""
+        """The widest range that has a class in the case of use, and so the worst class.
+
+        Where a class is needed, it is the whole calibrated range, and the best class that holds over all of it.
+        """
         result, case = self.result, self.document.case
         starts = result.ranges.get(case, {})
         name = max(starts, key=CLASSES.index, default=None)
         low = starts[name] if name else result.steps[0].nominal
+        if needed := self.document.class_needed:
+            low = result.steps[0].nominal
+            name = min(
+                (each for each in starts if at_most(starts[each], low)), key=CLASSES.index, default=None
+            )
         high = result.steps[-1].nominal
         subject = [DIRECTIONS[result.direction]] if result.direction else []
         subject.append(stretch(digits.trimmed(low), digits.trimmed(high), result.unit))
@@ -212,7 +221,27 @@ class TransducerTables:
         )
         found = class_verdict(name) if case in result.ranges else Verdict(say("Not classified"), "warn")
         words = say("{verdict}, case {case}", verdict=found.words, case=case)
-        return Summary(joined(subject) or subject[0], Verdict(words, found.tone), lines[-1], remark)
+        summary = Summary(joined(subject) or subject[0], Verdict(words, found.tone), lines[-1], remark)
+        if needed and case in result.ranges:
+            return with_needed_class(summary, name, needed, self._shares(needed))
+        return summary
+
+    def _shares(self, name: str) -> Iterator[float]:
+        """Yield each of the transducer's figures that counts in the case of use, over its limit in this class."""
+        result = self.result
+        for step in result.steps:
+            figures: dict[Criterion, float] = {
+                "b": step.b,
+                "b_prime": step.b_prime,
+                "fc": step.fc,
+                "v": step.v,
+                "zero_error": result.zero_error,
+                "creep": result.creep or 0.0,
+                "lowest_force": 100 * result.resolution / step.nominal,
+            }
+            for key, figure in figures.items():
+                if key not in LEFT_OUT[self.document.case]:
+                    yield abs(figure) / LIMITS[key][CLASSES.index(name)]
 
     def _ranges(self) -> StatedTable:
         result = self.result

@@ -1,11 +1,13 @@
 """The document of the `iso376` procedure, and what a run asks for beside the readings."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from uncertainty.calibration.applied import AppliedBy
+from uncertainty.calibration.classes import TransducerClass
 from uncertainty.calibration.force import DIRECTIONS, check_force_unit
+from uncertainty.calibration.required_class import class_setting
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.temperature import Temperatures
 from uncertainty.documents.schema import Document, Schema
@@ -44,6 +46,7 @@ class TransducerDocument(Document):
     machine: AppliedBy
     creep: Creep | None = None
     case: Case = "D"
+    class_needed: TransducerClass | None = None
     indicator: str = ""
 
     @model_validator(mode="after")
@@ -76,6 +79,7 @@ class TransducerSettings(Schema):
             choices=CASES,
         ),
     ] = "D"
+    class_needed: Annotated[TransducerClass | None, class_setting(get_args(TransducerClass))] = None
     degree: Annotated[Degree, Setting(say("Degree of the polynomials"))] = 3
     indicator: Annotated[str | None, Setting(say("Indicator"), say("Maker, type and serial number."))] = (
         Field(default=None, max_length=200)

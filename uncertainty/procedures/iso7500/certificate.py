@@ -15,6 +15,7 @@ from uncertainty.calibration.certifying import (
 )
 from uncertainty.calibration.classes import worst_class
 from uncertainty.calibration.force import DIRECTIONS
+from uncertainty.calibration.required_class import with_needed_class
 from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import CertifiedLine, CertifiedResults
 from uncertainty.figures.rounding import round_result, statement
@@ -35,7 +36,6 @@ from uncertainty.stated.tables import (
     StatedTable,
     Statement,
     Summary,
-    Verdict,
     fact,
     facts,
     joined,
@@ -43,6 +43,7 @@ from uncertainty.stated.tables import (
     quantity,
     stretch,
 )
+from uncertainty.units.measures import at_most
 
 Each = TypeVar("Each")
 _SERIES_IN_A_TABLE = 3
@@ -205,16 +206,19 @@ class ForceTables:
                 "The largest error and the largest uncertainty in the declared range. "
                 "The class is that of a step below it, since every step from 20 % of the capacity counts."
             )
-        return Summary(subject, self._verdict(), self.certified.declared, remark)
+        summary = Summary(subject, class_verdict(declared.class_), self.certified.declared, remark)
+        if needed := self.result.class_needed:
+            return with_needed_class(summary, declared.class_, needed, self._shares(needed))
+        return summary
 
-    def _verdict(self) -> Verdict:
-        found = class_verdict(self.result.declared.class_)
-        if not (needed := self.result.class_needed):
-            return found
-        words = {"found": found.words, "needed": numeral(needed)}
-        if self.result.meets_class_needed:
-            return Verdict(say("{found}; the needed class {needed} is met", **words), "good")
-        return Verdict(say("{found}; the needed class {needed} is not met", **words), "bad")
+    def _shares(self, name: str) -> Iterator[float]:
+        """Yield each figure that counts for the declared class, over its limit in this class."""
+        limits = CLASS_LIMITS[name]
+        yield abs(self.result.zero_error) / limits["f0"]
+        for step in self.result.steps:
+            if step.in_declared_range or at_most(self.document.capacity / 5, step.nominal):
+                yield (abs(step.q) + step.temperature_allowance) / limits["q"]
+                yield from (step.b / limits["b"], abs(step.v or 0.0) / limits["v"], step.a / limits["a"])
 
     def _increasing(self, part: int) -> StatedTable:
         steps, lines = self._of_part(part, self.result.steps), self._of_part(part, self.certified.lines)

@@ -1,11 +1,13 @@
 """An extensometer's certified errors, and its result as tables and a chart."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
 
 from uncertainty.calibration.certifying import CertificateTerms, Figure, fixed_k_line
 from uncertainty.calibration.classes import as_judged
+from uncertainty.calibration.required_class import with_needed_class
 from uncertainty.calibration.scope import ScopePoint, cmc_at
 from uncertainty.calibration.types import CertifiedResults
 from uncertainty.figures.rounding import round_to_place
@@ -102,7 +104,19 @@ class ExtensometerTables:
             "The extensometer’s worst class, and the largest error in that class, at {place}.",
             place=quantity(largest.level_text, unit),
         )
-        return Summary(subject, class_verdict(self.result.class_), largest, remark)
+        summary = Summary(subject, class_verdict(self.result.class_), largest, remark)
+        if needed := self.document.class_needed:
+            return with_needed_class(summary, self.result.class_, needed, self._shares(needed))
+        return summary
+
+    def _shares(self, name: str) -> Iterator[float]:
+        """Yield each of the extensometer's figures over its limit in this class."""
+        limits, unit = CLASS_LIMITS[name], self.result.unit
+        yield abs(self.result.gauge_length_error) / limits.gauge_length
+        for step in self.result.steps:
+            yield self.document.resolution / limits.resolution.at(fmean(step.displacements), unit)
+            for error, true in zip(step.errors, step.displacements, strict=True):
+                yield abs(error) / limits.error.at(true, unit)
 
     def _errors(self) -> StatedTable:
         steps, unit = self.result.steps, self.result.unit

@@ -1,16 +1,19 @@
 """The document of the `iso9513` procedure, and what a run asks for beside the readings."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from uncertainty.calibration.applied import AppliedBy
+from uncertainty.calibration.required_class import class_setting
 from uncertainty.calibration.settings import Setting
 from uncertainty.calibration.temperature import Temperatures
 from uncertainty.documents.schema import Document, Schema
 from uncertainty.errors import DocumentError
 from uncertainty.messages import say, shorten
 from uncertainty.units import check_unit, compatible
+
+ExtensometerClass = Literal["0.2", "0.5", "1", "2"]
 
 
 def _check_length_unit(unit: str) -> None:
@@ -43,6 +46,7 @@ class ExtensometerDocument(Document):
     reference: Calibrator
     temperature: Temperatures | None = None
     extensometer: str = ""
+    class_needed: ExtensometerClass | None = None
 
     @model_validator(mode="after")
     def _is_a_length(self) -> Self:
@@ -64,6 +68,7 @@ class ExtensometerSettings(Schema):
     ] = Field(gt=0)
     resolution: Annotated[float, Setting(say("Resolution"), from_instrument="resolution")] = Field(gt=0)
     gauge_length: Annotated[float, Setting(say("Nominal gauge length"))] = Field(gt=0)
+    class_needed: Annotated[ExtensometerClass | None, class_setting(get_args(ExtensometerClass))] = None
     extensometer: Annotated[
         str | None,
         Setting(say("Extensometer"), say("Maker, type and serial number, if it is part of a machine.")),
