@@ -120,8 +120,8 @@ def test_a_replacement_is_held_to_the_order_too(technician):
 
 
 def test_a_procedure_that_cannot_follow_the_rule_is_refused_at_the_start(signed_in, technician):
-    run, said = factories.example_run("iso7500", with_readings=False), "takes none"
-    item = factories.order_of(run.instrument, terms={"decision_rule": "simple"}).items.get()
+    run, said = factories.example_run("iso7500", with_readings=False), "has no guard band"
+    item = factories.order_of(run.instrument, terms={"decision_rule": "binary"}).items.get()
     address = f"{item.get_absolute_url()}start/?procedure=iso7500"
     assert said in text_of(signed_in(technician).get(address))
     with pytest.raises(Conflict, match=said):

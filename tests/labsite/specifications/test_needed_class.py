@@ -74,7 +74,7 @@ def test_a_frequency_standard_is_judged_by_its_offset(lab, limit, rule, words):
     ("key", "settings", "said"),
     [
         ("iso9513", {"class_needed": "0.2"}, "the needed class 0.2 is not met"),
-        ("frequency", {"limit_absolute": 2e-12, "decision_rule": "simple"}, "Decision rule"),
+        ("frequency", {"limit_absolute": 2e-12, "decision_rule": "simple"}, "±2 × 10⁻¹²"),
     ],
 )
 def test_a_specification_s_requirement_reaches_the_certificate(lab, key, settings, said):

@@ -17,6 +17,7 @@ from uncertainty.results.base import Rounded
 from uncertainty.stated import digits
 from uncertainty.stated.charts import Axis, Chart, Mark, Plot, Series
 from uncertainty.stated.digits import plain
+from uncertainty.stated.limits import acceptance_of, limits_of, stated_limits
 from uncertainty.stated.printing import worst_verdict
 from uncertainty.stated.tables import (
     StatedBudget,
@@ -124,10 +125,13 @@ def state(result: FrequencyResult, certified: CertifiedResults | None) -> Statem
 def _offset(result: FrequencyResult, line: CertifiedLine | None) -> StatedTable:
     bare = numbers([result.offset], partial(digits.beside, uncertainty=result.offset_bound))
     nominal = numbers([result.nominal], digits.trimmed)
+    limits, accepted = (stated_limits(line), acceptance_of(line)) if line else (None, None)
     return facts(
         say("Frequency offset"),
         StatedColumn(say("Nominal frequency"), nominal, "f_0", "Hz", "nominal"),
         StatedColumn(_OFFSET, [line] if line else bare, "y", role="error"),
+        StatedColumn(say("Limits"), [limits_of(limits) if limits else None]),
+        StatedColumn(say("Acceptance limits"), [limits_of(accepted) if accepted else None]),
         fact(say("Readings"), result.n, digits.plain, "n"),
         fact(say("Duration"), result.duration, digits.trimmed, "T", "s"),
         StatedColumn(STARTED_BY, [STARTS[result.start] if result.start else None]),
