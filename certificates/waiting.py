@@ -146,7 +146,7 @@ def _history_to_read(review: Review) -> Iterator[str]:
     if changes_since_submission(run):
         yield _("Records that it states have changed since it was first submitted.")
     if outages.clearances_of(run):
-        yield _("One of its references was taken out of service.")
+        yield _("One of its references was held or taken out of service.")
     for used in review.references:
         if used.reference.measures_force and not used.certificate.direction:
             yield _("The certificate of {reference} names no direction.").format(reference=used.reference)
