@@ -11,6 +11,7 @@ from certificates.review import Review
 from labsite.common.errors import in_words
 from labsite.lab.models import Lab
 from labsite.runs.conditions import deviations_of
+from labsite.runs.present_specification import specification_warnings
 from labsite.runs.summary import summarise_run
 
 
@@ -33,6 +34,7 @@ def _of_the_result(review: Review) -> Iterator[str]:
     )
     yield from map(in_words, with_headings(review.content.sections, warnings))
     yield from map(in_words, deviations_of(review.run))
+    yield from specification_warnings(review.run)
     for summary in summarise_run(review.run, stages):
         yield from (mark.message for mark in summary.outliers)
         yield from summary.import_warnings

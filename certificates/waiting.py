@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from django.core import signing
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates.outcomes import outcomes_of
@@ -12,9 +13,12 @@ from certificates.review import Review, draft_review
 from certificates.review_warnings import warnings_of_site, warnings_to_acknowledge
 from certificates.selectors import corrections_of
 from labsite.accounts.models import User
+from labsite.audit import trail
 from labsite.calibrations.models import ReadingBatch, Run
 from labsite.common.errors import BAD_INPUT, Refusal, explain, in_words
+from labsite.common.templatetags.ui import shown
 from labsite.lab.models import Lab
+from labsite.procedures.selectors import approved_after
 from labsite.runs import four_eyes, outages
 from labsite.runs.authorisations import irregular_authorisations
 from labsite.runs.credentials import given_credentials
@@ -50,6 +54,8 @@ class WaitingRun:
     """Why it cannot be ticked."""
     notes: list[str] = field(default_factory=list)
     """What its review page would point out, and that holds up nothing."""
+    is_ticked_singly: bool = False
+    """“Tick all” leaves it out: a fail is often a slip of the finger, so the manager must mean this very run."""
     ticket: str = ""
     """What a tick sends. It is empty where the run cannot be ticked."""
 
@@ -77,6 +83,11 @@ def waiting_run(run: Run, manager: User, site_url: str) -> WaitingRun:
     line.verdicts = verdicts_of(review)
     line.worst_percent = _worst_percent(review)
     line.notes += [*irregular_authorisations(run, manager), *given_credentials(run, manager)]
+    late = list(_late_readings(run))
+    line.notes += late
+    if run.remarks.strip():
+        line.notes.append(f"{_('Remarks')}: {run.remarks}")
+    line.is_ticked_singly = bool(late) or any(verdict.tone in ("bad", "warn") for verdict in line.verdicts)
     if bar := four_eyes.bar_to_approving(run, manager):
         line.reasons.append(bar.message)
     elif Lab.current().allows_self_approval and four_eyes.is_involved(run, manager):
@@ -147,9 +158,24 @@ def _history_to_read(review: Review) -> Iterator[str]:
         yield _("Records that it states have changed since it was first submitted.")
     if outages.clearances_of(run):
         yield _("One of its references was held or taken out of service.")
+    for section in run.sections():
+        if section.budget_version and (later := approved_after(section.budget_version)):
+            yield _("A later version of its procedure has been approved: {version}.").format(version=later)
     for used in review.references:
         if used.reference.measures_force and not used.certificate.direction:
             yield _("The certificate of {reference} names no direction.").format(reference=used.reference)
+
+
+def _late_readings(run: Run) -> Iterator[str]:
+    """Yield a sentence for a run that may have kept the date and the room of the day on which it was started."""
+    began = trail.history(run).order_by("sequence").values_list("at", flat=True).first()
+    first = ReadingBatch.objects.filter(section__run=run).values_list("entered_at", flat=True).first()
+    if began and first and timezone.localdate(began) == run.calibrated_on < timezone.localdate(first):
+        message = _(
+            "It was started on its date of calibration, but its first readings were entered on {day}. "
+            "Check the date and the conditions."
+        )
+        yield message.format(day=shown(timezone.localdate(first)))
 
 
 def _worst_percent(review: Review) -> int | None:

@@ -173,7 +173,8 @@ def _place(planned: PlannedRun, section: Section) -> str:
     """Name the sections that share their references. A machine's ranges and directions each have their own."""
     if planned.run.specification_version and not section.budget_version:
         return f"{planned.title}, {in_words(section.heading)}"
-    return section.procedure_title
+    # A title tells apart the two directions of a torque tool.
+    return ", ".join(filter(None, [section.procedure_title, section.section_title]))
 
 
 def _reference_name(planned: PlannedRun, section: Section, role: ReferenceRole) -> str:

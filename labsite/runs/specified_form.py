@@ -32,8 +32,12 @@ class SpecifiedRunForm(RunForm):
         self.groups[0] = (_("Read once for the run"), self._names("settings."))
 
     def _ask_for_references(self, section: Section, usual: dict[str, Reference]) -> None:
-        """The sections of one of the lab's procedures share their references. A machine's ranges have their own."""
-        first = next(each for each in self._all if each.procedure_identity == section.procedure_identity)
+        """The sections of one of the lab's procedures share their references, unless their titles differ.
+
+        So a meter's ranges have one calibrator, and a torque tool's directions and a machine's ranges their own.
+        """
+        alike = [each for each in self._all if each.procedure_identity == section.procedure_identity]
+        first = next(each for each in alike if each.section_title == section.section_title)
         for role in procedures.reference_roles(section):
             asked_with = first if section.budget_version else section
             self._shared[f"{section.number}.{role.key}"] = name = f"references.{asked_with.number}.{role.key}"
@@ -43,9 +47,10 @@ class SpecifiedRunForm(RunForm):
             self.fields[name] = field = reference_field(
                 role, chosen.pk if chosen else None, section.instrument
             )
-            if len({each.procedure_identity for each in self._all}) > 1 or not section.budget_version:
-                place = section.procedure_title if section.budget_version else in_words(section.heading)
-                field.label = f"{place}: {field.label}" if len(self._all) > 1 else field.label
+            if len(self._all) > 1 and (section.section_title or not section.budget_version):
+                field.label = f"{in_words(section.heading)}: {field.label}"
+            elif len(alike) < len(self._all):
+                field.label = f"{section.procedure_title}: {field.label}"
 
     def _ask_for_readings(self, section: Section) -> None:
         for setting in section.calibration.settings():

@@ -6,11 +6,12 @@ from playwright.sync_api import expect
 from certificates.models import Certificate
 from certificates.selectors import frozen_stages
 from labsite.calibrations.models import Job
-from labsite.example.records import add_customer
+from labsite.example.records import add_customer, submit
+from labsite.example.specified import fill_in
 from tests import factories
 from tests.certificates.conftest import blank_pages  # noqa: F401
 from tests.certificates.steps import days_ago, edit
-from tests.labsite.specifications.steps import approved, references_of
+from tests.labsite.specifications.steps import GOOD, approved, references_of, started
 from tests.waiting import wait_until
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("blank_pages")]
@@ -84,3 +85,17 @@ def test_thirty_calipers_take_45_page_loads_at_most_and_one_approval(worker, lab
     for number, certificate in enumerate(certificates):
         stated = [line.value for line in frozen_stages(certificate)[0].certified.lines]
         assert stated == pytest.approx(errors_of(number), abs=1e-9)
+
+
+def test_tick_all_leaves_out_a_run_that_fails(page, sign_in, lab, manager):
+    good = submit(fill_in(started(), GOOD), manager=manager)
+    failing = submit(fill_in(started(), GOOD, unmet=["Jaws undamaged"]), manager=manager)
+    sign_in("manager")
+    page.goto("/review/")
+    page.get_by_label("Tick all").check()
+    expect(page.get_by_label(str(good), exact=True)).to_be_checked()
+    expect(page.get_by_label(str(failing), exact=True)).not_to_be_checked()
+    page.get_by_label(str(failing), exact=True).check()
+    expect(page.get_by_role("button", name="Approve and issue the ticked runs (2)")).to_be_visible()
+    page.get_by_label("Tick all").uncheck()
+    expect(page.get_by_label(str(failing), exact=True)).not_to_be_checked()

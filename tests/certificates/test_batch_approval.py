@@ -2,8 +2,10 @@
 
 import html
 import re
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from certificates.issuing import queue
 from certificates.models import Certificate, QueuedIssue
@@ -11,7 +13,7 @@ from certificates.selectors import content_of
 from certificates.services import start_replacement
 from certificates.verification import lab_faults
 from labsite.accounts.models import Role
-from labsite.calibrations.models import Authorisation, Job
+from labsite.calibrations.models import Authorisation, Job, ReadingBatch
 from labsite.example.records import submit
 from labsite.example.specified import fill_in
 from labsite.lab.models import Lab
@@ -21,8 +23,8 @@ from labsite.procedures.specifications.services import create_specification
 from labsite.runs.services import recall_run, return_run
 from labsite.simulations.execution import run_job_now
 from tests import factories
-from tests.certificates.steps import approve, correct, edit, reference_of
-from tests.labsite.specifications.steps import GOOD, caliper, started
+from tests.certificates.steps import approve, correct, edit, publish, reference_of
+from tests.labsite.specifications.steps import GOOD, approved, caliper, started
 
 pytestmark = pytest.mark.usefixtures("without_heartbeat", "blank_pages")
 
@@ -100,6 +102,7 @@ def _authorise_another(run):
         (lambda run: edit(reference_of(run), in_service=False), "out of service"),
         (lambda run: edit(run.instrument.customer, address=""), "no street address"),
         (lambda run: edit(run, deviations="Jaws not cleaned"), "Deviation: Jaws not cleaned"),
+        (lambda run: edit(run.instrument, specification=approved()), "which this run does not follow"),
         (lambda run: edit(run.instrument, model="Other"), "changed since it was first submitted"),
     ],
 )
@@ -196,3 +199,29 @@ def test_specifications_wait_and_procedures_once_they_are_used_or_edited(page, t
         assert specification.get_absolute_url() in shown
         assert str(used) in shown
         assert str(edited) in shown
+
+
+def test_a_run_of_a_superseded_procedure_or_specification_cannot_be_ticked(page, manager):
+    (plain,) = factories.waiting_calipers(1)
+    specified = submit(fill_in(started(), GOOD), manager=manager)
+    assert len(tickets(table(page))) == 2
+    edit(specified.instrument, specification=approved(caliper(title="The right one")))
+    assert "is now in force for its instrument" in table(page)
+    assert len(tickets(table(page))) == 1
+    publish(plain, lambda inputs: inputs["dl_M"].update(description="Corrected"))
+    assert "A later version of its procedure has been approved" in table(page)
+    assert tickets(table(page)) == []
+
+
+def test_a_fail_and_a_doubtful_date_are_ticked_singly_and_remarks_are_shown(page, manager):
+    good, late = factories.waiting_calipers(2)
+    edit(good, remarks="Jaws reground")
+    ReadingBatch.objects.filter(section__run=edit(late, calibrated_on=timezone.localdate())).update(
+        entered_at=timezone.now() + timedelta(days=1)
+    )
+    failing = submit(fill_in(started(), GOOD, unmet=["Jaws undamaged"]), manager=manager)
+    shown = table(page)
+    assert len(tickets(shown)) == 3
+    assert re.findall(r'aria-label="([^"]*)" data-tick-singly', shown) == [str(late), str(failing)]
+    assert "Remarks: Jaws reground" in shown
+    assert "Check the date and the conditions" in shown

@@ -5,6 +5,8 @@ import pytest
 from labsite.calibrations.models import Budget, Run, Specification
 from labsite.example.records import add_customer, submit
 from labsite.example.specified import fill_in
+from labsite.orders.start_form import StartTogetherForm
+from labsite.orders.starting import plan_by_specification
 from labsite.procedures.services import approve_version
 from labsite.procedures.specifications.selectors import offered_specification
 from labsite.runs import readings
@@ -312,3 +314,15 @@ def test_a_machines_run_of_several_sections_is_saved_and_repeated(browser, manag
         assert reference_ids(section) == reference_ids(before)
         steps = [float(row[0]) for row in readings.current_table(before, "as_found").rows]
         assert [float(row[0]) for row in starting_table(section).rows] == steps
+
+
+def test_each_direction_of_a_torque_tool_has_its_own_reference(browser):
+    instrument = instrument_of(approved(example_specifications()["torque-indicating"]))
+    references_of("torque-indicating")
+    page = browser.get(f"/runs/new/?instrument={instrument.pk}", follow=True)
+    item = factories.order_of(instrument).items.get()
+    together = StartTogetherForm([plan_by_specification(item, instrument.specification)])
+    for form in (page.context["form"], together):
+        labels = [str(field.label) for name, field in form.fields.items() if name.startswith("reference")]
+        assert len(labels) == 2
+        assert "Anticlockwise: Torque measuring device" in labels[1]
