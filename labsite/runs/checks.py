@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import combinations
+from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
@@ -10,7 +11,7 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from labsite.calibrations.calculation import StageCalculation
-from labsite.calibrations.models import Run, Section
+from labsite.calibrations.models import Run, Section, Stage
 from labsite.common.errors import Conflict, Refusal, in_words
 from labsite.common.search import fold
 from labsite.equipment.jumps import unreported_jumps
@@ -24,6 +25,7 @@ from labsite.runs.equipment import used_equipment
 from labsite.runs.evaluation import records_of, used_reference
 from labsite.runs.places import placed
 from labsite.runs.procedures import reference_links, reference_roles
+from uncertainty.budget.limit_columns import lost_limits
 
 References = Mapping[str, Reference]
 """By role."""
@@ -58,6 +60,7 @@ def section_obstacles(
     yield from _reference_obstacles(section, references, stages)
     yield from undecided_lines(section)
     yield from _budget_obstacles(section, stages)
+    yield from _limits_as_left(section, stages)
     for check in settings.RUN_CHECKS:
         yield from import_string(check)(section, references, stages)
 
@@ -154,6 +157,16 @@ def _certificate_obstacles(certificate: ReferenceCertificate, run: Run) -> Itera
             "Enter its newer certificate, or measure with another reference."
         )
         yield Conflict(message.format(**names, day=adjusted_on), code="reference_adjusted")
+
+
+def _limits_as_left(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:
+    """A file or a rig may send the readings as left without the limits that their points had as found."""
+    documents: dict[str, Mapping[str, Any]] = {stage.stage: stage.document for stage in stages}
+    if not section.budget_version or Stage.AS_FOUND not in documents or Stage.AS_LEFT not in documents:
+        return
+    if lost := lost_limits(documents[Stage.AS_FOUND], documents[Stage.AS_LEFT]):
+        message = _("The readings as left lack limits that their points have as found. Fill in {columns}.")
+        yield Conflict(message.format(columns=", ".join(lost)), code="limits_missing_as_left")
 
 
 def _budget_obstacles(section: Section, stages: Sequence[StageCalculation]) -> Iterator[Conflict]:

@@ -62,6 +62,28 @@ def has_limits(document: Mapping[str, Any]) -> bool:
     return any(is_limit_header(header) for header in filled)
 
 
+def lost_limits(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> list[str]:
+    """Return the columns of limits that a point fills in one document, and leaves empty in a later one."""
+    before, after = _limits_by_point(earlier), _limits_by_point(later)
+    lost: set[str] = set()
+    for point, filled in after.items():
+        lost |= before.get(point, set()) - filled
+    # Points may have been renamed, and then only a table without any limits shows the loss.
+    if not (before.keys() & after.keys() or any(after.values())):
+        lost = lost.union(*before.values())
+    return sorted(lost)
+
+
+def _limits_by_point(document: Mapping[str, Any]) -> dict[str, set[str]]:
+    filled: dict[str, set[str]] = {}
+    for row in document.get("readings") or []:
+        names = filled.setdefault(str(row.get("point", "")), set())
+        for header, cell in row.items():
+            if cell not in (None, "") and is_limit_header(header):
+                names.add(split_header(header)[0])
+    return filled
+
+
 def without_limits(document: Mapping[str, Any]) -> dict[str, Any]:
     """Return a copy of a budget document that gives the same figures, and no verdict."""
     bare = copy.deepcopy({key: value for key, value in document.items() if key != "readings"})

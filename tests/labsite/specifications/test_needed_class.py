@@ -2,12 +2,16 @@
 
 import pytest
 
+from certificates import waiting
 from certificates.changes import result_changes
+from certificates.review import draft_review
 from certificates.verification import lab_faults
 from labsite.calibrations.models import Section
 from labsite.common.errors import Conflict
 from labsite.orders import agreement
 from labsite.orders.models import Item, Order
+from labsite.orders.runs import add_run
+from labsite.runs.checks import obstacles
 from labsite.specifications import from_run
 from tests import factories
 from tests.certificates.reading import text_of_pdf
@@ -101,3 +105,14 @@ def test_a_class_that_the_run_chose_is_not_cited_as_the_specification_s(lab):
     after = steps.stage_of(run)
     assert "set for this calibration" in str(after.statement().summary.remark)
     assert "Verdict on the cover: was Class 0.5, is now Pass." in map(str, result_changes(before, after))
+
+
+def test_a_failed_class_satisfies_an_order_for_a_verdict_and_shows_in_the_manager_s_table(technician):
+    run = run_with("iso9513", class_needed="0.2")
+    item = factories.order_of(run.instrument, terms={"decision_rule": "simple"}).items.get()
+    add_run(actor=technician, item=item, run=run)
+    run.refresh_from_db()
+    assert obstacles(run) == obstacles(run, [steps.stage_of(run)]) == []
+    review = draft_review(run)
+    assert [(each.words, each.tone) for each in waiting.verdicts_of(review)] == [("Fail: Class 0.5", "bad")]
+    assert waiting._worst_percent(review) == 161
