@@ -14,7 +14,7 @@ from labsite.example.records import submit
 from labsite.presentation import figures
 from labsite.runs.forms import procedure_key
 from tests import factories
-from tests.certificates.reading import text_of_pdf
+from tests.certificates.reading import text_of_pdf, ungrouped
 from tests.certificates.steps import approve, edit, reference_of, replace
 from tests.engine import typed_rows
 from tests.labsite.api.client import Api
@@ -106,7 +106,7 @@ def test_a_procedure_goes_from_its_readings_to_a_verified_replacement(
     for line in stage.certified.all_lines:
         U = line.rounded.expanded_uncertainty
         shown = {figures.written(digits.compact(U)), *re.findall(r"± (\S+)\)", line.statement)}
-        assert all(any(text in medium for text in shown) for medium in (review, printed))
+        assert all(any(text in medium for text in shown) for medium in (review, ungrouped(printed)))
         assert float(U) in exported and U in in_xml
     assert DEVIATION in printed and DEVIATION in "".join(xml.itertext())
     for chart in stage.statement().charts:

@@ -9,7 +9,7 @@ from labsite.accounts.models import Role, User
 from labsite.accounts.services import create_administrator, renew_password, save_user
 from labsite.audit import trail
 from labsite.calibrations.models import Run, Stage
-from labsite.equipment.models import Instrument
+from labsite.equipment.models import Instrument, ProcedureDocument
 from labsite.equipment.services import save_instrument
 from labsite.example import records
 from labsite.example.drifting import add_drifting_weight
@@ -23,6 +23,7 @@ from labsite.lab.services import create_lab, save_lab
 from labsite.orders.models import Item, Order
 from labsite.orders.runs import add_run
 from labsite.orders.services import save_item, save_order
+from labsite.procedures.documents import save_document
 from labsite.procedures.services import install_library
 from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import add_readings
@@ -47,6 +48,9 @@ def load_example_lab(site_url: str, on_run: Callable[[Run], None] = lambda run: 
     manager = _add_person(admin, "manager", "Quality Manager", Role.MANAGER)
     _describe(lab, admin)
     install_library()
+    document = ProcedureDocument(procedure="iso7500", number="EX-P-07", revision="3")
+    document.valid_from = timezone.localdate() - timedelta(days=365)
+    save_document(actor=manager, document=document)
     records.add_scope(manager=manager)
     records.add_scope_line(TENSION.scope.model_copy(update={"range_low": 10.0}), ["iso7500"], manager=manager)
 

@@ -11,7 +11,6 @@ from labsite.runs.procedures import grid_columns
 from labsite.runs.recording import add_readings
 from labsite.runs.sections import add_section
 from uncertainty.library.examples import example_run
-from uncertainty.procedures.budget.examples import OTHER_FUNCTIONS
 from uncertainty.tables.types import Table
 
 
@@ -41,7 +40,7 @@ def add_multimeter_run(*, technician: User, manager: User) -> Run:
         instrument=meter,
         instrument_range=add_range("multimeter"),
     )
-    for key in OTHER_FUNCTIONS:
+    for key in ("multimeter-current", "multimeter-resistance"):
         example = example_run(key)
         section = Section(
             run=run,

@@ -60,10 +60,12 @@ class Column(Generic[Item]):
 def text_column(
     name: Words, value: "Callable[[Item], Words | None]", shown: Callable[[Item], str] | None = None
 ) -> Column[Item]:
+    """Return a column of words, which is aligned to the left."""
     return Column(name, value, shown=shown, numeric=False)
 
 
 def point_column(label: Callable[[Item], str]) -> Column[Item]:
+    """Return the column of the points' labels."""
     return text_column(_("Point"), label, lambda item: figures.point_label(label(item)))
 
 

@@ -150,7 +150,7 @@ def test_a_procedure_made_in_the_editor_goes_from_readings_to_a_pdf(
     text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages).split())
     assert "Certificate of Reference gauge" in text
     # u² = 0.02²/12 + 0.002² + 0.003²/3
-    assert "0.00635" in text
+    assert "0.006 35" in text
 
 
 def test_a_late_answer_disturbs_neither_text_nor_caret(transactional_db, technician, page, sign_in):

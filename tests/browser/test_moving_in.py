@@ -53,8 +53,8 @@ def test_a_lab_brings_in_its_instruments_their_history_and_its_pdfs(
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_role("link", name="Import another")).to_be_visible()
     page.goto(EarlierCalibration.objects.get().get_absolute_url())
-    for words in ("Brought in", "2025-05-06"):
-        expect(page.get_by_text(words, exact=True).first).to_be_visible()
+    expect(page.get_by_text("Brought in", exact=True).first).to_be_visible()
+    expect(page.locator("#state")).to_contain_text("2025-05-06")
     assert (
         page.request.get(page.get_by_role("link", name="PDF").get_attribute("href"))
         .body()

@@ -73,6 +73,8 @@ def fits(unit: str, expected: str) -> bool:
 
 def unit_suffix(header: str, expected: str) -> tuple[str, str]:
     """`diff_g`, `v_km_h` and `T degC` as a name and a unit, if that is of the expected kind."""
+    if header.count(",") > 2:  # A whole line of headers, while its separator is being looked for.
+        return header, ""
     for count in (2, 1):
         parts = re.fullmatch(r"(.+?)" + r"[\s_,]+([^\s_,]+)" * count, header[:_LONGEST_HEADER])
         if parts and not parts[1].split()[-1].isdecimal():

@@ -17,6 +17,7 @@ from uncertainty.units import spellings
 from uncertainty.units.names import is_listed, likely_readings, name_of, registry
 from uncertainty.units.scales import GAUGE, SYMBOL, scale_named
 from uncertainty.units.spellings import Doubtful, as_labs_mean
+from uncertainty.units.symbols import SYMBOLS
 
 Values = TypeVar("Values", float, "NDArray[Any]")
 Dimension = frozenset[tuple[str, Fraction]]
@@ -130,6 +131,8 @@ def check_new_unit(unit: str, *, field: str = "") -> None:
 @lru_cache(maxsize=4096)
 def is_unlisted(unit: str) -> bool:
     """Tell whether a unit has a meaning only by Pint's word, which need not be the lab's."""
+    if unit in SYMBOLS:  # Pint is slow to load, and a plain unit needs none of it.
+        return False
     return _is_known(unit) and bool(spellings.doubtful_grams(_regular(unit)) or _unlisted_symbol(unit))
 
 

@@ -32,7 +32,7 @@ class Migration(migrations.Migration):
                     "edition",
                     models.CharField(
                         blank=True,
-                        help_text="As it is to be printed, such as ISO 7500-1:2018.",
+                        help_text="As it is to be printed, such as ISO 6789-2:2017.",
                         max_length=200,
                         verbose_name="edition of the standard",
                     ),

@@ -21,7 +21,7 @@ class ProcedureDocument(Audited):
         _("edition of the standard"),
         max_length=200,
         blank=True,
-        help_text=_("As it is to be printed, such as ISO 7500-1:2018."),
+        help_text=_("As it is to be printed, such as ISO 6789-2:2017."),
     )
     text_en = models.TextField(
         _("text in English"),

@@ -40,7 +40,10 @@ def test_every_post_takes_effect_once(manager, run):
         return first.json().get("id")
 
     item = {"name": "Item", "serial_number": "1"}
-    instrument = twice("instruments/", {**item, "customer": twice("customers/", CUSTOMER)})
+    customer = twice("customers/", CUSTOMER)
+    twice(f"customers/{customer}/contacts/", {"name": "Purchasing"})
+    instrument = twice("instruments/", {**item, "customer": customer})
+    twice(f"instruments/{instrument}/earlier-calibrations/", {"calibrated_on": "2020-01-01"})
     twice(f"instruments/{instrument}/ranges/", {"name": "Low", "unit": "kN", "capacity": 5})
     entry = {"number": "1", "issuer": "NMI", "calibrated_on": "2024-01-01", "valid_until": "2025-01-01"}
     twice(f"references/{twice('references/', item)}/certificates/", {**entry, "expanded": 1})

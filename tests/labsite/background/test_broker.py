@@ -14,7 +14,7 @@ from tests.waiting import wait_until
 
 def test_every_task_names_a_function(settings):
     tasks = [model.task for model in leased_models()]
-    assert len(tasks) == 3
+    assert len(tasks) == 4
     assert all(callable(import_string(name)) for name in [*tasks, *settings.CHORES])
 
 

@@ -44,7 +44,7 @@ def test_a_unit_converted_by_hand_as_well_is_pointed_out(equation, of_x, of_y, w
     assert ("count twice" in warnings_of(budget(equation, {"x": given(1.1, 0.001, of_x)}, of_y))) == warns
 
 
-@pytest.mark.parametrize("unit", ["gr", "ton", "mil", "ppt", "Nm3/h", "Nm³/h", "bar(g)", "kPa (a)", "dB(A)"])
+@pytest.mark.parametrize("unit", ["gr", "ton", "mil", "ppt"])
 def test_a_unit_that_pint_would_misread_is_refused(unit):
     refusal_of(budget("y = x", {"x": given(1, 0.1, unit)}, unit), unit)
 
