@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.utils.crypto import constant_time_compare, salted_hmac
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.forms import new_password_field
@@ -118,6 +119,9 @@ class LabForm(FieldGroups, RecordForm):
         for name in ("name", "address", "city", "country"):
             self.fields[name].required = True
         self.fields["certificate_layout"].required = False
+        if not self.instance.name:
+            # A lab that is set up in Turkish is offered Turkish certificates.
+            self.initial["certificate_language"] = get_language()
         if "air speed" in self.instance.unused_fields:
             del self.fields["minimum_r"]
         for name in IMAGE_FIELDS:

@@ -42,7 +42,11 @@ class Amount:
 
 def split_amount(text: str) -> tuple[str, str] | None:
     """Return the digits and the unit of a text such as “100 kN”, or None if it is none."""
-    found = _AMOUNT.fullmatch(text.translate(MINUS_SIGNS)) if len(text) <= _LONGEST else None
+    if len(text) > _LONGEST:
+        return None
+    # Turkish writes the per cent sign first, as in %0,25.
+    text = re.sub(r"^(±?) *% *(.+)", r"\1\2 %", text)
+    found = _AMOUNT.fullmatch(text.translate(MINUS_SIGNS))
     return (found[1], _spelt(found[2])) if found else None
 
 

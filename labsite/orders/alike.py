@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from labsite.accounts.models import User
@@ -32,7 +32,7 @@ class AlikeForm(forms.Form):
     model = forms.CharField(label=_("Model"), max_length=100, required=False)
     specification = forms.ModelChoiceField(
         Specification.objects.filter(is_archived=False),
-        label=_("Specification"),
+        label=pgettext_lazy("of a kind of instrument", "Specification"),
         required=False,
         empty_label=_("That of its maker and model"),
     )

@@ -39,6 +39,9 @@ _OTHER_NAMES = {
     "error": ("error of indication", "indication error", "hata", "Messabweichung"),
     "U": ("expanded uncertainty", "genişletilmiş belirsizlik", "erweiterte Messunsicherheit"),
     "nominal": ("nominal value", "anma değeri", "Nennwert"),
+    "name": ("ad", "adı"),
+    "value": ("değer",),
+    "class": ("sınıf",),
     "k": ("coverage factor", "kapsam faktörü", "Erweiterungsfaktor"),
 }
 

@@ -51,7 +51,8 @@ class ReferencePlan(Plan):
     columns = [
         replace(
             shared.NAME,
-            loose_headers=f"reference standard, {shared.NAME.loose_headers}, reference, standard, referans",
+            loose_headers=f"reference standard, referans cihaz, referans cihaz adı, referans standart, "
+            f"{shared.NAME.loose_headers}, reference, standard, referans",
         ),
         *(
             shared.MAKER,
@@ -75,13 +76,13 @@ class ReferencePlan(Plan):
             },
         ),
         shared.NUMBER,
-        replace(shared.ISSUER, loose_headers="calibrated by, provider, vendor, supplier"),
+        replace(shared.ISSUER, loose_headers="calibrated by, provider, vendor, supplier, kalibrasyonu yapan"),
         shared.CALIBRATED_ON,
         Column(
             "valid_until",
             _("valid until"),
             Holds.DATE,
-            f"expiry date, expires, gültig bis, {shared.DUE_HEADERS}",
+            f"expiry date, expires, geçerlilik tarihi, gültig bis, {shared.DUE_HEADERS}",
         ),
         *(shared.INTERVAL, shared.PERIOD),
         Column(

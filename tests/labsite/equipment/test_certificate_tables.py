@@ -13,6 +13,7 @@ from labsite.accounts.services import set_language
 from labsite.equipment.selectors import history_of, reference_data
 from labsite.example.records import add_reference
 from tests.labsite.api.client import Api
+from uncertainty.calibration.transcribing import read_members, read_points
 from uncertainty.calibration.types import ReferenceData, ReferencePoint, SetMember
 
 FILES = Path(__file__).parent / "reference_files"
@@ -247,3 +248,10 @@ def test_a_calibrator_that_was_entered_as_one_value_can_be_given_its_specificati
     browser.post(edit, fields_of(browser.get(edit)) | {"specification": "0.011", "reason": "From its manual"})
     entry.refresh_from_db()
     assert (entry.value, entry.specification) == (100.001, 0.011)
+
+
+def test_tables_may_have_the_headings_that_the_turkish_pages_show():
+    members = read_members("Ad;Anma değeri [mm];Değer [mm];U [mm]\nA;1,3;1,30002;0,0001", "mm")
+    assert members.rows == [{"name": "A", "nominal": 1.3, "value": 1.30002, "expanded": 0.0001}]
+    points = read_points("Okuma [kN];U [%];Sınıf\n10;0,05;1", "kN")
+    assert points.rows == [{"at": 10, "expanded_percent": 0.05, "iso376_class": "1"}]

@@ -28,6 +28,13 @@ def test_an_empty_lab_leads_to_its_administrator_and_then_its_details(db, client
     assert User.objects.get().can_administer
 
 
+def test_a_lab_that_is_set_up_in_turkish_is_offered_turkish_certificates_once(db, client):
+    client.post("/setup/", {**ADMINISTRATOR, "language": "tr"}, HTTP_HOST="127.0.0.1:8000")
+    assert client.get("/lab/edit/").context["form"]["certificate_language"].value() == "tr"
+    client.post("/lab/edit/", DETAILS)
+    assert client.get("/lab/edit/").context["form"]["certificate_language"].value() == "en"
+
+
 def test_from_another_machine_the_set_up_needs_the_server_s_code(db, client):
     elsewhere = {"HTTP_HOST": "127.0.0.1", "HTTP_X_FORWARDED_FOR": "192.0.2.1"}
     assert "not the code" in client.post("/setup/", {**ADMINISTRATOR, "code": "0"}, **elsewhere).text

@@ -89,3 +89,13 @@ def test_units_in_a_row_below_the_headers(bring_in):
     header, rows = WEIGHTS.replace(" (mg)", "").split("\n", 1)
     bring_in("references", f"{header}\n;;;;;;months;g;mg\n{rows}")
     assert stored(ReferenceCertificate, "expanded") == [0.0005, 0.0005, 0.001]
+
+
+def test_a_turkish_list_has_the_per_cent_sign_first(bring_in):
+    headers = (
+        "Referans Cihaz;Seri No;Birim;Sertifika No;Kalibrasyonu Yapan;Kalibrasyon Tarihi;Geçerlilik Tarihi"
+    )
+    row = "Yük hücresi;LC-1;kN;N-1;Enstitü;01.06.2024;31.12.2026"
+    bring_in("references", f"{headers};Belirsizlik;Kayma\n{row};±%0,25;% 0,1\n")
+    fields = ("issuer", "valid_until", "expanded", "expanded_percent", "stated_drift_percent")
+    assert stored(ReferenceCertificate, *fields) == [("Enstitü", date(2026, 12, 31), None, 0.25, 0.1)]
