@@ -88,11 +88,15 @@ def _has_own_limits(
     if specified is None:
         return True
     tolerances = plan_of(calibration.definition).tolerances if calibration.is_written_by_the_lab else []
+    gives_any = bool(specified.limited)
     for setting in calibration.settings():
         if setting.path.startswith(("limit_", CLASS_NEEDED)) or setting.symbol in tolerances:
             own, given = setting.value_in(records.settings), setting.value_in(specified.settings)
             if _as_list(own) != _as_list(given):
                 return True
+            gives_any = gives_any or given is not None
+    if not gives_any:  # Whatever limits there are, they are the procedure's.
+        return True
     columns = [header for header in records.rows[0] if is_limit_header(header)] if records.rows else []
     return any(row.get(header) is not None for header in columns for row in records.rows)
 

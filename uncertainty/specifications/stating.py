@@ -42,7 +42,10 @@ def with_specification(statement: Statement, document: Mapping[str, Any]) -> Sta
             summary = replace(summary, failed=[*summary.failed, say("check “{label}”", label=failed)])
     # A class rests on the standard that the method names.
     if verdict in VERDICTS.values():
-        remarks.append(_basis(cited))
+        is_by_checks_alone = statement.summary.verdict not in VERDICTS.values()
+        remarks.append(
+            _basis(cited.model_copy(update={"gives_limits": True}) if is_by_checks_alone else cited)
+        )
     summary = replace(summary, verdict=verdict, remark=_sentences(remarks))
     return replace(statement, summary=summary, tables=tables)
 

@@ -158,3 +158,10 @@ def test_a_check_that_fails_as_left_is_not_lost_for_want_of_readings_as_left(tec
     steps.enter(run, ["5 150 150.03"], "as_left")
     assert submit_run(actor=technician, run=run).state == "submitted"
     assert verdict_of(run, "as_left") == "Fail"
+
+
+def test_the_procedures_own_limits_are_not_credited_to_a_specification_without_any():
+    key = "astm-e4-tension"
+    run = started(steps.of_one_section(procedure=key, unit="kN", resolution=0.01), key)
+    steps.enter(run, example_run(key).cells)
+    assert verdict_of(run) == "Pass" and "and not on those of “Made up”" in remark_of(run)
