@@ -38,6 +38,8 @@ def fill_lab():
     factories.issued_certificate("weight")
     frequency = factories.issued_certificate("frequency")
     withdraw_certificate(actor=manager, certificate=frequency, reason="Made up: ölçüm yinelenecek.")
+    add_specifications_and_quality_control(technician, manager)
+    add_customer_records(force.run.instrument, technician, manager)
     factories.submitted_run("iso7500")
     factories.example_run("cup-anemometer")
     start_job(actor=technician, document=budget())
@@ -47,7 +49,46 @@ def fill_lab():
     add_order_and_people(technician, manager)
 
 
+def add_specifications_and_quality_control(technician, manager):
+    from labsite.equipment.models import ProcedureDocument
+    from labsite.example.drifting import add_drifting_weight
+    from labsite.example.quality import add_check_and_case
+    from labsite.example.records import add_reference, issue, submit
+    from labsite.example.specified import add_specified_calipers
+    from labsite.procedures.documents import save_document
+    from tests import factories
+    from tests.labsite.quality.steps import compare
+    from uncertainty.library.examples import example_run
+
+    document = ProcedureDocument(
+        procedure="iso7500", valid_from=date(2020, 1, 1), number="P-07", revision="3"
+    )
+    save_document(actor=manager, document=document)
+    for run in add_specified_calipers(technician=technician, manager=manager):
+        issue(submit(run, manager=manager), manager=manager)
+    compare(factories.issued_certificate("pipette").run)
+    add_drifting_weight(manager=manager)
+    (standard,) = example_run("weight").references.values()
+    add_check_and_case(add_reference(standard, manager=manager), technician=technician, manager=manager)
+
+
+def add_customer_records(instrument, technician, manager):
+    from labsite.common.uploads import Upload
+    from labsite.customer_page.models import CustomerLink
+    from labsite.customer_page.services import make_link
+    from labsite.equipment.models import Contact, EarlierCalibration
+    from labsite.equipment.services import save_contact, save_earlier_calibration
+
+    save_contact(actor=technician, contact=Contact(customer=instrument.customer, name="Purchasing"))
+    make_link(actor=manager, link=CustomerLink(customer=instrument.customer, name="Front office"))
+    earlier = EarlierCalibration(instrument=instrument, calibrated_on=date(2020, 5, 6), number="OLD-17")
+    save_earlier_calibration(
+        actor=technician, calibration=earlier, pdf=Upload("old.pdf", b"%PDF-1.4 made up")
+    )
+
+
 def add_order_and_people(technician, manager):
+    from labsite.accounts.models import User
     from labsite.calibrations.models import Authorisation
     from labsite.common.uploads import Upload
     from labsite.mail.letters import for_order
@@ -65,7 +106,7 @@ def add_order_and_people(technician, manager):
     granted = {"procedure": "iso7500", "valid_from": date(2020, 1, 1)}
     people = ((technician, "measure"), (manager, "approve"))
     authorise(
-        actor=manager,
+        actor=User.objects.get(username="admin"),
         authorisations=[Authorisation(person=person, activity=to, **granted) for person, to in people],
     )
 

@@ -16,6 +16,7 @@ from labsite import __version__
 from labsite.accounts.models import User
 from labsite.calibrations.models import Budget, Job, ReadingBatch, Run
 from labsite.cli import main
+from labsite.equipment.models import EarlierCalibration
 from labsite.example.records import issue
 from labsite.mail.models import Mail
 from labsite.runs.services import simulate_run
@@ -40,6 +41,7 @@ HOLDINGS = {
         {"valid": 28, "replaced": 3, "withdrawn": 2},
         {"draft": 4, "returned": 1, "submitted": 4, "cancelled": 1},
     ),
+    "1.2.0": ({"valid": 12, "replaced": 1, "withdrawn": 1}, {"draft": 1, "submitted": 1, "recorded": 12}),
 }
 # By the instrument's serial number. Those of testing machines have a test of their own.
 CORRECTED = {
@@ -112,6 +114,8 @@ def test_it_migrates_opens_works_on_and_verifies(stored, client, capsys):
         open_sections_and_stages(api)
     elif not name.startswith("1.0."):
         open_order_and_people(client, api)
+    if not name.startswith(("1.0.", "1.1.")):
+        open_specifications_and_quality_control(client, api)
 
     job = Job.objects.get(state="queued")
     run_job_now(job)
@@ -203,6 +207,19 @@ def open_order_and_people(client, api):
     assert api.send("get", f"attachments/{attachment['id']}/", status=200).content == b"Made up"
     assert listed(api, "studies/")[0]["title"] == "Made up"
     assert "Approving" in page(client, "/lab/authorisations/")
+
+
+def open_specifications_and_quality_control(client, api):
+    for specification in listed(api, "specifications/"):
+        assert api.get(f"specifications/{specification['id']}/versions/1/")["document"]["sections"]
+    for kind in ("checks", "cases", "comparisons"):
+        (record,) = listed(api, f"{kind}/")
+        page(client, f"/quality/{kind}/{record['id']}/")
+    assert listed(api, "documents/")[0]["number"] == "P-07"
+    earlier = EarlierCalibration.objects.get()
+    assert "OLD-17" in page(client, earlier.get_absolute_url()) and earlier.pdf.read().startswith(b"%PDF")
+    customer = page(client, earlier.instrument.customer.get_absolute_url())
+    assert "Purchasing" in customer and "Front office" in customer
 
 
 def open_orders_and_mail(client, api):
