@@ -2,13 +2,17 @@
 
 import os
 import shutil
+import threading
+import time
 from pathlib import Path
 
 import pytest
+from django.core.signals import request_finished, request_started
 from django.test import Client
 from playwright.sync_api import expect, sync_playwright
 
 from labsite.accounts.models import User
+from tests.waiting import wait_until
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
@@ -31,7 +35,27 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, live_server):
+def _answered(live_server, transactional_db):
+    """Waits for the requests that a closed page left behind. On PostgreSQL they deadlock with the tables' flush."""
+    serving = set()
+
+    def begin(**_):
+        serving.add(threading.current_thread())
+
+    def end(**_):
+        serving.discard(threading.current_thread())
+
+    request_started.connect(begin)
+    request_finished.connect(end)
+    yield
+    time.sleep(0.05)  # For one that is sent but not yet begun.
+    wait_until(lambda: not any(each.is_alive() for each in serving - {threading.current_thread()}))
+    request_started.disconnect(begin)
+    request_finished.disconnect(end)
+
+
+@pytest.fixture
+def page(browser, live_server, _answered):
     """Fails its test on a console error, other than a harmless one, or on a request that leaves the site."""
     expect.set_options(timeout=30_000)  # The other tests share the machine.
     context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 900})
