@@ -157,6 +157,6 @@ def fin_with_scipy(inputs: Mapping[str, Any], trials: int) -> Callable[[], Figur
             return outside - 1 / (efficiency * h_o * x.A_o)
 
         h_o = optimize.newton(residual, np.full(trials, 1 / np.mean(outside * x.A_o)), tol=1e-6)
-        return float(h_o.mean()), float(h_o.std(ddof=1)), *np.quantile(h_o, [0.025, 0.975])
+        return float(h_o.mean()), float(h_o.std(ddof=1)), *np.quantile(h_o, [0.02275, 0.97725])
 
     return run
