@@ -68,10 +68,15 @@ def fill(count: int) -> None:
     )
     instruments = copies(Instrument.objects.first(), owned)
     drafts = {"state": "draft", "frozen_id": None}
+    # One draft in fifty lies in the period that is traced.
+    earlier = drafts | dict.fromkeys(("calibrated_on", "received_on"), today - timedelta(days=30))
     runs = copies(
         run,
         (
-            {"instrument_id": instruments[n % len(instruments)].pk, **({} if n % 10 else drafts)}
+            {
+                "instrument_id": instruments[n % len(instruments)].pk,
+                **({} if n % 10 else earlier if n % 500 else drafts),
+            }
             for n in range(count)
         ),
     )
@@ -116,6 +121,7 @@ def fill(count: int) -> None:
 def pages(client: Any, count: int) -> None:
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
+    from django.utils import timezone
 
     from labsite.calibrations.models import Run
 
@@ -138,7 +144,7 @@ def pages(client: Any, count: int) -> None:
         "API: runs, any page": lambda: f"/api/v1/runs/?page={draw.randrange(1, count // 50)}",
         "API: orders, any page": lambda: f"/api/v1/orders/?page={draw.randrange(1, count // 500)}",
         "A trace by direction, of one certificate in fifty": lambda: (
-            f"/references/{traced}/impact/?direction=tension"
+            f"/references/{traced}/impact/?direction=tension&start={timezone.localdate() - timedelta(days=20)}"
         ),
     }
     print(f"| With {count} runs | 95th percentile | Queries |\n|---|---|---|")

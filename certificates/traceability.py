@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Q
+from django.db.models import Prefetch, Q
 
 from certificates.content import CertificateContent, EquipmentContent, ReferenceContent
 from certificates.models import Adoption, Certificate, Link
@@ -135,11 +135,18 @@ def open_runs_affected(
     def is_affected_by_equipment(run: Run) -> bool:
         if reference.pk in run.other_equipment and start <= run.calibrated_on <= end:
             return True
+        if set(run.other_equipment).isdisjoint(resting.values()):
+            return False
         return any(used.certificate and used.certificate.pk in resting for used in used_equipment(run))
 
-    uses = RunReference.objects.filter(reference__in=[reference.pk, *resting.values()])
+    in_period = Q(reference=reference, section__run__calibrated_on__range=(start, end))
+    uses = RunReference.objects.filter(in_period | Q(reference__in=set(resting.values())))
     may_be_affected = Q(pk__in=uses.values("section__run")) | ~Q(other_equipment=[])
-    runs = LISTED_RUNS.filter(may_be_affected, state__in=Run.OPEN_STATES)
+    runs = LISTED_RUNS.filter(may_be_affected, state__in=Run.OPEN_STATES).prefetch_related(
+        Prefetch("all_sections", Section.objects.select_related("budget_version")),
+        Prefetch("all_sections__references", RunReference.objects.select_related("reference")),
+        "all_sections__references__reference__certificates",
+    )
     return [run for run in runs if is_affected_by_equipment(run) or any(map(is_affected, run.sections()))]
 
 

@@ -4,6 +4,8 @@ import re
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from certificates.services import start_replacement
 from labsite.common.errors import Conflict
@@ -86,3 +88,14 @@ def test_the_trace_lists_open_runs_that_used_it_or_rest_on_it(reader, signed_in)
     page = signed_in(reader).get(f"/references/{reference_of(direct).pk}/impact/", period).text
     listed = re.findall(r'href="/runs/(\d+)/"', page)
     assert set(map(int, listed)) == {direct.pk, resting.pk}
+
+
+def test_a_trace_takes_no_query_for_each_open_run(lab, reader, signed_in):
+    reference = reference_of(factories.example_run())
+    client, counts = signed_in(reader), []
+    for _more in range(3):
+        factories.example_run(references={"reference": reference}, with_readings=False)
+        with CaptureQueriesContext(connection) as queries:
+            page = client.get(f"{reference.get_absolute_url()}impact/")
+        counts.append(len(queries))
+    assert len(page.context["runs"]["rows"]) == 4 and counts[1] == counts[2]
