@@ -35,7 +35,7 @@ def test_the_demo_serves_an_example_lab_that_verifies(tmp_path):
         assert people == ["technician", "manager", "admin"]
         rig = Rig(address, lab.run("labsite", "token", "technician").decode().strip())
         states = sorted(run["state"] for run in rig.everything("runs/"))
-        assert states == [*["approved"] * 7, "draft", *["submitted"] * 7]
+        assert states == [*["approved"] * 8, "draft", *["recorded"] * 12, *["submitted"] * 8]
         assert "  Hand-held multimeter" in demo.output
         assert demo.stop(signal.SIGINT) == 0
         lab.run("labsite", "verify")
