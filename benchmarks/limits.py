@@ -21,6 +21,7 @@ from labsite.cli.startup import open_lab
 from tests.paths import ROOT
 from tests.services.clients import session
 from tests.services.processes import Installation
+from tests.waiting import wait_until
 
 _SIZES = sorted({round(1.6**power) for power in range(31)})
 
@@ -70,12 +71,15 @@ def main() -> None:
 
         factories.make_lab()
         token = create_token(actor=None, user=factories.person(Role.READER), name="Reader")
-        server, address = lab.serve()
+        server, address = lab.serve("--processes", "1")
+        server.wait_for("Stop it with")
+        # Gunicorn's main process only watches over the web process and the worker.
+        (web,) = wait_until(lambda: set(server.children()) - set(lab.running("labsite.background.child")))
         print(machine.description())
         print("| Kind | Largest answered | Slowest, s | JSON alone, s | Server, MiB |\n|---|--:|--:|--:|--:|")
         for kind in heavy_documents.KINDS:
             if not wanted or kind.__name__ in wanted:
-                print(measure(kind, address, token, Path(f"/proc/{server.pid}")), flush=True)
+                print(measure(kind, address, token, Path(f"/proc/{web}")), flush=True)
 
 
 if __name__ == "__main__":
